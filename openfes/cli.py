@@ -11,7 +11,8 @@ from typing import Annotated, Any
 import typer
 
 from openfes._version import __version__
-from openfes.errors import OpenFESError
+from openfes.dynamics.signals import STOPS
+from openfes.errors import OpenFESError, Stopped
 
 app = typer.Typer(
     help="Free-energy surfaces of molecules from OpenMM, with error bars.",
@@ -23,17 +24,11 @@ app = typer.Typer(
 )
 
 ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="A YAML config.")]
+RunPath = Annotated[Path, typer.Argument(metavar="RUN", help="A run directory.")]
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in dynamics.duration=2ns."),
 ]
-
-
-class Stopped(BaseException):
-    """Ctrl-C or SIGTERM. It is no KeyboardInterrupt, which typer would swallow."""
-
-    def __init__(self, number: int) -> None:
-        self.number = number
 
 
 def _show_version(asked: bool) -> None:
@@ -52,11 +47,79 @@ def _options(
 
 
 @app.command()
-def run(config: ConfigPath, overrides: Overrides = None) -> None:
+def run(
+    config: ConfigPath,
+    overrides: Overrides = None,
+    walker: Annotated[
+        int | None, typer.Option(metavar="K", help="Run only this walker. They count from 0.")
+    ] = None,
+) -> None:
     """Simulate, reconstruct and plot. Run again, it resumes or extends."""
-    from openfes import job
+    from openfes.job import Job
 
-    job.run(config, _parsed(overrides))
+    job = Job(config, _parsed(overrides), walker or 0)
+    (job.run if walker is None else job.run_walker)()
+
+
+@app.command()
+def submit(
+    config: ConfigPath,
+    overrides: Overrides = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only print the script.")] = False,
+) -> None:
+    """Run a config as a Slurm array, which requeues itself until it is done."""
+    from openfes.batch import submission
+
+    print(submission.submit(config, _parsed(overrides), dry_run))
+
+
+@app.command(hidden=True)
+def task(
+    config: Path,
+    base: Path,
+    walker: int = 0,
+    slurm: Annotated[bool, typer.Option("--slurm")] = False,
+) -> None:
+    """One walker of `run` or `submit`."""
+    if slurm:
+        from openfes.batch.submission import run_task
+
+        run_task(config, base)
+    else:
+        from openfes.batch.local import stop_with_parent
+        from openfes.job import Job
+
+        stop_with_parent()
+        Job(config, {}, walker, base).run_walker(reconstructs=False)
+
+
+@app.command()
+def status(run: RunPath) -> None:
+    """Print the progress, speed and state of each walker."""
+    from openfes.batch.status import describe_status
+
+    print(describe_status(run))
+
+
+@app.command()
+def doctor(
+    config: Annotated[
+        Path | None, typer.Argument(metavar="[CONFIG]", help="Try this system, not bundled ones.")
+    ] = None,
+    platforms: Annotated[
+        list[str] | None, typer.Option("--platform", help="Only this one, which must work.")
+    ] = None,
+) -> None:
+    """Check that this node's platforms and torch devices give right numbers, and time them."""
+    from openfes.doctor import examine
+
+    faults = 0
+    for finding in examine(config, platforms or []):
+        print(finding.text, flush=True)
+        faults += not finding.sound
+    if faults:
+        raise OpenFESError(f"{faults} of these checks failed. Mend or avoid those devices.")
+    print("All that is installed works.")
 
 
 @app.command()
@@ -174,7 +237,7 @@ def export(
 
 @app.command()
 def weights(
-    run: Annotated[Path, typer.Argument(metavar="RUN", help="A run directory.")],
+    run: RunPath,
     output: Annotated[Path, typer.Option("--output", "-o", help="The table to write.")],
     samples: Annotated[
         bool, typer.Option("--samples", help="Weigh the samples, not the trajectory's frames.")
@@ -253,6 +316,8 @@ class _ConsoleHandler(logging.Handler):
 
 
 def _stop(number: int, frame: object) -> None:
+    for later in STOPS:  # a second signal must not cut short the checkpoint or the requeueing
+        signal.signal(later, signal.SIG_DFL if later == number == signal.SIGINT else signal.SIG_IGN)
     raise Stopped(number)
 
 
@@ -267,7 +332,7 @@ def main() -> None:
     logger = logging.getLogger("openfes")
     logger.addHandler(_ConsoleHandler())
     logger.setLevel(logging.INFO)
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in STOPS:
         signal.signal(number, _stop)
     try:
         app(prog_name="openfes")

@@ -20,6 +20,13 @@ class InputError(OpenFESError, ValueError):
         self.key = key
 
 
+class Stopped(BaseException):
+    """Ctrl-C, or a scheduler's signal. It is no KeyboardInterrupt, which typer would swallow."""
+
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+
 @contextmanager
 def blame(key: str) -> Iterator[None]:
     """Attach `key` to any input error raised inside that names none."""

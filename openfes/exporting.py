@@ -39,21 +39,22 @@ def export(
         Surface.load(source).save(target, kind, unit)
         return
     run = StoredRun(source)
-    manifest, recording = run.manifest, run.recording
+    manifest = run.manifest
     unit, energy = units.energy_unit(unit, manifest.temperature)
     if unit == "kT":
         raise InputError(f"PLUMED has no unit kT. Export the {kind} in kJ/mol or kcal/mol.")
     if kind == "colvar":
         if manifest.constrained:
             raise InputError("the samples of blue-moon need their weights. Export its surface.")
-        steps = [chunk[:, 0].copy() for chunk in run.streams["samples"].chunks(1 << 16)]
+        streams = [walker.streams["samples"] for walker in run.walkers]
+        steps = [chunk[:, 0].copy() for stream in streams for chunk in stream.chunks(1 << 16)]
         times = np.concatenate([[], *steps]) * manifest.timestep
-        write_colvar(
-            target, manifest.measured or manifest.axes, recording.forces, times, energy, unit
-        )
+        series = [walker.recording.forces for walker in run.walkers]
+        write_colvar(target, manifest.measured or manifest.axes, series, times, energy, unit)
     elif manifest.past == "hills" and Supply.HILLS in manifest.supplies():
-        (hills,) = recording.hills().values()
-        times = hills.timing() * recording.last_step * manifest.timestep
+        (hills,) = run.hills().merged().values()
+        last_step = max(walker.recording.last_step for walker in run.walkers)
+        times = hills.timing() * last_step * manifest.timestep
         write_hills(target, manifest.axes, hills, times, energy, unit)
     else:
         raise InputError(

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import os
+import secrets
 import tempfile
 import zlib
 from collections.abc import Iterator
@@ -82,14 +83,21 @@ def as_plain_file(path: Path) -> Iterator[str]:
 
 
 @contextmanager
-def replacing(path: Path, *, backup: Path | None = None) -> Iterator[BinaryIO]:
-    """Write beside `path`, then rename over it. The old file moves to `backup`, if given."""
-    partial = path.with_name(f".{path.name}.partial")
+def replacing(
+    path: Path, *, backup: Path | None = None, durable: bool = True, shared: bool = False
+) -> Iterator[BinaryIO]:
+    """Write beside `path`, then rename over it. The old file moves to `backup`, if given.
+
+    Unless it is `durable`, a power cut may empty it. If it is `shared`, other processes
+    may be writing it too.
+    """
+    partial = _beside(path, shared)
     try:
         with partial.open("wb") as file:
             yield file
-            file.flush()
-            os.fsync(file.fileno())
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
         if backup is not None and path.exists():
             path.replace(backup)
         partial.replace(path)
@@ -97,9 +105,28 @@ def replacing(path: Path, *, backup: Path | None = None) -> Iterator[BinaryIO]:
         partial.unlink(missing_ok=True)
 
 
+def _beside(path: Path, unique: bool) -> Path:
+    return path.with_name(f".{path.name}{f'.{secrets.token_hex(4)}' * unique}.partial")
+
+
 def write_text(path: Path, text: str) -> None:
-    with replacing(path) as file:
+    with replacing(path, shared=True) as file:
         file.write(text.encode())
+
+
+def write_first(path: Path, text: str) -> None:
+    """Write a whole file, unless another process has done so already."""
+    whole = _beside(path, unique=True)
+    try:
+        write_text(whole, text)
+        os.link(whole, path)
+    except OSError:
+        if not path.exists():
+            if not whole.exists():
+                raise
+            whole.replace(path)  # this file system has no hard links
+    finally:
+        whole.unlink(missing_ok=True)
 
 
 @contextmanager
@@ -107,7 +134,7 @@ def writing_result(path: Path) -> Iterator[BinaryIO]:
     """Like `replacing`, for a path that the user chose."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as file:
+        with replacing(path, shared=True) as file:
             yield file
     except OSError as error:
         raise OpenFESError(

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
-from typing import TypeVar
 
 from openfes.errors import InputError
 from openfes.formats.options import TableOptions
@@ -16,8 +15,6 @@ from openfes.store.manifest import Manifest, differences
 from openfes.store.reader import StoredRun
 
 _COMPARED_ROWS = 20  # two series that agree this far are one trajectory
-
-Item = TypeVar("Item")
 
 
 def read_inputs(paths: Sequence[Path], options: TableOptions) -> Measurements:
@@ -39,7 +36,7 @@ def read_inputs(paths: Sequence[Path], options: TableOptions) -> Measurements:
     for first, second in combinations(filter(Path.is_file, paths), 2):
         if filecmp.cmp(first, second, shallow=False):
             raise _counted_twice(first, second, "hold the same trajectory")
-    if len(data.forces) != len(paths):  # they are parts of one whole
+    if len(data.forces) != len(paths):  # they are parts of one whole, or walkers
         return data
     prints = [_fingerprint(series) for series in data.forces]
     for later, fingerprint in enumerate(prints):
@@ -106,22 +103,12 @@ def _read_runs(paths: Sequence[Path]) -> Measurements:
             "the runs measure their forces in different ways: by ICFs, constraints, or springs "
             "that differ. Reconstruct them separately."
         )
-    ordered = [part for _, part in sorted(zip(seeds, parts, strict=True))]
-    return replace(
-        parts[0],
-        forces=_joined([part.forces for part in parts]),
-        hills=_joined([part.hills for part in ordered]) if alike else (),
-        springs=_joined([part.springs for part in ordered]),
-        histories=_joined([part.histories for part in ordered]) if alike else (),
-        umbrellas=_joined([part.umbrellas for part in ordered]),
-        warnings=tuple(warnings),
-    )
+    data = Measurements.joined([part for _, part in sorted(zip(seeds, parts, strict=True))])
+    if len(data.forces) == len(paths):  # they are compared by their paths, and sorted later
+        data = replace(data, forces=tuple(part.forces[0] for part in parts))
+    data = data if alike else replace(data, hills=(), histories=())
+    return replace(data, warnings=tuple(warnings))
 
 
 def _blur(manifest: Manifest) -> object:
     return manifest.springs and (manifest.springs.stiffness, manifest.springs.temperature)
-
-
-def _joined(parts: Sequence[tuple[Item, ...]]) -> tuple[Item, ...]:
-    """What the runs hold of one kind, or nothing unless all have some."""
-    return tuple(item for part in parts for item in part) if all(parts) else ()

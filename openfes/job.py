@@ -1,32 +1,34 @@
 """A whole job from a config: build, simulate, reconstruct, plot."""
 
 import logging
-import logging.handlers
-import os
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
-
+from openfes.batch.local import run_walkers
 from openfes.biases import METHODS
 from openfes.config.document import Document
+from openfes.config.resolved import resolved_config
 from openfes.config.schema import Config
 from openfes.config.validation import validated, validated_choice
+from openfes.dynamics import platforms
 from openfes.dynamics.plan import Options, Plan
 from openfes.dynamics.settings import Dynamics
 from openfes.dynamics.simulation import BiasedSimulation, explained_failures
-from openfes.dynamics.start import start, stored_manifest
+from openfes.dynamics.start import choose_platform, start, stored_manifest
 from openfes.dynamics.suitability import LONGEST_FLEXIBLE_STEP
-from openfes.errors import InputError, blame
+from openfes.errors import InputError, OpenFESError, blame
 from openfes.estimators import ESTIMATORS, default_estimator, require_supply
 from openfes.files import PathLike, write_text
 from openfes.measurements import Supply
 from openfes.progress import showing_progress
 from openfes.reconstruction import FEWEST_SAMPLES, reconstruct
-from openfes.store.manifest import Manifest, stored_masses
+from openfes.runlog import run_log
+from openfes.store.bulletin import Bulletin
+from openfes.store.goal import Goal, standings
+from openfes.store.manifest import stored_masses
 from openfes.store.reader import StoredRun
+from openfes.store.writer import walker_directory
 from openfes.surface.grid import grid_shape
 from openfes.surface.jacobian import jacobians_to_remove
 from openfes.surface.summary import summarise
@@ -39,6 +41,7 @@ logger = logging.getLogger(__name__)
 
 _FLEXIBLE_TIMESTEP = 0.0005  # ps
 _SOLVENT_EQUILIBRATION = 20.0  # ps; a new box of water reaches its density in about 10
+_ENDED = ("finished", "failed", "died")
 
 
 def run(config: PathLike, overrides: Mapping[str, Any] | None = None) -> Surface:
@@ -50,25 +53,38 @@ def run(config: PathLike, overrides: Mapping[str, Any] | None = None) -> Surface
 
 
 class Job:
-    """A checked config, with its system built. Making one writes nothing."""
+    """A checked config, with its system built. Making one writes nothing.
 
-    def __init__(self, path: Path, overrides: Mapping[str, Any]) -> None:
-        self._document = Document(path, overrides)
-        with self._document.locating_errors():
-            self.config = config = validated(Config, self._document.data)
+    Paths are relative to `base`, by default the config's directory. If the job will run
+    `elsewhere`, its platform and device need not be here.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        overrides: Mapping[str, Any],
+        walker: int = 0,
+        base: Path | None = None,
+        elsewhere: bool = False,
+    ) -> None:
+        self.base = base = base or path.parent
+        self.document = Document(path, overrides)
+        with self.document.locating_errors():
+            self.config = config = validated(Config, self.document.data)
+            (platforms.spelled if elsewhere else platforms.find)(config.dynamics.platform)
             cvs = []
             for name, section in config.cvs.items():
                 with blame(f"cvs.{name}"):
-                    cvs.append(section.create(name, path.parent))
+                    cvs.append(section.create(name, base))
             plain = any(not cv.axis.unit for cv in cvs)
             method = validated_choice(METHODS, config.method, "method", plain)
-            self._method_files = {key: str(getattr(method, key)) for key in method.files}
-            paths = {k: path.parent / Path(v).expanduser() for k, v in self._method_files.items()}
+            self.method_files = {key: str(getattr(method, key)) for key in method.files}
+            paths = {k: base / Path(v).expanduser() for k, v in self.method_files.items()}
             method = method.model_copy(update=paths)
             wanted = config.output.estimator
             chosen = wanted and validated_choice(ESTIMATORS, wanted, "output.estimator", plain)
-            self.directory = path.parent / Path(config.output.directory).expanduser()
-            self.built = built = build_system(config.system, path.parent)
+            self.directory = base / Path(config.output.directory).expanduser()
+            self.built = built = build_system(config.system, base)
             origin = built.settings.model_dump(mode="json", exclude=UNRECORDED)
             options = Options(
                 trajectory=config.output.trajectory,
@@ -77,6 +93,8 @@ class Job:
                 origin=origin | {"structure": f"coordinates {built.structure_digest[:12]}"},
                 file_names=built.names,
                 effective_masses=stored_masses(self.directory),
+                walker=walker,
+                walkers=config.walkers,
             )
             dynamics = _dynamics_for(config.dynamics, config.system)
             self.plan = Plan(
@@ -84,39 +102,111 @@ class Job:
             )
             self.estimator = chosen or default_estimator(self.plan.manifest(0).supplies())
             self.steps = whole_steps(config.dynamics.duration, dynamics.timestep)
-            self._check_output()
+            shares = self.plan.method.walker_steps(self.plan.setup, self.steps)
+            self.goal = Goal(steps=tuple(shares), timestep=dynamics.timestep)
+            self._check_output(elsewhere)
             self.stored = stored_manifest(self.plan, self.directory)
 
     def run(self) -> Surface:
-        with _run_log() as open_log, self._document.locating_errors():
-            with start(self.plan, self.directory) as simulation:
-                with explained_failures(self.plan, self.directory):
-                    open_log(self.directory / "run.log")
-                    write_text(self.directory / "resolved.yaml", self._resolved(simulation))
-                self.simulate(simulation)
-            return self._reconstruct()
+        """Run every walker on this machine, and reconstruct."""
+        with run_log() as open_log, self.document.locating_errors():
+            if self.config.walkers == 1:
+                self._run_own(open_log)
+                return self._reconstruct()
+            failures = self._run_processes()
+            if len(failures) < self.config.walkers:
+                open_log(self.directory / "run.log")
+                surface = self._reconstruct()
+            for walker, message in failures.items():
+                raise OpenFESError(
+                    f"{len(failures)} of the {self.config.walkers} walkers failed, and the same "
+                    f"command resumes them. Walker {walker}: {message}"
+                )
+            return surface
+
+    def run_walker(self, *, reconstructs: bool = True) -> None:
+        """Run this job's walker alone. It reconstructs if no other is still to end."""
+        with run_log() as open_log, self.document.locating_errors():
+            self._run_own(open_log)
+            if not reconstructs:
+                return
+            states = [one.state for one in standings(self.directory, self.goal)]
+            if awaited := [str(n) for n, state in enumerate(states) if state not in _ENDED]:
+                logger.info(
+                    "These walkers are still to end: %s. The last writes the surface; "
+                    "`openfes reconstruct` gives one now.",
+                    ", ".join(awaited),
+                )
+            else:
+                self._reconstruct()
 
     def simulate(self, simulation: BiasedSimulation) -> None:
         first, timestep = simulation.currentStep, self.plan.dynamics.timestep
-        if first >= self.steps:
+        last = self.goal.steps[self.plan.setup.walker]
+        if first >= last:
             logger.info(
                 "The run has %g ps already; a longer duration extends it.", first * timestep
             )
             return
         logger.info(
             "Simulating %g ps on %s, with method %s.",
-            (self.steps - first) * timestep,
+            (last - first) * timestep,
             simulation.context.getPlatform().getName(),
             self.plan.method.name,
         )
-        with showing_progress(first, self.steps, timestep) as show:
-            simulation._advance(self.steps - first, show)
+        with showing_progress(first, last, timestep) as show:
+            simulation._advance(last - first, show)
 
-    def _check_output(self) -> None:
+    def _run_own(self, open_log: Callable[[Path], None]) -> None:
+        directory, alone = self.directory, self.config.walkers == 1
+        with start(self.plan, directory) as simulation:
+            with explained_failures(self.plan, directory):
+                own = walker_directory(directory, self.plan.setup.walker)
+                open_log((directory if alone else own) / "run.log")
+                platform = simulation.context.getPlatform().getName()
+                text = resolved_config(self, platform, simulation.currentStep * alone)
+                write_text(directory / "resolved.yaml", text)
+                self.goal.save(directory)
+            self.simulate(simulation)
+
+    def _run_processes(self) -> dict[int, str]:
+        """Each walker in its own. The platform is chosen here, while the machine is still idle."""
+        goal, dynamics = self.goal, self.plan.dynamics
+        before = standings(self.directory, goal)
+        # Those that run elsewhere are left to it, unless all do: then the claims say so.
+        idle = [n for n, one in enumerate(before) if one.state != "running"]
+        walkers = idle or list(range(len(before)))
+        if elsewhere := [str(n) for n in range(len(before)) if n not in walkers]:
+            logger.warning(
+                "These walkers run elsewhere, and go on there: %s.", ", ".join(elsewhere)
+            )
+        chosen: dict[str, Any] = {"platform": choose_platform(self.plan)}
+        if chosen["platform"] in platforms.GPUS and not dynamics.devices:
+            chosen["device_index"] = list(range(max(1, platforms.device_count(chosen["platform"]))))
+        config = self.document.data | {"dynamics": self.document.data["dynamics"] | chosen}
+        logger.info("Running %d walkers on %s.", len(walkers), chosen["platform"])
+
+        def done() -> int:
+            steps = [Bulletin.read(walker_directory(self.directory, n)) for n in range(len(before))]
+            return sum(
+                min(one.step, most) for one, most in zip(steps, goal.steps, strict=True) if one
+            )
+
+        shown = done()
+        with showing_progress(shown, sum(goal.steps), goal.timestep) as show:
+
+            def watch() -> None:
+                nonlocal shown
+                if (now := done()) > shown:
+                    show(shown := now)
+
+            return run_walkers(config, self.base, walkers, watch)
+
+    def _check_output(self, elsewhere: bool) -> None:
         """Refuse now what would otherwise fail only after the simulation."""
         output, axes = self.config.output, self.plan.setup.axes
         dynamics = self.plan.dynamics
-        if self.steps < (needed := self.plan.first_round()):
+        if self.steps < (needed := self.plan.method.first_round(self.plan.setup)):
             raise InputError(
                 f"it is the total over all windows, and a first turn for each takes "
                 f"{needed * dynamics.timestep:g} ps. Lengthen it, use fewer windows, or shorten "
@@ -139,57 +229,15 @@ class Job:
             jacobians_to_remove(
                 output.jacobian, axes, [cv.kind for cv in self.plan.setup.coordinates]
             )
-        if output.device != "cpu":
+        if output.device != "cpu" and not elsewhere:
             from openfes.gpr.devices import find_device
 
             with blame("output.device"):
                 find_device(output.device)
 
-    def _resolved(self, simulation: BiasedSimulation) -> str:
-        manifest = Manifest.load(self.directory)
-        settings = manifest.settings
-        duration = max(self.steps, simulation.currentStep) * self.plan.dynamics.timestep
-        extra = {
-            "duration": f"{duration:.12g} ps",
-            "icf": self.plan.dynamics.icf,
-            "platform": simulation.context.getPlatform().getName(),
-        }
-        output = {
-            "directory": ".",
-            "bins": list(grid_shape(manifest.axes, self.config.output.bins)),
-            "estimator": self.estimator.record(),
-        }
-        system = self.built.settings
-        files = {
-            "structure": self._from_directory(system.structure),
-            "topology": system.topology and self._from_directory(system.topology),
-            "include": system.include and self._from_directory(system.include),
-            "box": self._from_directory(system.box)
-            if isinstance(system.box, str)
-            else system.box and list(system.box),
-            "forcefield": [self._from_directory(name) for name in system.forcefield],
-        }
-        config = {
-            "system": system.model_dump(mode="json") | files,
-            "dynamics": settings["dynamics"] | extra,
-            "cvs": settings["cvs"],
-            "method": self.plan.method.record()
-            | {key: self._from_directory(name) for key, name in self._method_files.items()},
-            "output": self.config.output.model_dump(mode="json") | output,
-        }
-        heading = "# The config of this run, with every default filled in.\n"
-        return heading + yaml.safe_dump(config, sort_keys=False, allow_unicode=True)
-
-    def _from_directory(self, name: str) -> str:
-        """A file that the config names, as a config in the run directory must name it."""
-        path = self._document.path.parent / name
-        if Path(name).is_absolute() or not path.exists():
-            return name
-        return os.path.relpath(path.resolve(), self.directory.resolve())
-
     def _reconstruct(self) -> Surface:
         output = self.config.output
-        for note in StoredRun(self.directory).findings.notes():
+        for note in StoredRun(self.directory).notes():
             logger.info("%s", note)
         surface = reconstruct(
             self.directory,
@@ -216,32 +264,3 @@ def _dynamics_for(section: Dynamics, system: SystemSettings) -> Dynamics:
     if system.solvent:
         given.setdefault("equilibration", _SOLVENT_EQUILIBRATION)
     return Dynamics(**given)
-
-
-@contextmanager
-def _run_log() -> Iterator[Callable[[Path], None]]:
-    """Keep the log in memory until the run directory is ours, and in its file from then on."""
-    package = logging.getLogger("openfes")
-    held = logging.handlers.MemoryHandler(capacity=1)  # holds everything until it has a target
-    level = package.level
-
-    def open_log(path: Path) -> None:
-        target = logging.FileHandler(path, encoding="utf-8")
-        target.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
-        held.setTarget(target)
-        held.flush()
-
-    # Any handler turns off Python's fallback, which prints warnings where nothing else does.
-    fallback = [] if package.hasHandlers() or not logging.lastResort else [logging.lastResort]
-    handlers: list[logging.Handler] = [held, *fallback]
-    for handler in handlers:
-        package.addHandler(handler)
-    package.setLevel(min(package.getEffectiveLevel(), logging.INFO))
-    try:
-        yield open_log
-    finally:
-        package.setLevel(level)
-        for handler in handlers:
-            package.removeHandler(handler)
-        if held.target is not None:
-            held.target.close()

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
@@ -151,6 +151,17 @@ class Measurements:
     # What `forces` are: ICFs, the means of constrained windows, those of springs on λ, or absent.
     source: Literal["icfs", "constraints", "springs", "none"] = "icfs"
     bins: tuple[int, ...] | None = None  # if `forces` are the means in so many equal bins
+
+    @staticmethod
+    def joined(parts: Sequence["Measurements"]) -> "Measurements":
+        """Those of several trajectories. A kind that one of them lacks is left out."""
+        kinds = ("forces", "hills", "springs", "histories", "umbrellas")
+        held = {kind: [getattr(part, kind) for part in parts] for kind in kinds}
+        joined: dict[str, Any] = {
+            kind: tuple(itertools.chain(*items)) if all(items) else ()
+            for kind, items in held.items()
+        }
+        return replace(parts[0], **joined)
 
     @property
     def kT(self) -> float:

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage, optimize
 
 from openfes import units
-from openfes.arrays import Floats
+from openfes.arrays import Floats, Indices
 from openfes.axis import Axis, mesh, within
 from openfes.errors import InputError, require, require_list
 from openfes.estimators import default_estimator
@@ -51,7 +51,7 @@ class Average:
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """The weight of each stored frame, in order. They sum to 1.
+    """The weight of each stored frame, in order, walker after walker. They sum to 1.
 
     A frame beyond the CVs' ranges has weight 0, so averages belong to the ensemble within them.
     """
@@ -60,6 +60,7 @@ class Weights:
     times: Floats = field(repr=False)  # ps
     cvs: Floats = field(repr=False)  # (frames, CVs)
     surface: Surface
+    walkers: Indices = field(repr=False, default_factory=lambda: np.zeros(0, np.intp))  # by frame
 
     @property
     def effective_frames(self) -> float:
@@ -98,11 +99,15 @@ class Weights:
         )
 
     def save(self, path: PathLike) -> None:
-        """Write a row for each frame: its number from 0, time, CVs and weight."""
+        """Write a row for each frame: its number from 0, time, CVs, weight, and any walker."""
         names = " ".join(axis.name for axis in self.surface.axes)
-        rows = np.column_stack([np.arange(len(self.times)), self.times, self.cvs, self.weights])
+        frames, header, extra = np.arange(len(self.times)), f"{_HEADER} {names} weight", []
+        if self.walkers.any():
+            frames -= np.searchsorted(self.walkers, self.walkers)
+            header, extra = f"{header} walker", [self.walkers]
+        rows = np.column_stack([frames, self.times, self.cvs, self.weights, *extra])
         with writing_result(Path(path)) as file:
-            np.savetxt(file, rows, "%.10g", header=f"{_HEADER} {names} weight", comments="")
+            np.savetxt(file, rows, "%.10g", header=header, comments="")
 
     def _columns(self, values: ArrayLike, count: int) -> Floats:
         array = np.asarray(values, dtype=np.float64)
@@ -140,7 +145,8 @@ def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = Fa
     """
     require("surface", surface, Surface | None, "openfes.reconstruct('run')")
     stored = StoredRun(run)
-    manifest, rows = stored.manifest, stored.streams["samples"].read()
+    manifest, parts = stored.manifest, [one.streams["samples"].read() for one in stored.walkers]
+    rows = np.concatenate(parts)
     if manifest.constrained:
         raise InputError(
             f"{run} held its CVs at a few values, so its frames cannot stand for the whole "
@@ -162,6 +168,7 @@ def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = Fa
         raise InputError(f"the surface is not at the temperature of {run}. Give one from that run.")
     surface = with_jacobians(replace(surface, temperature=manifest.temperature))
     steps, cvs = rows[:, 0], rows[:, 1 : 1 + len(axes)]
+    walkers = np.repeat([one.number for one in stored.walkers], [len(part) for part in parts])
     found, interval = _sample_weights(surface, cvs), manifest.settings["output"]["trajectory"]
     if interval is not None and not samples and len(rows):
         stride = units.whole_steps(units.TIME.parse(interval), manifest.timestep)
@@ -170,13 +177,13 @@ def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = Fa
                 f"the frames of {run} are {interval} apart, so not all fall on a sample. Run with "
                 "an output.trajectory that is a multiple of dynamics.sample_interval."
             )
-        frames = np.arange(stride, max(stored.step, steps[-1]) + 1, stride)
-        nearest = np.searchsorted(steps, frames).clip(max=len(steps) - 1)
+        frames, nearest = _frames_and_samples(stored, steps, walkers, stride)
+        walkers = walkers[nearest]
         # A frame has no sample if its window was still equilibrating.
         steps, cvs, found = frames, cvs[nearest], found[nearest] * (steps[nearest] == frames)
     if np.count_nonzero(found) < BLOCKS:
         raise InputError(f"{run} has fewer than {BLOCKS} frames in range. Run for longer.")
-    result = Weights(found / found.sum(), steps * manifest.timestep, cvs, surface)
+    result = Weights(found / found.sum(), steps * manifest.timestep, cvs, surface, walkers)
     if result.effective_frames < _FEWEST_EFFECTIVE:
         logger.warning(
             "The weights leave only %.0f effective frames, so averages and their error bars are "
@@ -184,6 +191,18 @@ def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = Fa
             result.effective_frames,
         )
     return result
+
+
+def _frames_and_samples(
+    stored: StoredRun, steps: Floats, walkers: Indices, stride: int
+) -> tuple[Floats, Indices]:
+    """The step of each trajectory frame, and the first of its walker's samples from then on."""
+    frames, nearest = [], []
+    for walker in stored.walkers:
+        own = np.flatnonzero(walkers == walker.number)
+        frames.append(np.arange(stride, max(walker.step, steps[own[-1]]) + 1, stride))
+        nearest.append(own[np.searchsorted(steps[own], frames[-1]).clip(max=len(own) - 1)])
+    return np.concatenate(frames), np.concatenate(nearest)
 
 
 def may_replace(path: Path) -> bool:

@@ -32,6 +32,13 @@ class Task:
     def run(self, context: openmm.Context, step: int) -> None:
         """Do the work that is due after `step` steps."""
 
+    def shared(self) -> list[str]:
+        """The streams whose rows it takes from the other walkers."""
+        return []
+
+    def absorb(self, rows: Mapping[str, Floats], context: openmm.Context) -> None:
+        """Take new rows of those streams."""
+
     def flush(self) -> None:
         """Hand over whatever is buffered."""
 

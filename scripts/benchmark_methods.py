@@ -62,7 +62,7 @@ def main() -> None:
         print(
             f"{method} at {nanoseconds} ns: " + ", ".join(f"{k} {v:.3f}" for k, v in errors.items())
         )
-        for note in (*run.findings.notes(), *run.findings.warnings()):
+        for note in (*run.walkers[0].findings.notes(), *run.findings.warnings()):
             print(f"  {note}")
         if method in EVERYWHERE:
             whole = common.error(openfes.reconstruct(directory, bins=48), reference)

@@ -60,7 +60,7 @@ def simulate(work: Job) -> Path:
 def surface_after(directory: Path, picoseconds: float, bins: int) -> openfes.Surface:
     """The surface that a stored run would have given, had it stopped at that time."""
     run = StoredRun(directory)
-    steps = run.streams["samples"].read()[:, 0]
+    steps = run.walkers[0].streams["samples"].read()[:, 0]
     count = int((steps <= round(picoseconds / run.manifest.timestep)).sum())
     data = run.measurements()
     early = replace(data, forces=(replace(data.forces[0], count=count),))

@@ -130,7 +130,7 @@ def in_openmm(table):
 
 
 def stream(directory, name="samples"):
-    return StoredRun(directory).streams[name].read()
+    return StoredRun(directory).walkers[0].streams[name].read()
 
 
 def snapshot(directory):

@@ -45,9 +45,7 @@ class ABF(Method):
     def create_bias(self, setup: Setup) -> Bias:
         springs = self._springs(setup)
         table = _empty_table(self, setup, springs.extended if springs else ())
-        force = BiasForce(
-            setup.coordinates, [table], setup.kT, springs.stiffness if springs else ()
-        )
+        force = setup.force([table], springs.stiffness if springs else ())
         learner = _learner(self, table, force, setup)
         return Bias(force.force, (learner,), springs, table.forces_at, past="unknown")
 
@@ -127,7 +125,7 @@ class WTMEABF(ExtendedMetadynamics):
     def create_bias(self, setup: Setup) -> Bias:
         springs, splines = self.extended.springs(setup), self._empty_tables(setup)
         table = _empty_table(self, setup, springs.extended)
-        force = BiasForce(setup.coordinates, [*splines, table], setup.kT, springs.stiffness)
+        force = setup.force([*splines, table], springs.stiffness)
         hills = HillDropper(self, splines, force, setup, units.BOLTZMANN * springs.temperature)
         learner = _learner(self, table, force, setup)
         return Bias(force.force, (hills, learner), springs, past="unknown")

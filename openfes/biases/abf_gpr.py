@@ -55,7 +55,7 @@ class ABFGPR(Method):
     def create_bias(self, setup: Setup) -> Bias:
         count = len(setup.axes)
         table = SplineTable(setup.axes, [_CELLS[count]] * count, spline_degree(count))
-        force = BiasForce(setup.coordinates, [table], setup.kT)
+        force = setup.force([table])
         return Bias(force.force, (RegressionLearner(self, table, force, setup),), past="unknown")
 
 

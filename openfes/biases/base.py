@@ -10,6 +10,7 @@ import openmm
 from openfes.arrays import Floats
 from openfes.axis import Axis
 from openfes.bases import Walls
+from openfes.biases.force import BiasForce, Locator, Table
 from openfes.cvs.base import Variable
 from openfes.settings import NamedSettings
 from openfes.springs import Springs
@@ -28,6 +29,9 @@ class Setup:
     timestep: float  # ps
     stride: int  # steps between samples
     barostat: bool = False
+    walker: int = 0
+    walkers: int = 1
+    locate: Locator | None = None  # given if the bias is to be fused
 
     @property
     def axes(self) -> list[Axis]:
@@ -36,6 +40,10 @@ class Setup:
     @property
     def kT(self) -> float:
         return BOLTZMANN * self.temperature
+
+    def force(self, tables: Sequence[Table] = (), stiffness: Sequence[float] = ()) -> BiasForce:
+        """One with these tables, a spring for each CV whose `stiffness` is not 0, and walls."""
+        return BiasForce(self.coordinates, tables, self.kT, stiffness, self.locate)
 
 
 class ForceLearner(Task, ABC):
@@ -88,6 +96,14 @@ class Method(NamedSettings):
     def without_icfs(self) -> "Method":
         """What to run where no ICF can be had: if there is one, its form on extended variables."""
         return self
+
+    def walker_steps(self, setup: Setup, steps: int) -> list[int]:
+        """The steps of each walker, in a run whose duration is `steps`."""
+        return [steps] * setup.walkers
+
+    def first_round(self, setup: Setup) -> int:
+        """The duration, in steps, that samples every planned window once; else 0."""
+        return 0
 
     @abstractmethod
     def create_bias(self, setup: Setup) -> Bias:

@@ -10,7 +10,7 @@ import numpy as np
 import openmm
 
 from openfes import units
-from openfes.arrays import Arrays
+from openfes.arrays import Arrays, Floats
 from openfes.biases.base import Setup
 from openfes.biases.force import BiasForce
 from openfes.biases.spline import SplineTable
@@ -42,6 +42,18 @@ class Dropper(Task, ABC):
     @abstractmethod
     def drop(self, number: int, centre: list[float]) -> Sequence[float]:
         """Add to the table with that number, and give the values of `fields`."""
+
+    @abstractmethod
+    def add(self, number: int, centres: Floats, fields: Floats) -> None:
+        """Add to that table what other walkers dropped, with a row of `fields` for each."""
+
+    def shared(self) -> list[str]:
+        return list(self.columns())
+
+    def absorb(self, rows: Mapping[str, Floats], context: openmm.Context) -> None:
+        for number, name in enumerate(self.columns()):
+            self.add(number, *np.hsplit(rows[name][:, 1:], [-len(self.fields)]))
+        self._force.upload(context, self._tables)
 
     def columns(self) -> dict[str, list[str]]:
         return {

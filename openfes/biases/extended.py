@@ -7,7 +7,6 @@ from pydantic import Field
 from openfes import units
 from openfes.biases.base import Bias, Method, Setup
 from openfes.biases.coupling import Extended, Regime
-from openfes.biases.force import BiasForce
 from openfes.biases.metadynamics import HillDropper, Metadynamics
 from openfes.settings import Energy, Time
 
@@ -30,7 +29,7 @@ class ExtendedMetadynamics(Metadynamics):
 
     def create_bias(self, setup: Setup) -> Bias:
         springs, tables = self.extended.springs(setup), self._empty_tables(setup)
-        force = BiasForce(setup.coordinates, tables, setup.kT, springs.stiffness)
+        force = setup.force(tables, springs.stiffness)
         hills = HillDropper(self, tables, force, setup, units.BOLTZMANN * springs.temperature)
         return Bias(force.force, (hills,), springs)
 
@@ -69,6 +68,4 @@ class DAFED(Method):
 
     def create_bias(self, setup: Setup) -> Bias:
         springs = self.extended.springs(setup)
-        return Bias(
-            BiasForce(setup.coordinates, [], setup.kT, springs.stiffness).force, (), springs
-        )
+        return Bias(setup.force([], springs.stiffness).force, (), springs)

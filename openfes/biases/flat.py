@@ -11,7 +11,6 @@ import numpy as np
 from pydantic import field_validator
 
 from openfes.biases.base import Bias, Method, Setup
-from openfes.biases.force import BiasForce
 from openfes.biases.spline import SplineTable, spline_degree
 from openfes.errors import InputError, blame
 from openfes.settings import Energy, check_names
@@ -90,7 +89,7 @@ class Flat(Method):
             fitted = table.fitted(index, cardinal_spline(axis, size))
             coefficients = np.tensordot(coefficients, fitted, axes=(0, 1))
         table.coefficients[...] = coefficients
-        force = BiasForce(setup.coordinates, [table], setup.kT)
+        force = setup.force([table])
         return Bias(force.force, (_Keeper(flattened),), past="fixed")
 
     def _loaded(self) -> Surface:

@@ -1,17 +1,19 @@
 """The OpenMM force that applies tables, walls and springs to the CVs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 import openmm
 
 from openfes.arrays import Floats
 from openfes.axis import Axis
-from openfes.cvs.base import Variable
+from openfes.cvs.base import Coordinate, Variable
 
 WALL_THICKNESS = 0.01  # of the range; the wall reaches ½kT there
 _THINNEST_WALL = {"nm": 0.005, "rad": 0.03}  # thinner ones vibrate too fast for a 2 fs step
 _LINEAR_BEYOND = 8.0  # thicknesses; farther out the force is constant, so it pulls a CV in gently
+
+Locator = Callable[[openmm.Context], Sequence[float]]  # gives the CVs' present values
 
 
 class Table(Protocol):
@@ -51,7 +53,7 @@ def stretch_expression(axis: Axis, delta: str) -> str:
 
 def _spring_expression(axis: Axis, index: int, stiffness: float) -> str:
     anchor = f"{position_parameter(index)}-{shift_parameter(index)}"
-    return f"{stiffness / 2}*{stretch_expression(axis, f'(z{index}-{anchor})')}^2"
+    return f"{stiffness / 2}*{stretch_expression(axis, f'(cv{index}-{anchor})')}^2"
 
 
 def centre_holder(count: int) -> openmm.Force:
@@ -62,11 +64,41 @@ def centre_holder(count: int) -> openmm.Force:
     return force
 
 
+def _layered_force(energy: str, variables: Sequence[Variable]) -> openmm.Force:
+    force = openmm.CustomCVForce(energy)
+    for index, cv in enumerate(variables):
+        force.addCollectiveVariable(f"cv{index}", cv.force())
+    return force
+
+
+def _fused_force(energy: str, variables: Sequence[Variable]) -> openmm.Force:
+    groups: dict[tuple[int, ...], Floats] = {}
+
+    def number(cv: Coordinate, point: int) -> int:
+        groups.setdefault(cv.groups[point], cv.shares[point])
+        return 1 + list(groups).index(cv.groups[point])
+
+    periodic = any(cv.needs_box for cv in variables)
+    formulas = [
+        f"cv{index}={cv.formula_in(number, periodic)}" for index, cv in enumerate(variables)
+    ]
+    force = openmm.CustomCentroidBondForce(len(groups), ";".join([energy, *formulas]))
+    for atoms, shares in groups.items():
+        force.addGroup(atoms, shares.tolist())
+    force.addBond(list(range(len(groups))))
+    force.setUsesPeriodicBoundaryConditions(periodic)
+    return force
+
+
 class BiasForce:
-    """A `CustomCVForce` whose energy is a sum of tables, walls and springs.
+    """A force whose energy is a sum of tables, walls and springs.
+
+    It is a `CustomCVForce`, which on a GPU reads each CV back at every step. Given another way
+    to `locate` the CVs, it is fused into one `CustomCentroidBondForce` instead. That stays on the
+    device, but is slow to compile, and the CPU platforms compile it again at every update.
 
     A CV with a spring has no wall, and the tables act on its λ. The expression calls the
-    CVs z0, z1 and so on: the names that users give never enter it.
+    CVs cv0, cv1 and so on: the names that users give never enter it.
     """
 
     def __init__(
@@ -75,6 +107,7 @@ class BiasForce:
         tables: Sequence[Table],
         kT: float,
         stiffness: Sequence[float] = (),
+        locate: Locator | None = None,
     ) -> None:
         self._extended = [index for index, spring in enumerate(stiffness) if spring]
         self._count = len(coordinates)
@@ -83,20 +116,20 @@ class BiasForce:
         coordinates = list({cv.axis.name: cv for cv in (*coordinates, *bounded)}.values())
         terms, definitions, variables = [], [], {}
         for index, axis in enumerate(cv.axis for cv in coordinates):
-            variables[axis.name] = f"z{index}"
+            variables[axis.name] = f"cv{index}"
             if index in self._extended:
                 variables[axis.name] = position_parameter(index)
                 terms.append(_spring_expression(axis, index, stiffness[index]))
             elif not axis.periodic:
-                terms.append(wall_expression(axis, f"z{index}", kT))
+                terms.append(wall_expression(axis, f"cv{index}", kT))
         for number, table in enumerate(tables):
             term, used = table.expression(f"table{number}", [variables[a.name] for a in table.axes])
             terms.append(term)
             definitions += used
-        self.force = openmm.CustomCVForce(";".join(["+".join(terms) or "0", *definitions]))
+        energy = ";".join(["+".join(terms) or "0", *definitions])
+        self.force = (_fused_force if locate else _layered_force)(energy, coordinates)
         self.force.setName("OpenFESBias")
-        for index, cv in enumerate(coordinates):
-            self.force.addCollectiveVariable(f"z{index}", cv.force())
+        self._locate = locate or self.force.getCollectiveVariableValues
         for index in self._extended:
             for parameter in (position_parameter(index), shift_parameter(index)):
                 self.force.addGlobalParameter(parameter, 0.0)
@@ -110,7 +143,7 @@ class BiasForce:
         """Where the tables act now: at λ for an extended CV, and at the others' values."""
         values = [0.0] * self._count
         if len(self._extended) < self._count:
-            values = list(self.force.getCollectiveVariableValues(context))[: self._count]
+            values = list(self._locate(context))[: self._count]
         for index in self._extended:
             values[index] = context.getParameter(position_parameter(index))
         return values

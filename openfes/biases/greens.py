@@ -11,7 +11,7 @@ import numpy as np
 import openmm
 
 from openfes import units
-from openfes.arrays import Arrays
+from openfes.arrays import Arrays, Floats
 from openfes.bases import Walls, basis, basis_size
 from openfes.biases.base import Bias, Method, Setup
 from openfes.biases.dropper import Dropper
@@ -70,7 +70,7 @@ class GreensFunction(Method):
             for axis, (lower, upper) in zip(setup.axes, walls, strict=True)
         ]
         table = SplineTable(reach, [_CELLS[count]] * count, spline_degree(count))
-        force = BiasForce(setup.coordinates, [table], setup.kT)
+        force = setup.force([table])
         dropper = DepositDropper(self, table, force, setup, walls)
         return Bias(force.force, (dropper,), past="greens", basis_walls=walls)
 
@@ -129,14 +129,21 @@ class DepositDropper(Dropper):
         self.order = order
 
     def drop(self, number: int, centre: list[float]) -> Sequence[float]:
-        profiles, height = [], self._height
+        self._deposit(centre, self._height, self.order)
+        return self._height, self.order
+
+    def add(self, number: int, centres: Floats, fields: Floats) -> None:
+        for centre, (height, order) in zip(centres.tolist(), fields.tolist(), strict=True):
+            self._deposit(centre, height, int(order))
+
+    def _deposit(self, centre: list[float], height: float, order: int) -> None:
+        profiles = []
         for own, shapes, value in zip(self._bases, self._shapes, centre, strict=True):
-            functions = own(np.array([value]), self.order)[0]
+            functions = own(np.array([value]), order)[0]
             profiles.append(shapes[:, : len(functions)] @ functions)
             height /= len(functions)
         self._table.coefficients += reduce(np.multiply.outer, profiles[1:], height * profiles[0])
         self._table.coefficients -= height
-        return self._height, self.order
 
     def state(self) -> Arrays:
         return super().state() | {"order": np.array(self.order)}

@@ -8,6 +8,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field
 
 from openfes import units
+from openfes.arrays import Floats
 from openfes.axis import Axis
 from openfes.biases.base import Bias, Method, Setup
 from openfes.biases.dropper import Dropper
@@ -75,7 +76,7 @@ class Metadynamics(Method):
 
     def create_bias(self, setup: Setup) -> Bias:
         tables = self._empty_tables(setup)
-        force = BiasForce(setup.coordinates, tables, setup.kT)
+        force = setup.force(tables)
         return Bias(force.force, (HillDropper(self, tables, force, setup, setup.kT),))
 
     def _empty_tables(self, setup: Setup) -> list[SplineTable]:
@@ -169,3 +170,6 @@ class HillDropper(Dropper):
         height = self._height * math.exp(-self._tempering * table.value(centre))
         table.add_gaussian(centre, self._widths[number], height)
         return (height,)
+
+    def add(self, number: int, centres: Floats, fields: Floats) -> None:
+        self._tables[number].add_gaussians(centres, self._widths[number], fields[:, 0])

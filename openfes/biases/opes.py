@@ -9,7 +9,7 @@ import openmm
 from pydantic import Field
 
 from openfes import units
-from openfes.arrays import Arrays
+from openfes.arrays import Arrays, Floats
 from openfes.axis import Axis
 from openfes.biases.base import Bias, Method, Setup
 from openfes.biases.dropper import Dropper
@@ -69,7 +69,7 @@ class OPES(Method):
         bias = OpesBias.of(self.barrier, self.bias_factor or math.inf, self.explore, setup.kT)
         narrowest = [_NARROWEST[count] * width for width in widths]
         table = DensityTable(setup.axes, table_cells(setup.axes, narrowest), bias)
-        force = BiasForce(setup.coordinates, [table], setup.kT)
+        force = setup.force([table])
         return Bias(force.force, (KernelDropper(self, table, force, setup),), past="opes")
 
 
@@ -105,17 +105,28 @@ class KernelDropper(Dropper):
         bias = float(table.bias.at(np.array(max(0.0, table.value(centre)))))
         weight = 1.0 if self._explore else math.exp(bias / self._kT)
         self._totals[:2] += weight, weight**2
-        total, squares, level = self._totals.tolist()
+        total, squares, _ = self._totals.tolist()
         silverman = (total**2 / squares * (count + 2) / 4) ** (-1 / (count + 4))
         shrink = min(1.0, max(_NARROWEST[count], silverman))
         height = weight / shrink**count
+        return height, shrink, self._add_kernel(centre, height, shrink)
+
+    def add(self, number: int, centres: Floats, fields: Floats) -> None:
+        for centre, (height, shrink, _) in zip(centres.tolist(), fields.tolist(), strict=True):
+            weight = height * shrink ** len(centre)
+            self._totals[:2] += weight, weight**2
+            self._add_kernel(centre, height, shrink)
+
+    def _add_kernel(self, centre: list[float], height: float, shrink: float) -> float:
+        """Gives the new Z."""
+        table, level = self._table, float(self._totals[2])
         table.add_gaussian(centre, [shrink * width for width in self._widths], height / level)
         nearest = [np.abs(knots - z).argmin() for knots, z in zip(table.knots, centre, strict=True)]
         self._visited[tuple(nearest)] = True
         growth = float(table.coefficients[self._visited].mean())
         table.coefficients /= growth
         self._totals[2] = level * growth
-        return height, shrink, level * growth
+        return level * growth
 
     def state(self) -> Arrays:
         return super().state() | {"visited": self._visited, "totals": self._totals}

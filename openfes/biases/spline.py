@@ -15,7 +15,7 @@ from scipy.interpolate import make_lsq_spline
 
 from openfes.arrays import Floats
 from openfes.axis import Axis
-from openfes.hills import hill_profile
+from openfes.hills import Hills, hill_profile
 
 # The pieces of the uniform B-spline, as polynomials in the offset t within a cell.
 _PIECES = {
@@ -57,12 +57,22 @@ class SplineTable:
     def add_gaussian(self, centre: Sequence[float], widths: Sequence[float], height: float) -> None:
         """Add a hill. The spline blurs its coefficients, so they get a narrower, taller one."""
         profiles = []
-        for index, axis in enumerate(self.axes):
-            blur = (self.degree + 1) * self._spacings[index] ** 2 / 12  # the B-spline's variance
-            narrower = math.sqrt(widths[index] ** 2 - blur)
+        for index, (axis, narrower) in enumerate(
+            zip(self.axes, self._unblurred(widths), strict=True)
+        ):
             height *= widths[index] / narrower
             profiles.append(hill_profile(axis, self.knots[index], centre[index], narrower))
         self.coefficients += reduce(np.multiply.outer, profiles[1:], height * profiles[0])
+
+    def add_gaussians(self, centres: Floats, widths: Sequence[float], heights: Floats) -> None:
+        """Likewise for many at once."""
+        narrower = self._unblurred(widths)
+        hills = Hills(centres, heights * math.prod(widths) / math.prod(narrower), narrower, None)
+        self.coefficients += hills.summed(self.axes, self.knots)
+
+    def _unblurred(self, widths: Sequence[float]) -> tuple[float, ...]:
+        blurs = ((self.degree + 1) * spacing**2 / 12 for spacing in self._spacings)  # variances
+        return tuple(math.sqrt(w**2 - blur) for w, blur in zip(widths, blurs, strict=True))
 
     def fitted(self, index: int, functions: Callable[[Floats], Floats]) -> Floats:
         """The coefficients along one axis that fit some functions best, with a column for each."""

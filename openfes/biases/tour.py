@@ -28,7 +28,7 @@ class Schedule:
     stride: int  # between samples
     equilibration: int  # of each window, once; the centre moves during the first half
     visit: int  # recorded, each time
-    sweep: int = 0  # before the first window
+    sweep: int = 0  # before the first window: to find the windows, or to travel to them
 
     def first_round(self, windows: int) -> int:
         return self.sweep + windows * (self.equilibration + self.visit)
@@ -68,10 +68,22 @@ def growth_order(axes: Sequence[Axis], centres: Floats, start: Floats) -> tuple[
     return np.array(order), parents[order]
 
 
+def compact_blocks(axes: Sequence[Axis], centres: Floats, count: int) -> list[Floats]:
+    """The centres in `count` blocks of neighbours, whose sizes differ by at most one."""
+    if count == 1:
+        return [centres]
+    widest = int(np.argmax(np.ptp(centres, axis=0) / [axis.span for axis in axes]))
+    ordered = centres[np.argsort(centres[:, widest], kind="stable")]
+    half, (size, larger) = count // 2, divmod(len(centres), count)
+    first, second = np.split(ordered, [half * size + min(half, larger)])
+    return compact_blocks(axes, first, half) + compact_blocks(axes, second, count - half)
+
+
 class Tour(Task):
     """Moves the centre that holds the CVs, swaps the windows' states, and writes `windows`."""
 
     name = "windows"
+    _found = False  # whether each window starts from a state that a sweep has left for it
 
     def __init__(self, axes: Sequence[Axis], centres: Floats, schedule: Schedule) -> None:
         self.interval, self.schedule, self.centres = schedule.stride, schedule, centres
@@ -98,6 +110,10 @@ class Tour(Task):
 
     def run(self, context: openmm.Context, step: int) -> None:
         schedule, count = self.schedule, len(self.centres)
+        if step < schedule.sweep:
+            left = 1 - (step + schedule.stride) / schedule.sweep
+            self._approach(context, self._start, self.centres[0], left)
+            return
         visit, recorded = schedule.locate(step, count)
         window, centre = visit % count, self.centres[visit % count]
         if recorded == (-schedule.equilibration if visit < count else 0):
@@ -105,8 +121,7 @@ class Tour(Task):
         if recorded < 0:
             done = schedule.equilibration + recorded + schedule.stride
             left = max(0.0, 1 - 2 * done / schedule.equilibration)
-            ends = zip(self._axes, self._origin(window), centre, strict=True)
-            self._hold(context, centre + left * np.array([a.difference(*z) for a, *z in ends]))
+            self._approach(context, self._origin(window), centre, left)
         elif recorded == 0:
             self._hold(context, centre)
             self._stream.append_row(step, window, *centre)
@@ -135,16 +150,22 @@ class Tour(Task):
                 raise BlowUp(step)
             self._files.put(window, rounds + 1, vars(phase))
         rounds, window = divmod(visit, count)
-        if rounds or self.schedule.sweep:
+        if rounds or self._found:
             Phase(**self._files.get(window, rounds)).apply(context)
         elif window:
             Phase(**self._files.get(int(self._parents[window]), 1)).apply(context)
 
     def _origin(self, window: int) -> Floats:
         """Where the CVs are when a window's equilibration starts."""
-        if self.schedule.sweep:
+        if self._found or (self.schedule.sweep and not window):
             return np.asarray(self.centres[window])
         return np.asarray(self.centres[self._parents[window]] if window else self._start)
+
+    def _approach(
+        self, context: openmm.Context, origin: Floats, centre: Floats, left: float
+    ) -> None:
+        ends = zip(self._axes, origin, centre, strict=True)
+        self._hold(context, centre + left * np.array([a.difference(*z) for a, *z in ends]))
 
     def _hold(self, context: openmm.Context, centre: Floats) -> None:
         self._centre = centre
@@ -158,6 +179,8 @@ class SweepTour(Tour):
     `spacing` is that distance, as a share of the ranges. Each window starts from the state
     in which it was found.
     """
+
+    _found = True
 
     def __init__(self, axes: Sequence[Axis], spacing: float, schedule: Schedule) -> None:
         super().__init__(axes, np.empty((0, len(axes))), schedule)

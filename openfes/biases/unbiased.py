@@ -14,4 +14,4 @@ class Unbiased(Method):
 
     def create_bias(self, setup: Setup) -> Bias:
         bounded = [cv for cv in setup.coordinates if not cv.axis.periodic]
-        return Bias(BiasForce(bounded, [], setup.kT).force if bounded else None)
+        return Bias(BiasForce(bounded, [], setup.kT, (), setup.locate).force if bounded else None)

@@ -12,8 +12,8 @@ from openfes.arrays import Floats
 from openfes.axis import mesh
 from openfes.biases.base import Bias, Method, Setup
 from openfes.biases.coupling import Extended, Regime, stiffest_default
-from openfes.biases.force import BiasForce, centre_holder
-from openfes.biases.tour import Schedule, SweepTour, Tour, separations
+from openfes.biases.force import centre_holder
+from openfes.biases.tour import Schedule, SweepTour, Tour, compact_blocks, separations
 from openfes.errors import InputError, blame
 from openfes.settings import PerCV, PositiveCount, Time, check_names, per_cv
 from openfes.windows import FEWEST_SAMPLES
@@ -72,6 +72,40 @@ class Placed(Windowed):
             for row in self._places(setup).tolist()
         ]
         return self.model_copy(update={"centres": written})
+
+    def walker_steps(self, setup: Setup, steps: int) -> list[int]:
+        """Every window gets the time that it would with one walker."""
+        sizes, travel = [len(block) for block in self._blocks(setup)], self._travel(setup).sweep
+        return [travel - (-steps * size // sum(sizes)) for size in sizes]
+
+    def first_round(self, setup: Setup) -> int:
+        return self._schedule(setup).first_round(len(self._places(setup)))
+
+    def _tour(self, setup: Setup) -> Tour:
+        return Tour(setup.axes, self._blocks(setup)[setup.walker], self._travel(setup))
+
+    def _blocks(self, setup: Setup) -> list[Floats]:
+        places = self._places(setup)
+        if setup.walkers > len(places):
+            raise InputError(
+                f"there are only {len(places)} windows to share out. Use no more walkers.",
+                "walkers",
+            )
+        return compact_blocks(setup.axes, places, setup.walkers)
+
+    def _travel(self, setup: Setup) -> Schedule:
+        """One of several walkers must first reach its windows, no faster than a tour moves."""
+        if setup.walkers == 1:
+            return self._schedule(setup)
+        farthest = math.hypot(*(0.5 if axis.periodic else 1 for axis in setup.axes))
+        hops = min(farthest / self._gap(setup), len(self._places(setup)))
+        return self._schedule(setup, hops * self.equilibration / 2)
+
+    def _gap(self, setup: Setup) -> float:
+        """The usual distance from a window to the nearest, as a share of the ranges."""
+        places = self._places(setup)
+        gaps = [separations(setup.axes, places, place) for place in places[:200]]
+        return float(np.median([gap[gap > 0].min(initial=0.5) for gap in gaps]))
 
     def _counts(self, setup: Setup) -> tuple[int, ...]:
         axes = setup.axes
@@ -163,9 +197,8 @@ class Umbrella(Placed):
 
     def create_bias(self, setup: Setup) -> Bias:
         stiffness = tuple(self._stiffness(setup))
-        force = BiasForce(setup.coordinates, [], setup.kT, stiffness)
-        tour = Tour(setup.axes, self._places(setup), self._schedule(setup))
-        return Bias(force.force, (tour,), past="unknown", windows=stiffness)
+        force = setup.force(stiffness=stiffness)
+        return Bias(force.force, (self._tour(setup),), past="unknown", windows=stiffness)
 
     def _stiffness(self, setup: Setup) -> list[float]:
         with blame("method.spring"):
@@ -173,12 +206,10 @@ class Umbrella(Placed):
 
     def _spacings(self, setup: Setup) -> list[float]:
         """Along each CV, the usual distance from a window to the next."""
-        axes, places = setup.axes, self._places(setup)
         if self.centres is None:
-            return [a.spacing(n) for a, n in zip(axes, self._counts(setup), strict=True)]
-        gaps = [separations(axes, places, place) for place in places[:200]]
-        nearest = float(np.median([gap[gap > 0].min(initial=0.5) for gap in gaps]))
-        return [nearest * axis.span for axis in axes]
+            return [a.spacing(n) for a, n in zip(setup.axes, self._counts(setup), strict=True)]
+        nearest = self._gap(setup)
+        return [nearest * axis.span for axis in setup.axes]
 
 
 class BlueMoon(Placed):
@@ -213,7 +244,7 @@ class BlueMoon(Placed):
                     f"or the centres, at {_SHORTEST:g} nm or more.",
                     f"cvs.{cv.axis.name}",
                 )
-        tour, count = Tour(setup.axes, places, self._schedule(setup)), len(setup.axes)
+        tour, count = self._tour(setup), len(setup.axes)
         return Bias(centre_holder(count), (tour,), past="unknown", constrained=True)
 
 
@@ -237,8 +268,18 @@ class SingleSweep(Windowed):
         extended = self.extended.resolved(setup, self.regime)
         return self.model_copy(update={"spacing": spacing, "extended": extended})
 
+    def walker_steps(self, setup: Setup, steps: int) -> list[int]:
+        schedule = self._schedule(setup, self.sweep)
+        share = math.ceil((steps - schedule.sweep) / setup.walkers)
+        return [max(schedule.sweep + share, min(steps, schedule.first_round(1)))] * setup.walkers
+
+    def first_round(self, setup: Setup) -> int:
+        return self._schedule(setup, self.sweep).first_round(1)
+
     def create_bias(self, setup: Setup) -> Bias:
         springs = self.extended.springs(setup)
-        force = BiasForce(setup.coordinates, [], setup.kT, springs.stiffness)
-        tour = SweepTour(setup.axes, self.spacing or 0.0, self._schedule(setup, self.sweep))
+        force = setup.force(stiffness=springs.stiffness)
+        # Each walker sweeps by itself, and together they keep as many centres as one would.
+        spacing = (self.spacing or 0.0) * setup.walkers ** (1 / len(setup.axes))
+        tour = SweepTour(setup.axes, spacing, self._schedule(setup, self.sweep))
         return Bias(force.force, (tour,), springs, past="unknown", windows=springs.stiffness)

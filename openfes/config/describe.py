@@ -46,6 +46,7 @@ def describe(job: "Job") -> str:
     if settings.hydrogen_mass:
         constraints += f"; hydrogens of {settings.hydrogen_mass:g} Da"
     pressure = "" if dynamics.pressure is None else f" and {dynamics.pressure:g} bar"
+    total = sum(job.goal.steps) * dynamics.timestep
     lines = [
         f"System: {settings.structure}, {len(plan.positions)} atoms, "
         + " + ".join(filter(None, (settings.topology, *settings.forcefield))),
@@ -53,6 +54,7 @@ def describe(job: "Job") -> str:
         + "; peptide bonds kept trans" * bool(settings.trans_peptides),
         f"Dynamics: {job.steps * dynamics.timestep:g} ps at {dynamics.temperature:g} K{pressure}, "
         f"in steps of {1000 * dynamics.timestep:g} fs",
+        *[f"Walkers: {job.config.walkers}, for {total:g} ps in all"] * (job.config.walkers > 1),
         "CVs:",
     ]
     starts = plan.icf.values(plan.start)[0]
@@ -79,7 +81,7 @@ def describe(job: "Job") -> str:
         allow_unicode=True,
         width=1000,
     )
-    first = plan.first_round()
+    first = plan.method.first_round(plan.setup)
     state = "holds this run already, which would resume" if job.stored else "will hold a new run"
     lines += [
         f"Method: {method.strip()}",

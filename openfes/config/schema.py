@@ -1,11 +1,12 @@
 """The sections of a config. docs/config.md describes each key."""
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from openfes import units
+from openfes.batch.settings import SlurmSettings
 from openfes.cvs.angle import Angle
 from openfes.cvs.base import CollectiveVariable
 from openfes.cvs.dihedral import Dihedral
@@ -14,8 +15,10 @@ from openfes.cvs.function import Function
 from openfes.cvs.packaged import Packaged
 from openfes.dynamics.settings import Dynamics
 from openfes.errors import InputError
-from openfes.settings import Bins, Count, Settings, Time
+from openfes.settings import Bins, PositiveCount, Settings, Time
 from openfes.systems.settings import SystemSettings
+
+_MOST_WALKERS = 1000  # Slurm's default limit on an array
 
 
 class DynamicsSection(Dynamics):
@@ -83,20 +86,11 @@ class Config(Settings):
     dynamics: DynamicsSection
     cvs: dict[str, CVSection]
     method: str | dict[str, Any] = Field(default_factory=dict)
-    walkers: Count = 1
+    walkers: Annotated[PositiveCount, Field(le=_MOST_WALKERS)] = 1
     output: OutputSection = OutputSection()
+    slurm: SlurmSettings = SlurmSettings()
 
-    @field_validator("method", "output", mode="before")
+    @field_validator("method", "output", "slurm", mode="before")
     @classmethod
     def _empty_section(cls, section: Any) -> Any:
         return {} if section is None else section
-
-    @field_validator("walkers")
-    @classmethod
-    def _one_walker(cls, walkers: int) -> int:
-        if walkers != 1:
-            raise InputError(
-                "a run has one walker. Run the config several times, each with its own seed and "
-                "directory, and give all the directories to `openfes reconstruct`."
-            )
-        return walkers

@@ -1,7 +1,7 @@
 """Angles, and the bending field that measures their ICF."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from openfes.arrays import Floats
 from openfes.cvs.base import CollectiveVariable, Coordinate, Field, bounded_axis
 from openfes.cvs.centres import CentresCoordinate
-from openfes.cvs.frames import Frames, cross, dot, normalised
+from openfes.cvs.frames import UNIT_VECTORS, Frames, cross, dot, normalised
 from openfes.cvs.selection import Selection, select
 from openfes.errors import InputError
 from openfes.systems.molecules import Molecules
@@ -93,13 +93,24 @@ class Swing(Field):
     description: str
 
     def vectors(self, frames: Frames) -> Floats:
+        normal, pivot = self._axle(frames)
+        return cross(normal[:, None], frames.of(self.atoms) - pivot[:, None])
+
+    def summands(self, place: Callable[[int], str]) -> Sequence[str]:
+        return [*UNIT_VECTORS, *(f"cross({unit},x)" for unit in UNIT_VECTORS)]
+
+    def work(self, frames: Frames, sums: Floats) -> Floats:
+        (normal, pivot), (force, torque) = self._axle(frames), np.hsplit(sums, 2)
+        return dot(normal, torque - cross(pivot, force))[:, 0]
+
+    def _axle(self, frames: Frames) -> tuple[Floats, Floats]:
+        """Its direction, and a point on it."""
         first, last = _arms(self.angle.points(frames))
         still, arm = (first, last) if self.end else (last, first)
         group, shares = self.angle.groups[self.end], self.angle.shares[self.end]
         # The vertex, in the image nearest to the moving atoms.
         pivot = np.sum(frames.of(group) * shares[:, None], axis=1) - arm
-        normal = normalised(cross(still, arm))
-        return cross(normal[:, None], frames.of(self.atoms) - pivot[:, None])
+        return normalised(cross(still, arm)), pivot
 
     def divergence(self, frames: Frames) -> Floats:
         return 1 / np.tan(self.angle.values(frames))

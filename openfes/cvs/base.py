@@ -7,7 +7,7 @@ offers the vector fields along which its ICF can be measured.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,21 @@ class Field(ABC):
     def divergence(self, frames: Frames) -> Floats:
         return np.zeros(len(frames.positions))
 
+    def speeds(self) -> Floats:
+        """A factor for each of the atoms. Those with the same one move as a rigid body."""
+        return np.ones(len(self.atoms))
+
+    @abstractmethod
+    def summands(self, place: Callable[[int], str]) -> Sequence[str]:
+        """Vectors w(x), in an OpenMM integrator's syntax, whose sums Σ speed·w·F give `work`.
+
+        `place` gives the position of an atom that is one of the CV's points.
+        """
+
+    @abstractmethod
+    def work(self, frames: Frames, sums: Floats) -> Floats:
+        """v·F from those sums, (frames, summands). Only the CV's points need be in place."""
+
 
 class Variable(ABC):
     """A CV of one particular system, as far as a bias needs it."""
@@ -44,6 +59,7 @@ class Variable(ABC):
     axis: Axis
     needs_box: bool = False
     absolute: bool = False  # whether a shift of all atoms changes it
+    geometric: bool = True  # whether it has `formula_in`
     limits: tuple[float, float] = (-math.inf, math.inf)  # of the values that it can take
 
     @property
@@ -58,6 +74,13 @@ class Variable(ABC):
     @abstractmethod
     def force(self) -> openmm.Force:
         """A new force whose energy is the CV."""
+
+    def formula_in(self, number: Callable[["Coordinate", int], int], periodic: bool) -> str:
+        """The CV in a `CustomCentroidBondForce`, which may be `periodic`.
+
+        `number` tells which of that force's groups one of a coordinate's points is.
+        """
+        raise NotImplementedError
 
     @abstractmethod
     def effective_mass(self, frames: Frames) -> float:

@@ -1,5 +1,7 @@
 """What distances and angles share: they join centres of mass, which may lie in other images."""
 
+from collections.abc import Callable
+
 import openmm
 
 from openfes.axis import Axis
@@ -28,3 +30,19 @@ class CentresCoordinate(Coordinate):
         force.addBond(list(range(count)))
         force.setUsesPeriodicBoundaryConditions(self.needs_box)
         return force
+
+    def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
+        groups = [number(self, n) for n in range(len(self.groups))]
+        if periodic == self.needs_box:
+            return f"{self.kind}({','.join(f'g{group}' for group in groups)})"
+
+        # OpenMM's function would take the nearest image, even within a long molecule.
+        def product(first: int, second: int) -> str:
+            return "+".join(
+                f"({c}{first}-{c}{groups[1]})*({c}{second}-{c}{groups[1]})" for c in "xyz"
+            )
+
+        near, far = groups[0], groups[-1]
+        if self.kind == "distance":
+            return f"sqrt({product(near, near)})"
+        return f"acos(({product(near, far)})/sqrt(({product(near, near)})*({product(far, far)})))"

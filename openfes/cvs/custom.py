@@ -48,6 +48,7 @@ class CustomCoordinate(Coordinate):
     """
 
     kind = "custom"
+    geometric = False
 
     def __init__(
         self,

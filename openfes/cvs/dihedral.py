@@ -1,7 +1,7 @@
 """Dihedral angles, and the rotation field that measures their ICF."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -69,6 +69,13 @@ class Rotation(Field):
         direction = normalised(head - frames.of([self.tail]))
         return cross(direction, frames.of(self.atoms) - head)
 
+    def summands(self, place: Callable[[int], str]) -> Sequence[str]:
+        return [f"cross({place(self.head)}-{place(self.tail)},x-{place(self.head)})"]
+
+    def work(self, frames: Frames, sums: Floats) -> Floats:
+        bonds = (frames.of([self.head]) - frames.of([self.tail]))[:, 0]
+        return np.asarray(sums[:, 0] / np.linalg.norm(bonds, axis=-1))
+
 
 class DihedralCoordinate(Coordinate):
     kind = "dihedral"
@@ -101,11 +108,17 @@ class DihedralCoordinate(Coordinate):
         return np.stack([start, shared - start, -shared - end, end], axis=-2)
 
     def force(self) -> openmm.Force:
-        # A range may straddle ±π, so the branch cut goes opposite its centre.
-        wrapped = f"theta - {math.tau}*floor((theta - ({self._centre}))/{math.tau} + 0.5)"
-        force = openmm.CustomTorsionForce("theta" if self.axis.periodic else wrapped)
+        force = openmm.CustomTorsionForce(self._wrapped("theta"))
         force.addTorsion(*self.atoms)
         return force
+
+    def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
+        return self._wrapped(f"dihedral({','.join(f'g{number(self, n)}' for n in range(4))})")
+
+    def _wrapped(self, angle: str) -> str:
+        """A range may straddle ±π, so the branch cut goes opposite its centre."""
+        turns = f"floor(({angle}-({self._centre}))/{math.tau}+0.5)"
+        return angle if self.axis.periodic else f"({angle}-{math.tau}*{turns})"
 
     def fields(self) -> Iterator[Field]:
         """A whole side of the bond if that turns freely, or else just the end atom.

@@ -1,14 +1,14 @@
 """Distances, and the translation field that measures their ICF."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from openfes.arrays import Floats
 from openfes.cvs.base import CollectiveVariable, Coordinate, Field, bounded_axis
 from openfes.cvs.centres import CentresCoordinate
-from openfes.cvs.frames import Frames, normalised
+from openfes.cvs.frames import UNIT_VECTORS, Frames, dot, normalised
 from openfes.cvs.selection import Selection, select
 from openfes.errors import InputError
 from openfes.systems.molecules import Molecules
@@ -110,3 +110,12 @@ class Translation(Field):
 
     def divergence(self, frames: Frames) -> Floats:
         return 2 / self._distance.values(frames)
+
+    def speeds(self) -> Floats:
+        return self._speeds
+
+    def summands(self, place: Callable[[int], str]) -> Sequence[str]:
+        return UNIT_VECTORS
+
+    def work(self, frames: Frames, sums: Floats) -> Floats:
+        return dot(normalised(self._distance.separation(frames)), sums)[:, 0]

@@ -7,6 +7,8 @@ import numpy as np
 
 from openfes.arrays import Floats, Indices
 
+UNIT_VECTORS = ("vector(1,0,0)", "vector(0,1,0)", "vector(0,0,1)")  # in an OpenMM integrator
+
 
 @dataclass(frozen=True)
 class Frames:

@@ -5,7 +5,7 @@ the poles that an ICF would have wherever the function turns, as cos φ does at 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -84,6 +84,7 @@ class FunctionVariable(Variable):
     ) -> None:
         self.axis, self.formula, self._arguments, self.limits = axis, formula, arguments, limits
         self.needs_box = any(cv.needs_box for cv in arguments)
+        self.geometric = all(cv.geometric for cv in arguments)
         self.absolute = any(cv.absolute for cv in arguments)
 
     @property
@@ -110,6 +111,10 @@ class FunctionVariable(Variable):
         for cv in self._arguments:
             force.addCollectiveVariable(names[cv.axis.name], cv.force())
         return force
+
+    def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
+        formulas = {cv.axis.name: cv.formula_in(number, periodic) for cv in self._arguments}
+        return self.formula.in_openmm(formulas)
 
     def record(self) -> dict[str, Any]:
         arguments = {cv.axis.name: cv.record() for cv in self._arguments}

@@ -1,6 +1,6 @@
 """One Cartesian coordinate of one particle, the CV of model potentials."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,6 +48,12 @@ class Shift(Field):
     def vectors(self, frames: Frames) -> Floats:
         return np.broadcast_to(self.direction, (len(frames.positions), len(self.atoms), 3))
 
+    def summands(self, place: Callable[[int], str]) -> Sequence[str]:
+        return [f"vector({','.join(map(str, self.direction.tolist()))})"]
+
+    def work(self, frames: Frames, sums: Floats) -> Floats:
+        return sums[:, 0]
+
 
 class PositionCoordinate(Coordinate):
     kind = "position"
@@ -70,6 +76,9 @@ class PositionCoordinate(Coordinate):
         force = openmm.CustomExternalForce(self._component)
         force.addParticle(self.atoms[0])
         return force
+
+    def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
+        return f"{self._component}{number(self, 0)}"
 
     def fields(self) -> Iterator[Field]:
         for graph in (self._molecules.bonds, self._molecules.constraints):

@@ -32,10 +32,17 @@ class RigidForces(CollectiveForces):
         self.descriptions = [field.description for field in fields]
 
     def measure(self, frames: Frames, forces: Floats) -> Floats:
-        along = [
+        works = [
             np.sum(field.vectors(frames) * frames.pick(forces, field.atoms), axis=(1, 2))
-            + self._kT * field.divergence(frames)
             for field in self.fields
+        ]
+        return self.from_works(frames, works)
+
+    def from_works(self, frames: Frames, works: Sequence[Floats]) -> Floats:
+        """The ICFs from uᵢ·F of each field. Only the CVs' points need be in place."""
+        along = [
+            work + self._kT * field.divergence(frames)
+            for field, work in zip(self.fields, works, strict=True)
         ]
         icfs: Floats = np.stack(along, axis=-1)
         if not self._coupled:

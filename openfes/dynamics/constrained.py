@@ -22,9 +22,14 @@ class ConstrainedIntegrator(LangevinSteps):
     """Holds CV k, the energy of the force group `groups[k]`, at its Context parameter."""
 
     def __init__(
-        self, dynamics: Dynamics, axes: Sequence[Axis], groups: Sequence[int], constrained: bool
+        self,
+        dynamics: Dynamics,
+        axes: Sequence[Axis],
+        groups: Sequence[int],
+        constrained: bool,
+        probed: bool = False,
     ) -> None:
-        super().__init__(dynamics, dynamics.timestep)
+        super().__init__(dynamics, dynamics.timestep, probed)
         self._axes, self._groups, self._cvs = axes, groups, range(len(axes))
         self.setIntegrationForceGroups(set(range(32)) - set(groups))
         names = ["pivot", "factor", "iteration", "misfit"]

@@ -12,6 +12,7 @@ from openmm import unit
 
 from openfes.axis import Axis
 from openfes.biases.force import position_parameter, shift_parameter
+from openfes.dynamics.probe import SWITCH, Probe
 from openfes.dynamics.settings import Dynamics
 from openfes.springs import Springs
 from openfes.units import BOLTZMANN
@@ -20,12 +21,22 @@ _SMALL = 500  # particles
 
 
 class LangevinSteps(openmm.CustomIntegrator):  # type: ignore[misc]
-    """The parts of `LangevinMiddleIntegrator`'s scheme, for a drift of `step` ps."""
+    """The parts of `LangevinMiddleIntegrator`'s scheme, for a drift of `step` ps.
 
-    def __init__(self, dynamics: Dynamics, step: float) -> None:
+    If it is `probed`, what is added runs only while the probe is off, and `add_probe` ends it.
+    """
+
+    def __init__(self, dynamics: Dynamics, step: float, probed: bool) -> None:
         super().__init__(dynamics.timestep)
         self._dynamics, self._step = dynamics, step
         self.addPerDofVariable("origin", 0.0)
+        if probed:
+            self.beginIfBlock(f"{SWITCH}<0.5")
+
+    def add_probe(self, probe: Probe, bias_group: int | None) -> None:
+        self.endBlock()
+        self.addGlobalVariable(SWITCH, 0.0)
+        probe.add_to(self, bias_group)
 
     def getTemperature(self) -> unit.Quantity:
         """That of the atoms' bath."""
@@ -51,6 +62,17 @@ class LangevinSteps(openmm.CustomIntegrator):  # type: ignore[misc]
         self.addComputePerDof("v", f"(x-origin)*{1 / self._step}")
 
 
+class ProbedIntegrator(LangevinSteps):
+    """The scheme as it is, for a probe to be added to."""
+
+    def __init__(self, dynamics: Dynamics, constrained: bool) -> None:
+        super().__init__(dynamics, dynamics.timestep, probed=True)
+        self.addUpdateContextState()
+        self.addComputePerDof("v", "v+dt*f/m")
+        self._drift(constrained)
+        self._take_velocities()
+
+
 class ExtendedIntegrator(LangevinSteps):
     """The same scheme for the atoms and for the λ, each with its own bath.
 
@@ -65,8 +87,9 @@ class ExtendedIntegrator(LangevinSteps):
         springs: Springs,
         group: int,
         system: openmm.System,
+        probed: bool = False,
     ) -> None:
-        super().__init__(dynamics, dynamics.timestep / springs.inner_steps)
+        super().__init__(dynamics, dynamics.timestep / springs.inner_steps, probed)
         self._springs = springs
         self._parameters = [position_parameter(index) for index in springs.extended]
         for index in springs.extended:

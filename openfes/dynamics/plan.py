@@ -6,7 +6,7 @@ import logging
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -23,11 +23,15 @@ from openfes.cvs.choice import choose_icf
 from openfes.cvs.frames import Frames, dihedral_angle
 from openfes.cvs.general import GeneralForces
 from openfes.cvs.icf import jittered
-from openfes.dynamics import platforms, suitability
+from openfes.dynamics import suitability
 from openfes.dynamics.constrained import ConstrainedIntegrator
-from openfes.dynamics.integrator import ExtendedIntegrator
-from openfes.dynamics.settings import Dynamics
+from openfes.dynamics.exchange import Exchange
+from openfes.dynamics.integrator import ExtendedIntegrator, LangevinSteps, ProbedIntegrator
+from openfes.dynamics.probe import Probe
+from openfes.dynamics.settings import MOVABLE, Dynamics
 from openfes.errors import InputError
+from openfes.reporters import state as arrays
+from openfes.reporters.device import DeviceReporter
 from openfes.reporters.extended import ExtendedReporter
 from openfes.reporters.flips import FlipReporter
 from openfes.reporters.samples import SampleReporter
@@ -53,6 +57,8 @@ class Options:
     file_names: Sequence[tuple[str, str]] | None = None  # of residues and atoms, for selections
     # A stored run's, by CV: other starting positions must not change its defaults.
     effective_masses: Mapping[str, float] = field(default_factory=dict)
+    walker: int = 0
+    walkers: int = 1
 
 
 class Plan:
@@ -69,7 +75,12 @@ class Plan:
         options: Options,
     ) -> None:
         self.topology, self.dynamics, self.options = topology, dynamics, options
-        self.platform = platforms.find(dynamics.platform)
+        if not 0 <= options.walker < options.walkers:
+            raise InputError(
+                f"there is no walker {options.walker} among {options.walkers}, which count from 0. "
+                "Choose a lower one, or raise the number.",
+                "walkers",
+            )
         self.molecules = Molecules(topology, system, options.file_names)
         self.positions = _as_array(positions, system.getNumParticles())
         self.molecules.positions = self.positions
@@ -100,6 +111,8 @@ class Plan:
             dynamics.timestep,
             whole_steps(dynamics.sample_interval, dynamics.timestep),
             barostat=dynamics.pressure is not None or bool(suitability.barostats(system)),
+            walker=options.walker,
+            walkers=options.walkers,
         )
         self.method = method.resolved(self.setup)
         self.system = copy.deepcopy(system)
@@ -120,37 +133,52 @@ class Plan:
             self.system.addForce(trans_walls(trans))
         self.unbiased_xml: str = openmm.XmlSerializer.serialize(self.system)
 
-        self.bias = self.method.create_bias(self.setup)
+        self._unbiased, self._omegas = self.system, omegas
+        self.assemble(on_device=False, walkers=options.walkers)
+
+    def assemble(self, *, on_device: bool, walkers: int) -> None:
+        """Make the bias, its system and the tasks anew, once it is known where they will run."""
+        dynamics, setup = self.dynamics, self.setup
+        self.on_device = on_device and all(cv.geometric for cv in setup.coordinates)
+        self.bias = self.method.create_bias(
+            replace(setup, locate=self._locate) if self.on_device else setup
+        )
         if self.bias.constrained and self.icf.needs_velocities:
             raise InputError(
                 "Darve's ICF needs the CVs to move, and blue-moon holds them. Use general.",
                 "dynamics.icf",
             )
-        self._bias_groups = self._add_bias()
-        unbiased = 0xFFFFFFFF ^ sum(1 << group for group in self._bias_groups)
-
-        self.flips = FlipReporter(omegas, self.molecules, dynamics.timestep)
-        self.tasks = [*self._samplers(unbiased), self.flips, *self.bias.tasks]
-        if options.trajectory is not None:
-            stride = whole_steps(options.trajectory, dynamics.timestep)
-            self.tasks.append(TrajectoryReporter(topology, stride, dynamics.timestep))
+        self.system = copy.deepcopy(self._unbiased)
+        self.bias_groups = self._add_bias()
+        self.flips = FlipReporter(self._omegas, self.molecules, dynamics.timestep)
+        self.tasks = [*self._samplers(), self.flips, *self.bias.tasks]
+        self.exchange: Exchange | None = None
+        if walkers > 1 and any(task.shared() for task in self.tasks):
+            interval = whole_steps(dynamics.exchange_interval, dynamics.timestep)
+            self.exchange = Exchange(self.tasks, setup.walker, interval)
+            self.tasks.append(self.exchange)
+        if self.options.trajectory is not None:
+            stride = whole_steps(self.options.trajectory, dynamics.timestep)
+            self.tasks.append(TrajectoryReporter(self.topology, stride, dynamics.timestep))
 
     def integrator(self, seed: int) -> openmm.Integrator:
-        springs, groups, axes = self.bias.springs, self._bias_groups, self.setup.axes
-        constrained = self.system.getNumConstraints() > 0
+        springs, groups, axes = self.bias.springs, self.bias_groups, self.setup.axes
+        constrained, probed = self.system.getNumConstraints() > 0, self.probe is not None
+        integrator: LangevinSteps
         if self.bias.constrained:
-            integrator = ConstrainedIntegrator(self.dynamics, axes, groups[1:], constrained)
+            integrator = ConstrainedIntegrator(self.dynamics, axes, groups[1:], constrained, probed)
         elif springs is not None:
-            integrator = ExtendedIntegrator(self.dynamics, axes, springs, groups[0], self.system)
+            integrator = ExtendedIntegrator(
+                self.dynamics, axes, springs, groups[0], self.system, probed
+            )
+        elif probed:
+            integrator = ProbedIntegrator(self.dynamics, constrained)
         else:
             return self.dynamics.integrator(seed)
+        if self.probe is not None:
+            integrator.add_probe(self.probe, groups[0] if groups else None)
         integrator.setRandomNumberSeed(seed)
         return integrator
-
-    def first_round(self) -> int:
-        """The steps after which every window that is planned has been sampled once; else 0."""
-        tours = [task for task in self.bias.tasks if isinstance(task, Tour)]
-        return sum(tour.schedule.first_round(max(1, len(tour.centres))) for tour in tours)
 
     def walled_system(self) -> openmm.System:
         """A new copy of the system, with the walls in place of the bias."""
@@ -184,30 +212,49 @@ class Plan:
             )
         return float(f"{mass:.2g}")
 
-    def _samplers(self, unbiased: int) -> list[Task]:
+    def _locate(self, context: openmm.Context) -> list[float]:
+        if self.probe is not None:
+            frames = self.probe.present(context)
+        else:
+            state = context.getState(positions=True)
+            frames = Frames.single(arrays.positions(state), arrays.box(state))
+        return [float(cv.values(frames)[0]) for cv in self.setup.coordinates]
+
+    def _samplers(self) -> list[Task]:
         """The reporters that measure, joined to the parts of the bias that learn from them."""
-        stride, bias, metric = self.setup.stride, self.bias, None
-        if bias.constrained:
-            metric = GeneralForces(self.icf.coordinates, self.molecules, self.start, self.setup.kT)
-        samples = SampleReporter(self.icf, stride, unbiased, metric)
-        if not self.icf.needs_forces and bias.springs is not None:
-            samples = ValueReporter(self.icf, stride, bias.force)
+        stride, bias, samples = self.setup.stride, self.bias, self._sampler()
         for tour in (task for task in bias.tasks if isinstance(task, Tour)):
             samples.records = tour.records
         tasks: list[Task] = [samples]
-        listeners = samples.listeners
+        learners = samples.learners
         if bias.springs is not None and bias.windows is None:
             extended = ExtendedReporter(self.setup.axes, bias.springs, stride, bias.applied)
             samples.listeners.append(extended.receive)
-            tasks, listeners = [extended, samples], extended.listeners
+            tasks, learners = [extended, samples], extended.learners
         for learner in bias.learners:
-            listeners.append(learner.receive)
+            learners.append(learner.receive)
             learner.collect = samples.flush
         return tasks
 
+    def _sampler(self) -> SampleReporter:
+        icf, stride, metric = self.icf, self.setup.stride, None
+        self.probe: Probe | None = None
+        if not icf.needs_forces and self.bias.springs is not None:
+            return ValueReporter(icf, stride, self.bias.force)
+        if self.bias.constrained:
+            metric = GeneralForces(icf.coordinates, self.molecules, self.start, self.setup.kT)
+        if self.on_device:
+            probe = Probe(icf, self.molecules.masses, metric.atoms.tolist() if metric else ())
+            if probe.suits:
+                self.probe = probe
+                return DeviceReporter(icf, stride, probe, metric)
+        unbiased = 0xFFFFFFFF ^ sum(1 << group for group in self.bias_groups)
+        return SampleReporter(icf, stride, unbiased, metric)
+
     def manifest(self, seed: int) -> Manifest:
-        dynamics = self.dynamics.model_dump(mode="json", include=set(Dynamics.model_fields))
-        del dynamics["platform"]  # a run may move to other hardware
+        dynamics = self.dynamics.model_dump(
+            mode="json", include=set(Dynamics.model_fields) - MOVABLE
+        )
         if dynamics["icf"] == "auto":  # what a run without this key has
             del dynamics["icf"]
         trajectory = self.options.trajectory
@@ -245,6 +292,7 @@ class Plan:
             windows=self.bias.windows,
             constrained=self.bias.constrained,
             icfs=self.icf.needs_forces,
+            walkers=self.setup.walkers,
             basis_walls=self.bias.basis_walls,
             degrees_of_freedom=3 * int(np.count_nonzero(self.molecules.masses))
             - self.system.getNumConstraints(),

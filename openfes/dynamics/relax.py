@@ -1,6 +1,7 @@
 """Minimising and equilibrating the starting structure."""
 
 import logging
+from functools import partial
 
 import numpy as np
 import openmm
@@ -8,6 +9,7 @@ import openmm
 from openfes.biases.force import wall_thickness
 from openfes.cvs.frames import Frames
 from openfes.dynamics.plan import Plan
+from openfes.dynamics.platforms import Hardware
 from openfes.dynamics.settings import Purpose, openmm_seed
 from openfes.dynamics.suitability import barostats
 from openfes.errors import InputError
@@ -31,14 +33,15 @@ def seed_barostats(system: openmm.System, seed: int) -> None:
         barostat.setRandomNumberSeed(seed)
 
 
-def relax(plan: Plan, platform: str, seed: int) -> Phase:
+def relax(plan: Plan, hardware: Hardware, seed: int) -> Phase:
     """The state from which the recorded run starts. Of the bias, only the walls act."""
     dynamics, system = plan.dynamics, plan.walled_system()
     if dynamics.pressure is not None or (plan.options.settle_box and not barostats(system)):
         add_barostat(system, dynamics.pressure or 1.0, dynamics.temperature)
-    seed_barostats(system, openmm_seed(seed, Purpose.EQUILIBRATION))
-    integrator = dynamics.integrator(openmm_seed(seed, Purpose.EQUILIBRATION))
-    context = openmm.Context(system, integrator, openmm.Platform.getPlatformByName(platform))
+    own_seed = partial(openmm_seed, seed, walker=plan.setup.walker)
+    seed_barostats(system, own_seed(Purpose.EQUILIBRATION))
+    integrator = dynamics.integrator(own_seed(Purpose.EQUILIBRATION))
+    context = hardware.context(system, integrator)
     context.setPositions(plan.positions)
     context.applyConstraints(integrator.getConstraintTolerance())
     if not np.isfinite(arrays.forces(context.getState(forces=True))).all():
@@ -48,8 +51,8 @@ def relax(plan: Plan, platform: str, seed: int) -> Phase:
             "system.structure",
         )
     if dynamics.minimize:
-        openmm.LocalEnergyMinimizer.minimize(context, 10.0, _MINIMIZER_ITERATIONS)
-    context.setVelocitiesToTemperature(dynamics.temperature, openmm_seed(seed, Purpose.VELOCITIES))
+        _minimise(context, hardware)
+    context.setVelocitiesToTemperature(dynamics.temperature, own_seed(Purpose.VELOCITIES))
     steps = round(dynamics.equilibration / dynamics.timestep)
     if steps:
         logger.info("Equilibrating for %g ps.", dynamics.equilibration)
@@ -60,6 +63,16 @@ def relax(plan: Plan, platform: str, seed: int) -> Phase:
     phase = Phase.of(context)
     _check_ranges(plan, phase)
     return phase
+
+
+def _minimise(context: openmm.Context, hardware: Hardware) -> None:
+    system, other = context.getSystem(), context
+    if (able := hardware.for_minimising(system)) != hardware:
+        other = able.context(system, openmm.VerletIntegrator(1e-3))
+        Phase.of(context).apply(other)
+    openmm.LocalEnergyMinimizer.minimize(other, 10.0, _MINIMIZER_ITERATIONS)
+    if other is not context:
+        Phase.of(other).apply(context)
 
 
 def _check_ranges(plan: Plan, phase: Phase) -> None:

@@ -1,13 +1,17 @@
 """The settings of the dynamics, and the random streams that one seed gives."""
 
 from enum import IntEnum
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 import openmm
+from pydantic import Field
 
 from openfes.settings import Count, Pressure, Rate, Settings, Temperature, Time, TimeOrZero
 from openfes.units import BOLTZMANN
+
+# The keys that say how a run is computed and not what it is. They may change when it resumes.
+MOVABLE = {"platform", "precision", "device_index", "on_device", "exchange_interval"}
 
 
 class Dynamics(Settings):
@@ -16,6 +20,9 @@ class Dynamics(Settings):
     Quantities are text such as "2 fs", OpenMM quantities, or numbers in OpenMM's
     units. Without a `seed`, one is drawn and recorded. `equilibration` is unbiased
     and not recorded, and follows an energy minimisation if `minimize` is set.
+
+    On a GPU platform, `device_index` is one device, or a list that the walkers share out, and
+    `on_device` fuses the bias and sums the ICFs in the integrator.
 
     >>> dynamics = Dynamics(temperature="300 K", timestep="2 fs", seed=1)
     """
@@ -26,6 +33,10 @@ class Dynamics(Settings):
     pressure: Pressure | None = None
     seed: Count | None = None
     platform: str = "auto"
+    precision: Literal["single", "mixed", "double"] = "mixed"
+    device_index: Count | Annotated[tuple[Count, ...], Field(min_length=1)] | None = None
+    on_device: bool = True
+    exchange_interval: Time = 10.0
     sample_interval: Time = 0.02
     icf: Literal["auto", "rigid", "general", "darve"] = "auto"
     minimize: bool = True
@@ -34,6 +45,11 @@ class Dynamics(Settings):
     @property
     def kT(self) -> float:
         return BOLTZMANN * self.temperature
+
+    @property
+    def devices(self) -> tuple[int, ...]:
+        given = self.device_index
+        return (given,) if isinstance(given, int) else given or ()
 
     def integrator(self, seed: int) -> openmm.Integrator:
         integrator = openmm.LangevinMiddleIntegrator(self.temperature, self.friction, self.timestep)

@@ -1,9 +1,13 @@
-"""Holding back Ctrl-C and SIGTERM until a simulation is in a state that can be saved."""
+"""Holding back Ctrl-C and schedulers' signals until a simulation can be saved."""
 
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+# Slurm warns of a time limit by USR2 here, and LSF by default. Windows has no such signal.
+WARNING = getattr(signal, "SIGUSR2", None)
+STOPS = (signal.SIGINT, signal.SIGTERM, *filter(None, [WARNING]))
 
 
 @contextmanager
@@ -12,7 +16,7 @@ def deferred_signals() -> Iterator[list[int]]:
     caught: list[int] = []
     previous = {}
     if threading.current_thread() is threading.main_thread():
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in STOPS:
             if signal.getsignal(number) not in (signal.SIG_IGN, None):
                 previous[number] = signal.signal(number, lambda got, _: caught.append(got))
     try:

@@ -15,11 +15,12 @@ from openfes.arrays import Arrays
 from openfes.biases.force import position_parameter
 from openfes.biases.greens import DepositDropper
 from openfes.dynamics.plan import Plan
+from openfes.dynamics.platforms import Hardware, fingerprint
 from openfes.dynamics.signals import deferred_signals
 from openfes.errors import InputError, OpenFESError
 from openfes.phase import Phase
-from openfes.store.manifest import differences
-from openfes.store.reader import StoredRun
+from openfes.store.manifest import Manifest, differences
+from openfes.store.reader import StoredWalker
 from openfes.store.writer import WalkerStore
 from openfes.task import BlowUp
 
@@ -27,6 +28,7 @@ _STRETCH_SECONDS = 0.2  # between looks at signals, the clock and the progress d
 _CHECKPOINT_SECONDS = (2.0, 300.0)  # the shortest and longest gap between checkpoints
 _CHECKPOINT_SHARE = 0.01  # of the wall time, within those limits
 _STEP_END_SHARE = 0.05  # likewise, for checkpoints at the end of a `step` call
+_FADING = 0.99  # of the speed's average, in a stretch
 
 
 @contextmanager
@@ -63,11 +65,15 @@ class BiasedSimulation(app.Simulation):  # type: ignore[misc]
     """
 
     def __init__(
-        self, plan: Plan, integrator: openmm.Integrator, platform: str, store: WalkerStore
+        self, plan: Plan, integrator: openmm.Integrator, hardware: Hardware, store: WalkerStore
     ) -> None:
-        super().__init__(
-            plan.topology, plan.system, integrator, openmm.Platform.getPlatformByName(platform)
-        )
+        with hardware.starting() as platform:
+            properties = dict(hardware.properties)
+            super().__init__(plan.topology, plan.system, integrator, platform, properties)
+        store.bulletin.platform = str(hardware)
+        # OpenMM's binary checkpoint holds the integrator's variables and the device's buffers.
+        self._layout = fingerprint(self.context) + ", probed" * (plan.probe is not None)
+        self._stepped = np.zeros(2)  # steps and seconds, the earlier ones fading
         self.directory = store.directory.parent
         self._plan = plan
         self._store: WalkerStore | None = store
@@ -105,7 +111,8 @@ class BiasedSimulation(app.Simulation):  # type: ignore[misc]
         while the deposits are too few.
         """
         self._deposits()
-        return StoredRun(self.directory).findings.roughness()
+        manifest = Manifest.load(self.directory)
+        return StoredWalker(self.directory, manifest, self._plan.setup.walker).findings.roughness()
 
     def raise_order(self, order: int) -> None:
         """In Green's function sampling, make the deposits from now on at this order."""
@@ -173,17 +180,25 @@ class BiasedSimulation(app.Simulation):  # type: ignore[misc]
             )
         step: int = self.currentStep
         end = step + int(steps)
+        # The other walkers read only what is checkpointed.
+        exchanging = self._plan.exchange and self._plan.exchange.interval
         with deferred_signals() as signals, self._abandon_on_failure(store):
             while step < end and not signals:
                 started = time.monotonic()
                 stop = min(end, step + self._stretch)
-                self._run_stretch(step, stop)
-                speed = (stop - step) / max(time.monotonic() - started, 1e-6)
+                if exchanging:
+                    stop = min(stop, (step // exchanging + 1) * exchanging)
+                self._run_stretch(step, stop, store.claim.check)
+                steps = stop - step
+                speed = steps / max(time.monotonic() - started, 1e-6)
                 self._stretch = max(1, min(10 * self._stretch, int(speed * _STRETCH_SECONDS)))
                 step = stop
                 gap = np.clip(self._saving_seconds / _CHECKPOINT_SHARE, *_CHECKPOINT_SECONDS)
-                if time.monotonic() - self._saved_at > gap:
+                if time.monotonic() - self._saved_at > gap or (
+                    exchanging and not step % exchanging
+                ):
                     self._commit(store)
+                self._stepped = _FADING * self._stepped + [steps, time.monotonic() - started]
                 if watch(step):
                     break
             affordable = time.monotonic() - self._saved_at > self._saving_seconds / _STEP_END_SHARE
@@ -192,7 +207,7 @@ class BiasedSimulation(app.Simulation):  # type: ignore[misc]
             else:
                 self._flush(store)
 
-    def _run_stretch(self, step: int, stop: int) -> None:
+    def _run_stretch(self, step: int, stop: int, check_claim: Callable[[], None]) -> None:
         # With no reporters of the user's, OpenMM's loop over them is only overhead.
         integrate = super().step if self.reporters else self.integrator.step
         tasks = [(task.interval, task.run) for task in self._plan.tasks if task.interval]
@@ -201,6 +216,7 @@ class BiasedSimulation(app.Simulation):  # type: ignore[misc]
             steps = min(stop - step, *[interval - step % interval for interval, _ in tasks])
             integrate(steps)
             step += steps
+            check_claim()
             for interval, run in tasks:
                 if step % interval == 0:
                     run(context, step)
@@ -222,11 +238,15 @@ class BiasedSimulation(app.Simulation):  # type: ignore[misc]
         dynamics: Arrays = {
             **vars(phase),
             "platform": np.array(self.context.getPlatform().getName()),
+            "layout": np.array(self._layout),
             "openmm": np.frombuffer(self.context.createCheckpoint(), np.uint8),
         }
         if self._plan.bias.springs is not None:
             dynamics["extended"] = np.array(self.integrator.variables(self.context))
         states = {task.name: task.state() for task in self._plan.tasks}
+        if self._stepped[1]:
+            nanoseconds = self._stepped[0] * self._plan.dynamics.timestep / 1000
+            store.bulletin.speed = float(nanoseconds * 86400 / self._stepped[1])
         store.commit(step, {"dynamics": dynamics, **states})
         self._saved_step, self._saved_at = step, time.monotonic()
         self._saving_seconds = self._saved_at - started
@@ -237,8 +257,10 @@ class BiasedSimulation(app.Simulation):  # type: ignore[misc]
         try:
             with explained_failures(self._plan, self.directory):
                 yield
-        except BaseException:
+        except BaseException as error:
             self._store = None
+            if isinstance(error, Exception):
+                store.report_failure(str(error))
             store.close()
             raise
 

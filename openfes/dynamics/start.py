@@ -4,6 +4,8 @@ import io
 import logging
 import secrets
 from collections.abc import Sequence
+from functools import partial
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +20,12 @@ from openfes.cvs.base import CollectiveVariable
 from openfes.cvs.frames import Frames
 from openfes.dynamics import platforms
 from openfes.dynamics.plan import Options, Plan, system_digest
+from openfes.dynamics.platforms import Hardware
 from openfes.dynamics.relax import add_barostat, relax, seed_barostats
 from openfes.dynamics.settings import Dynamics, Purpose, openmm_seed
 from openfes.dynamics.simulation import BiasedSimulation, explained_failures
 from openfes.errors import InputError, blame, require, require_list
-from openfes.files import PathLike, write_text
+from openfes.files import PathLike, write_first, write_text
 from openfes.phase import Phase
 from openfes.store import manifest as manifests
 from openfes.store.checkpoint import Checkpoint
@@ -49,6 +52,8 @@ def create_simulation(
     dynamics: Dynamics | None = None,
     trajectory: object = None,
     trans_peptides: bool = False,
+    walker: int = 0,
+    walkers: int = 1,
 ) -> BiasedSimulation:
     """A simulation that explores along `cvs` and records into `directory`.
 
@@ -59,16 +64,23 @@ def create_simulation(
     `method` defaults to `Metadynamics()`, and `dynamics` to `Dynamics()`. `trajectory`
     is the time between frames of a DCD file. `trans_peptides` adds walls that keep
     trans peptide bonds from turning cis.
+
+    Simulations that are each a different `walker` of `walkers` share the directory and the
+    bias, or divide the windows. They may be in any processes, and start at any time.
     """
     require_list("cvs", cvs, CollectiveVariable, "[Dihedral('phi', [4, 6, 8, 14])]")
     require("method", method, Method | None, "Metadynamics()")
     require("dynamics", dynamics, Dynamics | None, "Dynamics(temperature='300 K')")
+    require("walker", walker, Integral, "0")
+    require("walkers", walkers, Integral, "4")
     with blame("trajectory"):
         interval = None if trajectory is None else TIME.parse(trajectory)
     options = Options(
         trajectory=interval,
         trans_peptides=trans_peptides,
         effective_masses=manifests.stored_masses(Path(directory)),
+        walker=int(walker),
+        walkers=int(walkers),
     )
     plan = Plan(
         topology, system, positions, cvs, method or Metadynamics(), dynamics or Dynamics(), options
@@ -79,9 +91,10 @@ def create_simulation(
 def start(plan: Plan, directory: Path) -> BiasedSimulation:
     with explained_failures(plan, directory):
         stored_manifest(plan, directory)  # refuse before anything is created
-        store = WalkerStore(directory)
+        platforms.find(plan.dynamics.platform)
+        store = WalkerStore(directory, plan.setup.walker)
         try:
-            return _start_locked(plan, directory, store)
+            return _start_claimed(plan, directory, store)
         except BaseException:
             store.close()
             raise
@@ -92,7 +105,9 @@ def stored_manifest(plan: Plan, directory: Path) -> Manifest | None:
     if not (directory / manifests.FILE_NAME).exists():
         in_the_way = [path for path in (directory, *directory.parents) if path.is_file()]
         in_the_way += [directory / name for name in _WRITTEN if (directory / name).exists()]
-        if in_the_way:
+        if (
+            in_the_way and not (directory / manifests.FILE_NAME).exists()
+        ):  # a walker may be starting
             raise InputError(
                 f"{in_the_way[0]} would be overwritten, and belongs to no stored run. "
                 f"Move it away, {_START_ELSEWHERE}",
@@ -102,8 +117,11 @@ def stored_manifest(plan: Plan, directory: Path) -> Manifest | None:
     stored = Manifest.load(directory)
     given = plan.manifest(stored.seed if plan.dynamics.seed is None else plan.dynamics.seed)
     old_names, new_names = ([axis.name for axis in run.axes] for run in (stored, given))
+    conflicts: list[tuple[str, Any, Any]]
     conflicts = [("cvs", old_names, new_names)] if old_names != new_names else []
     conflicts += manifests.differences(stored.settings, given.settings)
+    if stored.has_windows and stored.walkers != given.walkers:
+        conflicts.append(("walkers", stored.walkers, given.walkers))
     if conflicts:
         key, old, new = conflicts[0]
         raise InputError(
@@ -133,20 +151,34 @@ def _same_system(plan: Plan, directory: Path) -> bool:
     return system_digest(openmm.XmlSerializer.serialize(stored)) == system_digest(plan.unbiased_xml)
 
 
-def _start_locked(plan: Plan, directory: Path, store: WalkerStore) -> BiasedSimulation:
+def choose_platform(plan: Plan, previous: str | None = None) -> str:
+    """`previous` is the one that the run last had."""
+    dynamics = plan.dynamics
+    if named := platforms.find(dynamics.platform):
+        return named
+    if previous == "Reference" and not dynamics.devices:  # chosen for the molecule, not the machine
+        return previous
+    return platforms.fastest(plan.system, plan.positions, dynamics, plan.setup.walker)
+
+
+def _start_claimed(plan: Plan, directory: Path, store: WalkerStore) -> BiasedSimulation:
     manifest = stored_manifest(plan, directory)
     checkpoint = store.last_checkpoint() if manifest else None
+    previous = str(checkpoint.states["dynamics"]["platform"]) if checkpoint else None
+    hardware = Hardware.of(choose_platform(plan, previous), plan.dynamics, plan.setup.walker)
     if manifest and checkpoint:
-        return _resume(plan, store, manifest.seed, checkpoint)
-    if manifest is None:
-        seed = plan.dynamics.seed
-        manifest = plan.manifest(secrets.randbelow(2**31) if seed is None else seed)
-    platform = plan.platform or platforms.fastest(plan.system, plan.positions)
-    phase = relax(plan, platform, manifest.seed)
-    manifest.save(directory)  # first, since it marks the other files as ours
-    write_text(directory / _SYSTEM_FILE, plan.unbiased_xml)
-    _write_structure(directory / _STRUCTURE_FILE, plan.topology, phase)
-    simulation = _simulation(plan, store, platform, manifest.seed, step=0)
+        return _resume(plan, store, _widened(manifest, plan, directory), hardware, checkpoint)
+    seed = manifest.seed if manifest else plan.dynamics.seed
+    seed = secrets.randbelow(2**31) if seed is None else seed
+    phase = relax(plan, hardware, seed)
+    plan.manifest(seed).save(directory)  # first, since it marks the other files as ours
+    manifest = _widened(stored_manifest(plan, directory) or plan.manifest(seed), plan, directory)
+    if manifest.seed != seed:  # another walker drew its seed first
+        phase = relax(plan, hardware, manifest.seed)
+    write_first(directory / _SYSTEM_FILE, plan.unbiased_xml)
+    if plan.setup.walker == 0 or not (directory / _STRUCTURE_FILE).exists():
+        _write_structure(directory / _STRUCTURE_FILE, plan.topology, phase)
+    simulation = _simulation(plan, store, hardware, manifest, step=0)
     phase.apply(simulation.context)
     frames = Frames.single(phase.positions, phase.box)
     values = np.array([cv.values(frames)[0] for cv in plan.setup.coordinates])
@@ -172,46 +204,75 @@ def _first_variables(plan: Plan, values: Floats) -> list[float]:
     return [nearest[index] for index in plan.bias.springs.extended] if plan.bias.springs else []
 
 
-def _resume(plan: Plan, store: WalkerStore, seed: int, checkpoint: Checkpoint) -> BiasedSimulation:
+def _widened(manifest: Manifest, plan: Plan, directory: Path) -> Manifest:
+    """Record that the run has more walkers now, in a format that knows of them."""
+    if plan.setup.walkers > manifest.walkers:
+        given = plan.manifest(manifest.seed)
+        changes = {key: getattr(given, key) for key in ("format_version", "walkers", "streams")}
+        manifest = manifest.model_copy(update=changes)
+        manifest.save(directory, overwrite=True)
+    return manifest
+
+
+def _resume(
+    plan: Plan, store: WalkerStore, manifest: Manifest, hardware: Hardware, checkpoint: Checkpoint
+) -> BiasedSimulation:
     saved = checkpoint.states["dynamics"]
-    phase = Phase(saved["positions"], saved["velocities"], saved["box"])
-    previous = str(saved["platform"])
-    platform = plan.platform
-    if platform is None and previous == "Reference":  # chosen for the molecule, not the machine
-        platform = previous
-    platform = platform or platforms.fastest(plan.system, phase.positions)
-    simulation = _simulation(plan, store, platform, seed, checkpoint.step)
+    simulation = _simulation(plan, store, hardware, manifest, checkpoint.step)
     context, time = simulation.context, checkpoint.step * plan.dynamics.timestep
-    logger.info("Resuming %s from %g ps on %s.", simulation.directory, time, platform)
-    try:
-        context.loadCheckpoint(saved["openmm"].tobytes())
-    except openmm.OpenMMException:
+    logger.info("Resuming %s from %g ps on %s.", simulation.directory, time, hardware)
+    layout = str(saved.get("layout", saved["platform"]))
+    if layout != simulation._layout or not _loads(context, saved["openmm"].tobytes()):
         logger.info(
             "The checkpoint was written on %s and does not load here. Going on from its "
             "positions, velocities and bias, with new random numbers.",
-            previous,
+            layout,
         )
-        phase.apply(context)
+        Phase(saved["positions"], saved["velocities"], saved["box"]).apply(context)
         context.setStepCount(checkpoint.step)
         context.setTime(time)
         if "extended" in saved:
             simulation.integrator.set_variables(context, saved["extended"].tolist())
-    store.open_streams(checkpoint.marks)
+    store.open_streams(dict.fromkeys(manifest.streams, Mark()) | checkpoint.marks)
     for task in plan.tasks:
         task.attach(store.streams, store.directory)
         task.restore(checkpoint.states.get(task.name, {}), context)
+    store.bulletin.step, store.bulletin.marks = checkpoint.step, checkpoint.marks
+    store.bulletin.post(store.directory)
     return simulation
 
 
+def _loads(context: openmm.Context, checkpoint: bytes) -> bool:
+    try:
+        context.loadCheckpoint(checkpoint)
+    except openmm.OpenMMException:
+        context.reinitialize()  # it may have taken a part
+        return False
+    return True
+
+
 def _simulation(
-    plan: Plan, store: WalkerStore, platform: str, seed: int, step: int
+    plan: Plan, store: WalkerStore, hardware: Hardware, manifest: Manifest, step: int
 ) -> BiasedSimulation:
     dynamics = plan.dynamics
+    on_device = hardware.platform in platforms.GPUS and dynamics.on_device
+    if on_device or manifest.walkers != plan.setup.walkers:
+        plan.assemble(on_device=on_device, walkers=manifest.walkers)
+    if on_device:
+        logger.info("%s", _device_note(plan))
     if dynamics.pressure is not None:
         add_barostat(plan.system, dynamics.pressure, dynamics.temperature)
-    seed_barostats(plan.system, openmm_seed(seed, Purpose.BAROSTAT, step=step))
-    integrator = plan.integrator(openmm_seed(seed, Purpose.THERMOSTAT, step=step))
-    return BiasedSimulation(plan, integrator, platform, store)
+    own_seed = partial(openmm_seed, manifest.seed, walker=plan.setup.walker, step=step)
+    seed_barostats(plan.system, own_seed(Purpose.BAROSTAT))
+    return BiasedSimulation(plan, plan.integrator(own_seed(Purpose.THERMOSTAT)), hardware, store)
+
+
+def _device_note(plan: Plan) -> str:
+    if not plan.on_device:
+        return "A cvpack or custom CV cannot be fused, so the host reads the CVs at every step."
+    if plan.probe is None:
+        return "Compiling the fused bias. These ICFs cannot be summed on the device."
+    return f"Compiling the fused bias. A sample moves {plan.probe.size} sums from the device."
 
 
 def _write_structure(path: Path, topology: app.Topology, phase: Phase) -> None:

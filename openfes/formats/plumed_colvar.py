@@ -117,17 +117,22 @@ def _columns(file: ColumnFile, names: Sequence[str]) -> Floats:
 
 
 def write_colvar(
-    path: Path, axes: Sequence[Axis], series: ForceSeries, times: Floats, energy: float, unit: str
+    path: Path,
+    axes: Sequence[Axis],
+    series: Sequence[ForceSeries],
+    times: Floats,
+    energy: float,
+    unit: str,
 ) -> None:
     """The time, the CVs and any ICFs, which are in `unit`, or `energy` kJ/mol, per nm or rad."""
     names = [axis.name for axis in axes]
-    icfs = [f"icf_{name}" for name in names if series.read(0, 1)[1].size]
+    icfs = [f"icf_{name}" for name in names if series[0].read(0, 1)[1].size]
     header = [f"#! FIELDS time {' '.join(names + icfs)}", *period_lines(axes)]
     header += [f"#! SET unit_{axis.name} {axis.unit or 1}" for axis in axes]
     with writing_result(path) as file:
         file.write("\n".join([*header, f"#! SET energy_unit {unit}", ""]).encode())
         done = 0
-        for values, forces in series.chunks():
+        for values, forces in (chunk for one in series for chunk in one.chunks()):
             np.savetxt(
                 file,
                 np.column_stack([times[done : done + len(values)], values, forces / energy]),

@@ -17,7 +17,7 @@ from openfes.task import Task
 class ExtendedReporter(Task):
     """Writes the `extended` stream, row for row beside the samples, to which it listens.
 
-    Its own `listeners` get λ and the spring's force in place of an extended CV and its ICF.
+    Its own `learners` get λ and the spring's force in place of an extended CV and its ICF.
     `applied` gives the bias's force at such points, for the CVs that are not extended.
     """
 
@@ -31,7 +31,7 @@ class ExtendedReporter(Task):
         applied: Callable[[Floats], Floats] | None,
     ) -> None:
         self.interval = interval
-        self.listeners: list[Listener] = []
+        self.learners: list[Listener] = []
         self._axes, self._springs, self._applied = axes, springs, applied
         self._direct = [index for index in range(len(axes)) if index not in springs.extended]
         self._rows: list[list[float]] = []
@@ -48,6 +48,18 @@ class ExtendedReporter(Task):
     def run(self, context: openmm.Context, step: int) -> None:
         self._rows.append([step, *context.getIntegrator().variables(context)])
 
+    def shared(self) -> list[str]:
+        return ["samples", self.name] * bool(self.learners)
+
+    def absorb(self, rows: Mapping[str, Floats], context: openmm.Context) -> None:
+        extended, count = self._springs.extended, len(self._axes)
+        points, icfs = np.hsplit(rows["samples"][:, 1:].copy(), [count])
+        forces = icfs if icfs.size else np.empty_like(points)
+        own = np.hsplit(rows[self.name][:, 1:], len(extended) * np.arange(1, 4))
+        points[:, extended], forces[:, extended] = own[0], own[2]
+        for learner in self.learners:
+            learner(points, forces)
+
     def receive(self, values: Floats, icfs: Floats) -> None:
         rows, self._rows = np.array(self._rows), []
         extended = self._springs.extended
@@ -60,5 +72,5 @@ class ExtendedReporter(Task):
         if self._direct and self._applied:
             direct = self._applied(points)[:, self._direct]
         self._stream.append(np.hstack([rows[:, :-1], forces[:, extended], direct, rows[:, -1:]]))
-        for listener in self.listeners:
-            listener(points, forces)
+        for learner in self.learners:
+            learner(points, forces)

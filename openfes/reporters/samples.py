@@ -15,7 +15,7 @@ from openfes.store.streams import StreamWriter
 from openfes.task import BlowUp, Task
 
 _BUFFERED_ATOMS = 20_000  # positions held before the ICFs are computed in one batch
-_ABSURD_FORCE = 1e6  # kJ/mol/nm; a stretched bond pulls with a few thousand
+ABSURD_FORCE = 1e6  # kJ/mol/nm; a stretched bond pulls with a few thousand
 
 Listener = Callable[[Floats, Floats], None]
 
@@ -23,8 +23,9 @@ Listener = Callable[[Floats, Floats], None]
 class SampleReporter(Task):
     """Writes the `samples` stream, from the forces in the groups of the bit mask `unbiased`.
 
-    Its `listeners` get each batch of CV values and ICFs. `records` may rule out some steps.
-    A `metric` adds the weight of a sample whose CVs are constrained.
+    Its `listeners` get each batch of CV values and ICFs. Its `learners` get those of the other
+    walkers too. `records` may rule out some steps. A `metric` adds the weight of a sample whose
+    CVs are constrained.
     """
 
     name = "samples"
@@ -34,6 +35,7 @@ class SampleReporter(Task):
     ) -> None:
         self.interval = interval
         self.listeners: list[Listener] = []
+        self.learners: list[Listener] = []
         self.records: Callable[[int], bool] | None = None
         self._icf, self._metric = icf, metric
         self._atoms = icf.atoms if metric is None else np.union1d(icf.atoms, metric.atoms)
@@ -80,15 +82,25 @@ class SampleReporter(Task):
         if count == 0:
             return
         steps, forces = self._steps[:count], self._forces[:count]
-        stable = np.abs(forces).max(axis=(1, 2)) < _ABSURD_FORCE  # false for NaN too
+        stable = np.abs(forces).max(axis=(1, 2)) < ABSURD_FORCE  # false for NaN too
         stable &= np.isfinite(self._positions[:count]).all(axis=(1, 2))
         if not stable.all():
             raise BlowUp(int(steps[np.argmin(stable)]))
         boxes = self._boxes[:count] if self._icf.needs_box else None
         velocities = None if self._velocities is None else self._velocities[:count]
         frames = Frames(self._atoms, self._positions[:count], boxes, velocities)
-        values, icfs = self._icf.values(frames), self._icf.measure(frames, forces)
+        self._record(steps, frames, self._icf.measure(frames, forces))
+
+    def shared(self) -> list[str]:
+        return [self.name] * bool(self.learners)
+
+    def absorb(self, rows: Mapping[str, Floats], context: openmm.Context) -> None:
+        for learner in self.learners:
+            learner(*np.hsplit(rows[self.name][:, 1:], 2))
+
+    def _record(self, steps: Floats, frames: Frames, icfs: Floats) -> None:
+        values = self._icf.values(frames)
         weights = [] if self._metric is None else [self._metric.constraint_weights(frames)]
         self._stream.append(np.column_stack([steps, values, icfs, *weights]))
-        for listener in self.listeners:
+        for listener in (*self.listeners, *self.learners):
             listener(values, icfs)

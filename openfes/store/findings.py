@@ -1,4 +1,4 @@
-"""What a stored run tells of its own health."""
+"""What a stored walker tells of its own health."""
 
 import math
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ def describe_flip(bond: str, cis: bool, time: float) -> str:
 
 
 class Findings:
-    """`states` are those of the run's last checkpoint."""
+    """`states` are those of its last checkpoint."""
 
     def __init__(self, recording: Recording, states: dict[str, Arrays]) -> None:
         self._recording, self._manifest, self._streams = (
@@ -35,9 +35,7 @@ class Findings:
         self._planned_windows = len(states.get("windows", {}).get("centres", ()))
 
     def warnings(self) -> Iterator[str]:
-        """Those that every surface from the run repeats."""
         manifest = self._manifest
-        yield from manifest.warnings
         for step, bond, cis in self._streams["flips"].read().tolist():
             yield describe_flip(
                 manifest.peptide_bonds[int(bond)], bool(cis), step * manifest.timestep

@@ -13,12 +13,12 @@ from openfes._version import __version__
 from openfes.axis import Axis
 from openfes.bases import Walls
 from openfes.errors import InputError, OpenFESError
-from openfes.files import write_text
+from openfes.files import write_first, write_text
 from openfes.measurements import Supply
 from openfes.springs import Springs
 from openfes.units import TIME, whole_steps
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE_NAME = "run.json"
 FLATTENED = "flattened.dat"  # in a walker's directory: the surface that a fixed bias cancels
 
@@ -50,6 +50,11 @@ class Manifest(BaseModel):
     icfs: bool = True  # whether the samples have them
     measured: tuple[Axis, ...] | None = None  # those of the samples, if some CVs are functions
     basis_walls: tuple[Walls, ...] = ()  # those that Green's function deposits reach into
+    walkers: int = 1  # the most that the run has had
+
+    @property
+    def has_windows(self) -> bool:
+        return self.windows is not None or self.constrained
 
     @property
     def stride(self) -> int:
@@ -70,12 +75,14 @@ class Manifest(BaseModel):
             Supply.SPRINGS: springs is not None,
             Supply.ALL_SPRINGS: springs is not None and all(springs.stiffness),
             Supply.UMBRELLAS: self.windows is not None,
-            Supply.WINDOWS: self.windows is not None or self.constrained,
+            Supply.WINDOWS: self.has_windows,
         }
         return {supply for supply, there in present.items() if there}
 
-    def save(self, directory: Path) -> None:
-        write_text(directory / FILE_NAME, self.model_dump_json(indent=2) + "\n")
+    def save(self, directory: Path, *, overwrite: bool = False) -> None:
+        """Of walkers that start together, the first decides."""
+        write = write_text if overwrite else write_first
+        write(directory / FILE_NAME, self.model_dump_json(indent=2) + "\n")
 
     @classmethod
     def load(cls, directory: Path) -> "Manifest":

@@ -1,26 +1,26 @@
 """Opening a stored run, without OpenMM."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from openfes.errors import OpenFESError
 from openfes.files import PathLike
-from openfes.measurements import Measurements
+from openfes.hills import Hills
+from openfes.measurements import Measurements, Supply
 from openfes.store.checkpoint import recover, stream_path
 from openfes.store.findings import Findings
 from openfes.store.manifest import Manifest
 from openfes.store.recording import Recording
+from openfes.store.sharing import SharedHills
 from openfes.store.streams import Mark, StreamReader
-from openfes.store.writer import walker_directory
+from openfes.store.writer import started_walkers, walker_directory
 
 
-class StoredRun:
-    """A run directory, finished or still being written."""
-
-    def __init__(self, directory: PathLike) -> None:
-        self.directory = Path(directory)
-        self.manifest = Manifest.load(self.directory)
-        walker = walker_directory(self.directory, 0)
-        recovery = recover(walker)
+class StoredWalker:
+    def __init__(self, run: Path, manifest: Manifest, number: int) -> None:
+        self.number, directory = number, walker_directory(run, number)
+        recovery = recover(directory)
         if recovery.streams_damaged:
             mend = "Restore it from a backup"
             if recovery.checkpoint is not None:
@@ -28,17 +28,61 @@ class StoredRun:
             raise OpenFESError(f"{'; '.join(recovery.faults)}. {mend}.")
         marks = recovery.checkpoint.marks if recovery.checkpoint else {}
         states = recovery.checkpoint.states if recovery.checkpoint else {}
-        cis = zip(self.manifest.peptide_bonds, states.get("flips", {}).get("cis", ()), strict=False)
+        cis = zip(manifest.peptide_bonds, states.get("flips", {}).get("cis", ()), strict=False)
         self.cis_bonds = {bond for bond, is_cis in cis if is_cis}  # at the last checkpoint
         self.step = recovery.checkpoint.step if recovery.checkpoint else 0  # likewise
         self.streams = {
             name: StreamReader.open(
-                stream_path(walker, name), len(columns), marks.get(name, Mark())
+                stream_path(directory, name), len(columns), marks.get(name, Mark())
             )
-            for name, columns in self.manifest.streams.items()
+            for name, columns in manifest.streams.items()
         }
-        self.recording = Recording(self.manifest, self.streams, walker)
+        self.recording = Recording(manifest, self.streams, directory)
         self.findings = Findings(self.recording, states)
 
+
+class StoredRun:
+    """A run directory, finished or still being written. `walkers` are those that have samples."""
+
+    def __init__(self, directory: PathLike) -> None:
+        self.directory = Path(directory)
+        self.manifest = Manifest.load(self.directory)
+        numbers = started_walkers(self.directory) or [0]
+        walkers = [StoredWalker(self.directory, self.manifest, number) for number in numbers]
+        self.walkers = [one for one in walkers if one.streams["samples"].rows] or walkers[:1]
+        self.cis_bonds = self.walkers[0].cis_bonds
+
+    def notes(self) -> Iterator[str]:
+        """Figures for the log."""
+        for walker in self.walkers:
+            yield from (self._said_of(walker, note) for note in walker.findings.notes())
+
+    def warnings(self) -> Iterator[str]:
+        """Those that every surface from the run repeats."""
+        manifest = self.manifest
+        yield from manifest.warnings
+        for walker in self.walkers:
+            yield from (self._said_of(walker, warning) for warning in walker.findings.warnings())
+        missing = sorted(set(range(manifest.walkers)) - {one.number for one in self.walkers})
+        if missing and manifest.walkers > 1:
+            lost = ", so the surface lacks their windows" * manifest.has_windows
+            yield (
+                f"Of the {manifest.walkers} walkers, these have no samples{lost}: "
+                f"{', '.join(map(str, missing))}. Run the config again to start them."
+            )
+
+    def hills(self) -> SharedHills:
+        return SharedHills({walker.number: walker.recording for walker in self.walkers})
+
     def measurements(self) -> Measurements:
-        return self.recording.measurements(tuple(self.findings.warnings()))
+        supplies, shared = self.manifest.supplies(), self.hills()
+        parts = [
+            walker.recording.measurements(shared.felt_by(walker.number)) for walker in self.walkers
+        ]
+        hills: tuple[Hills, ...] = ()
+        if Supply.HILLS in supplies:
+            hills = tuple(shared.merged().values())
+        return replace(Measurements.joined(parts), hills=hills, warnings=tuple(self.warnings()))
+
+    def _said_of(self, walker: StoredWalker, text: str) -> str:
+        return text if self.manifest.walkers == 1 else f"Walker {walker.number}: {text}"

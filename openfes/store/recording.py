@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
@@ -47,14 +48,20 @@ class Recording:
     def last_step(self) -> float:
         return float(self._samples.read(max(0, self._samples.rows - 1))[:, 0].max(initial=1))
 
-    def measurements(self, warnings: tuple[str, ...]) -> Measurements:
+    @cached_property
+    def hill_rows(self) -> list[Floats]:
+        """Those of each stream of hills."""
+        count = sum(name.startswith("hills-") for name in self.streams)
+        return [self.streams[f"hills-{number}"].read() for number in range(count)]
+
+    def measurements(self, hills: Mapping[tuple[int, ...], PastBias]) -> Measurements:
+        """All but the run's hills and warnings. `hills` are those that this walker felt."""
         manifest, supplies, projection = self.manifest, self.manifest.supplies(), self._projection()
         biased = projection.series(self.forces) if projection else self.forces
         temperature, springs, histories = manifest.temperature, [], []
         if manifest.springs is not None:
             springs.append(self._springs(manifest.springs))
             biased, temperature = springs[0].on_lambda(), manifest.springs.temperature
-        hills = self.hills() if Supply.POTENTIAL in supplies else {}
         if Supply.POTENTIAL in supplies:
             histories.append(BiasHistory(biased, temperature, {**hills, **self._fixed_bias()}))
         forces = self.forces
@@ -67,8 +74,8 @@ class Recording:
             self._measured,
             manifest.temperature,
             (forces,),
-            tuple(hills.values()) if Supply.HILLS in supplies else (),
-            warnings,
+            (),
+            (),
             tuple(springs),
             tuple(histories),
             tuple(next(iter(manifest.settings["cvs"][axis.name])) for axis in manifest.axes),
@@ -79,17 +86,21 @@ class Recording:
 
     def hills(self) -> dict[tuple[int, ...], Hills]:
         """Those of each group of CVs, by the CVs' indices, in the order of the axes."""
-        found = {}
-        for number in range(sum(name.startswith("hills-") for name in self.streams)):
-            name = f"hills-{number}"
-            columns, rows = self.manifest.streams[name], self.streams[name].read()
-            extras = {"hills": 1, "greens": 2, "opes": 3}[self.manifest.past]
-            names = columns[1:-extras]
-            group = {n: axis for n, axis in enumerate(self.manifest.axes) if axis.name in names}
-            centres = rows[:, [1 + names.index(axis.name) for axis in group.values()]]
-            hills = Hills(centres, rows[:, -extras], (), None, rows[:, 0] / self.last_step)
-            found[tuple(group)] = self._shaped(hills, number, list(group.values()), rows)
+        found: dict[tuple[int, ...], Hills] = {}
+        for number, rows in enumerate(self.hill_rows if self.manifest.past != "unknown" else ()):
+            found |= self.hills_from(number, rows, rows[:, 0] / self.last_step)
         return found
+
+    def hills_from(
+        self, number: int, rows: Floats, moments: Floats | None
+    ) -> dict[tuple[int, ...], Hills]:
+        """Likewise for one group, from rows of its stream."""
+        extras = {"hills": 1, "greens": 2, "opes": 3}[self.manifest.past]
+        names = self.manifest.streams[f"hills-{number}"][1:-extras]
+        group = {n: axis for n, axis in enumerate(self.manifest.axes) if axis.name in names}
+        centres = rows[:, [1 + names.index(axis.name) for axis in group.values()]]
+        hills = Hills(centres, rows[:, -extras], (), None, moments)
+        return {tuple(group): self._shaped(hills, number, list(group.values()), rows)}
 
     def visits(self) -> tuple[Floats, dict[int, list[tuple[int, int]]]]:
         """The windows' centres, and for each window that has samples, their ranges of rows."""

@@ -3,7 +3,7 @@
 import os
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,13 +36,17 @@ class Mark:
 
 
 class StreamWriter:
-    """Continues a stream from `mark`, dropping whatever was written after it."""
+    """Continues a stream from `mark`, dropping whatever was written after it.
 
-    def __init__(self, path: Path, mark: Mark) -> None:
+    `guard` is called before each write, and may forbid it by raising.
+    """
+
+    def __init__(self, path: Path, mark: Mark, guard: Callable[[], None] = lambda: None) -> None:
+        self._guard = guard
         self._file = path.open("ab", buffering=0)
         self._file.truncate(mark.length)
         self._buffer = bytearray()
-        self.mark = mark
+        self.mark = self._synced = mark
 
     def append_row(self, *values: float) -> None:
         self._extend(struct.pack(f"<{len(values)}d", *values))
@@ -51,6 +55,7 @@ class StreamWriter:
         self._extend(rows.astype("<f8").tobytes())
 
     def flush(self) -> None:
+        self._guard()
         data = bytes(self._buffer)
         self._buffer.clear()
         written = 0
@@ -60,7 +65,9 @@ class StreamWriter:
 
     def sync(self) -> None:
         self.flush()
-        os.fsync(self._file.fileno())
+        if self._synced != self.mark:
+            os.fsync(self._file.fileno())
+            self._synced = self.mark
 
     def close(self) -> None:
         self._file.close()

@@ -1,13 +1,15 @@
 """One walker's hold on a run directory."""
 
+import contextlib
+import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from openfes.arrays import Arrays
-from openfes.errors import OpenFESError
+from openfes.store.bulletin import Bulletin
 from openfes.store.checkpoint import Checkpoint, checkpoint_to_resume, stream_path
+from openfes.store.claim import Claim
 from openfes.store.streams import Mark, StreamWriter
 
 
@@ -15,32 +17,30 @@ def walker_directory(run: Path, walker: int) -> Path:
     return run / f"walker-{walker}"
 
 
-class WalkerStore:
-    """Locks a walker's files and writes them.
+def started_walkers(run: Path) -> list[int]:
+    matches = (re.fullmatch(r"walker-(0|[1-9][0-9]*)", name) for name in os.listdir(run))  # noqa: PTH208
+    return sorted(int(match[1]) for match in matches if match)
 
-    The operating system releases the lock when the process dies, however it dies.
-    """
+
+class WalkerStore:
+    """Claims a walker's files and writes them. No other process writes there."""
 
     def __init__(self, run: Path, walker: int = 0) -> None:
         run.mkdir(parents=True, exist_ok=True)
         self.directory = walker_directory(run, walker)
         self.streams: dict[str, StreamWriter] = {}
-        self._lock = FileLock(run / f".{self.directory.name}.lock", thread_local=False)
-        try:
-            self._lock.acquire(timeout=0)
-        except Timeout:
-            raise OpenFESError(
-                f"another simulation is writing to {run}. Wait for it, stop it (in Python, "
-                "call its close()), or choose another output directory."
-            ) from None
+        self.bulletin = Bulletin()
+        self.claim = Claim(run, walker)
 
     def last_checkpoint(self) -> Checkpoint | None:
         return checkpoint_to_resume(self.directory)
 
     def open_streams(self, marks: Mapping[str, Mark]) -> None:
+        self.claim.check()
         self.directory.mkdir(exist_ok=True)
         for name, mark in marks.items():
-            self.streams[name] = StreamWriter(stream_path(self.directory, name), mark)
+            path = stream_path(self.directory, name)
+            self.streams[name] = StreamWriter(path, mark, self.claim.check)
 
     def flush(self) -> None:
         for stream in self.streams.values():
@@ -51,9 +51,19 @@ class WalkerStore:
         for stream in self.streams.values():
             stream.sync()
         marks = {name: stream.mark for name, stream in self.streams.items()}
+        self.claim.check()
         Checkpoint(step, marks, states).save(self.directory)
+        self.bulletin.step, self.bulletin.marks = step, marks
+        self.bulletin.post(self.directory)
+
+    def report_failure(self, message: str) -> None:
+        """For `openfes status`, if the disk and the claim allow."""
+        with contextlib.suppress(Exception):
+            self.claim.check()
+            self.bulletin.failure = message
+            self.bulletin.post(self.directory)
 
     def close(self) -> None:
         for stream in self.streams.values():
             stream.close()
-        self._lock.release()
+        self.claim.release()

@@ -76,7 +76,7 @@ def test_the_late_histogram_calls_for_a_higher_order_which_mends_the_estimate(tm
         assert np.isnan(run.roughness())
         run.step(100_000)
         assert run.roughness() > 1
-    assert "needs a higher method.order" in next(StoredRun(tmp_path).findings.notes())
+    assert "needs a higher method.order" in next(StoredRun(tmp_path).walkers[0].findings.notes())
     assert error() > 1.4
     with on_the_line(tmp_path, openfes.GreensFunction(order=18, **settings), potential) as run:
         run.step(200_000)

@@ -146,7 +146,7 @@ def test_equilibration_is_not_recorded_and_is_counted_apart(tmp_path):
     run = StoredRun(tmp_path)
     assert list(stream(tmp_path, "windows")[:, 1]) == [0, 1, 2, 3, 0, 1, 2, 3]
     assert list(stream(tmp_path)[[0, 79, 80], 0]) == [205, 600, 805]
-    (note,) = run.findings.notes()
+    (note,) = run.walkers[0].findings.notes()
     assert "sampled for 14 ps in all, and reached and equilibrated in 4 ps" in note
     (umbrellas,) = run.measurements().umbrellas
     for window, centre in enumerate(umbrellas.centres):

@@ -267,7 +267,7 @@ def test_every_method_resumes_exactly(tmp_path, name):
             ) as simulation:
                 simulation.step(stop - simulation.currentStep)
             positions = 1.2 * built.positions
-    streams = StoredRun(tmp_path / "whole").streams
+    streams = StoredRun(tmp_path / "whole").walkers[0].streams
     assert streams["samples"].rows > STEPS // 20
     for key, whole in streams.items():
         assert np.array_equal(stream(tmp_path / "broken", key), whole.read())

@@ -48,7 +48,7 @@ def test_format_1_is_extended(stored):
 )
 def test_format_1_of_other_methods_opens_and_is_extended(stored, name, estimator):
     run = stored.with_name(f"{name}-format-1")
-    before = {key: one.read() for key, one in StoredRun(run).streams.items()}
+    before = {key: one.read() for key, one in StoredRun(run).walkers[0].streams.items()}
     assert openfes.compare(openfes.reconstruct(run, estimator=estimator, bins=12), run).rms < 0.5
     openfes.run(run / "resolved.yaml", {"dynamics.duration": "8 ps"})
     assert stream(run)[-1, 0] == 4000

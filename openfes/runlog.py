@@ -1,0 +1,36 @@
+"""The log file of a job."""
+
+import logging
+import logging.handlers
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+@contextmanager
+def run_log() -> Iterator[Callable[[Path], None]]:
+    """Keep the log in memory until the run directory is ours, and in its file from then on."""
+    package = logging.getLogger("openfes")
+    held = logging.handlers.MemoryHandler(capacity=1)  # holds everything until it has a target
+    level = package.level
+
+    def open_log(path: Path) -> None:
+        target = logging.FileHandler(path, encoding="utf-8")
+        target.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+        held.setTarget(target)
+        held.flush()
+
+    # Any handler turns off Python's fallback, which prints warnings where nothing else does.
+    fallback = [] if package.hasHandlers() or not logging.lastResort else [logging.lastResort]
+    handlers: list[logging.Handler] = [held, *fallback]
+    for handler in handlers:
+        package.addHandler(handler)
+    package.setLevel(min(package.getEffectiveLevel(), logging.INFO))
+    try:
+        yield open_log
+    finally:
+        package.setLevel(level)
+        for handler in handlers:
+            package.removeHandler(handler)
+        if held.target is not None:
+            held.target.close()
