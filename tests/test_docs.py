@@ -12,6 +12,7 @@ import yaml
 from helpers import CONFIG, ROOT
 
 import openfes
+from openfes.batch.settings import SlurmSettings
 from openfes.biases import METHODS
 from openfes.config.schema import Config, CVSection, DynamicsSection, OutputSection
 from openfes.estimators import ESTIMATORS
@@ -48,10 +49,11 @@ def test_the_config_reference_lists_exactly_the_keys():
     text = "".join(
         (ROOT / f"docs/{page}.md").read_text() for page in ("config", "methods", "estimators")
     )
+    text += re.search(r"## slurm\n.*?\| Event", (ROOT / "docs/clusters.md").read_text(), re.S)[0]
     first_cells = re.findall(r"^\| (`[^|]*) \|", text, re.MULTILINE)
     listed = {key for cell in first_cells for key in re.findall(r"`([\w-]+)`", cell)}
     sections = [SystemSettings, DynamicsSection, CVSection, OutputSection, openfes.Extended]
-    sections += [*METHODS.values(), *ESTIMATORS.values()]
+    sections += [SlurmSettings, *METHODS.values(), *ESTIMATORS.values()]
     keys = {key for section in sections for key in section.model_fields}
     assert listed == keys | {*METHODS, *ESTIMATORS}
     assert all(f"## {key}\n" in text or f"`{key}`" in text for key in Config.model_fields)

@@ -41,9 +41,11 @@ class Setup:
     def kT(self) -> float:
         return BOLTZMANN * self.temperature
 
-    def force(self, tables: Sequence[Table] = (), stiffness: Sequence[float] = ()) -> BiasForce:
+    def force(
+        self, tables: Sequence[Table] = (), stiffness: Sequence[float] = (), moving: bool = True
+    ) -> BiasForce:
         """One with these tables, a spring for each CV whose `stiffness` is not 0, and walls."""
-        return BiasForce(self.coordinates, tables, self.kT, stiffness, self.locate)
+        return BiasForce(self.coordinates, tables, self.kT, stiffness, self.locate, moving)
 
 
 class ForceLearner(Task, ABC):

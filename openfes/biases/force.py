@@ -71,6 +71,10 @@ def _layered_force(energy: str, variables: Sequence[Variable]) -> openmm.Force:
     return force
 
 
+def _has_groups(variables: Sequence[Variable]) -> bool:
+    return any(len(group) > 1 for cv in variables for one in cv.measured for group in one.groups)
+
+
 def _fused_force(energy: str, variables: Sequence[Variable]) -> openmm.Force:
     groups: dict[tuple[int, ...], Floats] = {}
 
@@ -82,10 +86,15 @@ def _fused_force(energy: str, variables: Sequence[Variable]) -> openmm.Force:
     formulas = [
         f"cv{index}={cv.formula_in(number, periodic)}" for index, cv in enumerate(variables)
     ]
-    force = openmm.CustomCentroidBondForce(len(groups), ";".join([energy, *formulas]))
-    for atoms, shares in groups.items():
-        force.addGroup(atoms, shares.tolist())
-    force.addBond(list(range(len(groups))))
+    energy = ";".join([energy, *formulas])
+    if _has_groups(variables):
+        force = openmm.CustomCentroidBondForce(len(groups), energy)
+        for atoms, shares in groups.items():
+            force.addGroup(atoms, shares.tolist())
+        force.addBond(list(range(len(groups))))
+    else:  # this one joins the kernel of the other bonded forces
+        force = openmm.CustomCompoundBondForce(len(groups), energy)
+        force.addBond([atom for (atom,) in groups])
     force.setUsesPeriodicBoundaryConditions(periodic)
     return force
 
@@ -94,11 +103,12 @@ class BiasForce:
     """A force whose energy is a sum of tables, walls and springs.
 
     It is a `CustomCVForce`, which on a GPU reads each CV back at every step. Given another way
-    to `locate` the CVs, it is fused into one `CustomCentroidBondForce` instead. That stays on the
+    to `locate` the CVs, it is fused into one force on their atoms instead. That stays on the
     device, but is slow to compile, and the CPU platforms compile it again at every update.
 
-    A CV with a spring has no wall, and the tables act on its λ. The expression calls the
-    CVs cv0, cv1 and so on: the names that users give never enter it.
+    A CV with a spring has no wall, and the tables act on its λ, which is `moving` unless it is
+    a window's centre. The expression calls the CVs cv0, cv1 and so on: the names that users give
+    never enter it.
     """
 
     def __init__(
@@ -108,6 +118,7 @@ class BiasForce:
         kT: float,
         stiffness: Sequence[float] = (),
         locate: Locator | None = None,
+        moving: bool = True,
     ) -> None:
         self._extended = [index for index, spring in enumerate(stiffness) if spring]
         self._count = len(coordinates)
@@ -127,13 +138,18 @@ class BiasForce:
             terms.append(term)
             definitions += used
         energy = ";".join(["+".join(terms) or "0", *definitions])
+        # On GPU platforms, a `CustomCentroidBondForce` with parameter derivatives gives a wrong
+        # energy and no derivatives (OpenMM 8.6), which would leave each λ without its force.
+        if moving and self._extended and locate and _has_groups(coordinates):
+            locate = None
         self.force = (_fused_force if locate else _layered_force)(energy, coordinates)
         self.force.setName("OpenFESBias")
         self._locate = locate or self.force.getCollectiveVariableValues
         for index in self._extended:
             for parameter in (position_parameter(index), shift_parameter(index)):
                 self.force.addGlobalParameter(parameter, 0.0)
-                self.force.addEnergyParameterDerivative(parameter)
+                if moving:
+                    self.force.addEnergyParameterDerivative(parameter)
         self._functions = {}
         for number, table in enumerate(tables):
             self._functions[table] = openmm.Discrete1DFunction(table.coefficients.ravel())

@@ -197,7 +197,7 @@ class Umbrella(Placed):
 
     def create_bias(self, setup: Setup) -> Bias:
         stiffness = tuple(self._stiffness(setup))
-        force = setup.force(stiffness=stiffness)
+        force = setup.force(stiffness=stiffness, moving=False)
         return Bias(force.force, (self._tour(setup),), past="unknown", windows=stiffness)
 
     def _stiffness(self, setup: Setup) -> list[float]:

@@ -76,9 +76,9 @@ class Variable(ABC):
         """A new force whose energy is the CV."""
 
     def formula_in(self, number: Callable[["Coordinate", int], int], periodic: bool) -> str:
-        """The CV in a `CustomCentroidBondForce`, which may be `periodic`.
+        """The CV in a compound or centroid bond force, which may be `periodic`.
 
-        `number` tells which of that force's groups one of a coordinate's points is.
+        `number` tells which of that force's points one of a coordinate's points is.
         """
         raise NotImplementedError
 
@@ -132,6 +132,11 @@ class Coordinate(Variable):
         for group, shares, slope in zip(self.groups, self.shares, gradient, strict=True):
             slopes[list(group)] += shares[:, None] * slope
         return float(1 / (self._molecules.inverse_masses @ np.sum(slopes**2, axis=1)))
+
+    def _called(self, function: str, number: Callable[["Coordinate", int], int]) -> str:
+        """One of OpenMM's functions of the points' x, y and z."""
+        points = (number(self, point) for point in range(len(self.groups)))
+        return f"{function}({','.join(f'x{n},y{n},z{n}' for n in points)})"
 
     @abstractmethod
     def gradient(self, points: Floats) -> Floats:

@@ -32,9 +32,9 @@ class CentresCoordinate(Coordinate):
         return force
 
     def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
-        groups = [number(self, n) for n in range(len(self.groups))]
         if periodic == self.needs_box:
-            return f"{self.kind}({','.join(f'g{group}' for group in groups)})"
+            return self._called(f"point{self.kind}", number)
+        groups = [number(self, n) for n in range(len(self.groups))]
 
         # OpenMM's function would take the nearest image, even within a long molecule.
         def product(first: int, second: int) -> str:

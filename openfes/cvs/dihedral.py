@@ -113,7 +113,7 @@ class DihedralCoordinate(Coordinate):
         return force
 
     def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
-        return self._wrapped(f"dihedral({','.join(f'g{number(self, n)}' for n in range(4))})")
+        return self._wrapped(self._called("pointdihedral", number))
 
     def _wrapped(self, angle: str) -> str:
         """A range may straddle ±π, so the branch cut goes opposite its centre."""

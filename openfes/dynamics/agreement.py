@@ -32,6 +32,12 @@ def differences_from_reference(
         found[f"{name}forces"] = _misfit(kT, *map(arrays.forces, states))
         if not name:
             state = states[1]
+    if plan.bias.springs is not None:
+        slopes = [
+            one.context.getState(parameterDerivatives=True).getEnergyParameterDerivatives().values()
+            for one in (simulation, reference)
+        ]
+        found["forces on λ"] = _misfit(10 * kT, *map(np.array, slopes))
     walker = StoredWalker(
         reference.directory, Manifest.load(reference.directory), plan.setup.walker
     )

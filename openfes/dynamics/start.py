@@ -270,9 +270,11 @@ def _simulation(
 def _device_note(plan: Plan) -> str:
     if not plan.on_device:
         return "A cvpack or custom CV cannot be fused, so the host reads the CVs at every step."
+    layered = isinstance(plan.bias.force, openmm.CustomCVForce)
+    bias = "Moving springs on groups of atoms cannot be fused" if layered else "The bias is fused"
     if plan.probe is None:
-        return "Compiling the fused bias. These ICFs cannot be summed on the device."
-    return f"Compiling the fused bias. A sample moves {plan.probe.size} sums from the device."
+        return f"{bias}. These ICFs cannot be summed on the device, so a sample copies all atoms."
+    return f"{bias}. A sample moves {plan.probe.size} sums from the device."
 
 
 def _write_structure(path: Path, topology: app.Topology, phase: Phase) -> None:

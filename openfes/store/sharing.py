@@ -46,7 +46,7 @@ class SharedHills:
     def in_arrival_order(self, walker: int, number: int) -> Hills:
         steps, rows = map(np.concatenate, zip(*self._arrivals(walker, number), strict=True))
         order, recording = np.argsort(steps, kind="stable"), self._recordings[walker]
-        moments = steps[order] / recording.last_step
+        moments = steps[order].clip(min=1) / recording.last_step  # no slice holds the moment 0
         return next(iter(recording.hills_from(number, rows[order], moments).values()))
 
     def _arrivals(self, walker: int, number: int) -> Iterator[tuple[Floats, Floats]]:

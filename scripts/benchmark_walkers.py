@@ -1,0 +1,77 @@
+"""How the samples per second grow with walkers, and what an exchange costs in a large run.
+
+python scripts/benchmark_walkers.py
+"""
+
+import shutil
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from common import SYSTEMS, Targets, job, parser, timed
+
+from openfes.dynamics.start import start
+from openfes.job import Job
+from openfes.store.bulletin import Bulletin
+from openfes.store.streams import Mark, StreamWriter
+
+NAME, PICOSECONDS, ROUNDS = "alanine-dipeptide", 1000, 3
+PEERS = 127
+
+
+def samples_per_second(directory: Path, walkers: int) -> float:
+    """Of `openfes run` up to the reconstruction, with the start of the processes."""
+    shutil.rmtree(directory, ignore_errors=True)
+    work = job(NAME, directory, 1, PICOSECONDS, walkers=walkers, method__name="metadynamics")
+    seconds, failures = timed(work._run_processes)
+    if failures:
+        raise RuntimeError(failures)
+    return sum(work.goal.steps) / work.plan.setup.stride / seconds
+
+
+def exchange_seconds(directory: Path, lengths: list[int], news: list[int]) -> dict:
+    """The best time of an exchange, by the hills that each peer had and by those that are new."""
+    changes = {"walkers": PEERS + 1, "output.directory": str(directory), "method": "metadynamics"}
+    work, rng = Job(SYSTEMS / f"{NAME}.yaml", changes), np.random.default_rng(1)
+    with start(work.plan, directory) as simulation:
+        homes = [directory / f"walker-{peer}" for peer in range(1, PEERS + 1)]
+        for home in homes:
+            home.mkdir()
+        streams = [StreamWriter(home / "hills-0.bin", Mark()) for home in homes]
+
+        def exchange(count: int) -> float:
+            for home, stream in zip(homes, streams, strict=True):
+                stream.append(rng.uniform((1, -3, -3, 0), (2, 3, 3, 1e-3), (count, 4)))
+                stream.flush()
+                Bulletin(marks={"hills-0": stream.mark}).post(home)
+            started = time.perf_counter()
+            work.plan.exchange.run(simulation.context, 1)
+            return time.perf_counter() - started
+
+        found = {}
+        for length in lengths:
+            exchange(max(0, length - streams[0].mark.length // 32))
+            for count in news:
+                found[length, count] = min(exchange(count) for _ in range(3))
+        return found
+
+
+def main() -> None:
+    work, targets = parser(__doc__).parse_args().work, Targets()
+    rates = np.array(
+        [[samples_per_second(work / "walkers", n) for n in (1, 2)] for _ in range(ROUNDS)]
+    )
+    print("Samples a second, with one walker and with two:", *rates.round().tolist())
+    targets.check("Two walkers over one", np.median(rates[:, 1] / rates[:, 0]), least=1.8)
+    with tempfile.TemporaryDirectory() as scratch:
+        seconds = exchange_seconds(Path(scratch), [100, 100_000], [0, 100, 1000])
+    for (length, count), value in seconds.items():
+        print(f"{PEERS} peers with {length:,} hills each, {count} new: {1000 * value:.0f} ms")
+    ratio = seconds[100_000, 100] / seconds[100, 100]
+    targets.check("An exchange, in a run 1000 times as long", ratio, most=1.5)
+    targets.finish()
+
+
+if __name__ == "__main__":
+    main()
