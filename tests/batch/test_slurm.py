@@ -1,5 +1,6 @@
 import os
 import shlex
+import time
 
 import numpy as np
 import pytest
@@ -45,7 +46,9 @@ def submitted(config, duration):
 def tasks():
     """Their states. A requeued task would otherwise wait for two minutes."""
     rows = [line.split() for line in slurm("squeue", "-h", "-r", "-o", "%i %T %r").splitlines()]
-    for task, *_ in (row for row in rows if row[2] == "BeginTime"):
+    waiting = [row[0] for row in rows if row[2] == "BeginTime"]
+    time.sleep(2 * bool(waiting))  # the node refuses a start within the second of the last end
+    for task in waiting:
         slurm("scontrol", "update", f"JobId={task}", "StartTime=now")
     return [row[1] for row in rows]
 
