@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from openfes.axis import Axis
     from openfes.biases.abf import ABF, EABF, WTMEABF, SemiEABF
     from openfes.biases.abf_gpr import ABFGPR
+    from openfes.biases.auto import Auto
     from openfes.biases.coupling import Extended
     from openfes.biases.extended import DAFED, UFED, ExtendedMetadynamics
     from openfes.biases.flat import Flat
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from openfes.exporting import export
     from openfes.job import run
     from openfes.reconstruction import reconstruct, reconstruct_from_forces
+    from openfes.report.page import diagnose, write_report
     from openfes.reweighting import weights
     from openfes.surface.compare import compare
     from openfes.surface.surface import Surface
@@ -40,6 +42,7 @@ _MODULES = {
     "ABF": "biases.abf",
     "ABFGPR": "biases.abf_gpr",
     "Angle": "cvs.angle",
+    "Auto": "biases.auto",
     "Axis": "axis",
     "BlueMoon": "biases.windows",
     "DAFED": "biases.extended",
@@ -68,11 +71,13 @@ _MODULES = {
     "WTMEABF": "biases.abf",
     "compare": "surface.compare",
     "create_simulation": "dynamics.start",
+    "diagnose": "report.page",
     "export": "exporting",
     "reconstruct": "reconstruction",
     "reconstruct_from_forces": "reconstruction",
     "run": "job",
     "weights": "reweighting",
+    "write_report": "report.page",
 }
 
 __all__ = [
@@ -86,6 +91,7 @@ __all__ = [
     "UFED",
     "WTMEABF",
     "Angle",
+    "Auto",
     "Axis",
     "BlueMoon",
     "Custom",
@@ -108,11 +114,13 @@ __all__ = [
     "__version__",
     "compare",
     "create_simulation",
+    "diagnose",
     "export",
     "reconstruct",
     "reconstruct_from_forces",
     "run",
     "weights",
+    "write_report",
 ]
 
 

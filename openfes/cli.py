@@ -102,6 +102,21 @@ def status(run: RunPath) -> None:
 
 
 @app.command()
+def report(
+    run: RunPath,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="By default report.html in the run.")
+    ] = None,
+) -> None:
+    """Check a run, and write one HTML page on its surface and how far to trust it."""
+    from openfes.report.page import FILE_NAME, write_report
+
+    for check in write_report(run, output):
+        print(f"{check.name}: {check.verdict}. {check.message}")
+    print(f"Wrote {output or run / FILE_NAME}.")
+
+
+@app.command()
 def doctor(
     config: Annotated[
         Path | None, typer.Argument(metavar="[CONFIG]", help="Try this system, not bundled ones.")

@@ -1,5 +1,6 @@
 """A run's hills and samples as PLUMED's files, and surfaces in other formats."""
 
+import logging
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,8 @@ from openfes.measurements import Supply
 from openfes.store.reader import StoredRun
 from openfes.surface.surface import Surface
 from openfes.surface.writing import FORMATS, format_of
+
+logger = logging.getLogger(__name__)
 
 _OF_RUNS = ("hills", "colvar")
 
@@ -53,6 +56,12 @@ def export(
         write_colvar(target, manifest.measured or manifest.axes, series, times, energy, unit)
     elif manifest.past == "hills" and Supply.HILLS in manifest.supplies():
         (hills,) = run.hills().merged().values()
+        if refits := [step for one in run.walkers for step in one.recording.refit_steps()]:
+            logger.warning(
+                "The hills stopped at %g ps, so they hold only the start of this run. "
+                "Export its surface for the result.",
+                min(refits) * manifest.timestep,
+            )
         last_step = max(walker.recording.last_step for walker in run.walkers)
         times = hills.timing() * last_step * manifest.timestep
         write_hills(target, manifest.axes, hills, times, energy, unit)

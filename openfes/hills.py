@@ -1,7 +1,7 @@
 """The shape of a hill, and sums of hills, shared by the biases and by the estimators."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
@@ -91,3 +91,13 @@ class Hills:
     def timing(self) -> Floats:
         count = len(self.heights)
         return np.linspace(0, 1, count + 1)[1:] if self.moments is None else self.moments
+
+
+@dataclass(frozen=True, kw_only=True)
+class FittedBias(Hills):
+    """Hills whose sum has since been replaced by minus a fitted surface, which `bias` gives."""
+
+    bias: Callable[[Sequence[Axis], Sequence[Floats]], Floats]
+
+    def summed(self, axes: Sequence[Axis], grids: Sequence[Floats]) -> Floats:
+        return self.bias(axes, grids)

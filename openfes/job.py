@@ -2,11 +2,14 @@
 
 import logging
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from openfes.batch.local import run_walkers
 from openfes.biases import METHODS
+from openfes.biases.auto import default_method
+from openfes.biases.metadynamics import Metadynamics
 from openfes.config.document import Document
 from openfes.config.resolved import resolved_config
 from openfes.config.schema import Config
@@ -22,11 +25,10 @@ from openfes.estimators import ESTIMATORS, default_estimator, require_supply
 from openfes.files import PathLike, write_text
 from openfes.measurements import Supply
 from openfes.progress import showing_progress
-from openfes.reconstruction import FEWEST_SAMPLES, reconstruct
+from openfes.reconstruction import FEWEST_SAMPLES, estimated, reconstruct
 from openfes.runlog import run_log
-from openfes.store.bulletin import Bulletin
-from openfes.store.goal import Goal, standings
-from openfes.store.manifest import stored_masses
+from openfes.store.goal import Goal, Target, standings, steps_done
+from openfes.store.manifest import stored_masses, stored_method
 from openfes.store.reader import StoredRun
 from openfes.store.writer import walker_directory
 from openfes.surface.grid import grid_shape
@@ -35,12 +37,14 @@ from openfes.surface.summary import summarise
 from openfes.surface.surface import Surface
 from openfes.systems.build import build_system
 from openfes.systems.settings import UNRECORDED, SystemSettings
+from openfes.target import TargetWatch, describe_stop
 from openfes.units import whole_steps
 
 logger = logging.getLogger(__name__)
 
 _FLEXIBLE_TIMESTEP = 0.0005  # ps
 _SOLVENT_EQUILIBRATION = 20.0  # ps; a new box of water reaches its density in about 10
+_FIRST_LOOK = 5000  # samples; an earlier error bar is too rough to stop on
 _ENDED = ("finished", "failed", "died")
 
 
@@ -77,13 +81,15 @@ class Job:
                 with blame(f"cvs.{name}"):
                     cvs.append(section.create(name, base))
             plain = any(not cv.axis.unit for cv in cvs)
-            method = validated_choice(METHODS, config.method, "method", plain)
+            self.directory = base / Path(config.output.directory).expanduser()
+            wanted = config.output.estimator
+            chosen = wanted and validated_choice(ESTIMATORS, wanted, "output.estimator", plain)
+            on_hills = bool(chosen and chosen.supply() is Supply.HILLS)
+            named = _named(config.method, on_hills, self.directory)
+            method = validated_choice(METHODS, named, "method", plain)
             self.method_files = {key: str(getattr(method, key)) for key in method.files}
             paths = {k: base / Path(v).expanduser() for k, v in self.method_files.items()}
             method = method.model_copy(update=paths)
-            wanted = config.output.estimator
-            chosen = wanted and validated_choice(ESTIMATORS, wanted, "output.estimator", plain)
-            self.directory = base / Path(config.output.directory).expanduser()
             self.built = built = build_system(config.system, base)
             origin = built.settings.model_dump(mode="json", exclude=UNRECORDED)
             options = Options(
@@ -103,7 +109,12 @@ class Job:
             self.estimator = chosen or default_estimator(self.plan.manifest(0).supplies())
             self.steps = whole_steps(config.dynamics.duration, dynamics.timestep)
             shares = self.plan.method.walker_steps(self.plan.setup, self.steps)
-            self.goal = Goal(steps=tuple(shares), timestep=dynamics.timestep)
+            below = config.dynamics.target_below or getattr(method, "ceiling", None)
+            error = config.dynamics.target_error
+            target = Target(error=error, below=below) if error else None
+            self.goal = Goal(
+                steps=tuple(shares), timestep=dynamics.timestep, below=below, target=target
+            )
             self._check_output(elsewhere)
             self.stored = stored_manifest(self.plan, self.directory)
 
@@ -154,8 +165,17 @@ class Job:
             simulation.context.getPlatform().getName(),
             self.plan.method.name,
         )
+        setup = self.plan.setup
+        earliest = max(_FIRST_LOOK * setup.stride, self.plan.method.first_round(setup))
+        watch = TargetWatch(self.directory, self.goal, earliest, self._surface_so_far)
         with showing_progress(first, last, timestep) as show:
-            simulation._advance(last - first, show)
+            while (step := simulation.currentStep) < last and (stop := watch.next_look(step)):
+                simulation._advance(min(stop, last) - step, lambda at: show(at) or watch.reached())
+                simulation._checkpoint()
+
+    def _surface_so_far(self) -> Surface:
+        data, output = StoredRun(self.directory).measurements(), self.config.output
+        return estimated(data, self.estimator, output.bins, output.device)
 
     def _run_own(self, open_log: Callable[[Path], None]) -> None:
         directory, alone = self.directory, self.config.walkers == 1
@@ -187,10 +207,7 @@ class Job:
         logger.info("Running %d walkers on %s.", len(walkers), chosen["platform"])
 
         def done() -> int:
-            steps = [Bulletin.read(walker_directory(self.directory, n)) for n in range(len(before))]
-            return sum(
-                min(one.step, most) for one, most in zip(steps, goal.steps, strict=True) if one
-            )
+            return min(steps_done(self.directory), sum(goal.steps))
 
         shown = done()
         with showing_progress(shown, sum(goal.steps), goal.timestep) as show:
@@ -225,6 +242,11 @@ class Job:
             on_icfs = self.estimator.supply() in (Supply.FORCES, Supply.SAMPLES)
             self.estimator.check([cv.axis for cv in self.plan.icf.coordinates] if on_icfs else axes)
             require_supply(self.estimator, self.plan.manifest(0).supplies())
+        if self.goal.target and not self.estimator.has_errors:
+            raise InputError(
+                f"the estimator '{self.estimator.name}' has no error bars. Use gpr.",
+                "dynamics.target_error",
+            )
         with blame("output.jacobian"):
             jacobians_to_remove(
                 output.jacobian, axes, [cv.kind for cv in self.plan.setup.coordinates]
@@ -246,16 +268,52 @@ class Job:
             device=output.device,
             jacobian=output.jacobian,
         )
+        if stop := describe_stop(self.directory, self.goal, surface):
+            (logger.info if stop[0] else logger.warning)("%s", stop[1])
+            surface = replace(surface, warnings=surface.warnings + stop[1:] * (not stop[0]))
         surface.save(self.directory / "fes.dat")
         surface.plot(self.directory / "fes.png")
         logger.info("%s", summarise(surface))
         logger.info("Wrote %s and %s.", self.directory / "fes.dat", self.directory / "fes.png")
+        if output.report:
+            surface = self._report(surface)
         return surface
+
+    def _report(self, surface: Surface) -> Surface:
+        """What the diagnostics find goes into the surface's file too."""
+        from openfes.diagnostics.checks import Diagnosis  # it loads torch
+        from openfes.report.page import FILE_NAME, may_replace, write_page
+
+        run, page = StoredRun(self.directory), self.directory / FILE_NAME
+        diagnosis = Diagnosis(run, surface, self.estimator.name, self.goal.below)
+        if doubts := diagnosis.doubts():
+            for doubt in doubts:
+                logger.warning("%s", doubt)
+            surface = replace(surface, warnings=surface.warnings + doubts)
+            surface.save(self.directory / "fes.dat")
+        if may_replace(page):
+            write_page(diagnosis, page)
+            logger.info("Wrote %s.", page)
+        else:
+            logger.warning("%s is not a report, and stays. Use `openfes report -o`.", page)
+        return surface
+
+
+def _named(section: str | dict[str, Any], on_hills: bool, directory: Path) -> str | dict[str, Any]:
+    """A config that names no method, but sets or reads the hills, means metadynamics."""
+    if isinstance(section, str) or "name" in section or "ceiling" in section:
+        return section
+    hills = on_hills or bool(section)
+    return section | {
+        "name": (Metadynamics if hills else default_method(stored_method(directory))).name
+    }
 
 
 def _dynamics_for(section: Dynamics, system: SystemSettings) -> Dynamics:
     """The dynamics, with the defaults that depend on the system filled in."""
-    given = {key: getattr(section, key) for key in section.model_fields_set - {"duration"}}
+    given = {
+        key: getattr(section, key) for key in section.model_fields_set & {*Dynamics.model_fields}
+    }
     if system.flexible and given.setdefault("timestep", _FLEXIBLE_TIMESTEP) > LONGEST_FLEXIBLE_STEP:
         raise InputError(
             "a flexible system needs a step of 1 fs or less. Shorten it, or leave it out.",

@@ -57,6 +57,10 @@ class ForceSeries:
         """From the place, the mean force and its error in each window, along `count` CVs."""
         return cls.in_memory(*np.array(list(windows)).reshape(-1, 3, count).swapaxes(0, 1))
 
+    def part(self, first: int, last: int) -> "ForceSeries":
+        """Those rows of a trajectory."""
+        return ForceSeries(last - first, lambda start, stop: self.read(first + start, first + stop))
+
     def chunks(self, size: int = 1 << 16) -> Iterator[tuple[Floats, Floats]]:
         for start in range(0, self.count, size):
             yield self.read(start, min(start + size, self.count))
@@ -96,6 +100,24 @@ class SpringSeries:
 class PastBias(Protocol):
     def sliced(self, axes: Sequence[Axis], grids: Sequence[Floats], count: int) -> Iterator[Floats]:
         """The bias on a grid, averaged over each of `count` equal slices of the run."""
+
+
+def summed_slices(
+    terms: Mapping[tuple[int, ...], PastBias],
+    axes: Sequence[Axis],
+    grids: Sequence[Floats],
+    count: int,
+) -> Iterator[Floats]:
+    """`PastBias.sliced` for a sum of terms, each on the CVs with those indices."""
+    parts = {
+        group: term.sliced([axes[i] for i in group], [grids[i] for i in group], count)
+        for group, term in terms.items()
+    }
+    for _ in range(count):
+        total = np.zeros([len(grid) for grid in grids])
+        for group, slices in parts.items():
+            total += np.expand_dims(next(slices), [i for i in range(len(axes)) if i not in group])
+        yield total
 
 
 @dataclass(frozen=True)

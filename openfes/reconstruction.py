@@ -114,10 +114,18 @@ def reconstruct_from_forces(
 
 
 def surface_from(data: Measurements, estimator: Estimator, bins: Bins, device: str) -> Surface:
+    """`estimated`, with its warnings logged."""
+    surface = estimated(data, estimator, bins, device)
+    for warning in surface.warnings:
+        logger.warning("%s", warning)
+    return surface
+
+
+def estimated(data: Measurements, estimator: Estimator, bins: Bins, device: str) -> Surface:
     require_supply(estimator, data.supplies())
     if data.projection is not None and estimator.supply() in (Supply.FORCES, Supply.SAMPLES):
         shape = grid_shape(data.projection.axes, bins)
-        measured = surface_from(replace(data, projection=None), estimator, None, device)
+        measured = estimated(replace(data, projection=None), estimator, None, device)
         return folded(measured, data.projection, shape)
     data = data.window_means() if estimator.supply() is Supply.WINDOWS else data.projected()
     estimator.check(data.axes)
@@ -149,8 +157,6 @@ def surface_from(data: Measurements, estimator: Estimator, bins: Bins, device: s
     )
     if data.source == "springs" and estimator.supply() in (Supply.FORCES, Supply.SAMPLES):
         surface = sharpened(surface, data.springs[0].stiffness)
-    for warning in surface.warnings:
-        logger.warning("%s", warning)
     return surface
 
 

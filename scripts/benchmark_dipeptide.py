@@ -13,7 +13,7 @@ from openfes.units import KCAL
 
 NAME = "alanine-dipeptide"
 SEEDS = range(1, 21)
-LARGEST_ERRORS = {300: 0.20, 1000: 0.10}  # kcal/mol, by ps
+LARGEST_ERRORS = {300: 0.12, 1000: 0.06}  # kcal/mol, by ps
 HALVES = ({"phi": (0, np.pi)}, {"phi": (-np.pi, 0)})
 
 
@@ -28,7 +28,7 @@ def main() -> None:
     )
     true_difference = reference.difference(*HALVES).value
     runs = [
-        simulate(job(NAME, arguments.work / f"dipeptide-{seed}", seed, max(LARGEST_ERRORS)))
+        simulate(job(NAME, arguments.work / f"{NAME}-auto-{seed}", seed, max(LARGEST_ERRORS)))
         for seed in SEEDS
     ]
     for picoseconds, largest in LARGEST_ERRORS.items():
@@ -43,12 +43,8 @@ def main() -> None:
         print(f"At {picoseconds} ps, over {len(runs)} seeds:")
         print(f"  error {np.mean(errors):.3f} kcal/mol, at worst {max(errors):.3f}")
         print(f"  ΔF(φ > 0, φ < 0) is off by {np.sqrt(np.mean(np.square(scores))):.2f} σ RMS")
-        targets.check("  error of the first 5 seeds", np.mean(errors[:5]), most=largest)
+        targets.check("  error of the first 10 seeds", np.mean(errors[:10]), most=largest)
         targets.check("  grid points within 2σ, %", 100 * np.mean(covered), 90, 99)
-    hills = [
-        openfes.compare(openfes.reconstruct(run, estimator="hills"), reference) for run in runs
-    ]
-    print(f"The hills of the same runs: {np.mean([one.rms for one in hills]) / KCAL:.3f} kcal/mol")
     targets.finish()
 
 

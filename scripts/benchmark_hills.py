@@ -38,7 +38,9 @@ def ours(path: Path, points: int) -> NDArray[np.float64]:
 
 def main() -> None:
     work, targets = common.parser(__doc__).parse_args().work, common.Targets()
-    run = common.simulate(common.job("alanine-dipeptide", work / "dipeptide-1", 1, 300))
+    run = common.simulate(
+        common.job("alanine-dipeptide", work / "dipeptide-1", 1, 300, method="metadynamics")
+    )
     openfes.export(run, work / "HILLS.exported")
     own = openfes.reconstruct(run, estimator="hills", bins=48).free_energy
     print(f"The run's hills span {np.ptp(own):.0f} kJ/mol.")

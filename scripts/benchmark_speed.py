@@ -19,6 +19,7 @@ from pathlib import Path
 import numpy as np
 import openmm
 from common import (
+    HILLS,
     SYSTEMS,
     Targets,
     error,
@@ -102,14 +103,18 @@ def mean_errors(
 
 
 def our_simulated_time(work: Path, reference: openfes.Surface) -> float:
-    print("openfes, defaults")
-    runs = [simulate(job(NAME, work / f"dipeptide-{seed}", seed, OUR_TIMES[-1])) for seed in SEEDS]
+    print("openfes, metadynamics with its defaults")
+    runs = [
+        simulate(job(NAME, work / f"dipeptide-{seed}", seed, OUR_TIMES[-1], **HILLS))
+        for seed in SEEDS
+    ]
     surfaces = ((time, [surface_after(run, time, BINS) for run in runs]) for time in OUR_TIMES)
     return time_to_goal(mean_errors(surfaces, reference))
 
 
 def our_wall_time(picoseconds: float) -> float:
     command = [sys.executable, "-m", "openfes", "run", str(SYSTEMS / f"{NAME}.yaml")]
+    command += ["--set=method.name=metadynamics", "--set=output.report=false"]
     command += ["--set", f"dynamics.duration={math.ceil(picoseconds)} ps"]
     with tempfile.TemporaryDirectory() as scratch:
         command += ["--set", f"output.directory={scratch}"]
@@ -142,7 +147,7 @@ def main() -> None:
     arguments, targets = options.parse_args(), Targets()
     reference = openfes.Surface.load(arguments.reference)
     with tempfile.TemporaryDirectory() as scratch:
-        work = job(NAME, Path(scratch) / "steps", 1, 1)
+        work = job(NAME, Path(scratch) / "steps", 1, 1, **HILLS)
         targets.check("Cost of a step, in plain steps", step_cost(work, 25_000, 20), most=2.0)
     needed, timings = our_simulated_time(arguments.work, reference), []
 

@@ -36,7 +36,7 @@ def main() -> None:
     options.add_argument("--groups", help="method.groups, if not the default")
     options.add_argument("--only", choices=("errors", "cost"))
     arguments, targets = options.parse_args(), Targets()
-    changes = {"method__groups": arguments.groups} if arguments.groups else {}
+    changes = {"method__name": "metadynamics", "method__groups": arguments.groups or "both"}
     longest = max(LARGEST_ERRORS)
     if arguments.only != "cost":
         reference = openfes.Surface.load(reference_path(NAME))

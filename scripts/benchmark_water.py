@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import Targets, job, parser, step_cost
+from common import HILLS, Targets, job, parser, step_cost
 
 import openfes
 from openfes.units import KCAL
@@ -26,7 +26,7 @@ def main() -> None:
     arguments, targets = options.parse_args(), Targets()
     if arguments.only != "runs":
         with tempfile.TemporaryDirectory() as scratch:
-            cost = step_cost(job(NAME, Path(scratch), 1, 1), 200, 100)
+            cost = step_cost(job(NAME, Path(scratch), 1, 1, **HILLS), 200, 100)
         targets.check("Cost of a step, in plain steps", cost, most=1.15)
     if arguments.only != "cost":
         check_runs(arguments.work, targets)
@@ -34,7 +34,9 @@ def main() -> None:
 
 
 def check_runs(work: Path, targets: Targets) -> None:
-    surfaces = [job(NAME, work / f"water-{seed}", seed, PICOSECONDS).run() for seed in SEEDS]
+    surfaces = [
+        job(NAME, work / f"water-{seed}", seed, PICOSECONDS, **HILLS).run() for seed in SEEDS
+    ]
     found = openfes.compare(*surfaces)
     expected = np.sqrt(sum(np.mean(surface.error**2) for surface in surfaces))
     print(f"The runs differ by {found.rms / KCAL:.3f} kcal/mol; expected, {expected / KCAL:.3f}.")
@@ -50,7 +52,7 @@ def check_runs(work: Path, targets: Targets) -> None:
             targets.check(f"  degrees from {basin}", distances[nearest], most=25)
 
     name = "alanine-tripeptide-water"
-    surface = job(name, work / "water-tripeptide", 1, TRIPEPTIDE_PICOSECONDS).run()
+    surface = job(name, work / "water-tripeptide", 1, TRIPEPTIDE_PICOSECONDS, **HILLS).run()
     error = np.sqrt(np.mean(surface.error[surface.visited] ** 2)) / KCAL
     print(f"Tripeptide: {100 * surface.visited.mean():.0f} % visited, to {error:.2f} kcal/mol")
 

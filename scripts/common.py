@@ -18,11 +18,12 @@ import openmm
 import openfes
 from openfes.dynamics.start import start
 from openfes.job import Job
-from openfes.reconstruction import surface_from
+from openfes.reconstruction import estimated
 from openfes.store.reader import StoredRun
 from openfes.units import KCAL
 
 SYSTEMS = Path(__file__).resolve().parent.parent / "systems"
+HILLS = {"method__name": "metadynamics"}  # in place of the default method
 
 
 def parser(description: str | None) -> argparse.ArgumentParser:
@@ -64,7 +65,7 @@ def surface_after(directory: Path, picoseconds: float, bins: int) -> openfes.Sur
     count = int((steps <= round(picoseconds / run.manifest.timestep)).sum())
     data = run.measurements()
     early = replace(data, forces=(replace(data.forces[0], count=count),))
-    return surface_from(early, openfes.GPR(), bins, "cpu")
+    return estimated(early, openfes.GPR(), bins, "cpu")
 
 
 def error(surface: openfes.Surface, reference: openfes.Surface) -> float:

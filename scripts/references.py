@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import error, job, parser, reference_path, simulate
+from common import HILLS, error, job, parser, reference_path, simulate
 
 import openfes
 from openfes.units import KCAL
@@ -44,7 +44,7 @@ def main() -> None:
     stem = arguments.work / f"{name.removeprefix('alanine-')}-reference"
     first, second = (
         [
-            simulate(job(name, Path(f"{stem}-{seed}"), seed, recipe.picoseconds, **changes))
+            simulate(job(name, Path(f"{stem}-{seed}"), seed, recipe.picoseconds, **HILLS | changes))
             for seed, changes in half.items()
         ]
         for half in recipe.halves

@@ -9,6 +9,7 @@ system:
 dynamics:
   temperature: 300 K
   duration: 1 ns  # run again with a longer one to extend the run
+  # target_error: 0.1 kcal/mol  # stop sooner, at this accuracy
   seed: 1
   # timestep: 2 fs
   # platform: auto
@@ -18,7 +19,8 @@ cvs:
   psi: {dihedral: [6, 8, 14, 16]}  # or by atom indices, which start at 0
 
 method:
-  name: metadynamics
+  name: auto
+  # ceiling: 50 kcal/mol  # sample no higher than this
   # height: 1 kcal/mol
   # interval: 100 fs
   # bias_factor: 30

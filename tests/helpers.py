@@ -39,6 +39,7 @@ method:
 output:
   directory: run
   bins: 24
+  report: false
 """
 
 

@@ -16,7 +16,8 @@ def describe_status(run: Path) -> str:
     targets = dict(enumerate(goal.steps if goal else ()))
     numbers = sorted({*targets, *started_walkers(run), *range(manifest.walkers if manifest else 0)})
     timestep = next(one.timestep for one in (manifest, goal) if one)
-    walkers = {number: Standing.of(run, number, targets.get(number)) for number in numbers}
+    reached = bool(goal and goal.reached(run))
+    walkers = {n: Standing.of(run, n, 0 if reached else targets.get(n)) for n in numbers}
     job, tasks = queued(run)
     rows = [("Walker", "State", "Progress", "ns/day", "Left", "Platform", "")]
     for number, standing in walkers.items():
@@ -24,7 +25,7 @@ def describe_status(run: Path) -> str:
         progress, left = f"{bulletin.step * timestep:,.0f} ps", ""
         if target:
             progress += f", {min(100, 100 * bulletin.step // target)} %"
-            if bulletin.speed and bulletin.step < target:
+            if bulletin.speed and bulletin.step < target and not reached:
                 days = (target - bulletin.step) * timestep / 1000 / bulletin.speed
                 left = str(timedelta(seconds=round(86400 * days)))
         if tasks and number in tasks and standing.state != "running":
@@ -34,6 +35,8 @@ def describe_status(run: Path) -> str:
     done = sum(one.bulletin.step for one in walkers.values()) * timestep
     total = f" of {sum(targets.values()) * timestep:,.0f}" * bool(targets)
     lines = [f"{run}: {done:,.0f}{total} ps, as of the last checkpoints.", *_aligned(rows)]
+    if reached:
+        lines.append("The target error is reached.")
     if job:
         where = (
             "has left the queue" if tasks == {} else "is in the queue" if tasks else "was its last"

@@ -2,6 +2,7 @@
 
 from openfes.biases.abf import ABF, EABF, WTMEABF, SemiEABF
 from openfes.biases.abf_gpr import ABFGPR
+from openfes.biases.auto import Auto
 from openfes.biases.base import Method
 from openfes.biases.extended import DAFED, UFED, ExtendedMetadynamics
 from openfes.biases.flat import Flat
@@ -12,6 +13,7 @@ from openfes.biases.unbiased import Unbiased
 from openfes.biases.windows import BlueMoon, SingleSweep, Umbrella
 
 METHODS: dict[str, type[Method]] = {
+    "auto": Auto,
     "metadynamics": Metadynamics,
     "extended-metadynamics": ExtendedMetadynamics,
     "dafed": DAFED,

@@ -23,6 +23,7 @@ class Dropper(Task, ABC):
 
     name = "bias"
     fields: tuple[str, ...] = ("height",)  # the columns that follow the step and the centre
+    stopped = False  # once another task has taken over the tables
 
     def __init__(
         self,
@@ -51,6 +52,8 @@ class Dropper(Task, ABC):
         return list(self.columns())
 
     def absorb(self, rows: Mapping[str, Floats], context: openmm.Context) -> None:
+        if self.stopped:
+            return
         for number, name in enumerate(self.columns()):
             self.add(number, *np.hsplit(rows[name][:, 1:], [-len(self.fields)]))
         self._force.upload(context, self._tables)
@@ -65,6 +68,8 @@ class Dropper(Task, ABC):
         self._streams = [streams[name] for name in self.columns()]
 
     def run(self, context: openmm.Context, step: int) -> None:
+        if self.stopped:
+            return
         self._waiting.append(self._force.values(context))
         if not math.isfinite(sum(self._waiting[-1])):
             raise BlowUp(step)

@@ -16,7 +16,6 @@ from openfes.errors import InputError, blame
 from openfes.settings import Energy, check_names
 from openfes.store.manifest import FLATTENED
 from openfes.store.streams import StreamWriter
-from openfes.surface.grid import cardinal_spline
 from openfes.surface.jacobian import with_jacobians
 from openfes.surface.surface import Surface
 from openfes.task import Task
@@ -84,11 +83,7 @@ class Flat(Method):
         flattened = replace(surface, free_energy=energy.clip(0, highest), jacobian_removed=())
         count = len(surface.axes)
         table = SplineTable(surface.axes, [_CELLS[count]] * count, spline_degree(count))
-        coefficients = -flattened.free_energy
-        for index, (axis, size) in enumerate(zip(surface.axes, energy.shape, strict=True)):
-            fitted = table.fitted(index, cardinal_spline(axis, size))
-            coefficients = np.tensordot(coefficients, fitted, axes=(0, 1))
-        table.coefficients[...] = coefficients
+        table.fit_grid(-flattened.free_energy)
         force = setup.force([table])
         return Bias(force.force, (_Keeper(flattened),), past="fixed")
 

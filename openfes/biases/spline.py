@@ -11,11 +11,12 @@ from collections.abc import Callable, Sequence
 from functools import reduce
 
 import numpy as np
-from scipy.interpolate import make_lsq_spline
+from scipy.interpolate import BSpline, make_lsq_spline
 
 from openfes.arrays import Floats
 from openfes.axis import Axis
 from openfes.hills import Hills, hill_profile
+from openfes.surface.grid import cardinal_spline
 
 # The pieces of the uniform B-spline, as polynomials in the offset t within a cell.
 _PIECES = {
@@ -53,6 +54,7 @@ class SplineTable:
         ]
         self._pieces = np.array(_PIECES[degree])
         self._powers = np.arange(degree + 1)
+        self._fits: dict[tuple[int, int], Floats] = {}  # by axis and the size of a grid
 
     def add_gaussian(self, centre: Sequence[float], widths: Sequence[float], height: float) -> None:
         """Add a hill. The spline blurs its coefficients, so they get a narrower, taller one."""
@@ -78,10 +80,28 @@ class SplineTable:
         """The coefficients along one axis that fit some functions best, with a column for each."""
         axis, cells = self.axes[index], self.cells[index]
         points = axis.lower + axis.span * (np.arange(6 * cells) + 0.5) / (6 * cells)
-        knots = axis.lower + self._spacings[index] * np.arange(
-            -self.degree, cells + self.degree + 1
-        )
-        return np.asarray(make_lsq_spline(points, functions(points), knots, self.degree).c)
+        spline = make_lsq_spline(points, functions(points), self._breaks(index), self.degree)
+        return np.asarray(spline.c)
+
+    def fit_grid(self, values: Floats) -> None:
+        """Become the best fit to a function that is given on an even grid over the axes."""
+        for index, (axis, size) in enumerate(zip(self.axes, values.shape, strict=True)):
+            if (index, size) not in self._fits:
+                self._fits[index, size] = self.fitted(index, cardinal_spline(axis, size))
+            values = np.tensordot(values, self._fits[index, size], axes=(0, 1))
+        self.coefficients[...] = values
+
+    def on_grid(self, grids: Sequence[Floats]) -> Floats:
+        """Its values on a product of grids within the bounds."""
+        values = self.coefficients
+        for index, grid in enumerate(grids):
+            basis = BSpline.design_matrix(grid, self._breaks(index), self.degree, extrapolate=True)
+            values = np.tensordot(values, basis.toarray(), axes=(0, 1))
+        return values
+
+    def _breaks(self, index: int) -> Floats:
+        numbers = np.arange(-self.degree, self.cells[index] + self.degree + 1)
+        return np.asarray(self.axes[index].lower + self._spacings[index] * numbers)
 
     def value(self, point: Sequence[float]) -> float:
         window, weights = [], []

@@ -29,6 +29,7 @@ def resolved_config(job: "Job", platform: str, step: int) -> str:
     extra = {
         "duration": f"{max(job.steps, step) * dynamics.timestep:.12g} ps",
         **dynamics.model_dump(mode="json", include={"icf", *MOVABLE}),
+        **config.dynamics.model_dump(mode="json", include={"target_error", "target_below"}),
         "platform": platform,
     }
     output = {

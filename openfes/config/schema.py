@@ -15,7 +15,7 @@ from openfes.cvs.function import Function
 from openfes.cvs.packaged import Packaged
 from openfes.dynamics.settings import Dynamics
 from openfes.errors import InputError
-from openfes.settings import Bins, PositiveCount, Settings, Time
+from openfes.settings import Bins, Energy, PositiveCount, Settings, Time
 from openfes.systems.settings import SystemSettings
 
 _MOST_WALKERS = 1000  # Slurm's default limit on an array
@@ -23,6 +23,8 @@ _MOST_WALKERS = 1000  # Slurm's default limit on an array
 
 class DynamicsSection(Dynamics):
     duration: Time
+    target_error: Energy | None = None
+    target_below: Energy | None = None
 
 
 class CVSection(Settings):
@@ -77,6 +79,7 @@ class OutputSection(Settings):
     estimator: str | dict[str, Any] | None = None
     jacobian: Literal["keep", "remove"] = "keep"
     device: str = "cpu"
+    report: bool = True
 
 
 class Config(Settings):
@@ -94,3 +97,12 @@ class Config(Settings):
     @classmethod
     def _empty_section(cls, section: Any) -> Any:
         return {} if section is None else section
+
+    @field_validator("method")
+    @classmethod
+    def _target_is_for_any_method(cls, section: Any) -> Any:
+        if isinstance(section, dict) and "target_error" in section:
+            raise InputError(
+                "target_error is in the wrong place. Move it to dynamics.target_error."
+            )
+        return section

@@ -34,12 +34,14 @@ from openfes.reporters import state as arrays
 from openfes.reporters.device import DeviceReporter
 from openfes.reporters.extended import ExtendedReporter
 from openfes.reporters.flips import FlipReporter
+from openfes.reporters.rotors import RotorReporter
 from openfes.reporters.samples import SampleReporter
 from openfes.reporters.trajectory import TrajectoryReporter
 from openfes.reporters.values import ValueReporter
 from openfes.store.manifest import Manifest, library_versions
 from openfes.systems.molecules import Molecules
 from openfes.systems.peptides import omega_dihedrals, trans_walls
+from openfes.systems.rotors import hidden_rotors
 from openfes.task import Task
 from openfes.units import TIME, whole_steps
 
@@ -134,6 +136,11 @@ class Plan:
         self.unbiased_xml: str = openmm.XmlSerializer.serialize(self.system)
 
         self._unbiased, self._omegas = self.system, omegas
+        taken = biased_bonds + [set(quartet[1:3]) for quartet in omegas]
+        # Windows take turns, so their frames are no trajectory.
+        in_turns = self.method.first_round(self.setup) > 0
+        atoms = [atom for cv in coordinates for atom in cv.atoms]
+        self.rotors = tuple(() if in_turns else hidden_rotors(self.molecules, atoms, taken))
         self.assemble(on_device=False, walkers=options.walkers)
 
     def assemble(self, *, on_device: bool, walkers: int) -> None:
@@ -152,6 +159,8 @@ class Plan:
         self.bias_groups = self._add_bias()
         self.flips = FlipReporter(self._omegas, self.molecules, dynamics.timestep)
         self.tasks = [*self._samplers(), self.flips, *self.bias.tasks]
+        if self.rotors:
+            self.tasks.append(RotorReporter(self.rotors, dynamics.timestep))
         self.exchange: Exchange | None = None
         if walkers > 1 and any(task.shared() for task in self.tasks):
             interval = whole_steps(dynamics.exchange_interval, dynamics.timestep)
@@ -293,6 +302,7 @@ class Plan:
             constrained=self.bias.constrained,
             icfs=self.icf.needs_forces,
             walkers=self.setup.walkers,
+            rotors=self.rotors,
             basis_walls=self.bias.basis_walls,
             degrees_of_freedom=3 * int(np.count_nonzero(self.molecules.masses))
             - self.system.getNumConstraints(),

@@ -121,9 +121,8 @@ class BiasedSimulation(app.Simulation):  # type: ignore[misc]
 
     def close(self) -> None:
         """Write a last checkpoint, and let another simulation take up the run."""
+        self._checkpoint()
         if self._store is not None:
-            with self._abandon_on_failure(self._store):
-                self._commit(self._store)
             self._store.close()
             self._store = None
 
@@ -137,6 +136,11 @@ class BiasedSimulation(app.Simulation):  # type: ignore[misc]
         traceback: TracebackType | None,
     ) -> None:
         self.close()
+
+    def _checkpoint(self) -> None:
+        if self._store is not None:
+            with self._abandon_on_failure(self._store):
+                self._commit(self._store)
 
     def _deposits(self) -> DepositDropper:
         for task in self._plan.tasks:

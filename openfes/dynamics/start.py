@@ -14,8 +14,8 @@ import openmm
 from openmm import app, unit
 
 from openfes.arrays import Floats
+from openfes.biases.auto import default_method
 from openfes.biases.base import Method
-from openfes.biases.metadynamics import Metadynamics
 from openfes.cvs.base import CollectiveVariable
 from openfes.cvs.frames import Frames
 from openfes.dynamics import platforms
@@ -61,7 +61,7 @@ def create_simulation(
     with the same settings, the simulation resumes it, `positions` is not used, and
     `currentStep` says how far it had got. Other settings are refused.
 
-    `method` defaults to `Metadynamics()`, and `dynamics` to `Dynamics()`. `trajectory`
+    `method` defaults to `Auto()`, and `dynamics` to `Dynamics()`. `trajectory`
     is the time between frames of a DCD file. `trans_peptides` adds walls that keep
     trans peptide bonds from turning cis.
 
@@ -82,9 +82,8 @@ def create_simulation(
         walker=int(walker),
         walkers=int(walkers),
     )
-    plan = Plan(
-        topology, system, positions, cvs, method or Metadynamics(), dynamics or Dynamics(), options
-    )
+    method = method or default_method(manifests.stored_method(Path(directory)))()
+    plan = Plan(topology, system, positions, cvs, method, dynamics or Dynamics(), options)
     return start(plan, Path(directory))
 
 
@@ -207,9 +206,9 @@ def _first_variables(plan: Plan, values: Floats) -> list[float]:
 def _widened(manifest: Manifest, plan: Plan, directory: Path) -> Manifest:
     """Record that the run has more walkers now, in a format that knows of them."""
     if plan.setup.walkers > manifest.walkers:
-        given = plan.manifest(manifest.seed)
-        changes = {key: getattr(given, key) for key in ("format_version", "walkers", "streams")}
-        manifest = manifest.model_copy(update=changes)
+        streams = manifest.streams | (plan.exchange.columns() if plan.exchange else {})
+        changes = {"format_version": manifests.FORMAT_VERSION, "walkers": plan.setup.walkers}
+        manifest = manifest.model_copy(update=changes | {"streams": streams})
         manifest.save(directory, overwrite=True)
     return manifest
 
@@ -256,7 +255,8 @@ def _simulation(
 ) -> BiasedSimulation:
     dynamics = plan.dynamics
     on_device = hardware.platform in platforms.GPUS and dynamics.on_device
-    if on_device or manifest.walkers != plan.setup.walkers:
+    if on_device or (manifest.walkers, manifest.rotors) != (plan.setup.walkers, plan.rotors):
+        plan.rotors = manifest.rotors
         plan.assemble(on_device=on_device, walkers=manifest.walkers)
     if on_device:
         logger.info("%s", _device_note(plan))

@@ -27,6 +27,7 @@ class Estimator(NamedSettings):
     """
 
     needs: ClassVar[Supply]
+    has_errors: ClassVar[bool] = True
 
     def supply(self) -> Supply:
         """What it needs with these settings."""

@@ -51,6 +51,7 @@ class ZhengYang(CellEstimator):
     """
 
     name: ClassVar[str] = "zheng-yang"
+    has_errors: ClassVar[bool] = False
     needs: ClassVar[Supply] = Supply.ALL_SPRINGS
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:

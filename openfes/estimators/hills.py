@@ -1,7 +1,7 @@
 """The free energy as the negative sum of the hills."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -9,7 +9,7 @@ from pydantic import Field
 
 from openfes.arrays import Floats
 from openfes.estimators.base import Estimator, GridEstimate
-from openfes.hills import Hills
+from openfes.hills import FittedBias, Hills
 from openfes.measurements import Measurements, Supply
 
 
@@ -21,6 +21,14 @@ class HillSum(Estimator):
 
     name: ClassVar[str] = "hills"
     needs: ClassVar[Supply] = Supply.HILLS
+    has_errors: ClassVar[bool] = False
+
+    def warnings(self, data: Measurements) -> Iterator[str]:
+        if any(isinstance(hills, FittedBias) for hills in data.hills):
+            yield (
+                "The method auto has replaced its hills by a fit to the forces, so this is that "
+                "fit, and no independent check of gpr. Use histogram, or the method metadynamics."
+            )
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
         surfaces = [

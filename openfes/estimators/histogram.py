@@ -11,7 +11,7 @@ from openfes.errors import InputError
 from openfes.estimators.base import GridEstimate
 from openfes.estimators.cells import BLOCKS, CellEstimator, Cells, from_blocks, stretches
 from openfes.estimators.wham import Wham
-from openfes.measurements import BiasHistory, Measurements, Supply
+from openfes.measurements import BiasHistory, Measurements, Supply, summed_slices
 from openfes.units import BOLTZMANN
 
 _SLICES = 4 * BLOCKS  # of a run, within each of which the bias counts as constant
@@ -64,10 +64,5 @@ def sliced_histogram(cells: Cells, histories: Sequence[BiasHistory]) -> Wham:
 
 def _mean_biases(cells: Cells, history: BiasHistory) -> Floats:
     """The bias at the cells' centres, averaged over each slice, with shape (slices, cells)."""
-    biases = np.zeros((_SLICES, *cells.shape))
-    for group, term in history.terms.items():
-        axes, grids = [cells.axes[index] for index in group], [cells.centres[i] for i in group]
-        shape = [count if index in group else 1 for index, count in enumerate(cells.shape)]
-        for bias, part in zip(biases, term.sliced(axes, grids, _SLICES), strict=True):
-            bias += part.reshape(shape)
-    return biases.reshape(_SLICES, -1)
+    slices = summed_slices(history.terms, cells.axes, cells.centres, _SLICES)
+    return np.array([bias.ravel() for bias in slices])

@@ -31,6 +31,7 @@ class LSRBF(GradientFit):
     """
 
     name: ClassVar[str] = "lsrbf"
+    has_errors: ClassVar[bool] = False
 
     length: PerCV = None
     centres: Annotated[int, Field(strict=True, ge=2, le=5000)] | None = None

@@ -129,6 +129,10 @@ class BasisPosterior(Posterior):
         noise = standard_normal((self.solver.size, count), rng, self.factor)
         return self.coefficients.unsqueeze(1) + self._unwhiten(noise)
 
+    def covariance_times(self, columns: Tensor) -> Tensor:
+        """H⁻¹ times columns of shape (size, count)."""
+        return self._unwhiten(solve_lower(self.factor, self.prior.transposed_times(columns)))
+
     def use_scores(self, scores: Tensor, margin: float) -> None:
         """Take C = SSᵀ, each column of S being an independent part of the noise; add margin·H⁻¹."""
         self._scores, self._margin = self.prior.transposed_times(scores), margin

@@ -34,10 +34,11 @@ class Choices:
     basis_size: int | None = None
     inducing_grid: int | None = None  # points per axis; otherwise they come from k-means
     device: torch.device = CPU
+    kernel: Kernel | None = None  # a whole one, which overrides all that describes it above
 
     @property
     def learns(self) -> bool:
-        return self.lengths is None
+        return self.lengths is None and self.kernel is None
 
     def first_kernel(self, axes: Sequence[Axis], gradient_sizes: Sequence[float]) -> Kernel:
         """The fixed kernel, or where the search for the best one starts.
@@ -45,6 +46,8 @@ class Choices:
         From three dimensions on it is a sum of terms in pairs of axes and a weaker one
         in all: the pairs carry what is learnt in one region over to the others.
         """
+        if self.kernel is not None:
+            return self.kernel
         count = len(axes)
         several = self.learns and count > 2
         orders = self.orders or ((2, count) if several else (count,))

@@ -34,12 +34,16 @@ class Findings:
         )
         self._planned_windows = len(states.get("windows", {}).get("centres", ()))
 
-    def warnings(self) -> Iterator[str]:
+    def flips(self) -> Iterator[str]:
         manifest = self._manifest
         for step, bond, cis in self._streams["flips"].read().tolist():
             yield describe_flip(
                 manifest.peptide_bonds[int(bond)], bool(cis), step * manifest.timestep
             )
+
+    def warnings(self) -> Iterator[str]:
+        manifest = self._manifest
+        yield from self.flips()
         if (flow := self.heat_flow()) and manifest.springs and manifest.degrees_of_freedom:
             friction = units.RATE.parse(manifest.settings["dynamics"]["friction"])
             atoms = Bath(manifest.temperature, friction, manifest.degrees_of_freedom)

@@ -1,9 +1,9 @@
-"""`job.json`: what the latest config asked of each walker. And how far each has got."""
+"""`job.json`: what the latest config asked of the walkers. And how far they have got."""
 
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import ClassVar, Literal, Self
 
 from pydantic import BaseModel
 
@@ -11,27 +11,65 @@ from openfes.files import write_text
 from openfes.store.bulletin import Bulletin
 from openfes.store.checkpoint import recover
 from openfes.store.claim import holders
-from openfes.store.writer import walker_directory
-
-FILE_NAME = "job.json"
+from openfes.store.writer import started_walkers, walker_directory
 
 State = Literal["not started", "running", "stopped", "finished", "failed", "died"]
 
 
-class Goal(BaseModel):
-    steps: tuple[int, ...]  # by walker
-    timestep: float  # ps
+class _Note(BaseModel):
+    """A small file that any walker may write, and whose loss costs no data."""
+
+    file_name: ClassVar[str]
 
     def save(self, run: Path) -> None:
         run.mkdir(parents=True, exist_ok=True)
-        write_text(run / FILE_NAME, self.model_dump_json() + "\n")
+        write_text(run / self.file_name, self.model_dump_json() + "\n")
 
     @classmethod
-    def read(cls, run: Path) -> "Goal | None":
+    def read(cls, run: Path) -> Self | None:
         try:
-            return cls.model_validate_json((run / FILE_NAME).read_bytes())
+            return cls.model_validate_json((run / cls.file_name).read_bytes())
         except (OSError, ValueError):
             return None
+
+
+class Target(BaseModel):
+    error: float  # kJ/mol
+    below: float | None  # likewise; the ceiling of the region of interest
+
+
+class Verdict(_Note):
+    """What the last look at the error bar found."""
+
+    file_name: ClassVar[str] = "target.json"
+
+    target: Target
+    next_look: int  # steps of all walkers together
+    reached: bool = False
+
+
+class Goal(_Note):
+    file_name: ClassVar[str] = "job.json"
+
+    steps: tuple[int, ...]  # by walker
+    timestep: float  # ps
+    below: float | None = None  # kJ/mol; the ceiling of the region of interest
+    target: Target | None = None
+
+    def verdict(self, run: Path) -> Verdict | None:
+        """One on another target does not count."""
+        verdict = Verdict.read(run) if self.target else None
+        return verdict if verdict and verdict.target == self.target else None
+
+    def reached(self, run: Path) -> bool:
+        return bool((verdict := self.verdict(run)) and verdict.reached)
+
+
+def steps_done(run: Path) -> int:
+    """Of all walkers, as of their last checkpoints."""
+    walkers = started_walkers(run) if run.is_dir() else []
+    bulletins = (Bulletin.read(walker_directory(run, walker)) for walker in walkers)
+    return sum(bulletin.step for bulletin in bulletins if bulletin)
 
 
 @dataclass(frozen=True)
@@ -63,4 +101,5 @@ class Standing:
 
 
 def standings(run: Path, goal: Goal) -> list[Standing]:
-    return [Standing.of(run, walker, steps) for walker, steps in enumerate(goal.steps)]
+    targets = [0] * len(goal.steps) if goal.reached(run) else goal.steps
+    return [Standing.of(run, walker, steps) for walker, steps in enumerate(targets)]

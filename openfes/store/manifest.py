@@ -15,6 +15,7 @@ from openfes.bases import Walls
 from openfes.errors import InputError, OpenFESError
 from openfes.files import write_first, write_text
 from openfes.measurements import Supply
+from openfes.rotamers import Rotor
 from openfes.springs import Springs
 from openfes.units import TIME, whole_steps
 
@@ -51,6 +52,7 @@ class Manifest(BaseModel):
     measured: tuple[Axis, ...] | None = None  # those of the samples, if some CVs are functions
     basis_walls: tuple[Walls, ...] = ()  # those that Green's function deposits reach into
     walkers: int = 1  # the most that the run has had
+    rotors: tuple[Rotor, ...] = ()  # the dihedrals outside the CVs that it records
 
     @property
     def has_windows(self) -> bool:
@@ -107,6 +109,12 @@ class Manifest(BaseModel):
 def stored_masses(directory: Path) -> dict[str, float]:
     """The effective masses of the run in `directory`, if there is one."""
     return Manifest.load(directory).effective_masses if (directory / FILE_NAME).is_file() else {}
+
+
+def stored_method(directory: Path) -> str | None:
+    """The name of that run's method."""
+    stored = (directory / FILE_NAME).is_file()
+    return str(Manifest.load(directory).settings["method"]["name"]) if stored else None
 
 
 def library_versions() -> dict[str, str]:

@@ -8,6 +8,8 @@ from openfes.errors import OpenFESError
 from openfes.files import PathLike
 from openfes.hills import Hills
 from openfes.measurements import Measurements, Supply
+from openfes.rotamers import STREAM as DIHEDRALS
+from openfes.rotamers import describe_rare, rare_changes
 from openfes.store.checkpoint import recover, stream_path
 from openfes.store.findings import Findings
 from openfes.store.manifest import Manifest
@@ -63,6 +65,7 @@ class StoredRun:
         yield from manifest.warnings
         for walker in self.walkers:
             yield from (self._said_of(walker, warning) for warning in walker.findings.warnings())
+        yield from filter(None, [self.rotors()[1]])
         missing = sorted(set(range(manifest.walkers)) - {one.number for one in self.walkers})
         if missing and manifest.walkers > 1:
             lost = ", so the surface lacks their windows" * manifest.has_windows
@@ -70,6 +73,22 @@ class StoredRun:
                 f"Of the {manifest.walkers} walkers, these have no samples{lost}: "
                 f"{', '.join(map(str, missing))}. Run the config again to start them."
             )
+
+    def flips(self) -> Iterator[str]:
+        """The warnings about peptide bonds."""
+        return (self._said_of(one, text) for one in self.walkers for text in one.findings.flips())
+
+    def rotors(self) -> tuple[int, str]:
+        """How many dihedrals outside the CVs were watched, and any warning about them."""
+        names = self.manifest.streams.get(DIHEDRALS, [""])[1:]
+        series = [walker.streams[DIHEDRALS].read() for walker in self.walkers if names]
+        if not any(map(len, series)):
+            return 0, ""
+        found = {
+            name: rare_changes([rows[:, n] for rows in series]) for n, name in enumerate(names, 1)
+        }
+        rare = {name: changes for name, changes in found.items() if changes is not None}
+        return len(names), describe_rare(rare) if rare else ""
 
     def hills(self) -> SharedHills:
         return SharedHills({walker.number: walker.recording for walker in self.walkers})
@@ -82,6 +101,8 @@ class StoredRun:
         hills: tuple[Hills, ...] = ()
         if Supply.HILLS in supplies:
             hills = tuple(shared.merged().values())
+            if steered := [one.recording for one in self.walkers if one.recording.refit_steps()]:
+                hills = (max(steered, key=lambda one: one.last_step).fitted_bias(hills[0]),)
         return replace(Measurements.joined(parts), hills=hills, warnings=tuple(self.warnings()))
 
     def _said_of(self, walker: StoredWalker, text: str) -> str:

@@ -1,6 +1,6 @@
 """From a run's streams to the measurements that estimators work from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +13,7 @@ from openfes.arrays import Floats
 from openfes.axis import Axis
 from openfes.bases import Deposits
 from openfes.formula import Formula
-from openfes.hills import Hills
+from openfes.hills import FittedBias, Hills
 from openfes.kernel_density import Kernels, OpesBias
 from openfes.measurements import (
     BiasHistory,
@@ -27,7 +27,10 @@ from openfes.measurements import (
 )
 from openfes.springs import Springs
 from openfes.store.manifest import FLATTENED, Manifest
+from openfes.store.refits import STREAM as REFITS
+from openfes.store.refits import SteeredBias, load_refit
 from openfes.store.streams import StreamReader
+from openfes.surface.grid import regridded
 from openfes.surface.surface import Surface
 from openfes.windows import Umbrellas, mean_and_error
 
@@ -62,6 +65,9 @@ class Recording:
         if manifest.springs is not None:
             springs.append(self._springs(manifest.springs))
             biased, temperature = springs[0].on_lambda(), manifest.springs.temperature
+        if steps := self.refit_steps():
+            steered = SteeredBias(hills, self._directory, steps, self.last_step)
+            hills = {tuple(range(len(manifest.axes))): steered}
         if Supply.POTENTIAL in supplies:
             histories.append(BiasHistory(biased, temperature, {**hills, **self._fixed_bias()}))
         forces = self.forces
@@ -83,6 +89,20 @@ class Recording:
             projection,
             source,
         )
+
+    def refit_steps(self) -> list[int]:
+        """Those at which `auto` set its bias from the surface."""
+        stream = self.streams.get(REFITS)
+        return [] if stream is None else [int(step) for step in stream.read()[:, 0]]
+
+    def fitted_bias(self, hills: Hills) -> FittedBias:
+        """What has taken the place of the hills by the last of those."""
+        step = self.refit_steps()[-1]
+
+        def bias(axes: Sequence[Axis], grids: Sequence[Floats]) -> Floats:
+            return -regridded(axes, load_refit(self._directory, step, "surface"), grids)
+
+        return FittedBias(**vars(replace(hills, bias_factor=None)), bias=bias)
 
     def hills(self) -> dict[tuple[int, ...], Hills]:
         """Those of each group of CVs, by the CVs' indices, in the order of the axes."""

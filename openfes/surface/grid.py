@@ -56,6 +56,13 @@ def interpolant(axes: Sequence[Axis], values: Floats) -> NdBSpline:
     return NdBSpline(tuple(s.t for s in splines), values, tuple(s.k for s in splines))
 
 
+def regridded(axes: Sequence[Axis], values: Floats, grids: Sequence[Floats]) -> Floats:
+    """That spline on the product of other `grids`."""
+    for axis, count, grid in zip(axes, values.shape, grids, strict=True):
+        values = np.tensordot(values, cardinal_spline(axis, count)(grid), axes=(0, 1))
+    return values
+
+
 def volume_element(axis: Axis, points: Floats) -> Floats:
     """The Jacobian of a distance or an angle: r² or sin θ."""
     return points**2 if axis.unit == "nm" else np.sin(points)

@@ -41,7 +41,7 @@ def find_minima(surface: "Surface", below: float) -> list[Minimum]:
         Minimum(
             dict(zip(names, point.tolist(), strict=True)),
             value - found[0][0],
-            _error_between(surface, index, found[0][2]),
+            error_between(surface, index, found[0][2]),
         )
         for value, point, index in found
         if value - found[0][0] <= below
@@ -70,7 +70,7 @@ def _same_cell(surface: "Surface", first: Floats, second: Floats, spacings: Floa
     return all(abs(axis.difference(a, b)) < spacing / 2 for axis, a, b, spacing in pairs)
 
 
-def _error_between(surface: "Surface", first: tuple[int, ...], second: tuple[int, ...]) -> float:
+def error_between(surface: "Surface", first: tuple[int, ...], second: tuple[int, ...]) -> float:
     if surface.deviations is None:
         return float(surface.error[first] + surface.error[second]) * (first != second)
     changes = [draw[first] - draw[second] for draw in surface.deviations]

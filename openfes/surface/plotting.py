@@ -1,6 +1,8 @@
 """Pictures of a surface. Regions that the run never came near are hatched."""
 
 import contextlib
+from collections.abc import Mapping
+from dataclasses import replace
 from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Any
@@ -21,6 +23,7 @@ from openfes.surface.surface import Surface
 
 _FINE = 145  # points per axis in a picture
 _PANEL_CEILING = 60.0  # kJ/mol; the colour scale of the small panels stops here
+_ERRORS = "The errors of those slices"
 _HATCH: dict[str, Any] = {"hatch": "////", "facecolor": "0.88", "edgecolor": "0.55", "linewidth": 0}
 
 
@@ -39,6 +42,36 @@ def plot(surface: Surface, path: Path | None, unit: str) -> Figure:
             raise InputError(f"{path} has no picture format's suffix. Use .png, .pdf or .svg.")
         with writing_result(path) as file:
             figure.savefig(file, format=kind, dpi=130)
+    return figure
+
+
+def side_by_side(surfaces: Mapping[str, Surface]) -> Figure:
+    """Several estimates of one surface, each shifted to fit the first, in kJ/mol.
+
+    Of three or more CVs, it shows the marginal along the first two.
+    """
+    names = [axis.name for axis in next(iter(surfaces.values())).axes]
+    views = {k: one._marginal(names[:2]) if len(names) > 2 else one for k, one in surfaces.items()}
+    first, figure = next(iter(views.values())), Figure(layout="constrained")
+    for key, view in views.items():
+        offsets = (view.free_energy - first.free_energy)[view.visited & first.visited]
+        shift = np.median(offsets) if len(offsets) else 0.0
+        views[key] = replace(view, free_energy=view.free_energy - shift)
+    if len(names) == 1:
+        figure.set_size_inches(6, 4)
+        panel, x = figure.subplots(), display_unit(first.axes[0])[1] * first.grids[0]
+        for key, view in views.items():
+            panel.plot(x, np.where(view.visited, view.free_energy, np.nan), label=key)
+        panel.set_ylabel("free energy (kJ/mol)")
+        _label(panel.xaxis, first.axes[0])
+        panel.legend()
+        return figure
+    figure.set_size_inches(2.7 * len(views) + 1, 2.9)
+    panels, levels = figure.subplots(1, len(views)), _levels(first.free_energy[first.visited].max())
+    for panel, (key, view) in zip(panels, views.items(), strict=True):
+        filled = _contours(panel, view, 1.0, levels)
+        panel.set_title(key)
+    figure.colorbar(filled, ax=panels, label="free energy (kJ/mol)", pad=0.01)
     return figure
 
 
@@ -83,19 +116,24 @@ def _projections(figure: Figure, surface: Surface, unit: str, factor: float) -> 
     rows = {}
     with contextlib.suppress(InputError):  # without a temperature there are no marginals
         rows["Marginals"] = [surface._marginal(pair) for pair in pairs]
-    rows[f"Slices through the lowest point, {place}"] = [
+    rows[f"Slices through the lowest point, {place}"] = slices = [
         surface.slice({name: value for name, value in centre.items() if name not in pair})
         for pair in pairs
     ]
+    if np.isfinite(surface.error).all():
+        rows[_ERRORS] = slices
     figure.set_size_inches(2.7 * len(pairs) + 1, 3.0 * len(rows) + 0.3)
     top = min(_PANEL_CEILING, surface.free_energy[surface.visited].max()) / factor
     strips = figure.subfigures(len(rows), 1, squeeze=False)[:, 0]
     for strip, (title, views) in zip(strips, rows.items(), strict=True):
         strip.suptitle(title, parse_math=False)
         panels = strip.subplots(1, len(pairs))
+        if error := title == _ERRORS:
+            top = max(np.quantile(view.error[view.visited], 0.995) for view in views) / factor
         for panel, view in zip(panels, views, strict=True):
-            filled = _contours(panel, view, factor, _levels(top))
-        strip.colorbar(filled, ax=panels, label=f"free energy ({unit})", pad=0.01)
+            filled = _contours(panel, view, factor, _levels(top), error=error)
+        quantity = "standard deviation" if error else "free energy"
+        strip.colorbar(filled, ax=panels, label=f"{quantity} ({unit})", pad=0.01)
 
 
 def _levels(top: float) -> Floats:

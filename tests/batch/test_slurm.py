@@ -64,7 +64,7 @@ def steps(run):
 def test_two_walkers_are_requeued_midway_and_give_the_surface(cluster, config):
     run, text = config.parent / "run", config.read_text()
     config.write_text(text + "slurm: {time: 1 h, partition: nowhere}\n")
-    with pytest.raises(OpenFESError, match=r"line 16: slurm: Slurm refused the job: .*partition"):
+    with pytest.raises(OpenFESError, match=r"line 17: slurm: Slurm refused the job: .*partition"):
         submit(config, {}, dry_run=False)
     config.write_text(text)
     job = submitted(config, "200 ps")
@@ -142,7 +142,7 @@ def test_the_dry_run_needs_no_gpu_writes_nothing_and_keeps_text_as_text(config):
 )
 def test_a_bad_section_is_explained(config, section, message):
     config.write_text(f"{config.read_text()}slurm: {section}\n")
-    with pytest.raises(OpenFESError, match=f"line 16: .*{message}"):
+    with pytest.raises(OpenFESError, match=f"line 17: .*{message}"):
         submit(config, {}, dry_run=True)
 
 

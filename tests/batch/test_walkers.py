@@ -108,7 +108,10 @@ SECOND = openfes.Position("y", 0, "y", [-0.4, 0.4])
     ],
 )
 def test_all_walkers_end_with_the_same_bias(tmp_path, name, task, key):
-    options = {"method": METHODS[name](), "cvs": (CV, SECOND)[: 1 + (name in ("semi-eabf", "greens-function"))]}
+    options = {
+        "method": METHODS[name](),
+        "cvs": (CV, SECOND)[: 1 + (name in ("semi-eabf", "greens-function"))],
+    }
     take_turns(tmp_path / "all", TURNS, **options)
     take_turns(tmp_path / "alone", [(0, 3000)], **options)
     first, *others = (learnt(tmp_path / "all", number, task)[key] for number in range(3))

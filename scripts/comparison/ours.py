@@ -1,0 +1,60 @@
+"""openfes's methods, each with the estimators that the papers pair it with."""
+
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from common import job, reference_path
+from comparison.curves import Curves, System
+
+import openfes
+from openfes.arrays import Floats
+from openfes.dynamics.start import start
+from openfes.store.reader import StoredRun
+
+
+def recipes(system: System) -> dict[str, tuple[dict, dict[str, str | None]]]:
+    """By run: its method, and the estimator of each curve."""
+    small = system.name == "alanine-dipeptide"
+    quick_tour = {"name": "blue-moon", "equilibration": "0.4 ps", "visit": "0.4 ps"}
+    both = {"metadynamics": "hills"} if small else {}
+    found: dict[str, tuple[dict, dict[str, str | None]]] = {
+        "auto": ({"name": "auto"}, {"auto": "gpr"}),
+        "metadynamics": ({"name": "metadynamics"}, {"metadynamics/ICF/GPR": "gpr", **both}),
+        "abf": ({"name": "abf"}, {"ABF": "mean-force"}),
+        "abf-gpr": ({"name": "abf-gpr"}, {"ABF(GPR)": "gpr"}),
+        "blue-moon": (quick_tour, {"blue moon": "gpr"}),
+        "flat": ({"name": "flat", "surface": str(reference_path(system.name))}, {"flat": "gpr"}),
+        "none": ({"name": "none"}, {"unbiased": None}),
+    }
+    if small:
+        estimators = {
+            "UFED, force": "naive",
+            "UFED, histogram": "histogram",
+            "UFED, hills": "hills",
+        }
+        return found | {"ufed": ({"name": "ufed"}, dict(estimators))}
+    # The default hills on four CVs are in several groups, whose sum is no surface.
+    return found | {"hills": ({"name": "metadynamics", "groups": "all"}, {"metadynamics": "hills"})}
+
+
+def curves(system: System, recipe: str, seed: int) -> Curves:
+    method, estimators = recipes(system)[recipe]
+    found: Curves = {label: [] for label in estimators}
+
+    def energy(estimator: str | None) -> Floats | None:
+        if estimator is None or step < work.plan.method.first_round(work.plan.setup):
+            return None
+        return openfes.reconstruct(scratch, estimator=estimator, bins=system.bins).free_energy
+
+    with tempfile.TemporaryDirectory() as scratch:
+        work = job(system.name, Path(scratch), seed, system.times[-1], method=method)
+        with start(work.plan, work.directory) as simulation:
+            for time in system.times:
+                step = round(time / work.plan.dynamics.timestep)
+                simulation.step(step - simulation.currentStep)
+                series = StoredRun(scratch).walkers[0].recording.forces
+                values = series.read(0, series.count)[0]
+                for label, estimator in estimators.items():
+                    found[label].append(system.measure(time, values, partial(energy, estimator)))
+    return found
