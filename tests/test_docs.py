@@ -3,13 +3,14 @@
 import doctest
 import importlib
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 
 import pytest
 import yaml
-from helpers import CONFIG, ROOT
+from helpers import CONFIG, ROOT, cli
 
 import openfes
 from openfes.batch.settings import SlurmSettings
@@ -34,6 +35,16 @@ def test_python_examples_run(tmp_path):
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert (tmp_path / "phi.png").exists()
+
+
+@pytest.mark.slow
+def test_the_tutorial_runs(tmp_path):
+    for line in "".join(blocks("docs/tutorial.md", "bash")).splitlines():
+        result = cli(*shlex.split(line)[1:], cwd=tmp_path)
+        assert (result.returncode, result.stderr) == (0, "")
+    command = [sys.executable, "-c", *blocks("docs/tutorial.md", "python")]
+    answer = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
+    assert float(answer.split()[0]) == pytest.approx(9.05, abs=1.5)
 
 
 def test_config_examples_are_valid(config):
