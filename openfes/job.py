@@ -2,13 +2,15 @@
 
 import logging
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from openfes.batch.local import run_walkers
 from openfes.biases import METHODS
-from openfes.biases.auto import default_method
+from openfes.biases.auto import Auto, default_method
+from openfes.biases.base import Method
 from openfes.biases.metadynamics import Metadynamics
 from openfes.config.document import Document
 from openfes.config.resolved import resolved_config
@@ -108,13 +110,7 @@ class Job:
             )
             self.estimator = chosen or default_estimator(self.plan.manifest(0).supplies())
             self.steps = whole_steps(config.dynamics.duration, dynamics.timestep)
-            shares = self.plan.method.walker_steps(self.plan.setup, self.steps)
-            below = config.dynamics.target_below or getattr(method, "ceiling", None)
-            error = config.dynamics.target_error
-            target = Target(error=error, below=below) if error else None
-            self.goal = Goal(
-                steps=tuple(shares), timestep=dynamics.timestep, below=below, target=target
-            )
+            self.goal = self._goal(method)
             self._check_output(elsewhere)
             self.stored = stored_manifest(self.plan, self.directory)
 
@@ -138,7 +134,15 @@ class Job:
     def run_walker(self, *, reconstructs: bool = True) -> None:
         """Run this job's walker alone. It reconstructs if no other is still to end."""
         with run_log() as open_log, self.document.locating_errors():
-            self._run_own(open_log)
+            try:
+                self._run_own(open_log)
+            except OpenFESError:
+                states = [one.state for one in standings(self.directory, self.goal)]
+                own = states.pop(self.plan.setup.walker)
+                if reconstructs and own != "running" and states and set(states) <= set(_ENDED):
+                    with suppress(OpenFESError):  # the others' samples still make a surface
+                        self._reconstruct()
+                raise
             if not reconstructs:
                 return
             states = [one.state for one in standings(self.directory, self.goal)]
@@ -172,6 +176,23 @@ class Job:
             while (step := simulation.currentStep) < last and (stop := watch.next_look(step)):
                 simulation._advance(min(stop, last) - step, lambda at: show(at) or watch.reached())
                 simulation._checkpoint()
+
+    def _goal(self, given: Method) -> Goal:
+        """A default ceiling counts only if the method that runs has one."""
+        plan, dynamics, target = self.plan, self.config.dynamics, None
+        owner = given if "ceiling" in given.model_fields_set else plan.method
+        below = dynamics.target_below or getattr(owner, "ceiling", None)
+        if dynamics.target_error:
+            with blame("output.bins"):
+                shape = grid_shape(plan.setup.axes, self.config.output.bins)
+            target = Target(
+                error=dynamics.target_error,
+                below=below,
+                estimate=f"{self.estimator!r} on {shape}",
+                extrapolates=self.estimator.extrapolates,
+            )
+        shares = tuple(plan.method.walker_steps(plan.setup, self.steps))
+        return Goal(steps=shares, timestep=plan.dynamics.timestep, below=below, target=target)
 
     def _surface_so_far(self) -> Surface:
         data, output = StoredRun(self.directory).measurements(), self.config.output
@@ -303,10 +324,9 @@ def _named(section: str | dict[str, Any], on_hills: bool, directory: Path) -> st
     """A config that names no method, but sets or reads the hills, means metadynamics."""
     if isinstance(section, str) or "name" in section or "ceiling" in section:
         return section
-    hills = on_hills or bool(section)
-    return section | {
-        "name": (Metadynamics if hills else default_method(stored_method(directory))).name
-    }
+    stored = stored_method(directory)
+    hills = (on_hills or bool(section)) and stored != Auto.name
+    return section | {"name": (Metadynamics if hills else default_method(stored)).name}
 
 
 def _dynamics_for(section: Dynamics, system: SystemSettings) -> Dynamics:

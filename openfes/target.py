@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from openfes.errors import InputError
-from openfes.store.goal import Goal, Verdict, steps_done
-from openfes.surface.accuracy import error_bar
+from openfes.store.goal import Goal, Target, Verdict, steps_done
+from openfes.surface.accuracy import FEW, error_bar, unvisited_share
 from openfes.surface.surface import Surface
 from openfes.units import KCAL
 
@@ -27,6 +27,13 @@ _GROWTH = (1.15, 2.5)  # the least and the most, from one look to the next
 
 def _both(energy: float) -> str:
     return f"{energy:.2f} kJ/mol ({energy / KCAL:.3f} kcal/mol)"
+
+
+def _error(surface: Surface, target: Target) -> float:
+    """Infinite if part of the region of interest has no error bar that can be trusted."""
+    if not target.extrapolates and unvisited_share(surface, target.below) > FEW:
+        return math.inf
+    return error_bar(surface, target.below)
 
 
 class TargetWatch:
@@ -46,11 +53,13 @@ class TargetWatch:
         if goal.target is None:
             return max(goal.steps)
         verdict, total = goal.verdict(run), steps_done(run)
+        if verdict and verdict.reached_at is not None:
+            verdict = None  # if it does not stop the run, it is out of date
         if not self.reached() and total >= (verdict.next_look if verdict else self._first):
             # The other walkers need not look meanwhile.
             Verdict(target=goal.target, next_look=math.ceil(_GROWTH[1] * total)).save(run)
             try:
-                error = error_bar(self._reconstruct(), goal.target.below)
+                error = _error(self._reconstruct(), goal.target)
             except InputError:  # too few samples as yet
                 error = math.inf
             needed = MARGIN * error / goal.target.error
@@ -58,10 +67,11 @@ class TargetWatch:
             verdict = Verdict(
                 target=goal.target,
                 next_look=int(float(f"{growth * total:.2g}")),
-                reached=needed <= 1,
+                reached_at=total if needed <= 1 else None,
             )
             verdict.save(run)
-            logger.info("The error bar at %g ps is %s.", total * goal.timestep, _both(error))
+            shown = _both(error) if math.isfinite(error) else "not known yet"
+            logger.info("The error bar at %g ps is %s.", total * goal.timestep, shown)
         if self.reached():
             return None
         ahead = (verdict.next_look if verdict else self._first) - total
@@ -72,14 +82,28 @@ def describe_stop(run: Path, goal: Goal, surface: Surface) -> tuple[bool, str] |
     """Whether a target was met, and why the run stopped; None if it has no target."""
     if goal.target is None:
         return None
-    error, time = error_bar(surface, goal.target.below), steps_done(run) * goal.timestep
-    needed = MARGIN * error / goal.target.error
-    facts = f"The error bar is {_both(error)}, for a target of {_both(goal.target.error)}."
+    error, steps = _error(surface, goal.target), steps_done(run)
+    needed, time = MARGIN * error / goal.target.error, f"{steps * goal.timestep:g} ps"
+    if math.isfinite(error):
+        facts = f"The error bar is {_both(error)}, for a target of {_both(goal.target.error)}."
+        more = f"It needs about {needed**2:.2g} times as long"
+    else:
+        facts = "Part of the region of interest is unvisited, and has no error bar."
+        more = "It needs longer"
+    if (share := np.mean(~surface.visited)) > FEW:
+        facts += f" No sample came near {100 * share:.0f} % of the grid."
+    if goal.reached(run) and needed <= MARGIN:
+        return True, f"Stopped at the target error, after {time}. {facts}"
     if goal.reached(run):
-        return True, f"Stopped at the target error, after {time:g} ps. {facts}"
+        return False, (
+            f"Stopped after {time}, at a target error that the last samples undid. {facts} "
+            "A lower dynamics.target_error extends the run."
+        )
+    if steps < sum(goal.steps):
+        return needed <= 1, f"The run is unfinished, at {time}. {facts}"
     if needed <= 1:
-        return True, f"Stopped at the duration, {time:g} ps, with the target error reached. {facts}"
+        return True, f"Stopped at the duration, {time}, with the target error reached. {facts}"
     return False, (
-        f"Stopped at {time:g} ps in all, by the duration, before the target error was reached. "
-        f"{facts} It needs about {needed**2:.2g} times as long: raise dynamics.duration."
+        f"Stopped at {time} in all, by the duration, before the target error was reached. "
+        f"{facts} {more}: raise dynamics.duration."
     )

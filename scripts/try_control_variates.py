@@ -47,7 +47,9 @@ def record(name: str, seed: int, picoseconds: int) -> tuple[Plan, Floats, Floats
 def controls(plan: Plan, positions: Floats, forces: Floats) -> Iterator[Floats]:
     molecules, everything = plan.molecules, np.arange(positions.shape[1])
     neighbours, heavy = molecules.bonds.neighbours, molecules.masses > 2
-    for pivot, end in ((one, other) for one in everything for other in sorted(neighbours[one])):
+    for pivot, end in (
+        (one, other) for one in range(len(heavy)) for other in sorted(neighbours[one])
+    ):
         moving = sorted(molecules.bonds.reach([end], barred=[pivot]))
         bond = normalised(positions[:, end] - positions[:, pivot])
         turns = [(bond, 0.0)] * (pivot < end and min(len(neighbours[a]) for a in (pivot, end)) > 1)

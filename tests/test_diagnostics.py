@@ -14,7 +14,7 @@ from helpers import (
 )
 from hypothesis import given
 from hypothesis import strategies as st
-from openmm import app
+from openmm import app, unit
 
 import openfes
 from openfes.diagnostics.curl import strongest_eddy
@@ -147,6 +147,20 @@ def test_free_rotors_brief_excursions_and_walkers_apart():
     brief[500:505] = 1.0
     assert rare_changes([brief]) is None
     assert rare_changes([hopping(0, rng), hopping(0, rng) + 2]) == 0
+
+
+def test_like_chains_have_rotors_of_their_own():
+    built = peptide()
+    pair = app.Modeller(built.topology, built.positions * unit.nanometer)
+    pair.add(built.topology, (built.positions + 2) * unit.nanometer)
+    system = openmm.System()
+    for atom in pair.topology.atoms():
+        system.addParticle(atom.element.mass)
+    molecules = Molecules(pair.topology, system)
+    molecules.positions = np.vstack([built.positions, built.positions + 2])
+    names = [rotor.name for rotor in hidden_rotors(molecules, [0], [])]
+    assert len(set(names)) == len(names)
+    assert {"phi ALA2 at atom 6", "phi ALA2 at atom 28"} < set(names)
 
 
 def test_rotors_are_named_and_rings_and_their_symmetry_are_known():

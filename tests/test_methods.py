@@ -21,6 +21,7 @@ SPRINGS = {"naive", "czar", "zheng-yang"}
 UMBRELLAS = {"wham", "mbar"}
 VALID = {
     "none": FORCES | REWEIGHTED,
+    "auto": FORCES | REWEIGHTED | HILLS,
     "metadynamics": FORCES | REWEIGHTED | HILLS,
     "extended-metadynamics": FORCES | REWEIGHTED | HILLS | SPRINGS,
     "dafed": FORCES | REWEIGHTED | SPRINGS,
@@ -37,6 +38,8 @@ VALID = {
     "greens-function": FORCES | REWEIGHTED | HILLS,
     "opes": FORCES | REWEIGHTED,
 }
+# Each of these is made of parts that a quick method has too.
+SLOW = {"auto", "dafed", "extended-metadynamics", "none", "semi-eabf", "single-sweep"}
 SURFACE = "2*cos(2*phi) + sin(phi) + 2*cos(1.6*z) + 0.5*z*cos(phi)"  # its RMS is 2.2 kJ/mol
 # The surface is low, and the runs are short, so the hills are small and λ is light.
 GENTLE = {"height": 0.5, "interval": 0.2, "bias_factor": 4, "delay": 0}
@@ -46,6 +49,7 @@ FOLLOWING = {"width": 0.18, "mass": 0.05, "friction": 2}
 HOT = FOLLOWING | {"mass": 0.7, "temperature": 450}
 SETTINGS = {
     "abf-gpr": {"update_interval": 10},
+    "auto": GENTLE,
     "metadynamics": GENTLE,
     "extended-metadynamics": GENTLE | {"extended": FOLLOWING},
     "dafed": {"extended": HOT},
@@ -122,8 +126,9 @@ def test_the_table_of_pairs_is_complete():
     assert set().union(*VALID.values()) == set(ESTIMATORS)
 
 
+@pytest.mark.parametrize("estimator", ESTIMATORS)
 @pytest.mark.parametrize(
-    ("method", "estimator"), [(method, estimator) for method in VALID for estimator in ESTIMATORS]
+    "method", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in VALID]
 )
 def test_every_pair_gives_the_exact_surface_or_is_refused(run_of, method, estimator):
     if estimator not in VALID[method]:

@@ -111,6 +111,16 @@ def test_the_lowest_pass_is_found_off_the_grid_and_across_the_seam():
     assert [one.value for one in found.heights] == pytest.approx([20 + 1 / 22] * 2, abs=0.02)
 
 
+def test_on_a_coarse_grid_no_pass_is_a_minimum():
+    surface = openfes.Surface.load(ROOT / "systems/alanine-tripeptide-reference.dat")
+    passes = lowest_passes(surface, surface.minima()[:5])
+    assert len(passes) == 10
+    for point in (np.array(list(one.position.values())) for one in passes):
+        curvatures = surface.gradient(point + 1e-4 * np.eye(4)) - surface.gradient(point)
+        level = np.abs(surface.gradient(point)).max() < 0.01
+        assert not level or np.sum(np.linalg.eigvalsh(curvatures + curvatures.T) < 0) == 1
+
+
 def test_no_pass_leads_over_unvisited_ground_or_round_a_bounded_axis():
     (x,) = mesh([LENGTH.points(41)]).T
     energy, visited = np.cos(2 * np.pi * (x - 0.5)), np.ones(41, bool)

@@ -5,7 +5,10 @@ from helpers import cli, stream
 
 import openfes
 from openfes.errors import OpenFESError
+from openfes.job import Job
+from openfes.store.goal import Goal, Verdict
 from openfes.surface.accuracy import error_bar
+from openfes.target import describe_stop
 from openfes.units import KCAL
 
 PHI = {"cvs": {"phi": {"dihedral": "phi ALA2"}}, "method": "auto", "dynamics.duration": "1 ns"}
@@ -38,6 +41,23 @@ def test_only_the_region_of_interest_counts(config):
     surface = openfes.run(config, changes | cvs | {"dynamics.target_below": "4 kJ/mol"})
     assert error_bar(surface, 4) < error_bar(surface, None)
     assert len(stream(config.parent / "run")) == 5000
+
+
+def test_a_histogram_does_not_meet_a_target_in_one_basin_and_a_verdict_is_its_own(config):
+    run, plain = config.parent / "run", PHI | {"method": "none", "dynamics.duration": "110 ps"}
+    changes = plain | {"output.estimator": "histogram", "dynamics.target_error": "20 kJ/mol"}
+    assert "is unvisited, and has no error bar" in openfes.run(config, changes).warnings[-1]
+    assert len(stream(run)) == 5500
+
+    goal = Goal.read(run)
+    Verdict(target=goal.target, next_look=0, reached_at=55_000).save(run)
+    assert goal.reached(run)
+    assert not Job(config, changes | {"output.estimator": "gpr"}).goal.reached(run)
+    Verdict(target=goal.target, next_look=0, reached_at=55_001).save(run)
+    assert not goal.reached(run)
+
+    longer = Job(config, changes | {"dynamics.duration": "1 ns"}).goal
+    assert "is unfinished, at 110 ps" in describe_stop(run, longer, openfes.Surface.load(run))[1]
 
 
 def test_walkers_stop_together(config):

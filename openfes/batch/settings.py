@@ -76,6 +76,8 @@ class SlurmSettings(Settings):
         for name in flags:
             if not re.fullmatch(r"[a-z][a-z-]+", name):
                 raise InputError(f"{name!r} is no long option of sbatch. Give one such as qos.")
+            if name == "cpus-per-task":
+                raise InputError("give --cpus-per-task as slurm.cpus, which sets the threads too.")
             if name in _RESERVED:
                 raise InputError(f"openfes sets --{name} itself. Remove it from here.")
         return {name: value for name, value in flags.items() if value is not False}

@@ -60,6 +60,8 @@ class Array:
         digest = hashlib.sha256(self._text.encode()).hexdigest()[:8]
         self._config = self.folder / f"config-{digest}.yaml"
         self._command = shlex.join([*task_command(self._config, base), "--slurm"])
+        # Spelt as submitit's own keys, they replace its lines and do not repeat them.
+        options = {name.replace("-", "_"): value for name, value in settings.options.items()}
         self._executor = _Executor(self.folder)
         self._executor.update_parameters(
             job_name=f"openfes-{re.sub(r'[^A-Za-z0-9_.-]', '_', run.resolve().name)}",
@@ -78,7 +80,7 @@ class Array:
                 f"export OPENMM_CPU_THREADS={settings.cpus} OMP_NUM_THREADS={settings.cpus}",
                 *settings.setup,
             ],
-            additional_parameters={"requeue": True, "wckey": None, **settings.options},
+            additional_parameters={"requeue": True, "wckey": None, **options},
         )
         self._executor.parameters["map_count"] = size
         parameters = self._executor.parameters

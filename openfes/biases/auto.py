@@ -9,6 +9,7 @@ from openfes.biases.metadynamics import HillDropper, Metadynamics
 from openfes.biases.spline import SplineTable, spline_degree
 from openfes.biases.steering import MOST_CVS, Steering
 from openfes.cvs.base import measured_by
+from openfes.errors import InputError
 from openfes.settings import Energy
 
 _CELLS_IN_ONE = 200  # a profile may have finer features than the hills
@@ -31,15 +32,22 @@ class Auto(Metadynamics):
 
     def resolved(self, setup: Setup) -> Method:  # type: ignore[override]
         own, count = super().resolved(setup), len(setup.axes)
-        if "bias_factor" not in self.model_fields_set:
+        whole = count <= MOST_CVS and any(len(group) == count for group in own.groups)
+        steers = whole and list(setup.coordinates) == measured_by(setup.coordinates)
+        given = self.model_fields_set
+        if "bias_factor" not in given and (steers or "ceiling" in given):
             # The hills then leave the ceiling e⁻² as likely as the lowest point.
             factor = min(self.bias_factor or math.inf, max(2.0, self.ceiling / (2 * setup.kT)))
             own = own.model_copy(update={"bias_factor": round(factor, 1)})
-        whole = count <= MOST_CVS and any(len(group) == count for group in own.groups)
-        direct = list(setup.coordinates) == measured_by(setup.coordinates)
-        return own if whole and direct else own._hills()
+        return own if steers else own._hills()
 
     def without_icfs(self) -> Method:
+        if "ceiling" in self.model_fields_set:
+            raise InputError(
+                "it needs ICFs, and a cvpack or custom CV has none. Remove it, and limit the "
+                "hills by method.bias_factor.",
+                "method.ceiling",
+            )
         return self._hills().without_icfs()
 
     def create_bias(self, setup: Setup) -> Bias:

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from openfes.arrays import Mask
 from openfes.diagnostics.agreement import agreement
 from openfes.diagnostics.curl import strongest_eddy
 from openfes.diagnostics.parts import PartFits
@@ -15,7 +16,7 @@ from openfes.estimators import ESTIMATORS
 from openfes.measurements import Supply
 from openfes.reconstruction import estimated
 from openfes.store.reader import StoredRun
-from openfes.surface.accuracy import region_of_interest
+from openfes.surface.accuracy import FEW, region_of_interest, unexplored, unvisited_share
 from openfes.surface.jacobian import with_jacobians
 from openfes.surface.summary import shown_value
 from openfes.surface.surface import Surface
@@ -24,7 +25,6 @@ _NEGLIGIBLE = 0.2  # kT
 _HISTOGRAM_NEGLIGIBLE = 0.6  # kT; cells blur a histogram, and a changing bias skews it
 _EDDY_NEGLIGIBLE = 0.05  # kT
 _MOST_GROUPS = 4  # of walkers, each compared with the rest
-_UNVISITED = 0.02  # of the region of interest
 _FEWEST_FOR_CELLS = 2500  # samples
 _MEND = (
     "Something slow lies outside the CVs, or the bias drives the molecule too hard. "
@@ -196,21 +196,25 @@ class Diagnosis:
         return not flips, " ".join(flips) or "None turned between trans and cis."
 
     def _unvisited(self) -> Outcome:
-        surface, wanted = self.surface, region_of_interest(self.surface, self.below)
-        missed = wanted & ~surface.visited
-        share = missed.sum() / wanted.sum()
-        if share <= _UNVISITED:
-            return (
-                True,
-                f"The samples came near {100 * (1 - share):.0f} % of the region of interest.",
+        surface, share = self.surface, unvisited_share(self.surface, self.below)
+        if share > FEW:
+            place = self._lowest(region_of_interest(surface, self.below) & ~surface.visited)
+            return False, (
+                f"No sample came near {100 * share:.0f} % of the region of interest, for instance "
+                f"at {place}. The surface there is a guess, and may hide a basin. Run for longer, "
+                "or narrow the ranges."
             )
-        lowest = np.unravel_index(
-            np.where(missed, surface.free_energy, np.inf).argmin(), missed.shape
-        )
-        parts = zip(surface.axes, surface.grids, lowest, strict=True)
-        place = ", ".join(f"{axis.name} {shown_value(axis, grid[n])}" for axis, grid, n in parts)
-        return False, (
-            f"No sample came near {100 * share:.0f} % of the region of interest, for instance at "
-            f"{place}. The surface there is a guess, and may hide a basin. Run for longer, or "
-            "narrow the ranges."
-        )
+        if (far := unexplored(surface)).any():
+            return False, (
+                f"No sample came near {100 * np.mean(~surface.visited):.0f} % of the grid, for "
+                f"instance at {self._lowest(far)}. The slopes around it put it above the region of "
+                "interest, but a basin may lie behind them. Narrow the ranges, or explore higher, "
+                "as with a higher method.ceiling."
+            )
+        return True, f"The samples came near {100 * (1 - share):.0f} % of the region of interest."
+
+    def _lowest(self, among: Mask) -> str:
+        surface = self.surface
+        index = np.unravel_index(np.where(among, surface.free_energy, np.inf).argmin(), among.shape)
+        parts = zip(surface.axes, surface.grids, index, strict=True)
+        return ", ".join(f"{axis.name} {shown_value(axis, grid[n])}" for axis, grid, n in parts)

@@ -28,6 +28,7 @@ class Estimator(NamedSettings):
 
     needs: ClassVar[Supply]
     has_errors: ClassVar[bool] = True
+    extrapolates: ClassVar[bool] = False  # whether its error bars hold at unvisited points too
 
     def supply(self) -> Supply:
         """What it needs with these settings."""

@@ -41,6 +41,7 @@ class GPR(GradientFit):
     """
 
     name: ClassVar[str] = "gpr"
+    extrapolates: ClassVar[bool] = True
 
     solver: Literal["auto", "exact", "fourier", "inducing"] = "auto"
     kernel: Literal["matern-5/2", "matern-7/2", "matern-9/2", "squared-exponential"] = "matern-5/2"

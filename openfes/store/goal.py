@@ -36,6 +36,8 @@ class _Note(BaseModel):
 class Target(BaseModel):
     error: float  # kJ/mol
     below: float | None  # likewise; the ceiling of the region of interest
+    estimate: str  # the estimator's settings and the grid, on which the error bar depends
+    extrapolates: bool  # as the estimator has it
 
 
 class Verdict(_Note):
@@ -45,7 +47,7 @@ class Verdict(_Note):
 
     target: Target
     next_look: int  # steps of all walkers together
-    reached: bool = False
+    reached_at: int | None = None  # likewise
 
 
 class Goal(_Note):
@@ -62,7 +64,9 @@ class Goal(_Note):
         return verdict if verdict and verdict.target == self.target else None
 
     def reached(self, run: Path) -> bool:
-        return bool((verdict := self.verdict(run)) and verdict.reached)
+        """Not if samples that met the target have since been removed."""
+        steps = verdict.reached_at if (verdict := self.verdict(run)) else None
+        return steps is not None and steps <= steps_done(run)
 
 
 def steps_done(run: Path) -> int:

@@ -12,6 +12,7 @@ from openfes.rotamers import STREAM as DIHEDRALS
 from openfes.rotamers import describe_rare, rare_changes
 from openfes.store.checkpoint import recover, stream_path
 from openfes.store.findings import Findings
+from openfes.store.goal import Goal
 from openfes.store.manifest import Manifest
 from openfes.store.recording import Recording
 from openfes.store.sharing import SharedHills
@@ -66,12 +67,20 @@ class StoredRun:
         for walker in self.walkers:
             yield from (self._said_of(walker, warning) for warning in walker.findings.warnings())
         yield from filter(None, [self.rotors()[1]])
-        missing = sorted(set(range(manifest.walkers)) - {one.number for one in self.walkers})
-        if missing and manifest.walkers > 1:
+        goal = Goal.read(self.directory)
+        count = len(goal.steps) if goal else manifest.walkers
+        missing = sorted(set(range(count)) - {one.number for one in self.walkers})
+        if missing and count > 1 and not (goal and goal.reached(self.directory)):
             lost = ", so the surface lacks their windows" * manifest.has_windows
             yield (
-                f"Of the {manifest.walkers} walkers, these have no samples{lost}: "
+                f"Of the {count} walkers, these have no samples{lost}: "
                 f"{', '.join(map(str, missing))}. Run the config again to start them."
+            )
+        if gone := self.hills().lost():
+            yield (
+                f"The other walkers felt hills that these no longer have: "
+                f"{', '.join(map(str, gone))}. Surfaces from the hills or the histogram are wrong "
+                "without them; those from the forces hold. Restore their directories."
             )
 
     def flips(self) -> Iterator[str]:

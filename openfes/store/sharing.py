@@ -13,6 +13,8 @@ from openfes.store.recording import Recording
 
 Group = tuple[int, ...]  # the indices of the CVs that a hill spans
 
+_SLACK = 0.02  # of all hills; a running walker may add so many while the others' files are read
+
 
 class SharedHills:
     def __init__(self, recordings: Mapping[int, Recording]) -> None:
@@ -42,6 +44,19 @@ class SharedHills:
         if len(self._recordings) == 1:
             return dict(groups)
         return {group: _Felt(self, walker, number) for number, group in enumerate(groups)}
+
+    def lost(self) -> list[int]:
+        """The walkers of whose hills another has taken in more than are now stored."""
+        stored = {n: len(one.hill_rows[0]) for n, one in self._recordings.items() if one.hill_rows}
+        total, found = sum(stored.values()), set()
+        for recording in self._recordings.values():
+            columns = recording.manifest.streams.get("exchanges", [])
+            if "hills-0" in columns:
+                log = recording.streams["exchanges"].read()[:, [1, columns.index("hills-0")]]
+                for peer, count in dict(log.astype(int).tolist()).items():
+                    if count - stored.get(peer, 0) > _SLACK * total:
+                        found.add(peer)
+        return sorted(found)
 
     def in_arrival_order(self, walker: int, number: int) -> Hills:
         steps, rows = map(np.concatenate, zip(*self._arrivals(walker, number), strict=True))

@@ -70,7 +70,7 @@ def _spanning_tree(surface: Surface) -> sparse.csr_matrix:
 
 
 def _saddle(surface: Surface, index: tuple[int, ...]) -> Floats:
-    """Where the spline is level near a grid point, or else that point."""
+    """Where the spline is level near a grid point and falls one way only, or else that point."""
     axes = surface.axes
     start = np.array([grid[n] for grid, n in zip(surface.grids, index, strict=True)])
     cells = np.array([a.spacing(n) for a, n in zip(axes, surface.free_energy.shape, strict=True)])
@@ -79,10 +79,13 @@ def _saddle(surface: Surface, index: tuple[int, ...]) -> Floats:
     def place(offsets: Floats) -> Floats:
         return np.asarray((start + cells * offsets).clip(*bounds))
 
-    fit = optimize.least_squares(
-        lambda offsets: cells * surface.gradient(place(offsets)[None])[0],
-        np.zeros(len(axes)),
-        bounds=(-_REACH, _REACH),
-    )
-    found = place(fit.x) if fit.cost < 1e-6 else start
+    def slope(offsets: Floats) -> Floats:
+        return np.asarray(cells * surface.gradient(place(offsets)[None])[0])
+
+    found, halves = start, np.eye(len(axes)) / 2
+    for offsets in (np.zeros(len(axes)), *halves, *-halves):
+        fit = optimize.least_squares(slope, offsets, bounds=(-_REACH, _REACH))
+        if fit.cost < 1e-6 and np.sum(np.linalg.eigvalsh(fit.jac + fit.jac.T) < 0) == 1:
+            found = place(fit.x)
+            break
     return np.array([axis.wrap(value) for axis, value in zip(axes, found, strict=True)])

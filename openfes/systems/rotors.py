@@ -1,6 +1,8 @@
 """The dihedrals that may hide a slow motion: those about bonds that turn, and are no CV's."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -47,6 +49,11 @@ def hidden_rotors(
         rotors.append(Rotor(name, quartet, int(symmetry)))
         if len(rotors) == _MOST:
             break
+    names = Counter(rotor.name for rotor in rotors)  # chains may number their residues alike
+    rotors = [
+        replace(one, name=f"{one.name} at atom {one.atoms[1]}") if names[one.name] > 1 else one
+        for one in rotors
+    ]
     return sorted(rotors, key=lambda rotor: rotor.atoms)
 
 

@@ -117,13 +117,14 @@ def test_the_dry_run_needs_no_gpu_writes_nothing_and_keeps_text_as_text(config):
         "gpus": 1,
         "memory": "8 GB",
         "setup": "module load cuda\nsource env/bin/activate",
-        "options": {"qos": "$(long)", "exclusive": True},
+        "options": {"qos": "$(long)", "exclusive": True, "job-name": "mine"},
     }
     changes = {"walkers": 4, "dynamics.platform": "cuda", "output.directory": "a $(run)"}
     lines = submit(config, changes | {"slurm": section}, dry_run=True).splitlines()
     flags = ["array=0-3%4", "time=1561", "partition='gpu; rm -r x'", "account=1234", "gres=gpu:1"]
     flags += ["mem=8G", "qos='$(long)'", "exclusive", "requeue", "signal=USR2@120"]
     assert {f"#SBATCH --{flag}" for flag in flags} < set(lines)
+    assert [line for line in lines if "job-name" in line] == ["#SBATCH --job-name=mine"]
     assert lines.index("module load cuda") + 1 == lines.index("source env/bin/activate")
     assert shlex.split(lines[-1])[-3].startswith(str(config.parent / "a $(run)/slurm/config-"))
     assert list(config.parent.iterdir()) == [config]
@@ -136,6 +137,7 @@ def test_the_dry_run_needs_no_gpu_writes_nothing_and_keeps_text_as_text(config):
         ("{time: 12:00:00}", "slurm.time: this is not a time limit"),
         ('{time: 1 h, account: "a\\nrm x"}', "slurm.account: .* line break"),
         ("{time: 1 h, options: {array: 1-5}}", "openfes sets --array itself"),
+        ("{time: 1 h, options: {cpus-per-task: 4}}", "as slurm.cpus"),
         ("{time: 1 h, memory: 8}", "slurm.memory: .* as 8 GB"),
         ("{time: 1 h, partiton: a}", "Did you mean 'partition'"),
     ],

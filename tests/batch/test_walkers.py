@@ -166,6 +166,13 @@ def test_the_stored_run_knows_the_bias_that_each_walker_had(tmp_path):
     assert len(shared.in_arrival_order(1, 0).heights) < len(shared.merged()[0,].heights)
 
 
+def test_a_deleted_walker_is_missed_by_those_that_felt_its_hills(tmp_path):
+    take_turns(tmp_path, TURNS[:3], walkers=2)
+    assert not list(StoredRun(tmp_path).warnings())
+    shutil.rmtree(tmp_path / "walker-1")
+    assert "felt hills that these no longer have: 1" in list(StoredRun(tmp_path).warnings())[-1]
+
+
 def test_weights_and_exports_hold_every_walker(long_run, tmp_path):
     weights = openfes.weights(long_run)
     assert np.bincount(weights.walkers).tolist() == [100, 100, 80]
@@ -304,6 +311,20 @@ def test_walkers_alone_and_the_last_writes_the_surface(config):
     assert lines[3].split()[:6] == ["1", "finished", "10", "ps,", "100", "%"]
     assert float(lines[3].split()[6].replace(",", "")) > 0
     assert "Wrote" in cli("run", config, *TWO, "--walker=0").stdout
+
+
+def test_a_last_walker_that_fails_leaves_the_surface_of_the_others(config, monkeypatch):
+    def fail(*arguments):
+        raise OpenFESError("no device")
+
+    run, changes = config.parent / "run", {"walkers": 2, "output.estimator": "hills"}
+    Job(config, changes, walker=0).run_walker()
+    monkeypatch.setattr("openfes.job.start", fail)
+    with pytest.raises(OpenFESError, match="no device"):
+        Job(config, changes, walker=1).run_walker()
+    assert "have no samples: 1" in openfes.Surface.load(run).warnings[0]
+    monkeypatch.undo()
+    assert not openfes.run(config, changes | {"walkers": 1}).warnings
 
 
 def test_local_walkers_survive_a_death_and_stop_with_their_parent(config):

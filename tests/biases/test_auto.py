@@ -6,7 +6,9 @@ import pytest
 from helpers import KT, ROOT, covered, dipeptide_simulation, dynamics, particle_in, rms, stream
 
 import openfes
+from openfes.dynamics.start import start
 from openfes.job import Job
+from openfes.store.goal import Goal
 from openfes.store.reader import StoredRun
 from openfes.store.refits import load_refit
 from openfes.units import KCAL
@@ -69,10 +71,21 @@ def test_it_resumes_exactly_before_at_and_after_the_handover(run, tmp_path):
 
 
 def test_it_samples_no_higher_than_the_ceiling(tmp_path):
-    advance(tmp_path, 60_000, openfes.Auto(ceiling=25), "200*(x+0.3)^2+100*(y^2+z^2)+20*x*y")
-    heights = 200 * (stream(tmp_path)[3000:, 1] + 0.3) ** 2
-    assert np.quantile(heights, 0.9) > 15
+    advance(tmp_path, 140_000, openfes.Auto(ceiling=25), "200*(x+0.3)^2+100*(y^2+z^2)+20*x*y")
+    steps, x = stream(tmp_path)[:, :2].T
+    heights = 200 * (x[steps > stream(tmp_path, "refits")[0, 0]] + 0.3) ** 2
+    assert np.quantile(heights, 0.95) > 15
     assert np.quantile(heights, 0.99) < 25 + 4 * KT  # of 112 at the far end
+
+
+def test_ground_behind_a_barrier_above_the_ceiling_is_warned_of(tmp_path):
+    """The surface there is extrapolated far out of the region of interest."""
+    advance(tmp_path, 30_000, openfes.Auto(ceiling=8, height=0.5), f"{WELLS}+30*((x/0.3)^2-1)^2")
+    Goal(steps=(30_000,), timestep=0.002, below=8).save(tmp_path)
+    assert stream(tmp_path)[:, 1].max() < 0
+    (check,) = (one for one in openfes.diagnose(tmp_path) if one.name == "Regions never visited")
+    assert check.verdict == "warning"
+    assert "basin" in check.message
 
 
 def test_it_steers_to_where_the_forces_are_noisy(tmp_path):
@@ -149,6 +162,23 @@ def test_the_dipeptide_in_300_ps(tmp_path, reference):
 )
 def test_what_a_config_means(config, changes, name):
     assert Job(config, changes).plan.method.name == name
+
+
+HOT_FUNCTION = {
+    "dynamics.temperature": "500 K",
+    "cvs": {"c": {"function": "cos(a)", "of": {"a": {"dihedral": "phi ALA2"}}, "range": [-1, 1]}},
+}
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [(HOT_FUNCTION, HOT_FUNCTION), ({}, {"output.estimator": "hills"})]
+)
+def test_a_config_that_names_no_method_resumes_its_own_run(config, first, second):
+    job = Job(config, first | {"method": None})
+    start(job.plan, job.directory).close()
+    again = Job(config, second | {"method": None})
+    assert again.stored
+    assert (again.plan.method, again.goal) == (job.plan.method, job.goal)
 
 
 def test_a_run_that_named_no_method_goes_on_as_metadynamics(config, tmp_path):

@@ -21,6 +21,7 @@ from scipy.signal import lfilter
 import openfes
 from openfes.axis import mesh
 from openfes.biases.tour import growth_order, separations
+from openfes.config.resolved import resolved_config
 from openfes.dynamics.start import start
 from openfes.errors import InputError, OpenFESError
 from openfes.estimators import ESTIMATORS
@@ -223,5 +224,5 @@ def test_each_works_from_its_name_and_from_its_resolved_config(config, name):
     job = Job(config, {"method.name": name, "dynamics.duration": "1 ns"})
     with start(job.plan, job.directory) as simulation:
         simulation.step(3000)
-        (job.directory / "resolved.yaml").write_text(job._resolved(simulation))
+        (job.directory / "resolved.yaml").write_text(resolved_config(job, "Reference", 3000))
     assert Job(job.directory / "resolved.yaml", {}).stored

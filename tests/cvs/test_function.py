@@ -100,7 +100,9 @@ def test_a_config_with_a_cosine(config):
     ("method", "estimators"),
     [
         (openfes.GreensFunction(order=8, height=0.05), ["gpr", "hills-average", "histogram"]),
-        (openfes.Umbrella(windows=9, width=0.25), ["gpr", "wham"]),
+        pytest.param(
+            openfes.Umbrella(windows=9, width=0.25), ["gpr", "wham"], marks=pytest.mark.slow
+        ),
     ],
     ids=["greens-function", "umbrella"],
 )

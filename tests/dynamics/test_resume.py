@@ -150,7 +150,7 @@ def test_changed_samples_are_not_reconstructed(stopped):
     [
         ({"temperature": 310}, r"dynamics\.temperature: this is 310 K, but .* has 300 K"),
         ({"seed": 2}, r"dynamics\.seed"),
-        ({"method": openfes.Metadynamics(bias_factor=None)}, r"method\.bias_factor"),
+        ({"method": openfes.Auto(bias_factor=None)}, r"method\.bias_factor"),
         ({"method": openfes.Unbiased()}, r"method\.name"),
         ({"cvs": phi_psi()[::-1]}, "cvs: "),
         ({"cvs": [phi_psi()[0], openfes.Dihedral("psi", [6, 8, 14, 15])]}, r"cvs\.psi\.dihedral"),

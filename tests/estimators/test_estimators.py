@@ -71,7 +71,10 @@ def test_hills_are_summed_and_rescaled():
         )
 
 
-@pytest.mark.parametrize(("name", "memory"), [("bounded", 0.8), ("bounded", -0.6), ("mixed", 0.8)])
+@pytest.mark.parametrize(
+    ("name", "memory"),
+    [("bounded", 0.8), ("bounded", -0.6), pytest.param("mixed", 0.8, marks=pytest.mark.slow)],
+)
 def test_error_bars_hold_over_20_seeds(name, memory):
     model, shares, scores = MODELS[name], [], []
     upper, lower = {"d": (1.5, 2.5)}, {"d": (0.5, 1.5)}

@@ -120,7 +120,7 @@ def test_compare_removes_the_mean_and_matches_axes_by_name():
             openfes.compare(fine, tabulated(axes, (8,) * len(axes), MODELS[unlike].energy))
 
 
-@pytest.mark.parametrize(("dimensions", "panels"), [(1, 1), (2, 4), (4, 14)])
+@pytest.mark.parametrize(("dimensions", "panels"), [(1, 1), (2, 4), (4, 21)])
 def test_pictures(tmp_path, dimensions, panels):
     axes = [openfes.Axis("$d_\\x$", 0.5, 2.5, unit="nm"), ANGLE, ANGLE2, openfes.Axis.angle("chi")][
         :dimensions
