@@ -7,7 +7,7 @@ offers the vector fields along which its ICF can be measured.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,10 @@ class Field(ABC):
 
     def divergence(self, frames: Frames) -> Floats:
         return np.zeros(len(frames.positions))
+
+    def softened(self, kept: Collection[int]) -> "Field":
+        """A less noisy field, if there is one, that moves the atoms `kept` just as this does."""
+        return self
 
     def speeds(self) -> Floats:
         """A factor for each of the atoms. Those with the same one move as a rigid body."""

@@ -1,7 +1,7 @@
 """Distances, and the translation field that measures their ICF."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from openfes.cvs.base import CollectiveVariable, Coordinate, Field, bounded_axis
 from openfes.cvs.centres import CentresCoordinate
 from openfes.cvs.frames import UNIT_VECTORS, Frames, dot, normalised
 from openfes.cvs.selection import Selection, select
+from openfes.cvs.spreading import spread
 from openfes.errors import InputError
 from openfes.systems.molecules import Molecules
 from openfes.units import LENGTH
@@ -81,27 +82,28 @@ class DistanceCoordinate(CentresCoordinate):
                 continue
             first, second = (molecules.movable(atoms) for atoms in reached)
             if first and second:
-                yield Translation(self, first, second)
+                yield Translation(self, dict.fromkeys(first, -0.5) | dict.fromkeys(second, 0.5))
             if second:
-                yield Translation(self, (), second)
+                yield Translation(self, dict.fromkeys(second, 1.0))
             if first:
-                yield Translation(self, first, ())
+                yield Translation(self, dict.fromkeys(first, -1.0))
 
 
 class Translation(Field):
-    """Moving two sets of atoms apart along the unit vector u between the centres.
+    """Moving atoms at fixed `speeds` s along the unit vector u between the centres.
 
-    With both moving, the ICF is ½ u·(F₂ − F₁) + 2kT/r. Either set may be empty.
+    The second end's is 1 more than the first's, and the ICF is u·Σ sₖFₖ + 2kT/r.
     """
 
-    def __init__(
-        self, distance: DistanceCoordinate, first: tuple[int, ...], second: tuple[int, ...]
-    ) -> None:
+    def __init__(self, distance: DistanceCoordinate, speeds: Mapping[int, float]) -> None:
         self._distance = distance
-        share = 0.5 if first and second else 1.0
-        self._speeds = np.repeat([-share, share], [len(first), len(second)])
-        self.atoms = first + second
-        self.description = f"translation of {len(self.atoms)} atoms"
+        self.atoms, self._speeds = tuple(speeds), np.array(list(speeds.values()))
+        kind = "translation" if len(set(speeds.values())) <= 2 else "stretching"
+        self.description = f"{kind} of {len(self.atoms)} atoms"
+
+    def softened(self, kept: Collection[int]) -> Field:
+        speeds = dict(zip(self.atoms, self._speeds.tolist(), strict=True))
+        return Translation(self._distance, spread(self._distance._molecules, speeds, kept))
 
     def vectors(self, frames: Frames) -> Floats:
         direction = normalised(self._distance.separation(frames))

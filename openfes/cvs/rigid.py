@@ -73,7 +73,8 @@ def choose_fields(
     for choice in itertools.product(*choices):
         others = np.array([changed for _, changed in choice]) & ~np.eye(count, dtype=bool)
         if not np.linalg.matrix_power(others, count).any():  # no cycle: triangular
-            return [field for field, _ in choice], bool(others.any())
+            kept = {atom for cv in coordinates for atom in cv.atoms}
+            return [field.softened(kept) for field, _ in choice], bool(others.any())
     return None
 
 
