@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections import deque
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +17,7 @@ from openfes.axis import mesh, widened, within
 from openfes.biases.base import ForceLearner, Setup
 from openfes.biases.dropper import Dropper
 from openfes.biases.force import BiasForce
+from openfes.biases.mixing import independent_places
 from openfes.biases.spline import SplineTable
 from openfes.estimators.cells import Cells
 from openfes.store.refits import STREAM, save_refit
@@ -38,6 +40,11 @@ _LOOK_EVERY = 2.0  # ps
 _FEWEST = 1500  # samples before a first fit
 _EXPLORED = 0.85  # of the coarse cells
 _STALLED = 0.05  # growth in their number, while the samples doubled
+# A fit to one or two passes is off by their friction, and its bias would trap the CVs. So would
+# that of a noisy fit.
+_MIXED = 15  # independent places that this walker has been at
+_ROUGHEST = 1.0  # kT, the fit's RMS error at its samples
+_LONGEST_TRAIL = 20_000  # looks
 _FRESH = 0.1  # a refit waits until this share of the samples is new
 _MOST_WAITING = 200_000  # samples
 _AMPLITUDE, _LENGTH, _SMOOTHNESS = 4.5 * units.KCAL, 1 / 6, 2.5  # the length is of the range
@@ -65,6 +72,7 @@ class Steering(ForceLearner):
         self._grids = [axis.points(_POINTS[count]) for axis in setup.axes]
         self._found = np.full(self._cells.size, np.inf)  # the sample that first fell in each
         self._waiting: list[Floats] = [np.empty((0, 2 * count))]
+        self._trail: deque[list[float]] = deque(maxlen=_LONGEST_TRAIL)  # this walker's own
         self._received = self._fitted = 0
 
     def columns(self) -> dict[str, list[str]]:
@@ -82,12 +90,22 @@ class Steering(ForceLearner):
 
     def run(self, context: openmm.Context, step: int) -> None:
         self.collect()
-        if self._fitted:
-            if self._received - self._fitted < min(_FRESH * self._fitted, _MOST_WAITING):
-                return
-        elif not self._explored():
+        steering, fresh = self._hills.stopped, self._received - self._fitted
+        if not steering:
+            self._trail.append(self._force.values(context))
+        if fresh < min(_FRESH * self._fitted, _MOST_WAITING):
             return
-        else:
+        ready = steering or self._explored()
+        if not ready and fresh < _MOST_WAITING:
+            return
+        rows = np.concatenate(self._waiting)
+        self._waiting, self._fitted = [rows[:0].copy()], self._received
+        posterior = self._regression.fit(rows)
+        if not steering:
+            if not ready or self._regression.error(posterior) > _ROUGHEST * self._setup.kT:
+                return
+            self._hills.stopped = True
+            self._trail.clear()
             share, time = np.isfinite(self._found).mean(), step * self._setup.timestep
             logger.info(
                 "The hills have reached %.0f %% of the range by %g ps. The bias now follows the "
@@ -95,9 +113,7 @@ class Steering(ForceLearner):
                 100 * share,
                 time,
             )
-        rows = np.concatenate(self._waiting)
-        self._waiting, self._fitted, self._hills.stopped = [rows[:0].copy()], self._received, True
-        surface, bias = self._design(self._regression.fit(rows))
+        surface, bias = self._design(posterior)
         save_refit(self._directory, step, surface, self._tabulate(bias))
         self._stream.append_row(step, self._fitted)
         self._force.upload(context, self._tables)
@@ -106,16 +122,18 @@ class Steering(ForceLearner):
         own = {
             "found": self._found,
             "waiting": np.concatenate(self._waiting),
-            "counts": np.array([self._received, self._fitted]),
+            "trail": np.array(self._trail),
+            "counts": np.array([self._received, self._fitted, self._hills.stopped]),
         }
         return own | (self._regression.state() if self._fitted else {})
 
     def restore(self, state: Arrays, context: openmm.Context) -> None:
         """The tables are in the state of the hills."""
         self._found, self._waiting = state["found"].copy(), [state["waiting"]]
-        self._received, self._fitted = state["counts"].tolist()
+        self._received, self._fitted, stopped = state["counts"].tolist()
+        self._trail = deque(state["trail"].tolist(), _LONGEST_TRAIL)
+        self._hills.stopped = bool(stopped)
         if self._fitted:
-            self._hills.stopped = True
             self._regression.restore(state)
 
     @cached_property
@@ -131,7 +149,9 @@ class Steering(ForceLearner):
     def _explored(self) -> bool:
         now, earlier = (np.sum(self._found < n) for n in (self._received, self._received / 2))
         done = now >= _EXPLORED * self._cells.size or now <= (1 + _STALLED) * earlier
-        return bool((now and self._received >= _FEWEST and done) or self._received > _MOST_WAITING)
+        if not (now and self._received >= _FEWEST and done):
+            return False
+        return independent_places(self._setup.axes, np.array(self._trail)) >= _MIXED
 
     def _design(self, posterior: "BasisPosterior") -> tuple[Floats, Floats]:
         """The surface on the grid, and the bias that samples it where that is worth most."""

@@ -16,6 +16,7 @@ from openfes.gpr.observations import Observations, Sums
 
 _RECENT = 20_000  # samples that are kept, and weighted anew by each fit
 _FOR_NOISE = 6000  # of those, that fit the shape of the noise
+_FOR_ERROR = 300  # of those, at which a fit is judged
 _QUIETEST = 1e-3  # of the prior's variance in a gradient; less makes the equations singular
 
 
@@ -50,6 +51,13 @@ class RunningRegression:
         posterior = BasisPosterior(solver, solver.kernel, equations)
         self._recent, self._coefficients = rows[-_RECENT:].copy(), posterior.coefficients.numpy()
         return posterior
+
+    def error(self, posterior: BasisPosterior) -> float:
+        """The RMS error of a fit at the recent points, relative to its mean there."""
+        points = np.hsplit(self._recent[:: math.ceil(len(self._recent) / _FOR_ERROR)], 2)[0]
+        features = self._solver.features(tensor(points, CPU))
+        columns = (features - features.mean(dim=0)).mT
+        return float((columns * posterior.covariance_times(columns)).sum(dim=0).mean().sqrt())
 
     def state(self) -> Arrays:
         sums = {f"sums.{name}": part.numpy() for name, part in self._older.parts.items()}

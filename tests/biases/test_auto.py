@@ -3,9 +3,20 @@ import shutil
 
 import numpy as np
 import pytest
-from helpers import KT, ROOT, covered, dipeptide_simulation, dynamics, particle_in, rms, stream
+from helpers import (
+    ANGLE,
+    KT,
+    ROOT,
+    covered,
+    dipeptide_simulation,
+    dynamics,
+    particle_in,
+    rms,
+    stream,
+)
 
 import openfes
+from openfes.biases.mixing import independent_places
 from openfes.dynamics.start import start
 from openfes.job import Job
 from openfes.store.goal import Goal
@@ -64,10 +75,34 @@ def test_every_estimator_of_the_hills_still_gives_the_surface(run, estimator, bo
 
 def test_it_resumes_exactly_before_at_and_after_the_handover(run, tmp_path):
     handover = int(stream(run, "refits")[0, 0])
-    for stop in (handover - 1, handover, handover + 1777, 30_000):
+    for stop in (handover - 1, handover, handover + 1777, 45_000):
         advance(tmp_path, stop)
     assert len(stream(tmp_path, "refits")) > 2
-    assert np.array_equal(stream(tmp_path), stream(run)[:3000])
+    assert np.array_equal(stream(tmp_path), stream(run)[:4500])
+
+
+def test_one_pass_is_worth_a_few_places_and_noise_all_of_its_own():
+    rng, axes = np.random.default_rng(0), [CV.axis, ANGLE]
+    noise = rng.uniform(-np.pi, np.pi, (2, 2000))
+    assert independent_places(axes, noise.T) > 1500
+    for slow in (np.linspace(-3, 3, 2000), np.zeros(2000)):
+        assert independent_places(axes, np.column_stack([slow, noise[0]])) < 4
+        assert independent_places(axes, np.column_stack([noise[0], slow])) < 4
+
+
+@pytest.mark.parametrize(
+    ("potential", "mass", "friction", "timestep"),
+    [(WELLS, 20_000, 0.1, 0.002), ("100*(y^2+z^2)+sin(900*x)", 2, 1, 0.0005)],
+    ids=["few passes", "noisy forces"],
+)
+def test_the_hills_go_on_while_a_fit_would_be_poor(tmp_path, potential, mass, friction, timestep):
+    settings = dynamics(friction=friction, timestep=timestep)
+    with openfes.create_simulation(
+        *particle_in(potential, mass), [[-0.3, 0, 0]], [CV], directory=tmp_path, dynamics=settings
+    ) as simulation:
+        simulation.step(round(150 / timestep))
+    assert np.ptp(stream(tmp_path)[:, 1]) > 0.85
+    assert not len(stream(tmp_path, "refits"))
 
 
 def test_it_samples_no_higher_than_the_ceiling(tmp_path):
@@ -100,12 +135,11 @@ def test_it_steers_to_where_the_forces_are_noisy(tmp_path):
 
 
 def test_walkers_pool_their_samples(tmp_path):
-    for until in (10_000, 20_000):
+    for until in (20_000, 40_000):
         for number in (0, 1):
             advance(tmp_path, until, walker=number, walkers=2)
     first, second = (one.streams["refits"].read() for one in StoredRun(tmp_path).walkers)
-    assert second[0, 0] < 15_000  # alone, it would not have had the samples for a first fit
-    assert second[-1, 1] > 3000
+    assert second[-1, 1] > 6000  # it has only 4000 of its own
     assert len(first)
     surface = openfes.reconstruct(tmp_path)
     assert rms(surface.free_energy - exact(surface.grids[0])) < 0.2

@@ -30,7 +30,7 @@ FAMILIES = {
 MORE = {
     "springs on groups": ([ENDS], openfes.EABF()),
     "umbrellas on groups": ([ENDS, PHI], openfes.Umbrella(centres=[[0.55, -2.4]], **TOUR)),
-    "greens": ([PHI], openfes.GreensFunction(**AT_ONCE)),
+    "greens": ([PHI], openfes.GreensFunction(**AT_ONCE, height=2)),
     "abf-gpr": ([PHI], openfes.ABFGPR(update_interval=0.04)),
     "flat": ([PHI, PSI], openfes.Flat(surface=ROOT / "systems/alanine-dipeptide-reference.dat")),
     "inner steps": ([PHI], openfes.UFED(**AT_ONCE, extended={"width": "1 deg"})),
