@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from common import Targets, error, job, parser, reference_path, simulate, surface_after, timed
+from scipy import stats
 
 import openfes
 from openfes.measurements import Measurements
@@ -44,11 +45,11 @@ def deca_alanine(work: Path, targets: Targets) -> None:
     for key, directory in runs.items():
         own, reference = surface_after(directory, 2000, 101), pooled(runs, key)
         errors[key] = error(own, reference)
-    means = {m: np.mean([errors[m, seed] for seed in seeds]) for m in methods}
-    for method, mean in means.items():
-        print(f"{method}: {mean:.2f}, of", *(f"{errors[method, seed]:.2f}" for seed in seeds))
-    best = min(means[method] for method in FIXED)
-    targets.check("  auto over the best fixed method", means["auto"] / best, most=1)
+    by_method = {m: np.array([errors[m, seed] for seed in seeds]) for m in methods}
+    for method, own in by_method.items():
+        print(f"{method}: {own.mean():.2f} ± {stats.sem(own):.2f}, of", *own.round(2))
+    best = min(by_method[method].mean() for method in FIXED)
+    targets.check("  auto over the best fixed method", by_method["auto"].mean() / best, most=1)
 
 
 def pooled(runs: dict, left_out: tuple) -> openfes.Surface:

@@ -40,10 +40,10 @@ _LOOK_EVERY = 2.0  # ps
 _FEWEST = 1500  # samples before a first fit
 _EXPLORED = 0.85  # of the coarse cells
 _STALLED = 0.05  # growth in their number, while the samples doubled
-# A fit to one or two passes is off by their friction, and its bias would trap the CVs. So would
-# that of a noisy fit.
+# A fit to one or two passes is off by their friction, and its bias would trap the CVs. So does
+# any fixed bias where hidden states have forces of their own.
 _MIXED = 15  # independent places that this walker has been at
-_ROUGHEST = 1.0  # kT, the fit's RMS error at its samples
+_LASTING, _DEEPEST = 10.0, 0.5  # ps and kT: a misfit so long does at most this work over 1/10 range
 _LONGEST_TRAIL = 20_000  # looks
 _FRESH = 0.1  # a refit waits until this share of the samples is new
 _MOST_WAITING = 200_000  # samples
@@ -102,7 +102,7 @@ class Steering(ForceLearner):
         self._waiting, self._fitted = [rows[:0].copy()], self._received
         posterior = self._regression.fit(rows)
         if not steering:
-            if not ready or self._regression.error(posterior) > _ROUGHEST * self._setup.kT:
+            if not ready or self._would_trap():
                 return
             self._hills.stopped = True
             self._trail.clear()
@@ -152,6 +152,12 @@ class Steering(ForceLearner):
         if not (now and self._received >= _FEWEST and done):
             return False
         return independent_places(self._setup.axes, np.array(self._trail)) >= _MIXED
+
+    def _would_trap(self) -> bool:
+        setup = self._setup
+        count = units.whole_steps(_LASTING, setup.stride * setup.timestep)
+        works = self._regression.lasting_misfit(count) * [axis.span / 10 for axis in setup.axes]
+        return bool(works.max() > _DEEPEST * setup.kT)
 
     def _design(self, posterior: "BasisPosterior") -> tuple[Floats, Floats]:
         """The surface on the grid, and the bias that samples it where that is worth most."""

@@ -16,7 +16,6 @@ from openfes.gpr.observations import Observations, Sums
 
 _RECENT = 20_000  # samples that are kept, and weighted anew by each fit
 _FOR_NOISE = 6000  # of those, that fit the shape of the noise
-_FOR_ERROR = 300  # of those, at which a fit is judged
 _QUIETEST = 1e-3  # of the prior's variance in a gradient; less makes the equations singular
 
 
@@ -52,12 +51,12 @@ class RunningRegression:
         self._recent, self._coefficients = rows[-_RECENT:].copy(), posterior.coefficients.numpy()
         return posterior
 
-    def error(self, posterior: BasisPosterior) -> float:
-        """The RMS error of a fit at the recent points, relative to its mean there."""
-        points = np.hsplit(self._recent[:: math.ceil(len(self._recent) / _FOR_ERROR)], 2)[0]
-        features = self._solver.features(tensor(points, CPU))
-        columns = (features - features.mean(dim=0)).mT
-        return float((columns * posterior.covariance_times(columns)).sum(dim=0).mean().sqrt())
+    def lasting_misfit(self, count: int) -> Floats:
+        """The RMS of the last fit's residuals along each axis, in means of `count` recent rows."""
+        points, gradients = (tensor(part, CPU) for part in np.hsplit(self._recent, 2))
+        residuals = gradients - self._solver.gradient(tensor(self._coefficients, CPU), points)
+        means = residuals.unfold(0, min(count, len(residuals)), max(1, count // 4)).mean(dim=-1)
+        return np.asarray(means.square().mean(dim=0).sqrt())
 
     def state(self) -> Arrays:
         sums = {f"sums.{name}": part.numpy() for name, part in self._older.parts.items()}
