@@ -86,7 +86,7 @@ def describe_stop(run: Path, goal: Goal, surface: Surface) -> tuple[bool, str] |
     needed, time = MARGIN * error / goal.target.error, f"{steps * goal.timestep:g} ps"
     if math.isfinite(error):
         facts = f"The error bar is {_both(error)}, for a target of {_both(goal.target.error)}."
-        more = f"It needs about {needed**2:.2g} times as long"
+        more = f"It needs about {float(f'{needed**2:.2g}'):,g} times as long"
     else:
         facts = "Part of the region of interest is unvisited, and has no error bar."
         more = "It needs longer"

@@ -78,6 +78,20 @@ def test_halves_walkers_and_the_histogram(run):
     assert set(warned(run)) == {HISTOGRAM}  # every force is now wrong alike
 
 
+def test_ground_that_was_crossed_only_once(tmp_path):
+    with openfes.create_simulation(
+        *particle_in("300*(x+0.3)^2+100*(y^2+z^2)", mass=20.0),
+        [[0.4, 0, 0]],
+        [openfes.Position("x", 0, "x", [-0.4, 0.4])],
+        directory=tmp_path,
+        method=openfes.Unbiased(),
+        dynamics=dynamics(friction=30),
+    ) as simulation:
+        simulation.context.setPositions([[0.4, 0, 0]])
+        simulation.step(10_000)
+    assert "reached in only one half" in warned(tmp_path)[HALVES]
+
+
 @pytest.mark.parametrize("name", ["torus", "mixed"])
 def test_a_curl_is_told_from_noise(name):
     model, rng = MODELS[name], np.random.default_rng(0)

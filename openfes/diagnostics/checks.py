@@ -25,6 +25,7 @@ _NEGLIGIBLE = 0.2  # kT
 _HISTOGRAM_NEGLIGIBLE = 0.6  # kT; cells blur a histogram, and a changing bias skews it
 _EDDY_NEGLIGIBLE = 0.05  # kT
 _MOST_GROUPS = 4  # of walkers, each compared with the rest
+_ONE_SIDED = 0.3  # of the region of interest
 _FEWEST_FOR_CELLS = 2500  # samples
 _MEND = (
     "Something slow lies outside the CVs, or the bias drives the molecule too hard. "
@@ -108,10 +109,25 @@ class Diagnosis:
     def _halves(self) -> Outcome:
         first, second = self.halves
         found = agreement(first, second, _NEGLIGIBLE * self.data.kT) if first and second else None
+        if first and second and (share := self._seen_by_one(first, second)) > _ONE_SIDED:
+            return False, (
+                f"{100 * share:.0f} % of the region of interest was reached in only one half of "
+                "the run. The surface there may rest on a single pass, whose error the error bars "
+                "miss. Run for longer."
+            )
         if found is None:
             return None, "It needs raw forces, and halves that are long enough and overlap."
         text = f"The surfaces of the first and the second half of the run differ by {found}."
         return found.holds, text if found.holds else f"{text} {_MEND}"
+
+    def _seen_by_one(self, first: Surface, second: Surface) -> float:
+        """As a share of the region of interest; 0 where the check of visits says more."""
+        if self.run.manifest.has_windows or unvisited_share(self.surface, self.below) > FEW:
+            return 0.0
+        ours, theirs = (
+            one.visited & region_of_interest(one, self.below) for one in (first, second)
+        )
+        return float(np.mean((first.visited ^ second.visited)[ours | theirs]))
 
     def _walkers(self) -> Outcome:
         fits, numbers = self.fits, [walker.number for walker in self.run.walkers]

@@ -7,6 +7,8 @@ import pytest
 from helpers import ROOT, snapshot, stream
 
 import openfes
+from openfes.dynamics.start import start
+from openfes.job import Job
 from openfes.store.reader import StoredRun
 
 
@@ -26,6 +28,29 @@ def test_format_1_gives_its_surface_and_is_not_changed(stored):
     seen = saved.visited
     assert offsets[seen].std() < saved.error[seen].mean() < saved.free_energy[seen].std()
     assert snapshot(stored) == before
+
+
+def test_format_2_with_one_walker_steering_and_one_on_hills_opens_and_is_extended(stored):
+    run = stored.with_name("auto-format-2")
+
+    def streams():
+        return [{k: s.read() for k, s in one.streams.items()} for one in StoredRun(run).walkers]
+
+    before = streams()
+    assert [(len(one["samples"]), len(one["refits"])) for one in before] == [(5000, 0), (5000, 2)]
+    assert openfes.compare(openfes.reconstruct(run, bins=12), run).rms < 0.5
+    assert openfes.compare(openfes.reconstruct(run, estimator="histogram", bins=12), run).rms < 5
+    for walker in (0, 1):
+        job = Job(run / "resolved.yaml", {}, walker)
+        with start(job.plan, run) as simulation:
+            simulation.step(6000)
+    after = streams()
+    for old, new in zip(before, after, strict=True):
+        assert new["samples"][-1, 0] == 56_000
+        for key, rows in old.items():
+            np.testing.assert_array_equal(new[key][: len(rows)], rows)
+    assert len(after[1]["refits"]) > 2
+    assert len(after[1]["hills-0"]) == len(before[1]["hills-0"])
 
 
 def test_format_1_is_extended(stored):
