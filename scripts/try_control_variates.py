@@ -11,6 +11,7 @@ import itertools
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from common import error, job, parser, reference_path
@@ -32,10 +33,10 @@ CASES = {
 WINDOW, STRETCH, RIDGE = 10, 250, 10.0  # samples that are summed, samples of a fold, and a penalty
 
 
-def record(name: str, seed: int, picoseconds: int) -> tuple[Plan, Floats, Floats]:
-    """All positions and unbiased forces, at each sample of a run of auto."""
+def record(name: str, seed: int, picoseconds: int, **changes: Any) -> tuple[Plan, Floats, Floats]:
+    """All positions and unbiased forces, at each sample of a run."""
     with tempfile.TemporaryDirectory() as scratch:
-        work, rows = job(name, Path(scratch), seed, picoseconds), []
+        work, rows = job(name, Path(scratch), seed, picoseconds, **changes), []
         with start(work.plan, work.directory) as simulation:
             for step in range(0, work.steps, stride := work.plan.setup.stride):
                 simulation._run_stretch(step, step + stride, lambda: None)
