@@ -97,7 +97,7 @@ def diagnostics(work: Path, targets: Targets) -> None:
         psi = {"psi": {"dihedral": "psi ALA2"}}
         directory = simulate(job(DI, work / f"psi-{seed}", seed, 2000, cvs=psi))
         phi = np.fromfile(directory / "walker-0/dihedrals.bin").reshape(-1, 2)[:, 1]
-        share, names = np.mean((phi > 0) & (phi < 2)), doubts(directory)
+        share, names = float(np.mean((phi > 0) & (phi < 2))), doubts(directory)
         print(f"  ψ alone, seed {seed}: φ > 0 for {100 * share:.0f} % of the time; {names}")
         crossed, warned = crossed + (share > 0.01), warned + (share > 0.01 and bool(names))
     targets.check(f"Of {crossed} runs in which φ crossed, warned", warned, least=max(1, crossed))
