@@ -1,7 +1,7 @@
 """What every method provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
@@ -98,6 +98,10 @@ class Method(NamedSettings):
     def without_icfs(self) -> "Method":
         """What to run where no ICF can be had: if there is one, its form on extended variables."""
         return self
+
+    def warnings(self, setup: Setup) -> Iterator[str]:
+        """What in these settings may spoil the surface."""
+        return iter(())
 
     def walker_steps(self, setup: Setup, steps: int) -> list[int]:
         """The steps of each walker, in a run whose duration is `steps`."""

@@ -1,7 +1,7 @@
 """Methods that hold the CVs in windows: umbrellas, blue moon, and the single sweep."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -25,6 +25,7 @@ _MOST_WINDOWS = 10_000
 _WIDTH = 1 / 3  # of the spacing: neighbours still overlap
 _WIDEST = 1 / 72  # of the range: under a softer spring, windows slide off the ridges
 _FEWEST_POINTS = 4
+_FEWEST_ANGLES = 8  # around a dihedral; fewer mistake a peptide's higher harmonics for low ones
 _SHORTEST = 0.05  # nm; of a constrained distance
 _SHORTEST_PERIOD = 6.0  # time steps
 
@@ -220,6 +221,17 @@ class BlueMoon(Placed):
 
     name: ClassVar[str] = "blue-moon"
     needs_icfs: ClassVar[bool] = True
+
+    def warnings(self, setup: Setup) -> Iterator[str]:
+        """Unlike an umbrella, a point tells nothing of how the force changes around it."""
+        columns = zip(setup.axes, self._places(setup).T, strict=True)
+        coarse = [a.name for a, z in columns if a.periodic and len(set(z)) < _FEWEST_ANGLES]
+        if coarse and self.centres is None:
+            yield (
+                f"blue-moon measures at fewer than {_FEWEST_ANGLES} values of {', '.join(coarse)}. "
+                "The surface between them can be wrong by far more than its error bars. "
+                "Raise method.windows, set method.layout to interlocking, or use umbrella."
+            )
 
     def create_bias(self, setup: Setup) -> Bias:
         if len(setup.axes) not in _WINDOWS:

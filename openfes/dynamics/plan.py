@@ -124,6 +124,7 @@ class Plan:
         self.warnings = (
             *(warning for cv in coordinates for warning in cv.warnings()),
             *suitability.timestep_warnings(self.molecules, dynamics.timestep),
+            *self.method.warnings(self.setup),
         )
         for warning in self.warnings:
             logger.warning("%s", warning)

@@ -226,3 +226,18 @@ def test_each_works_from_its_name_and_from_its_resolved_config(config, name):
         simulation.step(3000)
         (job.directory / "resolved.yaml").write_text(resolved_config(job, "Reference", 3000))
     assert Job(job.directory / "resolved.yaml", {}).stored
+
+
+@pytest.mark.parametrize(
+    ("method", "coarse"),
+    [
+        ({"name": "blue-moon", "windows": 4}, "phi, psi"),
+        ({"name": "blue-moon", "windows": [8, 7]}, "psi"),
+        ({"name": "blue-moon", "windows": 4, "layout": "interlocking"}, None),
+        ({"name": "blue-moon", "centres": [[f"{z} deg", "0 deg"] for z in range(4)]}, None),
+        ({"name": "umbrella", "windows": 4}, None),
+    ],
+)
+def test_too_few_points_around_a_dihedral_are_warned_of(config, method, coarse):
+    warnings = Job(config, {"method": method, "dynamics.duration": "1 ns"}).plan.warnings
+    assert [f"8 values of {coarse}." in one for one in warnings] == [True] * bool(coarse)
