@@ -21,6 +21,7 @@ from comparison import oscillator, ours, rivals
 from comparison.curves import DIPEPTIDE, TRIPEPTIDE, Point, System
 from matplotlib import colormaps
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 Results = dict[str, list[list[Point]]]  # by label, then by seed and time
 
@@ -99,6 +100,8 @@ def draw(system: System, results: Results, order: list[str], path: Path) -> None
         panel.set(xlabel="simulated time (ps)", ylabel=TITLES[key])
         panel.set_xticks(system.times, map(str, system.times))
         panel.tick_params(which="minor", labelbottom=False, labelleft=False)
+        if key != "explored":
+            panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         panel.yaxis.set_major_formatter("{x:g}")
         panel.grid(alpha=0.3)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right upper")

@@ -16,12 +16,16 @@ from openfes.store.reader import StoredRun
 def recipes(system: System) -> dict[str, tuple[dict, dict[str, str | None]]]:
     """By run: its method, and the estimator of each curve."""
     small = system.name == "alanine-dipeptide"
-    quick_tour = {"name": "blue-moon", "equilibration": "0.4 ps", "visit": "0.4 ps"}
+    quick_tour: dict = {"name": "blue-moon", "equilibration": "0.4 ps", "visit": "0.4 ps"}
+    if not small:  # the most windows that a nanosecond can visit
+        quick_tour |= {"windows": 5, "layout": "interlocking"}
+    # As Mones tuned it. With the default ramp, a nanosecond is too short to fill the bins.
+    no_ramp = {"name": "abf", "full_samples": 1, "update_interval": "40 fs"}
     both = {"metadynamics": "hills"} if small else {}
     found: dict[str, tuple[dict, dict[str, str | None]]] = {
         "auto": ({"name": "auto"}, {"auto": "gpr"}),
         "metadynamics": ({"name": "metadynamics"}, {"metadynamics/ICF/GPR": "gpr", **both}),
-        "abf": ({"name": "abf"}, {"ABF": "mean-force"}),
+        "abf": (no_ramp, {"ABF": "mean-force"}),
         "abf-gpr": ({"name": "abf-gpr"}, {"ABF(GPR)": "gpr"}),
         "blue-moon": (quick_tour, {"blue moon": "gpr"}),
         "flat": ({"name": "flat", "surface": str(reference_path(system.name))}, {"flat": "gpr"}),
