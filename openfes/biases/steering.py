@@ -98,10 +98,16 @@ class Steering(ForceLearner):
         ready = steering or self._explored()
         if not ready and fresh < _MOST_WAITING:
             return
+        from openfes.gpr.devices import small_fits  # torch is slow to import
+
+        with small_fits(len(self._reach)):
+            self._refit(context, step, ready)
+
+    def _refit(self, context: openmm.Context, step: int, ready: bool) -> None:
         rows = np.concatenate(self._waiting)
         self._waiting, self._fitted = [rows[:0].copy()], self._received
         posterior = self._regression.fit(rows)
-        if not steering:
+        if not self._hills.stopped:
             if not ready or self._would_trap():
                 return
             self._hills.stopped = True

@@ -13,6 +13,7 @@ from openfes.diagnostics.curl import strongest_eddy
 from openfes.diagnostics.parts import PartFits
 from openfes.errors import OpenFESError
 from openfes.estimators import ESTIMATORS
+from openfes.gpr.devices import small_fits
 from openfes.measurements import Supply
 from openfes.reconstruction import estimated
 from openfes.store.reader import StoredRun
@@ -87,7 +88,8 @@ class Diagnosis:
         checks = []
         for name, test in tests.items():
             try:
-                passed, message = test()
+                with small_fits(len(self.data.axes)):
+                    passed, message = test()
             except OpenFESError as error:
                 passed, message = None, f"It could not be made: {error}"
             verdict: Literal["passed", "warning", "skipped"]

@@ -33,6 +33,21 @@ def find_device(name: str | torch.device) -> torch.device:
     return device
 
 
+@contextlib.contextmanager
+def small_fits(dimensions: int) -> Iterator[None]:
+    """One thread for repeated fits in one or two dimensions, whose operations are short.
+
+    Threads meet after each operation. If another process holds one of their cores, that takes
+    many times as long as the work.
+    """
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1 if dimensions <= 2 else threads)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(threads)
+
+
 def tensor(values: ArrayLike | Tensor, device: torch.device) -> Tensor:
     if not isinstance(values, Tensor):
         values = torch.from_numpy(np.array(values, dtype=np.float64))

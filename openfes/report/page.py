@@ -18,6 +18,7 @@ from openfes.diagnostics.checks import Check, Diagnosis
 from openfes.errors import InputError, OpenFESError
 from openfes.estimators import ESTIMATORS, default_estimator
 from openfes.files import PathLike, writing_result
+from openfes.gpr.devices import small_fits
 from openfes.hills import FittedBias
 from openfes.reconstruction import reconstruct
 from openfes.report.citations import citations
@@ -87,7 +88,8 @@ def write_page(diagnosis: Diagnosis, path: Path) -> None:
     time = sum(walker.recording.last_step for walker in run.walkers) * manifest.timestep
     goal, error = Goal.read(run.directory), error_bar(surface, diagnosis.below)
     stop = goal and describe_stop(run.directory, goal, surface)
-    others = dict(_other_estimates(diagnosis))
+    with small_fits(len(diagnosis.data.axes)):
+        others, convergence = dict(_other_estimates(diagnosis)), Convergence.of(diagnosis, time)
     facts = {
         "Method": f"{manifest.settings['method']['name']}, reconstructed by {estimator}",
         "Simulated": f"{time:,.0f} ps at {manifest.temperature:g} K"
@@ -113,7 +115,7 @@ def write_page(diagnosis: Diagnosis, path: Path) -> None:
         jacobian_removed=surface.jacobian_removed,
         picture=_embedded(surface.plot()),
         **_landmarks(surface),
-        convergence=_embedded(Convergence.of(diagnosis, time).plot()),
+        convergence=_embedded(convergence.plot()),
         others=[_compared(name, other, surface) for name, other in others.items()],
         others_picture=others and _embedded(side_by_side({estimator: surface} | others)),
         citations=citations(manifest, estimator),

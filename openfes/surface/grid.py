@@ -1,5 +1,6 @@
 """The grid on which a surface is given, and functions tabulated on it."""
 
+import functools
 import math
 import numbers
 from collections.abc import Sequence
@@ -39,6 +40,7 @@ def grid_shape(axes: Sequence[Axis], bins: Bins) -> tuple[int, ...]:
     return shape
 
 
+@functools.lru_cache(maxsize=16)  # a periodic one takes a linear solve for each point
 def cardinal_spline(axis: Axis, count: int) -> NdBSpline:
     """The splines that are 1 at one grid point and 0 at the others, as one vector-valued spline."""
     points, values = axis.points(count), np.eye(count)

@@ -9,7 +9,7 @@ from torch.overrides import TorchFunctionMode
 
 from openfes.errors import InputError
 from openfes.gpr.basis import BasisPosterior
-from openfes.gpr.devices import find_device, row_chunks, tensor
+from openfes.gpr.devices import find_device, row_chunks, small_fits, tensor
 from openfes.gpr.exact import ExactSolver
 from openfes.gpr.fourier import FourierSolver
 from openfes.gpr.inducing import InducingSolver, grid_inducing_points
@@ -103,3 +103,15 @@ def test_chunks_follow_the_free_memory(monkeypatch):
 def test_a_missing_device_is_explained(name, message):
     with pytest.raises(InputError, match=message):
         find_device(name)
+
+
+@pytest.mark.parametrize(("dimensions", "within"), [(2, 1), (3, 2)])
+def test_small_fits_take_one_thread_and_give_the_rest_back(dimensions, within):
+    before = torch.get_num_threads()
+    torch.set_num_threads(2)
+    try:
+        with pytest.raises(InputError, match=str(within)), small_fits(dimensions):
+            raise InputError(str(torch.get_num_threads()))
+        assert torch.get_num_threads() == 2
+    finally:
+        torch.set_num_threads(before)
