@@ -22,6 +22,7 @@ from openfes.units import KCAL
 
 DI, TRI, DECA = "alanine-dipeptide", "alanine-tripeptide", "deca-alanine"
 FIXED = ("metadynamics", "abf", "abf-gpr", "eabf", "wtm-eabf")
+CLOSE = ("auto", "metadynamics", "abf-gpr")  # on deca-alanine; these get more seeds
 
 
 def run(work: Path, system: str, method: str, seed: int, picoseconds: float) -> Path:
@@ -39,13 +40,13 @@ def tripeptide(work: Path, targets: Targets) -> None:
 
 def deca_alanine(work: Path, targets: Targets) -> None:
     """There is no exact answer, so each run is held against all the others together."""
-    seeds, methods = (1, 2, 3), ("auto", *FIXED)
-    runs = {(m, seed): run(work, DECA, m, seed, 2000) for m in methods for seed in seeds}
+    seeds = {m: range(1, 8 if m in CLOSE else 4) for m in ("auto", *FIXED)}
+    runs = {(m, seed): run(work, DECA, m, seed, 2000) for m in seeds for seed in seeds[m]}
     errors = {}
     for key, directory in runs.items():
         own, reference = surface_after(directory, 2000, 101), pooled(runs, key)
         errors[key] = error(own, reference)
-    by_method = {m: np.array([errors[m, seed] for seed in seeds]) for m in methods}
+    by_method = {m: np.array([errors[m, seed] for seed in seeds[m]]) for m in seeds}
     for method, own in by_method.items():
         print(f"{method}: {own.mean():.2f} ± {stats.sem(own):.2f}, of", *own.round(2))
     best = min(by_method[method].mean() for method in FIXED)
