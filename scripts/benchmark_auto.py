@@ -22,7 +22,7 @@ from openfes.units import KCAL
 
 DI, TRI, DECA = "alanine-dipeptide", "alanine-tripeptide", "deca-alanine"
 FIXED = ("metadynamics", "abf", "abf-gpr", "eabf", "wtm-eabf")
-CLOSE = ("auto", "metadynamics", "abf-gpr")  # on deca-alanine; these get more seeds
+SEEDS = {"auto": 16, "metadynamics": 16, "abf-gpr": 7}  # on deca-alanine; the rest get 3
 
 
 def run(work: Path, system: str, method: str, seed: int, picoseconds: float) -> Path:
@@ -40,7 +40,7 @@ def tripeptide(work: Path, targets: Targets) -> None:
 
 def deca_alanine(work: Path, targets: Targets) -> None:
     """There is no exact answer, so each run is held against all the others together."""
-    seeds = {m: range(1, 8 if m in CLOSE else 4) for m in ("auto", *FIXED)}
+    seeds = {m: range(1, SEEDS.get(m, 3) + 1) for m in ("auto", *FIXED)}
     runs = {(m, seed): run(work, DECA, m, seed, 2000) for m in seeds for seed in seeds[m]}
     errors = {}
     for key, directory in runs.items():
