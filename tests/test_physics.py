@@ -27,6 +27,7 @@ BUNDLED_REFERENCE = ROOT / "systems/alanine-dipeptide-reference.dat"
 TRIPEPTIDE = ROOT / "systems/alanine-tripeptide.yaml"
 
 
+@pytest.mark.slow
 def test_mones_oscillator(tmp_path):
     wide, narrow, c, s = 1.0, 0.04, np.cos(np.pi / 6), np.sin(np.pi / 6)
     potential = f"({c}*x+{s}*y)^2/{2 * wide} + ({c}*y-{s}*x)^2/{2 * narrow}"
@@ -56,6 +57,7 @@ def test_a_flat_potential_between_walls_gives_a_flat_surface(tmp_path):
     assert np.ptp(openfes.reconstruct(tmp_path, estimator="hills").free_energy) < KT / 3
 
 
+@pytest.mark.slow
 def test_a_distance_with_a_dihedral(tmp_path):
     """A chain with a torsion potential, and a free bead on a spring to its first one."""
     topology, system = beads(5, [(0, 1), (1, 2), (2, 3)])

@@ -66,6 +66,7 @@ def test_the_bias_is_the_sum_of_the_deposits_without_the_constant(tmp_path):
     assert found == pytest.approx(expected, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_late_histogram_calls_for_a_higher_order_which_mends_the_estimate(tmp_path):
     def error():
         surface = openfes.reconstruct(tmp_path, estimator="hills-average")

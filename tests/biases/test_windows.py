@@ -102,6 +102,7 @@ def test_bad_settings(config, settings, message):
         Job(config, {"method": {"name": "umbrella", **settings}})
 
 
+@pytest.mark.slow
 def test_one_window_against_three_leaves_no_step_where_they_join(tmp_path):
     one = openfes.Umbrella(centres=[0], width=1.0)
     three = openfes.Umbrella(centres=[-0.7, 0, 0.7], width=0.3)

@@ -131,6 +131,7 @@ def test_a_cv_with_a_constrained_hydrogen_matches_an_unbiased_histogram(tmp_path
     assert rms(openfes.reconstruct(tmp_path).evaluate(centres) - expected) < 0.2
 
 
+@pytest.mark.slow
 def test_a_dihedral_in_a_rigidly_bonded_ring_matches_an_unbiased_histogram(tmp_path):
     bonds = [(n, (n + 1) % 6) for n in range(6)]
     topology, system = beads(6, bonds)
