@@ -1,3 +1,3 @@
-from openfes.cli import main
+from openfes.app.cli.main import main
 
 main()

@@ -14,11 +14,11 @@ from common import Targets, error, job, parser, reference_path, simulate, surfac
 from scipy import stats
 
 import openfes
-from openfes.measurements import Measurements
-from openfes.reconstruction import estimated
+from openfes.analysis.reconstruction import estimated
+from openfes.analysis.runs.reader import StoredRun
+from openfes.core.measurements.data import Measurements
+from openfes.core.units import KCAL
 from openfes.store.goal import steps_done
-from openfes.store.reader import StoredRun
-from openfes.units import KCAL
 
 DI, TRI, DECA = "alanine-dipeptide", "alanine-tripeptide", "deca-alanine"
 FIXED = ("metadynamics", "abf", "abf-gpr", "eabf", "wtm-eabf")

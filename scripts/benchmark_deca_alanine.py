@@ -11,7 +11,7 @@ import common
 import numpy as np
 
 import openfes
-from openfes.units import KCAL
+from openfes.core.units import KCAL
 
 
 def main() -> None:

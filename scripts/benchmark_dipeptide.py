@@ -9,7 +9,7 @@ import numpy as np
 from common import Targets, job, parser, reference_path, simulate, surface_after
 
 import openfes
-from openfes.units import KCAL
+from openfes.core.units import KCAL
 
 NAME = "alanine-dipeptide"
 SEEDS = range(1, 21)

@@ -20,8 +20,8 @@ import openxps
 import ufedmm
 from openmm import unit
 
-from openfes.dynamics.start import start
-from openfes.job import Job
+from openfes.app.workflows.job import Job
+from openfes.simulation.dynamics.start import start
 
 STEPS, ROUNDS = 2000, 25
 REFERENCE = openmm.Platform.getPlatformByName("Reference")

@@ -10,9 +10,9 @@ from pathlib import Path
 import common
 
 import openfes
-from openfes.estimators import ESTIMATORS
-from openfes.store.reader import StoredRun
-from openfes.units import KCAL
+from openfes.analysis.estimators import ESTIMATORS
+from openfes.analysis.runs.reader import StoredRun
+from openfes.core.units import KCAL
 
 # Cuendet and Tuckerman recommend the mean force on λ for both hot methods.
 OWN_ESTIMATOR = {

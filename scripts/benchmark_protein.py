@@ -12,7 +12,7 @@ import common
 import yaml
 from openmm import app
 
-from openfes.job import Job
+from openfes.app.workflows.job import Job
 
 CONFIG = {
     "system": {

@@ -34,8 +34,8 @@ from common import (
 from openmm import app, unit
 
 import openfes
-from openfes.job import Job
-from openfes.units import KCAL
+from openfes.app.workflows.job import Job
+from openfes.core.units import KCAL
 
 NAME = "alanine-dipeptide"
 GOAL = 0.2  # kcal/mol

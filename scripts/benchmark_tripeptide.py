@@ -19,7 +19,7 @@ from common import (
 )
 
 import openfes
-from openfes.units import KCAL
+from openfes.core.units import KCAL
 
 NAME = "alanine-tripeptide"
 SEEDS = (1, 2, 3)

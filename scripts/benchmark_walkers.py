@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 from common import SYSTEMS, Targets, job, parser, timed
 
-from openfes.dynamics.start import start
-from openfes.job import Job
-from openfes.store.bulletin import Bulletin
+from openfes.app.workflows.job import Job
+from openfes.simulation.dynamics.start import start
+from openfes.store.progress import WalkerProgress
 from openfes.store.streams import Mark, StreamWriter
 
 NAME, PICOSECONDS, ROUNDS = "alanine-dipeptide", 1000, 3
@@ -44,7 +44,7 @@ def exchange_seconds(directory: Path, lengths: list[int], news: list[int]) -> di
             for home, stream in zip(homes, streams, strict=True):
                 stream.append(rng.uniform((1, -3, -3, 0), (2, 3, 3, 1e-3), (count, 4)))
                 stream.flush()
-                Bulletin(marks={"hills-0": stream.mark}).post(home)
+                WalkerProgress(marks={"hills-0": stream.mark}).post(home)
             started = time.perf_counter()
             work.plan.exchange.run(simulation.context, 1)
             return time.perf_counter() - started

@@ -12,7 +12,7 @@ import numpy as np
 from common import HILLS, Targets, job, parser, step_cost
 
 import openfes
-from openfes.units import KCAL
+from openfes.core.units import KCAL
 
 NAME = "alanine-dipeptide-water"
 SEEDS = (1, 2)

@@ -16,11 +16,11 @@ import numpy as np
 import openmm
 
 import openfes
-from openfes.dynamics.start import start
-from openfes.job import Job
-from openfes.reconstruction import estimated
-from openfes.store.reader import StoredRun
-from openfes.units import KCAL
+from openfes.analysis.reconstruction import estimated
+from openfes.analysis.runs.reader import StoredRun
+from openfes.app.workflows.job import Job
+from openfes.core.units import KCAL
+from openfes.simulation.dynamics.start import start
 
 SYSTEMS = Path(__file__).resolve().parent.parent / "systems"
 HILLS = {"method__name": "metadynamics"}  # in place of the default method

@@ -15,7 +15,7 @@ import numpy as np
 from common import HILLS, error, job, parser, reference_path, simulate
 
 import openfes
-from openfes.units import KCAL
+from openfes.core.units import KCAL
 
 
 @dataclass(frozen=True)

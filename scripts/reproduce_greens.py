@@ -20,7 +20,7 @@ from openmm import app
 from scipy import optimize, special
 
 import openfes
-from openfes.units import BOLTZMANN, KCAL
+from openfes.core.units import BOLTZMANN, KCAL
 
 Floats = NDArray[np.float64]
 

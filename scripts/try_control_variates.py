@@ -17,13 +17,13 @@ import numpy as np
 from common import error, job, parser, reference_path
 
 import openfes
-from openfes.arrays import Floats
-from openfes.cvs.frames import Frames, cross, normalised
-from openfes.dynamics.plan import Plan
-from openfes.dynamics.start import start
+from openfes.core.arrays import Floats
+from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.gpr.devices import CPU, tensor
-from openfes.measurements import ForceSeries, Measurements
-from openfes.reporters import state as arrays
+from openfes.molecules import state as arrays
+from openfes.molecules.frames import Frames, cross, normalised
+from openfes.simulation.dynamics.plan import Plan
+from openfes.simulation.dynamics.start import start
 
 # The time in ps, the seeds, the bins, and the highest order of the harmonics.
 CASES = {

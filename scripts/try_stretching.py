@@ -12,9 +12,9 @@ import numpy as np
 from common import job, parser
 from try_control_variates import record
 
-from openfes.cvs.base import Field
-from openfes.cvs.distance import Translation
-from openfes.cvs.frames import Frames
+from openfes.molecules.cvs.base import Field
+from openfes.molecules.cvs.distance import Translation
+from openfes.molecules.frames import Frames
 
 ACROSS = {"cvs": {"ends": {"distance": [1, 18], "range": ["3 angstrom", "9 angstrom"]}}}
 # The time in ps, and the changes to the config.

@@ -10,11 +10,11 @@ import pytest
 from openmm import app
 
 import openfes
-from openfes.biases.force import BiasForce
-from openfes.store.reader import StoredRun
-from openfes.systems.build import build_system
-from openfes.systems.settings import SystemSettings
-from openfes.units import BOLTZMANN
+from openfes.analysis.runs.reader import StoredRun
+from openfes.core.units import BOLTZMANN
+from openfes.molecules.systems.build import build_system
+from openfes.molecules.systems.settings import SystemSettings
+from openfes.simulation.biases.force import BiasForce
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT.parent / "shared/reference/alanine-dipeptide-ff99sb-vacuum.dat"

@@ -13,12 +13,12 @@ import yaml
 from helpers import CONFIG, ROOT, cli
 
 import openfes
-from openfes.batch.settings import SlurmSettings
-from openfes.biases import METHODS
-from openfes.config.schema import Config, CVSection, DynamicsSection, OutputSection
-from openfes.estimators import ESTIMATORS
-from openfes.job import Job
-from openfes.systems.settings import SystemSettings
+from openfes.analysis.estimators import ESTIMATORS
+from openfes.app.batch.settings import SlurmSettings
+from openfes.app.config.schema import Config, CVSection, DynamicsSection, OutputSection
+from openfes.app.workflows.job import Job
+from openfes.molecules.systems.settings import SystemSettings
+from openfes.simulation.methods import METHODS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -9,10 +9,10 @@ from filelock import FileLock
 from helpers import KT, beads, particle_in, rms, simulate
 
 import openfes
-from openfes.axis import mesh
-from openfes.biases import METHODS
-from openfes.errors import InputError
-from openfes.estimators import ESTIMATORS
+from openfes.analysis.estimators import ESTIMATORS
+from openfes.core.axis import mesh
+from openfes.core.errors import InputError
+from openfes.simulation.methods import METHODS
 
 FORCES = {"gpr", "lsrbf", "mean-force"}
 REWEIGHTED = {"histogram", "kriging"}

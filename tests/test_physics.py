@@ -18,9 +18,9 @@ from helpers import (
 )
 
 import openfes
-from openfes.dynamics.start import start
-from openfes.job import Job
-from openfes.units import KCAL
+from openfes.app.workflows.job import Job
+from openfes.core.units import KCAL
+from openfes.simulation.dynamics.start import start
 
 DIPEPTIDE = ROOT / "systems/alanine-dipeptide.yaml"
 BUNDLED_REFERENCE = ROOT / "systems/alanine-dipeptide-reference.dat"

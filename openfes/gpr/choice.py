@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import torch
 
-from openfes.arrays import Floats
-from openfes.axis import Axis
+from openfes.core.arrays import Floats
+from openfes.core.axis import Axis
 from openfes.gpr import fourier
 from openfes.gpr.basis import BasisSolver
 from openfes.gpr.devices import CPU

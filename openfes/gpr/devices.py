@@ -8,7 +8,7 @@ import torch
 from numpy.typing import ArrayLike
 from torch import Tensor
 
-from openfes.errors import InputError, OpenFESError
+from openfes.core.errors import InputError, OpenFESError
 
 CPU = torch.device("cpu")
 

@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from openfes.errors import InputError
+from openfes.core.errors import InputError
 from openfes.gpr.devices import CPU, cholesky, row_chunks, solve_lower, standard_normal, take
 from openfes.gpr.hyperparameters import maximise
 from openfes.gpr.kernels import Kernel

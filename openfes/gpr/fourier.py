@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor
 
-from openfes.errors import InputError
+from openfes.core.errors import InputError
 from openfes.gpr import transforms
 from openfes.gpr.basis import BasisPosterior, BasisSolver, NormalEquations, PriorRoot
 from openfes.gpr.devices import CPU, inverse_diagonal, row_chunks, take, tensor

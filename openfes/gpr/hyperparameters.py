@@ -9,7 +9,7 @@ import torch
 from scipy import optimize
 from torch import Tensor
 
-from openfes.arrays import Floats
+from openfes.core.arrays import Floats
 from openfes.gpr.kernels import Kernel
 
 # A weak log-normal prior keeps a length finite where the data say little about it.

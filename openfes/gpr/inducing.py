@@ -10,8 +10,8 @@ import torch
 from scipy.cluster.vq import kmeans2
 from torch import Tensor
 
-from openfes.arrays import Floats
-from openfes.axis import Axis, mesh
+from openfes.core.arrays import Floats
+from openfes.core.axis import Axis, mesh
 from openfes.gpr.basis import BasisPosterior, BasisSolver, NormalEquations, PriorRoot
 from openfes.gpr.devices import CPU, cholesky, row_chunks, solve_lower, take, tensor
 from openfes.gpr.hyperparameters import maximise

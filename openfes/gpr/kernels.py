@@ -8,8 +8,8 @@ from itertools import combinations
 import torch
 from torch import Tensor
 
-from openfes.axis import Axis
-from openfes.errors import InputError
+from openfes.core.axis import Axis
+from openfes.core.errors import InputError
 
 Scalar = float | Tensor  # a tensor only while the marginal likelihood is being differentiated
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import torch
 from torch import Tensor
 
-from openfes.axis import Axis
+from openfes.core.axis import Axis
 from openfes.gpr.devices import cholesky, row_chunks, take, tensor
 
 _ORDER = 4  # the highest total order of the harmonics in ln σ²

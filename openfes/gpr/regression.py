@@ -18,8 +18,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from openfes.arrays import Floats
-from openfes.axis import Axis
+from openfes.core.arrays import Floats
+from openfes.core.axis import Axis
 from openfes.gpr.basis import BasisPosterior
 from openfes.gpr.choice import Choices
 from openfes.gpr.devices import tensor

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from openfes.arrays import Arrays, Floats
+from openfes.core.arrays import Arrays, Floats
 from openfes.gpr.basis import BasisPosterior
 from openfes.gpr.devices import CPU, standard_normal, tensor
 from openfes.gpr.fourier import FourierSolver

@@ -14,7 +14,7 @@ import torch
 from scipy import special
 from torch import Tensor
 
-from openfes.axis import Axis
+from openfes.core.axis import Axis
 from openfes.gpr.kernels import Kernel, Scalar
 
 _LOG_SCALES = np.arange(-11.2, 3.0, 0.35)  # the trapezoid rule in ln s converges exponentially

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from openfes.arrays import Arrays
-from openfes.errors import OpenFESError
-from openfes.files import replacing
+from openfes.core.arrays import Arrays
+from openfes.core.errors import OpenFESError
+from openfes.core.files import replacing
 from openfes.store.streams import Mark
 
 logger = logging.getLogger(__name__)

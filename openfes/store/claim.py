@@ -21,7 +21,7 @@ from typing import Any
 
 import psutil
 
-from openfes.errors import OpenFESError
+from openfes.core.errors import OpenFESError
 
 logger = logging.getLogger(__name__)
 

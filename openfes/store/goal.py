@@ -7,10 +7,10 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import BaseModel
 
-from openfes.files import write_text
-from openfes.store.bulletin import Bulletin
+from openfes.core.files import write_text
 from openfes.store.checkpoint import recover
 from openfes.store.claim import holders
+from openfes.store.progress import WalkerProgress
 from openfes.store.writer import started_walkers, walker_directory
 
 State = Literal["not started", "running", "stopped", "finished", "failed", "died"]
@@ -72,38 +72,38 @@ class Goal(_Note):
 def steps_done(run: Path) -> int:
     """Of all walkers, as of their last checkpoints."""
     walkers = started_walkers(run) if run.is_dir() else []
-    bulletins = (Bulletin.read(walker_directory(run, walker)) for walker in walkers)
-    return sum(bulletin.step for bulletin in bulletins if bulletin)
+    progress_files = (WalkerProgress.read(walker_directory(run, walker)) for walker in walkers)
+    return sum(progress.step for progress in progress_files if progress)
 
 
 @dataclass(frozen=True)
-class Standing:
+class WalkerStatus:
     """Where a walker is, as of its last checkpoint."""
 
     state: State
-    bulletin: Bulletin
+    progress: WalkerProgress
     detail: str = ""
 
     @classmethod
-    def of(cls, run: Path, walker: int, steps: int | None) -> "Standing":
+    def of(cls, run: Path, walker: int, steps: int | None) -> "WalkerStatus":
         """`steps` are those that it is to take, if that is known."""
-        # The claim comes first: a walker posts its last bulletin before it lets go.
+        # The claim comes first: a walker posts its last progress before it lets go.
         claims, directory = holders(run, walker), walker_directory(run, walker)
-        bulletin = Bulletin.read(directory)
-        if bulletin is None and (checkpoint := recover(directory).checkpoint):
-            bulletin = Bulletin(step=checkpoint.step)
+        progress = WalkerProgress.read(directory)
+        if progress is None and (checkpoint := recover(directory).checkpoint):
+            progress = WalkerProgress(step=checkpoint.step)
         for holder in claims:
             if holder.alive(time.time()) is not False:
-                return cls("running", bulletin or Bulletin(), str(holder))
-        if bulletin and steps is not None and bulletin.step >= steps:
-            return cls("finished", bulletin)
+                return cls("running", progress or WalkerProgress(), str(holder))
+        if progress and steps is not None and progress.step >= steps:
+            return cls("finished", progress)
         if claims:
-            return cls("died", bulletin or Bulletin(), f"it was {claims[0]}")
-        if bulletin is None:
-            return cls("not started", Bulletin())
-        return cls("failed" if bulletin.failure else "stopped", bulletin, bulletin.failure or "")
+            return cls("died", progress or WalkerProgress(), f"it was {claims[0]}")
+        if progress is None:
+            return cls("not started", WalkerProgress())
+        return cls("failed" if progress.failure else "stopped", progress, progress.failure or "")
 
 
-def standings(run: Path, goal: Goal) -> list[Standing]:
+def walker_statuses(run: Path, goal: Goal) -> list[WalkerStatus]:
     targets = [0] * len(goal.steps) if goal.reached(run) else goal.steps
-    return [Standing.of(run, walker, steps) for walker, steps in enumerate(targets)]
+    return [WalkerStatus.of(run, walker, steps) for walker, steps in enumerate(targets)]

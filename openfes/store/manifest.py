@@ -10,14 +10,14 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from openfes._version import __version__
-from openfes.axis import Axis
-from openfes.bases import Walls
-from openfes.errors import InputError, OpenFESError
-from openfes.files import write_first, write_text
-from openfes.measurements import Supply
-from openfes.rotamers import Rotor
-from openfes.springs import Springs
-from openfes.units import TIME, whole_steps
+from openfes.core.axis import Axis
+from openfes.core.errors import InputError, OpenFESError
+from openfes.core.files import write_first, write_text
+from openfes.core.measurements.bases import Walls
+from openfes.core.measurements.data import Supply
+from openfes.core.measurements.rotamers import Rotor
+from openfes.core.measurements.springs import Springs
+from openfes.core.units import TIME, whole_steps
 
 FORMAT_VERSION = 2
 FILE_NAME = "run.json"
@@ -25,7 +25,7 @@ FLATTENED = "flattened.dat"  # in a walker's directory: the surface that a fixed
 
 # How the bias at each moment can be had from a stored run: from streams of hills, of Green's
 # function deposits or of OPES's kernels, from a fixed surface, or not at all.
-Past = Literal["hills", "greens", "opes", "fixed", "unknown"]
+BiasKind = Literal["hills", "greens", "opes", "fixed", "unknown"]
 
 
 class Manifest(BaseModel):
@@ -45,7 +45,7 @@ class Manifest(BaseModel):
     effective_masses: dict[str, float] = {}  # of the CVs at the start, in Da·nm² per squared unit
     springs: Springs | None = None
     degrees_of_freedom: int | None = None  # of the atoms
-    past: Past = "hills"
+    past: BiasKind = "hills"
     windows: tuple[float, ...] | None = None  # the κ of umbrella windows, by CV
     constrained: bool = False  # whether constraints held the CVs in windows
     icfs: bool = True  # whether the samples have them

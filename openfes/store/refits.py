@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from openfes.arrays import Floats
-from openfes.axis import Axis
-from openfes.errors import OpenFESError
-from openfes.files import replacing
-from openfes.measurements import PastBias, summed_slices
-from openfes.surface.grid import regridded
+from openfes.core.arrays import Floats
+from openfes.core.axis import Axis
+from openfes.core.errors import OpenFESError
+from openfes.core.files import replacing
+from openfes.core.grid import regridded
+from openfes.core.measurements.data import PastBias, summed_slices
 
 STREAM = "refits"
 

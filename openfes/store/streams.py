@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from openfes.arrays import Floats
+from openfes.core.arrays import Floats
 
 _BUFFER_BYTES = 1 << 18
 _READ_BYTES = 1 << 22

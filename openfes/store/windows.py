@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from openfes.arrays import Arrays, Indices
-from openfes.errors import OpenFESError
-from openfes.files import replacing
+from openfes.core.arrays import Arrays, Indices
+from openfes.core.errors import OpenFESError
+from openfes.core.files import replacing
 
 _CHECKPOINTS = 3  # that may be resumed from: the one being written, and the two on disk
 

@@ -6,10 +6,10 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from openfes.arrays import Arrays
-from openfes.store.bulletin import Bulletin
+from openfes.core.arrays import Arrays
 from openfes.store.checkpoint import Checkpoint, checkpoint_to_resume, stream_path
 from openfes.store.claim import Claim
+from openfes.store.progress import WalkerProgress
 from openfes.store.streams import Mark, StreamWriter
 
 
@@ -29,7 +29,7 @@ class WalkerStore:
         run.mkdir(parents=True, exist_ok=True)
         self.directory = walker_directory(run, walker)
         self.streams: dict[str, StreamWriter] = {}
-        self.bulletin = Bulletin()
+        self.progress = WalkerProgress()
         self.claim = Claim(run, walker)
 
     def last_checkpoint(self) -> Checkpoint | None:
@@ -53,15 +53,15 @@ class WalkerStore:
         marks = {name: stream.mark for name, stream in self.streams.items()}
         self.claim.check()
         Checkpoint(step, marks, states).save(self.directory)
-        self.bulletin.step, self.bulletin.marks = step, marks
-        self.bulletin.post(self.directory)
+        self.progress.step, self.progress.marks = step, marks
+        self.progress.post(self.directory)
 
     def report_failure(self, message: str) -> None:
         """For `openfes status`, if the disk and the claim allow."""
         with contextlib.suppress(Exception):
             self.claim.check()
-            self.bulletin.failure = message
-            self.bulletin.post(self.directory)
+            self.progress.failure = message
+            self.progress.post(self.directory)
 
     def close(self) -> None:
         for stream in self.streams.values():

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from openfes.arrays import Mask
+from openfes.core.arrays import Mask
 from openfes.surface.surface import Surface
 
 FEW = 0.02  # of the region of interest; so much may stay unvisited

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import optimize, sparse
 from scipy.sparse import csgraph
 
-from openfes.arrays import Floats
-from openfes.surface.grid import nearest_points
+from openfes.core.arrays import Floats
+from openfes.core.grid import nearest_points
 from openfes.surface.minima import Minimum, error_between
 from openfes.surface.surface import Estimate, Surface
 

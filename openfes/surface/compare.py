@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from openfes import units
-from openfes.arrays import Floats, Mask
-from openfes.axis import mesh
-from openfes.errors import InputError
-from openfes.files import PathLike
+from openfes.core import units
+from openfes.core.arrays import Floats, Mask
+from openfes.core.axis import mesh
+from openfes.core.errors import InputError
+from openfes.core.files import PathLike
 from openfes.surface.surface import Surface
 
 logger = logging.getLogger(__name__)

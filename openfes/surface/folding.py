@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from openfes.arrays import Floats
-from openfes.axis import Axis, mesh
-from openfes.errors import InputError
-from openfes.measurements import Projection
-from openfes.surface.grid import cell_shares, nearest_points
+from openfes.core.arrays import Floats
+from openfes.core.axis import Axis, mesh
+from openfes.core.errors import InputError
+from openfes.core.grid import cell_shares, nearest_points
+from openfes.core.measurements.data import Projection
 from openfes.surface.surface import Surface
 
 _NODES = 1_500_000  # of the quadrature, in all

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from openfes.axis import Axis
-from openfes.errors import InputError
-from openfes.surface.grid import volume_element
+from openfes.core.axis import Axis
+from openfes.core.errors import InputError
+from openfes.core.grid import volume_element
 from openfes.surface.surface import Surface
 
 _CURVED = ("distance", "angle")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import ndimage, optimize
 
-from openfes.arrays import Floats
+from openfes.core.arrays import Floats
 
 if TYPE_CHECKING:
     from openfes.surface.surface import Surface

@@ -13,11 +13,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from openfes import units
-from openfes.arrays import Floats
-from openfes.axis import Axis, mesh
-from openfes.errors import InputError
-from openfes.files import writing_result
+from openfes.core import units
+from openfes.core.arrays import Floats
+from openfes.core.axis import Axis, mesh
+from openfes.core.errors import InputError
+from openfes.core.files import writing_result
 from openfes.surface.summary import display_unit, shown_value
 from openfes.surface.surface import Surface
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 
-from openfes.arrays import Floats, Mask
-from openfes.axis import Axis
+from openfes.core.arrays import Floats, Mask
+from openfes.core.axis import Axis
 
 logger = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from openfes.axis import mesh
+from openfes.core.axis import mesh
 from openfes.surface.surface import Surface
 
 _SMOOTHING = 0.7  # widths of a spring

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from openfes.axis import Axis
+from openfes.core.axis import Axis
 from openfes.surface.surface import Estimate, Surface
 
 _SHOWN = 6

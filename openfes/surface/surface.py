@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import logsumexp
 
-from openfes import units
-from openfes.arrays import Floats, Mask
-from openfes.axis import Axis
-from openfes.errors import InputError
-from openfes.files import PathLike
-from openfes.formats.plumed_grid import GridFile
-from openfes.settings import check_names
-from openfes.surface.grid import cardinal_spline, cell_shares, interpolant, volume_element
+from openfes.core import units
+from openfes.core.arrays import Floats, Mask
+from openfes.core.axis import Axis
+from openfes.core.errors import InputError
+from openfes.core.files import PathLike
+from openfes.core.grid import cardinal_spline, cell_shares, interpolant, volume_element
+from openfes.core.settings import check_names
+from openfes.surface.formats.plumed_grid import GridFile
 from openfes.surface.minima import Minimum, find_minima
 from openfes.surface.quadrature import warn_if_coarse, warn_if_cut_off
 from openfes.surface.writing import save

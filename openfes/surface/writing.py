@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from openfes import units
-from openfes.axis import mesh
-from openfes.errors import InputError, suggest
-from openfes.files import writing_result
-from openfes.formats.colvars_grid import write_grid
-from openfes.formats.plumed_grid import GridFile
+from openfes.core import units
+from openfes.core.axis import mesh
+from openfes.core.errors import InputError, suggest
+from openfes.core.files import writing_result
+from openfes.surface.formats.colvars_grid import write_grid
+from openfes.surface.formats.plumed_grid import GridFile
 
 if TYPE_CHECKING:
     from openfes.surface.surface import Surface

@@ -7,9 +7,9 @@ import numpy as np
 from common import reference_path
 
 import openfes
-from openfes.arrays import Floats
-from openfes.surface.grid import nearest_points
-from openfes.units import KCAL
+from openfes.core.arrays import Floats
+from openfes.core.grid import nearest_points
+from openfes.core.units import KCAL
 
 CUTOFF = 12 * KCAL  # Cuendet's c
 

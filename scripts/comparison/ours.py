@@ -8,9 +8,9 @@ from common import job, reference_path
 from comparison.curves import Curves, System
 
 import openfes
-from openfes.arrays import Floats
-from openfes.dynamics.start import start
-from openfes.store.reader import StoredRun
+from openfes.analysis.runs.reader import StoredRun
+from openfes.core.arrays import Floats
+from openfes.simulation.dynamics.start import start
 
 
 def recipes(system: System) -> dict[str, tuple[dict, dict[str, str | None]]]:

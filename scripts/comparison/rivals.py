@@ -16,10 +16,10 @@ from common import job
 from comparison.curves import DIPEPTIDE, Curves
 from openmm import app
 
-from openfes.arrays import Floats
-from openfes.axis import mesh
-from openfes.dynamics.plan import Plan
-from openfes.units import KCAL
+from openfes.core.arrays import Floats
+from openfes.core.axis import mesh
+from openfes.core.units import KCAL
+from openfes.simulation.dynamics.plan import Plan
 
 SETTINGS = {
     "openmm.app.Metadynamics": [

@@ -7,7 +7,7 @@ from helpers import MODELS
 from torch._subclasses.fake_tensor import FakeTensor, FakeTensorMode
 from torch.overrides import TorchFunctionMode
 
-from openfes.errors import InputError
+from openfes.core.errors import InputError
 from openfes.gpr.basis import BasisPosterior
 from openfes.gpr.devices import find_device, row_chunks, small_fits, tensor
 from openfes.gpr.exact import ExactSolver

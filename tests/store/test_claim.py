@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from helpers import dipeptide_simulation, snapshot
 
-from openfes.errors import OpenFESError
+from openfes.core.errors import OpenFESError
 from openfes.store import claim
 from openfes.store.claim import Claim, holders
 

@@ -7,9 +7,9 @@ import pytest
 from helpers import ROOT, snapshot, stream
 
 import openfes
-from openfes.dynamics.start import start
-from openfes.job import Job
-from openfes.store.reader import StoredRun
+from openfes.analysis.runs.reader import StoredRun
+from openfes.app.workflows.job import Job
+from openfes.simulation.dynamics.start import start
 
 
 @pytest.fixture

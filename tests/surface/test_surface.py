@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy import integrate, special
 
 import openfes
-from openfes.axis import mesh
-from openfes.errors import InputError
-from openfes.surface.grid import cell_shares
+from openfes.core.axis import mesh
+from openfes.core.errors import InputError
+from openfes.core.grid import cell_shares
 
 
 def tabulated(axes, shape, energy, draws=None):

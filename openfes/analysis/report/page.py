@@ -1,0 +1,185 @@
+"""One HTML page that needs no other file, no script and no network."""
+
+import base64
+import io
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import yaml
+from matplotlib.figure import Figure
+
+from openfes._version import __version__
+from openfes.analysis.diagnostics.checks import Check, Diagnosis
+from openfes.analysis.estimators import ESTIMATORS, default_estimator
+from openfes.analysis.reconstruction import reconstruct
+from openfes.analysis.report.citations import citations
+from openfes.analysis.report.convergence import Convergence
+from openfes.analysis.runs.reader import StoredRun
+from openfes.analysis.target import describe_stop
+from openfes.core.errors import InputError, OpenFESError
+from openfes.core.files import PathLike, writing_result
+from openfes.core.measurements.hills import FittedBias
+from openfes.core.units import KCAL
+from openfes.core.validation import validated_choice
+from openfes.gpr.devices import small_fits
+from openfes.store.goal import Goal
+from openfes.surface.accuracy import error_bar
+from openfes.surface.barriers import lowest_passes
+from openfes.surface.compare import compare
+from openfes.surface.jacobian import without_jacobians
+from openfes.surface.plotting import side_by_side
+from openfes.surface.summary import shown_value
+from openfes.surface.surface import Estimate, Surface
+
+FILE_NAME = "report.html"
+
+_MARK = b'<meta name="generator" content="openfes'
+_MINIMA, _JOINED = 8, 5  # those that are listed, and those between which passes are
+_HIGHEST = 40.0  # kJ/mol, of a listed minimum
+# The quick estimators, and the most CVs on which each is quick and has enough samples.
+_OTHERS = {"gpr": 2, "mean-force": 4, "hills": 4, "histogram": 2, "czar": 2, "wham": 2}
+
+
+def diagnose(run: PathLike) -> list[Check]:
+    """Check a stored run for signs that its surface is wrong by more than its error bars."""
+    return _diagnosis(Path(run)).checks
+
+
+def write_report(run: PathLike, path: PathLike | None = None) -> list[Check]:
+    """Write a run's report, by default as `report.html` in its directory, and give its checks."""
+    target = Path(run, FILE_NAME) if path is None else Path(path)
+    if not may_replace(target):
+        raise OpenFESError(f"{target} exists, and is no report. Remove it, or name another file.")
+    diagnosis = _diagnosis(Path(run))
+    write_page(diagnosis, target)
+    return diagnosis.checks
+
+
+def may_replace(path: Path) -> bool:
+    if not path.is_file():
+        return not path.exists()
+    with path.open("rb") as file:
+        return not (start := file.read(500)) or _MARK in start
+
+
+def _diagnosis(run: Path) -> Diagnosis:
+    """Of the surface as the run's last config asked for it."""
+    stored, goal = StoredRun(run), Goal.read(run)
+    try:
+        output = dict(yaml.safe_load((run / "resolved.yaml").read_bytes())["output"])
+        estimator = validated_choice(ESTIMATORS, output["estimator"], "output.estimator", True)
+    except (OSError, yaml.YAMLError, LookupError, TypeError, ValueError):
+        output, estimator = {}, default_estimator(stored.manifest.supplies())
+    options = {key: output[key] for key in ("bins", "jacobian") if key in output}
+    surface = reconstruct(run, estimator=estimator, **options)
+    stop = goal and describe_stop(run, goal, surface)
+    if stop and not stop[0]:
+        surface = replace(surface, warnings=(*surface.warnings, stop[1]))
+    return Diagnosis(stored, surface, estimator.name, goal.below if goal else None)
+
+
+def write_page(diagnosis: Diagnosis, path: Path) -> None:
+    estimator = diagnosis.estimator
+    run, surface, manifest = diagnosis.run, diagnosis.surface, diagnosis.run.manifest
+    time = sum(walker.recording.last_step for walker in run.walkers) * manifest.timestep
+    goal, error = Goal.read(run.directory), error_bar(surface, diagnosis.below)
+    stop = goal and describe_stop(run.directory, goal, surface)
+    with small_fits(len(diagnosis.data.axes)):
+        others, convergence = dict(_other_estimates(diagnosis)), Convergence.of(diagnosis, time)
+    facts = {
+        "Method": f"{manifest.settings['method']['name']}, reconstructed by {estimator}",
+        "Simulated": f"{time:,.0f} ps at {manifest.temperature:g} K"
+        + f", by {len(run.walkers)} walkers" * (len(run.walkers) > 1),
+        "Error bar": f"{error:.2f} kJ/mol, or {error / KCAL:.3f} kcal/mol"
+        if math.isfinite(error)
+        else "none with this estimator",
+        "Visited": f"{100 * surface.visited.mean():.0f} % of the grid",
+    }
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("openfes.analysis.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    text = environment.get_template("page.html").render(
+        name=run.directory.resolve().name,
+        version=__version__,
+        cvs=[axis.name for axis in surface.axes],
+        facts=facts,
+        below=diagnosis.below,
+        stop=stop and stop[0] and stop[1],
+        checks=diagnosis.checks,
+        jacobian_removed=surface.jacobian_removed,
+        picture=_embedded(surface.plot()),
+        **_landmarks(surface),
+        convergence=_embedded(convergence.plot()),
+        others=[_compared(name, other, surface) for name, other in others.items()],
+        others_picture=others and _embedded(side_by_side({estimator: surface} | others)),
+        citations=citations(manifest, estimator),
+        settings=yaml.safe_dump(manifest.settings, sort_keys=False, allow_unicode=True),
+        versions=manifest.versions,
+    )
+    with writing_result(path) as file:
+        file.write(text.encode())
+
+
+def _landmarks(surface: Surface) -> dict[str, Any]:
+    def place(position: dict[str, float]) -> list[str]:
+        return [shown_value(axis, position[axis.name]) for axis in surface.axes]
+
+    def energy(found: Estimate, unit: float = 1.0) -> str:
+        error = f" ± {found.error / unit:.2f}" if 0 < found.error < math.inf else ""
+        return f"{found.value / unit:.2f}{error}"
+
+    minima = surface.minima(below=_HIGHEST)[:_MINIMA]
+    levels = [Estimate(minimum.free_energy, minimum.error) for minimum in minima]
+    return {
+        "minima": [
+            [chr(ord("A") + n), *place(minimum.position), energy(level), energy(level, KCAL)]
+            for n, (minimum, level) in enumerate(zip(minima, levels, strict=True))
+        ],
+        "passes": [
+            [
+                " → ".join(chr(ord("A") + end) for end in found.ends),
+                *place(found.position),
+                *map(energy, found.heights),
+            ]
+            for found in lowest_passes(surface, minima[:_JOINED])
+        ],
+    }
+
+
+def _other_estimates(diagnosis: Diagnosis) -> Iterator[tuple[str, Surface]]:
+    surface = diagnosis.surface
+    removed = surface.jacobian_removed
+    steered = any(isinstance(hills, FittedBias) for hills in diagnosis.data.hills)
+    for name, most in _OTHERS.items():
+        able = ESTIMATORS[name].needs in diagnosis.supplies and not (name == "hills" and steered)
+        if able and name != diagnosis.estimator and len(diagnosis.data.axes) <= most:
+            try:
+                other = diagnosis.estimate(name)
+            except InputError:  # too few samples for its cells
+                continue
+            yield name, without_jacobians(other, removed)
+
+
+def _compared(name: str, other: Surface, surface: Surface) -> list[str]:
+    errors = other.error[other.visited]
+    bar = math.sqrt(float((errors**2).mean()))
+    own = [warning for warning in other.warnings if warning not in surface.warnings]
+    cells = [compare(other, surface).visited_rms, bar]
+    return [
+        name,
+        *(f"{value:.2f}" if math.isfinite(value) else "none" for value in cells),
+        f"{100 * other.visited.mean():.0f} %",
+        " ".join(own),
+    ]
+
+
+def _embedded(figure: Figure) -> str:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=110)
+    return "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()

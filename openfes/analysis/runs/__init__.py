@@ -1,0 +1,1 @@
+"""Turning the files of a stored run into measurements, warnings and notes."""

@@ -1,0 +1,1 @@
+"""The config, the workflows that run it, batch jobs, and the command line."""

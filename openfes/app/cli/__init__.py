@@ -1,0 +1,1 @@
+"""The `openfes` command, a thin layer over the public Python API."""

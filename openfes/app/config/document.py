@@ -1,0 +1,116 @@
+"""Reading YAML strictly, and remembering where each key came from."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from openfes.core.errors import InputError, OpenFESError
+from openfes.core.files import open_text
+
+_MAX_NODES = 100_000  # aliases can refer to themselves, or multiply without bound
+_MAX_CHARACTERS, _BYTES_PER_CHARACTER = 1_000_000, 200
+
+
+class Document:
+    """The data in a config file, after any overrides."""
+
+    def __init__(self, path: Path, overrides: Mapping[str, Any]) -> None:
+        self.path = path
+        self._lines: dict[str, int] = {}
+        self._overridden = list(overrides)
+        self._nodes = 0
+        with open_text(path) as file:
+            text = file.read(_MAX_CHARACTERS + 1)
+        if len(text) > _MAX_CHARACTERS:
+            memory = _BYTES_PER_CHARACTER * max(len(text), path.stat().st_size)
+            raise OpenFESError(
+                f"{path} is over {_MAX_CHARACTERS:,} characters, the limit for a config. Reading "
+                f"it would need about {memory / 1e9:.1f} GB. Check that "
+                "it is the right file, and give long lists of atoms as selections."
+            )
+        self.data = self._parse(text.replace("\xa0", " "))  # as pasted from a web page
+        for key, value in overrides.items():
+            self._set(key, value)
+
+    @contextmanager
+    def locating_errors(self) -> Iterator[None]:
+        """Put the file and the line in front of any input error raised inside."""
+        try:
+            yield
+        except InputError as error:
+            raise OpenFESError(f"{self._place(error.key)}: {error}") from None
+
+    def _place(self, key: str) -> str:
+        for changed in self._overridden:
+            if f"{key}.".startswith(f"{changed}.") or changed.startswith(f"{key}."):
+                return f"{self.path}, with --set {changed}"
+        while key and key not in self._lines:
+            key = key.rpartition(".")[0]
+        return f"{self.path}, line {self._lines[key]}" if key else str(self.path)
+
+    def _parse(self, text: str) -> dict[str, Any]:
+        try:
+            self._index(yaml.compose(text, yaml.SafeLoader), "")
+            data = yaml.safe_load(text)
+        except yaml.MarkedYAMLError as error:
+            line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+            raise OpenFESError(
+                f"{self.path}{line}: this is not valid YAML ({error.problem}). Check the "
+                "brackets, the quotes and the indentation, which must be spaces and not tabs."
+            ) from None
+        except (yaml.YAMLError, ValueError, RecursionError):
+            data = None
+        if not isinstance(data, dict):
+            raise OpenFESError(
+                f"{self.path} is not a config: it must be YAML text with the sections system, "
+                "dynamics and cvs. `openfes init alanine-dipeptide` writes one to start from."
+            )
+        return data
+
+    def _index(self, node: yaml.Node | None, key: str) -> None:
+        self._nodes += 1
+        if self._nodes > _MAX_NODES:
+            raise ValueError("too many nodes")
+        if isinstance(node, yaml.SequenceNode):
+            for number, item in enumerate(node.value):
+                self._index(item, f"{key}.{number}")
+        elif isinstance(node, yaml.MappingNode):
+            seen: dict[str, int] = {}
+            for name, value in node.value:
+                inner, line = f"{key}.{name.value}".lstrip("."), name.start_mark.line + 1
+                if inner in seen:
+                    raise OpenFESError(
+                        f"{self.path}, line {line}: {inner} is given twice, here and on line "
+                        f"{seen[inner]}. Keep one."
+                    )
+                seen[inner] = self._lines[inner] = line
+                self._index(value, inner)
+
+    def _set(self, key: str, value: Any) -> None:
+        *sections, last = key.split(".")
+        target = self.data
+        for name in sections:
+            inner = target.get(name)
+            if name in ("method", "estimator") and isinstance(inner, str):
+                inner = {"name": inner}
+            if not isinstance(inner, dict | None):
+                raise OpenFESError(
+                    f"--set {key}: '{name}' holds a value and has no keys. Set it as a whole."
+                )
+            target[name] = dict(inner or {})  # a copy, since an alias may share the section
+            target = target[name]
+        target[last] = value
+
+
+def parse_override(text: str) -> tuple[str, Any]:
+    """Split `dynamics.duration=2 ns` into the key and its value, which is read as YAML."""
+    key, equals, value = text.partition("=")
+    try:
+        if equals and all(key.strip().split(".")):
+            return key.strip(), yaml.safe_load(value)
+    except (yaml.YAMLError, ValueError):
+        pass
+    raise OpenFESError(f"--set {text} is not understood. Write it as --set dynamics.duration=2ns.")

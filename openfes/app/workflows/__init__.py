@@ -1,0 +1,1 @@
+"""What each command does: load a config, simulate, reconstruct and report."""

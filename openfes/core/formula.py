@@ -1,0 +1,95 @@
+"""Arithmetic that a user writes. It is parsed into a tree, and the text itself is never run."""
+
+import ast
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from openfes.core.arrays import Floats
+from openfes.core.errors import InputError, suggest
+
+_LONGEST = 400  # characters
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    name: getattr(np, name) for name in ("sin", "cos", "tan", "tanh", "exp", "log", "sqrt", "abs")
+}
+_OPERATORS: dict[type, tuple[str, Callable[..., Any]]] = {
+    ast.Add: ("+", np.add),
+    ast.Sub: ("-", np.subtract),
+    ast.Mult: ("*", np.multiply),
+    ast.Div: ("/", np.divide),
+    ast.Pow: ("^", np.power),
+}
+
+# A number, the name of a variable, or an operator or function with its operands.
+Tree = float | str | tuple[Any, ...]
+
+
+class Formula:
+    """Numbers, `pi`, the `variables`, + - * / ^, brackets and a few functions.
+
+    >>> Formula("2*cos(x)^2", ["x"]).in_openmm({"x": "a0"})
+    '((2.0)*(cos(a0)^(2.0)))'
+    """
+
+    def __init__(self, text: str, variables: Sequence[str]) -> None:
+        self.text, self._variables = text, variables
+        self.used: set[str] = set()
+        if len(text) > _LONGEST:
+            raise InputError(f"the formula is too long. Use at most {_LONGEST} characters.")
+        try:
+            source = " ".join(text.replace("−", "-").replace("^", "**").split())
+            self._tree = self._read(ast.parse(source, mode="eval").body)
+        except InputError:
+            raise
+        except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError):
+            raise self._not_understood() from None
+
+    def evaluate(self, values: Mapping[str, Floats]) -> Floats:
+        functions = _FUNCTIONS | dict(_OPERATORS.values())
+
+        def value(tree: Tree) -> Any:
+            if isinstance(tree, tuple):
+                return functions[tree[0]](*map(value, tree[1:]))
+            return values[tree] if isinstance(tree, str) else tree
+
+        with np.errstate(all="ignore"):
+            return np.asarray(value(self._tree), dtype=np.float64)
+
+    def in_openmm(self, names: Mapping[str, str]) -> str:
+        """An expression in which each variable has the name that `names` gives it."""
+
+        def written(tree: Tree) -> str:
+            if not isinstance(tree, tuple):
+                return names[tree] if isinstance(tree, str) else f"({tree})"
+            operands = [written(operand) for operand in tree[1:]]
+            return f"{tree[0]}({operands[0]})" if len(tree) == 2 else f"({tree[0].join(operands)})"
+
+        return written(self._tree)
+
+    def _read(self, node: ast.expr) -> Tree:
+        match node:
+            case ast.Constant(value=int() | float() as number) if math.isfinite(number):
+                return float(number)
+            case ast.Name(id=name) if name in self._variables:
+                self.used.add(name)
+                return name
+            case ast.Name(id="pi"):
+                return math.pi
+            case ast.Name(id=name):
+                hint = suggest(name, self._variables) if self._variables else ""
+                raise InputError(f"'{name}' is not among the CVs under 'of'. {hint}")
+            case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
+                return ("-" if isinstance(sign, ast.USub) else "+", 0.0, self._read(operand))
+            case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
+                return (_OPERATORS[type(operator)][0], self._read(left), self._read(right))
+            case ast.Call(func=ast.Name(id=name), args=[only], keywords=[]) if name in _FUNCTIONS:
+                return (name, self._read(only))
+        raise self._not_understood()
+
+    def _not_understood(self) -> InputError:
+        return InputError(
+            f"the formula '{self.text}' is not understood. It may hold numbers, pi, CVs, "
+            f"+ - * / ^, brackets, and {', '.join(_FUNCTIONS)}."
+        )

@@ -1,0 +1,101 @@
+"""The grid on which a surface is given, and functions tabulated on it."""
+
+import functools
+import math
+import numbers
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.interpolate import NdBSpline, make_interp_spline
+
+from openfes.core.arrays import Floats, Indices, Mask
+from openfes.core.axis import Axis, within
+from openfes.core.errors import InputError
+
+Bins = int | Sequence[int] | None
+
+MAX_POINTS = 2_000_000
+_DEFAULT_BINS = {1: 100, 2: 48, 3: 24, 4: 24, 5: 10, 6: 7, 7: 5}
+_BYTES_PER_POINT = 1000  # with the draws behind the error bars
+
+
+def grid_shape(axes: Sequence[Axis], bins: Bins) -> tuple[int, ...]:
+    """The number of points along each axis."""
+    if bins is None:
+        bins = _DEFAULT_BINS.get(len(axes), 4)
+    counts = list(bins) if isinstance(bins, Sequence) else [bins] * len(axes)
+    if len(counts) != len(axes) or not all(
+        isinstance(n, numbers.Integral) and n >= 4 for n in counts
+    ):
+        raise InputError(
+            f"{bins} bins do not make a grid. Give a whole number of at least 4, "
+            f"or one for each of the {len(axes)} CVs."
+        )
+    shape = tuple(int(count) for count in counts)
+    if (points := math.prod(shape)) > MAX_POINTS:
+        raise InputError(
+            f"a grid of {points:,} points needs about {points * _BYTES_PER_POINT / 1e9:,.0f} GB, "
+            f"and the limit is {MAX_POINTS:,} points. Use fewer bins."
+        )
+    return shape
+
+
+@functools.lru_cache(maxsize=16)  # a periodic one takes a linear solve for each point
+def cardinal_spline(axis: Axis, count: int) -> NdBSpline:
+    """The splines that are 1 at one grid point and 0 at the others, as one vector-valued spline."""
+    points, values = axis.points(count), np.eye(count)
+    if axis.periodic:
+        points, values = np.append(points, axis.upper), np.vstack([values, values[:1]])
+    ends = "periodic" if axis.periodic else None
+    return make_interp_spline(points, values, k=min(3, count - 1), bc_type=ends)
+
+
+def interpolant(axes: Sequence[Axis], values: Floats) -> NdBSpline:
+    """The cubic spline through values on the grid."""
+    splines = [cardinal_spline(axis, count) for axis, count in zip(axes, values.shape, strict=True)]
+    for spline in splines:
+        values = np.tensordot(values, spline.c, axes=(0, 1))
+    return NdBSpline(tuple(s.t for s in splines), values, tuple(s.k for s in splines))
+
+
+def regridded(axes: Sequence[Axis], values: Floats, grids: Sequence[Floats]) -> Floats:
+    """That spline on the product of other `grids`."""
+    for axis, count, grid in zip(axes, values.shape, grids, strict=True):
+        values = np.tensordot(values, cardinal_spline(axis, count)(grid), axes=(0, 1))
+    return values
+
+
+def volume_element(axis: Axis, points: Floats) -> Floats:
+    """The Jacobian of a distance or an angle: r² or sin θ."""
+    return points**2 if axis.unit == "nm" else np.sin(points)
+
+
+def cell_shares(axis: Axis, count: int, bounds: tuple[float, float] | None = None) -> Floats:
+    """The share of each grid point's cell that lies within `bounds` and on the axis.
+
+    On a periodic axis the interval runs upwards from the first bound, and may cross the seam.
+    """
+    spacing, points = axis.spacing(count), axis.points(count)
+    lower, upper = bounds or (axis.lower, axis.upper)
+    shifts = [0.0]
+    if axis.periodic:
+        length = axis.span if upper - lower >= axis.span else (upper - lower) % axis.span
+        lower = float(axis.wrap(lower))
+        upper, shifts = lower + length, [0.0, axis.span, 2 * axis.span]
+    else:
+        lower, upper = max(lower, axis.lower), min(upper, axis.upper)
+    centres = points + np.array(shifts)[:, None]
+    overlaps = np.minimum(centres + spacing / 2, upper) - np.maximum(centres - spacing / 2, lower)
+    shares: Floats = overlaps.clip(min=0).sum(axis=0) / spacing
+    return shares
+
+
+def nearest_points(
+    axes: Sequence[Axis], shape: Sequence[int], points: Floats
+) -> tuple[Indices, Mask]:
+    """The flat index of the nearest grid point, and whether the point lies within the bounds."""
+    flat = np.zeros(len(points), dtype=np.intp)
+    for axis, count, column in zip(axes, shape, points.T, strict=True):
+        places = np.rint((column - axis.lower) / axis.spacing(count)).astype(np.intp)
+        flat = flat * count + (places % count if axis.periodic else places.clip(0, count - 1))
+    return flat, within(axes, points)

@@ -1,0 +1,238 @@
+"""What estimators work from: arrays and CV domains, whatever engine made them."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import Enum
+from typing import Any, Literal, Protocol
+
+import numpy as np
+
+from openfes.core.arrays import Floats
+from openfes.core.axis import Axis, mesh
+from openfes.core.errors import InputError
+from openfes.core.measurements.hills import Hills
+from openfes.core.measurements.windows import Umbrellas
+from openfes.core.units import BOLTZMANN
+
+
+class Supply(Enum):
+    """What an estimator may need of a run, in the words of the error that says it is missing."""
+
+    FORCES = "forces: ICFs, or those of extended variables"
+    SAMPLES = "forces all over the surface, and not only at the centres of windows"
+    HILLS = "hills on all CVs together, with no other bias beside them"
+    POTENTIAL = "a bias whose past is known, as that of ABF or windows is not, alike in all runs"
+    POTENTIAL_AND_FORCES = "what 'histogram' needs, and CVs that are not functions of others"
+    SPRINGS = "extended variables"
+    ALL_SPRINGS = "an extended variable for every CV, with the same springs in all runs"
+    UMBRELLAS = "umbrella windows"
+    WINDOWS = "windows, for 'forces: windows'"
+
+
+@dataclass(frozen=True)
+class ForceSeries:
+    """The samples of one trajectory, in time order, read on demand.
+
+    `read(start, stop)` gives the CV values and the ICFs of those rows, each with
+    shape (rows, CVs). An ICF's mean at z is −∇A(z). If the rows are instead independent
+    mean forces, `errors` may hold their standard deviations.
+    """
+
+    count: int
+    read: Callable[[int, int], tuple[Floats, Floats]]
+    errors: Floats | None = None
+
+    @classmethod
+    def in_memory(
+        cls, values: Floats, forces: Floats, errors: Floats | None = None
+    ) -> "ForceSeries":
+        return cls(
+            len(values), lambda start, stop: (values[start:stop], forces[start:stop]), errors
+        )
+
+    @classmethod
+    def of_windows(cls, windows: Iterable[Sequence[Floats]], count: int) -> "ForceSeries":
+        """From the place, the mean force and its error in each window, along `count` CVs."""
+        return cls.in_memory(*np.array(list(windows)).reshape(-1, 3, count).swapaxes(0, 1))
+
+    def part(self, first: int, last: int) -> "ForceSeries":
+        """Those rows of a trajectory."""
+        return ForceSeries(last - first, lambda start, stop: self.read(first + start, first + stop))
+
+    def chunks(self, size: int = 1 << 16) -> Iterator[tuple[Floats, Floats]]:
+        for start in range(0, self.count, size):
+            yield self.read(start, min(start + size, self.count))
+
+
+@dataclass(frozen=True)
+class SpringSeries:
+    """The extended variables of one trajectory, row for row beside its CVs z.
+
+    `read(start, stop)` gives z, λ, and the force of the bias on z, each with shape
+    (rows, CVs). That force is κ(λ − z) for an extended CV; for another, λ stands for z.
+    """
+
+    count: int
+    read: Callable[[int, int], tuple[Floats, Floats, Floats]]
+    stiffness: tuple[float, ...]  # κ by CV; 0 where a CV is not extended
+
+    @classmethod
+    def in_memory(
+        cls, values: Floats, positions: Floats, pulls: Floats, stiffness: Floats
+    ) -> "SpringSeries":
+        def read(start: int, stop: int) -> tuple[Floats, Floats, Floats]:
+            return values[start:stop], positions[start:stop], pulls[start:stop]
+
+        return cls(len(values), read, tuple(stiffness.tolist()))
+
+    def on_lambda(self) -> ForceSeries:
+        """The springs' forces on λ, whose mean gives the surface blurred by the springs."""
+
+        def read(start: int, stop: int) -> tuple[Floats, Floats]:
+            _, positions, pulls = self.read(start, stop)
+            return positions, -pulls
+
+        return ForceSeries(self.count, read)
+
+
+class PastBias(Protocol):
+    def sliced(self, axes: Sequence[Axis], grids: Sequence[Floats], count: int) -> Iterator[Floats]:
+        """The bias on a grid, averaged over each of `count` equal slices of the run."""
+
+
+def summed_slices(
+    terms: Mapping[tuple[int, ...], PastBias],
+    axes: Sequence[Axis],
+    grids: Sequence[Floats],
+    count: int,
+) -> Iterator[Floats]:
+    """`PastBias.sliced` for a sum of terms, each on the CVs with those indices."""
+    parts = {
+        group: term.sliced([axes[i] for i in group], [grids[i] for i in group], count)
+        for group, term in terms.items()
+    }
+    for _ in range(count):
+        total = np.zeros([len(grid) for grid in grids])
+        for group, slices in parts.items():
+            total += np.expand_dims(next(slices), [i for i in range(len(axes)) if i not in group])
+        yield total
+
+
+@dataclass(frozen=True)
+class FixedBias:
+    at: Callable[[Floats], Floats]  # points of shape (..., CVs)
+
+    def sliced(self, axes: Sequence[Axis], grids: Sequence[Floats], count: int) -> Iterator[Floats]:
+        return itertools.repeat(self.at(mesh(grids)), count)
+
+
+@dataclass(frozen=True)
+class Projection:
+    """The CVs of the surface, where some are functions of those that were measured."""
+
+    axes: tuple[Axis, ...]
+    apply: Callable[[Floats], Floats]  # from (rows, measured CVs) to (rows, axes)
+
+    def series(self, measured: ForceSeries) -> ForceSeries:
+        """The same samples along these axes, with NaN for the forces."""
+
+        def read(start: int, stop: int) -> tuple[Floats, Floats]:
+            values = self.apply(measured.read(start, stop)[0])
+            return values, np.full_like(values, np.nan)
+
+        return ForceSeries(measured.count, read)
+
+
+@dataclass(frozen=True)
+class BiasHistory:
+    """The variables that a bias acted on, z or λ, with their mean force and all of that bias."""
+
+    variables: ForceSeries  # evenly spaced in time
+    temperature: float  # K, of those variables
+    terms: Mapping[tuple[int, ...], PastBias]  # by the indices of each group's CVs
+    weights: Floats | None = None  # of the samples, for any further bias
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """Everything recorded about one surface, by one run or several."""
+
+    axes: tuple[Axis, ...]
+    temperature: float | None  # K; a plain table may not state it
+    forces: tuple[ForceSeries, ...] = ()
+    hills: tuple[Hills, ...] = ()  # one entry for each independent bias
+    warnings: tuple[str, ...] = ()
+    springs: tuple[SpringSeries, ...] = ()
+    histories: tuple[BiasHistory, ...] = ()
+    kinds: tuple[str, ...] = ()  # of the CVs, such as "distance"; a table does not state them
+    umbrellas: tuple[Umbrellas, ...] = ()
+    # If there is one, `forces` lie along `axes`, but all else along the projection's axes.
+    projection: Projection | None = None
+    # What `forces` are: ICFs, the means of constrained windows, those of springs on λ, or absent.
+    source: Literal["icfs", "constraints", "springs", "none"] = "icfs"
+    bins: tuple[int, ...] | None = None  # if `forces` are the means in so many equal bins
+
+    @staticmethod
+    def joined(parts: Sequence["Measurements"]) -> "Measurements":
+        """Those of several trajectories. A kind that one of them lacks is left out."""
+        kinds = ("forces", "hills", "springs", "histories", "umbrellas")
+        held = {kind: [getattr(part, kind) for part in parts] for kind in kinds}
+        joined: dict[str, Any] = {
+            kind: tuple(itertools.chain(*items)) if all(items) else ()
+            for kind, items in held.items()
+        }
+        return replace(parts[0], **joined)
+
+    @property
+    def kT(self) -> float:
+        if self.temperature is None:
+            raise InputError("this estimator needs the temperature. Give it, as in '300 K'.")
+        return BOLTZMANN * self.temperature
+
+    def supplies(self) -> set[Supply]:
+        alike = {series.stiffness for series in self.springs}
+        forces = bool(self.forces) and self.source != "none"
+        present = {
+            Supply.FORCES: forces,
+            Supply.SAMPLES: forces and self.source != "constraints",
+            Supply.HILLS: any(len(hills.heights) for hills in self.hills),
+            Supply.POTENTIAL: bool(self.histories),
+            Supply.POTENTIAL_AND_FORCES: bool(self.histories) and forces and not self.projection,
+            Supply.UMBRELLAS: bool(self.umbrellas),
+            Supply.WINDOWS: bool(self.umbrellas) or self.source == "constraints",
+            Supply.SPRINGS: bool(self.springs),
+            Supply.ALL_SPRINGS: len(alike) == 1 and all(alike.pop()),
+        }
+        return {supply for supply, there in present.items() if there}
+
+    def projected(self) -> "Measurements":
+        """Along the surface's axes, without forces if those are functions of others."""
+        if self.projection is None:
+            return self
+        forces = tuple(map(self.projection.series, self.forces))
+        return replace(self, axes=self.projection.axes, forces=forces, projection=None)
+
+    def window_means(self) -> "Measurements":
+        """With the mean force of each umbrella window in place of the ICFs."""
+        axes = self.projected().axes
+        means = [ForceSeries.of_windows(run.mean_forces(axes), len(axes)) for run in self.umbrellas]
+        return replace(self.projected(), forces=tuple(means)) if means else self
+
+    def with_angles_in_range(self) -> "Measurements":
+        """Move each bounded angle by whole turns towards its range, which may cross ±π."""
+        turning = [bool(axis.turn) and not axis.periodic for axis in self.axes]
+        if not any(turning):
+            return self
+        centres = np.array([(axis.lower + axis.upper) / 2 for axis in self.axes])
+
+        def turned(series: ForceSeries) -> ForceSeries:
+            def read(start: int, stop: int) -> tuple[Floats, Floats]:
+                values, forces = series.read(start, stop)
+                turns = np.where(turning, np.round((values - centres) / math.tau), 0)
+                return values - math.tau * turns, forces
+
+            return replace(series, read=read)
+
+        return replace(self, forces=tuple(map(turned, self.forces)))

@@ -1,0 +1,194 @@
+"""Quantities such as "2 fs", converted to the units used inside: kJ/mol, nm, ps, rad, K, bar."""
+
+import math
+import numbers
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+
+from openfes.core.errors import InputError
+
+BOLTZMANN = 0.00831446261815324  # kJ/mol/K
+KCAL = 4.184  # kJ
+LARGEST_ANGLE = 3 * math.tau  # rad; a larger bare number was surely meant in degrees
+
+_QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)")
+_UNIT_PART = re.compile(r"(?=\S)(?:([^a-zåöμ°])|([a-zåöμ°]+)(?:\^?(-?\d)(?!\d))?)")
+
+
+def _table(factors: dict[str, float]) -> dict[str, float]:
+    return {name: factor for names, factor in factors.items() for name in names.split()}
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """A kind of quantity, with the factor that takes each of its units to the internal one.
+
+    >>> TIME.parse("2 fs")
+    0.002
+    """
+
+    name: str
+    unit: str
+    example: str
+    factors: dict[str, float]
+
+    def parse(self, quantity: object, *, bare: bool = True) -> float:
+        """Convert text, an `openmm.unit.Quantity` or, if `bare`, a number in the internal unit."""
+        value, unit = self._split(quantity)
+        if not unit and not bare and value != 0:
+            raise InputError(f"{quantity} has no unit. Write {self.name} such as '{self.example}'.")
+        if not unit and self is ANGLE and abs(value) > LARGEST_ANGLE:
+            raise InputError(f"{quantity} rad is several turns. Write degrees as '{value:g} deg'.")
+        factor = self.factor(unit) if unit else 1.0
+        if factor is None:
+            others = [other.name for other in DIMENSIONS if other.factor(unit)]
+            problem = f"is {others[0]}" if others else "has a unit that is not known"
+            raise InputError(f"'{quantity}' {problem}. Write {self.name} such as '{self.example}'.")
+        if not math.isfinite(value * factor):
+            raise InputError(
+                f"'{quantity}' is not finite. Write {self.name} such as '{self.example}'."
+            )
+        return value * factor
+
+    def format(self, value: float) -> str:
+        """Text that `parse` reads back."""
+        return f"{value:.12g} {self.unit}".rstrip()
+
+    def factor(self, unit: str) -> float | None:
+        """What one `unit` is in the internal unit, or None if it measures something else."""
+        unit = "".join(unicodedata.normalize("NFKC", unit).lower().split())
+        return self.factors.get(unit, self.factors.get(unit.removesuffix("s")))
+
+    def _split(self, quantity: object) -> tuple[float, str]:
+        if isinstance(quantity, numbers.Real) and not isinstance(quantity, bool):
+            return float(quantity), ""
+        text = str(quantity)
+        if hasattr(quantity, "value_in_unit") and hasattr(quantity, "unit"):
+            text = f"{quantity.value_in_unit(quantity.unit)} {quantity.unit}"
+        text = unicodedata.normalize("NFKC", text).replace("−", "-").strip().lower()
+        match = _QUANTITY.fullmatch(text)
+        if match is None:
+            raise InputError(f"'{quantity}' is not {self.name} such as '{self.example}'.")
+        return float(match[1]), match[2]
+
+
+@dataclass(frozen=True, eq=False)
+class Compound(Dimension):
+    """A product of powers of simple units, in any order. `factors` is not used.
+
+    >>> round(spring_along("nm").parse("1 kcal/mol/Å²"), 1)
+    418.4
+    """
+
+    def factor(self, unit: str) -> float | None:
+        given, own = _reduced(unit), _reduced(self.unit)
+        return given[0] if given and own and given[1] == own[1] else None
+
+
+def _reduced(unit: str) -> tuple[float, dict[str, int]] | None:
+    """A compound unit's factor, and its powers of kJ, mol, nm, rad and ps."""
+    text = unicodedata.normalize("NFKC", unit).lower().replace("**", "^").replace("−", "-")
+    factor, powers = 1.0, Counter[str]()
+    outer = sign = 1  # −1 after a slash, and within the brackets that follow one
+    for symbol, name, exponent in _UNIT_PART.findall(text):
+        if name:
+            known = _SIMPLE.get(name, _SIMPLE.get(name.removesuffix("s")))
+            if known is None:
+                return None
+            power = sign * int(exponent or 1)
+            factor *= known[0] ** power
+            powers.update({base: power * count for base, count in known[1].items()})
+        elif symbol in "()":
+            outer = sign if symbol == "(" else 1
+        elif symbol not in "/*·":
+            return None
+        sign = -outer if symbol == "/" else outer
+    return factor, {base: power for base, power in powers.items() if power}
+
+
+TIME = Dimension(
+    "a time",
+    "ps",
+    "500 ps",
+    _table(
+        {"fs femtosecond": 1e-3, "ps picosecond": 1, "ns nanosecond": 1e3, "us μs microsecond": 1e6}
+    ),
+)
+RATE = Dimension(
+    "a rate",
+    "/ps",
+    "1/ps",
+    _table({"/ps 1/ps ps-1 ps^-1 /picosecond": 1, "/fs 1/fs /femtosecond": 1e3, "/ns 1/ns": 1e-3}),
+)
+LENGTH = Dimension(
+    "a length", "nm", "1.2 nm", _table({"nm nanometer nanometre": 1, "a å angstrom ångström": 0.1})
+)
+ANGLE = Dimension(
+    "an angle", "rad", "18 deg", _table({"rad radian": 1, "° deg degree": math.pi / 180})
+)
+ENERGY = Dimension(
+    "an energy",
+    "kJ/mol",
+    "1 kcal/mol",
+    _table({"kj/mol kj/mole kilojoule/mole": 1, "kcal/mol kcal/mole kilocalorie/mole": KCAL}),
+)
+TEMPERATURE = Dimension("a temperature", "K", "300 K", _table({"k kelvin": 1}))
+PRESSURE = Dimension("a pressure", "bar", "1 bar", _table({"bar": 1, "atm atmosphere": 1.01325}))
+
+DIMENSIONS = (TIME, RATE, LENGTH, ANGLE, ENERGY, TEMPERATURE, PRESSURE)
+NUMBER = Dimension("a plain number", "", "0.5", {"1": 1.0})
+
+_SIMPLE: dict[str, tuple[float, dict[str, int]]] = {
+    **{n: (f, {d.unit: 1}) for d in (TIME, LENGTH, ANGLE) for n, f in d.factors.items()},
+    **{n: (f, {"kJ": 1}) for n, f in _table({"kj kilojoule": 1, "kcal kilocalorie": KCAL}).items()},
+    **dict.fromkeys(("mol", "mole"), (1.0, {"mol": 1})),
+    **dict.fromkeys(("da", "dalton", "amu"), (1.0, {"kJ": 1, "mol": -1, "ps": 2, "nm": -2})),
+}
+
+
+def spring_along(unit: str) -> Dimension:
+    """The dimension of a force constant on a CV in nm or rad, or without a unit."""
+    if not unit:
+        return ENERGY
+    return Compound("a spring constant", f"kJ/mol/{unit}^2", f"100 kcal/mol/{unit}^2", {})
+
+
+def mass_along(unit: str) -> Dimension:
+    """The dimension of the mass of a CV in nm or rad."""
+    own = "Da" if unit == "nm" else f"Da nm^2/{unit}^2" if unit else "Da nm^2"
+    return Compound("a mass", own, f"30 {own}", {})
+
+
+def along(unit: str) -> Dimension:
+    """The dimension of a CV whose axis has this unit."""
+    return {"nm": LENGTH, "rad": ANGLE}.get(unit, NUMBER)
+
+
+def energy_unit(name: str, temperature: float | None) -> tuple[str, float]:
+    """The usual spelling of kJ/mol, kcal/mol or kT, and what it is in kJ/mol."""
+    if name.strip().lower() == "kt":
+        if temperature is None:
+            raise InputError(
+                "kT needs a temperature, and this has none. Give one when reconstructing."
+            )
+        return "kT", BOLTZMANN * temperature
+    if (factor := ENERGY.factor(name)) is None:
+        raise InputError(f"'{name}' is not a unit of energy. Use kJ/mol, kcal/mol or kT.")
+    return "kJ/mol" if factor == 1 else "kcal/mol", factor
+
+
+def require_unit(quantity: object, example: str) -> None:
+    """Refuse a bare number other than zero, for a quantity whose dimension is not yet known."""
+    try:
+        value = float(str(quantity))
+    except ValueError:
+        return
+    if value != 0:
+        raise InputError(f"{quantity} has no unit. Add one, as in '{example}'.")
+
+
+def whole_steps(time: float, timestep: float) -> int:
+    """The number of steps nearest to `time`, and at least one."""
+    return max(1, round(time / timestep))

@@ -1,0 +1,1 @@
+"""Molecular systems and their collective variables (CVs), on OpenMM."""

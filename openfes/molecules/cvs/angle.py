@@ -1,0 +1,116 @@
+"""Angles, and the bending field that measures their ICF."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from openfes.core.arrays import Floats
+from openfes.core.errors import InputError
+from openfes.core.units import ANGLE
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, bounded_axis
+from openfes.molecules.cvs.centres import CentresCoordinate
+from openfes.molecules.cvs.selection import Selection, select
+from openfes.molecules.frames import UNIT_VECTORS, Frames, cross, dot, normalised
+from openfes.molecules.systems.molecules import Molecules
+
+# At 0° and 180° an angle has no gradient, and its free energy is infinite.
+_WIDEST = (math.radians(5), math.radians(175))
+
+
+class Angle(CollectiveVariable):
+    """The angle at the middle one of three atoms or centres of mass, with walls at `range`.
+
+    The range lies within 5° to 175°, its default. The free energy is −kT ln p(θ), so it
+    includes the Jacobian term −kT ln sin θ.
+
+    >>> bend = Angle("bend", [1, 8, 18], range=["80 deg", "170 deg"])
+    """
+
+    def __init__(
+        self, name: str, atoms: Sequence[Selection], range: Sequence[object] | None = None
+    ) -> None:
+        if isinstance(atoms, str) or len(atoms) != 3:
+            raise InputError("an angle needs three atoms or groups, as in [1, 8, 18].")
+        self.atoms = atoms
+        self.axis = bounded_axis(name, _WIDEST if range is None else range, ANGLE)
+        if self.axis.lower < _WIDEST[0] - 1e-9 or self.axis.upper > _WIDEST[1] + 1e-9:
+            raise InputError(
+                "the free energy of an angle is infinite at 0° and 180°. "
+                "Keep its range within [5 deg, 175 deg]."
+            )
+
+    def resolve(self, molecules: Molecules) -> Coordinate:
+        groups = tuple(select(group, molecules) for group in self.atoms)
+        if len(set(map(frozenset, groups))) < 3:
+            raise InputError("two of its three points are the same. Choose other atoms.")
+        return AngleCoordinate(self.axis, groups, molecules)
+
+
+def _arms(points: Floats) -> tuple[Floats, Floats]:
+    return points[..., 0, :] - points[..., 1, :], points[..., 2, :] - points[..., 1, :]
+
+
+class AngleCoordinate(CentresCoordinate):
+    kind = "angle"
+
+    def values(self, frames: Frames) -> Floats:
+        first, last = _arms(self.points(frames))
+        sine = np.linalg.norm(cross(first, last), axis=-1)
+        angles: Floats = np.arctan2(sine, dot(first, last)[:, 0])
+        return angles
+
+    def gradient(self, points: Floats) -> Floats:
+        first, last = _arms(points)
+        normal = normalised(cross(first, last))
+        start, end = cross(first, normal) / dot(first, first), cross(normal, last) / dot(last, last)
+        return np.stack([start, -start - end, end], axis=-2)
+
+    def fields(self) -> Iterator[Field]:
+        """All that hangs on one arm if that swings freely, or else just the arm's end."""
+        molecules, vertex = self._molecules, self.groups[1]
+        # A swing about a single atom keeps the bonds to that atom.
+        pivot = vertex if len(vertex) == 1 else ()
+        for graph in (molecules.bonds, molecules.constraints):
+            sides = [(graph.reach(self.groups[end], barred=pivot), end) for end in (2, 0)]
+            for moving, end in sorted(sides, key=lambda side: len(side[0])):
+                atoms = molecules.movable(moving)
+                if atoms and moving.isdisjoint(vertex + self.groups[2 - end]):
+                    yield Swing(self, end, atoms, f"swing of {len(atoms)} atoms about the vertex")
+
+
+@dataclass
+class Swing(Field):
+    """Turning `atoms`, which hold the group `end`, about the vertex and in the angle's plane.
+
+    The ICF is their torque about the plane's normal, plus kT cot θ.
+    """
+
+    angle: AngleCoordinate
+    end: int
+    atoms: tuple[int, ...]
+    description: str
+
+    def vectors(self, frames: Frames) -> Floats:
+        normal, pivot = self._axle(frames)
+        return cross(normal[:, None], frames.of(self.atoms) - pivot[:, None])
+
+    def summands(self, place: Callable[[int], str]) -> Sequence[str]:
+        return [*UNIT_VECTORS, *(f"cross({unit},x)" for unit in UNIT_VECTORS)]
+
+    def work(self, frames: Frames, sums: Floats) -> Floats:
+        (normal, pivot), (force, torque) = self._axle(frames), np.hsplit(sums, 2)
+        return dot(normal, torque - cross(pivot, force))[:, 0]
+
+    def _axle(self, frames: Frames) -> tuple[Floats, Floats]:
+        """Its direction, and a point on it."""
+        first, last = _arms(self.angle.points(frames))
+        still, arm = (first, last) if self.end else (last, first)
+        group, shares = self.angle.groups[self.end], self.angle.shares[self.end]
+        # The vertex, in the image nearest to the moving atoms.
+        pivot = np.sum(frames.of(group) * shares[:, None], axis=1) - arm
+        return normalised(cross(still, arm)), pivot
+
+    def divergence(self, frames: Frames) -> Floats:
+        return 1 / np.tan(self.angle.values(frames))

@@ -1,0 +1,137 @@
+"""Dihedral angles, and the rotation field that measures their ICF."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import openmm
+
+from openfes.core.arrays import Floats
+from openfes.core.axis import Axis
+from openfes.core.errors import InputError
+from openfes.core.units import ANGLE
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, bounded_axis
+from openfes.molecules.cvs.selection import Selection, select_dihedral, select_one
+from openfes.molecules.frames import Frames, cross, dihedral_angle, dot, normalised
+from openfes.molecules.systems.molecules import Molecules
+
+
+class Dihedral(CollectiveVariable):
+    """The dihedral angle a-b-c-d, periodic from −π to π unless walls confine it to a `range`.
+
+    `atoms` is four indices or MDTraj selections, or a name with a residue.
+
+    >>> phi = Dihedral("phi", [4, 6, 8, 14])
+    >>> psi = Dihedral("psi", "psi ALA2", range=["90 deg", "210 deg"])
+    """
+
+    def __init__(
+        self, name: str, atoms: str | Sequence[Selection], range: Sequence[object] | None = None
+    ) -> None:
+        self.atoms = atoms
+        self.axis = Axis.angle(name) if range is None else bounded_axis(name, range, ANGLE)
+        if range is not None and self.axis.span > math.radians(330):
+            raise InputError(
+                "the range of a dihedral must leave 30° for its walls. "
+                "Narrow it, or leave it out to get the whole circle."
+            )
+
+    def resolve(self, molecules: Molecules) -> Coordinate:
+        if isinstance(self.atoms, str):
+            atoms = select_dihedral(self.atoms, molecules)
+        else:
+            atoms = tuple(select_one(atom, molecules) for atom in self.atoms)
+        if len(atoms) != 4 or len(set(atoms)) != 4:
+            raise InputError(
+                f"a dihedral needs four different atoms, and {self.atoms!r} gives "
+                f"{len(set(atoms))}. Write it as [4, 6, 8, 14] or as 'psi ALA2'."
+            )
+        return DihedralCoordinate(self.axis, atoms, molecules)
+
+
+@dataclass
+class Rotation(Field):
+    """Turning `atoms` rigidly about the line from `tail` to `head`.
+
+    With e the unit vector along that line, the ICF is the torque
+    e·Σₖ (rₖ − r_head) × Fₖ. The field has no divergence.
+    """
+
+    atoms: tuple[int, ...]
+    tail: int
+    head: int
+    description: str
+
+    def vectors(self, frames: Frames) -> Floats:
+        head = frames.of([self.head])
+        direction = normalised(head - frames.of([self.tail]))
+        return cross(direction, frames.of(self.atoms) - head)
+
+    def summands(self, place: Callable[[int], str]) -> Sequence[str]:
+        return [f"cross({place(self.head)}-{place(self.tail)},x-{place(self.head)})"]
+
+    def work(self, frames: Frames, sums: Floats) -> Floats:
+        bonds = (frames.of([self.head]) - frames.of([self.tail]))[:, 0]
+        return np.asarray(sums[:, 0] / np.linalg.norm(bonds, axis=-1))
+
+
+class DihedralCoordinate(Coordinate):
+    kind = "dihedral"
+
+    def __init__(self, axis: Axis, atoms: tuple[int, ...], molecules: Molecules) -> None:
+        super().__init__(axis, tuple((atom,) for atom in atoms), molecules)
+        self._centre = (axis.lower + axis.upper) / 2
+
+    def warnings(self) -> Iterator[str]:
+        neighbours = self._molecules.bonds.neighbours
+        if any(second not in neighbours[first] for first, second in pairwise(self.atoms)):
+            labels = " ".join(map(self._molecules.label, self.atoms))
+            yield (
+                f"The atoms of {self.axis.name} ({labels}) are not bonded in a row. "
+                "Indices start at 0: if yours start at 1, subtract 1 from each."
+            )
+
+    def values(self, frames: Frames) -> Floats:
+        angles = dihedral_angle(frames.of(self.atoms))
+        return angles - math.tau * np.round((angles - self._centre) / math.tau)
+
+    def gradient(self, points: Floats) -> Floats:
+        first, middle, last = np.moveaxis(np.diff(points, axis=-2), -2, 0)
+        near, far, square = cross(first, middle), cross(middle, last), dot(middle, middle)
+        start, end = (
+            -np.sqrt(square) * near / dot(near, near),
+            np.sqrt(square) * far / dot(far, far),
+        )
+        shared = (dot(last, middle) * end - dot(first, middle) * start) / square
+        return np.stack([start, shared - start, -shared - end, end], axis=-2)
+
+    def force(self) -> openmm.Force:
+        force = openmm.CustomTorsionForce(self._wrapped("theta"))
+        force.addTorsion(*self.atoms)
+        return force
+
+    def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
+        return self._wrapped(self._called("pointdihedral", number))
+
+    def _wrapped(self, angle: str) -> str:
+        """A range may straddle ±π, so the branch cut goes opposite its centre."""
+        turns = f"floor(({angle}-({self._centre}))/{math.tau}+0.5)"
+        return angle if self.axis.periodic else f"({angle}-{math.tau}*{turns})"
+
+    def fields(self) -> Iterator[Field]:
+        """A whole side of the bond if that turns freely, or else just the end atom.
+
+        Turning a side changes no bond length or angle, so the stiff terms drop out of
+        the ICF. The smaller side comes first, since it drags less solvent.
+        """
+        molecules = self._molecules
+        ends = (self.atoms, self.atoms[::-1])
+        sides = [(molecules.bonds.reach([c, d], barred=[b]), a, b, c) for a, b, c, d in ends]
+        tips = [(molecules.constraints.reach([d], barred=[b, c]), a, b, c) for a, b, c, d in ends]
+        for moving, still, tail, head in sorted(sides, key=lambda side: len(side[0])) + tips:
+            atoms = molecules.movable(moving - {head})
+            if atoms and still not in moving:
+                bond = f"{molecules.label(tail)}-{molecules.label(head)}"
+                yield Rotation(atoms, tail, head, f"rotation of {len(atoms)} atoms about {bond}")

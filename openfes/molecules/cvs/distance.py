@@ -1,0 +1,123 @@
+"""Distances, and the translation field that measures their ICF."""
+
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from openfes.core.arrays import Floats
+from openfes.core.errors import InputError
+from openfes.core.units import LENGTH
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, bounded_axis
+from openfes.molecules.cvs.centres import CentresCoordinate
+from openfes.molecules.cvs.selection import Selection, select
+from openfes.molecules.cvs.spreading import spread
+from openfes.molecules.frames import UNIT_VECTORS, Frames, dot, normalised
+from openfes.molecules.systems.molecules import Molecules
+
+
+class Distance(CollectiveVariable):
+    """The distance between two atoms, or two groups' centres of mass, with walls at `range`.
+
+    Its free energy is −kT ln p(r), so it includes the Jacobian term −2kT ln r.
+
+    >>> ends = Distance("ends", [1, 18], range=["4 angstrom", "7 angstrom"])
+    """
+
+    def __init__(
+        self, name: str, atoms: Sequence[Selection], range: Sequence[object] | None = None
+    ) -> None:
+        if isinstance(atoms, str) or len(atoms) != 2:
+            raise InputError("a distance needs two atoms or groups, as in [9, 91].")
+        self.atoms = atoms
+        self.axis = bounded_axis(name, range, LENGTH)
+        if self.axis.lower < 0:
+            raise InputError("a distance cannot be negative. Raise the lower bound of its range.")
+
+    def resolve(self, molecules: Molecules) -> Coordinate:
+        first, second = (select(group, molecules) for group in self.atoms)
+        if molecules.constraints.reach(first) & set(second):
+            raise InputError(
+                "the two ends share an atom, or a constraint joins them. Choose other atoms."
+            )
+        coordinate = DistanceCoordinate(self.axis, (first, second), molecules)
+        limit = np.diag(molecules.box).min() / 2
+        if coordinate.needs_box and self.axis.upper > limit:
+            raise InputError(
+                f"the range reaches {self.axis.upper:g} nm, but beyond half the box "
+                f"({limit:.3f} nm) another image is nearer. Lower it, or use a larger box."
+            )
+        return coordinate
+
+
+def distance_gradient(points: Floats) -> Floats:
+    direction = normalised(points[..., 1, :] - points[..., 0, :])
+    return np.stack([-direction, direction], axis=-2)
+
+
+class DistanceCoordinate(CentresCoordinate):
+    kind = "distance"
+    limits = (0.0, math.inf)
+
+    def separation(self, frames: Frames) -> Floats:
+        """The vector from the first centre to the second, with shape (frames, 3)."""
+        return np.diff(self.points(frames), axis=1)[:, 0]
+
+    def values(self, frames: Frames) -> Floats:
+        lengths: Floats = np.linalg.norm(self.separation(frames), axis=-1)
+        return lengths
+
+    def gradient(self, points: Floats) -> Floats:
+        return distance_gradient(points)
+
+    def fields(self) -> Iterator[Field]:
+        """Whole molecules if the ends lie in different ones, or else just the ends.
+
+        An end takes along whatever is constrained to it.
+        """
+        molecules = self._molecules
+        for graph in (molecules.bonds, molecules.constraints):
+            reached = [graph.reach(group) for group in self.groups]
+            if reached[0] & reached[1]:
+                continue
+            first, second = (molecules.movable(atoms) for atoms in reached)
+            if first and second:
+                yield Translation(self, dict.fromkeys(first, -0.5) | dict.fromkeys(second, 0.5))
+            if second:
+                yield Translation(self, dict.fromkeys(second, 1.0))
+            if first:
+                yield Translation(self, dict.fromkeys(first, -1.0))
+
+
+class Translation(Field):
+    """Moving atoms at fixed `speeds` s along the unit vector u between the centres.
+
+    The second end's is 1 more than the first's, and the ICF is u·Σ sₖFₖ + 2kT/r.
+    """
+
+    def __init__(self, distance: DistanceCoordinate, speeds: Mapping[int, float]) -> None:
+        self._distance = distance
+        self.atoms, self._speeds = tuple(speeds), np.array(list(speeds.values()))
+        kind = "translation" if len(set(speeds.values())) <= 2 else "stretching"
+        self.description = f"{kind} of {len(self.atoms)} atoms"
+
+    def softened(self, kept: Collection[int]) -> Field:
+        speeds = dict(zip(self.atoms, self._speeds.tolist(), strict=True))
+        return Translation(self._distance, spread(self._distance._molecules, speeds, kept))
+
+    def vectors(self, frames: Frames) -> Floats:
+        direction = normalised(self._distance.separation(frames))
+        vectors: Floats = self._speeds[:, None] * direction[:, None, :]
+        return vectors
+
+    def divergence(self, frames: Frames) -> Floats:
+        return 2 / self._distance.values(frames)
+
+    def speeds(self) -> Floats:
+        return self._speeds
+
+    def summands(self, place: Callable[[int], str]) -> Sequence[str]:
+        return UNIT_VECTORS
+
+    def work(self, frames: Frames, sums: Floats) -> Floats:
+        return dot(normalised(self._distance.separation(frames)), sums)[:, 0]

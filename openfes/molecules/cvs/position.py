@@ -1,0 +1,90 @@
+"""One Cartesian coordinate of one particle, the CV of model potentials."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import openmm
+
+from openfes.core.arrays import Floats
+from openfes.core.axis import Axis
+from openfes.core.errors import InputError
+from openfes.core.units import LENGTH
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, bounded_axis
+from openfes.molecules.cvs.selection import Selection, select_one
+from openfes.molecules.frames import Frames
+from openfes.molecules.systems.molecules import Molecules
+
+_COMPONENTS = ("x", "y", "z")
+
+
+class Position(CollectiveVariable):
+    """The x, y or z coordinate of one atom, with walls at `range`.
+
+    >>> x = Position("x", atom=0, component="x", range=[-2.0, 2.0])
+    """
+
+    def __init__(self, name: str, atom: Selection, component: str, range: Sequence[object]) -> None:
+        if component not in _COMPONENTS:
+            raise InputError(f"the component is {component!r}. Choose 'x', 'y' or 'z'.")
+        self.atom = atom
+        self.component = component
+        self.axis = bounded_axis(name, range, LENGTH)
+
+    def resolve(self, molecules: Molecules) -> Coordinate:
+        atom = select_one(self.atom, molecules)
+        return PositionCoordinate(self.axis, atom, self.component, molecules)
+
+
+@dataclass
+class Shift(Field):
+    """Moving `atoms` in a fixed direction. The ICF is their total force along it."""
+
+    atoms: tuple[int, ...]
+    direction: Floats
+    description: str
+
+    def vectors(self, frames: Frames) -> Floats:
+        return np.broadcast_to(self.direction, (len(frames.positions), len(self.atoms), 3))
+
+    def summands(self, place: Callable[[int], str]) -> Sequence[str]:
+        return [f"vector({','.join(map(str, self.direction.tolist()))})"]
+
+    def work(self, frames: Frames, sums: Floats) -> Floats:
+        return sums[:, 0]
+
+
+class PositionCoordinate(Coordinate):
+    kind = "position"
+    absolute = True
+
+    def __init__(self, axis: Axis, atom: int, component: str, molecules: Molecules) -> None:
+        super().__init__(axis, ((atom,),), molecules)
+        self._component = component
+        self._direction = np.eye(3)[_COMPONENTS.index(component)]
+
+    def values(self, frames: Frames) -> Floats:
+        values: Floats = frames.of(self.atoms)[:, 0] @ self._direction
+        return values
+
+    def gradient(self, points: Floats) -> Floats:
+        slopes: Floats = np.zeros_like(points) + self._direction
+        return slopes
+
+    def force(self) -> openmm.Force:
+        force = openmm.CustomExternalForce(self._component)
+        force.addParticle(self.atoms[0])
+        return force
+
+    def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
+        return f"{self._component}{number(self, 0)}"
+
+    def fields(self) -> Iterator[Field]:
+        for graph in (self._molecules.bonds, self._molecules.constraints):
+            if atoms := self._molecules.movable(graph.reach(self.atoms)):
+                description = f"shift of {len(atoms)} atoms along {self._component}"
+                yield Shift(atoms, self._direction, description)
+
+    def record(self) -> dict[str, Any]:
+        return super().record() | {"component": self._component}

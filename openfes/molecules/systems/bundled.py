@@ -1,0 +1,37 @@
+"""The structures and ready configs that ship with openfes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from openfes.core.errors import InputError, suggest
+
+# A checkout keeps the files at its top level; a wheel has them inside the package.
+_IN_CHECKOUT = Path(__file__).parents[3] / "systems"
+_IN_WHEEL = Path(__file__).parent / "data"
+DIRECTORY = _IN_WHEEL if _IN_WHEEL.is_dir() else _IN_CHECKOUT
+
+
+@dataclass(frozen=True)
+class BundledStructure:
+    file: str
+    forcefield: tuple[str, ...]
+
+
+STRUCTURES = {
+    "alanine-dipeptide": BundledStructure("alanine-dipeptide.pdb", ("amber99sb.xml",)),
+    "alanine-tripeptide": BundledStructure("alanine-tripeptide.pdb", ("amber99sb.xml",)),
+    "deca-alanine": BundledStructure("deca-alanine.pdb", ("amber99sb.xml",)),
+    "alanine-15": BundledStructure("alanine-15.pdb", ("amber99sb.xml",)),
+    "sodium-water": BundledStructure("sodium-water.pdb", ("amber14/tip3p.xml",)),
+}
+
+
+def config_names() -> list[str]:
+    return sorted(path.stem for path in DIRECTORY.glob("*.yaml"))
+
+
+def config_text(name: str) -> str:
+    """The commented config called `name`."""
+    if name not in config_names():
+        raise InputError(f"there is no bundled config '{name}'. {suggest(name, config_names())}")
+    return (DIRECTORY / f"{name}.yaml").read_text(encoding="utf-8")

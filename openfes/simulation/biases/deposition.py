@@ -1,0 +1,97 @@
+"""What hills, kernels and Green's function deposits share: when and where they are added."""
+
+import math
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import openmm
+
+from openfes.core import units
+from openfes.core.arrays import Arrays, Floats
+from openfes.simulation.biases.force import BiasForce
+from openfes.simulation.biases.spline import SplineTable
+from openfes.simulation.methods.base import Setup
+from openfes.simulation.task import BlowUp, Task
+from openfes.store.streams import StreamWriter
+
+
+class DepositionTask(Task, ABC):
+    """Every `interval`, adds to each table where its CVs were `delay` earlier, and streams that."""
+
+    name = "bias"
+    fields: tuple[str, ...] = ("height",)  # the columns that follow the step and the centre
+    stopped = False  # once another task has taken over the tables
+
+    def __init__(
+        self,
+        tables: Sequence[SplineTable],
+        force: BiasForce,
+        setup: Setup,
+        interval: float,
+        delay: float,
+    ) -> None:
+        self.interval = units.whole_steps(interval, setup.timestep)
+        self._lag = round(delay / (self.interval * setup.timestep))  # in intervals
+        self._waiting: deque[Sequence[float]] = deque()
+        self._tables, self._force = tables, force
+        names = [axis.name for axis in setup.axes]
+        self._groups = [[names.index(axis.name) for axis in table.axes] for table in tables]
+
+    @abstractmethod
+    def drop(self, number: int, centre: list[float]) -> Sequence[float]:
+        """Add to the table with that number, and give the values of `fields`."""
+
+    @abstractmethod
+    def add(self, number: int, centres: Floats, fields: Floats) -> None:
+        """Add to that table what other walkers dropped, with a row of `fields` for each."""
+
+    def shared(self) -> list[str]:
+        return list(self.columns())
+
+    def absorb(self, rows: Mapping[str, Floats], context: openmm.Context) -> None:
+        if self.stopped:
+            return
+        for number, name in enumerate(self.columns()):
+            self.add(number, *np.hsplit(rows[name][:, 1:], [-len(self.fields)]))
+        self._force.upload(context, self._tables)
+
+    def columns(self) -> dict[str, list[str]]:
+        return {
+            f"hills-{number}": ["step", *(axis.name for axis in table.axes), *self.fields]
+            for number, table in enumerate(self._tables)
+        }
+
+    def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
+        self._streams = [streams[name] for name in self.columns()]
+
+    def run(self, context: openmm.Context, step: int) -> None:
+        if self.stopped:
+            return
+        self._waiting.append(self._force.values(context))
+        if not math.isfinite(sum(self._waiting[-1])):
+            raise BlowUp(step)
+        if len(self._waiting) <= self._lag:
+            return
+        values = self._waiting.popleft()
+        for number, (group, table) in enumerate(zip(self._groups, self._tables, strict=True)):
+            centre = [values[index] for index in group]
+            # A hill inside a wall would only pile up at the edge of the table.
+            if all(
+                axis.periodic or axis.lower <= value <= axis.upper
+                for axis, value in zip(table.axes, centre, strict=True)
+            ):
+                self._streams[number].append_row(step, *centre, *self.drop(number, centre))
+        self._force.upload(context, self._tables)
+
+    def state(self) -> Arrays:
+        tables = {f"table{n}": table.coefficients for n, table in enumerate(self._tables)}
+        return {"waiting": np.array(self._waiting), **tables}
+
+    def restore(self, state: Arrays, context: openmm.Context) -> None:
+        self._waiting = deque(state["waiting"].tolist())
+        for number, table in enumerate(self._tables):
+            np.copyto(table.coefficients, state[f"table{number}"])
+        self._force.upload(context, self._tables)

@@ -1,0 +1,171 @@
+"""The OpenMM force that applies tables, walls and springs to the CVs."""
+
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+import openmm
+
+from openfes.core.arrays import Floats
+from openfes.core.axis import Axis
+from openfes.molecules.cvs.base import Coordinate, Variable
+
+WALL_THICKNESS = 0.01  # of the range; the wall reaches ½kT there
+_THINNEST_WALL = {"nm": 0.005, "rad": 0.03}  # thinner ones vibrate too fast for a 2 fs step
+_LINEAR_BEYOND = 8.0  # thicknesses; farther out the force is constant, so it pulls a CV in gently
+
+Locator = Callable[[openmm.Context], Sequence[float]]  # gives the CVs' present values
+
+
+class Table(Protocol):
+    """A function of some CVs, written out as an expression over an array of numbers."""
+
+    axes: tuple[Axis, ...]
+    coefficients: Floats
+
+    def expression(self, table: str, variables: Sequence[str]) -> tuple[str, list[str]]: ...
+
+
+def wall_thickness(axis: Axis) -> float:
+    return max(WALL_THICKNESS * axis.span, _THINNEST_WALL.get(axis.unit, 0.0))
+
+
+def wall_expression(axis: Axis, variable: str, kT: float) -> str:
+    """Zero within the axis's range, harmonic just outside it, and linear far from it."""
+    outside = f"max(0,max(({axis.lower})-{variable},{variable}-({axis.upper})))"
+    depth = f"({outside}/{wall_thickness(axis)})"
+    return f"{kT / 2}*({depth}^2-max(0,{depth}-{_LINEAR_BEYOND})^2)"
+
+
+def position_parameter(index: int) -> str:
+    """The name of the Context parameter that holds the λ of a CV, or its window's centre."""
+    return f"openfes_lambda{index}"
+
+
+def shift_parameter(index: int) -> str:
+    """A parameter that stays 0. The energy's slope in it is that of the spring alone in λ."""
+    return f"openfes_shift{index}"
+
+
+def stretch_expression(axis: Axis, delta: str) -> str:
+    """`Axis.stretch`, from a difference in brackets."""
+    return f"({delta}-{axis.turn}*floor({delta}*{1 / axis.turn}+0.5))" if axis.turn else delta
+
+
+def _spring_expression(axis: Axis, index: int, stiffness: float) -> str:
+    anchor = f"{position_parameter(index)}-{shift_parameter(index)}"
+    return f"{stiffness / 2}*{stretch_expression(axis, f'(cv{index}-{anchor})')}^2"
+
+
+def centre_holder(count: int) -> openmm.Force:
+    """A force without energy, which only defines the parameters that hold a window's centre."""
+    force = openmm.CustomBondForce("0")
+    for index in range(count):
+        force.addGlobalParameter(position_parameter(index), 0.0)
+    return force
+
+
+def _layered_force(energy: str, variables: Sequence[Variable]) -> openmm.Force:
+    force = openmm.CustomCVForce(energy)
+    for index, cv in enumerate(variables):
+        force.addCollectiveVariable(f"cv{index}", cv.force())
+    return force
+
+
+def _has_groups(variables: Sequence[Variable]) -> bool:
+    return any(len(group) > 1 for cv in variables for one in cv.measured for group in one.groups)
+
+
+def _fused_force(energy: str, variables: Sequence[Variable]) -> openmm.Force:
+    groups: dict[tuple[int, ...], Floats] = {}
+
+    def number(cv: Coordinate, point: int) -> int:
+        groups.setdefault(cv.groups[point], cv.shares[point])
+        return 1 + list(groups).index(cv.groups[point])
+
+    periodic = any(cv.needs_box for cv in variables)
+    formulas = [
+        f"cv{index}={cv.formula_in(number, periodic)}" for index, cv in enumerate(variables)
+    ]
+    energy = ";".join([energy, *formulas])
+    if _has_groups(variables):
+        force = openmm.CustomCentroidBondForce(len(groups), energy)
+        for atoms, shares in groups.items():
+            force.addGroup(atoms, shares.tolist())
+        force.addBond(list(range(len(groups))))
+    else:  # this one joins the kernel of the other bonded forces
+        force = openmm.CustomCompoundBondForce(len(groups), energy)
+        force.addBond([atom for (atom,) in groups])
+    force.setUsesPeriodicBoundaryConditions(periodic)
+    return force
+
+
+class BiasForce:
+    """A force whose energy is a sum of tables, walls and springs.
+
+    It is a `CustomCVForce`, which on a GPU reads each CV back at every step. Given another way
+    to `locate` the CVs, it is fused into one force on their atoms instead. That stays on the
+    device, but is slow to compile, and the CPU platforms compile it again at every update.
+
+    A CV with a spring has no wall, and the tables act on its λ, which is `moving` unless it is
+    a window's centre. The expression calls the CVs cv0, cv1 and so on: the names that users give
+    never enter it.
+    """
+
+    def __init__(
+        self,
+        coordinates: Sequence[Variable],
+        tables: Sequence[Table],
+        kT: float,
+        stiffness: Sequence[float] = (),
+        locate: Locator | None = None,
+        moving: bool = True,
+    ) -> None:
+        self._extended = [index for index, spring in enumerate(stiffness) if spring]
+        self._count = len(coordinates)
+        # The arguments of functions need their walls too.
+        bounded = [one for cv in coordinates for one in cv.measured if not one.axis.periodic]
+        coordinates = list({cv.axis.name: cv for cv in (*coordinates, *bounded)}.values())
+        terms, definitions, variables = [], [], {}
+        for index, axis in enumerate(cv.axis for cv in coordinates):
+            variables[axis.name] = f"cv{index}"
+            if index in self._extended:
+                variables[axis.name] = position_parameter(index)
+                terms.append(_spring_expression(axis, index, stiffness[index]))
+            elif not axis.periodic:
+                terms.append(wall_expression(axis, f"cv{index}", kT))
+        for number, table in enumerate(tables):
+            term, used = table.expression(f"table{number}", [variables[a.name] for a in table.axes])
+            terms.append(term)
+            definitions += used
+        energy = ";".join(["+".join(terms) or "0", *definitions])
+        # On GPU platforms, a `CustomCentroidBondForce` with parameter derivatives gives a wrong
+        # energy and no derivatives (OpenMM 8.6), which would leave each λ without its force.
+        if moving and self._extended and locate and _has_groups(coordinates):
+            locate = None
+        self.force = (_fused_force if locate else _layered_force)(energy, coordinates)
+        self.force.setName("OpenFESBias")
+        self._locate = locate or self.force.getCollectiveVariableValues
+        for index in self._extended:
+            for parameter in (position_parameter(index), shift_parameter(index)):
+                self.force.addGlobalParameter(parameter, 0.0)
+                if moving:
+                    self.force.addEnergyParameterDerivative(parameter)
+        self._functions = {}
+        for number, table in enumerate(tables):
+            self._functions[table] = openmm.Discrete1DFunction(table.coefficients.ravel())
+            self.force.addTabulatedFunction(f"table{number}", self._functions[table])
+
+    def values(self, context: openmm.Context) -> list[float]:
+        """Where the tables act now: at λ for an extended CV, and at the others' values."""
+        values = [0.0] * self._count
+        if len(self._extended) < self._count:
+            values = list(self._locate(context))[: self._count]
+        for index in self._extended:
+            values[index] = context.getParameter(position_parameter(index))
+        return values
+
+    def upload(self, context: openmm.Context, tables: Sequence[Table]) -> None:
+        """Make the context use the present coefficients of these tables."""
+        for table in tables:
+            self._functions[table].setFunctionParameters(table.coefficients.ravel())
+        self.force.updateParametersInContext(context)

@@ -1,0 +1,104 @@
+"""A bias whose force is constant within each bin of a grid, and the ABF rule that sets it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import openmm
+
+from openfes.core import units
+from openfes.core.arrays import Arrays, Floats, Indices, Mask
+from openfes.core.axis import Axis
+from openfes.simulation.biases.force import BiasForce
+from openfes.simulation.methods.base import ForceLearner
+
+
+class ForceTable:
+    """A force in each bin. Beyond a bound it has no component along that axis.
+
+    In two or more dimensions such a force has no potential, so the energy is right only in
+    its slopes. It is also continuous along the axis `continuous`, for a barostat's trial moves.
+    """
+
+    def __init__(self, axes: Sequence[Axis], bins: Sequence[int], continuous: int = 0) -> None:
+        self.axes, self.bins = tuple(axes), tuple(bins)
+        # The energy's slope along each axis, and then its value at the bin's centre.
+        self.coefficients = np.zeros((*bins, len(axes) + 1))
+        self._continuous = continuous
+        self._lower = np.array([axis.lower for axis in axes])
+        self._spacings = np.array([axis.span for axis in axes]) / bins
+        self._periodic = np.array([axis.periodic for axis in axes])
+
+    def locate(self, points: Floats) -> tuple[Indices, Mask]:
+        """The flat index of the nearest bin, and whether the point lies in it."""
+        places = np.floor((points - self._lower) / self._spacings).astype(np.intp)
+        nearest = places.clip(0, np.array(self.bins) - 1)
+        inside = np.asarray(((places == nearest) | self._periodic).all(axis=1))
+        return np.asarray(np.ravel_multi_index(tuple(nearest.T), self.bins)), inside
+
+    def forces_at(self, points: Floats) -> Floats:
+        """The force at points within the bounds, with shape (points, CVs)."""
+        return -self.coefficients.reshape(-1, len(self.axes) + 1)[self.locate(points)[0], :-1]
+
+    def set_slopes(self, slopes: Floats) -> None:
+        along = self._continuous
+        self.coefficients[..., :-1] = slopes.reshape(*self.bins, -1)
+        rises = self.coefficients[..., along] * self._spacings[along]
+        self.coefficients[..., -1] = rises.cumsum(axis=along) - rises / 2
+
+    def expression(self, table: str, variables: Sequence[str]) -> tuple[str, list[str]]:
+        """The energy in OpenMM's syntax, and the definitions that it uses."""
+        strides = [stride // self.coefficients.itemsize for stride in self.coefficients.strides]
+        count = len(self.axes)
+        terms = [f"{table}({table}_first+{count})"]
+        first = "+".join(f"{strides[index]}*{table}_i{index}" for index in range(count))
+        definitions = [f"{table}_first={first}"]
+        for index, (axis, bins) in enumerate(zip(self.axes, self.bins, strict=True)):
+            cell, position = f"{table}_i{index}", f"{table}_u{index}"
+            lever = f"({position}-{cell}-0.5)*{axis.span / bins}"
+            terms.append(f"{table}({table}_first+{index})*{lever}")
+            scaled = f"({variables[index]}+({-axis.lower}))*{bins / axis.span}"
+            definitions += [
+                f"{cell}=max(0,min({bins - 1},floor({position})))",
+                f"{position}={scaled if axis.periodic else f'max(0,min({bins},{scaled}))'}",
+            ]
+        return "+".join(terms), definitions
+
+
+def ramp(counts: Floats, full_samples: int) -> Floats:
+    """The share of the mean force that is cancelled: 0 up to half of `full_samples`, then to 1."""
+    return np.clip(2 * counts / full_samples - 1, 0, 1)
+
+
+class BinnedLearner(ForceLearner):
+    """Keeps the mean force in each bin, and sets the table to cancel it."""
+
+    name = "abf"
+
+    def __init__(
+        self, table: ForceTable, force: BiasForce, full_samples: int, time: float, timestep: float
+    ) -> None:
+        self.interval = units.whole_steps(time, timestep)
+        self.table, self._force, self._full_samples = table, force, full_samples
+        self._counts = np.zeros(math.prod(table.bins))
+        self._sums = np.zeros((len(self._counts), len(table.axes)))
+
+    def receive(self, points: Floats, forces: Floats) -> None:
+        bins, inside = self.table.locate(points)
+        # One at a time, so that the sums do not depend on where the batches end.
+        np.add.at(self._counts, bins[inside], 1)
+        np.add.at(self._sums, bins[inside], forces[inside])
+
+    def run(self, context: openmm.Context, step: int) -> None:
+        self.collect()
+        shares = ramp(self._counts, self._full_samples) / np.maximum(self._counts, 1)
+        self.table.set_slopes(shares[:, None] * self._sums)
+        self._force.upload(context, [self.table])
+
+    def state(self) -> Arrays:
+        return {"counts": self._counts, "sums": self._sums, "table": self.table.coefficients}
+
+    def restore(self, state: Arrays, context: openmm.Context) -> None:
+        for name, array in self.state().items():
+            np.copyto(array, state[name])
+        self._force.upload(context, [self.table])

@@ -1,0 +1,184 @@
+"""Choosing the OpenMM platform, and how to run on it.
+
+OpenMM's own ranking misleads for small molecules: the CPU platform's threads cost
+more than the work, and Reference is tens of times faster. So `auto` times them.
+"""
+
+import logging
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import openmm
+
+from openfes.core.arrays import Floats
+from openfes.core.errors import InputError, suggest
+from openfes.simulation.dynamics.opencl import opencl_has_gpu
+from openfes.simulation.settings import Dynamics
+
+logger = logging.getLogger(__name__)
+
+GPUS = ("CUDA", "HIP", "OpenCL")
+
+_TRIAL_SECONDS = 0.05
+_REFERENCE_LIMIT = 500  # particles; beyond it, even the trial would be slow
+_MOST_DEVICES = 64
+_INSTALL = {
+    "CUDA": "Install the extra cuda12 or cuda13, to match the driver, and use a GPU node.",
+    "HIP": "Install the extra hip6 or hip7, to match ROCm, and use a GPU node.",
+    "OpenCL": "Install an OpenCL driver.",
+}
+
+
+@dataclass(frozen=True)
+class Hardware:
+    platform: str
+    properties: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, platform: str, dynamics: Dynamics, walker: int = 0) -> "Hardware":
+        if platform not in GPUS:
+            return cls(platform)
+        properties, devices = {"Precision": str(dynamics.precision)}, dynamics.devices
+        if devices:
+            properties["DeviceIndex"] = str(devices[walker % len(devices)])
+        return cls(platform, properties)
+
+    def context(self, system: openmm.System, integrator: openmm.Integrator) -> openmm.Context:
+        with self.starting() as platform:
+            return openmm.Context(system, integrator, platform, dict(self.properties))
+
+    @contextmanager
+    def starting(self) -> Iterator[openmm.Platform]:
+        """Make a context inside, so that a failure of the device is told from one of the system."""
+        try:
+            yield openmm.Platform.getPlatformByName(self.platform)
+        except openmm.OpenMMException:
+            if (fault := self.fault()) is None:
+                raise
+            chosen = "DeviceIndex" in self.properties and not Hardware(self.platform).fault()
+            raise InputError(
+                f"{self} does not start: {fault.rstrip('.')}. Check that the job has that device, "
+                "and its driver; `openfes doctor` tests them.",
+                "dynamics.device_index" if chosen else "dynamics.platform",
+            ) from None
+
+    def fault(self) -> str | None:
+        """Why it cannot run even one free particle, if it cannot."""
+        system, platform = openmm.System(), openmm.Platform.getPlatformByName(self.platform)
+        system.addParticle(1.0)
+        try:
+            openmm.Context(system, openmm.VerletIntegrator(1e-3), platform, dict(self.properties))
+        except openmm.OpenMMException as error:
+            return str(error)
+        return None
+
+    def for_minimising(self, system: openmm.System) -> "Hardware":
+        """OpenMM's minimiser crashes the process where OpenCL runs on the CPU."""
+        if self.platform != "OpenCL" or opencl_has_gpu():
+            return self
+        large = system.getNumParticles() > _REFERENCE_LIMIT and "CPU" in available()
+        return Hardware("CPU" if large else "Reference")
+
+    def __str__(self) -> str:
+        index, precision = (self.properties.get(key) for key in ("DeviceIndex", "Precision"))
+        return (
+            self.platform + f" device {index}" * bool(index) + f" ({precision})" * bool(precision)
+        )
+
+
+def fingerprint(context: openmm.Context) -> str:
+    """What two contexts must share for one's binary checkpoint to mean the same in the other."""
+    platform = context.getPlatform()
+    keys = [key for key in ("DeviceName", "Precision") if key in platform.getPropertyNames()]
+    values = (platform.getPropertyValue(context, key) for key in keys)
+    return ", ".join([platform.getName(), *values])
+
+
+def available() -> list[str]:
+    count = openmm.Platform.getNumPlatforms()
+    return [openmm.Platform.getPlatform(index).getName() for index in range(count)]
+
+
+def spelled(name: str) -> str | None:
+    """OpenMM's spelling of a platform, installed or not, or None for `auto`."""
+    if name.lower() == "auto":
+        return None
+    names = list(dict.fromkeys([*available(), *GPUS]))
+    for known in names:
+        if known.lower() == name.lower():
+            return known
+    raise InputError(
+        f"OpenMM has no platform '{name}' here. {suggest(name, ['auto', *names])}",
+        "dynamics.platform",
+    )
+
+
+def find(name: str) -> str | None:
+    """Likewise, for one that must be installed."""
+    known = spelled(name)
+    if known is not None and known not in available():
+        raise InputError(
+            f"OpenMM has no platform '{name}' here, only {', '.join(available())}. "
+            f"{why_missing(known)}",
+            "dynamics.platform",
+        )
+    return known
+
+
+def why_missing(name: str) -> str:
+    failures = [text for text in openmm.Platform.getPluginLoadFailures() if name in text]
+    cause = f"Its plugin did not load: {failures[0].rpartition('/')[2]}. " if failures else ""
+    return cause + _INSTALL[name]
+
+
+def device_count(platform: str) -> int:
+    """The GPUs that this process may use."""
+    for index in range(_MOST_DEVICES):
+        if Hardware(platform, {"DeviceIndex": str(index)}).fault():
+            return index
+    return _MOST_DEVICES
+
+
+def fastest(system: openmm.System, positions: Floats, dynamics: Dynamics, walker: int = 0) -> str:
+    names = [name for name in available() if name != "OpenCL" or opencl_has_gpu()]
+    if dynamics.devices and not (names := [name for name in names if name in GPUS]):
+        raise InputError(
+            "there is no GPU platform here. Leave this out to run on the CPU; "
+            "`openfes doctor` tells why there is none.",
+            "dynamics.device_index",
+        )
+    if system.getNumParticles() > _REFERENCE_LIMIT and "Reference" in names[:-1]:
+        names.remove("Reference")
+    if len(names) == 1:
+        logger.info("Platform: %s, the only candidate.", names[0])
+        return names[0]
+    seconds = {}
+    for name in names:
+        try:
+            seconds[name] = _seconds_per_step(
+                system, positions, Hardware.of(name, dynamics, walker)
+            )
+        except (openmm.OpenMMException, InputError) as error:
+            logger.info("The %s platform cannot run this system: %s", name, error)
+    best = min(seconds, key=seconds.__getitem__, default=names[0])
+    timings = ", ".join(f"{name} {1e6 * value:.0f} µs" for name, value in seconds.items())
+    logger.info("Platform: %s, chosen by timing a step (%s).", best, timings)
+    return best
+
+
+def _seconds_per_step(system: openmm.System, positions: Floats, hardware: Hardware) -> float:
+    # The step is tiny, so that a structure that is not yet minimised holds together.
+    integrator = openmm.LangevinMiddleIntegrator(1.0, 1.0, 1e-7)
+    context = hardware.context(system, integrator)
+    context.setPositions(positions)
+    integrator.step(1)  # compiles the kernels
+    best, steps, spent = float("inf"), 2, 0.0
+    while spent < _TRIAL_SECONDS:
+        start = time.perf_counter()
+        integrator.step(steps)
+        context.getState(positions=True)  # waits for a GPU to finish
+        elapsed = time.perf_counter() - start
+        best, steps, spent = min(best, elapsed / steps), 2 * steps, spent + elapsed
+    return best

@@ -1,0 +1,3 @@
+"""Ways to measure the instantaneous collective forces (ICFs), whose mean is minus the gradient
+of the free energy.
+"""

@@ -1,0 +1,32 @@
+"""Picking an ICF that is valid for a set of CVs."""
+
+from collections.abc import Sequence
+
+from openfes.core.errors import InputError
+from openfes.molecules.cvs.base import Coordinate
+from openfes.molecules.cvs.custom import CustomCoordinate, ValuesOnly
+from openfes.molecules.frames import Frames
+from openfes.molecules.systems.molecules import Molecules
+from openfes.simulation.icf.base import CollectiveForces
+from openfes.simulation.icf.general import GeneralForces
+from openfes.simulation.icf.rigid import RigidForces, choose_fields
+
+
+def choose_icf(
+    kind: str, coordinates: Sequence[Coordinate], molecules: Molecules, start: Frames, kT: float
+) -> CollectiveForces:
+    """`auto` takes rigid motions, which are the least noisy, wherever they exist."""
+    if any(isinstance(cv, CustomCoordinate) for cv in coordinates):
+        if kind != "auto":
+            raise InputError("a cvpack or custom CV has no ICF. Leave this out.", "dynamics.icf")
+        return ValuesOnly(coordinates, molecules)
+    if kind in ("auto", "rigid") and (choice := choose_fields(coordinates, start)):
+        return RigidForces(coordinates, *choice, kT)
+    general = GeneralForces(coordinates, molecules, start, kT, darve=kind == "darve")
+    if kind == "rigid":
+        raise InputError(
+            "no rigid motions change these CVs one at a time and keep the constraints. "
+            "Use auto, general or darve.",
+            "dynamics.icf",
+        )
+    return general

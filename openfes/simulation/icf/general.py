@@ -1,0 +1,154 @@
+"""ICFs for any CVs: eq. 5 of Mones et al., and Darve's time derivative, their eq. 7.
+
+The constraints that touch the CVs' atoms count as further CVs. With J the gradients of
+them all and G = JM⁻¹Jᵀ, the momenta G⁻¹Jv of the true CVs feel no constraint force, and
+
+    d/dt (G⁻¹Jv) = G⁻¹JM⁻¹F + (terms quadratic in the velocities v).
+
+That is Darve's ICF. Averaging its quadratic terms over the Maxwell distribution gives the
+general ICF: the divergence of the mass-weighted field, and the constraints' Fixman term.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from openfes.core.arrays import Floats
+from openfes.core.errors import InputError
+from openfes.molecules.cvs.base import Coordinate
+from openfes.molecules.cvs.distance import distance_gradient
+from openfes.molecules.frames import Frames
+from openfes.molecules.systems.molecules import Molecules
+from openfes.simulation.icf.base import CollectiveForces, jittered
+
+_MOST_CONSTRAINTS = 100  # a sample's cost grows as the cube of their number
+_INDEPENDENT = 1e-8  # the least eigenvalue of G, scaled to a unit diagonal
+_CHUNK_NUMBERS = 500_000
+_TINY = 1e-20
+
+
+def hessian(gradient: Callable[[Floats], Floats], points: Floats) -> Floats:
+    """Second derivatives, (..., 3p, 3p), at (..., p, 3) points. A complex step makes them exact."""
+    size = 3 * points.shape[-2]
+    steps = 1j * _TINY * np.eye(size).reshape(size, -1, 3)
+    slopes = gradient(points[..., None, :, :] + steps).imag / _TINY
+    return slopes.reshape(*points.shape[:-2], size, size)
+
+
+class GeneralForces(CollectiveForces):
+    """The general ICF, or with `darve` the one from the atoms' actual velocities.
+
+    It works on the points that define each CV and constraint, listed one after another, so
+    a large group costs no more than one atom.
+    """
+
+    def __init__(
+        self,
+        coordinates: Sequence[Coordinate],
+        molecules: Molecules,
+        start: Frames,
+        kT: float,
+        darve: bool = False,
+    ) -> None:
+        tied = molecules.constraints.reach(atom for cv in coordinates for atom in cv.atoms)
+        super().__init__(coordinates, tied)
+        self._kT, self.needs_velocities = kT, darve
+        inverse_masses, neighbours = molecules.inverse_masses, molecules.constraints.neighbours
+        pairs = [(a, b) for a in sorted(tied) for b in sorted(neighbours[a]) if a < b]
+        pairs = [pair for pair in pairs if inverse_masses[list(pair)].any()]
+        if len(pairs) > _MOST_CONSTRAINTS:
+            raise InputError(
+                f"{len(pairs)} constraints are linked to the atoms of the CVs, and the general ICF "
+                f"takes at most {_MOST_CONSTRAINTS}. Constrain only the bonds to hydrogen, or use "
+                "smaller groups.",
+                "cvs",
+            )
+        self._paired = [atom for pair in pairs for atom in pair]
+        groups = [pair for cv in coordinates for pair in zip(cv.groups, cv.shares, strict=True)]
+        groups += [((atom,), np.ones(1)) for atom in self._paired]
+        self._centring = np.zeros((len(groups), len(self.atoms)))  # from atoms to points
+        for row, (group, shares) in zip(self._centring, groups, strict=True):
+            row[np.searchsorted(self.atoms, group)] = shares
+        self._accelerating = self._centring * inverse_masses[self.atoms]
+        self._mobility = np.kron(self._accelerating @ self._centring.T, np.eye(3))  # their M⁻¹
+        sizes = [3 * len(cv.groups) for cv in coordinates] + [6] * len(pairs)
+        self._spans = [slice(*ends) for ends in pairwise(np.cumsum([0, *sizes]).tolist())]
+        self._owned = np.repeat(np.eye(len(sizes)), sizes, axis=1)  # (functions, components)
+        kind = "Darve's time derivative" if darve else "the general ICF"
+        self.descriptions = [f"{kind}, with {len(pairs)} constraints"] * len(coordinates)
+        self._check_independent(jittered(start))
+
+    def measure(self, frames: Frames, forces: Floats) -> Floats:
+        size, pieces = max(1, _CHUNK_NUMBERS // self._mobility.size), []
+        for start in range(0, len(forces), size):
+            rows = slice(start, start + size)
+            pieces.append(self._measure(frames.part(rows), frames.pick(forces[rows], self.atoms)))
+        return np.concatenate(pieces)
+
+    def constraint_weights(self, frames: Frames) -> Floats:
+        """What makes frames with the CVs constrained into samples at those values of the CVs.
+
+        It is the blue moon factor |G|^(−1/2), with G the CVs' metric within the other constraints.
+        """
+        count, jacobian = len(self.coordinates), self._jacobian(frames)
+        inverse = np.linalg.inv(jacobian @ self._mobility @ jacobian.mT)
+        return np.asarray(np.sqrt(np.linalg.det(inverse[:, :count, :count])))
+
+    def _measure(self, frames: Frames, forces: Floats) -> Floats:
+        count = len(self.coordinates)
+        jacobian, curvature = self._jacobian(frames), self._curvature(frames)
+        weighted = self._mobility @ jacobian.mT  # M⁻¹Jᵀ
+        metric = jacobian @ weighted
+        inverse = np.linalg.inv(metric)
+        # Taking `normal` times a velocity from it leaves the part that keeps the constraints.
+        normal = weighted[..., count:] @ np.linalg.solve(
+            metric[:, count:, count:], jacobian[:, count:]
+        )
+        if self.needs_velocities and frames.velocities is not None:
+            speeds = self._column(self._centring @ frames.pick(frames.velocities, self.atoms))
+            speeds = speeds - normal @ speeds
+            moments = speeds @ speeds.mT
+        else:
+            moments = self._kT * (self._mobility - normal @ self._mobility)  # ⟨vvᵀ⟩
+        with_momenta = moments @ jacobian.mT @ inverse
+        bending = np.sum(curvature * (moments - weighted @ with_momenta.mT), -1, keepdims=True)
+        own = np.sum(with_momenta * self._owned.T, axis=-1, keepdims=True)
+        total = jacobian @ self._column(self._accelerating @ forces)
+        total += self._owned @ bending - weighted.mT @ (curvature @ own)
+        icfs: Floats = (inverse @ total)[:, :count, 0]
+        return icfs
+
+    def _jacobian(self, frames: Frames) -> Floats:
+        slopes = [cv.gradient(cv.points(frames)) for cv in self.coordinates]
+        slopes.append(distance_gradient(self._constrained_ends(frames)))
+        return self._owned * np.hstack([self._column(part) for part in slopes]).mT
+
+    def _curvature(self, frames: Frames) -> Floats:
+        """The Hessians of J's rows, as the blocks of one matrix."""
+        blocks = [hessian(cv.gradient, cv.points(frames)) for cv in self.coordinates]
+        blocks += list(hessian(distance_gradient, self._constrained_ends(frames)).swapaxes(0, 1))
+        curvature = np.zeros((len(frames.positions), *self._mobility.shape))
+        for span, block in zip(self._spans, blocks, strict=True):
+            curvature[:, span, span] = block
+        return curvature
+
+    def _constrained_ends(self, frames: Frames) -> Floats:
+        return frames.of(self._paired).reshape(len(frames.positions), len(self._paired) // 2, 2, 3)
+
+    @staticmethod
+    def _column(vectors: Floats) -> Floats:
+        return vectors.reshape(len(vectors), vectors[0].size, 1)
+
+    def _check_independent(self, probes: Frames) -> None:
+        jacobian = self._jacobian(probes)
+        metric = jacobian @ self._mobility @ jacobian.mT
+        scales = np.sqrt(np.diagonal(metric, axis1=1, axis2=2)).clip(min=_TINY)
+        scaled = metric / (scales[:, :, None] * scales[:, None, :])
+        if np.median(np.linalg.eigvalsh(scaled)[:, 0]) < _INDEPENDENT:
+            names = ", ".join(cv.axis.name for cv in self.coordinates)
+            raise InputError(
+                f"of {names}, one is fixed by the others, by constraints or by fixed atoms, so it "
+                "has no mean force of its own. Remove it, or choose other atoms.",
+                "cvs",
+            )

@@ -1,0 +1,76 @@
+"""Recording the extended variables."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import openmm
+
+from openfes.core.arrays import Floats
+from openfes.core.axis import Axis
+from openfes.core.measurements.springs import Springs
+from openfes.simulation.reporters.samples import Listener
+from openfes.simulation.task import Task
+from openfes.store.streams import StreamWriter
+
+
+class ExtendedReporter(Task):
+    """Writes the `extended` stream, row for row beside the samples, to which it listens.
+
+    Its own `learners` get λ and the spring's force in place of an extended CV and its ICF.
+    `applied` gives the bias's force at such points, for the CVs that are not extended.
+    """
+
+    name = "extended"
+
+    def __init__(
+        self,
+        axes: Sequence[Axis],
+        springs: Springs,
+        interval: int,
+        applied: Callable[[Floats], Floats] | None,
+    ) -> None:
+        self.interval = interval
+        self.learners: list[Listener] = []
+        self._axes, self._springs, self._applied = axes, springs, applied
+        self._direct = [index for index in range(len(axes)) if index not in springs.extended]
+        self._rows: list[list[float]] = []
+
+    def columns(self) -> dict[str, list[str]]:
+        names = [self._axes[index].name for index in self._springs.extended]
+        own = [f"{kind} {name}" for kind in ("lambda", "velocity", "spring") for name in names]
+        direct = [f"bias {self._axes[index].name}" for index in self._direct]
+        return {self.name: ["step", *own, *direct, "work"]}
+
+    def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
+        self._stream = streams[self.name]
+
+    def run(self, context: openmm.Context, step: int) -> None:
+        self._rows.append([step, *context.getIntegrator().variables(context)])
+
+    def shared(self) -> list[str]:
+        return ["samples", self.name] * bool(self.learners)
+
+    def absorb(self, rows: Mapping[str, Floats], context: openmm.Context) -> None:
+        extended, count = self._springs.extended, len(self._axes)
+        points, icfs = np.hsplit(rows["samples"][:, 1:].copy(), [count])
+        forces = icfs if icfs.size else np.empty_like(points)
+        own = np.hsplit(rows[self.name][:, 1:], len(extended) * np.arange(1, 4))
+        points[:, extended], forces[:, extended] = own[0], own[2]
+        for learner in self.learners:
+            learner(points, forces)
+
+    def receive(self, values: Floats, icfs: Floats) -> None:
+        rows, self._rows = np.array(self._rows), []
+        extended = self._springs.extended
+        points, forces = values.copy(), icfs.copy() if icfs.size else np.empty_like(values)
+        points[:, extended] = rows[:, 1 : 1 + len(extended)]
+        for index in extended:
+            stretch = self._axes[index].stretch(values[:, index], points[:, index])
+            forces[:, index] = self._springs.stiffness[index] * stretch
+        direct = np.zeros((len(rows), len(self._direct)))
+        if self._direct and self._applied:
+            direct = self._applied(points)[:, self._direct]
+        self._stream.append(np.hstack([rows[:, :-1], forces[:, extended], direct, rows[:, -1:]]))
+        for learner in self.learners:
+            learner(points, forces)

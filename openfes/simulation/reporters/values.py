@@ -1,0 +1,27 @@
+"""Recording CVs that have no ICF, from the bias force that holds them."""
+
+import math
+
+import numpy as np
+import openmm
+
+from openfes.simulation.icf.base import CollectiveForces
+from openfes.simulation.reporters.samples import SampleReporter
+from openfes.simulation.task import BlowUp
+
+
+class ValueReporter(SampleReporter):
+    """`force` must have the CVs as its variables. No positions need then leave the context."""
+
+    def __init__(self, icf: CollectiveForces, interval: int, force: openmm.CustomCVForce) -> None:
+        super().__init__(icf, interval, unbiased=0, metric=None)
+        self._force = force
+
+    def run(self, context: openmm.Context, step: int) -> None:
+        if self.records is None or self.records(step):
+            values = self._force.getCollectiveVariableValues(context)
+            if not math.isfinite(sum(values)):
+                raise BlowUp(step)
+            self._stream.append_row(step, *values)
+            for listener in self.listeners:
+                listener(np.array([values]), np.empty((1, 0)))
