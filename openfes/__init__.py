@@ -1,43 +1,61 @@
-"""Free-energy surfaces of molecules from OpenMM, with error bars."""
+"""Free-energy surfaces of molecules from OpenMM, with error bars.
+
+The names in this module and in `openfes.gpr` are public. All other modules are internal.
+"""
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from openfes._version import __version__
+from openfes._version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from openfes.analysis.estimators.gpr import GPR
-    from openfes.analysis.estimators.lsrbf import LSRBF
-    from openfes.analysis.exporting import export
-    from openfes.analysis.reconstruction import reconstruct, reconstruct_from_forces
-    from openfes.analysis.report.page import diagnose, write_report
-    from openfes.analysis.reweighting import weights
-    from openfes.app.workflows.job import run
-    from openfes.core.axis import Axis
-    from openfes.core.errors import OpenFESError
-    from openfes.molecules.cvs.angle import Angle
-    from openfes.molecules.cvs.custom import Custom
-    from openfes.molecules.cvs.dihedral import Dihedral
-    from openfes.molecules.cvs.distance import Distance
-    from openfes.molecules.cvs.function import Function
-    from openfes.molecules.cvs.position import Position
-    from openfes.simulation.dynamics.start import create_simulation
-    from openfes.simulation.methods.abf import ABF, EABF, WTMEABF, SemiEABF
-    from openfes.simulation.methods.abf_gpr import ABFGPR
-    from openfes.simulation.methods.adiabatic import DAFED, UFED, ExtendedMetadynamics
-    from openfes.simulation.methods.auto import Auto
-    from openfes.simulation.methods.extended import Extended
-    from openfes.simulation.methods.flat import Flat
-    from openfes.simulation.methods.greens import GreensFunction
-    from openfes.simulation.methods.metadynamics import Metadynamics
-    from openfes.simulation.methods.opes import OPES
-    from openfes.simulation.methods.unbiased import Unbiased
-    from openfes.simulation.methods.windows import BlueMoon, SingleSweep, Umbrella
-    from openfes.simulation.settings import Dynamics
-    from openfes.surface.compare import compare
-    from openfes.surface.surface import Surface
+    from openfes.analysis.diagnostics.stored import diagnose as diagnose
+    from openfes.analysis.estimators.gpr import GPR as GPR
+    from openfes.analysis.estimators.lsrbf import LSRBF as LSRBF
+    from openfes.analysis.exporting import export as export
+    from openfes.analysis.reconstruction import reconstruct as reconstruct
+    from openfes.analysis.reconstruction import reconstruct_from_forces as reconstruct_from_forces
+    from openfes.analysis.reweighting import weights as weights
+    from openfes.app.workflows.describe import check as check
+    from openfes.app.workflows.doctor import doctor as doctor
+    from openfes.app.workflows.examples import init as init
+    from openfes.app.workflows.reporting import write_report as write_report
+    from openfes.app.workflows.running import run as run
+    from openfes.app.workflows.running import run_walker as run_walker
+    from openfes.app.workflows.status import status as status
+    from openfes.app.workflows.submission import submit as submit
+    from openfes.core.axis import Axis as Axis
+    from openfes.core.errors import OpenFESError as OpenFESError
+    from openfes.molecules.cvs.angle import Angle as Angle
+    from openfes.molecules.cvs.custom import Custom as Custom
+    from openfes.molecules.cvs.dihedral import Dihedral as Dihedral
+    from openfes.molecules.cvs.distance import Distance as Distance
+    from openfes.molecules.cvs.function import Function as Function
+    from openfes.molecules.cvs.position import Position as Position
+    from openfes.simulation.dynamics.create import create_simulation as create_simulation
+    from openfes.simulation.methods.abf import ABF as ABF
+    from openfes.simulation.methods.abf import EABF as EABF
+    from openfes.simulation.methods.abf import WTMEABF as WTMEABF
+    from openfes.simulation.methods.abf import SemiEABF as SemiEABF
+    from openfes.simulation.methods.abf_gpr import ABFGPR as ABFGPR
+    from openfes.simulation.methods.adiabatic import DAFED as DAFED
+    from openfes.simulation.methods.adiabatic import UFED as UFED
+    from openfes.simulation.methods.auto import Auto as Auto
+    from openfes.simulation.methods.extended import Extended as Extended
+    from openfes.simulation.methods.flat import Flat as Flat
+    from openfes.simulation.methods.greens import GreensFunction as GreensFunction
+    from openfes.simulation.methods.metadynamics import ExtendedMetadynamics as ExtendedMetadynamics
+    from openfes.simulation.methods.metadynamics import Metadynamics as Metadynamics
+    from openfes.simulation.methods.opes import OPES as OPES
+    from openfes.simulation.methods.unbiased import Unbiased as Unbiased
+    from openfes.simulation.methods.windows import BlueMoon as BlueMoon
+    from openfes.simulation.methods.windows import SingleSweep as SingleSweep
+    from openfes.simulation.methods.windows import Umbrella as Umbrella
+    from openfes.simulation.settings import Dynamics as Dynamics
+    from openfes.surface.compare import compare as compare
+    from openfes.surface.surface import Surface as Surface
 
-# Each name is imported on first use, because torch and OpenMM take seconds to load.
+# Each name is imported from its module on first use, because torch and OpenMM take seconds to load.
 _MODULES = {
     "ABF": "simulation.methods.abf",
     "ABFGPR": "simulation.methods.abf_gpr",
@@ -45,14 +63,14 @@ _MODULES = {
     "Auto": "simulation.methods.auto",
     "Axis": "core.axis",
     "BlueMoon": "simulation.methods.windows",
-    "DAFED": "simulation.methods.adiabatic",
     "Custom": "molecules.cvs.custom",
+    "DAFED": "simulation.methods.adiabatic",
     "Dihedral": "molecules.cvs.dihedral",
     "Distance": "molecules.cvs.distance",
     "Dynamics": "simulation.settings",
     "EABF": "simulation.methods.abf",
     "Extended": "simulation.methods.extended",
-    "ExtendedMetadynamics": "simulation.methods.adiabatic",
+    "ExtendedMetadynamics": "simulation.methods.metadynamics",
     "Flat": "simulation.methods.flat",
     "Function": "molecules.cvs.function",
     "GPR": "analysis.estimators.gpr",
@@ -69,66 +87,30 @@ _MODULES = {
     "Umbrella": "simulation.methods.windows",
     "Unbiased": "simulation.methods.unbiased",
     "WTMEABF": "simulation.methods.abf",
+    "check": "app.workflows.describe",
     "compare": "surface.compare",
-    "create_simulation": "simulation.dynamics.start",
-    "diagnose": "analysis.report.page",
+    "create_simulation": "simulation.dynamics.create",
+    "diagnose": "analysis.diagnostics.stored",
+    "doctor": "app.workflows.doctor",
     "export": "analysis.exporting",
+    "init": "app.workflows.examples",
     "reconstruct": "analysis.reconstruction",
     "reconstruct_from_forces": "analysis.reconstruction",
-    "run": "app.workflows.job",
+    "run": "app.workflows.running",
+    "run_walker": "app.workflows.running",
+    "status": "app.workflows.status",
+    "submit": "app.workflows.submission",
     "weights": "analysis.reweighting",
-    "write_report": "analysis.report.page",
+    "write_report": "app.workflows.reporting",
 }
 
-__all__ = [
-    "ABF",
-    "ABFGPR",
-    "DAFED",
-    "EABF",
-    "GPR",
-    "LSRBF",
-    "OPES",
-    "UFED",
-    "WTMEABF",
-    "Angle",
-    "Auto",
-    "Axis",
-    "BlueMoon",
-    "Custom",
-    "Dihedral",
-    "Distance",
-    "Dynamics",
-    "Extended",
-    "ExtendedMetadynamics",
-    "Flat",
-    "Function",
-    "GreensFunction",
-    "Metadynamics",
-    "OpenFESError",
-    "Position",
-    "SemiEABF",
-    "SingleSweep",
-    "Surface",
-    "Umbrella",
-    "Unbiased",
-    "__version__",
-    "compare",
-    "create_simulation",
-    "diagnose",
-    "export",
-    "reconstruct",
-    "reconstruct_from_forces",
-    "run",
-    "weights",
-    "write_report",
-]
+if not TYPE_CHECKING:  # type checkers take the public names from the imports above
+    __all__ = sorted([*_MODULES, "__version__"])
 
+    def __getattr__(name: str) -> Any:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'openfes' has no attribute '{name}'")
+        return getattr(importlib.import_module(f"openfes.{_MODULES[name]}"), name)
 
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'openfes' has no attribute '{name}'")
-    return getattr(importlib.import_module(f"openfes.{_MODULES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__

@@ -30,13 +30,13 @@ Step = Callable[[int], None]
 
 def dihedrals(job: Job) -> list[tuple[str, tuple[int, ...], float, float]]:
     """The name, atoms, spring and mass of each."""
-    springs = job.plan.bias.springs
-    both = zip(job.plan.icf.coordinates, springs.stiffness, springs.masses, strict=True)
+    springs = job.spec.method.extended.springs(job.spec.setup)
+    both = zip(job.spec.icf.coordinates, springs.stiffness, springs.masses, strict=True)
     return [(cv.axis.name, cv.atoms, spring, mass) for cv, spring, mass in both]
 
 
 def with_ufedmm(job: Job, log: Path | None) -> Step:
-    method, dynamics, variables = job.plan.method, job.plan.dynamics, []
+    method, dynamics, variables = job.spec.method, job.spec.dynamics, []
     for name, atoms, spring, mass in dihedrals(job):
         torsion = openmm.CustomTorsionForce("theta")
         torsion.addTorsion(*atoms)
@@ -78,11 +78,11 @@ def with_openxps(job: Job) -> Step:
         one = openxps.HarmonicCoupling(cvpack.Torsion(*atoms, name=name), variable, kappa)
         coupling = one if coupling is None else coupling + one
     system = openxps.ExtendedSpaceSystem(copy.deepcopy(job.built.system), coupling)
-    integrator = openxps.LockstepIntegrator(job.plan.dynamics.integrator(1))
+    integrator = openxps.LockstepIntegrator(job.spec.dynamics.integrator(1))
     context = openxps.ExtendedSpaceContext(system, integrator, REFERENCE)
     context.setPositions(job.built.positions)
     context.setDynamicalVariableValues(
-        [value * unit.radian for value in job.plan.icf.values(job.plan.start)[0]]
+        [value * unit.radian for value in job.spec.icf.values(job.spec.start)[0]]
     )
 
     def step(count: int) -> None:
@@ -106,9 +106,9 @@ def main() -> None:
             )
             for name in ("ufed", "dafed")
         )
-        plain = openmm.Context(ufed.built.system, ufed.plan.dynamics.integrator(1), REFERENCE)
+        plain = openmm.Context(ufed.built.system, ufed.spec.dynamics.integrator(1), REFERENCE)
         plain.setPositions(ufed.built.positions)
-        with start(ufed.plan, ufed.directory) as full, start(dafed.plan, dafed.directory) as bare:
+        with start(ufed.spec, ufed.directory) as full, start(dafed.spec, dafed.directory) as bare:
             steppers = {
                 "plain": plain.getIntegrator().step,
                 "openfes UFED, recording": full.step,

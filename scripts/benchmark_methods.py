@@ -11,6 +11,7 @@ import common
 
 import openfes
 from openfes.analysis.estimators import ESTIMATORS
+from openfes.analysis.runs.findings import Findings
 from openfes.analysis.runs.reader import StoredRun
 from openfes.core.units import KCAL
 
@@ -62,7 +63,7 @@ def main() -> None:
         print(
             f"{method} at {nanoseconds} ns: " + ", ".join(f"{k} {v:.3f}" for k, v in errors.items())
         )
-        for note in (*run.walkers[0].findings.notes(), *run.findings.warnings()):
+        for note in (*Findings(run.walkers[0]).notes(), *run.warnings()):
             print(f"  {note}")
         if method in EVERYWHERE:
             whole = common.error(openfes.reconstruct(directory, bins=48), reference)

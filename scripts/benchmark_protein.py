@@ -12,7 +12,8 @@ import common
 import yaml
 from openmm import app
 
-from openfes.app.workflows.job import Job
+import openfes
+from openfes.app.workflows.job import load_job
 
 CONFIG = {
     "system": {
@@ -37,8 +38,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "config.yaml")
         path.write_text(yaml.safe_dump(CONFIG))
-        cost = common.step_cost(Job(path, {}), steps=50, rounds=20)
-        surface = Job(path, {}).run()
+        cost = common.step_cost(load_job(path, {}), steps=50, rounds=20)
+        surface = openfes.run(path)
     print(f"3 ps give a surface, of which {100 * surface.visited.mean():.0f} % is visited.")
     targets.check("Cost of a step, in plain steps", cost, most=1.2)
     targets.finish()

@@ -24,12 +24,12 @@ REGIONS = {"minimum": (0.23, 0.24), "barrier": (0.30, 0.33), "second shell": (0.
 def plain_distances(job: Job, frames: int, path: Path) -> NDArray[np.float32]:
     """From the ion to each oxygen, with shape (frames, waters)."""
     if not path.exists() or len(np.load(path)) < frames:
-        integrator = job.plan.dynamics.integrator(2)
+        integrator = job.spec.dynamics.integrator(2)
         context = openmm.Context(job.built.system, integrator)
         context.setPositions(job.built.positions)
-        context.setVelocitiesToTemperature(job.plan.dynamics.temperature, 2)
+        context.setVelocitiesToTemperature(job.spec.dynamics.temperature, 2)
         integrator.step(2500)
-        edges, rows = job.plan.molecules.box.diagonal(), []
+        edges, rows = job.spec.molecules.box.diagonal(), []
         for _ in range(frames):
             integrator.step(STRIDE)
             positions = context.getState(positions=True).getPositions(asNumpy=True)._value
@@ -59,7 +59,7 @@ def main() -> None:
     job = common.job("sodium-water", arguments.work / "sodium", 1, arguments.picoseconds)
     common.simulate(job)
     distances = plain_distances(job, job.steps // STRIDE, arguments.work / "sodium-plain.npy")
-    targets, kT = common.Targets(), job.plan.dynamics.kT
+    targets, kT = common.Targets(), job.spec.dynamics.kT
     for estimator in ("gpr", "czar"):
         surface = openfes.reconstruct(
             job.directory, estimator=estimator, bins=391, jacobian="remove"

@@ -56,25 +56,25 @@ class Rival:
 
     def __init__(self, work: Job, seed: int, settings: tuple[float, int, int, int]) -> None:
         height, interval, bias_factor, width = settings
-        plan, self.seconds = work.plan, 0.0
-        self.axes = [cv.axis for cv in plan.icf.coordinates]
-        system = openmm.XmlSerializer.deserialize(plan.unbiased_xml)
+        spec, self.seconds = work.spec, 0.0
+        self.axes = [cv.axis for cv in spec.icf.coordinates]
+        system = spec.unbiased_system()
         variables = [
             app.BiasVariable(cv.force(), -math.pi, math.pi, math.radians(width), True, BINS + 1)
-            for cv in plan.icf.coordinates
+            for cv in spec.icf.coordinates
         ]
-        temperature = plan.dynamics.temperature * unit.kelvin
+        temperature = spec.dynamics.temperature * unit.kelvin
         self.bias = app.Metadynamics(
             system, variables, temperature, bias_factor, height * KCAL, interval
         )
         reference = openmm.Platform.getPlatformByName("Reference")
         self.simulation = app.Simulation(
-            plan.topology, system, plan.dynamics.integrator(seed), reference
+            spec.source.topology, system, spec.dynamics.integrator(seed), reference
         )
-        self.simulation.context.setPositions(plan.positions)
+        self.simulation.context.setPositions(spec.molecules.positions)
         self.simulation.minimizeEnergy()
         self.simulation.context.setVelocitiesToTemperature(temperature, seed)
-        self.timestep = plan.dynamics.timestep
+        self.timestep = spec.dynamics.timestep
 
     def surface_at(self, picoseconds: float) -> openfes.Surface:
         steps = round(picoseconds / self.timestep) - self.simulation.currentStep

@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 from common import SYSTEMS, Targets, job, parser, timed
 
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
+from openfes.app.workflows.running import run_processes
 from openfes.simulation.dynamics.start import start
 from openfes.store.progress import WalkerProgress
 from openfes.store.streams import Mark, StreamWriter
@@ -24,17 +25,17 @@ def samples_per_second(directory: Path, walkers: int) -> float:
     """Of `openfes run` up to the reconstruction, with the start of the processes."""
     shutil.rmtree(directory, ignore_errors=True)
     work = job(NAME, directory, 1, PICOSECONDS, walkers=walkers, method__name="metadynamics")
-    seconds, failures = timed(work._run_processes)
+    seconds, failures = timed(run_processes, work)
     if failures:
         raise RuntimeError(failures)
-    return sum(work.goal.steps) / work.plan.setup.stride / seconds
+    return sum(work.goal.steps) / work.spec.setup.stride / seconds
 
 
 def exchange_seconds(directory: Path, lengths: list[int], news: list[int]) -> dict:
     """The best time of an exchange, by the hills that each peer had and by those that are new."""
     changes = {"walkers": PEERS + 1, "output.directory": str(directory), "method": "metadynamics"}
-    work, rng = Job(SYSTEMS / f"{NAME}.yaml", changes), np.random.default_rng(1)
-    with start(work.plan, directory) as simulation:
+    work, rng = load_job(SYSTEMS / f"{NAME}.yaml", changes), np.random.default_rng(1)
+    with start(work.spec, directory) as simulation:
         homes = [directory / f"walker-{peer}" for peer in range(1, PEERS + 1)]
         for home in homes:
             home.mkdir()
@@ -46,7 +47,7 @@ def exchange_seconds(directory: Path, lengths: list[int], news: list[int]) -> di
                 stream.flush()
                 WalkerProgress(marks={"hills-0": stream.mark}).post(home)
             started = time.perf_counter()
-            work.plan.exchange.run(simulation.context, 1)
+            simulation.walker.parts.exchange.run(simulation.context, 1)
             return time.perf_counter() - started
 
         found = {}

@@ -18,7 +18,8 @@ import openmm
 import openfes
 from openfes.analysis.reconstruction import estimated
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.job import Job
+from openfes.app.workflows import running
+from openfes.app.workflows.job import Job, load_job
 from openfes.core.units import KCAL
 from openfes.simulation.dynamics.start import start
 
@@ -48,13 +49,13 @@ def job(config: str, directory: Path, seed: int, picoseconds: float, **overrides
         "dynamics.seed": seed,
         "dynamics.duration": f"{picoseconds} ps",
     }
-    return Job(SYSTEMS / f"{config}.yaml", changes)
+    return load_job(SYSTEMS / f"{config}.yaml", changes)
 
 
 def simulate(work: Job) -> Path:
     """Run or resume a job without reconstructing."""
-    with start(work.plan, work.directory) as simulation:
-        work.simulate(simulation)
+    with start(work.spec, work.directory) as simulation:
+        running.simulate(work, simulation)
     return work.directory
 
 
@@ -78,8 +79,8 @@ def step_cost(work: Job, steps: int, rounds: int) -> float:
 
     The two take turns, so that a change in the machine's speed affects both.
     """
-    with start(work.plan, work.directory) as simulation:
-        integrator, kind = work.plan.dynamics.integrator(1), simulation.context.getPlatform()
+    with start(work.spec, work.directory) as simulation:
+        integrator, kind = work.spec.dynamics.integrator(1), simulation.context.getPlatform()
         plain = openmm.Context(work.built.system, integrator, kind)
         state = simulation.context.getState(positions=True, velocities=True)
         plain.setPeriodicBoxVectors(*state.getPeriodicBoxVectors())

@@ -44,11 +44,14 @@ CASES: dict[str, dict[str, Any]] = {
     "auto-cvpack": {"cvs": {"rg": GYRATION}, "dynamics.duration": "6 ps"},
     "none": {"method": "none", "cvs": {"d": ENDS, "psi": PSI}},
     "abf": {"method": {"name": "abf", "bins": 12, "full_samples": 4}},
-    "abf-angle": {"method": {"name": "abf", "full_samples": 4}, "cvs": {"bend": BEND}},
+    "abf-angle": {"method": {"name": "abf", "bins": 8}, "cvs": {"bend": BEND}},
     "abf-gpr": {"method": "abf-gpr"},
     "wtm-eabf": {"method": {"name": "wtm-eabf", "bins": 12, "full_samples": 4}},
     "umbrella": {"method": {"name": "umbrella", **WINDOWS}},
-    "blue-moon": {"method": {"name": "blue-moon", **WINDOWS}},
+    "blue-moon": {
+        "method": {"name": "blue-moon", **WINDOWS, "equilibration": "2 ps"},
+        "dynamics.duration": "42 ps",
+    },
     "single-sweep": {
         "method": {
             "name": "single-sweep",

@@ -15,8 +15,9 @@ from helpers import CONFIG, ROOT, cli
 import openfes
 from openfes.analysis.estimators import ESTIMATORS
 from openfes.app.batch.settings import SlurmSettings
-from openfes.app.config.schema import Config, CVSection, DynamicsSection, OutputSection
-from openfes.app.workflows.job import Job
+from openfes.app.config.schema import Config, DynamicsSection, OutputSection
+from openfes.app.workflows.job import load_job
+from openfes.molecules.cvs.sections import CVSection
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.methods import METHODS
 
@@ -53,7 +54,9 @@ def test_config_examples_are_valid(config):
     for example in examples:
         sections = yaml.safe_load(CONFIG) | yaml.safe_load(example)
         config.write_text(yaml.safe_dump(sections, sort_keys=False))
-        assert [cv.axis.name for cv in Job(config, {}).plan.setup.coordinates] == [*sections["cvs"]]
+        assert [cv.axis.name for cv in load_job(config, {}).spec.setup.coordinates] == [
+            *sections["cvs"]
+        ]
 
 
 def test_the_config_reference_lists_exactly_the_keys():
@@ -75,7 +78,9 @@ def test_every_public_name_is_documented():
     assert [name for name in openfes.__all__ if name not in text] == ["__version__"]
 
 
-def test_docstring_examples():
+def test_docstring_examples(tmp_path, monkeypatch):
+    shutil.copy(ROOT / "systems/alanine-dipeptide.pdb", tmp_path)
+    monkeypatch.chdir(tmp_path)
     sources = [path for path in (ROOT / "openfes").rglob("*.py") if ">>>" in path.read_text()]
     names = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in sources]
     results = [doctest.testmod(importlib.import_module(name)) for name in names]

@@ -18,7 +18,8 @@ from helpers import (
 )
 
 import openfes
-from openfes.app.workflows.job import Job
+from openfes.app.workflows import running
+from openfes.app.workflows.job import load_job
 from openfes.core.units import KCAL
 from openfes.simulation.dynamics.start import start
 
@@ -169,9 +170,9 @@ def test_tripeptide_agrees_with_an_unbiased_histogram(tmp_path):
     """The 4-D reference comes from ICFs too, so this is the check that uses no forces."""
     surface = openfes.run(TRIPEPTIDE, {"output.directory": str(tmp_path / "biased")})
     plain = {"method": "none", "dynamics.duration": "6 ns", "dynamics.seed": 2}
-    job = Job(TRIPEPTIDE, plain | {"output.directory": str(tmp_path / "plain")})
-    with start(job.plan, job.directory) as simulation:
-        job.simulate(simulation)
+    job = load_job(TRIPEPTIDE, plain | {"output.directory": str(tmp_path / "plain")})
+    with start(job.spec, job.directory) as simulation:
+        running.simulate(job, simulation)
     angles = stream(job.directory)[:, 1:5]
     # Plain dynamics seldom cross to φ > 0, so both sides keep to φ < 0.
     angles, left = angles[np.all(angles[:, ::2] < 0, axis=1)], (-np.pi, 0)

@@ -6,10 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from openfes.analysis.runs.reader import StoredRun
+from openfes.analysis.runs.supplies import supplies_of
 from openfes.core import units
 from openfes.core.errors import InputError, suggest
 from openfes.core.files import PathLike
 from openfes.core.measurements.data import Supply
+from openfes.store.histories import history_of
 from openfes.surface.formats.plumed_colvar import write_colvar
 from openfes.surface.formats.plumed_hills import write_hills
 from openfes.surface.surface import Surface
@@ -52,17 +54,17 @@ def export(
         streams = [walker.streams["samples"] for walker in run.walkers]
         steps = [chunk[:, 0].copy() for stream in streams for chunk in stream.chunks(1 << 16)]
         times = np.concatenate([[], *steps]) * manifest.timestep
-        series = [walker.recording.forces for walker in run.walkers]
+        series = [walker.forces for walker in run.walkers]
         write_colvar(target, manifest.measured or manifest.axes, series, times, energy, unit)
-    elif manifest.past == "hills" and Supply.HILLS in manifest.supplies():
+    elif history_of(manifest).is_gaussian and Supply.HILLS in supplies_of(manifest):
         (hills,) = run.hills().merged().values()
-        if refits := [step for one in run.walkers for step in one.recording.refit_steps()]:
+        if refits := [step for one in run.walkers for step in one.refit_steps()]:
             logger.warning(
                 "The hills stopped at %g ps, so they hold only the start of this run. "
                 "Export its surface for the result.",
                 min(refits) * manifest.timestep,
             )
-        last_step = max(walker.recording.last_step for walker in run.walkers)
+        last_step = max(walker.last_step for walker in run.walkers)
         times = hills.timing() * last_step * manifest.timestep
         write_hills(target, manifest.axes, hills, times, energy, unit)
     else:

@@ -60,9 +60,9 @@ def reconstruct(
     """
     paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else [Path(p) for p in inputs]
     lists = (_listed(units), ranges or {}, _kelvin(temperature), _listed(cvs), _listed(bias))
-    chosen = None if estimator is None else _find(estimator)
+    chosen = None if estimator is None else _find(estimator, plain_cvs="1" in _listed(units))
     data = read_inputs(paths, TableOptions(*lists, _listed(widths)))
-    removed = jacobians_to_remove(jacobian, data.projected().axes, data.kinds)
+    removed = jacobians_to_remove(jacobian, data.projected().axes, data.jacobians)
     if bins is None and data.bins:
         bins = [n + (not axis.periodic) for axis, n in zip(data.axes, data.bins, strict=True)]
     chosen = chosen or default_estimator(data.supplies(), data.bins is not None)
@@ -160,11 +160,11 @@ def estimated(data: Measurements, estimator: Estimator, bins: Bins, device: str)
     return surface
 
 
-def _find(estimator: EstimatorChoice) -> Estimator:
+def _find(estimator: EstimatorChoice, plain_cvs: bool = False) -> Estimator:
     if isinstance(estimator, Estimator):
         return estimator
     require("estimator", estimator, str | Mapping, "'gpr' or GPR()")
-    return validated_choice(ESTIMATORS, estimator, "estimator")
+    return validated_choice(ESTIMATORS, estimator, "estimator", plain_cvs)
 
 
 def _kelvin(temperature: object) -> float | None:

@@ -15,12 +15,13 @@ from numpy.typing import ArrayLike
 from scipy import ndimage, optimize
 
 from openfes.analysis.estimators import default_estimator
-from openfes.analysis.estimators.cells import BLOCKS, Cells, jackknife
+from openfes.analysis.estimators.cells import BLOCKS, jackknife
 from openfes.analysis.reconstruction import surface_from
 from openfes.analysis.runs.reader import StoredRun
 from openfes.core import units
 from openfes.core.arrays import Floats, Indices
 from openfes.core.axis import Axis, mesh, within
+from openfes.core.cells import Cells
 from openfes.core.errors import InputError, require, require_list
 from openfes.core.files import PathLike, writing_result
 from openfes.core.grid import Bins, cell_shares, grid_shape, nearest_points

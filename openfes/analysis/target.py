@@ -7,6 +7,7 @@ target should be reached. Any walker may do that, and the others read its verdic
 import logging
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -47,7 +48,7 @@ class TargetWatch:
     def reached(self) -> bool:
         return self._goal.reached(self._run)
 
-    def next_look(self, step: int) -> int | None:
+    def check(self, step: int) -> int | None:
         """Look if it is time to. Gives this walker's step for the next look, or None to stop."""
         goal, run = self._goal, self._run
         if goal.target is None:
@@ -78,7 +79,15 @@ class TargetWatch:
         return step + max(1, math.ceil(ahead / len(goal.steps)))
 
 
-def describe_stop(run: Path, goal: Goal, surface: Surface) -> tuple[bool, str] | None:
+@dataclass(frozen=True)
+class Stop:
+    """Whether a run met its target error, and a message that says why it stopped."""
+
+    target_reached: bool
+    message: str
+
+
+def describe_stop(run: Path, goal: Goal, surface: Surface) -> Stop | None:
     """Whether a target was met, and why the run stopped; None if it has no target."""
     if goal.target is None:
         return None
@@ -93,17 +102,21 @@ def describe_stop(run: Path, goal: Goal, surface: Surface) -> tuple[bool, str] |
     if (share := np.mean(~surface.visited)) > FEW:
         facts += f" No sample came near {100 * share:.0f} % of the grid."
     if goal.reached(run) and needed <= MARGIN:
-        return True, f"Stopped at the target error, after {time}. {facts}"
+        return Stop(True, f"Stopped at the target error, after {time}. {facts}")
     if goal.reached(run):
-        return False, (
+        return Stop(
+            False,
             f"Stopped after {time}, at a target error that the last samples undid. {facts} "
-            "A lower dynamics.target_error extends the run."
+            "A lower dynamics.target_error extends the run.",
         )
     if steps < sum(goal.steps):
-        return needed <= 1, f"The run is unfinished, at {time}. {facts}"
+        return Stop(needed <= 1, f"The run is unfinished, at {time}. {facts}")
     if needed <= 1:
-        return True, f"Stopped at the duration, {time}, with the target error reached. {facts}"
-    return False, (
+        return Stop(
+            True, f"Stopped at the duration, {time}, with the target error reached. {facts}"
+        )
+    return Stop(
+        False,
         f"Stopped at {time} in all, by the duration, before the target error was reached. "
-        f"{facts} {more}: raise dynamics.duration."
+        f"{facts} {more}: raise dynamics.duration.",
     )

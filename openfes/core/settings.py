@@ -1,108 +1,174 @@
-"""The base of every group of settings, shared by the Python API and the YAML config.
+"""The base class of every group of settings, shared by the Python API and the YAML config.
 
-In Python a bare number is in the internal unit, as in OpenMM. In a config it is
-refused, since `timestep: 2` and `duration: 1` would silently be read as ps.
+A setting is a field with its description in the string below it. Three marks, which go into the
+field's `Annotated` type, say how a stored run treats the setting: `Adjustable`, `NamesFile` and
+`AddedLater`. A setting without a mark is recorded with the run, and cannot change when it resumes.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Annotated, Any, ClassVar
+import inspect
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationInfo
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    PlainSerializer,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic.fields import FieldInfo
 
-from openfes.core import units
-from openfes.core.axis import Axis
-from openfes.core.errors import InputError, suggest
+_FROM_STORED_RUN = {"stored": True}  # the validation context of the settings in `run.json`
 
-FROM_FILE = {"units_required": True}  # validation context of a config
+
+@dataclass(frozen=True)
+class Adjustable:
+    """Marks a setting that may change when a run resumes, because the surface stays the same."""
+
+
+@dataclass(frozen=True)
+class NamesFile:
+    """Marks a setting whose text is a path, or a list of paths, relative to the config."""
+
+
+@dataclass(frozen=True)
+class AddedLater:
+    """Marks a setting that earlier versions of openfes did not have.
+
+    A stored run that lacks the key was made with the value `earlier`, and resumes with that value
+    whatever the default is now.
+    """
+
+    earlier: Any
 
 
 class Settings(BaseModel):
-    """Immutable, checked when made, and closed to unknown keys."""
+    """A group of settings that is checked when it is made, and cannot change afterwards.
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    The descriptions of the fields are added to the docstring of each subclass, as its `Args`.
+    """
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+    adjustable: ClassVar[tuple[str, ...]] = ()  # the keys that are marked `Adjustable`
+    files: ClassVar[tuple[str, ...]] = ()  # the keys that are marked `NamesFile`
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        cls.adjustable = tuple(cls._marks(Adjustable))
+        cls.files = tuple(cls._marks(NamesFile))
+        if cls.__doc__ and cls.model_fields:
+            cls.__doc__ = _with_arguments(cls.__doc__, cls.model_fields)
+
+    def record(self) -> dict[str, Any]:
+        """Return all the settings, as a config would give them."""
+        return self.model_dump(mode="json")
+
+    def fixed_record(self) -> dict[str, Any]:
+        """Return the settings that a run stores, and must still have when it resumes.
+
+        An `AddedLater` setting is left out while it has its earlier value.
+        """
+        earlier = self._earlier_values()
+        return {
+            key: value
+            for key, value in self.record().items()
+            if key not in self.adjustable
+            and not (key in earlier and getattr(self, key) == earlier[key])
+        }
+
+    def continuing(self, stored: Mapping[str, Any]) -> Self:
+        """Return a copy for resuming a run, in which `AddedLater` settings keep their old values.
+
+        Args:
+            stored: The `fixed_record` of the stored run.
+        """
+        chosen = {*stored, *self.model_fields_set}
+        earlier = {key: value for key, value in self._earlier_values().items() if key not in chosen}
+        return self.model_copy(update=earlier)
+
+    @classmethod
+    def comparable(cls, stored: Mapping[str, Any]) -> dict[str, Any]:
+        """Return a `fixed_record` of any version in a form that can be compared with another.
+
+        Each value is written as this version writes it. An absent key gets its earlier value, or
+        else its default. A record that this class cannot parse is returned unchanged.
+
+        Args:
+            stored: The settings as `run.json` holds them.
+        """
+        known = {key: value for key, value in stored.items() if key in cls.model_fields}
+        try:
+            parsed = cls.model_validate(known, context=_FROM_STORED_RUN)
+        except ValidationError:
+            return dict(stored)
+        return dict(stored) | parsed.model_dump(mode="json", exclude=set(cls.adjustable))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_stored_gaps(cls, data: Any, info: ValidationInfo) -> Any:
+        if info.context == _FROM_STORED_RUN and isinstance(data, dict):
+            return cls._earlier_values() | data
+        return data
+
+    @classmethod
+    def _earlier_values(cls) -> dict[str, Any]:
+        return {key: mark.earlier for key, mark in cls._marks(AddedLater).items()}
+
+    @classmethod
+    def _marks(cls, kind: type) -> dict[str, Any]:
+        """Return the marks of one kind, by the key of the setting that has the mark."""
+        return {
+            key: mark
+            for key, field in cls.model_fields.items()
+            for mark in field.metadata
+            if isinstance(mark, kind)
+        }
 
 
 class NamedSettings(Settings):
-    """The settings of one of several alternatives, which a config chooses by `name`."""
+    """The settings of one of several alternatives, such as a method, which a config names."""
 
     name: ClassVar[str]
+    papers: ClassVar[tuple[str, ...]] = ()  # what a publication that uses it should cite
 
     def record(self) -> dict[str, Any]:
-        """The settings, as a config would give them."""
-        return {"name": self.name, **self.model_dump(mode="json")}
+        """Return the name and all the settings, as a config would give them."""
+        return {"name": self.name, **super().record()}
+
+    @classmethod
+    def citations(cls, record: Mapping[str, Any]) -> tuple[str, ...]:
+        """Return the papers that a publication should cite.
+
+        Args:
+            record: The settings that were used, as `record` gives them.
+        """
+        return cls.papers
 
 
-def bare_numbers_allowed(info: ValidationInfo) -> bool:
-    return not (info.context or {}).get("units_required")
+def shown_default(field: FieldInfo) -> str | None:
+    """Return the default of a setting as a config would give it, or None if it has no plain one."""
+    default = field.default
+    if field.is_required() or not isinstance(default, str | int | float):
+        return None
+    for writer in field.metadata:
+        if isinstance(writer, PlainSerializer):
+            return str(writer.func(default))  # type: ignore[call-arg]
+    return str(default).lower() if isinstance(default, bool) else str(default)
 
 
-def _may_be_plain(info: ValidationInfo) -> bool:
-    """Whether the config has a CV without a unit, which a plain number may be meant for."""
-    return bool((info.context or {}).get("plain_cvs"))
-
-
-def _has_units(value: Any, info: ValidationInfo) -> Any:
-    if isinstance(value, Mapping | list):
-        for inner in value.values() if isinstance(value, Mapping) else value:
-            _has_units(inner, info)
-    elif value is not None and not bare_numbers_allowed(info) and not _may_be_plain(info):
-        units.require_unit(value, "18 deg' or '0.5 angstrom")
-    return value
-
-
-def _reader(dimension: units.Dimension, *, zero: bool = False) -> BeforeValidator:
-    def read(quantity: Any, info: ValidationInfo) -> float:
-        unambiguous = dimension is units.TEMPERATURE
-        value = dimension.parse(quantity, bare=unambiguous or bare_numbers_allowed(info))
-        if value < 0 or (value == 0 and not zero):
-            raise InputError(f"'{quantity}' must be positive, such as '{dimension.example}'.")
-        return value
-
-    return BeforeValidator(read)
-
-
-def _writer(dimension: units.Dimension) -> PlainSerializer:
-    return PlainSerializer(dimension.format, return_type=str)
-
-
-Time = Annotated[float, _reader(units.TIME), _writer(units.TIME)]
-TimeOrZero = Annotated[float, _reader(units.TIME, zero=True), _writer(units.TIME)]
-Rate = Annotated[float, _reader(units.RATE), _writer(units.RATE)]
-Length = Annotated[float, _reader(units.LENGTH), _writer(units.LENGTH)]
-Mass = Annotated[float, _reader(units.mass_along("nm")), _writer(units.mass_along("nm"))]
-Energy = Annotated[float, _reader(units.ENERGY), _writer(units.ENERGY)]
-Temperature = Annotated[float, _reader(units.TEMPERATURE), _writer(units.TEMPERATURE)]
-Pressure = Annotated[float, _reader(units.PRESSURE), _writer(units.PRESSURE)]
-Count = Annotated[int, Field(strict=True, ge=0)]
-PositiveCount = Annotated[int, Field(strict=True, gt=0)]
-# One quantity for all CVs, or a mapping from their names. Its dimension is each CV's own.
-PerCV = Annotated[Any, BeforeValidator(_has_units)]
-Bins = Annotated[int, Field(strict=True, ge=4)]
-
-
-def check_names(used: Sequence[object], axes: Sequence[Axis]) -> None:
-    names = [axis.name for axis in axes]
-    for name in used:
-        if name not in names:
-            raise InputError(f"there is no CV '{name}'. {suggest(str(name), names)}")
-
-
-def per_cv(
-    setting: PerCV,
-    axes: Sequence[Axis],
-    defaults: Sequence[float],
-    dimension: Callable[[str], units.Dimension] = units.along,
-) -> list[float]:
-    """The positive value of a `PerCV` setting along each axis, or else the default there.
-
-    `dimension` gives the setting's dimension from an axis's unit.
-    """
-    given = setting if isinstance(setting, Mapping) else {axis.name: setting for axis in axes}
-    check_names(list(given), axes)
-    values = []
-    for axis, default in zip(axes, defaults, strict=True):
-        quantity = given.get(axis.name)
-        values.append(default if quantity is None else dimension(axis.unit).parse(quantity))
-        if quantity is not None and values[-1] <= 0:
-            raise InputError(f"'{quantity}' does not suit {axis.name}. Use a positive value.")
-    return values
+def _with_arguments(docstring: str, fields: Mapping[str, FieldInfo]) -> str:
+    """Put a list of the fields into a class's docstring, ahead of its examples."""
+    entries = []
+    for key, field in fields.items():
+        text = f"{key}: {' '.join((field.description or '').split())}"
+        if default := shown_default(field):
+            text += f" The default is `{default}`."
+        entries.append(textwrap.fill(text, 96, initial_indent=" " * 4, subsequent_indent=" " * 8))
+    prose, heading, examples = inspect.cleandoc(docstring).partition("\n\nExamples:")
+    return "\n".join([f"{prose}\n\nArgs:", *entries]) + heading + examples

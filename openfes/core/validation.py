@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from openfes.core.errors import InputError, suggest
-from openfes.core.settings import FROM_FILE
+from openfes.core.quantities import FROM_FILE
 
 Model = TypeVar("Model", bound=BaseModel)
 

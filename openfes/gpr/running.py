@@ -1,6 +1,7 @@
 """A regression that follows a growing series of gradients, in bounded memory and time."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
@@ -19,18 +20,79 @@ _FOR_NOISE = 6000  # of those, that fit the shape of the noise
 _QUIETEST = 1e-3  # of the prior's variance in a gradient; less makes the equations singular
 
 
-class RunningRegression:
-    """The kernel is fixed. The noise is measured at each fit, against the fit before."""
+class RunningRegression(ABC):
+    """A regression with a fixed kernel, which takes in its gradients batch by batch.
+
+    Gradients that have got their final weights are kept only as the sums of a Fourier solver.
+    The subclasses differ in how they estimate the noise that sets those weights.
+    """
 
     def __init__(self, solver: FourierSolver) -> None:
-        self._solver, axes = solver, solver.kernel.axes
-        self._older = Sums(solver.fingerprint, {})
-        self._recent = np.empty((0, 2 * len(axes)))
-        self._coefficients = np.empty(0)
-        self._least = tensor([_QUIETEST * solver.kernel.variance / a.span**2 for a in axes], CPU)
+        self._solver, kernel = solver, solver.kernel
+        self._settled = Sums(solver.fingerprint, {})
+        self._least = tensor([_QUIETEST * kernel.variance / a.span**2 for a in kernel.axes], CPU)
+
+    @abstractmethod
+    def fit(self, rows: Floats) -> BasisPosterior:
+        """Take in more rows, in time order, and return the posterior given all rows so far.
+
+        A row holds a point and then the gradient that was measured there.
+        """
+
+    def state(self) -> Arrays:
+        """Return all that the regression remembers, for a checkpoint."""
+        return {f"sums.{name}": part.numpy() for name, part in self._settled.parts.items()}
+
+    def restore(self, state: Arrays) -> None:
+        """Go back to the moment at which `state` returned these arrays."""
+        for key in (key for key in state if key.startswith("sums.")):
+            self._settled.parts[key.removeprefix("sums.")] = torch.tensor(state[key])
+
+    def _posterior(self, sums: Sums) -> BasisPosterior:
+        solver = self._solver
+        return BasisPosterior(solver, solver.kernel, solver.normal_equations(sums))
+
+
+class UniformNoiseRegression(RunningRegression):
+    """A running regression whose noise is the same everywhere. Each gradient is weighted once.
+
+    Successive gradients share their signal, so half their mean squared difference is the noise.
+    """
+
+    def __init__(self, solver: FourierSolver) -> None:
+        super().__init__(solver)
+        self._count = 0
+        self._jitter = np.zeros(len(solver.kernel.axes))  # the sum of half the squared differences
 
     def fit(self, rows: Floats) -> BasisPosterior:
-        """Take in more rows of points and gradients, in time order."""
+        points, gradients = np.hsplit(rows, 2)
+        self._count += len(rows)
+        self._jitter = self._jitter + np.sum(np.diff(gradients, axis=0) ** 2, axis=0) / 2
+        noise = np.maximum(self._jitter / self._count, self._least.numpy())
+        parts = (points, gradients, np.tile(noise, (len(rows), 1)))
+        self._settled += self._solver.sums(Observations(*(tensor(part, CPU) for part in parts)))
+        return self._posterior(self._settled)
+
+    def state(self) -> Arrays:
+        return {"fitted": np.array(self._count), "jitter": self._jitter, **super().state()}
+
+    def restore(self, state: Arrays) -> None:
+        self._count, self._jitter = int(state["fitted"]), state["jitter"]
+        super().restore(state)
+
+
+class LocalNoiseRegression(RunningRegression):
+    """A running regression whose noise varies over the domain and is correlated in time.
+
+    Each fit measures the noise against the fit before, and weights the recent gradients anew.
+    """
+
+    def __init__(self, solver: FourierSolver) -> None:
+        super().__init__(solver)
+        self._recent = np.empty((0, 2 * len(solver.kernel.axes)))
+        self._coefficients = np.empty(0)
+
+    def fit(self, rows: Floats) -> BasisPosterior:
         solver, rows = self._solver, np.concatenate([self._recent, rows])
         points, gradients = (tensor(part, CPU) for part in np.hsplit(rows, 2))
         if len(self._coefficients):
@@ -45,9 +107,8 @@ class RunningRegression:
             return solver.sums(Observations(points[part], gradients[part], variances[part]))
 
         if len(rows) > _RECENT:
-            self._older += sums(slice(-_RECENT))
-        equations = solver.normal_equations(self._older + sums(slice(-_RECENT, None)))
-        posterior = BasisPosterior(solver, solver.kernel, equations)
+            self._settled += sums(slice(-_RECENT))
+        posterior = self._posterior(self._settled + sums(slice(-_RECENT, None)))
         self._recent, self._coefficients = rows[-_RECENT:].copy(), posterior.coefficients.numpy()
         return posterior
 
@@ -59,13 +120,11 @@ class RunningRegression:
         return np.asarray(means.square().mean(dim=0).sqrt())
 
     def state(self) -> Arrays:
-        sums = {f"sums.{name}": part.numpy() for name, part in self._older.parts.items()}
-        return {"recent": self._recent, "coefficients": self._coefficients, **sums}
+        return {"recent": self._recent, "coefficients": self._coefficients, **super().state()}
 
     def restore(self, state: Arrays) -> None:
         self._recent, self._coefficients = state["recent"], state["coefficients"]
-        for key in (key for key in state if key.startswith("sums.")):
-            self._older.parts[key.removeprefix("sums.")] = torch.tensor(state[key])
+        super().restore(state)
 
     def _variances(self, points: Tensor, residuals: Tensor) -> Tensor:
         every = math.ceil(len(points) / _FOR_NOISE)

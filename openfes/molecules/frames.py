@@ -80,3 +80,10 @@ def nearest_image(vectors: Floats, boxes: Floats) -> Floats:
         shifts = np.round(vectors[:, edge] / boxes[:, edge, edge])
         vectors = vectors - shifts[:, None] * boxes[:, edge]
     return vectors
+
+
+def jittered(start: Frames) -> Frames:
+    """A few frames near the start, whose symmetry might otherwise hide how CVs are coupled."""
+    jitter = np.random.default_rng(0).normal(scale=0.01, size=(4, *start.positions.shape[1:]))
+    boxes = None if start.boxes is None else np.repeat(start.boxes, len(jitter), axis=0)
+    return Frames(start.atoms, start.positions + jitter, boxes)

@@ -1,28 +1,40 @@
-"""Plain arrays, in the internal units, from an OpenMM state."""
+"""Plain numbers and arrays, in the internal units, from an OpenMM state.
+
+A state is always in the internal units. `value_in_unit` would copy each array through OpenMM's
+unit algebra, which costs as much as a step of a small molecule. A quantity hands the methods that
+it does not know to its array, so `view` gives that array without a copy.
+"""
 
 import openmm
+from openmm import unit
 
 from openfes.core.arrays import Floats
 
-# A State is always in the internal units. `value_in_unit` would copy each array
-# through OpenMM's unit algebra, which costs as much as a step of a small molecule.
-
 
 def positions(state: openmm.State) -> Floats:
-    array: Floats = state.getPositions(asNumpy=True)._value
+    """Return the positions in nm, with shape (atoms, 3)."""
+    array: Floats = state.getPositions(asNumpy=True).view()
     return array
 
 
 def velocities(state: openmm.State) -> Floats:
-    array: Floats = state.getVelocities(asNumpy=True)._value
+    """Return the velocities in nm/ps, with shape (atoms, 3)."""
+    array: Floats = state.getVelocities(asNumpy=True).view()
     return array
 
 
 def forces(state: openmm.State) -> Floats:
-    array: Floats = state.getForces(asNumpy=True)._value
+    """Return the forces in kJ/mol/nm, with shape (atoms, 3)."""
+    array: Floats = state.getForces(asNumpy=True).view()
     return array
 
 
 def box(state: openmm.State) -> Floats:
-    array: Floats = state.getPeriodicBoxVectors(asNumpy=True)._value
+    """Return the periodic box in nm, with one box vector in each row."""
+    array: Floats = state.getPeriodicBoxVectors(asNumpy=True).view()
     return array
+
+
+def energy(state: openmm.State) -> float:
+    """Return the potential energy in kJ/mol."""
+    return float(state.getPotentialEnergy().value_in_unit(unit.kilojoule_per_mole))

@@ -7,11 +7,11 @@ import numpy as np
 import openmm
 from pydantic import Field
 
-from openfes.core.settings import Count, Pressure, Rate, Settings, Temperature, Time, TimeOrZero
+from openfes.core.quantities import Count, Pressure, Rate, Temperature, Time, TimeOrZero
+from openfes.core.settings import AddedLater, Adjustable, Settings
 from openfes.core.units import BOLTZMANN
 
-# The keys that say how a run is computed and not what it is. They may change when it resumes.
-MOVABLE = {"platform", "precision", "device_index", "on_device", "exchange_interval"}
+_SeveralCounts = Annotated[tuple[Count, ...], Field(min_length=1)]
 
 
 class Dynamics(Settings):
@@ -32,13 +32,13 @@ class Dynamics(Settings):
     friction: Rate = 1.0
     pressure: Pressure | None = None
     seed: Count | None = None
-    platform: str = "auto"
-    precision: Literal["single", "mixed", "double"] = "mixed"
-    device_index: Count | Annotated[tuple[Count, ...], Field(min_length=1)] | None = None
-    on_device: bool = True
-    exchange_interval: Time = 10.0
+    platform: Annotated[str, Adjustable()] = "auto"
+    precision: Annotated[Literal["single", "mixed", "double"], Adjustable()] = "mixed"
+    device_index: Annotated[Count | _SeveralCounts | None, Adjustable()] = None
+    on_device: Annotated[bool, Adjustable()] = True
+    exchange_interval: Annotated[Time, Adjustable()] = 10.0
     sample_interval: Time = 0.02
-    icf: Literal["auto", "rigid", "general", "darve"] = "auto"
+    icf: Annotated[Literal["auto", "rigid", "general", "darve"], AddedLater("auto")] = "auto"
     minimize: bool = True
     equilibration: TimeOrZero = 5.0
 

@@ -1,5 +1,6 @@
 """Work that a simulation does at regular steps: updating the bias, measuring, writing."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -56,3 +57,22 @@ class BlowUp(Exception):
     def __init__(self, step: int) -> None:
         super().__init__(f"unstable at step {step}")
         self.step = step
+
+
+class ForceLearner(Task, ABC):
+    """A part of a bias that adapts to the measured forces, which reach it in time order."""
+
+    @abstractmethod
+    def receive(self, points: Floats, forces: Floats) -> None:
+        """Take a batch of forces and the points at which they were measured.
+
+        Both have the shape (samples, CVs). For an extended CV they belong to its λ.
+        """
+
+    def connect(self, reporter: Task) -> None:
+        """Take note of the reporter that measures the forces, and holds them until it flushes."""
+        self._reporter = reporter
+
+    def collect(self) -> None:
+        """Receive the forces that the reporter still holds."""
+        self._reporter.flush()

@@ -5,7 +5,7 @@ import platform
 from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -14,18 +14,14 @@ from openfes.core.axis import Axis
 from openfes.core.errors import InputError, OpenFESError
 from openfes.core.files import write_first, write_text
 from openfes.core.measurements.bases import Walls
-from openfes.core.measurements.data import Supply
 from openfes.core.measurements.rotamers import Rotor
 from openfes.core.measurements.springs import Springs
 from openfes.core.units import TIME, whole_steps
 
 FORMAT_VERSION = 2
 FILE_NAME = "run.json"
-FLATTENED = "flattened.dat"  # in a walker's directory: the surface that a fixed bias cancels
 
-# How the bias at each moment can be had from a stored run: from streams of hills, of Green's
-# function deposits or of OPES's kernels, from a fixed surface, or not at all.
-BiasKind = Literal["hills", "greens", "opes", "fixed", "unknown"]
+BiasKind = str  # the `kind` of a class in `openfes.store.histories`
 
 
 class Manifest(BaseModel):
@@ -53,6 +49,22 @@ class Manifest(BaseModel):
     basis_walls: tuple[Walls, ...] = ()  # those that Green's function deposits reach into
     walkers: int = 1  # the most that the run has had
     rotors: tuple[Rotor, ...] = ()  # the dihedrals outside the CVs that it records
+    jacobians: tuple[str, ...] | None = None  # see `cvs_with_jacobian`
+
+    @property
+    def cvs_with_jacobian(self) -> tuple[str, ...]:
+        """The names of the CVs whose free energy has a Jacobian term, such as −2kT ln r.
+
+        In a run that does not list them, they are the distances and the angles.
+        """
+        if self.jacobians is not None:
+            return self.jacobians
+        cvs = self.settings["cvs"]
+        return tuple(name for name, cv in cvs.items() if cv.keys() & {"distance", "angle"})
+
+    @property
+    def method_name(self) -> str:
+        return str(self.settings["method"]["name"])
 
     @property
     def has_windows(self) -> bool:
@@ -63,28 +75,15 @@ class Manifest(BaseModel):
         """The steps between samples."""
         return whole_steps(TIME.parse(self.settings["dynamics"]["sample_interval"]), self.timestep)
 
-    def supplies(self) -> set[Supply]:
-        """What the run has to offer to estimators."""
-        groups = [len(group) for group in self.settings["method"].get("groups", [])]
-        known, springs = self.past != "unknown", self.springs
-        forces = self.icfs or springs is not None
-        present = {
-            Supply.FORCES: forces,
-            Supply.SAMPLES: forces and not self.constrained,
-            Supply.HILLS: self.past == "greens" or (known and groups == [len(self.axes)]),
-            Supply.POTENTIAL: known,
-            Supply.POTENTIAL_AND_FORCES: known and forces and self.measured is None,
-            Supply.SPRINGS: springs is not None,
-            Supply.ALL_SPRINGS: springs is not None and all(springs.stiffness),
-            Supply.UMBRELLAS: self.windows is not None,
-            Supply.WINDOWS: self.has_windows,
-        }
-        return {supply for supply, there in present.items() if there}
-
     def save(self, directory: Path, *, overwrite: bool = False) -> None:
         """Of walkers that start together, the first decides."""
         write = write_text if overwrite else write_first
         write(directory / FILE_NAME, self.model_dump_json(indent=2) + "\n")
+
+    @classmethod
+    def find(cls, directory: Path) -> "Manifest | None":
+        """Return the manifest of the run in `directory`, or None if no run has started there."""
+        return cls.load(directory) if (directory / FILE_NAME).is_file() else None
 
     @classmethod
     def load(cls, directory: Path) -> "Manifest":
@@ -104,17 +103,6 @@ class Manifest(BaseModel):
             return cls.model_validate(content)
         except (ValidationError, ValueError, KeyError, TypeError):
             raise OpenFESError(f"{path} is damaged. Restore it from a backup.") from None
-
-
-def stored_masses(directory: Path) -> dict[str, float]:
-    """The effective masses of the run in `directory`, if there is one."""
-    return Manifest.load(directory).effective_masses if (directory / FILE_NAME).is_file() else {}
-
-
-def stored_method(directory: Path) -> str | None:
-    """The name of that run's method."""
-    stored = (directory / FILE_NAME).is_file()
-    return str(Manifest.load(directory).settings["method"]["name"]) if stored else None
 
 
 def library_versions() -> dict[str, str]:

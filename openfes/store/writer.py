@@ -53,6 +53,10 @@ class WalkerStore:
         marks = {name: stream.mark for name, stream in self.streams.items()}
         self.claim.check()
         Checkpoint(step, marks, states).save(self.directory)
+        self.post_progress(step, marks)
+
+    def post_progress(self, step: int, marks: dict[str, Mark]) -> None:
+        """Tell the other walkers and `openfes status` of the checkpoint at this step."""
         self.progress.step, self.progress.marks = step, marks
         self.progress.post(self.directory)
 

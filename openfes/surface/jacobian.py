@@ -10,21 +10,24 @@ from openfes.core.errors import InputError
 from openfes.core.grid import volume_element
 from openfes.surface.surface import Surface
 
-_CURVED = ("distance", "angle")
 
+def jacobians_to_remove(
+    choice: str, axes: Sequence[Axis], present: Sequence[str] | None
+) -> tuple[str, ...]:
+    """Return the names of the CVs whose Jacobian term the setting `jacobian` removes.
 
-def jacobians_to_remove(choice: str, axes: Sequence[Axis], kinds: Sequence[str]) -> tuple[str, ...]:
-    """The names of the CVs that the setting `jacobian` concerns."""
+    `present` names the CVs that have such a term, and is None if the input does not tell.
+    """
     if choice not in ("keep", "remove"):
         raise InputError(f"the jacobian is {choice!r}. Choose 'keep' or 'remove'.")
     if choice == "keep":
         return ()
-    if not kinds:
+    if present is None:
         raise InputError(
             "a table does not say which of its CVs are distances or angles, so their Jacobian "
             "cannot be removed. Leave that option out."
         )
-    curved = [axis for axis, kind in zip(axes, kinds, strict=True) if kind in _CURVED]
+    curved = [axis for axis in axes if axis.name in present]
     for axis in curved:
         if axis.lower <= 0:
             raise InputError(

@@ -17,7 +17,7 @@ from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.files import PathLike
 from openfes.core.grid import cardinal_spline, cell_shares, interpolant, volume_element
-from openfes.core.settings import check_names
+from openfes.core.quantities import check_names
 from openfes.surface.formats.plumed_grid import GridFile
 from openfes.surface.minima import Minimum, find_minima
 from openfes.surface.quadrature import warn_if_coarse, warn_if_cut_off
@@ -200,6 +200,12 @@ class Surface:
         from openfes.surface.plotting import plot
 
         return plot(self, None if path is None else Path(path), unit)
+
+    def summary(self) -> str:
+        """Return a few lines on the visited share of the grid, the error bar and the minima."""
+        from openfes.surface.summary import summarise
+
+        return summarise(self)
 
     @cached_property
     def _spline(self) -> Any:

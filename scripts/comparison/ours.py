@@ -47,17 +47,17 @@ def curves(system: System, recipe: str, seed: int) -> Curves:
     found: Curves = {label: [] for label in estimators}
 
     def energy(estimator: str | None) -> Floats | None:
-        if estimator is None or step < work.plan.method.first_round(work.plan.setup):
+        if estimator is None or step < work.spec.method.first_round(work.spec.setup):
             return None
         return openfes.reconstruct(scratch, estimator=estimator, bins=system.bins).free_energy
 
     with tempfile.TemporaryDirectory() as scratch:
         work = job(system.name, Path(scratch), seed, system.times[-1], method=method)
-        with start(work.plan, work.directory) as simulation:
+        with start(work.spec, work.directory) as simulation:
             for time in system.times:
-                step = round(time / work.plan.dynamics.timestep)
+                step = round(time / work.spec.dynamics.timestep)
                 simulation.step(step - simulation.currentStep)
-                series = StoredRun(scratch).walkers[0].recording.forces
+                series = StoredRun(scratch).walkers[0].forces
                 values = series.read(0, series.count)[0]
                 for label, estimator in estimators.items():
                     found[label].append(system.measure(time, values, partial(energy, estimator)))

@@ -19,7 +19,7 @@ from openmm import app
 from openfes.core.arrays import Floats
 from openfes.core.axis import mesh
 from openfes.core.units import KCAL
-from openfes.simulation.dynamics.plan import Plan
+from openfes.simulation.dynamics.spec import RunSpec
 
 SETTINGS = {
     "openmm.app.Metadynamics": [
@@ -45,27 +45,29 @@ Driver = tuple[Callable[[int], Floats], Callable[[], Floats]]
 
 
 def curves(name: str, choice: int, seed: int) -> Curves:
-    plan = job(DIPEPTIDE.name, Path("never-written"), seed, 1000).plan
-    system = openmm.XmlSerializer.deserialize(plan.unbiased_xml)
+    spec = job(DIPEPTIDE.name, Path("never-written"), seed, 1000).spec
+    system = spec.unbiased_system()
     make = _ufedmm if name == "ufedmm" else partial(_tabulated, name)
-    advance, energy = make(plan, system, seed, SETTINGS[name][choice])
+    advance, energy = make(spec, system, seed, SETTINGS[name][choice])
     points, values, done = [], [], 0
     for time in DIPEPTIDE.times:
-        values.append(advance(round((time - done) / plan.dynamics.timestep)))
+        values.append(advance(round((time - done) / spec.dynamics.timestep)))
         points.append(DIPEPTIDE.measure(done := time, np.concatenate(values), energy))
     return {name: points}
 
 
-def _tabulated(name: str, plan: Plan, system: openmm.System, seed: int, settings: dict) -> Driver:
+def _tabulated(
+    name: str, spec: RunSpec, system: openmm.System, seed: int, settings: dict
+) -> Driver:
     import openmm_opes
 
     # Twice our grid, so that their tables do not limit them.
-    points, temperature = 2 * DIPEPTIDE.bins + 1, plan.dynamics.temperature
+    points, temperature = 2 * DIPEPTIDE.bins + 1, spec.dynamics.temperature
     if name != "openmm-opes":
         points = DIPEPTIDE.bins + 1  # hills this wide need no more
     variables = [
         app.BiasVariable(cv.force(), -math.pi, math.pi, math.pi / 10, True, points)
-        for cv in plan.icf.coordinates
+        for cv in spec.icf.coordinates
     ]
     if name == "openmm-opes":
         bias = openmm_opes.OPES(
@@ -73,8 +75,10 @@ def _tabulated(name: str, plan: Plan, system: openmm.System, seed: int, settings
         )
     else:
         bias = app.Metadynamics(system, variables, temperature, **settings)
-    simulation = app.Simulation(plan.topology, system, plan.dynamics.integrator(seed), REFERENCE)
-    simulation.context.setPositions(plan.positions)
+    simulation = app.Simulation(
+        spec.source.topology, system, spec.dynamics.integrator(seed), REFERENCE
+    )
+    simulation.context.setPositions(spec.molecules.positions)
     simulation.minimizeEnergy()
     simulation.context.setVelocitiesToTemperature(temperature, seed)
 
@@ -93,13 +97,13 @@ def _tabulated(name: str, plan: Plan, system: openmm.System, seed: int, settings
     return advance, energy
 
 
-def _ufedmm(plan: Plan, system: openmm.System, seed: int, settings: dict) -> Driver:
+def _ufedmm(spec: RunSpec, system: openmm.System, seed: int, settings: dict) -> Driver:
     """Its surface is the radial-basis fit of its mean forces, as its manual has it."""
     import pandas
     import ufedmm
 
-    dynamics, variables, log = plan.dynamics, [], io.StringIO()
-    for cv in plan.icf.coordinates:
+    dynamics, variables, log = spec.dynamics, [], io.StringIO()
+    for cv in spec.icf.coordinates:
         own = ufedmm.CollectiveVariable(cv.axis.name, cv.force())
         bounds, bath = (-math.pi, math.pi), (settings["mass"], settings["temperature"])
         variables.append(
@@ -116,10 +120,10 @@ def _ufedmm(plan: Plan, system: openmm.System, seed: int, settings: dict) -> Dri
     integrator.setRandomNumberSeed(seed)
     names = [type(force).__name__ for force in system.getForces()]
     system.removeForce(names.index("CMMotionRemover"))  # ufedmm refuses it
-    topology = copy.deepcopy(plan.topology)
+    topology = copy.deepcopy(spec.source.topology)
     topology.setUnitCellDimensions([2.5] * 3)  # it scales its variables by a box, even in vacuum
     simulation = ufed.simulation(topology, system, integrator, REFERENCE)
-    simulation.context.setPositions([openmm.Vec3(*xyz) for xyz in plan.positions])
+    simulation.context.setPositions([openmm.Vec3(*xyz) for xyz in spec.molecules.positions])
     simulation.context.setVelocitiesToTemperature(dynamics.temperature, seed)
     simulation.reporters.append(ufedmm.StateDataReporter(log, STRIDE, step=True, variables=True))
 

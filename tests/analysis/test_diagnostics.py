@@ -170,8 +170,7 @@ def test_like_chains_have_rotors_of_their_own():
     system = openmm.System()
     for atom in pair.topology.atoms():
         system.addParticle(atom.element.mass)
-    molecules = Molecules(pair.topology, system)
-    molecules.positions = np.vstack([built.positions, built.positions + 2])
+    molecules = Molecules(pair.topology, system, np.vstack([built.positions, built.positions + 2]))
     names = [rotor.name for rotor in hidden_rotors(molecules, [0], [])]
     assert len(set(names)) == len(names)
     assert {"phi ALA2 at atom 6", "phi ALA2 at atom 28"} < set(names)
@@ -182,8 +181,7 @@ def test_rotors_are_named_and_rings_and_their_symmetry_are_known():
     system = openmm.System()
     for atom in pdb.topology.atoms():
         system.addParticle(atom.element.mass)
-    molecules = Molecules(pdb.topology, system)
-    molecules.positions = pdb.getPositions(asNumpy=True)._value
+    molecules = Molecules(pdb.topology, system, pdb.positions)
 
     def near(residue):
         own = next(one for one in pdb.topology.residues() if one.name == residue)

@@ -5,7 +5,7 @@ from helpers import cli, stream
 
 import openfes
 from openfes.analysis.target import describe_stop
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
 from openfes.core.errors import OpenFESError
 from openfes.core.units import KCAL
 from openfes.store.goal import Goal, Verdict
@@ -52,12 +52,14 @@ def test_a_histogram_does_not_meet_a_target_in_one_basin_and_a_verdict_is_its_ow
     goal = Goal.read(run)
     Verdict(target=goal.target, next_look=0, reached_at=55_000).save(run)
     assert goal.reached(run)
-    assert not Job(config, changes | {"output.estimator": "gpr"}).goal.reached(run)
+    assert not load_job(config, changes | {"output.estimator": "gpr"}).goal.reached(run)
     Verdict(target=goal.target, next_look=0, reached_at=55_001).save(run)
     assert not goal.reached(run)
 
-    longer = Job(config, changes | {"dynamics.duration": "1 ns"}).goal
-    assert "is unfinished, at 110 ps" in describe_stop(run, longer, openfes.Surface.load(run))[1]
+    longer = load_job(config, changes | {"dynamics.duration": "1 ns"}).goal
+    assert (
+        "is unfinished, at 110 ps" in describe_stop(run, longer, openfes.Surface.load(run)).message
+    )
 
 
 def test_walkers_stop_together(config):

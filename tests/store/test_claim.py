@@ -75,7 +75,7 @@ def test_a_holder_that_was_taken_for_dead_writes_nothing_more(tmp_path):
     frozen = dipeptide_simulation(tmp_path)
     frozen.step(100)
     holders(tmp_path, 0)[0].path.unlink()
-    frozen._store.claim._lease.renewed -= claim.LEASE
+    frozen.walker.store.claim._lease.renewed -= claim.LEASE
     with dipeptide_simulation(tmp_path) as successor:
         successor.step(300)
         before = snapshot(tmp_path)

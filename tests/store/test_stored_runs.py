@@ -8,7 +8,7 @@ from helpers import ROOT, snapshot, stream
 
 import openfes
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
 from openfes.simulation.dynamics.start import start
 
 
@@ -41,8 +41,8 @@ def test_format_2_with_one_walker_steering_and_one_on_hills_opens_and_is_extende
     assert openfes.compare(openfes.reconstruct(run, bins=12), run).rms < 0.5
     assert openfes.compare(openfes.reconstruct(run, estimator="histogram", bins=12), run).rms < 5
     for walker in (0, 1):
-        job = Job(run / "resolved.yaml", {}, walker)
-        with start(job.plan, run) as simulation:
+        job = load_job(run / "resolved.yaml", {}, walker=walker)
+        with start(job.spec, run) as simulation:
             simulation.step(6000)
     after = streams()
     for old, new in zip(before, after, strict=True):

@@ -3,31 +3,27 @@
 from collections.abc import Collection
 
 from openfes.analysis.estimators.base import Estimator
-from openfes.analysis.estimators.czar import CZAR, ZhengYang
-from openfes.analysis.estimators.gpr import GPR
-from openfes.analysis.estimators.hills import HillAverage, HillSum
-from openfes.analysis.estimators.histogram import Histogram
-from openfes.analysis.estimators.kriging import Kriging
-from openfes.analysis.estimators.lsrbf import LSRBF
-from openfes.analysis.estimators.mean_force import MeanForce, Naive
-from openfes.analysis.estimators.wham import MBAR, WHAM
 from openfes.core.errors import InputError
 from openfes.core.measurements.data import Supply
+from openfes.core.registry import by_name
 
-ESTIMATORS: dict[str, type[Estimator]] = {
-    "gpr": GPR,
-    "lsrbf": LSRBF,
-    "mean-force": MeanForce,
-    "hills": HillSum,
-    "hills-average": HillAverage,
-    "histogram": Histogram,
-    "kriging": Kriging,
-    "naive": Naive,
-    "czar": CZAR,
-    "zheng-yang": ZhengYang,
-    "wham": WHAM,
-    "mbar": MBAR,
-}
+ESTIMATORS: dict[str, type[Estimator]] = by_name(
+    __name__,
+    [
+        "gpr.GPR",
+        "lsrbf.LSRBF",
+        "mean_force.MeanForce",
+        "hills.HillSum",
+        "hills.HillAverage",
+        "histogram.Histogram",
+        "kriging.Kriging",
+        "mean_force.Naive",
+        "czar.CZAR",
+        "czar.ZhengYang",
+        "wham.WHAM",
+        "wham.MBAR",
+    ],
+)
 
 
 def require_supply(estimator: Estimator, supplies: Collection[Supply]) -> None:
@@ -42,8 +38,8 @@ def require_supply(estimator: Estimator, supplies: Collection[Supply]) -> None:
 def default_estimator(supplies: Collection[Supply], binned: bool = False) -> Estimator:
     """`gpr` wherever there are raw forces, and otherwise the best that the input can feed."""
     if binned:
-        return MeanForce()
-    for kind in (GPR, WHAM, Histogram):
-        if kind.needs in supplies:
-            return kind()
-    return HillSum()
+        return ESTIMATORS["mean-force"]()
+    for name in ("gpr", "wham", "histogram"):
+        if ESTIMATORS[name].needs in supplies:
+            return ESTIMATORS[name]()
+    return ESTIMATORS["hills"]()

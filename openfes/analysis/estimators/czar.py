@@ -6,11 +6,13 @@ from typing import ClassVar
 import numpy as np
 
 from openfes.analysis.estimators.base import GridEstimate
-from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, Cells, from_blocks, stretches
+from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, from_blocks, stretches
 from openfes.analysis.estimators.integration import Integrator
 from openfes.analysis.estimators.mean_force import edge_totals, integrated, mean_work
 from openfes.core.arrays import Floats, Mask
+from openfes.core.cells import Cells
 from openfes.core.measurements.data import ForceSeries, Measurements, SpringSeries, Supply
+from openfes.core.papers import LESAGE
 
 _PRIOR_SAMPLES = 10.0  # worth of belief that z spreads about λ as the spring alone would let it
 
@@ -22,6 +24,7 @@ class CZAR(CellEstimator):
     """
 
     name: ClassVar[str] = "czar"
+    papers: ClassVar[tuple[str, ...]] = (LESAGE,)
     needs: ClassVar[Supply] = Supply.SPRINGS
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
@@ -51,6 +54,7 @@ class ZhengYang(CellEstimator):
     """
 
     name: ClassVar[str] = "zheng-yang"
+    papers: ClassVar[tuple[str, ...]] = (LESAGE,)
     has_errors: ClassVar[bool] = False
     needs: ClassVar[Supply] = Supply.ALL_SPRINGS
 

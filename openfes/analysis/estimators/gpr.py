@@ -13,7 +13,8 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis, widened
 from openfes.core.errors import InputError
 from openfes.core.measurements.data import Measurements
-from openfes.core.settings import Energy, PerCV, PositiveCount, per_cv
+from openfes.core.papers import MONES, STECHER
+from openfes.core.quantities import Energy, PerCV, PositiveCount, per_cv
 
 if TYPE_CHECKING:
     from openfes.gpr.solver import Posterior
@@ -41,6 +42,7 @@ class GPR(GradientFit):
     """
 
     name: ClassVar[str] = "gpr"
+    papers: ClassVar[tuple[str, ...]] = (MONES, STECHER)
     extrapolates: ClassVar[bool] = True
 
     solver: Literal["auto", "exact", "fourier", "inducing"] = "auto"

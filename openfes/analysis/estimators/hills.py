@@ -11,6 +11,7 @@ from openfes.analysis.estimators.base import Estimator, GridEstimate
 from openfes.core.arrays import Floats
 from openfes.core.measurements.data import Measurements, Supply
 from openfes.core.measurements.hills import FittedBias, Hills
+from openfes.core.papers import CUENDET
 
 
 class HillSum(Estimator):
@@ -51,6 +52,7 @@ class HillAverage(HillSum):
     """
 
     name: ClassVar[str] = "hills-average"
+    papers: ClassVar[tuple[str, ...]] = (CUENDET,)
 
     filling: Annotated[float, Field(ge=0, lt=1)] = 0.25
 

@@ -7,11 +7,13 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from openfes.analysis.estimators.base import GridEstimate
-from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, Cells, from_blocks, stretches
+from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, from_blocks, stretches
 from openfes.analysis.estimators.wham import Wham
 from openfes.core.arrays import Floats
+from openfes.core.cells import Cells
 from openfes.core.errors import InputError
 from openfes.core.measurements.data import BiasHistory, Measurements, Supply, summed_slices
+from openfes.core.papers import CUENDET
 from openfes.core.units import BOLTZMANN
 
 _SLICES = 4 * BLOCKS  # of a run, within each of which the bias counts as constant
@@ -25,6 +27,7 @@ class Histogram(CellEstimator):
     """
 
     name: ClassVar[str] = "histogram"
+    papers: ClassVar[tuple[str, ...]] = (CUENDET,)
     needs: ClassVar[Supply] = Supply.POTENTIAL
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:

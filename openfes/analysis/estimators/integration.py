@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from openfes.analysis.estimators.cells import Cells
 from openfes.core.arrays import Floats, Mask
+from openfes.core.cells import Cells
 
 _GLUE = 1e-4  # samples' worth of belief that a step is 0, which carries the result over gaps
 _TOLERANCE = 1e-9

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from openfes.analysis.estimators.base import GridEstimate
-from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, Cells, jackknife, stretches
+from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, jackknife, stretches
 from openfes.analysis.estimators.histogram import sliced_histogram
 from openfes.core.arrays import Floats, Mask
 from openfes.core.axis import Axis, mesh
+from openfes.core.cells import Cells
 from openfes.core.errors import InputError
 from openfes.core.measurements.data import Measurements, Supply
+from openfes.core.papers import CUENDET
 
 if TYPE_CHECKING:
     from openfes.gpr.basis import BasisPosterior
@@ -33,6 +35,7 @@ class Kriging(CellEstimator):
     """
 
     name: ClassVar[str] = "kriging"
+    papers: ClassVar[tuple[str, ...]] = (CUENDET,)
     needs: ClassVar[Supply] = Supply.POTENTIAL_AND_FORCES
 
     def check(self, axes: Sequence[Axis]) -> None:

@@ -11,7 +11,8 @@ from openfes.analysis.estimators.gradients import GradientSeries
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis, widened
 from openfes.core.measurements.data import Measurements
-from openfes.core.settings import PerCV, per_cv
+from openfes.core.papers import STECHER
+from openfes.core.quantities import PerCV, per_cv
 
 _CENTRES = {1: 30, 2: 250}  # by dimension, when there are too many points to centre one on each
 _MOST_CENTRES = 800
@@ -31,6 +32,7 @@ class LSRBF(GradientFit):
     """
 
     name: ClassVar[str] = "lsrbf"
+    papers: ClassVar[tuple[str, ...]] = (STECHER,)
     has_errors: ClassVar[bool] = False
 
     length: PerCV = None

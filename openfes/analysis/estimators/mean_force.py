@@ -7,11 +7,13 @@ from typing import ClassVar
 import numpy as np
 
 from openfes.analysis.estimators.base import GridEstimate
-from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, Cells, from_blocks, stretches
+from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, from_blocks, stretches
 from openfes.analysis.estimators.integration import Integrator
 from openfes.core.arrays import Floats, Mask
 from openfes.core.axis import mesh
+from openfes.core.cells import Cells
 from openfes.core.measurements.data import ForceSeries, Measurements, Supply
+from openfes.core.papers import LESAGE
 
 
 class MeanForce(CellEstimator):
@@ -35,6 +37,7 @@ class Naive(CellEstimator):
     """
 
     name: ClassVar[str] = "naive"
+    papers: ClassVar[tuple[str, ...]] = (LESAGE,)
     needs: ClassVar[Supply] = Supply.ALL_SPRINGS
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:

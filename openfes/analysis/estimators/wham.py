@@ -13,8 +13,9 @@ from scipy.sparse import csgraph
 from scipy.special import logsumexp
 
 from openfes.analysis.estimators.base import GridEstimate
-from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, Cells, from_blocks
+from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, from_blocks
 from openfes.core.arrays import Floats, Mask
+from openfes.core.cells import Cells
 from openfes.core.errors import InputError
 from openfes.core.measurements.data import Measurements, Supply
 from openfes.core.units import along
@@ -81,6 +82,7 @@ class WHAM(CellEstimator):
     """The weighted histogram analysis method. The windows must overlap, and it says where not."""
 
     name: ClassVar[str] = "wham"
+    papers: ClassVar[tuple[str, ...]] = ("Kumar et al., J. Comput. Chem. 13, 1011 (1992): WHAM.",)
     needs: ClassVar[Supply] = Supply.UMBRELLAS
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
@@ -126,6 +128,9 @@ class MBAR(WHAM):
     """The same, with the windows' levels from pymbar, which needs no cells. Errors are WHAM's."""
 
     name: ClassVar[str] = "mbar"
+    papers: ClassVar[tuple[str, ...]] = (
+        "Shirts and Chodera, J. Chem. Phys. 129, 124105 (2008): MBAR.",
+    )
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
         (estimate, wham), cells = self._joined(data, grids), self._cells(data)

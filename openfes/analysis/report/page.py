@@ -3,8 +3,7 @@
 import base64
 import io
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,18 +12,14 @@ import yaml
 from matplotlib.figure import Figure
 
 from openfes._version import __version__
-from openfes.analysis.diagnostics.checks import Check, Diagnosis
-from openfes.analysis.estimators import ESTIMATORS, default_estimator
-from openfes.analysis.reconstruction import reconstruct
-from openfes.analysis.report.citations import citations
+from openfes.analysis.diagnostics.checks import Diagnosis
+from openfes.analysis.estimators import ESTIMATORS
 from openfes.analysis.report.convergence import Convergence
-from openfes.analysis.runs.reader import StoredRun
 from openfes.analysis.target import describe_stop
-from openfes.core.errors import InputError, OpenFESError
-from openfes.core.files import PathLike, writing_result
+from openfes.core.errors import InputError
+from openfes.core.files import writing_result
 from openfes.core.measurements.hills import FittedBias
 from openfes.core.units import KCAL
-from openfes.core.validation import validated_choice
 from openfes.gpr.devices import small_fits
 from openfes.store.goal import Goal
 from openfes.surface.accuracy import error_bar
@@ -37,26 +32,12 @@ from openfes.surface.surface import Estimate, Surface
 
 FILE_NAME = "report.html"
 
+_OPENMM = "Eastman et al., J. Phys. Chem. B 128, 109 (2024): OpenMM."
 _MARK = b'<meta name="generator" content="openfes'
 _MINIMA, _JOINED = 8, 5  # those that are listed, and those between which passes are
 _HIGHEST = 40.0  # kJ/mol, of a listed minimum
 # The quick estimators, and the most CVs on which each is quick and has enough samples.
 _OTHERS = {"gpr": 2, "mean-force": 4, "hills": 4, "histogram": 2, "czar": 2, "wham": 2}
-
-
-def diagnose(run: PathLike) -> list[Check]:
-    """Check a stored run for signs that its surface is wrong by more than its error bars."""
-    return _diagnosis(Path(run)).checks
-
-
-def write_report(run: PathLike, path: PathLike | None = None) -> list[Check]:
-    """Write a run's report, by default as `report.html` in its directory, and give its checks."""
-    target = Path(run, FILE_NAME) if path is None else Path(path)
-    if not may_replace(target):
-        raise OpenFESError(f"{target} exists, and is no report. Remove it, or name another file.")
-    diagnosis = _diagnosis(Path(run))
-    write_page(diagnosis, target)
-    return diagnosis.checks
 
 
 def may_replace(path: Path) -> bool:
@@ -66,26 +47,11 @@ def may_replace(path: Path) -> bool:
         return not (start := file.read(500)) or _MARK in start
 
 
-def _diagnosis(run: Path) -> Diagnosis:
-    """Of the surface as the run's last config asked for it."""
-    stored, goal = StoredRun(run), Goal.read(run)
-    try:
-        output = dict(yaml.safe_load((run / "resolved.yaml").read_bytes())["output"])
-        estimator = validated_choice(ESTIMATORS, output["estimator"], "output.estimator", True)
-    except (OSError, yaml.YAMLError, LookupError, TypeError, ValueError):
-        output, estimator = {}, default_estimator(stored.manifest.supplies())
-    options = {key: output[key] for key in ("bins", "jacobian") if key in output}
-    surface = reconstruct(run, estimator=estimator, **options)
-    stop = goal and describe_stop(run, goal, surface)
-    if stop and not stop[0]:
-        surface = replace(surface, warnings=(*surface.warnings, stop[1]))
-    return Diagnosis(stored, surface, estimator.name, goal.below if goal else None)
-
-
-def write_page(diagnosis: Diagnosis, path: Path) -> None:
+def write_page(diagnosis: Diagnosis, path: Path, method_papers: Sequence[str]) -> None:
+    """Write the report of a diagnosed run. `method_papers` are the citations of its method."""
     estimator = diagnosis.estimator
     run, surface, manifest = diagnosis.run, diagnosis.surface, diagnosis.run.manifest
-    time = sum(walker.recording.last_step for walker in run.walkers) * manifest.timestep
+    time = sum(walker.last_step for walker in run.walkers) * manifest.timestep
     goal, error = Goal.read(run.directory), error_bar(surface, diagnosis.below)
     stop = goal and describe_stop(run.directory, goal, surface)
     with small_fits(len(diagnosis.data.axes)):
@@ -110,7 +76,7 @@ def write_page(diagnosis: Diagnosis, path: Path) -> None:
         cvs=[axis.name for axis in surface.axes],
         facts=facts,
         below=diagnosis.below,
-        stop=stop and stop[0] and stop[1],
+        stop=stop.message if stop and stop.target_reached else None,
         checks=diagnosis.checks,
         jacobian_removed=surface.jacobian_removed,
         picture=_embedded(surface.plot()),
@@ -118,7 +84,7 @@ def write_page(diagnosis: Diagnosis, path: Path) -> None:
         convergence=_embedded(convergence.plot()),
         others=[_compared(name, other, surface) for name, other in others.items()],
         others_picture=others and _embedded(side_by_side({estimator: surface} | others)),
-        citations=citations(manifest, estimator),
+        citations=list(dict.fromkeys([*ESTIMATORS[estimator].papers, *method_papers, _OPENMM])),
         settings=yaml.safe_dump(manifest.settings, sort_keys=False, allow_unicode=True),
         versions=manifest.versions,
     )

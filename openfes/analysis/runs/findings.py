@@ -7,32 +7,19 @@ import numpy as np
 
 from openfes.analysis.runs.recording import Recording
 from openfes.core import units
-from openfes.core.arrays import Arrays
 from openfes.core.measurements.adiabaticity import BLOCKS, Bath, HeatFlow
-from openfes.core.measurements.bases import Deposits
+from openfes.core.measurements.rotamers import describe_flip
 from openfes.core.measurements.windows import FEWEST_SAMPLES
 
 _ROUGH = 0.25  # kT
 
 
-def describe_flip(bond: str, cis: bool, time: float) -> str:
-    return (
-        f"The peptide bond {bond} turned {'cis' if cis else 'trans'} at {time:g} ps. Its ω is not "
-        "a CV, so the surface mixes both isomers in an arbitrary ratio. Keep it trans "
-        "(system.trans_peptides: true) or make it a CV."
-    )
-
-
 class Findings:
-    """`states` are those of its last checkpoint."""
+    """The warnings and the figures for the log that follow from one walker's streams."""
 
-    def __init__(self, recording: Recording, states: dict[str, Arrays]) -> None:
-        self._recording, self._manifest, self._streams = (
-            recording,
-            recording.manifest,
-            recording.streams,
-        )
-        self._planned_windows = len(states.get("windows", {}).get("centres", ()))
+    def __init__(self, recording: Recording) -> None:
+        self._recording, self._manifest = recording, recording.manifest
+        self._streams, self._planned_windows = recording.streams, recording.planned_windows
 
     def flips(self) -> Iterator[str]:
         manifest = self._manifest
@@ -67,7 +54,7 @@ class Findings:
                 f"{sampled * manifest.timestep:g} ps in all, and reached and equilibrated in "
                 f"{rest * manifest.timestep:g} ps."
             )
-        if math.isfinite(roughness := self.roughness()):
+        if math.isfinite(roughness := self._recording.roughness()):
             rough = roughness > _ROUGH * units.BOLTZMANN * manifest.temperature
             advice = " The bias has not settled, or needs a higher method.order." * rough
             yield f"The late histogram is {roughness:.2f} kJ/mol RMS from flat.{advice}"
@@ -80,14 +67,6 @@ class Findings:
         ends = np.linspace(0, stream.rows - 1, BLOCKS + 1).astype(int).tolist()
         rows = np.concatenate([stream.read(end, end + 1) for end in ends])
         return HeatFlow.from_work(rows[:, 0] * self._manifest.timestep, rows[:, -1])
-
-    def roughness(self) -> float:
-        """Of the late histogram of Green's function sampling, in kJ/mol; NaN if there is none."""
-        manifest = self._manifest
-        for deposits in self._recording.hills().values() if manifest.past == "greens" else ():
-            if isinstance(deposits, Deposits):
-                return deposits.roughness(manifest.axes, units.BOLTZMANN * manifest.temperature)
-        return math.nan
 
     def _sampled_windows(self) -> int:
         ranges = self._recording.visits()[1].values()

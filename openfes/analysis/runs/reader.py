@@ -7,41 +7,15 @@ from pathlib import Path
 from openfes.analysis.runs.findings import Findings
 from openfes.analysis.runs.recording import Recording
 from openfes.analysis.runs.sharing import SharedHills
-from openfes.core.errors import OpenFESError
+from openfes.analysis.runs.supplies import supplies_of
 from openfes.core.files import PathLike
 from openfes.core.measurements.data import Measurements, Supply
 from openfes.core.measurements.hills import Hills
 from openfes.core.measurements.rotamers import STREAM as DIHEDRALS
 from openfes.core.measurements.rotamers import describe_rare, rare_changes
-from openfes.store.checkpoint import recover, stream_path
 from openfes.store.goal import Goal
 from openfes.store.manifest import Manifest
-from openfes.store.streams import Mark, StreamReader
-from openfes.store.writer import started_walkers, walker_directory
-
-
-class StoredWalker:
-    def __init__(self, run: Path, manifest: Manifest, number: int) -> None:
-        self.number, directory = number, walker_directory(run, number)
-        recovery = recover(directory)
-        if recovery.streams_damaged:
-            mend = "Restore it from a backup"
-            if recovery.checkpoint is not None:
-                mend += ", or run the config again to redo the last stretch"
-            raise OpenFESError(f"{'; '.join(recovery.faults)}. {mend}.")
-        marks = recovery.checkpoint.marks if recovery.checkpoint else {}
-        states = recovery.checkpoint.states if recovery.checkpoint else {}
-        cis = zip(manifest.peptide_bonds, states.get("flips", {}).get("cis", ()), strict=False)
-        self.cis_bonds = {bond for bond, is_cis in cis if is_cis}  # at the last checkpoint
-        self.step = recovery.checkpoint.step if recovery.checkpoint else 0  # likewise
-        self.streams = {
-            name: StreamReader.open(
-                stream_path(directory, name), len(columns), marks.get(name, Mark())
-            )
-            for name, columns in manifest.streams.items()
-        }
-        self.recording = Recording(manifest, self.streams, directory)
-        self.findings = Findings(self.recording, states)
+from openfes.store.writer import started_walkers
 
 
 class StoredRun:
@@ -51,21 +25,21 @@ class StoredRun:
         self.directory = Path(directory)
         self.manifest = Manifest.load(self.directory)
         numbers = started_walkers(self.directory) or [0]
-        walkers = [StoredWalker(self.directory, self.manifest, number) for number in numbers]
+        walkers = [Recording(self.directory, self.manifest, number) for number in numbers]
         self.walkers = [one for one in walkers if one.streams["samples"].rows] or walkers[:1]
         self.cis_bonds = self.walkers[0].cis_bonds
 
     def notes(self) -> Iterator[str]:
         """Figures for the log."""
         for walker in self.walkers:
-            yield from (self._said_of(walker, note) for note in walker.findings.notes())
+            yield from (self._said_of(walker, note) for note in Findings(walker).notes())
 
     def warnings(self) -> Iterator[str]:
         """Those that every surface from the run repeats."""
         manifest = self.manifest
         yield from manifest.warnings
         for walker in self.walkers:
-            yield from (self._said_of(walker, warning) for warning in walker.findings.warnings())
+            yield from (self._said_of(walker, warning) for warning in Findings(walker).warnings())
         yield from filter(None, [self.rotors()[1]])
         goal = Goal.read(self.directory)
         count = len(goal.steps) if goal else manifest.walkers
@@ -85,7 +59,7 @@ class StoredRun:
 
     def flips(self) -> Iterator[str]:
         """The warnings about peptide bonds."""
-        return (self._said_of(one, text) for one in self.walkers for text in one.findings.flips())
+        return (self._said_of(one, text) for one in self.walkers for text in Findings(one).flips())
 
     def rotors(self) -> tuple[int, str]:
         """How many dihedrals outside the CVs were watched, and any warning about them."""
@@ -100,19 +74,17 @@ class StoredRun:
         return len(names), describe_rare(rare) if rare else ""
 
     def hills(self) -> SharedHills:
-        return SharedHills({walker.number: walker.recording for walker in self.walkers})
+        return SharedHills({walker.number: walker for walker in self.walkers})
 
     def measurements(self) -> Measurements:
-        supplies, shared = self.manifest.supplies(), self.hills()
-        parts = [
-            walker.recording.measurements(shared.felt_by(walker.number)) for walker in self.walkers
-        ]
+        supplies, shared = supplies_of(self.manifest), self.hills()
+        parts = [walker.measurements(shared.felt_by(walker.number)) for walker in self.walkers]
         hills: tuple[Hills, ...] = ()
         if Supply.HILLS in supplies:
             hills = tuple(shared.merged().values())
-            if steered := [one.recording for one in self.walkers if one.recording.refit_steps()]:
+            if steered := [one for one in self.walkers if one.refit_steps()]:
                 hills = (max(steered, key=lambda one: one.last_step).fitted_bias(hills[0]),)
         return replace(Measurements.joined(parts), hills=hills, warnings=tuple(self.warnings()))
 
-    def _said_of(self, walker: StoredWalker, text: str) -> str:
+    def _said_of(self, walker: Recording, text: str) -> str:
         return text if self.manifest.walkers == 1 else f"Walker {walker.number}: {text}"

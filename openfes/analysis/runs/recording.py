@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
@@ -13,7 +12,6 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.formula import Formula
 from openfes.core.grid import regridded
-from openfes.core.measurements.bases import Deposits
 from openfes.core.measurements.data import (
     BiasHistory,
     FixedBias,
@@ -22,53 +20,39 @@ from openfes.core.measurements.data import (
     PastBias,
     Projection,
     SpringSeries,
-    Supply,
 )
 from openfes.core.measurements.hills import FittedBias, Hills
-from openfes.core.measurements.kernel_density import Kernels, OpesBias
 from openfes.core.measurements.springs import Springs
 from openfes.core.measurements.windows import Umbrellas, mean_and_error
-from openfes.store.manifest import FLATTENED, Manifest
+from openfes.store.manifest import Manifest
+from openfes.store.reader import StoredWalker
 from openfes.store.refits import STREAM as REFITS
 from openfes.store.refits import SteeredBias, load_refit
-from openfes.store.streams import StreamReader
 from openfes.surface.surface import Surface
 
 _CHUNK = 1 << 16  # rows
 
 
-class Recording:
-    """The streams of the walker in `directory`. docs/formats.md lists their columns."""
+class Recording(StoredWalker):
+    """A stored walker, whose streams it turns into the measurements that estimators work from."""
 
-    def __init__(
-        self, manifest: Manifest, streams: Mapping[str, StreamReader], directory: Path
-    ) -> None:
-        self.manifest, self.streams, self._directory = manifest, streams, directory
-        self._samples, self._measured = streams["samples"], manifest.measured or manifest.axes
+    def __init__(self, run: Path, manifest: Manifest, number: int) -> None:
+        super().__init__(run, manifest, number)
+        self._samples, self._measured = self.streams["samples"], manifest.measured or manifest.axes
         self.forces = ForceSeries(self._samples.rows, self._read_forces)
-
-    @property
-    def last_step(self) -> float:
-        return float(self._samples.read(max(0, self._samples.rows - 1))[:, 0].max(initial=1))
-
-    @cached_property
-    def hill_rows(self) -> list[Floats]:
-        """Those of each stream of hills."""
-        count = sum(name.startswith("hills-") for name in self.streams)
-        return [self.streams[f"hills-{number}"].read() for number in range(count)]
 
     def measurements(self, hills: Mapping[tuple[int, ...], PastBias]) -> Measurements:
         """All but the run's hills and warnings. `hills` are those that this walker felt."""
-        manifest, supplies, projection = self.manifest, self.manifest.supplies(), self._projection()
+        manifest, projection = self.manifest, self._projection()
         biased = projection.series(self.forces) if projection else self.forces
         temperature, springs, histories = manifest.temperature, [], []
         if manifest.springs is not None:
             springs.append(self._springs(manifest.springs))
             biased, temperature = springs[0].on_lambda(), manifest.springs.temperature
         if steps := self.refit_steps():
-            steered = SteeredBias(hills, self._directory, steps, self.last_step)
+            steered = SteeredBias(hills, self.directory, steps, self.last_step)
             hills = {tuple(range(len(manifest.axes))): steered}
-        if Supply.POTENTIAL in supplies:
+        if self.history.is_known:
             histories.append(BiasHistory(biased, temperature, {**hills, **self._fixed_bias()}))
         forces = self.forces
         source: Literal["icfs", "constraints", "springs", "none"] = "icfs"
@@ -84,7 +68,7 @@ class Recording:
             (),
             tuple(springs),
             tuple(histories),
-            tuple(next(iter(manifest.settings["cvs"][axis.name])) for axis in manifest.axes),
+            manifest.cvs_with_jacobian,
             (self._umbrellas(manifest.windows, biased),) if manifest.windows else (),
             projection,
             source,
@@ -100,27 +84,9 @@ class Recording:
         step = self.refit_steps()[-1]
 
         def bias(axes: Sequence[Axis], grids: Sequence[Floats]) -> Floats:
-            return -regridded(axes, load_refit(self._directory, step, "surface"), grids)
+            return -regridded(axes, load_refit(self.directory, step, "surface"), grids)
 
         return FittedBias(**vars(replace(hills, bias_factor=None)), bias=bias)
-
-    def hills(self) -> dict[tuple[int, ...], Hills]:
-        """Those of each group of CVs, by the CVs' indices, in the order of the axes."""
-        found: dict[tuple[int, ...], Hills] = {}
-        for number, rows in enumerate(self.hill_rows if self.manifest.past != "unknown" else ()):
-            found |= self.hills_from(number, rows, rows[:, 0] / self.last_step)
-        return found
-
-    def hills_from(
-        self, number: int, rows: Floats, moments: Floats | None
-    ) -> dict[tuple[int, ...], Hills]:
-        """Likewise for one group, from rows of its stream."""
-        extras = {"hills": 1, "greens": 2, "opes": 3}[self.manifest.past]
-        names = self.manifest.streams[f"hills-{number}"][1:-extras]
-        group = {n: axis for n, axis in enumerate(self.manifest.axes) if axis.name in names}
-        centres = rows[:, [1 + names.index(axis.name) for axis in group.values()]]
-        hills = Hills(centres, rows[:, -extras], (), None, moments)
-        return {tuple(group): self._shaped(hills, number, list(group.values()), rows)}
 
     def visits(self) -> tuple[Floats, dict[int, list[tuple[int, int]]]]:
         """The windows' centres, and for each window that has samples, their ranges of rows."""
@@ -160,26 +126,10 @@ class Recording:
 
         return Projection(manifest.axes, apply)
 
-    def _shaped(self, hills: Hills, number: int, axes: list[Axis], rows: Floats) -> Hills:
-        manifest, method = self.manifest, self.manifest.settings["method"]
-        if manifest.past == "greens":
-            return Deposits(**vars(hills), orders=rows[:, -1], walls=manifest.basis_walls)
-        given = method["width"] if manifest.past == "opes" else method["width"][number]
-        widths = tuple(units.along(axis.unit).parse(given[axis.name]) for axis in axes)
-        hills = replace(hills, widths=widths, bias_factor=method["bias_factor"])
-        if manifest.past == "hills":
-            return hills
-        barrier, kT = units.ENERGY.parse(method["barrier"]), units.BOLTZMANN * manifest.temperature
-        bias = OpesBias.of(barrier, method["bias_factor"], method["explore"], kT)
-        return Kernels(**vars(hills), shrinks=rows[:, -2], levels=rows[:, -1], bias=bias)
-
     def _fixed_bias(self) -> dict[tuple[int, ...], PastBias]:
-        if self.manifest.past != "fixed":
+        if (path := self.history.cancelled_surface(self.directory)) is None:
             return {}
-        surface, names = (
-            Surface.load(self._directory / FLATTENED),
-            [a.name for a in self.manifest.axes],
-        )
+        surface, names = Surface.load(path), [axis.name for axis in self.manifest.axes]
         indices = [names.index(axis.name) for axis in surface.axes]
         bounds = np.array(
             [(-np.inf, np.inf) if a.periodic else (a.lower, a.upper) for a in surface.axes]

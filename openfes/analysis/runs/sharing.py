@@ -10,8 +10,7 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.measurements.data import PastBias
 from openfes.core.measurements.hills import Hills
-
-Group = tuple[int, ...]  # the indices of the CVs that a hill spans
+from openfes.store.histories import Group
 
 _SLACK = 0.02  # of all hills; a running walker may add so many while the others' files are read
 
@@ -36,7 +35,7 @@ class SharedHills:
                 parts.append(recording.hill_rows[number])
                 known.append(np.searchsorted(arrivals, parts[-1][:, 0], side="right"))
             ordered = np.concatenate(parts)[np.argsort(np.concatenate(known), kind="stable")]
-            merged |= first.hills_from(number, ordered, None)
+            merged |= first.history.hills(first.manifest, number, ordered, None)
         return merged
 
     def felt_by(self, walker: int) -> dict[Group, PastBias]:
@@ -62,7 +61,10 @@ class SharedHills:
         steps, rows = map(np.concatenate, zip(*self._arrivals(walker, number), strict=True))
         order, recording = np.argsort(steps, kind="stable"), self._recordings[walker]
         moments = steps[order].clip(min=1) / recording.last_step  # no slice holds the moment 0
-        return next(iter(recording.hills_from(number, rows[order], moments).values()))
+        (hills,) = recording.history.hills(
+            recording.manifest, number, rows[order], moments
+        ).values()
+        return hills
 
     def _arrivals(self, walker: int, number: int) -> Iterator[tuple[Floats, Floats]]:
         """From each walker in turn: the steps at which this one got its hills, and their rows."""

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, PlainSerializer, field_validator
 
 from openfes.core.errors import InputError
-from openfes.core.settings import Count, PositiveCount, Settings
+from openfes.core.quantities import Count, PositiveCount
+from openfes.core.settings import Settings
 
 _MINUTES = {"min": 1, "minute": 1, "h": 60, "hour": 60, "d": 1440, "day": 1440}
 # The script sets these itself, and a run would not requeue or merge without them.

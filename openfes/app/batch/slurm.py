@@ -1,7 +1,7 @@
 """A run as a Slurm array, with a task for each walker.
 
-submitit writes and submits the script. It runs a plain command and not a pickled function,
-so a queued or requeued task needs nothing but the text files in the run directory.
+Each task runs a plain command, so a queued or requeued task needs nothing but the text files in
+the run directory.
 """
 
 import hashlib
@@ -15,9 +15,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import submitit
-from submitit.core.utils import FailedJobError, FailedSubmissionError
-
 from openfes.app.batch.queue import FOLDER, queued
 from openfes.app.batch.settings import SlurmSettings
 from openfes.app.batch.tasks import frozen, task_command
@@ -28,12 +25,6 @@ logger = logging.getLogger(__name__)
 
 _WARNING_SECONDS = 120  # before the time limit; Slurm may warn up to a minute earlier still
 _SHORTEST = 2  # minutes
-
-
-class _Executor(submitit.SlurmExecutor):
-    @classmethod
-    def affinity(cls) -> int:
-        return 2  # a dry run needs no Slurm
 
 
 class Array:
@@ -59,35 +50,42 @@ class Array:
         self._text = frozen(config)
         digest = hashlib.sha256(self._text.encode()).hexdigest()[:8]
         self._config = self.folder / f"config-{digest}.yaml"
-        self._command = shlex.join([*task_command(self._config, base), "--slurm"])
-        # Spelt as submitit's own keys, they replace its lines and do not repeat them.
-        options = {name.replace("-", "_"): value for name, value in settings.options.items()}
-        self._executor = _Executor(self.folder)
-        self._executor.update_parameters(
-            job_name=f"openfes-{re.sub(r'[^A-Za-z0-9_.-]', '_', run.resolve().name)}",
-            time=settings.time,
-            partition=settings.partition,
-            account=settings.account,
-            gres=f"gpu:{settings.gpus}" if settings.gpus else None,
-            cpus_per_task=settings.cpus,
-            mem=settings.memory,
-            ntasks_per_node=1,
-            signal_delay_s=min(_WARNING_SECONDS, 15 * settings.time),
-            stderr_to_stdout=True,
-            array_parallelism=size,
-            srun_args=[f"--cpus-per-task={settings.cpus}"],  # some versions do not inherit it
-            setup=[
-                f"export OPENMM_CPU_THREADS={settings.cpus} OMP_NUM_THREADS={settings.cpus}",
-                *settings.setup,
-            ],
-            additional_parameters={"requeue": True, "wckey": None, **options},
-        )
-        self._executor.parameters["map_count"] = size
-        parameters = self._executor.parameters
-        parameters["wckey"] = parameters["additional_parameters"].pop("wckey")
+        self._command = [*task_command(self._config, base), "--slurm"]
+        self._settings, self._size, self._minutes = settings, size, settings.time
 
     def script(self) -> str:
-        return self._executor._make_submission_file_text(self._command, "")
+        """Return the job script. The user's `setup` is shell code, and all else is quoted."""
+        settings, log = self._settings, str(self.folder / "%A_%a_0_log.out")
+        flags: dict[str, object] = {
+            "account": settings.account,
+            "array": f"0-{self._size - 1}%{self._size}",
+            "cpus-per-task": settings.cpus,
+            "gres": f"gpu:{settings.gpus}" if settings.gpus else None,
+            "job-name": f"openfes-{re.sub(r'[^A-Za-z0-9_.-]', '_', self.folder.parent.name)}",
+            "mem": settings.memory,
+            "nodes": 1,
+            "ntasks-per-node": 1,
+            "open-mode": "append",
+            "output": log,
+            "partition": settings.partition,
+            "requeue": True,
+            "signal": f"USR2@{min(_WARNING_SECONDS, 15 * self._minutes)}",
+            "time": self._minutes,
+            **settings.options,
+        }
+        directives = [
+            f"#SBATCH --{name}" if value is True else f"#SBATCH --{name}={shlex.quote(str(value))}"
+            for name, value in sorted(flags.items())
+            if value is not None
+        ]
+        # Slurm signals job steps and not the script, so the walker must be a step of srun. Some
+        # versions of srun do not inherit the number of CPUs.
+        step = ["srun", "--unbuffered", "--output", log, f"--cpus-per-task={settings.cpus}"]
+        threads = f"export OPENMM_CPU_THREADS={settings.cpus} OMP_NUM_THREADS={settings.cpus}"
+        command = shlex.join([*step, *self._command])
+        return "\n".join(
+            ["#!/bin/bash", *directives, "", threads, *settings.setup, "", command, ""]
+        )
 
     def check_free(self) -> None:
         if shutil.which("sbatch") is None:
@@ -103,16 +101,21 @@ class Array:
             )
 
     def submit(self) -> str:
-        """Gives the job's ID."""
+        """Submit the array, keep its script in the run directory, and return the job's ID."""
         self.folder.mkdir(parents=True, exist_ok=True)
         write_text(self._config, self._text)
-        try:
-            return str(self._executor._submit_command(self._command).job_id)
-        except (FailedJobError, FailedSubmissionError) as error:
+        script = self.script()
+        result = subprocess.run(["sbatch"], input=script, capture_output=True, text=True)
+        # Some sites print notices before sbatch's own line, "Submitted batch job 123".
+        accepted = re.search(r"batch job (\d+)", result.stdout)
+        if result.returncode or accepted is None:
             raise InputError(
-                f"Slurm refused the job: {error} Mend this section; --dry-run shows the script.",
+                f"Slurm refused the job: {(result.stderr or result.stdout).strip().rstrip('.')}. "
+                "Mend this section; --dry-run shows the script.",
                 "slurm",
-            ) from None
+            )
+        write_text(self.folder / f"{accepted[1]}_submission.sh", script)
+        return accepted[1]
 
 
 def own_walker() -> int:
@@ -136,5 +139,5 @@ def requeue() -> None:
 
 def _scontrol(*words: str) -> "subprocess.CompletedProcess[str]":
     # The last task's plain job ID is that of the whole array, so it must be named as a task.
-    task = submitit.JobEnvironment().job_id
+    task = f"{os.environ['SLURM_ARRAY_JOB_ID']}_{own_walker()}"
     return subprocess.run(["scontrol", *words, task], capture_output=True, text=True)

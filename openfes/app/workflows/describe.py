@@ -1,95 +1,126 @@
-"""What `openfes check` prints."""
+"""`openfes check`: what a config would run, in words."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
 
 import openmm
 import yaml
+from openmm import unit
 
-from openfes.molecules.cvs.custom import CustomCoordinate
-from openfes.molecules.cvs.function import FunctionVariable
+from openfes.app.workflows.job import Job, load_job
+from openfes.core.files import PathLike
+from openfes.molecules.systems.molecules import Molecules
+from openfes.simulation.dynamics.spec import RunSpec
 from openfes.surface.summary import shown_value
-
-if TYPE_CHECKING:
-    from openfes.app.workflows.job import Job
-    from openfes.simulation.dynamics.plan import Plan
 
 _ATOMS_SHOWN = 6  # of a group
 
 
-def _nonbonded(system: openmm.System, box: str) -> str:
-    forces = system.getForces()
-    if not system.usesPeriodicBoundaryConditions():
-        implicit = any("GB" in type(force).__name__ for force in forces)
-        return f"{'implicit solvent' if implicit else 'vacuum'}, no cutoff"
-    for force in (force for force in forces if isinstance(force, openmm.NonbondedForce)):
-        kind = "PME" if force.getNonbondedMethod() == force.PME else "periodic"
-        switch = f", switched from {force.getSwitchingDistance()._value:g} nm,"
-        switch *= force.getUseSwitchingFunction()
-        cutoff = force.getCutoffDistance()._value
-        return f"{kind} with a {cutoff:g} nm cutoff{switch} in a box of {box} nm"
-    return f"periodic, in a box of {box} nm"
+def check(config: PathLike, overrides: Mapping[str, Any] | None = None) -> str:
+    """Check a config and build its system, without simulating or writing anything.
+
+    This is `openfes check`. A config that `run` would refuse raises an `OpenFESError`.
+
+    Args:
+        config: The path of a YAML config.
+        overrides: Values that replace the config's, by dotted key.
+
+    Returns:
+        A description of the system, the dynamics, the method and each CV, with its atoms.
+
+    Examples:
+        >>> import openfes
+        >>> config = openfes.init("alanine-dipeptide", "checked.yaml")
+        >>> openfes.check(config).splitlines()[-1]
+        'The config is valid.'
+    """
+    return describe(load_job(Path(config), overrides or {}))
 
 
-def _listed(atoms: Sequence[int], plan: "Plan") -> str:
-    shown = ", ".join(f"{atom} {plan.molecules.label(atom)}" for atom in atoms[:_ATOMS_SHOWN])
-    return shown + f", ... ({len(atoms)} atoms)" * (len(atoms) > _ATOMS_SHOWN)
-
-
-def describe(job: "Job") -> str:
-    plan, settings, dynamics = job.plan, job.built.settings, job.plan.dynamics
-    box = " × ".join(f"{edge:.2f}" for edge in plan.molecules.box.diagonal())
-    nonbonded, constraints = (
-        _nonbonded(plan.system, box),
-        f"{plan.system.getNumConstraints()} constraints",
-    )
-    if settings.hydrogen_mass:
-        constraints += f"; hydrogens of {settings.hydrogen_mass:g} Da"
-    pressure = "" if dynamics.pressure is None else f" and {dynamics.pressure:g} bar"
-    total = sum(job.goal.steps) * dynamics.timestep
-    lines = [
-        f"System: {settings.structure}, {len(plan.positions)} atoms, "
-        + " + ".join(filter(None, (settings.topology, *settings.forcefield))),
-        f"  {nonbonded}; {constraints}"
-        + "; peptide bonds kept trans" * bool(settings.trans_peptides),
-        f"Dynamics: {job.steps * dynamics.timestep:g} ps at {dynamics.temperature:g} K{pressure}, "
-        f"in steps of {1000 * dynamics.timestep:g} fs",
-        *[f"Walkers: {job.config.walkers}, for {total:g} ps in all"] * (job.config.walkers > 1),
-        "CVs:",
-    ]
-    starts = plan.icf.values(plan.start)[0]
-    for cv, how, start in zip(plan.icf.coordinates, plan.icf.descriptions, starts, strict=True):
-        axis = cv.axis
-        groups = [cv.felt_by(plan.start)] if isinstance(cv, CustomCoordinate) else cv.groups
-        kind, atoms = cv.record().get("cvpack", cv.kind), [_listed(g, plan) for g in groups]
-        bounds = f"walls at {shown_value(axis, axis.lower)} and {shown_value(axis, axis.upper)}"
-        if not axis.periodic and not axis.lower <= start <= axis.upper:
-            bounds += ", which must first draw it in"
-        lines += [
-            f"  {axis.name}: {kind} of {' | '.join(atoms)}",
-            f"    starts at {shown_value(axis, start)}; {'periodic' if axis.periodic else bounds}; "
-            f"force measured by {how}",
-        ]
-    for variable in plan.setup.coordinates:
-        if isinstance(variable, FunctionVariable):
-            start = shown_value(variable.axis, variable.values(plan.start)[0])
-            lines.append(f"  {variable.axis.name} = {variable.formula.text}; starts at {start}")
-    method = yaml.safe_dump(
-        plan.method.record(),
-        sort_keys=False,
-        default_flow_style=True,
-        allow_unicode=True,
-        width=1000,
-    )
-    first = plan.method.first_round(plan.setup)
+def describe(job: Job) -> str:
+    """Return what `check` says of a job."""
     state = "holds this run already, which would resume" if job.stored else "will hold a new run"
-    lines += [
-        f"Method: {method.strip()}",
-        *(
-            [f"  Every window has had its first turn after {first * dynamics.timestep:g} ps."]
-            * bool(first)
-        ),
+    lines = [
+        *_system_lines(job),
+        *_dynamics_lines(job),
+        *_cv_lines(job.spec),
+        *_method_lines(job.spec),
         f"Output: {job.directory} {state}",
         "The config is valid.",
     ]
     return "\n".join(lines)
+
+
+def _system_lines(job: Job) -> Iterator[str]:
+    settings, molecules = job.built.settings, job.spec.molecules
+    parameters = " + ".join(filter(None, (settings.topology, *settings.forcefield)))
+    yield f"System: {settings.structure}, {len(molecules.atoms)} atoms, {parameters}"
+    facts = [_nonbonded(molecules), f"{molecules.system.getNumConstraints()} constraints"]
+    if settings.hydrogen_mass:
+        facts.append(f"hydrogens of {settings.hydrogen_mass:g} Da")
+    if settings.trans_peptides:
+        facts.append("peptide bonds kept trans")
+    yield f"  {'; '.join(facts)}"
+
+
+def _nonbonded(molecules: Molecules) -> str:
+    forces = molecules.system.getForces()
+    if not molecules.periodic:
+        implicit = any("GB" in type(force).__name__ for force in forces)
+        return f"{'implicit solvent' if implicit else 'vacuum'}, no cutoff"
+    box = " × ".join(f"{edge:.2f}" for edge in molecules.box.diagonal())
+    for force in (force for force in forces if isinstance(force, openmm.NonbondedForce)):
+        kind = "PME" if force.getNonbondedMethod() == force.PME else "periodic"
+        cutoff = f"a {force.getCutoffDistance().value_in_unit(unit.nanometer):g} nm cutoff"
+        if force.getUseSwitchingFunction():
+            switch = force.getSwitchingDistance().value_in_unit(unit.nanometer)
+            cutoff += f", switched from {switch:g} nm,"
+        return f"{kind} with {cutoff} in a box of {box} nm"
+    return f"periodic, in a box of {box} nm"
+
+
+def _dynamics_lines(job: Job) -> Iterator[str]:
+    dynamics = job.spec.dynamics
+    pressure = "" if dynamics.pressure is None else f" and {dynamics.pressure:g} bar"
+    yield (
+        f"Dynamics: {job.steps * dynamics.timestep:g} ps at {dynamics.temperature:g} K{pressure}, "
+        f"in steps of {1000 * dynamics.timestep:g} fs"
+    )
+    if job.config.walkers > 1:
+        total = sum(job.goal.steps) * dynamics.timestep
+        yield f"Walkers: {job.config.walkers}, for {total:g} ps in all"
+
+
+def _cv_lines(spec: RunSpec) -> Iterator[str]:
+    yield "CVs:"
+    icf, start = spec.icf, spec.start
+    for cv, how, value in zip(icf.coordinates, icf.descriptions, icf.values(start)[0], strict=True):
+        axis, (kind, groups) = cv.axis, cv.describe(start)
+        bounds = f"walls at {shown_value(axis, axis.lower)} and {shown_value(axis, axis.upper)}"
+        if axis.periodic:
+            bounds = "periodic"
+        elif not axis.lower <= value <= axis.upper:
+            bounds += ", which must first draw it in"
+        atoms = " | ".join(_listed(group, spec.molecules) for group in groups)
+        yield f"  {axis.name}: {kind} of {atoms}"
+        yield f"    starts at {shown_value(axis, value)}; {bounds}; force measured by {how}"
+    for variable in spec.setup.coordinates:
+        if formula := variable.formula_text():
+            shown = shown_value(variable.axis, variable.values(start)[0])
+            yield f"  {variable.axis.name} = {formula}; starts at {shown}"
+
+
+def _listed(atoms: Sequence[int], molecules: Molecules) -> str:
+    shown = ", ".join(f"{atom} {molecules.label(atom)}" for atom in atoms[:_ATOMS_SHOWN])
+    return f"{shown}, ... ({len(atoms)} atoms)" if len(atoms) > _ATOMS_SHOWN else shown
+
+
+def _method_lines(spec: RunSpec) -> Iterator[str]:
+    record = spec.method.record()
+    text = yaml.safe_dump(
+        record, sort_keys=False, default_flow_style=True, allow_unicode=True, width=1000
+    )
+    yield f"Method: {text.strip()}"
+    if steps := spec.method.first_round(spec.setup):
+        yield f"  Every window has had its first turn after {steps * spec.dynamics.timestep:g} ps."

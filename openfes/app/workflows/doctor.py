@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -18,11 +18,12 @@ import numpy as np
 
 from openfes.analysis.reconstruction import reconstruct_from_forces
 from openfes.app.workflows.agreement import differences_from_reference
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
 from openfes.core.axis import Axis
 from openfes.core.errors import OpenFESError
+from openfes.core.files import PathLike
 from openfes.molecules.systems.bundled import config_text
-from openfes.simulation.dynamics import platforms
+from openfes.simulation.dynamics.platforms import GPUS, available, fingerprint, spelled, why_missing
 from openfes.simulation.dynamics.start import start
 from openfes.store.manifest import library_versions
 
@@ -40,25 +41,37 @@ class Finding:
     sound: bool = True
 
 
-def examine(config: Path | None, names: list[str]) -> Iterator[Finding]:
-    """The platforms that are named, or else all, on the user's system or two bundled ones."""
+def doctor(config: PathLike | None = None, platforms: Sequence[str] = ()) -> Iterator[Finding]:
+    """Check that this machine's OpenMM platforms and torch devices give the right numbers.
+
+    This is `openfes doctor`. Each platform runs a short simulation, whose energies, forces and ICFs
+    are compared with those of the Reference platform. Each torch device fits an exact surface.
+
+    Args:
+        config: The path of a YAML config whose system is tried. By default two bundled ones are.
+        platforms: The names of the platforms that must work. By default all installed ones are
+            tried.
+
+    Yields:
+        A finding for each check as it ends, with a line of `text` and whether it is `sound`.
+    """
     versions = library_versions()
     yield Finding(", ".join(f"{name} {versions[name]}" for name in ("openfes", "openmm", "torch")))
-    installed, wanted = platforms.available(), [platforms.spelled(name) for name in names]
-    for name in (name for name in wanted or platforms.GPUS if name and name not in installed):
-        yield Finding(f"{name} is not installed. {platforms.why_missing(name)}", not wanted)
+    installed, wanted = available(), [spelled(name) for name in platforms]
+    for name in (name for name in wanted or GPUS if name and name not in installed):
+        yield Finding(f"{name} is not installed. {why_missing(name)}", not wanted)
     with tempfile.TemporaryDirectory() as scratch:
-        configs = [config] if config else [Path(scratch, f"{name}.yaml") for name in _BUNDLED]
+        configs = [Path(config)] if config else [Path(scratch, f"{name}.yaml") for name in _BUNDLED]
         for path in configs:
             if config is None:
                 path.write_text(config_text(path.stem))
-            job = Job(path, {"output.directory": f"{scratch}/unused"}, elsewhere=True)
-            atoms = len(job.plan.positions)
-            yield Finding(f"{path.stem}, {atoms} atoms, with {job.plan.method.name}:")
+            job = load_job(path, {"output.directory": f"{scratch}/unused"}, elsewhere=True)
+            atoms = len(job.spec.molecules.atoms)
+            yield Finding(f"{path.stem}, {atoms} atoms, with {job.spec.method.name}:")
             for name in (name for name in installed if name in wanted or not wanted):
                 if name == "Reference" and atoms > _SLOW_ON_REFERENCE and not wanted:
                     continue
-                for fused in (True, False) if name in platforms.GPUS else (False,):
+                for fused in (True, False) if name in GPUS else (False,):
                     yield _apart(name, "platform", str(path), name, fused)
     yield Finding("torch, on 50,000 gradients in 2-D:")
     yield _apart("cpu", "torch", "cpu")
@@ -70,19 +83,21 @@ def check_platform(config: str, name: str, fused: bool) -> Finding:
     with tempfile.TemporaryDirectory() as scratch:
         changes = {"output.directory": scratch, "walkers": 1, "dynamics.equilibration": "0 ps"}
         on_reference = changes | {"dynamics.platform": "Reference"}
-        job = Job(Path(config), changes | {"dynamics.platform": name, "dynamics.on_device": fused})
-        stride, timestep = job.plan.setup.stride, job.plan.dynamics.timestep
-        with start(job.plan, job.directory) as simulation:
+        job = load_job(
+            Path(config), changes | {"dynamics.platform": name, "dynamics.on_device": fused}
+        )
+        stride, timestep = job.spec.setup.stride, job.spec.dynamics.timestep
+        with start(job.spec, job.directory) as simulation:
             simulation.step(stride * round(_SETTLING / timestep / stride))
             started, first = time.perf_counter(), simulation.currentStep
             while (seconds := time.perf_counter() - started) < _TIMING:
                 simulation.step(max(10 * stride, simulation.currentStep - first))
         speed = 86.4 * (simulation.currentStep - first) * timestep / seconds
-        with start(Job(Path(config), on_reference).plan, job.directory) as reference:
+        with start(load_job(Path(config), on_reference).spec, job.directory) as reference:
             found = differences_from_reference(simulation, reference)
     sound = max(found.values()) < _FORCES_AGREE
-    label = platforms.fingerprint(simulation.context)
-    if name in platforms.GPUS:
+    label = fingerprint(simulation.context)
+    if name in GPUS:
         label += f", on_device {str(fused).lower()}"
     misfits = ", ".join(f"{key} {value:.0e}" for key, value in found.items())
     verdict = "agrees with" if sound else "DIFFERS FROM"
@@ -102,9 +117,10 @@ def check_torch(device: str) -> Finding:
     error = np.std(surface.free_energy - 10 * np.cos(phi) - 5 * np.sin(phi + psi))
     apart = np.std(surface.free_energy - on_cpu.free_energy)
     sound = bool(apart < _FITS_AGREE and error < 3 * np.mean(on_cpu.error))
+    from_cpu = "" if device == "cpu" else f" and {apart:.0e} from the CPU's"
     return Finding(
         f"  {device}: {seconds:.1f} s; {'right' if sound else 'WRONG'}, {error:.2f} kJ/mol from "
-        "the exact surface" + f" and {apart:.0e} from the CPU's" * (device != "cpu"),
+        f"the exact surface{from_cpu}",
         sound,
     )
 

@@ -2,34 +2,40 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import yaml
 
+from openfes.app.workflows.job import Job
 from openfes.core.grid import grid_shape
-from openfes.simulation.settings import MOVABLE
 from openfes.store.manifest import Manifest
 
-if TYPE_CHECKING:
-    from openfes.app.workflows.job import Job
 
+def resolved_config(job: Job, platform: str, step: int) -> str:
+    """Return the text of a job's `resolved.yaml`.
 
-def resolved_config(job: "Job", platform: str, step: int) -> str:
-    """`step` is how far the run has got already."""
+    Args:
+        job: The job, whose run has started.
+        platform: The name of the platform on which it runs.
+        step: The step that the run has reached. The duration is never less.
+    """
 
-    def from_directory(name: str) -> str:
-        """A file that the config names, as a config in the run directory must name it."""
-        path = job.base / name
-        if Path(name).is_absolute() or not path.exists():
-            return name
-        return os.path.relpath(path.resolve(), job.directory.resolve())
+    def from_directory(named: Any) -> Any:
+        """Rewrite the files in a setting as a config in the run directory must name them."""
+        if isinstance(named, list):
+            return [from_directory(entry) for entry in named]
+        if not isinstance(named, str) or Path(named).is_absolute():
+            return named
+        path = job.base / named
+        return os.path.relpath(path.resolve(), job.directory.resolve()) if path.exists() else named
 
-    manifest, dynamics, config = Manifest.load(job.directory), job.plan.dynamics, job.config
-    settings, system = manifest.settings, job.built.settings
-    extra = {
+    manifest, dynamics, config = Manifest.load(job.directory), job.spec.dynamics, job.config
+    system = job.built.settings.record()
+    # The section's own keys are the duration and the target, which the dynamics do not know of.
+    dynamics_section = config.dynamics.record() | dynamics.record()
+    as_run = {
+        "seed": manifest.seed,
         "duration": f"{max(job.steps, step) * dynamics.timestep:.12g} ps",
-        **dynamics.model_dump(mode="json", include={"icf", *MOVABLE}),
-        **config.dynamics.model_dump(mode="json", include={"target_error", "target_below"}),
         "platform": platform,
     }
     output = {
@@ -37,24 +43,15 @@ def resolved_config(job: "Job", platform: str, step: int) -> str:
         "bins": list(grid_shape(manifest.axes, config.output.bins)),
         "estimator": job.estimator.record(),
     }
-    files = {
-        "structure": from_directory(system.structure),
-        "topology": system.topology and from_directory(system.topology),
-        "include": system.include and from_directory(system.include),
-        "box": from_directory(system.box)
-        if isinstance(system.box, str)
-        else system.box and list(system.box),
-        "forcefield": [from_directory(name) for name in system.forcefield],
-    }
     sections = {
-        "system": system.model_dump(mode="json") | files,
-        "dynamics": settings["dynamics"] | extra,
-        "cvs": settings["cvs"],
-        "method": job.plan.method.record()
+        "system": system | {key: from_directory(system[key]) for key in config.system.files},
+        "dynamics": dynamics_section | as_run,
+        "cvs": manifest.settings["cvs"],
+        "method": job.spec.method.record()
         | {key: from_directory(name) for key, name in job.method_files.items()},
         "walkers": config.walkers,
-        "output": config.output.model_dump(mode="json") | output,
-        "slurm": config.slurm.model_dump(mode="json"),
+        "output": config.output.record() | output,
+        "slurm": config.slurm.record(),
     }
     heading = "# The config of this run, with every default filled in.\n"
     return heading + yaml.safe_dump(sections, sort_keys=False, allow_unicode=True)

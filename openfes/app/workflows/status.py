@@ -5,12 +5,19 @@ from datetime import timedelta
 from pathlib import Path
 
 from openfes.app.batch.queue import FOLDER, queued
+from openfes.core.files import PathLike
 from openfes.store.goal import Goal, WalkerStatus
 from openfes.store.manifest import FILE_NAME, Manifest
 from openfes.store.writer import started_walkers
 
 
-def describe_status(run: Path) -> str:
+def status(run: PathLike) -> str:
+    """Return a table of the progress, speed and state of each walker. This is `openfes status`.
+
+    Args:
+        run: The run directory. It is only read, so the run may be going on.
+    """
+    run = Path(run)
     goal = Goal.read(run)
     manifest = Manifest.load(run) if goal is None or (run / FILE_NAME).exists() else None
     targets = dict(enumerate(goal.steps if goal else ()))
@@ -20,18 +27,18 @@ def describe_status(run: Path) -> str:
     walkers = {n: WalkerStatus.of(run, n, 0 if reached else targets.get(n)) for n in numbers}
     job, tasks = queued(run)
     rows = [("Walker", "State", "Progress", "ns/day", "Left", "Platform", "")]
-    for number, standing in walkers.items():
-        bulletin, target, detail = standing.progress, targets.get(number), standing.detail
-        progress, left = f"{bulletin.step * timestep:,.0f} ps", ""
+    for number, walker in walkers.items():
+        posted, target, detail = walker.progress, targets.get(number), walker.detail
+        progress, left = f"{posted.step * timestep:,.0f} ps", ""
         if target:
-            progress += f", {min(100, 100 * bulletin.step // target)} %"
-            if bulletin.speed and bulletin.step < target and not reached:
-                days = (target - bulletin.step) * timestep / 1000 / bulletin.speed
+            progress += f", {min(100, 100 * posted.step // target)} %"
+            if posted.speed and posted.step < target and not reached:
+                days = (target - posted.step) * timestep / 1000 / posted.speed
                 left = str(timedelta(seconds=round(86400 * days)))
-        if tasks and number in tasks and standing.state != "running":
+        if tasks and number in tasks and walker.state != "running":
             detail = f"{tasks[number]} in Slurm"
-        speed = f"{bulletin.speed:,.{1 if bulletin.speed < 100 else 0}f}" if bulletin.speed else ""
-        rows.append((str(number), standing.state, progress, speed, left, bulletin.platform, detail))
+        speed = f"{posted.speed:,.{1 if posted.speed < 100 else 0}f}" if posted.speed else ""
+        rows.append((str(number), walker.state, progress, speed, left, posted.platform, detail))
     done = sum(one.progress.step for one in walkers.values()) * timestep
     total = f" of {sum(targets.values()) * timestep:,.0f}" * bool(targets)
     lines = [f"{run}: {done:,.0f}{total} ps, as of the last checkpoints.", *_aligned(rows)]

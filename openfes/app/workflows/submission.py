@@ -7,22 +7,41 @@ from pathlib import Path
 from typing import Any
 
 from openfes.app.batch import slurm
-from openfes.app.workflows.job import Job
+from openfes.app.batch.local import stop_with_parent
+from openfes.app.workflows.job import load_job
+from openfes.app.workflows.running import run_own_walker
 from openfes.core.errors import OpenFESError, Stopped
+from openfes.core.files import PathLike
 from openfes.core.signals import WARNING
-from openfes.simulation.dynamics.simulation import explained_failures
+from openfes.simulation.dynamics.failures import explained_failures
 from openfes.store.goal import WalkerStatus, walker_statuses
 
 logger = logging.getLogger(__name__)
 
 
-def submit(path: Path, overrides: Mapping[str, Any], dry_run: bool) -> str:
-    """Gives what to print."""
-    job = Job(path, overrides, elsewhere=True)  # a login node seldom has the GPUs
-    config, directory = job.config, job.directory
+def submit(
+    config: PathLike, overrides: Mapping[str, Any] | None = None, *, dry_run: bool = False
+) -> str:
+    """Submit a config to Slurm, as an array with a task for each walker. This is `openfes submit`.
+
+    A task that meets its time limit or is pre-empted writes a checkpoint and requeues itself. The
+    last task to end writes the results.
+
+    Args:
+        config: The path of a YAML config with a `slurm` section.
+        overrides: Values that replace the config's, by dotted key.
+        dry_run: Whether to return the job script, without submitting or writing anything.
+
+    Returns:
+        A message with the job's ID, or the job script in a dry run.
+    """
+    job = load_job(Path(config), overrides or {}, elsewhere=True)  # a login node seldom has GPUs
+    settings, directory = job.config, job.directory
     with job.document.locating_errors():
-        array = slurm.Array(config.slurm, job.document.data, job.base, directory, config.walkers)
-        if config.slurm.gpus and config.dynamics.platform.lower() == "auto":
+        array = slurm.Array(
+            settings.slurm, job.document.data, job.base, directory, settings.walkers
+        )
+        if settings.slurm.gpus and settings.dynamics.platform.lower() == "auto":
             logger.warning(
                 "With dynamics.platform auto, a task whose GPU does not work runs on the CPU. "
                 "Name the platform, such as CUDA, to have it stop instead."
@@ -30,31 +49,37 @@ def submit(path: Path, overrides: Mapping[str, Any], dry_run: bool) -> str:
         if dry_run:
             return array.script().rstrip("\n")
         array.check_free()
-        for number, standing in enumerate(walker_statuses(directory, job.goal)):
-            if standing.state == "running":
+        for number, status in enumerate(walker_statuses(directory, job.goal)):
+            if status.state == "running":
                 raise OpenFESError(
-                    f"walker {number} of {directory} is running, as {standing.detail}. Wait for "
+                    f"walker {number} of {directory} is running, as {status.detail}. Wait for "
                     "it, or stop it."
                 )
-        with explained_failures(job.plan, directory):
+        with explained_failures(job.spec.dynamics.timestep, directory):
             identifier = array.submit()
             job.goal.save(directory)
     return (
-        f"Submitted job {identifier}, with a task for each of {config.walkers} walkers. The last "
+        f"Submitted job {identifier}, with a task for each of {settings.walkers} walkers. The last "
         f"to end writes {directory / 'fes.dat'}.\nFollow it with: openfes status {directory}"
     )
 
 
-def run_task(path: Path, base: Path) -> None:
+def run_local_task(path: Path, base: Path, walker: int) -> None:
+    """Run one of the walkers that `openfes run` starts as processes. The parent reconstructs."""
+    stop_with_parent()
+    run_own_walker(load_job(path, {}, walker=walker, base=base), reconstructs=False)
+
+
+def run_slurm_task(path: Path, base: Path) -> None:
     """Run this task's walker, and requeue it if it is about to lose its node."""
-    job = Job(path, {}, slurm.own_walker(), base)
+    job = load_job(path, {}, walker=slurm.own_walker(), base=base)
 
     def step() -> int:
-        return WalkerStatus.of(job.directory, job.plan.setup.walker, None).progress.step
+        return WalkerStatus.of(job.directory, job.spec.setup.walker, None).progress.step
 
     first = step()
     try:
-        job.run_walker()
+        run_own_walker(job)
     except Stopped as stop:
         if stop.number == WARNING and step() == first:
             raise OpenFESError(

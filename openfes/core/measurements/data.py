@@ -166,7 +166,8 @@ class Measurements:
     warnings: tuple[str, ...] = ()
     springs: tuple[SpringSeries, ...] = ()
     histories: tuple[BiasHistory, ...] = ()
-    kinds: tuple[str, ...] = ()  # of the CVs, such as "distance"; a table does not state them
+    # The names of the CVs that have a Jacobian term, or None if the input does not tell.
+    jacobians: tuple[str, ...] | None = None
     umbrellas: tuple[Umbrellas, ...] = ()
     # If there is one, `forces` lie along `axes`, but all else along the projection's axes.
     projection: Projection | None = None

@@ -75,3 +75,11 @@ def describe_rare(changes: dict[str, int]) -> str:
         f"{more}. The surface mixes their states in an arbitrary ratio, which the error bars miss. "
         "Make them CVs, or run for much longer."
     )
+
+
+def describe_flip(bond: str, cis: bool, time: float) -> str:
+    return (
+        f"The peptide bond {bond} turned {'cis' if cis else 'trans'} at {time:g} ps. Its ω is not "
+        "a CV, so the surface mixes both isomers in an arbitrary ratio. Keep it trans "
+        "(system.trans_peptides: true) or make it a CV."
+    )

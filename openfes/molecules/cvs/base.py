@@ -63,6 +63,7 @@ class Variable(ABC):
     axis: Axis
     needs_box: bool = False
     absolute: bool = False  # whether a shift of all atoms changes it
+    has_jacobian: bool = False  # whether its free energy has the term −2kT ln r or −kT ln sin θ
     geometric: bool = True  # whether it has `formula_in`
     limits: tuple[float, float] = (-math.inf, math.inf)  # of the values that it can take
 
@@ -94,6 +95,10 @@ class Variable(ABC):
     def record(self) -> dict[str, Any]:
         """The definition, as a config would give it."""
 
+    def formula_text(self) -> str | None:
+        """Return the formula by which the CV follows from its `measured` ones, if it has one."""
+        return None
+
     def _recorded_range(self) -> dict[str, Any]:
         axis = self.axis
         bounds = [along(axis.unit).format(bound) for bound in (axis.lower, axis.upper)]
@@ -102,6 +107,8 @@ class Variable(ABC):
 
 class Coordinate(Variable):
     """A variable that is a function of a few points, and has an ICF of its own."""
+
+    has_icf: bool = True  # if not, it has only values, and its `gradient` and `fields` are unused
 
     def __init__(self, axis: Axis, groups: Groups, molecules: Molecules) -> None:
         self.axis = axis
@@ -117,6 +124,20 @@ class Coordinate(Variable):
     @property
     def atoms(self) -> tuple[int, ...]:
         return tuple(atom for group in self.groups for atom in group)
+
+    @property
+    def turned_bond(self) -> set[int] | None:
+        """The two atoms of the bond whose rotation this CV follows, if it follows one."""
+        return None
+
+    @property
+    def unwrapped_groups(self) -> Groups:
+        """The groups of atoms whose positions are taken as they are, without periodic images."""
+        return self.groups
+
+    def describe(self, start: Frames) -> tuple[str, Groups]:
+        """Return the kind of the CV and the groups of its atoms, as `openfes check` shows them."""
+        return self.kind, self.groups
 
     def points(self, frames: Frames) -> Floats:
         """The centres, each in the image nearest the one before, with shape (frames, groups, 3)."""

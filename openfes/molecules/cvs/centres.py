@@ -13,6 +13,8 @@ from openfes.molecules.systems.molecules import Molecules
 class CentresCoordinate(Coordinate):
     """A CV that is OpenMM's function `kind` of its groups' centres."""
 
+    has_jacobian = True
+
     def __init__(self, axis: Axis, groups: Groups, molecules: Molecules) -> None:
         if min(molecules.masses[list(group)].sum() for group in groups) == 0:
             raise InputError("one end has no mass. Choose other atoms.")

@@ -18,12 +18,12 @@ from openfes.molecules.cvs.base import (
     CollectiveVariable,
     Coordinate,
     Field,
+    Groups,
     bounded_axis,
     dimension_of,
 )
-from openfes.molecules.frames import Frames
+from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.systems.molecules import Molecules
-from openfes.simulation.icf.base import CollectiveForces, jittered
 
 
 class Custom(CollectiveVariable):
@@ -55,6 +55,7 @@ class CustomCoordinate(Coordinate):
 
     kind = "custom"
     geometric = False
+    has_icf = False
 
     def __init__(
         self,
@@ -74,18 +75,17 @@ class CustomCoordinate(Coordinate):
         self.needs_box, self.absolute = molecules.periodic, definition is None
 
     def values(self, frames: Frames) -> Floats:
-        return np.array(
-            [state.getPotentialEnergy()._value for state in self._states(frames, False)]
-        )
+        return np.array([arrays.energy(state) for state in self._states(frames, False)])
 
     def effective_mass(self, frames: Frames) -> float:
         slopes = arrays.forces(next(self._states(frames, True)))
         return float(1 / (self._molecules.inverse_masses @ np.sum(slopes**2, axis=1)))
 
-    def felt_by(self, frames: Frames) -> tuple[int, ...]:
-        """The atoms whose motion changes it, near the first frame."""
-        slopes = arrays.forces(next(self._states(jittered(frames), True)))
-        return tuple(np.flatnonzero(slopes.any(axis=1)).tolist())
+    def describe(self, start: Frames) -> tuple[str, Groups]:
+        """The atoms are those whose motion changes the CV near the first frame."""
+        slopes = arrays.forces(next(self._states(jittered(start), True)))
+        atoms = tuple(np.flatnonzero(slopes.any(axis=1)).tolist())
+        return self.record().get("cvpack", self.kind), (atoms,)
 
     def force(self) -> openmm.Force:
         return openmm.XmlSerializer.deserialize(self._xml)
@@ -123,16 +123,3 @@ class CustomCoordinate(Coordinate):
                 self._context.setPeriodicBoxVectors(*frames.boxes[row])
             self._context.setPositions(positions)
             yield self._context.getState(energy=True, forces=forces)
-
-
-class ValuesOnly(CollectiveForces):
-    """For CVs of which one has no ICF. Then none has, since its field might change that one."""
-
-    needs_forces = False
-
-    def __init__(self, coordinates: Sequence[Coordinate], molecules: Molecules) -> None:
-        super().__init__(coordinates, range(len(molecules.masses)))
-        self.descriptions = ["the spring of an extended variable, if any"] * len(coordinates)
-
-    def measure(self, frames: Frames, forces: Floats) -> Floats:
-        return np.empty((len(forces), 0))

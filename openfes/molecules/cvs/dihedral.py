@@ -12,7 +12,7 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.units import ANGLE
-from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, bounded_axis
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, Groups, bounded_axis
 from openfes.molecules.cvs.selection import Selection, select_dihedral, select_one
 from openfes.molecules.frames import Frames, cross, dihedral_angle, dot, normalised
 from openfes.molecules.systems.molecules import Molecules
@@ -83,6 +83,14 @@ class DihedralCoordinate(Coordinate):
     def __init__(self, axis: Axis, atoms: tuple[int, ...], molecules: Molecules) -> None:
         super().__init__(axis, tuple((atom,) for atom in atoms), molecules)
         self._centre = (axis.lower + axis.upper) / 2
+
+    @property
+    def turned_bond(self) -> set[int]:
+        return set(self.atoms[1:3])
+
+    @property
+    def unwrapped_groups(self) -> Groups:
+        return (self.atoms,)
 
     def warnings(self) -> Iterator[str]:
         neighbours = self._molecules.bonds.neighbours

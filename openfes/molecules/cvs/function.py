@@ -122,6 +122,9 @@ class FunctionVariable(Variable):
         formulas = {cv.axis.name: cv.formula_in(number, periodic) for cv in self._arguments}
         return self.formula.in_openmm(formulas)
 
+    def formula_text(self) -> str:
+        return self.formula.text
+
     def record(self) -> dict[str, Any]:
         arguments = {cv.axis.name: cv.record() for cv in self._arguments}
         return {self.kind: self.formula.text, "of": arguments} | self._recorded_range()

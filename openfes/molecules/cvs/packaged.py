@@ -49,7 +49,9 @@ class Packaged(CollectiveVariable):
         own = cv.getUnit()
         written = next((text for text in ("nm", "rad") if own.is_compatible(_UNITS[text])), "")
         period = cv.getPeriodicBounds()
-        turns = period is not None and np.allclose(period._value, [-math.pi, math.pi])
+        turns = period is not None and np.allclose(
+            period.value_in_unit(period.unit), [-math.pi, math.pi]
+        )
         if turns != (self._bounds is None) or self.axis.unit != written:
             example = units.along(written).example
             wanted = "no range, as it is periodic" if turns else f"a range such as [0, {example}]"

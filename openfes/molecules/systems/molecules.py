@@ -1,6 +1,7 @@
 """What is bonded and constrained to what."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import openmm
@@ -50,12 +51,11 @@ class Molecules:
     `file_names` are the residue's and the atom's name of the first atoms, as in the user's file.
     """
 
-    positions: Floats  # at the start; a plan sets them
-
     def __init__(
         self,
         topology: app.Topology,
         system: openmm.System,
+        positions: Any,
         file_names: Sequence[tuple[str, str]] | None = None,
     ) -> None:
         count = system.getNumParticles()
@@ -65,6 +65,7 @@ class Molecules:
                 "Pass the topology that the system was made from."
             )
         self.topology, self.system, self.file_names = topology, system, file_names or ()
+        self.positions = _as_array(positions, count)  # at the start, in nm
         self.atoms: list[app.Atom] = list(topology.atoms())
         self.masses = np.array(
             [system.getParticleMass(atom).value_in_unit(unit.dalton) for atom in range(count)]
@@ -92,3 +93,17 @@ class Molecules:
         """The real atoms among `atoms`, or None if one of them is fixed in place."""
         real = sorted(atoms - self.virtual)
         return tuple(real) if np.all(self.masses[real] > 0) else None
+
+
+def _as_array(positions: Any, count: int) -> Floats:
+    if unit.is_quantity(positions):
+        positions = positions.value_in_unit(unit.nanometer)
+    rows = [
+        row.value_in_unit(unit.nanometer) if unit.is_quantity(row) else row for row in positions
+    ]
+    array = np.array(rows, dtype=np.float64)
+    if array.shape != (count, 3) or not np.isfinite(array).all():
+        raise InputError(
+            f"the positions have shape {array.shape}. Give finite x, y and z for all {count} atoms."
+        )
+    return array

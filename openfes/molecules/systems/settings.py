@@ -1,19 +1,26 @@
 """The `system` section of a config."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from openmm import app, unit
 from pydantic import field_validator
 
-from openfes.core.settings import Length, Mass, Settings
+from openfes.core.quantities import Length, Mass
+from openfes.core.settings import Adjustable, NamesFile, Settings
 
 
 class SystemSettings(Settings):
-    structure: str
-    topology: str | None = None
-    forcefield: tuple[str, ...] = ()
-    include: str | None = None
-    box: str | tuple[Any, ...] | None = None
+    """The files and the choices from which a config's system is built.
+
+    The keys that name files are not recorded with a run, so that a run can move with its files.
+    The run records a fingerprint of the system that was built from them.
+    """
+
+    structure: Annotated[str, NamesFile(), Adjustable()]
+    topology: Annotated[str | None, NamesFile(), Adjustable()] = None
+    forcefield: Annotated[tuple[str, ...], NamesFile(), Adjustable()] = ()
+    include: Annotated[str | None, NamesFile(), Adjustable()] = None
+    box: Annotated[str | tuple[Any, ...] | None, NamesFile(), Adjustable()] = None
     solvent: Literal["tip3p"] | None = None
     implicit_solvent: Literal["hct", "obc1", "obc2", "gbn", "gbn2"] | None = None
     padding: Length = 1.1
@@ -46,7 +53,3 @@ class SystemSettings(Settings):
             "rigidWater": not self.flexible,
             "hydrogenMass": self.hydrogen_mass and self.hydrogen_mass * unit.dalton,
         }
-
-
-# They name files or shape the system, whose own fingerprint is recorded. So a run can move.
-UNRECORDED = {"structure", "topology", "forcefield", "include", "box"}

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -12,17 +13,28 @@ import openmm
 from openfes.core import units
 from openfes.core.arrays import Arrays, Floats
 from openfes.simulation.biases.force import BiasForce
+from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable
-from openfes.simulation.methods.base import Setup
 from openfes.simulation.task import BlowUp, Task
+from openfes.store.histories import DepositedHistory
 from openfes.store.streams import StreamWriter
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Deposits are `interval` ps apart, and each falls where the CVs were `delay` ps earlier."""
+
+    interval: float
+    delay: float
 
 
 class DepositionTask(Task, ABC):
     """Every `interval`, adds to each table where its CVs were `delay` earlier, and streams that."""
 
     name = "bias"
-    fields: tuple[str, ...] = ("height",)  # the columns that follow the step and the centre
+    fields: tuple[str, ...] = (
+        DepositedHistory.columns
+    )  # the columns that follow the step and the centre
     stopped = False  # once another task has taken over the tables
 
     def __init__(
@@ -30,11 +42,10 @@ class DepositionTask(Task, ABC):
         tables: Sequence[SplineTable],
         force: BiasForce,
         setup: Setup,
-        interval: float,
-        delay: float,
+        timing: Timing,
     ) -> None:
-        self.interval = units.whole_steps(interval, setup.timestep)
-        self._lag = round(delay / (self.interval * setup.timestep))  # in intervals
+        self.interval = units.whole_steps(timing.interval, setup.timestep)
+        self._lag = round(timing.delay / (self.interval * setup.timestep))  # in intervals
         self._waiting: deque[Sequence[float]] = deque()
         self._tables, self._force = tables, force
         names = [axis.name for axis in setup.axes]

@@ -1,6 +1,6 @@
 """The OpenMM force that applies tables, walls and springs to the CVs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Protocol
 
 import openmm
@@ -8,12 +8,12 @@ import openmm
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.molecules.cvs.base import Coordinate, Variable
+from openfes.simulation.icf.probe import present_frames
+from openfes.simulation.parameters import position_parameter, shift_parameter, stretch_expression
 
 WALL_THICKNESS = 0.01  # of the range; the wall reaches ½kT there
 _THINNEST_WALL = {"nm": 0.005, "rad": 0.03}  # thinner ones vibrate too fast for a 2 fs step
 _LINEAR_BEYOND = 8.0  # thicknesses; farther out the force is constant, so it pulls a CV in gently
-
-Locator = Callable[[openmm.Context], Sequence[float]]  # gives the CVs' present values
 
 
 class Table(Protocol):
@@ -34,21 +34,6 @@ def wall_expression(axis: Axis, variable: str, kT: float) -> str:
     outside = f"max(0,max(({axis.lower})-{variable},{variable}-({axis.upper})))"
     depth = f"({outside}/{wall_thickness(axis)})"
     return f"{kT / 2}*({depth}^2-max(0,{depth}-{_LINEAR_BEYOND})^2)"
-
-
-def position_parameter(index: int) -> str:
-    """The name of the Context parameter that holds the λ of a CV, or its window's centre."""
-    return f"openfes_lambda{index}"
-
-
-def shift_parameter(index: int) -> str:
-    """A parameter that stays 0. The energy's slope in it is that of the spring alone in λ."""
-    return f"openfes_shift{index}"
-
-
-def stretch_expression(axis: Axis, delta: str) -> str:
-    """`Axis.stretch`, from a difference in brackets."""
-    return f"({delta}-{axis.turn}*floor({delta}*{1 / axis.turn}+0.5))" if axis.turn else delta
 
 
 def _spring_expression(axis: Axis, index: int, stiffness: float) -> str:
@@ -102,13 +87,14 @@ def _fused_force(energy: str, variables: Sequence[Variable]) -> openmm.Force:
 class BiasForce:
     """A force whose energy is a sum of tables, walls and springs.
 
-    It is a `CustomCVForce`, which on a GPU reads each CV back at every step. Given another way
-    to `locate` the CVs, it is fused into one force on their atoms instead. That stays on the
+    Ordinarily it is a `CustomCVForce`, which on a GPU copies each CV to the host at every step.
+    A `fused` force is instead one expression in the positions of the CVs' atoms. It stays on the
     device, but is slow to compile, and the CPU platforms compile it again at every update.
 
-    A CV with a spring has no wall, and the tables act on its λ, which is `moving` unless it is
-    a window's centre. The expression calls the CVs cv0, cv1 and so on: the names that users give
-    never enter it.
+    A CV whose `stiffness` is not 0 has a spring and no wall, and the tables act on its extended
+    variable λ. Each λ is `moving`, unless it is the centre of a window. Every other bounded CV has
+    walls, unless `walls` is false. The expression calls the CVs cv0, cv1 and so on, so that the
+    names that users give never enter it.
     """
 
     def __init__(
@@ -117,11 +103,13 @@ class BiasForce:
         tables: Sequence[Table],
         kT: float,
         stiffness: Sequence[float] = (),
-        locate: Locator | None = None,
+        *,
+        fused: bool = False,
         moving: bool = True,
+        walls: bool = True,
     ) -> None:
         self._extended = [index for index, spring in enumerate(stiffness) if spring]
-        self._count = len(coordinates)
+        self._variables, self._count = coordinates, len(coordinates)
         # The arguments of functions need their walls too.
         bounded = [one for cv in coordinates for one in cv.measured if not one.axis.periodic]
         coordinates = list({cv.axis.name: cv for cv in (*coordinates, *bounded)}.values())
@@ -131,7 +119,7 @@ class BiasForce:
             if index in self._extended:
                 variables[axis.name] = position_parameter(index)
                 terms.append(_spring_expression(axis, index, stiffness[index]))
-            elif not axis.periodic:
+            elif walls and not axis.periodic:
                 terms.append(wall_expression(axis, f"cv{index}", kT))
         for number, table in enumerate(tables):
             term, used = table.expression(f"table{number}", [variables[a.name] for a in table.axes])
@@ -140,11 +128,11 @@ class BiasForce:
         energy = ";".join(["+".join(terms) or "0", *definitions])
         # On GPU platforms, a `CustomCentroidBondForce` with parameter derivatives gives a wrong
         # energy and no derivatives (OpenMM 8.6), which would leave each λ without its force.
-        if moving and self._extended and locate and _has_groups(coordinates):
-            locate = None
-        self.force = (_fused_force if locate else _layered_force)(energy, coordinates)
+        if moving and self._extended and _has_groups(coordinates):
+            fused = False
+        self.fused = fused
+        self.force = (_fused_force if fused else _layered_force)(energy, coordinates)
         self.force.setName("OpenFESBias")
-        self._locate = locate or self.force.getCollectiveVariableValues
         for index in self._extended:
             for parameter in (position_parameter(index), shift_parameter(index)):
                 self.force.addGlobalParameter(parameter, 0.0)
@@ -159,7 +147,7 @@ class BiasForce:
         """Where the tables act now: at λ for an extended CV, and at the others' values."""
         values = [0.0] * self._count
         if len(self._extended) < self._count:
-            values = list(self._locate(context))[: self._count]
+            values = self._cv_values(context)
         for index in self._extended:
             values[index] = context.getParameter(position_parameter(index))
         return values
@@ -169,3 +157,9 @@ class BiasForce:
         for table in tables:
             self._functions[table].setFunctionParameters(table.coefficients.ravel())
         self.force.updateParametersInContext(context)
+
+    def _cv_values(self, context: openmm.Context) -> list[float]:
+        if not self.fused:
+            return list(self.force.getCollectiveVariableValues(context))[: self._count]
+        frames = present_frames(context)
+        return [float(cv.values(frames)[0]) for cv in self._variables]

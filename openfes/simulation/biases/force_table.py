@@ -7,10 +7,11 @@ import numpy as np
 import openmm
 
 from openfes.core import units
-from openfes.core.arrays import Arrays, Floats, Indices, Mask
+from openfes.core.arrays import Arrays, Floats
 from openfes.core.axis import Axis
+from openfes.core.cells import Cells
 from openfes.simulation.biases.force import BiasForce
-from openfes.simulation.methods.base import ForceLearner
+from openfes.simulation.task import ForceLearner
 
 
 class ForceTable:
@@ -25,25 +26,16 @@ class ForceTable:
         # The energy's slope along each axis, and then its value at the bin's centre.
         self.coefficients = np.zeros((*bins, len(axes) + 1))
         self._continuous = continuous
-        self._lower = np.array([axis.lower for axis in axes])
-        self._spacings = np.array([axis.span for axis in axes]) / bins
-        self._periodic = np.array([axis.periodic for axis in axes])
-
-    def locate(self, points: Floats) -> tuple[Indices, Mask]:
-        """The flat index of the nearest bin, and whether the point lies in it."""
-        places = np.floor((points - self._lower) / self._spacings).astype(np.intp)
-        nearest = places.clip(0, np.array(self.bins) - 1)
-        inside = np.asarray(((places == nearest) | self._periodic).all(axis=1))
-        return np.asarray(np.ravel_multi_index(tuple(nearest.T), self.bins)), inside
+        self.cells = Cells(self.axes, self.bins)
 
     def forces_at(self, points: Floats) -> Floats:
         """The force at points within the bounds, with shape (points, CVs)."""
-        return -self.coefficients.reshape(-1, len(self.axes) + 1)[self.locate(points)[0], :-1]
+        return -self.coefficients.reshape(-1, len(self.axes) + 1)[self.cells.nearest(points), :-1]
 
     def set_slopes(self, slopes: Floats) -> None:
         along = self._continuous
         self.coefficients[..., :-1] = slopes.reshape(*self.bins, -1)
-        rises = self.coefficients[..., along] * self._spacings[along]
+        rises = self.coefficients[..., along] * self.cells.widths[along]
         self.coefficients[..., -1] = rises.cumsum(axis=along) - rises / 2
 
     def expression(self, table: str, variables: Sequence[str]) -> tuple[str, list[str]]:
@@ -84,10 +76,10 @@ class BinnedLearner(ForceLearner):
         self._sums = np.zeros((len(self._counts), len(table.axes)))
 
     def receive(self, points: Floats, forces: Floats) -> None:
-        bins, inside = self.table.locate(points)
+        bins, inside = self.table.cells.locate(points)
         # One at a time, so that the sums do not depend on where the batches end.
-        np.add.at(self._counts, bins[inside], 1)
-        np.add.at(self._sums, bins[inside], forces[inside])
+        np.add.at(self._counts, bins, 1)
+        np.add.at(self._sums, bins, forces[inside])
 
     def run(self, context: openmm.Context, step: int) -> None:
         self.collect()

@@ -15,7 +15,7 @@ import openmm
 from openfes.core.arrays import Arrays, Floats, Indices
 from openfes.core.axis import Axis
 from openfes.molecules.phase import PhasePoint
-from openfes.simulation.biases.force import position_parameter
+from openfes.simulation.parameters import position_parameter
 from openfes.simulation.task import BlowUp, Task
 from openfes.store.streams import StreamWriter
 from openfes.store.windows import WindowFiles

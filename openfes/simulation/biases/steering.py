@@ -11,21 +11,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 import openmm
 
-from openfes.analysis.estimators.cells import Cells
 from openfes.core import units
 from openfes.core.arrays import Arrays, Floats, Mask
-from openfes.core.axis import mesh, widened, within
+from openfes.core.axis import mesh
+from openfes.core.cells import Cells
 from openfes.core.correlation import effective_sample_size
 from openfes.simulation.biases.deposition import DepositionTask
 from openfes.simulation.biases.force import BiasForce
+from openfes.simulation.biases.regression import DEFAULT_AMPLITUDE, RegressionLearner, mean_on_grid
+from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable
-from openfes.simulation.methods.base import ForceLearner, Setup
 from openfes.store.refits import STREAM, save_refit
 from openfes.store.streams import StreamWriter
 
 if TYPE_CHECKING:
     from openfes.gpr.basis import BasisPosterior
-    from openfes.gpr.running import RunningRegression
+    from openfes.gpr.running import LocalNoiseRegression
 
 logger = logging.getLogger(__name__)
 
@@ -47,12 +48,12 @@ _LASTING, _DEEPEST = 10.0, 0.5  # ps and kT: a misfit so long does at most this 
 _LONGEST_TRAIL = 20_000  # looks
 _FRESH = 0.1  # a refit waits until this share of the samples is new
 _MOST_WAITING = 200_000  # samples
-_AMPLITUDE, _LENGTH, _SMOOTHNESS = 4.5 * units.KCAL, 1 / 6, 2.5  # the length is of the range
+_LENGTH = 1 / 6  # of the kernel, as a share of each range
 _PLACES = 1000  # points that stand for the region of interest
 _LEAST_WORTH = 0.25  # of the median; no place is left without samples
 
 
-class Steering(ForceLearner):
+class Steering(RegressionLearner):
     """It stops the `hills` once they have explored, and from then on sets their `tables`."""
 
     name = "steering"
@@ -65,13 +66,13 @@ class Steering(ForceLearner):
         setup: Setup,
         ceiling: float,
     ) -> None:
+        super().__init__(setup.axes)
         self.interval = units.whole_steps(_LOOK_EVERY, setup.timestep)
         self._hills, self._tables, self._force = hills, tables, force
         self._setup, self._ceiling, count = setup, ceiling, len(setup.axes)
-        self._reach, self._cells = widened(setup.axes), Cells.over(setup.axes, _COARSE[count])
+        self._cells = Cells.over(setup.axes, _COARSE[count])
         self._grids = [axis.points(_POINTS[count]) for axis in setup.axes]
         self._found = np.full(self._cells.size, np.inf)  # the sample that first fell in each
-        self._waiting: list[Floats] = [np.empty((0, 2 * count))]
         self._trail: deque[list[float]] = deque(maxlen=_LONGEST_TRAIL)  # this walker's own
         self._received = self._fitted = 0
 
@@ -82,11 +83,11 @@ class Steering(ForceLearner):
         self._stream, self._directory = streams[STREAM], directory
 
     def receive(self, points: Floats, forces: Floats) -> None:
-        rows = np.hstack([points, -forces])[within(self._reach, points)]
+        super().receive(points, forces)
+        rows = self._waiting[-1]
         cells, inside = self._cells.locate(rows)
         np.minimum.at(self._found, cells, self._received + np.flatnonzero(inside))
         self._received += len(rows)
-        self._waiting.append(rows)
 
     def run(self, context: openmm.Context, step: int) -> None:
         self.collect()
@@ -104,9 +105,7 @@ class Steering(ForceLearner):
             self._refit(context, step, ready)
 
     def _refit(self, context: openmm.Context, step: int, ready: bool) -> None:
-        rows = np.concatenate(self._waiting)
-        self._waiting, self._fitted = [rows[:0].copy()], self._received
-        posterior = self._regression.fit(rows)
+        posterior, self._fitted = self._regression.fit(self._take_waiting()), self._received
         if not self._hills.stopped:
             if not ready or self._would_trap():
                 return
@@ -143,14 +142,11 @@ class Steering(ForceLearner):
             self._regression.restore(state)
 
     @cached_property
-    def _regression(self) -> "RunningRegression":
-        from openfes.gpr import FourierSolver, Kernel  # torch is slow to import
-        from openfes.gpr.running import RunningRegression
+    def _regression(self) -> "LocalNoiseRegression":
+        from openfes.gpr.running import LocalNoiseRegression  # torch is slow to import
 
-        count, lengths = len(self._reach), [_LENGTH * axis.span for axis in self._setup.axes]
-        amplitudes = dict.fromkeys({min(2, count), count}, _AMPLITUDE)
-        kernel = Kernel.additive(self._reach, amplitudes, lengths, _SMOOTHNESS)
-        return RunningRegression(FourierSolver(kernel, _BASIS[count]))
+        lengths = [_LENGTH * axis.span for axis in self._setup.axes]
+        return LocalNoiseRegression(self._solver(DEFAULT_AMPLITUDE, lengths, _BASIS[len(lengths)]))
 
     def _explored(self) -> bool:
         now, earlier = (np.sum(self._found < n) for n in (self._received, self._received / 2))
@@ -167,11 +163,10 @@ class Steering(ForceLearner):
 
     def _design(self, posterior: "BasisPosterior") -> tuple[Floats, Floats]:
         """The surface on the grid, and the bias that samples it where that is worth most."""
-        from openfes.gpr.devices import CPU, tensor
         from openfes.gpr.running import influences
 
         kT, points = self._setup.kT, mesh(self._grids)
-        surface = posterior.mean_on_grid([tensor(grid, CPU) for grid in self._grids]).numpy()
+        surface = mean_on_grid(posterior, self._grids)
         seen = self._seen()
         surface = surface - surface[seen].min()
         wanted = surface < self._ceiling
@@ -190,12 +185,9 @@ class Steering(ForceLearner):
 
     def _seen(self) -> Mask:
         """The grid points in the coarse cells that have had a sample."""
-        found = np.isfinite(self._found).reshape(self._cells.shape)
-        owners = [
-            ((grid - axis.lower) / axis.span * count).astype(int).clip(0, count - 1)
-            for axis, grid, count in zip(self._setup.axes, self._grids, found.shape, strict=True)
-        ]
-        return np.asarray(found[np.ix_(*owners)] | ~found.any())
+        found, points = np.isfinite(self._found), mesh(self._grids)
+        cells = self._cells.nearest(points.reshape(-1, len(self._grids)))
+        return np.asarray(found[cells].reshape(points.shape[:-1]) | ~found.any())
 
     def _tabulate(self, bias: Floats) -> Floats:
         """Share it out among the tables, and give their sum. Those on fewer CVs are finer."""

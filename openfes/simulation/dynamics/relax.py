@@ -11,9 +11,11 @@ from openfes.molecules import state as arrays
 from openfes.molecules.frames import Frames
 from openfes.molecules.phase import PhasePoint
 from openfes.simulation.biases.force import wall_thickness
-from openfes.simulation.dynamics.plan import Plan
+from openfes.simulation.biases.terms import Bias
+from openfes.simulation.dynamics.barostat import add_barostat, barostats, seed_barostats
 from openfes.simulation.dynamics.platforms import Hardware
-from openfes.simulation.dynamics.suitability import barostats
+from openfes.simulation.dynamics.spec import RunSpec
+from openfes.simulation.methods.unbiased import Unbiased
 from openfes.simulation.settings import Purpose, openmm_seed
 from openfes.simulation.task import BlowUp
 
@@ -24,25 +26,18 @@ _IN_THE_WALL = 8.0  # wall thicknesses; thermal motion goes about 4 deep
 _STEPS_PER_CALL = 100  # lets Python see a Ctrl-C
 
 
-def add_barostat(system: openmm.System, pressure: float, temperature: float) -> None:
-    system.addForce(openmm.MonteCarloBarostat(pressure, temperature))
-
-
-def seed_barostats(system: openmm.System, seed: int) -> None:
-    for barostat in barostats(system):
-        barostat.setRandomNumberSeed(seed)
-
-
-def relax(plan: Plan, hardware: Hardware, seed: int) -> PhasePoint:
+def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
     """The state from which the recorded run starts. Of the bias, only the walls act."""
-    dynamics, system = plan.dynamics, plan.walled_system()
-    if dynamics.pressure is not None or (plan.options.settle_box and not barostats(system)):
+    dynamics, system = spec.dynamics, spec.unbiased_system()
+    for walls in Bias(Unbiased().create_bias(spec.setup)).forces:
+        system.addForce(walls)
+    if dynamics.pressure is not None or (spec.source.settle_box and not barostats(system)):
         add_barostat(system, dynamics.pressure or 1.0, dynamics.temperature)
-    own_seed = partial(openmm_seed, seed, walker=plan.setup.walker)
+    own_seed = partial(openmm_seed, seed, walker=spec.setup.walker)
     seed_barostats(system, own_seed(Purpose.EQUILIBRATION))
     integrator = dynamics.integrator(own_seed(Purpose.EQUILIBRATION))
     context = hardware.context(system, integrator)
-    context.setPositions(plan.positions)
+    context.setPositions(spec.molecules.positions)
     context.applyConstraints(integrator.getConstraintTolerance())
     if not np.isfinite(arrays.forces(context.getState(forces=True))).all():
         raise InputError(
@@ -61,7 +56,7 @@ def relax(plan: Plan, hardware: Hardware, seed: int) -> PhasePoint:
         if not PhasePoint.of(context).finite:
             raise BlowUp(0)
     phase = PhasePoint.of(context)
-    _check_ranges(plan, phase)
+    _check_ranges(spec, phase)
     return phase
 
 
@@ -75,9 +70,9 @@ def _minimise(context: openmm.Context, hardware: Hardware) -> None:
         PhasePoint.of(other).apply(context)
 
 
-def _check_ranges(plan: Plan, phase: PhasePoint) -> None:
+def _check_ranges(spec: RunSpec, phase: PhasePoint) -> None:
     frames = Frames.single(phase.positions, phase.box)
-    for cv in (*plan.icf.coordinates, *plan.setup.coordinates):
+    for cv in (*spec.icf.coordinates, *spec.setup.coordinates):
         axis, value = cv.axis, cv.values(frames)[0]
         slack = _IN_THE_WALL * wall_thickness(axis)
         if not axis.periodic and not axis.lower - slack <= value <= axis.upper + slack:

@@ -1,7 +1,7 @@
 """Features of a caller's system that would spoil the surface without a sign."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import openmm
@@ -9,26 +9,15 @@ from openmm import unit
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
-from openfes.molecules.cvs.base import Coordinate
 from openfes.molecules.frames import nearest_image
 from openfes.molecules.systems.molecules import Molecules
+from openfes.simulation.dynamics.barostat import barostats
 from openfes.simulation.icf.base import CollectiveForces
 from openfes.simulation.settings import Dynamics
 
 LONGEST_FLEXIBLE_STEP = 0.001  # ps; free bonds to hydrogen vibrate every 10 fs
 _BONDS_CHECKED, _MOST_STRETCHED = 200, 5.0
 _HYDROGEN_MASS = 1.1  # dalton, at most
-
-# Forces that a shift of all atoms cannot change, by the start of their class names.
-_SHIFT_INVARIANT = (
-    *("Harmonic", "PeriodicTorsion", "RBTorsion", "CMAP", "Nonbonded", "GBSA", "Amoeba"),
-    *("CustomBond", "CustomAngle", "CustomTorsion", "CustomNonbonded", "CustomGB"),
-    *("MonteCarlo", "CMMotionRemover"),
-)
-
-
-def barostats(system: openmm.System) -> list[openmm.Force]:
-    return [force for force in system.getForces() if "Barostat" in type(force).__name__]
 
 
 def check_ensemble(system: openmm.System, dynamics: Dynamics) -> None:
@@ -88,25 +77,6 @@ def check_scale(system: openmm.System, positions: Floats) -> None:
         )
 
 
-def free_centre_of_mass(
-    system: openmm.System, molecules: Molecules, coordinates: Sequence[Coordinate]
-) -> None:
-    """Take out any `CMMotionRemover` if it matters where the system is.
-
-    The remover holds the centre of mass still. Beside a restraint or a fixed atom, that is
-    a constraint which the ICFs know nothing of.
-    """
-    forces = system.getForces()
-    if (
-        molecules.movable(set(range(len(molecules.masses)))) is None
-        or any(cv.absolute for cv in coordinates)
-        or not all(type(force).__name__.startswith(_SHIFT_INVARIANT) for force in forces)
-    ):
-        removers = [n for n, one in enumerate(forces) if isinstance(one, openmm.CMMotionRemover)]
-        for index in reversed(removers):
-            system.removeForce(index)
-
-
 def check_whole(icf: CollectiveForces, molecules: Molecules, positions: Floats) -> None:
     """CVs and their fields take positions as they are, so they must not span the box's edge."""
     if not molecules.periodic:
@@ -132,7 +102,7 @@ def _neighbours(
         bonded = molecules.bonds.neighbours[atom] & measured
         yield from (([atom], [other]) for other in bonded if other > atom)
     for cv in icf.coordinates:
-        for group in [cv.atoms] if cv.kind == "dihedral" else cv.groups:
+        for group in cv.unwrapped_groups:
             remaining, parts = set(group), []
             while remaining:
                 parts.append(sorted(remaining & molecules.bonds.reach([min(remaining)])))

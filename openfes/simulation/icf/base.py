@@ -8,6 +8,7 @@ import numpy as np
 from openfes.core.arrays import Floats
 from openfes.molecules.cvs.base import Coordinate
 from openfes.molecules.frames import Frames
+from openfes.molecules.systems.molecules import Molecules
 
 
 class CollectiveForces(ABC):
@@ -33,8 +34,14 @@ class CollectiveForces(ABC):
         """The ICFs, with shape (frames, CVs), from unbiased `forces` on the frames' atoms."""
 
 
-def jittered(start: Frames) -> Frames:
-    """A few frames near the start, whose symmetry might otherwise hide how CVs are coupled."""
-    jitter = np.random.default_rng(0).normal(scale=0.01, size=(4, *start.positions.shape[1:]))
-    boxes = None if start.boxes is None else np.repeat(start.boxes, len(jitter), axis=0)
-    return Frames(start.atoms, start.positions + jitter, boxes)
+class ValuesOnly(CollectiveForces):
+    """For CVs of which one has no ICF. Then none has, since its field might change that one."""
+
+    needs_forces = False
+
+    def __init__(self, coordinates: Sequence[Coordinate], molecules: Molecules) -> None:
+        super().__init__(coordinates, range(len(molecules.masses)))
+        self.descriptions = ["the spring of an extended variable, if any"] * len(coordinates)
+
+    def measure(self, frames: Frames, forces: Floats) -> Floats:
+        return np.empty((len(forces), 0))

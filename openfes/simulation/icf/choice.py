@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 from openfes.core.errors import InputError
 from openfes.molecules.cvs.base import Coordinate
-from openfes.molecules.cvs.custom import CustomCoordinate, ValuesOnly
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules
-from openfes.simulation.icf.base import CollectiveForces
+from openfes.simulation.icf.base import CollectiveForces, ValuesOnly
 from openfes.simulation.icf.general import GeneralForces
 from openfes.simulation.icf.rigid import RigidForces, choose_fields
 
@@ -16,7 +15,7 @@ def choose_icf(
     kind: str, coordinates: Sequence[Coordinate], molecules: Molecules, start: Frames, kT: float
 ) -> CollectiveForces:
     """`auto` takes rigid motions, which are the least noisy, wherever they exist."""
-    if any(isinstance(cv, CustomCoordinate) for cv in coordinates):
+    if not all(cv.has_icf for cv in coordinates):
         if kind != "auto":
             raise InputError("a cvpack or custom CV has no ICF. Leave this out.", "dynamics.icf")
         return ValuesOnly(coordinates, molecules)

@@ -18,9 +18,9 @@ from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
 from openfes.molecules.cvs.base import Coordinate
 from openfes.molecules.cvs.distance import distance_gradient
-from openfes.molecules.frames import Frames
+from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.systems.molecules import Molecules
-from openfes.simulation.icf.base import CollectiveForces, jittered
+from openfes.simulation.icf.base import CollectiveForces
 
 _MOST_CONSTRAINTS = 100  # a sample's cost grows as the cube of their number
 _INDEPENDENT = 1e-8  # the least eigenvalue of G, scaled to a unit diagonal

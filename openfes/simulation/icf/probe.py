@@ -66,7 +66,7 @@ class Probe:
         massive = all(self._masses[piece].any() for piece in self._pieces)
         return self._icf.needs_forces and massive and self.size <= _MOST_SUMS
 
-    def add_to(self, integrator: openmm.CustomIntegrator, bias_group: int | None) -> None:
+    def add_to(self, integrator: openmm.CustomIntegrator, bias_groups: Sequence[int]) -> None:
         """After the integrator's own computations, which must be in a block that `SWITCH` skips."""
         self._first = integrator.getNumGlobalVariables()
         for number in range(self.size):
@@ -82,8 +82,8 @@ class Probe:
         integrator.endBlock()
         integrator.beginIfBlock(f"{SWITCH}>1.5")
         integrator.addComputePerDof("pull", "f")
-        if bias_group is not None:
-            integrator.addComputePerDof("pull", f"pull-f{bias_group}")
+        for group in bias_groups:
+            integrator.addComputePerDof("pull", f"pull-f{group}")
         for number, summand in enumerate(self._loads, start=len(self._centres)):
             integrator.addComputeSum(f"sum{number}", summand)
         integrator.endBlock()
@@ -138,3 +138,12 @@ class Probe:
         values = np.zeros((len(self._masses), 3))
         values[list(atoms)] = numbers[:, None]
         integrator.setPerDofVariable(integrator.addPerDofVariable(name, 0.0), values)
+
+
+def present_frames(context: openmm.Context) -> Frames:
+    """Return a context's present configuration, through its integrator's probe if there is one."""
+    probe: Probe | None = getattr(context.getIntegrator(), "probe", None)
+    if probe is not None:
+        return probe.present(context)
+    state = context.getState(positions=True)
+    return Frames.single(arrays.positions(state), arrays.box(state))

@@ -14,8 +14,8 @@ import numpy as np
 
 from openfes.core.arrays import Floats
 from openfes.molecules.cvs.base import Coordinate, Field
-from openfes.molecules.frames import Frames
-from openfes.simulation.icf.base import CollectiveForces, jittered
+from openfes.molecules.frames import Frames, jittered
+from openfes.simulation.icf.base import CollectiveForces
 
 _STEP = 1e-4  # nm or rad, for central differences along a field
 _NO_COUPLING = 1e-5  # well above the error of those differences

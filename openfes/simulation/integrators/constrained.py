@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from itertools import combinations_with_replacement, product
 
 from openfes.core.axis import Axis
-from openfes.simulation.biases.force import position_parameter, stretch_expression
 from openfes.simulation.integrators.langevin import LangevinSteps
+from openfes.simulation.parameters import position_parameter, stretch_expression
 from openfes.simulation.settings import Dynamics
 
 _TOLERANCE = 2e-5  # nm or rad; single precision resolves little less

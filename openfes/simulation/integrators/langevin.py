@@ -13,8 +13,8 @@ from openmm import unit
 from openfes.core.axis import Axis
 from openfes.core.measurements.springs import Springs
 from openfes.core.units import BOLTZMANN
-from openfes.simulation.biases.force import position_parameter, shift_parameter
 from openfes.simulation.icf.probe import SWITCH, Probe
+from openfes.simulation.parameters import position_parameter, shift_parameter
 from openfes.simulation.settings import Dynamics
 
 _SMALL = 500  # particles
@@ -29,14 +29,17 @@ class LangevinSteps(openmm.CustomIntegrator):  # type: ignore[misc]
     def __init__(self, dynamics: Dynamics, step: float, probed: bool) -> None:
         super().__init__(dynamics.timestep)
         self._dynamics, self._step = dynamics, step
+        self.probe: Probe | None = None
         self.addPerDofVariable("origin", 0.0)
         if probed:
             self.beginIfBlock(f"{SWITCH}<0.5")
 
-    def add_probe(self, probe: Probe, bias_group: int | None) -> None:
+    def add_probe(self, probe: Probe, bias_groups: Sequence[int]) -> None:
+        """End the steps, and add the probe's sums, which leave out the force groups of the bias."""
+        self.probe = probe
         self.endBlock()
         self.addGlobalVariable(SWITCH, 0.0)
-        probe.add_to(self, bias_group)
+        probe.add_to(self, bias_groups)
 
     def getTemperature(self) -> unit.Quantity:
         """That of the atoms' bath."""

@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Collection
-from typing import Annotated, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
-from pydantic import Field, field_validator
+from pydantic import field_validator
 
 from openfes.core import units
 from openfes.core.errors import InputError, blame
 from openfes.core.measurements.springs import Springs
-from openfes.core.settings import Bins, Energy, PositiveCount, Time, check_names
+from openfes.core.papers import DARVE, LAIO, LESAGE
+from openfes.core.quantities import BiasFactor, Bins, Energy, PositiveCount, Time, check_names
+from openfes.simulation.biases.couplings import Coupling, ExtendedVariables
 from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.force_table import BinnedLearner, ForceTable
-from openfes.simulation.methods.adiabatic import ExtendedMetadynamics
-from openfes.simulation.methods.base import Bias, Method, Setup
+from openfes.simulation.biases.setup import Setup
+from openfes.simulation.biases.terms import BiasTerm
+from openfes.simulation.methods.base import Method
 from openfes.simulation.methods.extended import Extended, Regime
-from openfes.simulation.methods.metadynamics import HillDeposition
+from openfes.simulation.methods.metadynamics import ExtendedMetadynamics
 
 _FOLLOWING = Regime(width=1 / 72, mass=3.0)  # λ is light, and its spring about a bin wide
 _BINS = {1: 72, 2: 48, 3: 16, 4: 12}  # by the number of CVs
@@ -34,6 +37,7 @@ class ABF(Method):
     """
 
     name: ClassVar[str] = "abf"
+    papers: ClassVar[tuple[str, ...]] = (DARVE,)
 
     bins: Bins | tuple[Bins, ...] | None = None
     full_samples: PositiveCount | None = None
@@ -42,12 +46,13 @@ class ABF(Method):
     def resolved(self, setup: Setup) -> Self:
         return self.model_copy(update=_grid(self, setup))
 
-    def create_bias(self, setup: Setup) -> Bias:
+    def create_bias(self, setup: Setup) -> list[BiasTerm]:
         springs = self._springs(setup)
         table = _empty_table(self, setup, springs.extended if springs else ())
         force = setup.force([table], springs.stiffness if springs else ())
         learner = _learner(self, table, force, setup)
-        return Bias(force.force, (learner,), springs, table.forces_at, past="unknown")
+        coupling = ExtendedVariables(springs, table.forces_at) if springs else Coupling()
+        return [BiasTerm(force.force, (learner,), coupling)]
 
     def without_icfs(self) -> Method:
         return EABF(**dict(self)) if self.name == ABF.name else self
@@ -63,6 +68,7 @@ class EABF(ABF):
     """
 
     name: ClassVar[str] = "eabf"
+    papers: ClassVar[tuple[str, ...]] = (DARVE, LESAGE)
 
     extended: Extended = Extended()
 
@@ -110,11 +116,12 @@ class WTMEABF(ExtendedMetadynamics):
     """
 
     name: ClassVar[str] = "wtm-eabf"
+    papers: ClassVar[tuple[str, ...]] = (DARVE, LESAGE, LAIO)
     regime: ClassVar[Regime] = _FOLLOWING
 
     height: Energy = 0.2 * units.KCAL
     interval: Time = 0.2
-    bias_factor: Annotated[float, Field(gt=1)] | None = 10.0
+    bias_factor: BiasFactor | None = 10.0
     bins: Bins | tuple[Bins, ...] | None = None
     full_samples: PositiveCount | None = None
     update_interval: Time = 0.5
@@ -122,13 +129,13 @@ class WTMEABF(ExtendedMetadynamics):
     def resolved(self, setup: Setup) -> Self:
         return super().resolved(setup).model_copy(update=_grid(self, setup))
 
-    def create_bias(self, setup: Setup) -> Bias:
+    def create_bias(self, setup: Setup) -> list[BiasTerm]:
         springs, splines = self.extended.springs(setup), self._empty_tables(setup)
         table = _empty_table(self, setup, springs.extended)
         force = setup.force([*splines, table], springs.stiffness)
-        hills = HillDeposition(self, splines, force, setup, units.BOLTZMANN * springs.temperature)
+        hills = self._deposition(splines, force, setup, units.BOLTZMANN * springs.temperature)
         learner = _learner(self, table, force, setup)
-        return Bias(force.force, (hills, learner), springs, past="unknown")
+        return [BiasTerm(force.force, (hills, learner), ExtendedVariables(springs))]
 
 
 def _bins(method: ABF | WTMEABF, setup: Setup) -> tuple[int, ...]:

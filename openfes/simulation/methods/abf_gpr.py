@@ -7,13 +7,16 @@ import numpy as np
 import openmm
 
 from openfes.core import units
-from openfes.core.arrays import Arrays, Floats
-from openfes.core.axis import widened, within
+from openfes.core.arrays import Arrays
 from openfes.core.errors import InputError, blame
-from openfes.core.settings import Energy, PerCV, Time, per_cv
+from openfes.core.papers import DARVE, MONES
+from openfes.core.quantities import Energy, PerCV, Time, per_cv
 from openfes.simulation.biases.force import BiasForce
+from openfes.simulation.biases.regression import DEFAULT_AMPLITUDE, RegressionLearner, mean_on_grid
+from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable, spline_degree
-from openfes.simulation.methods.base import Bias, ForceLearner, Method, Setup
+from openfes.simulation.biases.terms import BiasTerm
+from openfes.simulation.methods.base import Method
 
 # By the number of CVs.
 _BASIS = {1: 128, 2: 400, 3: 800, 4: 1400}
@@ -21,7 +24,6 @@ _CELLS = {1: 200, 2: 64, 3: 24, 4: 14}
 _FRESH = 0.02  # a refit waits until this share of the samples is new
 _MOST_WAITING = 20_000  # samples
 _FEWEST = 8  # samples that give a noise level
-_SMOOTHNESS = 2.5
 
 
 class ABFGPR(Method):
@@ -35,10 +37,11 @@ class ABFGPR(Method):
     """
 
     name: ClassVar[str] = "abf-gpr"
+    papers: ClassVar[tuple[str, ...]] = (DARVE, MONES)
     needs_icfs: ClassVar[bool] = True
 
     length: PerCV = None
-    amplitude: Energy = 4.5 * units.KCAL
+    amplitude: Energy = DEFAULT_AMPLITUDE
     update_interval: Time = 2.0
 
     def resolved(self, setup: Setup) -> Self:
@@ -52,77 +55,44 @@ class ABFGPR(Method):
         with blame("method.length"):
             return per_cv(self.length, setup.axes, [axis.span / 6 for axis in setup.axes])
 
-    def create_bias(self, setup: Setup) -> Bias:
+    def create_bias(self, setup: Setup) -> list[BiasTerm]:
         count = len(setup.axes)
         table = SplineTable(setup.axes, [_CELLS[count]] * count, spline_degree(count))
         force = setup.force([table])
-        return Bias(force.force, (RegressionLearner(self, table, force, setup),), past="unknown")
+        return [BiasTerm(force.force, (SurfaceCancellation(self, table, force, setup),))]
 
 
-class RegressionLearner(ForceLearner):
-    """Keeps the sums of a Fourier solver, and sets the table to minus their posterior mean."""
+class SurfaceCancellation(RegressionLearner):
+    """The task of ABF(GPR), which sets the table to minus the surface that the ICFs so far give."""
 
     name = "abf-gpr"
 
     def __init__(self, method: ABFGPR, table: SplineTable, force: BiasForce, setup: Setup) -> None:
-        from openfes.gpr import FourierSolver, Kernel  # torch is slow to import
-        from openfes.gpr.observations import Sums
+        from openfes.gpr.running import UniformNoiseRegression  # torch is slow to import
 
+        super().__init__(setup.axes)
         self.interval = units.whole_steps(method.update_interval, setup.timestep)
-        self._table, self._force, self._axes = table, force, widened(setup.axes)
-        count = len(self._axes)
-        amplitudes = dict.fromkeys({min(2, count), count}, method.amplitude)
-        kernel = Kernel.additive(self._axes, amplitudes, method.lengths(setup), _SMOOTHNESS)
-        self._solver = FourierSolver(kernel, _BASIS[count])
-        self._sums = Sums(self._solver.fingerprint, {})
-        self._waiting: list[Floats] = [np.empty((0, 2 * count))]
-        self._fitted = 0
-        self._jitter = np.zeros(count)  # Σ(Δf)²/2 over successive samples, which is mostly noise
-
-    def receive(self, points: Floats, forces: Floats) -> None:
-        self._waiting.append(np.hstack([points, forces])[within(self._axes, points)])
+        self._table, self._force, count = table, force, len(setup.axes)
+        solver = self._solver(method.amplitude, method.lengths(setup), _BASIS[count])
+        self._regression, self._fitted = UniformNoiseRegression(solver), 0
+        # A checkpoint holds the waiting rows with forces in place of gradients.
+        self._stored_signs = np.repeat([1.0, -1.0], count)
 
     def run(self, context: openmm.Context, step: int) -> None:
         self.collect()
         waiting = sum(map(len, self._waiting))
         if waiting >= max(_FEWEST, min(math.ceil(_FRESH * self._fitted), _MOST_WAITING)):
-            rows = np.concatenate(self._waiting)
-            self._waiting = [rows[:0].copy()]
-            self._refit(*np.hsplit(rows, 2))
+            posterior = self._regression.fit(self._take_waiting())
+            self._fitted += waiting
+            self._table.coefficients[...] = -mean_on_grid(posterior, self._table.knots)
             self._force.upload(context, [self._table])
 
-    def _refit(self, points: Floats, forces: Floats) -> None:
-        from openfes.gpr.basis import BasisPosterior
-        from openfes.gpr.devices import CPU, tensor
-        from openfes.gpr.observations import Observations
-
-        self._fitted += len(points)
-        self._jitter = self._jitter + np.sum(np.diff(forces, axis=0) ** 2, axis=0) / 2
-        # A model without noise would make the equations singular.
-        least = [1e-3 * self._solver.kernel.variance / axis.span**2 for axis in self._axes]
-        variances = np.tile(np.maximum(self._jitter / self._fitted, least), (len(points), 1))
-        batch = Observations(*(tensor(part, CPU) for part in (points, -forces, variances)))
-        self._sums += self._solver.sums(batch)
-        equations = self._solver.normal_equations(self._sums)
-        posterior = BasisPosterior(self._solver, self._solver.kernel, equations)
-        surface = posterior.mean_on_grid([tensor(knots, CPU) for knots in self._table.knots])
-        self._table.coefficients[...] = -surface.numpy()
-
     def state(self) -> Arrays:
-        return {
-            "table": self._table.coefficients,
-            "waiting": np.concatenate(self._waiting),
-            "fitted": np.array(self._fitted),
-            "jitter": self._jitter,
-            **{f"sums.{name}": part.numpy() for name, part in self._sums.parts.items()},
-        }
+        waiting = np.concatenate(self._waiting) * self._stored_signs
+        return {"table": self._table.coefficients, "waiting": waiting, **self._regression.state()}
 
     def restore(self, state: Arrays, context: openmm.Context) -> None:
-        import torch
-
         np.copyto(self._table.coefficients, state["table"])
-        self._waiting, self._jitter = [state["waiting"]], state["jitter"]
-        self._fitted = int(state["fitted"])
-        for key in (key for key in state if key.startswith("sums.")):
-            self._sums.parts[key.removeprefix("sums.")] = torch.tensor(state[key])
+        self._waiting, self._fitted = [state["waiting"] * self._stored_signs], int(state["fitted"])
+        self._regression.restore(state)
         self._force.upload(context, [self._table])

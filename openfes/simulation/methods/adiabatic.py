@@ -1,37 +1,17 @@
 """Hills on extended variables, and hot extended variables: Cuendet and Tuckerman's family."""
 
-from typing import Annotated, ClassVar, Self
-
-from pydantic import Field
+from typing import ClassVar, Self
 
 from openfes.core import units
-from openfes.core.settings import Energy, Time
-from openfes.simulation.methods.base import Bias, Method, Setup
+from openfes.core.papers import CUENDET
+from openfes.core.quantities import BiasFactor, Energy, Time
+from openfes.simulation.biases.couplings import ExtendedVariables
+from openfes.simulation.biases.setup import Setup
+from openfes.simulation.biases.terms import BiasTerm
+from openfes.simulation.methods.base import Method
 from openfes.simulation.methods.extended import Extended, Regime
-from openfes.simulation.methods.metadynamics import HillDeposition, Metadynamics
-
-
-class ExtendedMetadynamics(Metadynamics):
-    """Plain or well-tempered hills on extended variables at the molecule's temperature.
-
-    >>> method = ExtendedMetadynamics(bias_factor=None, extended=Extended(width="3 deg"))
-    """
-
-    name: ClassVar[str] = "extended-metadynamics"
-    takes_functions: ClassVar[bool] = False
-    regime: ClassVar[Regime] = Regime(width=1 / 120, mass=3.0)
-
-    extended: Extended = Extended()
-
-    def resolved(self, setup: Setup) -> Self:
-        extended = self.extended.resolved(setup, self.regime)
-        return super().resolved(setup).model_copy(update={"extended": extended})
-
-    def create_bias(self, setup: Setup) -> Bias:
-        springs, tables = self.extended.springs(setup), self._empty_tables(setup)
-        force = setup.force(tables, springs.stiffness)
-        hills = HillDeposition(self, tables, force, setup, units.BOLTZMANN * springs.temperature)
-        return Bias(force.force, (hills,), springs)
+from openfes.simulation.methods.metadynamics import ExtendedMetadynamics
+from openfes.store.histories import HillHistory
 
 
 class UFED(ExtendedMetadynamics):
@@ -47,7 +27,7 @@ class UFED(ExtendedMetadynamics):
 
     height: Energy = 0.5 * units.KCAL
     interval: Time = 0.2
-    bias_factor: Annotated[float, Field(gt=1)] | None = 15.0
+    bias_factor: BiasFactor | None = 15.0
 
 
 class DAFED(Method):
@@ -59,6 +39,7 @@ class DAFED(Method):
     """
 
     name: ClassVar[str] = "dafed"
+    papers: ClassVar[tuple[str, ...]] = (CUENDET,)
     regime: ClassVar[Regime] = Regime(width=1 / 120, mass=200.0, temperature=4.0, friction=2.0)
 
     extended: Extended = Extended()
@@ -66,6 +47,13 @@ class DAFED(Method):
     def resolved(self, setup: Setup) -> Self:
         return self.model_copy(update={"extended": self.extended.resolved(setup, self.regime)})
 
-    def create_bias(self, setup: Setup) -> Bias:
+    def create_bias(self, setup: Setup) -> list[BiasTerm]:
         springs = self.extended.springs(setup)
-        return Bias(setup.force([], springs.stiffness).force, (), springs)
+        return [
+            BiasTerm(
+                setup.force([], springs.stiffness).force,
+                (),
+                ExtendedVariables(springs),
+                HillHistory(),
+            )
+        ]

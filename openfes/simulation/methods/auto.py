@@ -5,12 +5,17 @@ from typing import ClassVar
 
 from openfes.core import units
 from openfes.core.errors import InputError
-from openfes.core.settings import Energy
+from openfes.core.papers import LAIO, MONES
+from openfes.core.quantities import Energy
 from openfes.molecules.cvs.base import measured_by
+from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable, spline_degree
 from openfes.simulation.biases.steering import MOST_CVS, Steering
-from openfes.simulation.methods.base import Bias, Method, Setup
-from openfes.simulation.methods.metadynamics import HillDeposition, Metadynamics
+from openfes.simulation.biases.terms import BiasTerm
+from openfes.simulation.methods.base import Method
+from openfes.simulation.methods.metadynamics import Metadynamics
+from openfes.store.histories import HillHistory
+from openfes.store.manifest import Manifest
 
 _CELLS_IN_ONE = 200  # a profile may have finer features than the hills
 
@@ -27,6 +32,7 @@ class Auto(Metadynamics):
     """
 
     name: ClassVar[str] = "auto"
+    papers: ClassVar[tuple[str, ...]] = (LAIO, MONES)
 
     ceiling: Energy = 50 * units.KCAL
 
@@ -39,7 +45,7 @@ class Auto(Metadynamics):
             # The hills then leave the ceiling e⁻² as likely as the lowest point.
             factor = min(self.bias_factor or math.inf, max(2.0, self.ceiling / (2 * setup.kT)))
             own = own.model_copy(update={"bias_factor": round(factor, 1)})
-        return own if steers else own._hills()
+        return own if steers else _only_hills(own)
 
     def without_icfs(self) -> Method:
         if "ceiling" in self.model_fields_set:
@@ -48,20 +54,26 @@ class Auto(Metadynamics):
                 "hills by method.bias_factor.",
                 "method.ceiling",
             )
-        return self._hills().without_icfs()
+        return _only_hills(self).without_icfs()
 
-    def create_bias(self, setup: Setup) -> Bias:
+    def create_bias(self, setup: Setup) -> list[BiasTerm]:
         tables = self._empty_tables(setup)
         if len(setup.axes) == 1 and tables[0].cells[0] < _CELLS_IN_ONE:
             tables = [SplineTable(setup.axes, [_CELLS_IN_ONE], spline_degree(1))]
         force = setup.force(tables)
-        hills = HillDeposition(self, tables, force, setup, setup.kT)
-        return Bias(force.force, (hills, Steering(hills, tables, force, setup, self.ceiling)))
-
-    def _hills(self) -> Metadynamics:
-        return Metadynamics(**{key: getattr(self, key) for key in Metadynamics.model_fields})
+        hills = self._deposition(tables, force, setup, setup.kT)
+        steering = Steering(hills, tables, force, setup, self.ceiling)
+        return [BiasTerm(force.force, (hills, steering), history=HillHistory())]
 
 
-def default_method(stored: str | None) -> type[Metadynamics]:
-    """For a run that names none. One that began when that meant metadynamics goes on so."""
-    return Auto if stored in (None, Auto.name) else Metadynamics
+def _only_hills(method: Auto) -> Metadynamics:
+    """Return metadynamics with the same hills, which then never hand over."""
+    return Metadynamics(**{key: getattr(method, key) for key in Metadynamics.model_fields})
+
+
+def default_method(stored: Manifest | None) -> type[Metadynamics]:
+    """Return the method of a run that names none. `stored` is the run to resume, if there is one.
+
+    A run that began when the default was metadynamics goes on as metadynamics.
+    """
+    return Auto if stored is None or stored.method_name == Auto.name else Metadynamics

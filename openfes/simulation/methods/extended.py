@@ -8,8 +8,9 @@ from openfes.core import units
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError, blame
 from openfes.core.measurements.springs import Springs
-from openfes.core.settings import PerCV, PositiveCount, Rate, Settings, Temperature, per_cv
-from openfes.simulation.methods.base import Setup
+from openfes.core.quantities import PerCV, PositiveCount, Rate, Temperature, per_cv
+from openfes.core.settings import Settings
+from openfes.simulation.biases.setup import Setup
 
 # A spring's period, in steps.
 _RESOLVED = 10.0  # inner steps; fewer would integrate it badly

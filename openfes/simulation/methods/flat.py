@@ -5,17 +5,20 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import field_validator
 
 from openfes.core.errors import InputError, blame
-from openfes.core.settings import Energy, check_names
+from openfes.core.quantities import Energy, check_names
+from openfes.core.settings import NamesFile
+from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable, spline_degree
-from openfes.simulation.methods.base import Bias, Method, Setup
+from openfes.simulation.biases.terms import BiasTerm
+from openfes.simulation.methods.base import Method
 from openfes.simulation.task import Task
-from openfes.store.manifest import FLATTENED
+from openfes.store.histories import FLATTENED, FixedHistory
 from openfes.store.streams import StreamWriter
 from openfes.surface.jacobian import with_jacobians
 from openfes.surface.surface import Surface
@@ -34,9 +37,8 @@ class Flat(Method):
 
     name: ClassVar[str] = "flat"
     takes_functions: ClassVar[bool] = True
-    files: ClassVar[tuple[str, ...]] = ("surface",)
 
-    surface: Any
+    surface: Annotated[Any, NamesFile()]
     ceiling: Energy | None = None
 
     @field_validator("surface")
@@ -74,7 +76,7 @@ class Flat(Method):
         fingerprint = f"values {hashlib.sha256(values).hexdigest()[:12]}"
         return {"name": self.name, "surface": fingerprint, **settings}
 
-    def create_bias(self, setup: Setup) -> Bias:
+    def create_bias(self, setup: Setup) -> list[BiasTerm]:
         surface = self._loaded()
         known = replace(surface, temperature=surface.temperature or setup.temperature)
         energy = with_jacobians(known).free_energy
@@ -85,7 +87,7 @@ class Flat(Method):
         table = SplineTable(surface.axes, [_CELLS[count]] * count, spline_degree(count))
         table.fit_grid(-flattened.free_energy)
         force = setup.force([table])
-        return Bias(force.force, (_Keeper(flattened),), past="fixed")
+        return [BiasTerm(force.force, (_Keeper(flattened),), history=FixedHistory())]
 
     def _loaded(self) -> Surface:
         return self.surface if isinstance(self.surface, Surface) else Surface.load(self.surface)

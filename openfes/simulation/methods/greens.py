@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial, reduce
-from typing import ClassVar, Self
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 import openmm
@@ -14,12 +14,16 @@ from openfes.core import units
 from openfes.core.arrays import Arrays, Floats
 from openfes.core.errors import InputError
 from openfes.core.measurements.bases import Walls, basis, basis_size
-from openfes.core.settings import Energy, PositiveCount, Time, TimeOrZero
+from openfes.core.quantities import Energy, PositiveCount, Time, TimeOrZero
+from openfes.core.settings import Adjustable
 from openfes.molecules.cvs.base import Variable
-from openfes.simulation.biases.deposition import DepositionTask
+from openfes.simulation.biases.deposition import DepositionTask, Timing
 from openfes.simulation.biases.force import BiasForce, wall_thickness
+from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable, spline_degree
-from openfes.simulation.methods.base import Bias, Method, Setup
+from openfes.simulation.biases.terms import BiasTerm
+from openfes.simulation.methods.base import Method
+from openfes.store.histories import BasisHistory
 
 logger = logging.getLogger(__name__)
 
@@ -43,9 +47,8 @@ class GreensFunction(Method):
 
     name: ClassVar[str] = "greens-function"
     takes_functions: ClassVar[bool] = True
-    adjustable: ClassVar[tuple[str, ...]] = ("order",)
 
-    order: PositiveCount | None = None
+    order: Annotated[PositiveCount | None, Adjustable()] = None
     height: Energy | None = None
     interval: Time = 0.1
     delay: TimeOrZero = 1.0
@@ -63,7 +66,7 @@ class GreensFunction(Method):
         height = self.height or min(units.KCAL, _RISE * functions) / 2**bounded
         return self.model_copy(update={"order": self.order or _ORDERS[count], "height": height})
 
-    def create_bias(self, setup: Setup) -> Bias:
+    def create_bias(self, setup: Setup) -> list[BiasTerm]:
         count, walls = len(setup.axes), tuple(map(_walls, setup.coordinates))
         reach = [
             replace(axis, lower=axis.lower - _DEPTH * lower, upper=axis.upper + _DEPTH * upper)
@@ -71,8 +74,8 @@ class GreensFunction(Method):
         ]
         table = SplineTable(reach, [_CELLS[count]] * count, spline_degree(count))
         force = setup.force([table])
-        dropper = BasisDeposition(self, table, force, setup, walls)
-        return Bias(force.force, (dropper,), past="greens", basis_walls=walls)
+        deposition = BasisDeposition(self, table, force, setup, walls)
+        return [BiasTerm(force.force, (deposition,), history=BasisHistory(walls))]
 
 
 def _walls(cv: Variable) -> Walls:
@@ -101,7 +104,7 @@ def _check_order(order: int, count: int) -> None:
 class BasisDeposition(DepositionTask):
     """Adds W·Σₙ φₙ(z)φₙ(s), without the constant term, over the number of functions."""
 
-    fields = ("height", "order")
+    fields = BasisHistory.columns
 
     def __init__(
         self,
@@ -111,7 +114,7 @@ class BasisDeposition(DepositionTask):
         setup: Setup,
         walls: Sequence[Walls],
     ) -> None:
-        super().__init__([table], force, setup, method.interval, method.delay)
+        super().__init__([table], force, setup, Timing(method.interval, method.delay))
         self._table, self._height = table, method.height or 0.0
         highest = _HIGHEST_ORDERS[len(table.axes)]
         # Along each axis, the table's coefficients for every function that may be needed.

@@ -1,26 +1,28 @@
 """Plain and well-tempered metadynamics."""
 
-import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Annotated, ClassVar, Literal, Self
-
-from pydantic import Field
+from typing import Any, ClassVar, Literal, Self
 
 from openfes.core import units
-from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError, blame
-from openfes.core.settings import Energy, PerCV, Time, TimeOrZero, check_names, per_cv
-from openfes.simulation.biases.deposition import DepositionTask
+from openfes.core.papers import CUENDET, LAIO
+from openfes.core.quantities import BiasFactor, Energy, PerCV, Time, TimeOrZero, check_names
+from openfes.simulation.biases.couplings import ExtendedVariables
+from openfes.simulation.biases.deposition import Timing
 from openfes.simulation.biases.force import BiasForce
+from openfes.simulation.biases.hills import HillDeposition, hill_widths, table_cells
+from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable, spline_degree
-from openfes.simulation.methods.base import Bias, Method, Setup
+from openfes.simulation.biases.terms import BiasTerm
+from openfes.simulation.methods.base import Method
+from openfes.simulation.methods.extended import Extended, Regime
+from openfes.store.histories import HillHistory, parsed_widths
 
 # By the number of CVs in a hill. The volume to fill grows steeply with it, so hills get wider.
 _WIDTH_FRACTIONS = {1: 1 / 20, 2: 1 / 20, 3: 1 / 10, 4: 1 / 8}
-_CELLS_PER_WIDTH = {1: 4.0, 2: 2.0, 3: 2.0, 4: 1.5}
-_MAX_COEFFICIENTS = 4_000_000
+_TEMPERING = "Barducci, Bussi and Parrinello, Phys. Rev. Lett. 100, 020603 (2008): tempered hills."
 
 
 class Metadynamics(Method):
@@ -39,14 +41,19 @@ class Metadynamics(Method):
     """
 
     name: ClassVar[str] = "metadynamics"
+    papers: ClassVar[tuple[str, ...]] = (LAIO,)
     takes_functions: ClassVar[bool] = True
 
     height: Energy = units.KCAL
     interval: Time = 0.1
     delay: TimeOrZero = 1.0
-    bias_factor: Annotated[float, Field(gt=1)] | None = 30.0
+    bias_factor: BiasFactor | None = 30.0
     width: PerCV = None
     groups: Literal["pairs", "all", "both"] | tuple[tuple[str, ...], ...] = "both"
+
+    @classmethod
+    def citations(cls, record: Mapping[str, Any]) -> tuple[str, ...]:
+        return cls.papers if record.get("bias_factor") is None else (*cls.papers, _TEMPERING)
 
     def resolved(self, setup: Setup) -> Self:
         axes = setup.axes
@@ -70,16 +77,25 @@ class Metadynamics(Method):
         return self.model_copy(update={"groups": groups, "width": widths})
 
     def without_icfs(self) -> Method:
-        from openfes.simulation.methods.adiabatic import (
-            ExtendedMetadynamics,  # which builds on this module
-        )
-
         return ExtendedMetadynamics(**dict(self)) if self.name == Metadynamics.name else self
 
-    def create_bias(self, setup: Setup) -> Bias:
+    def create_bias(self, setup: Setup) -> list[BiasTerm]:
         tables = self._empty_tables(setup)
         force = setup.force(tables)
-        return Bias(force.force, (HillDeposition(self, tables, force, setup, setup.kT),))
+        hills = self._deposition(tables, force, setup, setup.kT)
+        return [BiasTerm(force.force, (hills,), history=HillHistory())]
+
+    def _deposition(
+        self, tables: Sequence[SplineTable], force: BiasForce, setup: Setup, kT: float
+    ) -> HillDeposition:
+        """Return the task that adds the hills. `kT` is that of the variables on which they act."""
+        widths = [
+            parsed_widths(width, table.axes)
+            for table, width in zip(tables, self.width, strict=True)
+        ]
+        tempering = 0.0 if self.bias_factor is None else 1 / ((self.bias_factor - 1) * kT)
+        timing = Timing(self.interval, self.delay)
+        return HillDeposition(tables, force, setup, timing, self.height, widths, tempering)
 
     def _empty_tables(self, setup: Setup) -> list[SplineTable]:
         named = {axis.name: axis for axis in setup.axes}
@@ -94,8 +110,8 @@ class Metadynamics(Method):
     def _groups(self, axes: list[Axis]) -> tuple[tuple[str, ...], ...]:
         names = [axis.name for axis in axes]
         if self.groups in ("pairs", "both") and len(names) > 2:
-            together = self.groups == "both" and len(names) <= 4
-            return (*pairwise(names), *[tuple(names)] * together)
+            together = [tuple(names)] if self.groups == "both" and len(names) <= 4 else []
+            return (*pairwise(names), *together)
         groups = (tuple(names),) if isinstance(self.groups, str) else self.groups
         for group in groups:
             check_names(group, axes)
@@ -108,70 +124,25 @@ class Metadynamics(Method):
         return groups
 
 
-def hill_widths(
-    setting: PerCV, group: Sequence[Axis], axes: Sequence[Axis], fraction: float
-) -> dict[str, str]:
-    """The hills' width along each CV of a group, by default a `fraction` of the range."""
-    widths = {}
-    for axis, width in zip(
-        axes, per_cv(setting, axes, [fraction * a.span for a in axes]), strict=True
-    ):
-        if axis not in group:
-            continue
-        if width > axis.span / 4:
-            raise InputError(
-                f"{width:g} {axis.unit} is too wide for {axis.name}. "
-                f"Use at most a quarter of its range, {axis.span / 4:g} {axis.unit}."
-            )
-        widths[axis.name] = units.along(axis.unit).format(width)
-    return widths
+class ExtendedMetadynamics(Metadynamics):
+    """Plain or well-tempered hills on extended variables at the molecule's temperature.
 
+    >>> method = ExtendedMetadynamics(bias_factor=None, extended=Extended(width="3 deg"))
+    """
 
-def parsed_widths(widths: Mapping[str, str], axes: Sequence[Axis]) -> list[float]:
-    return [units.along(axis.unit).parse(widths[axis.name]) for axis in axes]
+    name: ClassVar[str] = "extended-metadynamics"
+    papers: ClassVar[tuple[str, ...]] = (LAIO, CUENDET)
+    takes_functions: ClassVar[bool] = False
+    regime: ClassVar[Regime] = Regime(width=1 / 120, mass=3.0)
 
+    extended: Extended = Extended()
 
-def table_cells(axes: Sequence[Axis], widths: Sequence[float]) -> list[int]:
-    """Along each axis, enough for hills of these widths."""
-    density = _CELLS_PER_WIDTH[len(axes)]
-    cells = [
-        math.ceil(density * axis.span / width - 1e-6)
-        for axis, width in zip(axes, widths, strict=True)
-    ]
-    if math.prod(cells) > _MAX_COEFFICIENTS:
-        raise InputError(
-            f"hills this narrow need a table of {math.prod(cells):,} cells, or about "
-            f"{math.prod(cells) * 4e-8:,.1f} GB, and the limit is {_MAX_COEFFICIENTS:,}. "
-            "Widen them, or use smaller groups.",
-            "method.width",
-        )
-    return cells
+    def resolved(self, setup: Setup) -> Self:
+        extended = self.extended.resolved(setup, self.regime)
+        return super().resolved(setup).model_copy(update={"extended": extended})
 
-
-class HillDeposition(DepositionTask):
-    """Adds tempered Gaussians. `kT` is that of the variables on which they act."""
-
-    def __init__(
-        self,
-        method: Metadynamics,
-        tables: Sequence[SplineTable],
-        force: BiasForce,
-        setup: Setup,
-        kT: float,
-    ) -> None:
-        super().__init__(tables, force, setup, method.interval, method.delay)
-        self._height = method.height
-        self._tempering = 0.0 if method.bias_factor is None else 1 / ((method.bias_factor - 1) * kT)
-        self._widths = [
-            parsed_widths(width, table.axes)
-            for table, width in zip(tables, method.width, strict=True)
-        ]
-
-    def drop(self, number: int, centre: list[float]) -> Sequence[float]:
-        table = self._tables[number]
-        height = self._height * math.exp(-self._tempering * table.value(centre))
-        table.add_gaussian(centre, self._widths[number], height)
-        return (height,)
-
-    def add(self, number: int, centres: Floats, fields: Floats) -> None:
-        self._tables[number].add_gaussians(centres, self._widths[number], fields[:, 0])
+    def create_bias(self, setup: Setup) -> list[BiasTerm]:
+        springs, tables = self.extended.springs(setup), self._empty_tables(setup)
+        force = setup.force(tables, springs.stiffness)
+        hills = self._deposition(tables, force, setup, units.BOLTZMANN * springs.temperature)
+        return [BiasTerm(force.force, (hills,), ExtendedVariables(springs), HillHistory())]

@@ -2,23 +2,25 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 import openmm
-from pydantic import Field
 
 from openfes.core import units
 from openfes.core.arrays import Arrays, Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError, blame
 from openfes.core.measurements.kernel_density import OpesBias
-from openfes.core.settings import Energy, PerCV, Time, TimeOrZero
-from openfes.simulation.biases.deposition import DepositionTask
+from openfes.core.quantities import BiasFactor, Energy, PerCV, Time, TimeOrZero
+from openfes.simulation.biases.deposition import DepositionTask, Timing
 from openfes.simulation.biases.force import BiasForce
+from openfes.simulation.biases.hills import hill_widths, table_cells
+from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable, spline_degree
-from openfes.simulation.methods.base import Bias, Method, Setup
-from openfes.simulation.methods.metadynamics import hill_widths, parsed_widths, table_cells
+from openfes.simulation.biases.terms import BiasTerm
+from openfes.simulation.methods.base import Method
+from openfes.store.histories import KernelHistory, parsed_widths
 
 _WIDTH_FRACTIONS = {1: 1 / 30, 2: 1 / 24, 3: 1 / 12, 4: 1 / 8}  # by the number of CVs
 _NARROWEST = {1: 0.25, 2: 0.5, 3: 0.7, 4: 1.0}  # of the first width; the table resolves no less
@@ -38,11 +40,14 @@ class OPES(Method):
     """
 
     name: ClassVar[str] = "opes"
+    papers: ClassVar[tuple[str, ...]] = (
+        "Invernizzi and Parrinello, J. Phys. Chem. Lett. 11, 2731 (2020): OPES.",
+    )
     takes_functions: ClassVar[bool] = True
 
     barrier: Energy = 15 * units.KCAL
     explore: bool = False
-    bias_factor: Annotated[float, Field(gt=1)] | None = None
+    bias_factor: BiasFactor | None = None
     interval: Time = 0.2
     delay: TimeOrZero = 1.0
     width: PerCV = None
@@ -64,13 +69,14 @@ class OPES(Method):
             raise InputError("it is too near 1 for this barrier. Raise it.", "method.bias_factor")
         return self.model_copy(update={"width": width, "bias_factor": bias_factor})
 
-    def create_bias(self, setup: Setup) -> Bias:
+    def create_bias(self, setup: Setup) -> list[BiasTerm]:
         count, widths = len(setup.axes), parsed_widths(self.width, setup.axes)
         bias = OpesBias.of(self.barrier, self.bias_factor or math.inf, self.explore, setup.kT)
         narrowest = [_NARROWEST[count] * width for width in widths]
         table = DensityTable(setup.axes, table_cells(setup.axes, narrowest), bias)
         force = setup.force([table])
-        return Bias(force.force, (KernelDeposition(self, table, force, setup),), past="opes")
+        deposition = KernelDeposition(self, table, force, setup)
+        return [BiasTerm(force.force, (deposition,), history=KernelHistory())]
 
 
 class DensityTable(SplineTable):
@@ -91,10 +97,11 @@ class KernelDeposition(DepositionTask):
     That stands in for the paper's mean over its compressed kernels.
     """
 
-    fields = ("height", "shrink", "level")
+    fields = KernelHistory.columns
 
     def __init__(self, method: OPES, table: DensityTable, force: BiasForce, setup: Setup) -> None:
-        super().__init__([table], force, setup, method.interval, method.delay * method.explore)
+        timing = Timing(method.interval, method.delay if method.explore else 0.0)
+        super().__init__([table], force, setup, timing)
         self._table, self._explore, self._kT = table, method.explore, setup.kT
         self._widths = parsed_widths(method.width, table.axes)
         self._visited = np.zeros(table.coefficients.shape, dtype=bool)

@@ -3,7 +3,10 @@
 from typing import ClassVar
 
 from openfes.simulation.biases.force import BiasForce
-from openfes.simulation.methods.base import Bias, Method, Setup
+from openfes.simulation.biases.setup import Setup
+from openfes.simulation.biases.terms import BiasTerm
+from openfes.simulation.methods.base import Method
+from openfes.store.histories import HillHistory
 
 
 class Unbiased(Method):
@@ -12,6 +15,7 @@ class Unbiased(Method):
     name: ClassVar[str] = "none"
     takes_functions: ClassVar[bool] = True
 
-    def create_bias(self, setup: Setup) -> Bias:
+    def create_bias(self, setup: Setup) -> list[BiasTerm]:
         bounded = [cv for cv in setup.coordinates if not cv.axis.periodic]
-        return Bias(BiasForce(bounded, [], setup.kT, (), setup.locate).force if bounded else None)
+        walls = BiasForce(bounded, [], setup.kT, fused=setup.fused).force if bounded else None
+        return [BiasTerm(walls, history=HillHistory())]

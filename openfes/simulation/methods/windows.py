@@ -12,7 +12,8 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import mesh
 from openfes.core.errors import InputError, blame
 from openfes.core.measurements.windows import FEWEST_SAMPLES
-from openfes.core.settings import PerCV, PositiveCount, Time, check_names, per_cv
+from openfes.core.quantities import PerCV, PositiveCount, Time, check_names, per_cv
+from openfes.simulation.biases.couplings import ConstrainedWindows, SweptWindows, UmbrellaWindows
 from openfes.simulation.biases.force import centre_holder
 from openfes.simulation.biases.scheduler import (
     Schedule,
@@ -21,7 +22,9 @@ from openfes.simulation.biases.scheduler import (
     compact_blocks,
     separations,
 )
-from openfes.simulation.methods.base import Bias, Method, Setup
+from openfes.simulation.biases.setup import Setup
+from openfes.simulation.biases.terms import BiasTerm
+from openfes.simulation.methods.base import Method
 from openfes.simulation.methods.extended import Extended, Regime, stiffest_default
 
 # By the number of CVs.
@@ -88,7 +91,7 @@ class Placed(Windowed):
     def first_round(self, setup: Setup) -> int:
         return self._schedule(setup).first_round(len(self._places(setup)))
 
-    def _tour(self, setup: Setup) -> WindowScheduler:
+    def _scheduler(self, setup: Setup) -> WindowScheduler:
         return WindowScheduler(setup.axes, self._blocks(setup)[setup.walker], self._travel(setup))
 
     def _blocks(self, setup: Setup) -> list[Floats]:
@@ -174,6 +177,9 @@ class Umbrella(Placed):
     """
 
     name: ClassVar[str] = "umbrella"
+    papers: ClassVar[tuple[str, ...]] = (
+        "Torrie and Valleau, J. Comput. Phys. 23, 187 (1977): umbrella sampling.",
+    )
     takes_functions: ClassVar[bool] = True
 
     spring: PerCV = None
@@ -183,7 +189,7 @@ class Umbrella(Placed):
         axes, placed = setup.axes, super().resolved(setup)
         with blame("method.width"):
             widths = per_cv(self.width, axes, [0.0] * len(axes))
-        springs, spacings, named = self._stiffness(setup), placed._spacings(setup), {}
+        springs, spacings, named = self._stiffness(setup), self._spacings(setup), {}
         for n, (axis, mass) in enumerate(zip(axes, setup.effective_masses, strict=True)):
             if widths[n] and springs[n]:
                 raise InputError(
@@ -202,10 +208,11 @@ class Umbrella(Placed):
             named[axis.name] = units.spring_along(axis.unit).format(spring)
         return placed.model_copy(update={"spring": named, "width": None})
 
-    def create_bias(self, setup: Setup) -> Bias:
+    def create_bias(self, setup: Setup) -> list[BiasTerm]:
         stiffness = tuple(self._stiffness(setup))
         force = setup.force(stiffness=stiffness, moving=False)
-        return Bias(force.force, (self._tour(setup),), past="unknown", windows=stiffness)
+        scheduler = self._scheduler(setup)
+        return [BiasTerm(force.force, (scheduler,), UmbrellaWindows(stiffness, scheduler))]
 
     def _stiffness(self, setup: Setup) -> list[float]:
         with blame("method.spring"):
@@ -226,6 +233,9 @@ class BlueMoon(Placed):
     """
 
     name: ClassVar[str] = "blue-moon"
+    papers: ClassVar[tuple[str, ...]] = (
+        "Carter, Ciccotti, Hynes and Kapral, Chem. Phys. Lett. 156, 472 (1989): blue moon.",
+    )
     needs_icfs: ClassVar[bool] = True
 
     def warnings(self, setup: Setup) -> Iterator[str]:
@@ -239,7 +249,7 @@ class BlueMoon(Placed):
                 "Raise method.windows, set method.layout to interlocking, or use umbrella."
             )
 
-    def create_bias(self, setup: Setup) -> Bias:
+    def create_bias(self, setup: Setup) -> list[BiasTerm]:
         if len(setup.axes) not in _WINDOWS:
             raise InputError("blue-moon takes at most four CVs. Use umbrella.", "method.name")
         if setup.barostat and any(cv.needs_box or cv.absolute for cv in setup.coordinates):
@@ -262,8 +272,8 @@ class BlueMoon(Placed):
                     f"or the centres, at {_SHORTEST:g} nm or more.",
                     f"cvs.{cv.axis.name}",
                 )
-        tour, count = self._tour(setup), len(setup.axes)
-        return Bias(centre_holder(count), (tour,), past="unknown", constrained=True)
+        scheduler, count = self._scheduler(setup), len(setup.axes)
+        return [BiasTerm(centre_holder(count), (scheduler,), ConstrainedWindows(scheduler))]
 
 
 class SingleSweep(Windowed):
@@ -275,6 +285,9 @@ class SingleSweep(Windowed):
     """
 
     name: ClassVar[str] = "single-sweep"
+    papers: ClassVar[tuple[str, ...]] = (
+        "Maragliano and Vanden-Eijnden, J. Chem. Phys. 128, 184110 (2008): the single sweep.",
+    )
     regime: ClassVar[Regime] = Regime(width=1 / 60, mass=100.0, temperature=12.0)
 
     sweep: Time = 200.0
@@ -294,10 +307,10 @@ class SingleSweep(Windowed):
     def first_round(self, setup: Setup) -> int:
         return self._schedule(setup, self.sweep).first_round(1)
 
-    def create_bias(self, setup: Setup) -> Bias:
+    def create_bias(self, setup: Setup) -> list[BiasTerm]:
         springs = self.extended.springs(setup)
         force = setup.force(stiffness=springs.stiffness)
         # Each walker sweeps by itself, and together they keep as many centres as one would.
         spacing = (self.spacing or 0.0) * setup.walkers ** (1 / len(setup.axes))
-        tour = SweepScheduler(setup.axes, spacing, self._schedule(setup, self.sweep))
-        return Bias(force.force, (tour,), springs, past="unknown", windows=springs.stiffness)
+        scheduler = SweepScheduler(setup.axes, spacing, self._schedule(setup, self.sweep))
+        return [BiasTerm(force.force, (scheduler,), SweptWindows(springs, scheduler=scheduler))]

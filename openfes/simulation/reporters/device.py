@@ -6,21 +6,30 @@ import openmm
 from openfes.simulation.icf.base import CollectiveForces
 from openfes.simulation.icf.general import GeneralForces
 from openfes.simulation.icf.probe import Probe
-from openfes.simulation.reporters.samples import ABSURD_FORCE, SampleReporter
+from openfes.simulation.reporters.samples import ABSURD_FORCE, SampleReporter, SampleRouting
 from openfes.simulation.task import BlowUp
 
 
 class DeviceReporter(SampleReporter):
+    """Writes the stream `samples` from the sums of a probe, and copies no atoms to the host."""
+
+    probe: Probe
+
     def __init__(
-        self, icf: CollectiveForces, interval: int, probe: Probe, metric: GeneralForces | None
+        self,
+        icf: CollectiveForces,
+        interval: int,
+        routing: SampleRouting,
+        probe: Probe,
+        metric: GeneralForces | None,
     ) -> None:
-        super().__init__(icf, interval, unbiased=0, metric=metric)
-        self._probe = probe
+        super().__init__(icf, interval, routing, metric=metric)
+        self.probe = probe
         self._rows: list[list[float]] = []
 
     def run(self, context: openmm.Context, step: int) -> None:
-        if self.records is None or self.records(step):
-            self._rows.append([step, *self._probe.read(context)])
+        if self._routing.wants(step):
+            self._rows.append([step, *self.probe.read(context)])
             if len(self._rows) == len(self._steps):
                 self.flush()
 
@@ -30,4 +39,4 @@ class DeviceReporter(SampleReporter):
             stable = np.abs(rows[:, 1:]).max(axis=1) < ABSURD_FORCE  # false for NaN too
             if not stable.all():
                 raise BlowUp(int(rows[np.argmin(stable), 0]))
-            self._record(rows[:, 0], *self._probe.measure(rows[:, 1:]))
+            self._record(rows[:, 0], *self.probe.measure(rows[:, 1:]))

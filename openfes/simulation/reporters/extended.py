@@ -9,8 +9,7 @@ import openmm
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.measurements.springs import Springs
-from openfes.simulation.reporters.samples import Listener
-from openfes.simulation.task import Task
+from openfes.simulation.task import ForceLearner, Task
 from openfes.store.streams import StreamWriter
 
 
@@ -29,9 +28,10 @@ class ExtendedReporter(Task):
         springs: Springs,
         interval: int,
         applied: Callable[[Floats], Floats] | None,
+        learners: Sequence[ForceLearner],
     ) -> None:
         self.interval = interval
-        self.learners: list[Listener] = []
+        self._learners = learners
         self._axes, self._springs, self._applied = axes, springs, applied
         self._direct = [index for index in range(len(axes)) if index not in springs.extended]
         self._rows: list[list[float]] = []
@@ -49,7 +49,7 @@ class ExtendedReporter(Task):
         self._rows.append([step, *context.getIntegrator().variables(context)])
 
     def shared(self) -> list[str]:
-        return ["samples", self.name] * bool(self.learners)
+        return ["samples", self.name] if self._learners else []
 
     def absorb(self, rows: Mapping[str, Floats], context: openmm.Context) -> None:
         extended, count = self._springs.extended, len(self._axes)
@@ -57,8 +57,8 @@ class ExtendedReporter(Task):
         forces = icfs if icfs.size else np.empty_like(points)
         own = np.hsplit(rows[self.name][:, 1:], len(extended) * np.arange(1, 4))
         points[:, extended], forces[:, extended] = own[0], own[2]
-        for learner in self.learners:
-            learner(points, forces)
+        for learner in self._learners:
+            learner.receive(points, forces)
 
     def receive(self, values: Floats, icfs: Floats) -> None:
         rows, self._rows = np.array(self._rows), []
@@ -72,5 +72,5 @@ class ExtendedReporter(Task):
         if self._direct and self._applied:
             direct = self._applied(points)[:, self._direct]
         self._stream.append(np.hstack([rows[:, :-1], forces[:, extended], direct, rows[:, -1:]]))
-        for learner in self.learners:
-            learner(points, forces)
+        for learner in self._learners:
+            learner.receive(points, forces)

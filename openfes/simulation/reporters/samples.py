@@ -1,6 +1,7 @@
 """Recording the CVs and their ICFs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,8 @@ from openfes.molecules import state as arrays
 from openfes.molecules.frames import Frames
 from openfes.simulation.icf.base import CollectiveForces
 from openfes.simulation.icf.general import GeneralForces
-from openfes.simulation.task import BlowUp, Task
+from openfes.simulation.icf.probe import Probe
+from openfes.simulation.task import BlowUp, ForceLearner, Task
 from openfes.store.streams import StreamWriter
 
 _BUFFERED_ATOMS = 20_000  # positions held before the ICFs are computed in one batch
@@ -20,24 +22,42 @@ ABSURD_FORCE = 1e6  # kJ/mol/nm; a stretched bond pulls with a few thousand
 Listener = Callable[[Floats, Floats], None]
 
 
-class SampleReporter(Task):
-    """Writes the `samples` stream, from the forces in the groups of the bit mask `unbiased`.
+@dataclass(frozen=True)
+class SampleRouting:
+    """Which steps are sampled, and who gets the samples besides the stream `samples`."""
 
-    Its `listeners` get each batch of CV values and ICFs. Its `learners` get those of the other
-    walkers too. `records` may rule out some steps. A `metric` adds the weight of a sample whose
-    CVs are constrained.
+    # Tells from a step's number whether to sample it. None samples every step that is due.
+    records: Callable[[int], bool] | None = None
+    # They get each batch of this walker's CV values and ICFs.
+    listeners: Sequence[Listener] = ()
+    # They get the same batches, and those of the other walkers too.
+    learners: Sequence[ForceLearner] = ()
+
+    def wants(self, step: int) -> bool:
+        """Return whether the sample that is due after `step` steps should be taken."""
+        return self.records is None or self.records(step)
+
+
+class SampleReporter(Task):
+    """Writes the stream `samples`: the CVs and their ICFs, every `interval` steps.
+
+    `unbiased` is the bit mask of the force groups outside the bias, from which the ICFs are
+    measured. If the CVs are constrained, their `metric` adds each sample's blue moon weight.
     """
 
     name = "samples"
+    probe: Probe | None = None  # what sums the ICFs inside the integrator, if anything does
 
     def __init__(
-        self, icf: CollectiveForces, interval: int, unbiased: int, metric: GeneralForces | None
+        self,
+        icf: CollectiveForces,
+        interval: int,
+        routing: SampleRouting,
+        unbiased: int = 0,
+        metric: GeneralForces | None = None,
     ) -> None:
         self.interval = interval
-        self.listeners: list[Listener] = []
-        self.learners: list[Listener] = []
-        self.records: Callable[[int], bool] | None = None
-        self._icf, self._metric = icf, metric
+        self._icf, self._routing, self._metric = icf, routing, metric
         self._atoms = icf.atoms if metric is None else np.union1d(icf.atoms, metric.atoms)
         self._unbiased = unbiased
         capacity = max(1, _BUFFERED_ATOMS // len(self._atoms))
@@ -51,14 +71,14 @@ class SampleReporter(Task):
     def columns(self) -> dict[str, list[str]]:
         names = [cv.axis.name for cv in self._icf.coordinates]
         icfs = [f"icf {name}" for name in names if self._icf.needs_forces]
-        weight = ["weight"] * (self._metric is not None)
+        weight = [] if self._metric is None else ["weight"]
         return {self.name: ["step", *names, *icfs, *weight]}
 
     def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
         self._stream = streams[self.name]
 
     def run(self, context: openmm.Context, step: int) -> None:
-        if self.records is not None and not self.records(step):
+        if not self._routing.wants(step):
             return
         moving, pulled = self._velocities is not None, self._icf.needs_forces
         state = context.getState(
@@ -92,15 +112,17 @@ class SampleReporter(Task):
         self._record(steps, frames, self._icf.measure(frames, forces))
 
     def shared(self) -> list[str]:
-        return [self.name] * bool(self.learners)
+        return [self.name] if self._routing.learners else []
 
     def absorb(self, rows: Mapping[str, Floats], context: openmm.Context) -> None:
-        for learner in self.learners:
-            learner(*np.hsplit(rows[self.name][:, 1:], 2))
+        for learner in self._routing.learners:
+            learner.receive(*np.hsplit(rows[self.name][:, 1:], 2))
 
     def _record(self, steps: Floats, frames: Frames, icfs: Floats) -> None:
         values = self._icf.values(frames)
         weights = [] if self._metric is None else [self._metric.constraint_weights(frames)]
         self._stream.append(np.column_stack([steps, values, icfs, *weights]))
-        for listener in (*self.listeners, *self.learners):
+        for listener in self._routing.listeners:
             listener(values, icfs)
+        for learner in self._routing.learners:
+            learner.receive(values, icfs)

@@ -6,22 +6,28 @@ import numpy as np
 import openmm
 
 from openfes.simulation.icf.base import CollectiveForces
-from openfes.simulation.reporters.samples import SampleReporter
+from openfes.simulation.reporters.samples import SampleReporter, SampleRouting
 from openfes.simulation.task import BlowUp
 
 
 class ValueReporter(SampleReporter):
     """`force` must have the CVs as its variables. No positions need then leave the context."""
 
-    def __init__(self, icf: CollectiveForces, interval: int, force: openmm.CustomCVForce) -> None:
-        super().__init__(icf, interval, unbiased=0, metric=None)
+    def __init__(
+        self,
+        icf: CollectiveForces,
+        interval: int,
+        routing: SampleRouting,
+        force: openmm.CustomCVForce,
+    ) -> None:
+        super().__init__(icf, interval, routing)
         self._force = force
 
     def run(self, context: openmm.Context, step: int) -> None:
-        if self.records is None or self.records(step):
+        if self._routing.wants(step):
             values = self._force.getCollectiveVariableValues(context)
             if not math.isfinite(sum(values)):
                 raise BlowUp(step)
             self._stream.append_row(step, *values)
-            for listener in self.listeners:
+            for listener in self._routing.listeners:
                 listener(np.array([values]), np.empty((1, 0)))

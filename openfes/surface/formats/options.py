@@ -11,7 +11,7 @@ from openfes.core import units
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
-from openfes.core.settings import check_names
+from openfes.core.quantities import check_names
 
 _DIMENSIONS = (units.LENGTH, units.ANGLE, units.NUMBER)
 

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import openfes
-from openfes.analysis.estimators.cells import Cells
 from openfes.analysis.estimators.hills import HillAverage
 from openfes.analysis.estimators.histogram import Histogram
 from openfes.analysis.estimators.integration import Integrator
 from openfes.core.axis import mesh
+from openfes.core.cells import Cells
 from openfes.core.measurements.data import BiasHistory, ForceSeries, Measurements
 from openfes.core.measurements.hills import Hills
 

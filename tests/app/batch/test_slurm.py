@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import openfes
+from openfes import submit
 from openfes.analysis.runs.reader import StoredRun
 from openfes.app.batch.settings import SlurmSettings
-from openfes.app.workflows.submission import submit
 from openfes.core.errors import OpenFESError
 from openfes.core.units import KCAL
 from openfes.store.goal import WalkerStatus

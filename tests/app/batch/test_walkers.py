@@ -11,7 +11,7 @@ from helpers import COMMAND, KT, ROOT, cli, dynamics, particle_in, rms
 
 import openfes
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
 from openfes.core.axis import widened, within
 from openfes.core.errors import InputError, OpenFESError
 from openfes.core.measurements.hills import Hills
@@ -214,7 +214,7 @@ def test_an_exchange_reads_only_what_is_new(tmp_path, monkeypatch):
         monkeypatch.setattr(
             progress.zlib, "crc32", lambda d, *c: sizes.append(len(d)) or read(d, *c)
         )
-        second._plan.exchange.run(second.context, 500)
+        second.walker.parts.exchange.run(second.context, 500)
         monkeypatch.undo()
     assert sizes == [10 * 3 * 8]
 
@@ -251,11 +251,11 @@ def test_a_walker_that_falls_back_is_noticed_and_followed(tmp_path, caplog):
 )
 def test_windows_are_shared_out(tmp_path, method):
     with walker(tmp_path, 0, method=method) as simulation:
-        steps = simulation._plan.method.walker_steps(simulation._plan.setup, 13 * 2200)
+        steps = simulation.walker.spec.method.walker_steps(simulation.walker.spec.setup, 13 * 2200)
     take_turns(tmp_path, list(enumerate(steps))[:2], method=method)
     assert "lacks their windows: 2" in openfes.reconstruct(tmp_path).warnings[0]
     take_turns(tmp_path, [(2, steps[2])], method=method)
-    visits = [one.recording.visits() for one in StoredRun(tmp_path).walkers]
+    visits = [one.visits() for one in StoredRun(tmp_path).walkers]
     centres = np.concatenate([centres[:, 0] for centres, _ in visits])
     np.testing.assert_allclose(np.sort(centres), np.linspace(-0.45, 0.45, 13), atol=1e-12)
     assert {sum(b - a for a, b in rows) for _, own in visits for rows in own.values()} == {200}
@@ -270,7 +270,7 @@ def test_windows_are_shared_out(tmp_path, method):
 def test_each_walker_of_a_single_sweep_finds_its_own_windows(tmp_path):
     method = openfes.SingleSweep(sweep=10, equilibration=0.2, visit=0.4)
     take_turns(tmp_path, [(0, 12_000), (1, 12_000)], walkers=2, method=method)
-    for centres, _ in (one.recording.visits() for one in StoredRun(tmp_path).walkers):
+    for centres, _ in (one.visits() for one in StoredRun(tmp_path).walkers):
         assert np.diff(np.sort(centres[:, 0])).min() > 2 * 0.9 / 30
     surface = openfes.reconstruct(tmp_path, bins=31)
     assert rms((surface.free_energy - exact(surface.grids[0]))[surface.visited]) < 0.5
@@ -286,8 +286,8 @@ def test_a_run_of_format_1_takes_on_walkers(tmp_path):
     first, second = rows_of(run, "samples")
     assert len(first) == len(second) == 300
     assert np.array_equal(first[:200], before)
-    job = Job(run.with_suffix(".yaml"), changes, walker=1)
-    start(job.plan, run).close()
+    job = load_job(run.with_suffix(".yaml"), changes, walker=1)
+    start(job.spec, run).close()
     assert learnt(run, 1, "exchanges")["walkers"].tolist() == [0]
 
 
@@ -318,10 +318,10 @@ def test_a_last_walker_that_fails_leaves_the_surface_of_the_others(config, monke
         raise OpenFESError("no device")
 
     run, changes = config.parent / "run", {"walkers": 2, "output.estimator": "hills"}
-    Job(config, changes, walker=0).run_walker()
-    monkeypatch.setattr("openfes.app.workflows.job.start", fail)
+    openfes.run_walker(config, 0, changes)
+    monkeypatch.setattr("openfes.app.workflows.running.start", fail)
     with pytest.raises(OpenFESError, match="no device"):
-        Job(config, changes, walker=1).run_walker()
+        openfes.run_walker(config, 1, changes)
     assert "have no samples: 1" in openfes.Surface.load(run).warnings[0]
     monkeypatch.undo()
     assert not openfes.run(config, changes | {"walkers": 1}).warnings

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import openfes
 from openfes.app.config.document import parse_override
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
 from openfes.core.errors import OpenFESError
 
 
@@ -61,37 +61,37 @@ from openfes.core.errors import OpenFESError
 def test_errors_name_the_file_the_line_and_the_mend(config, old, new, message):
     config.write_text(CONFIG.replace(old, new), encoding="utf-8")
     with pytest.raises(OpenFESError, match=message) as caught:
-        Job(config, {})
+        load_job(config, {})
     assert str(caught.value).startswith(str(config))
     assert list(config.parent.iterdir()) == [config]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le"])
 def test_encodings_and_line_endings(config, encoding):
-    expected = Job(config, {}).config
+    expected = load_job(config, {}).config
     config.write_bytes(CONFIG.replace("\n", "\r\n").encode(encoding))
-    assert Job(config, {}).config == expected
+    assert load_job(config, {}).config == expected
 
 
 def test_overrides(config):
     texts = ["dynamics.duration=2ns", "method.bias_factor=null", "method.name=MetaDynamics"]
-    job = Job(config, dict(map(parse_override, texts)))
+    job = load_job(config, dict(map(parse_override, texts)))
     assert job.steps == 1_000_000
-    assert job.plan.method.bias_factor is None
+    assert job.spec.method.bias_factor is None
     with pytest.raises(OpenFESError, match=r"with --set dynamics\.sed: .*Did you mean 'seed'"):
-        Job(config, {"dynamics.sed": 3})
+        load_job(config, {"dynamics.sed": 3})
     with pytest.raises(OpenFESError, match="not understood"):
         parse_override("dynamics.seed")
 
 
 def test_paths_are_relative_to_the_config(config):
-    assert Job(config, {}).directory == config.parent / "run"
+    assert load_job(config, {}).directory == config.parent / "run"
 
 
 def test_flexible_systems_get_a_short_step(config):
-    assert Job(config, {"system.flexible": True}).plan.dynamics.timestep == 0.0005
+    assert load_job(config, {"system.flexible": True}).spec.dynamics.timestep == 0.0005
     with pytest.raises(OpenFESError, match="1 fs or less"):
-        Job(config, {"system.flexible": True, "dynamics.timestep": "2 fs"})
+        load_job(config, {"system.flexible": True, "dynamics.timestep": "2 fs"})
 
 
 def test_the_resolved_config_describes_the_same_run(config):
@@ -100,7 +100,7 @@ def test_the_resolved_config_describes_the_same_run(config):
     openfes.run(config, own | {"output.estimator": "hills", "cvs.psi.dihedral": "psi ALA2"})
     config = config.parent / "run/resolved.yaml"
     assert yaml.safe_load(config.read_text())["cvs"]["psi"] == {"dihedral": [6, 8, 14, 16]}
-    assert Job(config, {}).stored is not None
+    assert load_job(config, {}).stored is not None
     before = snapshot(config.parent)
     with pytest.raises(OpenFESError, match=r"method\.height: this is 1 kJ/mol"):
         openfes.run(config, {"method.height": "1 kJ/mol"})
@@ -130,7 +130,7 @@ VALUES = st.recursive(
 @given(st.sampled_from(KEYS), VALUES)
 def test_any_value_gives_a_job_or_a_clear_error(config, key, value):
     try:
-        assert Job(config, {key: value}).steps > 0
+        assert load_job(config, {key: value}).steps > 0
     except OpenFESError as error:
         assert str(config) in str(error) or "--set" in str(error)
 
@@ -153,7 +153,7 @@ def test_a_doubtful_cv_is_named_in_the_log_and_in_the_surface_file(config):
 
 def test_a_run_too_short_for_a_surface_is_refused_at_once(config):
     with pytest.raises(OpenFESError, match="fewer than 4 samples"):
-        Job(config, {"dynamics.sample_interval": "1 ns"})
+        load_job(config, {"dynamics.sample_interval": "1 ns"})
 
 
 def test_a_config_as_typed_on_windows(config):
@@ -164,21 +164,21 @@ def test_a_config_as_typed_on_windows(config):
         "psi: {dihedral: [6, 8, 14, 16]}", "d: {distance: [1, 18], range: [4 Å, 8Å]}"
     )
     config.write_bytes(text.replace("\n", "\r\n").encode("cp1252"))
-    plan = Job(config, {}).plan
-    assert (plan.method.bias_factor, plan.setup.axes[1].upper) == (10, pytest.approx(0.8))
+    spec = load_job(config, {}).spec
+    assert (spec.method.bias_factor, spec.setup.axes[1].upper) == (10, pytest.approx(0.8))
 
 
 def test_a_huge_config_is_refused_with_the_memory_that_it_needs(config):
     config.write_text(config.read_text() + "# filler\n" * 200_000)
     with pytest.raises(OpenFESError, match=r"would need about 0\.4 GB"):
-        Job(config, {})
+        load_job(config, {})
 
 
 def test_one_config_in_two_sets_of_units_is_one_run(config):
-    def plan(height, width, bounds):
+    def spec(height, width, bounds):
         cvs = {"d": {"distance": [1, 18], "range": bounds}}
-        return Job(config, {"cvs": cvs, "method.height": height, "method.width": width}).plan
+        return load_job(config, {"cvs": cvs, "method.height": height, "method.width": width}).spec
 
-    first = plan("0.5 kcal/mol", "0.2 angstrom", ["4 angstrom", "8 angstrom"])
-    second = plan("2.092 kJ/mol", "0.02 nm", ["0.4 nm", "0.8 nm"])
+    first = spec("0.5 kcal/mol", "0.2 angstrom", ["4 angstrom", "8 angstrom"])
+    second = spec("2.092 kJ/mol", "0.02 nm", ["0.4 nm", "0.8 nm"])
     assert first.manifest(1).settings == second.manifest(1).settings

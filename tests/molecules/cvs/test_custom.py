@@ -8,7 +8,7 @@ from helpers import KT, ROOT, particle_in, rms, simulate
 
 import openfes
 from openfes.app.workflows.describe import describe
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.store.manifest import Manifest
 from openfes.surface.sharpening import sharpened
@@ -60,7 +60,7 @@ def test_methods_move_to_extended_variables_or_do_without_forces(tmp_path):
 
 def test_a_radius_of_gyration_beside_a_dihedral(config):
     settings = {"cvs": {"rg": RG, "phi": {"dihedral": "phi ALA2"}}, "output.trajectory": "1 ps"}
-    assert "rg: RadiusOfGyration of 1 ACE1:CH3, 4 ACE1:C" in describe(Job(config, settings))
+    assert "rg: RadiusOfGyration of 1 ACE1:CH3, 4 ACE1:C" in describe(load_job(config, settings))
     assert [axis.unit for axis in openfes.run(config, settings).axes] == ["nm", "rad"]
     run = config.parent / "run"
     frames = mdtraj.load(run / "walker-0/trajectory.dcd", top=run / "start.pdb")
@@ -68,7 +68,7 @@ def test_a_radius_of_gyration_beside_a_dihedral(config):
     assert np.fromfile(run / "walker-0/samples.bin").reshape(-1, 3)[49::50, 1] == pytest.approx(
         expected, abs=1e-5
     )
-    assert Job(run / "resolved.yaml", {}).stored
+    assert load_job(run / "resolved.yaml", {}).stored
 
 
 @pytest.mark.parametrize(
@@ -140,8 +140,8 @@ def test_a_radius_of_gyration_beside_a_dihedral(config):
     ids=lambda value: value["cvpack"] if isinstance(value, dict) else "",
 )
 def test_cvpack_cvs_from_a_config(config, cv, expected):
-    plan = Job(config, {"cvs": {"s": cv}, "method.name": "none"}).plan
-    assert abs(plan.icf.values(plan.start)[0, 0]) == pytest.approx(expected, abs=0.2)
+    spec = load_job(config, {"cvs": {"s": cv}, "method.name": "none"}).spec
+    assert abs(spec.icf.values(spec.start)[0, 0]) == pytest.approx(expected, abs=0.2)
 
 
 @pytest.mark.parametrize(
@@ -164,7 +164,7 @@ def test_cvpack_cvs_from_a_config(config, cv, expected):
 )
 def test_bad_cvpack_cvs(config, changes, message):
     with pytest.raises(OpenFESError, match=message):
-        Job(config, {"cvs": {"s": RG | changes}})
+        load_job(config, {"cvs": {"s": RG | changes}})
 
 
 def test_a_reference_file_is_matched_by_name(config):
@@ -175,8 +175,8 @@ def test_a_reference_file_is_matched_by_name(config):
     def start(group):
         arguments = {"group": group, "referencePositions": "crystal.pdb"}
         cv = {"cvpack": "RMSD", "arguments": arguments, "range": [0, "2 angstrom"]}
-        plan = Job(config, {"cvs": {"s": cv}}).plan
-        return plan.icf.values(plan.start)[0, 0]
+        spec = load_job(config, {"cvs": {"s": cv}}).spec
+        return spec.icf.values(spec.start)[0, 0]
 
     assert start(HEAVY) == pytest.approx(0, abs=1e-5)
     with pytest.raises(OpenFESError, match="reference positions have no ACE1:H1"):

@@ -18,7 +18,7 @@ def built():
 
 @pytest.fixture(scope="module")
 def molecules(built):
-    return Molecules(built.topology, built.system)
+    return Molecules(built.topology, built.system, built.positions)
 
 
 def energy_of(force, positions, box=None):
@@ -95,7 +95,7 @@ def test_distance_between_molecules_ignores_whole_box_vectors():
     periodic = openmm.HarmonicBondForce()
     periodic.setUsesPeriodicBoundaryConditions(True)
     system.addForce(periodic)
-    molecules = Molecules(topology, system)
+    molecules = Molecules(topology, system, np.zeros((2, 3)))
     cv = openfes.Distance("d", [0, 1], range=[0.1, 1.4]).resolve(molecules)
     positions = np.array([[0.1, 0.2, 0.3], [0.4, 0.6, 0.3]])
     positions[1] += 2 * box[2] - box[1]

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import openfes
 from openfes.app.workflows.describe import describe
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.core.formula import Formula
 
@@ -70,7 +70,7 @@ def test_any_text_is_a_formula_or_is_refused_clearly(text):
 )
 def test_bad_functions(config, cv, message):
     with pytest.raises(OpenFESError, match=message):
-        Job(config, {"cvs": {"c": cv | {"range": [-1, 1]}}})
+        load_job(config, {"cvs": {"c": cv | {"range": [-1, 1]}}})
 
 
 def test_umbrellas_on_a_function_respect_the_time_step(config):
@@ -78,22 +78,24 @@ def test_umbrellas_on_a_function_respect_the_time_step(config):
     arguments = {k: {"distance": v, "range": ["0.1 nm", "0.7 nm"]} for k, v in ends.items()}
     cvs = {"d": {"function": "a - b", "of": arguments, "range": ["-0.05 nm", "0.05 nm"]}}
     with pytest.raises(OpenFESError, match="too fast for the time step"):
-        Job(config, {"cvs": cvs, "method": {"name": "umbrella", "width": "0.001 nm"}})
+        load_job(config, {"cvs": cvs, "method": {"name": "umbrella", "width": "0.001 nm"}})
 
 
 def test_a_config_with_a_cosine(config):
     cosine = {"function": "cos(phi)", "of": PHI, "range": [-1, 1]}
     settings = {"cvs": {"c": cosine, "psi": {"dihedral": "psi ALA2"}}, "method.width": {"c": 0.1}}
-    assert "c = cos(phi); starts at -0.8" in describe(Job(config, settings))
+    assert "c = cos(phi); starts at -0.8" in describe(load_job(config, settings))
     assert [axis.name for axis in openfes.run(config, settings).axes] == ["c", "psi"]
-    assert Job(config.parent / "run/resolved.yaml", {}).stored
+    assert load_job(config.parent / "run/resolved.yaml", {}).stored
     assert openfes.weights(config.parent / "run").cvs.shape == (500, 2)
     with pytest.raises(OpenFESError, match="abf cannot act on a CV that is a function"):
-        Job(config, {"cvs": {"c": cosine}, "method.name": "abf"})
+        load_job(config, {"cvs": {"c": cosine}, "method.name": "abf"})
     with pytest.raises(OpenFESError, match="cannot vary independently"):
-        Job(config, {"cvs": {"c": cosine, **PHI}})
+        load_job(config, {"cvs": {"c": cosine, **PHI}})
     with pytest.raises(OpenFESError, match="would dig without end"):
-        Job(config, {"cvs": {"c": cosine | {"range": [-2, 2]}}, "method.name": "greens-function"})
+        load_job(
+            config, {"cvs": {"c": cosine | {"range": [-2, 2]}}, "method.name": "greens-function"}
+        )
 
 
 @pytest.mark.parametrize(

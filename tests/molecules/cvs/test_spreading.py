@@ -25,7 +25,10 @@ def test_a_gaussian_chain_gives_its_exact_force_with_far_less_noise():
     bonds = rng.normal(scale=np.sqrt(KT / spring), size=(20_000, links, 3))
     positions = np.pad(bonds, ((0, 0), (1, 0), (0, 0))).cumsum(axis=1)
     forces = spring * np.diff(np.pad(bonds, ((0, 0), (1, 1), (0, 0))), axis=1)
-    molecules, frames = Molecules(*chain(links + 1)), Frames(np.arange(links + 1), positions)
+    molecules, frames = (
+        Molecules(*chain(links + 1), positions[0]),
+        Frames(np.arange(links + 1), positions),
+    )
     cvs = resolve_all([openfes.Distance("d", [0, links], [0, 2])], molecules)
     icf = choose_icf("auto", cvs, molecules, Frames.single(positions[0]), KT)
     ends = RigidForces(cvs, [next(cvs[0].fields())], False, KT)
@@ -45,7 +48,9 @@ def test_constrained_atoms_move_alike_and_kept_or_fixed_ones_not_at_all(data):
     kept, fixed, linked = (data.draw(st.integers(2, 10)) for _ in range(3))
     system.setParticleMass(fixed, 0)
     system.addConstraint(linked, linked + 1, 0.1)
-    speeds = spread(Molecules(topology, system), {0: -0.5, 13: 0.5}, {0, 13, kept})
+    speeds = spread(
+        Molecules(topology, system, np.zeros((14, 3))), {0: -0.5, 13: 0.5}, {0, 13, kept}
+    )
     assert (speeds[0], speeds[13]) == (-0.5, 0.5)
     assert not {kept, fixed} & set(speeds)
     assert speeds.get(linked) == speeds.get(linked + 1)
@@ -53,6 +58,8 @@ def test_constrained_atoms_move_alike_and_kept_or_fixed_ones_not_at_all(data):
 
 
 def test_the_motion_fades_within_a_long_chain():
-    speeds = spread(Molecules(*chain(2000)), {500: -0.5, 1500: 0.5}, {500, 1500})
+    speeds = spread(
+        Molecules(*chain(2000), np.zeros((2000, 3))), {500: -0.5, 1500: 0.5}, {500, 1500}
+    )
     assert 50 < len(speeds) < 200
     assert speeds[1501] == pytest.approx(0.42, abs=0.01)

@@ -6,7 +6,7 @@ import pytest
 from helpers import beads, peptide
 from openmm import app
 
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
 from openfes.core.errors import InputError
 from openfes.molecules.frames import dihedral_angle
 from openfes.molecules.systems import bundled
@@ -30,7 +30,7 @@ def test_bundled_peptides_are_l_and_trans(name, alanines):
         # The chiral volume of an L residue is about +2.5 Å³.
         volume = np.linalg.det([at[atom] - at["CA"] for atom in ("N", "C", "CB")])
         assert 1000 * volume == pytest.approx(2.5, abs=0.3)
-    omegas = omega_dihedrals(Molecules(built.topology, built.system))
+    omegas = omega_dihedrals(Molecules(built.topology, built.system, built.positions))
     assert len(omegas) == alanines + 1
     assert np.abs(dihedral_angle(built.positions[omegas])).min() > np.radians(165)
 
@@ -51,11 +51,13 @@ def test_trans_wall_is_zero_near_trans(degrees, low, high):
 @pytest.mark.parametrize("name", bundled.config_names())
 def test_ready_configs_are_valid_and_name_their_force_field(name, tmp_path):
     (tmp_path / "config.yaml").write_text(bundled.config_text(name))
-    job = Job(tmp_path / "config.yaml", {})
+    job = load_job(tmp_path / "config.yaml", {})
     peptide = "alanine" in name
     assert job.config.system.forcefield == ("amber99sb.xml" if peptide else "amber14/tip3p.xml",)
-    assert job.plan.system.usesPeriodicBoundaryConditions() == name.endswith("water")
-    assert peptide == any(f.getName() == "TransPeptideWalls" for f in job.plan.system.getForces())
+    assert job.spec.unbiased_system().usesPeriodicBoundaryConditions() == name.endswith("water")
+    assert peptide == any(
+        f.getName() == "TransPeptideWalls" for f in job.spec.unbiased_system().getForces()
+    )
 
 
 @pytest.mark.parametrize("flexible", [False, True])

@@ -7,7 +7,7 @@ import yaml
 from helpers import DATA, needs_data
 
 import openfes
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
 from openfes.core.errors import OpenFESError
 
 SYSTEMS = DATA / "systems"
@@ -105,11 +105,13 @@ def config(tmp_path):
 def test_a_psf_runs_to_the_surface_of_its_parameters(config, structure):
     surface = openfes.run(config, {"system.structure": structure})
     assert np.ptp(surface.free_energy - 4.184 * np.cos(3 * surface.grids[0])) < 0.01
-    assert Job(config.parent / "run/resolved.yaml", {}).stored
+    assert load_job(config.parent / "run/resolved.yaml", {}).stored
 
 
 def test_a_box_gives_pme_with_the_cutoff_of_charmm(config):
-    system = Job(config, {"system.structure": "boxed.pdb", "system.periodic": True}).plan.system
+    system = load_job(
+        config, {"system.structure": "boxed.pdb", "system.periodic": True}
+    ).spec.unbiased_system()
     (nonbonded,) = (f for f in system.getForces() if isinstance(f, openmm.NonbondedForce))
     assert nonbonded.getNonbondedMethod() == openmm.NonbondedForce.PME
     assert nonbonded.getCutoffDistance()._value == pytest.approx(1.2)
@@ -133,7 +135,7 @@ def test_a_box_gives_pme_with_the_cutoff_of_charmm(config):
 )
 def test_bad_input(config, key, value, message):
     with pytest.raises(OpenFESError, match=message):
-        Job(config, {f"system.{key}": value, "system.periodic": value == "far.pdb"})
+        load_job(config, {f"system.{key}": value, "system.periodic": value == "far.pdb"})
 
 
 @needs_data
@@ -144,8 +146,10 @@ def test_deca_alanine_in_charmm22(config):
         "system.topology": str(SYSTEMS / "charmm22_decaala/da.psf"),
         "cvs": {"d": {"distance": [9, 91], "range": ["12 angstrom", "32 angstrom"]}},
     }
-    plan = Job(config, settings | {"system.forcefield": files}).plan
-    assert [plan.molecules.label(atom) for atom in (9, 91)] == ["ALA1:C", "ALA10:C"]
+    spec = load_job(config, settings | {"system.forcefield": files}).spec
+    assert [spec.molecules.label(atom) for atom in (9, 91)] == ["ALA1:C", "ALA10:C"]
     alone = str(SYSTEMS / "charmm22_decaala/par_all22_prot.inp")
-    without_types = Job(config, settings | {"system.forcefield": alone}).plan
-    assert without_types.system.getNumConstraints() == plan.system.getNumConstraints() == 53
+    without_types = load_job(config, settings | {"system.forcefield": alone}).spec
+    assert (
+        without_types.system.getNumConstraints() == spec.unbiased_system().getNumConstraints() == 53
+    )

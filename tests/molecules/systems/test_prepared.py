@@ -11,7 +11,8 @@ from helpers import DATA, ROOT, needs_data, peptide
 
 import openfes
 from openfes.app.workflows.describe import describe
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
+from openfes.app.workflows.running import run_job
 from openfes.core.errors import OpenFESError
 
 SYSTEMS = DATA / "systems"
@@ -77,7 +78,7 @@ def test_every_public_system_runs_to_a_surface(config, name):
     surface = openfes.run(config, settings | {"dynamics.minimize": "water" not in name})
     assert np.isfinite(surface.error).all()
     assert not surface.warnings
-    job = Job(config.parent / "run/resolved.yaml", {})
+    job = load_job(config.parent / "run/resolved.yaml", {})
     assert job.stored
     assert ("PME" in describe(job)) == ("water" in name)
 
@@ -86,27 +87,29 @@ def test_every_public_system_runs_to_a_surface(config, name):
 @needs_gromacs
 def test_gromacs_has_the_energy_of_openmms_own_ff99sb_and_its_names(config):
     cvs = {"t": {"dihedral": ["name HH31 and resname ACE", 1, 4, "resSeq 2 and name N"]}}
-    job = Job(config, {"system": public("gromacs-vacuum"), "cvs": cvs})
-    assert job.plan.icf.coordinates[0].atoms == (0, 1, 4, 6)
+    job = load_job(config, {"system": public("gromacs-vacuum"), "cvs": cvs})
+    assert job.spec.icf.coordinates[0].atoms == (0, 1, 4, 6)
     own = peptide()
     own.positions[:] = job.built.positions
     assert energy(job.built) == pytest.approx(energy(own), abs=0.3)
     with pytest.raises(OpenFESError, match=r"give their directory as system\.include"):
-        Job(config, {"system": public("gromacs-vacuum") | {"include": "."}})
+        load_job(config, {"system": public("gromacs-vacuum") | {"include": "."}})
 
 
 @needs_data
 def test_amber_coordinates_implicit_solvent_and_heavy_hydrogens(config):
-    plain = Job(config, {"system": public("amber")}).built
+    plain = load_job(config, {"system": public("amber")}).built
     numbers = [f"{10 * x:12.7f}" for x in plain.positions.ravel()]
     rows = ["".join(numbers[start : start + 6]) for start in range(0, len(numbers), 6)]
     text = "\r\n".join(["title", f"{len(plain.positions):5}", *rows, ""])
     (config.parent / "start.rst7.gz").write_bytes(gzip.compress(text.encode()))
     system = public("amber") | {"structure": "start.rst7.gz"}
-    assert energy(Job(config, {"system": system}).built) == pytest.approx(energy(plain))
-    job = Job(config, {"system": system | {"implicit_solvent": "OBC2", "hydrogen_mass": "3 Da"}})
+    assert energy(load_job(config, {"system": system}).built) == pytest.approx(energy(plain))
+    job = load_job(
+        config, {"system": system | {"implicit_solvent": "OBC2", "hydrogen_mass": "3 Da"}}
+    )
     assert energy(job.built) < energy(plain) - 20
-    assert job.plan.molecules.masses.min() == 3
+    assert job.spec.molecules.masses.min() == 3
     assert "implicit solvent" in describe(job)
 
 
@@ -116,11 +119,11 @@ def test_a_serialised_system_with_unusual_residues(config):
     odd = "".join(line for line in pdb if not line.startswith("CONECT")).replace("ALA A", "XYZ A")
     (config.parent / "odd.pdb").write_text(odd)
     system = {"structure": "odd.pdb", "topology": "system.xml"}
-    job = Job(config, {"system": system, "cvs.psi.dihedral": "psi XYZ2"})
-    assert [text[:20] for text in job.plan.icf.descriptions] == ["rotation of 7 atoms "] * 2
-    assert not job.plan.warnings
+    job = load_job(config, {"system": system, "cvs.psi.dihedral": "psi XYZ2"})
+    assert [text[:20] for text in job.spec.icf.descriptions] == ["rotation of 7 atoms "] * 2
+    assert not job.spec.warnings
     with pytest.raises(OpenFESError, match=r"system\.flexible: this does not apply"):
-        Job(config, {"system": system | {"flexible": True}})
+        load_job(config, {"system": system | {"flexible": True}})
 
 
 def test_the_names_in_the_file_win_over_the_standard_ones(config):
@@ -129,7 +132,10 @@ def test_the_names_in_the_file_win_over_the_standard_ones(config):
     system = {"structure": "own.pdb", "forcefield": "amber99sb.xml"}
     for name in ("HN", "H"):
         cvs = {"d": {"distance": [f"resname ALA and name {name}", 15], "range": [0, "1 nm"]}}
-        assert Job(config, {"system": system, "cvs": cvs}).plan.icf.coordinates[0].atoms == (7, 15)
+        assert load_job(config, {"system": system, "cvs": cvs}).spec.icf.coordinates[0].atoms == (
+            7,
+            15,
+        )
 
 
 def test_four_site_water_in_a_triclinic_box_with_a_split_molecule(config):
@@ -140,11 +146,11 @@ def test_four_site_water_in_a_triclinic_box_with_a_split_molecule(config):
     box = ["2.1 nm"] * 3 + ["90 deg", "90 deg", "85 deg"]
     system = {"structure": "box.pdb", "forcefield": "amber14/tip4pew.xml", "box": box}
     cvs = {"r": {"distance": [0, "resid 1 and name O"], "range": ["0.2 nm", "0.6 nm"]}}
-    job = Job(config, BRIEF | {"system": system, "cvs": cvs, "method.name": "eabf"})
-    assert len(job.plan.molecules.virtual) == 254
-    assert job.plan.molecules.box[1, 0] == pytest.approx(2.1 * np.cos(np.radians(85)))
+    job = load_job(config, BRIEF | {"system": system, "cvs": cvs, "method.name": "eabf"})
+    assert len(job.spec.molecules.virtual) == 254
+    assert job.spec.molecules.box[1, 0] == pytest.approx(2.1 * np.cos(np.radians(85)))
     assert np.linalg.norm(job.built.positions[2] - job.built.positions[1]) < 0.11
-    assert np.isfinite(job.run().free_energy).all()
+    assert np.isfinite(run_job(job).free_energy).all()
 
 
 @pytest.mark.parametrize(
@@ -165,4 +171,4 @@ def test_bad_systems(config, system, message):
     for name in ("bad.prmtop", "bad.xml", "bad.gro"):
         shutil.copy(config, config.parent / name)
     with pytest.raises(OpenFESError, match=message):
-        Job(config, {f"system.{key}": value for key, value in system.items()})
+        load_job(config, {f"system.{key}": value for key, value in system.items()})

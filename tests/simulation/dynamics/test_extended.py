@@ -20,12 +20,14 @@ from helpers import (
 from openmm import app, unit
 
 import openfes
+from openfes.analysis.runs.findings import Findings
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.core.measurements.adiabaticity import Bath, HeatFlow
 from openfes.core.measurements.springs import Springs
 from openfes.core.units import BOLTZMANN
+from openfes.simulation.dynamics.assembly import assemble
 from openfes.simulation.methods import METHODS
 from openfes.store.manifest import Manifest
 
@@ -72,14 +74,14 @@ def test_bad_settings(tmp_path, settings, message):
 def test_every_method_works_from_its_name_and_from_its_resolved_config(config, name):
     settings = {"method.name": name, "dynamics.duration": "2 ps", "dynamics.equilibration": "0 ps"}
     openfes.run(config, settings | {"output.estimator": "lsrbf", "output.bins": 8})
-    assert Job(config.parent / "run/resolved.yaml", {}).stored
+    assert load_job(config.parent / "run/resolved.yaml", {}).stored
 
 
 def test_an_estimator_that_cannot_work_is_refused_before_the_run(config):
     with pytest.raises(OpenFESError, match="These would work: gpr, lsrbf, mean-force, czar"):
-        Job(config, {"method.name": "semi-eabf", "output.estimator": "naive"})
+        load_job(config, {"method.name": "semi-eabf", "output.estimator": "naive"})
     with pytest.raises(OpenFESError, match=r"extended\.widht: .* Did you mean 'width'"):
-        Job(config, {"method.name": "eabf", "method.extended.widht": "5 deg"})
+        load_job(config, {"method.name": "eabf", "method.extended.widht": "5 deg"})
 
 
 @pytest.mark.parametrize("inner_steps", [1, 3])
@@ -167,7 +169,8 @@ def test_a_variable_moved_between_steps_acts_as_in_a_new_context(tmp_path, platf
         variables[0] += 0.3
         moved.integrator.set_variables(moved.context, variables)
         state = moved.context.getState(positions=True, velocities=True)
-        integrator = moved._plan.integrator(1)
+        used = moved.walker.assembly
+        integrator = assemble(used.spec, used.hardware, used.manifest).integrator
         fresh = openmm.Context(moved.system, integrator, moved.context.getPlatform())
         fresh.setPositions(state.getPositions())
         fresh.setVelocities(state.getVelocities())
@@ -186,7 +189,7 @@ def test_the_heat_flow_is_measured_and_a_large_one_is_reported(tmp_path, mass, a
     model, method = particle_in("0*x", mass=1), openfes.DAFED(extended=extended)
     cv = openfes.Position("x", 0, "x", [-50, 50])
     simulate(model, [[0, 0, 0]], [cv], tmp_path, 150_000, method, friction=10, sample_interval=0.1)
-    flow = StoredRun(tmp_path).walkers[0].findings.heat_flow()
+    flow = Findings(StoredRun(tmp_path).walkers[0]).heat_flow()
     expected = 2 * BOLTZMANN * 600 * 10 * mass / (mass + 1) ** 2
     assert flow.power == pytest.approx(expected, abs=3 * flow.error + 0.05 * expected)
     assert flow.error < 0.3 * expected

@@ -8,6 +8,7 @@ from helpers import KT, ROOT, beads, cli, dipeptide_simulation, dynamics, phi_ps
 import openfes
 from openfes.app.workflows.agreement import differences_from_reference
 from openfes.core.errors import InputError, OpenFESError
+from openfes.simulation.biases.couplings import ExtendedVariables
 from openfes.simulation.dynamics import platforms
 
 needs_opencl = pytest.mark.skipif(
@@ -50,8 +51,10 @@ def agree(opened, on_device=True, steps=100):
         bias = reference.context.getState(forces=True, groups={31}).getForces(asNumpy=True)._value
     assert set(found) >= {"energy", "forces", "bias energy", "bias forces", "CVs", "ICFs"}
     assert max(found.values()) < 1e-3, found
-    assert ("forces on λ" in found) == (simulation._plan.bias.springs is not None)
-    assert (simulation._plan.probe is not None) == on_device
+    assert ("forces on λ" in found) == isinstance(
+        simulation.walker.parts.bias.coupling, ExtendedVariables
+    )
+    assert (simulation.walker.parts.probe is not None) == on_device
     assert simulation.currentStep == steps
     assert simulation.context.getTime()._value == pytest.approx(0.002 * steps)
     return simulation, np.abs(bias).max()

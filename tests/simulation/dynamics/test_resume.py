@@ -20,7 +20,7 @@ from helpers import (
 
 import openfes
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.simulation.dynamics.start import start
 from openfes.simulation.methods import METHODS
@@ -193,8 +193,8 @@ SET_LONG = [f"--set={key}={value}" for key, value in LONG.items()]
 def finish_and_compare(config):
     result = cli("run", config, *SET_LONG)
     assert result.returncode == 0, result.stderr
-    job = Job(config, LONG | {"output.directory": "unbroken"})
-    with start(job.plan, job.directory) as simulation:
+    job = load_job(config, LONG | {"output.directory": "unbroken"})
+    with start(job.spec, job.directory) as simulation:
         simulation.step(job.steps)
     assert_same_run(config.parent / "run", job.directory)
 

@@ -11,7 +11,7 @@ from openmm import app, unit
 from scipy.spatial.transform import Rotation
 
 import openfes
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.simulation.dynamics import platforms
 from openfes.simulation.dynamics.start import start
@@ -180,8 +180,8 @@ def test_solvated_run_resumes_and_changes_volume_only_under_pressure(config, pre
         "output.trajectory": "0.1 ps",
     }
     for _ in range(2):
-        job = Job(config, overrides)
-        with start(job.plan, job.directory) as simulation:
+        job = load_job(config, overrides)
+        with start(job.spec, job.directory) as simulation:
             simulation.step(200)
     frames = mdtraj.load(job.directory / "walker-0/trajectory.dcd", top=job.directory / "start.pdb")
     assert (np.ptp(frames.unitcell_volumes) > 1e-3) == (pressure is not None)

@@ -19,7 +19,7 @@ KINDS = ["rigid", "general", "darve"]
 
 
 def icf_of(kind, cvs, topology, system, positions, kT=KT):
-    molecules = Molecules(topology, system)
+    molecules = Molecules(topology, system, positions)
     start = Frames.single(positions, molecules.box)
     return choose_icf(kind, resolve_all(cvs, molecules), molecules, start, kT)
 

@@ -5,8 +5,9 @@ import pytest
 from helpers import ANGLE, KT, LENGTH, ROOT, dynamics, particle_in, rms, stream
 
 import openfes
+from openfes.analysis.runs.findings import Findings
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.core.measurements.bases import basis
 from openfes.simulation.biases.force import wall_thickness
@@ -77,7 +78,7 @@ def test_the_late_histogram_calls_for_a_higher_order_which_mends_the_estimate(tm
         assert np.isnan(run.roughness())
         run.step(100_000)
         assert run.roughness() > 1
-    assert "needs a higher method.order" in next(StoredRun(tmp_path).walkers[0].findings.notes())
+    assert "needs a higher method.order" in next(Findings(StoredRun(tmp_path).walkers[0]).notes())
     assert error() > 1.4
     with on_the_line(tmp_path, openfes.GreensFunction(order=18, **settings), potential) as run:
         run.step(200_000)
@@ -120,10 +121,10 @@ def test_a_fixed_bias_comes_from_a_file_beside_the_config_which_must_not_change(
     surface.save(config.parent / "known.dat")
     settings = {"method": {"name": "flat", "surface": "known.dat"}, "output.estimator": "lsrbf"}
     openfes.run(config, settings)
-    assert Job(config.parent / "run/resolved.yaml", {}).stored
+    assert load_job(config.parent / "run/resolved.yaml", {}).stored
     surface.marginalise("phi").save(config.parent / "known.dat")
     with pytest.raises(OpenFESError, match=r"method\.surface: this is values \w+, but the run"):
-        Job(config, settings)
+        load_job(config, settings)
 
 
 @pytest.mark.parametrize(
@@ -141,4 +142,4 @@ def test_a_fixed_bias_comes_from_a_file_beside_the_config_which_must_not_change(
 )
 def test_bad_settings(config, method, message):
     with pytest.raises(OpenFESError, match=message):
-        Job(config, {"method": method})
+        load_job(config, {"method": method})

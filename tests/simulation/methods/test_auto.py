@@ -17,7 +17,7 @@ from helpers import (
 
 import openfes
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
 from openfes.core.correlation import effective_sample_size
 from openfes.core.units import KCAL
 from openfes.simulation.dynamics.start import start
@@ -149,10 +149,10 @@ def test_three_cvs_share_the_bias_among_their_tables(tmp_path):
     cvs = [openfes.Position(name, 0, name, [-0.2, 0.2]) for name in "xyz"]
     method = openfes.Auto(groups=[["z", "x"], ["y", "z", "x"]])
     potential = "150*x^2+60*y^2+30*z+100*x*z+400*x*y*z"
-    plan = advance(tmp_path, 24_000, method, potential, cvs)._plan
+    bias = advance(tmp_path, 24_000, method, potential, cvs).walker.parts.bias
     last = int(stream(tmp_path, "refits")[-1, 0])
     stored = load_refit(tmp_path / "walker-0", last, "bias")
-    pair, whole = plan.bias.tasks[0]._tables
+    pair, whole = bias.tasks[0]._tables
     grid = np.linspace(-0.2, 0.2, 24)
     for i, j, k in np.random.default_rng(0).integers(0, 24, (20, 3)):
         x, y, z = grid[[i, j, k]]
@@ -195,7 +195,7 @@ def test_the_dipeptide_in_300_ps(tmp_path, reference):
     ],
 )
 def test_what_a_config_means(config, changes, name):
-    assert Job(config, changes).plan.method.name == name
+    assert load_job(config, changes).spec.method.name == name
 
 
 HOT_FUNCTION = {
@@ -208,17 +208,20 @@ HOT_FUNCTION = {
     ("first", "second"), [(HOT_FUNCTION, HOT_FUNCTION), ({}, {"output.estimator": "hills"})]
 )
 def test_a_config_that_names_no_method_resumes_its_own_run(config, first, second):
-    job = Job(config, first | {"method": None})
-    start(job.plan, job.directory).close()
-    again = Job(config, second | {"method": None})
+    job = load_job(config, first | {"method": None})
+    start(job.spec, job.directory).close()
+    again = load_job(config, second | {"method": None})
     assert again.stored
-    assert (again.plan.method, again.goal) == (job.plan.method, job.goal)
+    assert (again.spec.method, again.goal) == (job.spec.method, job.goal)
 
 
 def test_a_run_that_named_no_method_goes_on_as_metadynamics(config, tmp_path):
     with dipeptide_simulation(tmp_path / "api", method=openfes.Metadynamics()):
         pass
     with dipeptide_simulation(tmp_path / "api") as simulation:
-        assert simulation._plan.method.name == "metadynamics"
+        assert simulation.walker.spec.method.name == "metadynamics"
     shutil.copytree(ROOT / "tests/data", tmp_path, dirs_exist_ok=True)
-    assert Job(tmp_path / "run-format-1.yaml", {"method": None}).plan.method.name == "metadynamics"
+    assert (
+        load_job(tmp_path / "run-format-1.yaml", {"method": None}).spec.method.name
+        == "metadynamics"
+    )

@@ -20,14 +20,16 @@ from scipy.signal import lfilter
 
 import openfes
 from openfes.analysis.estimators import ESTIMATORS
+from openfes.analysis.runs.findings import Findings
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.job import Job
+from openfes.app.workflows.job import load_job
 from openfes.app.workflows.resolved import resolved_config
 from openfes.core.axis import mesh
 from openfes.core.errors import InputError, OpenFESError
 from openfes.core.measurements.data import Measurements
 from openfes.core.measurements.windows import Umbrellas, mean_and_error
 from openfes.simulation.biases.scheduler import growth_order, separations
+from openfes.simulation.dynamics.assembly import build_parts
 from openfes.simulation.dynamics.start import start
 
 LINE = openfes.Position("x", 0, "x", [-1, 1])
@@ -78,8 +80,12 @@ def test_a_mean_has_the_error_of_its_effective_sample_size(memory):
     ],
 )
 def test_layouts(config, settings, expected):
-    job = Job(config, {"method": {"name": "umbrella", **settings}, "dynamics.duration": "1 ns"})
-    assert np.degrees(job.plan.bias.tasks[0].centres) == pytest.approx(np.array(expected))
+    job = load_job(
+        config, {"method": {"name": "umbrella", **settings}, "dynamics.duration": "1 ns"}
+    )
+    assert np.degrees(build_parts(job.spec).bias.tasks[0].centres) == pytest.approx(
+        np.array(expected)
+    )
 
 
 @pytest.mark.parametrize(
@@ -99,7 +105,7 @@ def test_layouts(config, settings, expected):
 )
 def test_bad_settings(config, settings, message):
     with pytest.raises(OpenFESError, match=message):
-        Job(config, {"method": {"name": "umbrella", **settings}})
+        load_job(config, {"method": {"name": "umbrella", **settings}})
 
 
 @pytest.mark.slow
@@ -148,7 +154,7 @@ def test_equilibration_is_not_recorded_and_is_counted_apart(tmp_path):
     run = StoredRun(tmp_path)
     assert list(stream(tmp_path, "windows")[:, 1]) == [0, 1, 2, 3, 0, 1, 2, 3]
     assert list(stream(tmp_path)[[0, 79, 80], 0]) == [205, 600, 805]
-    (note,) = run.walkers[0].findings.notes()
+    (note,) = Findings(run.walkers[0]).notes()
     assert "sampled for 14 ps in all, and reached and equilibrated in 4 ps" in note
     (umbrellas,) = run.measurements().umbrellas
     for window, centre in enumerate(umbrellas.centres):
@@ -222,11 +228,11 @@ def test_the_sweep_leaves_centres_apart_and_then_stands_still(tmp_path):
 
 @pytest.mark.parametrize("name", ["umbrella", "blue-moon", "single-sweep"])
 def test_each_works_from_its_name_and_from_its_resolved_config(config, name):
-    job = Job(config, {"method.name": name, "dynamics.duration": "1 ns"})
-    with start(job.plan, job.directory) as simulation:
+    job = load_job(config, {"method.name": name, "dynamics.duration": "1 ns"})
+    with start(job.spec, job.directory) as simulation:
         simulation.step(3000)
         (job.directory / "resolved.yaml").write_text(resolved_config(job, "Reference", 3000))
-    assert Job(job.directory / "resolved.yaml", {}).stored
+    assert load_job(job.directory / "resolved.yaml", {}).stored
 
 
 @pytest.mark.parametrize(
@@ -240,5 +246,5 @@ def test_each_works_from_its_name_and_from_its_resolved_config(config, name):
     ],
 )
 def test_too_few_points_around_a_dihedral_are_warned_of(config, method, coarse):
-    warnings = Job(config, {"method": method, "dynamics.duration": "1 ns"}).plan.warnings
+    warnings = load_job(config, {"method": method, "dynamics.duration": "1 ns"}).spec.warnings
     assert [f"8 values of {coarse}." in one for one in warnings] == [True] * bool(coarse)

@@ -1,0 +1,42 @@
+"""Reading the command line's arguments, and keeping its outputs from overwriting other files."""
+
+from pathlib import Path
+from typing import Any
+
+from openfes.core.errors import OpenFESError
+
+
+def check_surface_targets(inputs: list[Path], output: Path, plot: Path | None) -> None:
+    """A slip such as `-o *.txt` must not cost the user a file."""
+    from openfes.surface.formats.plumed_grid import is_grid_file
+
+    for target in filter(None, (output, plot)):
+        if any(target.resolve() == path.resolve() for path in inputs):
+            raise OpenFESError(f"{target} is one of the inputs. Name another file to write.")
+        if target.is_dir():
+            raise OpenFESError(f"{target} is a directory. Name a file to write.")
+    if output.suffix.lower() in (".png", ".pdf", ".svg", ".jpg") or output == plot:
+        raise OpenFESError(f"-o writes text. Give it a name such as fes.dat, and --plot {output}.")
+    if output.is_file() and output.stat().st_size and not is_grid_file(output):
+        raise OpenFESError(f"{output} exists, and is not a surface. Remove it, or name another.")
+
+
+def parsed_overrides(overrides: list[str] | None) -> dict[str, Any]:
+    from openfes.app.config.document import parse_override
+
+    return dict(parse_override(text) for text in overrides or ())
+
+
+def parsed_range(text: str) -> tuple[str, list[str]]:
+    name, _, bounds = text.partition("=")
+    if bounds.count(",") != 1:
+        raise OpenFESError(f"--range {text} is not understood. Write it as --range d=1nm,3nm.")
+    return name.strip(), bounds.split(",")
+
+
+def check_weights_target(output: Path) -> None:
+    """Raise if writing weights to `output` would overwrite a file that holds something else."""
+    from openfes.analysis.reweighting import may_replace
+
+    if output.exists() and not may_replace(output):
+        raise OpenFESError(f"{output} exists, and holds no weights. Remove it, or name another.")

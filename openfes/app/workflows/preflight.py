@@ -1,0 +1,54 @@
+"""Refusing, before a run starts, what would otherwise fail only after the simulation."""
+
+from openfes.analysis.estimators import require_supply
+from openfes.analysis.estimators.base import Estimator
+from openfes.analysis.reconstruction import FEWEST_SAMPLES
+from openfes.analysis.runs.supplies import supplies_of
+from openfes.app.config.schema import Config
+from openfes.core.errors import InputError, blame
+from openfes.core.grid import grid_shape
+from openfes.core.measurements.data import Supply
+from openfes.simulation.dynamics.spec import RunSpec
+from openfes.store.manifest import Manifest
+from openfes.surface.jacobian import jacobians_to_remove
+
+
+def check_duration(spec: RunSpec, steps: int) -> None:
+    """Raise if a run of so many time steps is too short to give a surface."""
+    if steps < (needed := spec.method.first_round(spec.setup)):
+        raise InputError(
+            f"it is the total over all windows, and a first turn for each takes "
+            f"{needed * spec.dynamics.timestep:g} ps. Lengthen it, use fewer windows, or shorten "
+            "method.equilibration or method.visit.",
+            "dynamics.duration",
+        )
+    if steps < FEWEST_SAMPLES * spec.setup.stride:
+        raise InputError(
+            f"it gives fewer than {FEWEST_SAMPLES} samples, too few for a surface. "
+            "Lengthen it, or shorten dynamics.sample_interval.",
+            "dynamics.duration",
+        )
+
+
+def check_output(
+    config: Config, manifest: Manifest, estimator: Estimator, *, check_device: bool
+) -> None:
+    """Raise if the run that `manifest` describes could not give the output that `config` asks."""
+    output, axes = config.output, manifest.axes
+    with blame("output.bins"):
+        grid_shape(axes, output.bins)
+    with blame("output.estimator"):
+        on_icfs = estimator.supply() in (Supply.FORCES, Supply.SAMPLES)
+        estimator.check(manifest.measured if on_icfs and manifest.measured else axes)
+        require_supply(estimator, supplies_of(manifest))
+    if config.dynamics.target_error and not estimator.has_errors:
+        raise InputError(
+            f"the estimator '{estimator.name}' has no error bars. Use gpr.", "dynamics.target_error"
+        )
+    with blame("output.jacobian"):
+        jacobians_to_remove(output.jacobian, axes, manifest.cvs_with_jacobian)
+    if check_device and output.device != "cpu":
+        from openfes.gpr.devices import find_device  # torch is slow to import
+
+        with blame("output.device"):
+            find_device(output.device)

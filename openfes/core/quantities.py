@@ -1,0 +1,93 @@
+"""The types of settings that hold a physical quantity, a count, or a value for each CV.
+
+In Python a bare number is in the internal unit, as in OpenMM. In a config a bare number is
+refused, since `timestep: 2` and `duration: 1` would silently be read as ps.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, PlainSerializer, ValidationInfo
+
+from openfes.core import units
+from openfes.core.axis import Axis
+from openfes.core.errors import InputError, suggest
+
+FROM_FILE = {"units_required": True}  # the validation context of a config
+
+
+def bare_numbers_allowed(info: ValidationInfo) -> bool:
+    return not (info.context or {}).get("units_required")
+
+
+def _may_be_plain(info: ValidationInfo) -> bool:
+    """Whether the config has a CV without a unit, which a plain number may be meant for."""
+    return bool((info.context or {}).get("plain_cvs"))
+
+
+def _has_units(value: Any, info: ValidationInfo) -> Any:
+    if isinstance(value, Mapping | list):
+        for inner in value.values() if isinstance(value, Mapping) else value:
+            _has_units(inner, info)
+    elif value is not None and not bare_numbers_allowed(info) and not _may_be_plain(info):
+        units.require_unit(value, "18 deg' or '0.5 angstrom")
+    return value
+
+
+def _reader(dimension: units.Dimension, *, zero: bool = False) -> BeforeValidator:
+    def read(quantity: Any, info: ValidationInfo) -> float:
+        unambiguous = dimension is units.TEMPERATURE
+        value = dimension.parse(quantity, bare=unambiguous or bare_numbers_allowed(info))
+        if value < 0 or (value == 0 and not zero):
+            raise InputError(f"'{quantity}' must be positive, such as '{dimension.example}'.")
+        return value
+
+    return BeforeValidator(read)
+
+
+def _writer(dimension: units.Dimension) -> PlainSerializer:
+    return PlainSerializer(dimension.format, return_type=str)
+
+
+Time = Annotated[float, _reader(units.TIME), _writer(units.TIME)]
+TimeOrZero = Annotated[float, _reader(units.TIME, zero=True), _writer(units.TIME)]
+Rate = Annotated[float, _reader(units.RATE), _writer(units.RATE)]
+Length = Annotated[float, _reader(units.LENGTH), _writer(units.LENGTH)]
+Mass = Annotated[float, _reader(units.mass_along("nm")), _writer(units.mass_along("nm"))]
+Energy = Annotated[float, _reader(units.ENERGY), _writer(units.ENERGY)]
+Temperature = Annotated[float, _reader(units.TEMPERATURE), _writer(units.TEMPERATURE)]
+Pressure = Annotated[float, _reader(units.PRESSURE), _writer(units.PRESSURE)]
+Count = Annotated[int, Field(strict=True, ge=0)]
+PositiveCount = Annotated[int, Field(strict=True, gt=0)]
+# One quantity for all CVs, or a mapping from their names. Its dimension is each CV's own.
+PerCV = Annotated[Any, BeforeValidator(_has_units)]
+BiasFactor = Annotated[float, Field(gt=1)]
+Bins = Annotated[int, Field(strict=True, ge=4)]
+
+
+def check_names(used: Sequence[object], axes: Sequence[Axis]) -> None:
+    names = [axis.name for axis in axes]
+    for name in used:
+        if name not in names:
+            raise InputError(f"there is no CV '{name}'. {suggest(str(name), names)}")
+
+
+def per_cv(
+    setting: PerCV,
+    axes: Sequence[Axis],
+    defaults: Sequence[float],
+    dimension: Callable[[str], units.Dimension] = units.along,
+) -> list[float]:
+    """The positive value of a `PerCV` setting along each axis, or else the default there.
+
+    `dimension` gives the setting's dimension from an axis's unit.
+    """
+    given = setting if isinstance(setting, Mapping) else {axis.name: setting for axis in axes}
+    check_names(list(given), axes)
+    values = []
+    for axis, default in zip(axes, defaults, strict=True):
+        quantity = given.get(axis.name)
+        values.append(default if quantity is None else dimension(axis.unit).parse(quantity))
+        if quantity is not None and values[-1] <= 0:
+            raise InputError(f"'{quantity}' does not suit {axis.name}. Use a positive value.")
+    return values

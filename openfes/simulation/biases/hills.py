@@ -1,0 +1,82 @@
+"""Gaussian hills: their widths, the tables that hold them, and the task that adds them."""
+
+import math
+from collections.abc import Sequence
+
+from openfes.core import units
+from openfes.core.arrays import Floats
+from openfes.core.axis import Axis
+from openfes.core.errors import InputError
+from openfes.core.quantities import PerCV, per_cv
+from openfes.simulation.biases.deposition import DepositionTask, Timing
+from openfes.simulation.biases.force import BiasForce
+from openfes.simulation.biases.setup import Setup
+from openfes.simulation.biases.spline import SplineTable
+
+_CELLS_PER_WIDTH = {1: 4.0, 2: 2.0, 3: 2.0, 4: 1.5}
+_MAX_COEFFICIENTS = 4_000_000
+
+
+def hill_widths(
+    setting: PerCV, group: Sequence[Axis], axes: Sequence[Axis], fraction: float
+) -> dict[str, str]:
+    """The hills' width along each CV of a group, by default a `fraction` of the range."""
+    widths = {}
+    for axis, width in zip(
+        axes, per_cv(setting, axes, [fraction * a.span for a in axes]), strict=True
+    ):
+        if axis not in group:
+            continue
+        if width > axis.span / 4:
+            raise InputError(
+                f"{width:g} {axis.unit} is too wide for {axis.name}. "
+                f"Use at most a quarter of its range, {axis.span / 4:g} {axis.unit}."
+            )
+        widths[axis.name] = units.along(axis.unit).format(width)
+    return widths
+
+
+def table_cells(axes: Sequence[Axis], widths: Sequence[float]) -> list[int]:
+    """Along each axis, enough for hills of these widths."""
+    density = _CELLS_PER_WIDTH[len(axes)]
+    cells = [
+        math.ceil(density * axis.span / width - 1e-6)
+        for axis, width in zip(axes, widths, strict=True)
+    ]
+    if math.prod(cells) > _MAX_COEFFICIENTS:
+        raise InputError(
+            f"hills this narrow need a table of {math.prod(cells):,} cells, or about "
+            f"{math.prod(cells) * 4e-8:,.1f} GB, and the limit is {_MAX_COEFFICIENTS:,}. "
+            "Widen them, or use smaller groups.",
+            "method.width",
+        )
+    return cells
+
+
+class HillDeposition(DepositionTask):
+    """Adds Gaussian hills to the tables, with `widths` for each table.
+
+    A hill's height is `height`·exp(−`tempering`·V), with V the table's value at its centre.
+    """
+
+    def __init__(
+        self,
+        tables: Sequence[SplineTable],
+        force: BiasForce,
+        setup: Setup,
+        timing: Timing,
+        height: float,
+        widths: Sequence[Sequence[float]],
+        tempering: float,
+    ) -> None:
+        super().__init__(tables, force, setup, timing)
+        self._height, self._widths, self._tempering = height, widths, tempering
+
+    def drop(self, number: int, centre: list[float]) -> Sequence[float]:
+        table = self._tables[number]
+        height = self._height * math.exp(-self._tempering * table.value(centre))
+        table.add_gaussian(centre, self._widths[number], height)
+        return (height,)
+
+    def add(self, number: int, centres: Floats, fields: Floats) -> None:
+        self._tables[number].add_gaussians(centres, self._widths[number], fields[:, 0])

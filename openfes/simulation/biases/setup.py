@@ -1,0 +1,59 @@
+"""What a method knows of the run for which it builds a bias."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+from openfes.core.axis import Axis
+from openfes.core.units import BOLTZMANN
+from openfes.molecules.cvs.base import Variable
+from openfes.simulation.biases.force import BiasForce, Table
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The CVs and the dynamics of a run, from which a method derives its defaults and its bias."""
+
+    coordinates: Sequence[Variable]
+    effective_masses: Sequence[float]  # of the CVs, in Da·nm² per squared unit of the CV
+    temperature: float  # K
+    timestep: float  # ps
+    stride: int  # steps between samples
+    barostat: bool = False
+    walker: int = 0
+    walkers: int = 1
+    fused: bool = False  # whether bias forces should stay on a GPU, as `BiasForce` explains
+    walls: bool = True  # whether bias forces hold the walls of the bounded CVs
+
+    @property
+    def axes(self) -> list[Axis]:
+        return [cv.axis for cv in self.coordinates]
+
+    @property
+    def kT(self) -> float:
+        return BOLTZMANN * self.temperature
+
+    def force(
+        self, tables: Sequence[Table] = (), stiffness: Sequence[float] = (), moving: bool = True
+    ) -> BiasForce:
+        """Return a new bias force on the CVs, with their walls.
+
+        Args:
+            tables: The functions of the CVs that the force adds up.
+            stiffness: The spring constant κ of each CV, which is 0 for a CV without a spring.
+            moving: Whether the springs end in extended variables, and not in fixed centres.
+        """
+        options = {"fused": self.fused, "moving": moving, "walls": self.walls}
+        return BiasForce(self.coordinates, tables, self.kT, stiffness, **options)
+
+    def for_further_term(self, names: Collection[str]) -> "Setup":
+        """Return the setup of a further bias term, which acts on the CVs with these names.
+
+        The walls are left to the first term, so that they act only once.
+        """
+        kept = [index for index, axis in enumerate(self.axes) if axis.name in names]
+        return replace(
+            self,
+            coordinates=[self.coordinates[index] for index in kept],
+            effective_masses=[self.effective_masses[index] for index in kept],
+            walls=False,
+        )

@@ -1,0 +1,166 @@
+"""Building the OpenMM system, the integrator and the tasks that a `RunSpec` describes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import openmm
+
+from openfes.core.errors import InputError
+from openfes.core.measurements.rotamers import Rotor
+from openfes.core.units import whole_steps
+from openfes.simulation.biases.couplings import IntegratorInputs
+from openfes.simulation.biases.terms import Bias
+from openfes.simulation.dynamics.barostat import add_barostat, seed_barostats
+from openfes.simulation.dynamics.exchange import Exchange
+from openfes.simulation.dynamics.platforms import GPUS, Hardware
+from openfes.simulation.dynamics.spec import RunSpec
+from openfes.simulation.icf.probe import Probe
+from openfes.simulation.reporters.sampling import Sampling
+from openfes.simulation.reporters.torsions import TorsionReporter
+from openfes.simulation.reporters.trajectory import TrajectoryReporter
+from openfes.simulation.settings import Purpose, openmm_seed
+from openfes.simulation.task import Task
+from openfes.store.manifest import Manifest
+
+_FORCE_GROUPS = 32  # OpenMM has no more
+
+
+@dataclass(frozen=True)
+class Parts:
+    """A new bias and the tasks that run beside it, for one context."""
+
+    bias: Bias
+    forces: tuple[openmm.Force, ...]  # to add to the system, each in a force group of its own
+    bias_groups: tuple[int, ...]  # the force groups of the bias terms
+    cv_groups: tuple[int, ...]  # the force groups from which the integrator reads constrained CVs
+    tasks: tuple[Task, ...]  # in the order in which they run
+    probe: Probe | None
+    exchange: Exchange | None
+
+    @property
+    def streams(self) -> dict[str, list[str]]:
+        """The columns of each stream that the tasks write."""
+        return {name: columns for task in self.tasks for name, columns in task.columns().items()}
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """Everything that one walker's context is made from. It serves one context only."""
+
+    spec: RunSpec
+    hardware: Hardware
+    manifest: Manifest
+    parts: Parts
+    system: openmm.System
+    integrator: openmm.Integrator
+
+
+def assemble(spec: RunSpec, hardware: Hardware, manifest: Manifest, step: int = 0) -> Assembly:
+    """Build a new biased system with its integrator and its tasks.
+
+    Args:
+        spec: The checked inputs of the run.
+        hardware: The platform on which the context will be made.
+        manifest: The manifest in the run directory. It decides the seed, the number of walkers and
+            the torsions that are recorded, since another walker may have written it.
+        step: The step from which the walker goes on. The random numbers depend on it.
+    """
+    dynamics = spec.dynamics
+    fused = wants_device(spec, hardware) and all(cv.geometric for cv in spec.setup.coordinates)
+    parts = build_parts(spec, fused=fused, walkers=manifest.walkers, rotors=manifest.rotors)
+    system = biased_system(spec, parts)
+    if dynamics.pressure is not None:
+        add_barostat(system, dynamics.pressure, dynamics.temperature)
+    own_seed = partial(openmm_seed, manifest.seed, walker=spec.setup.walker, step=step)
+    seed_barostats(system, own_seed(Purpose.BAROSTAT))
+    integrator = _integrator(spec, parts, system, own_seed(Purpose.THERMOSTAT))
+    return Assembly(spec, hardware, manifest, parts, system, integrator)
+
+
+def wants_device(spec: RunSpec, hardware: Hardware) -> bool:
+    """Return whether the bias and the ICFs should stay on the device, as far as they can."""
+    return hardware.platform in GPUS and spec.dynamics.on_device
+
+
+def build_parts(
+    spec: RunSpec,
+    *,
+    fused: bool = False,
+    walkers: int | None = None,
+    rotors: Sequence[Rotor] | None = None,
+) -> Parts:
+    """Create the bias in its initial state, and the tasks that update it, measure and record.
+
+    Args:
+        spec: The checked inputs of the run.
+        fused: Whether the bias and the sums of the ICFs are to stay on a GPU.
+        walkers: The number of walkers that share the bias, by default that of `spec`.
+        rotors: The torsions outside the CVs that are recorded, by default those of `spec`.
+    """
+    setup, timestep = replace(spec.setup, fused=fused), spec.dynamics.timestep
+    bias = Bias(spec.method.create_bias(setup))
+    forces = (*bias.forces, *bias.coupling.cv_forces(setup.coordinates))
+    groups = _free_groups(spec.source.system, len(forces))
+    for force, group in zip(forces, groups, strict=True):
+        force.setForceGroup(group)
+
+    sampling = Sampling(spec.icf, spec.molecules, setup.kT, setup.stride, groups, fused)
+    before_samples, samples = bias.coupling.reporters(sampling, bias.terms[0].force, bias.learners)
+    for learner in bias.learners:
+        learner.connect(samples)
+    watched = spec.rotors if rotors is None else rotors
+    torsions = TorsionReporter(spec.peptide_bonds, watched, spec.molecules, timestep)
+    tasks = [*before_samples, samples, torsions, *bias.tasks]
+    exchange = None
+    if (walkers or setup.walkers) > 1 and any(task.shared() for task in tasks):
+        interval = whole_steps(spec.dynamics.exchange_interval, timestep)
+        exchange = Exchange(tasks, setup.walker, interval)
+        tasks.append(exchange)
+    if spec.trajectory is not None:
+        stride = whole_steps(spec.trajectory, timestep)
+        tasks.append(TrajectoryReporter(spec.source.topology, stride, timestep))
+    count = len(bias.forces)
+    return Parts(
+        bias, forces, groups[:count], groups[count:], tuple(tasks), samples.probe, exchange
+    )
+
+
+def biased_system(spec: RunSpec, parts: Parts) -> openmm.System:
+    """Return a new copy of the run's system, which takes over the forces of `parts`."""
+    system = spec.unbiased_system()
+    for force in parts.forces:
+        system.addForce(force)
+    return system
+
+
+def _integrator(spec: RunSpec, parts: Parts, system: openmm.System, seed: int) -> openmm.Integrator:
+    probed = parts.probe is not None
+    inputs = IntegratorInputs(
+        spec.dynamics, spec.setup.axes, system, parts.bias_groups, parts.cv_groups, probed
+    )
+    integrator = parts.bias.coupling.integrator(inputs)
+    if integrator is None:
+        return spec.dynamics.integrator(seed)
+    if parts.probe is not None:
+        integrator.add_probe(parts.probe, parts.bias_groups)
+    integrator.setRandomNumberSeed(seed)
+    return integrator
+
+
+def _free_groups(system: openmm.System, count: int) -> tuple[int, ...]:
+    """Return the `count` highest force groups that the system does not use.
+
+    Group 0 is never free, because the forces of system changes and of a barostat go there.
+    """
+    used = {force.getForceGroup() for force in system.getForces()} | {0}
+    for force in system.getForces():
+        if isinstance(force, openmm.NonbondedForce):
+            used.add(force.getReciprocalSpaceForceGroup())
+    free = sorted(set(range(_FORCE_GROUPS)) - used, reverse=True)
+    if len(free) < count:
+        raise InputError(
+            f"the system leaves {len(free)} of the {_FORCE_GROUPS} force groups free, and the "
+            f"bias needs {count}. Put more of its forces into one group."
+        )
+    return tuple(free[:count])

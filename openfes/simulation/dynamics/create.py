@@ -1,0 +1,93 @@
+"""`create_simulation`: a biased simulation of a system that the user has built in Python."""
+
+from collections.abc import Sequence
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import openmm
+from openmm import app
+
+from openfes.core.errors import blame, require, require_list
+from openfes.core.files import PathLike
+from openfes.core.units import TIME
+from openfes.molecules.cvs.base import CollectiveVariable
+from openfes.simulation.dynamics.simulation import BiasedSimulation
+from openfes.simulation.dynamics.spec import InputSystem, resolve
+from openfes.simulation.dynamics.start import start
+from openfes.simulation.methods.auto import default_method
+from openfes.simulation.methods.base import Method
+from openfes.simulation.settings import Dynamics
+from openfes.store.manifest import Manifest
+
+
+def create_simulation(
+    topology: app.Topology,
+    system: openmm.System,
+    positions: Any,
+    cvs: Sequence[CollectiveVariable],
+    *,
+    directory: PathLike,
+    method: Method | None = None,
+    dynamics: Dynamics | None = None,
+    trajectory: object = None,
+    trans_peptides: bool = False,
+    walker: int = 0,
+    walkers: int = 1,
+) -> BiasedSimulation:
+    """Create an OpenMM simulation that explores along some CVs and records into a directory.
+
+    The topology and the system are left unchanged. If the directory holds a run with the same
+    settings, the simulation resumes that run, and `currentStep` says how far it had got. A run with
+    other settings is refused.
+
+    Args:
+        topology: The topology of the system.
+        system: The OpenMM system, without any bias.
+        positions: The starting positions, with a unit or in nm. A resumed run does not use them.
+        cvs: The CVs of the surface, such as `[Dihedral("phi", [4, 6, 8, 14])]`.
+        directory: The run directory, which is created if it does not exist.
+        method: The method that explores the CVs. The default is `Auto()`.
+        dynamics: The temperature, the time step and the like. The default is `Dynamics()`.
+        trajectory: The time between the frames of a DCD file, as text such as "1 ps" or in ps.
+            By default no trajectory is written.
+        trans_peptides: Whether to add walls that keep trans peptide bonds from turning cis.
+        walker: The number of this walker, counted from 0.
+        walkers: The number of walkers. They share the directory and the bias, or divide the
+            windows among them. They may be in any processes, and start at any time.
+
+    Returns:
+        An `openmm.app.Simulation` whose `step` also updates the bias and records samples.
+
+    Examples:
+        >>> import openfes
+        >>> pdb = app.PDBFile("alanine-dipeptide.pdb")
+        >>> forcefield = app.ForceField("amber99sb.xml")
+        >>> system = forcefield.createSystem(pdb.topology, constraints=app.HBonds)
+        >>> cvs = [openfes.Dihedral("phi", "phi ALA2"), openfes.Dihedral("psi", "psi ALA2")]
+        >>> with openfes.create_simulation(
+        ...     pdb.topology, system, pdb.positions, cvs, directory="my-run"
+        ... ) as simulation:
+        ...     simulation.step(500)
+        >>> simulation.currentStep
+        500
+    """
+    require_list("cvs", cvs, CollectiveVariable, "[Dihedral('phi', [4, 6, 8, 14])]")
+    require("method", method, Method | None, "Metadynamics()")
+    require("dynamics", dynamics, Dynamics | None, "Dynamics(temperature='300 K')")
+    require("walker", walker, Integral, "0")
+    require("walkers", walkers, Integral, "4")
+    with blame("trajectory"):
+        interval = None if trajectory is None else TIME.parse(trajectory)
+    stored = Manifest.find(Path(directory))
+    spec = resolve(
+        InputSystem(topology, system, positions, trans_peptides),
+        cvs,
+        method or default_method(stored)(),
+        dynamics or Dynamics(),
+        stored,
+        trajectory=interval,
+        walker=int(walker),
+        walkers=int(walkers),
+    )
+    return start(spec, Path(directory))

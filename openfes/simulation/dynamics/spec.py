@@ -1,0 +1,212 @@
+"""Checking the inputs of a run and filling in their defaults, before anything is written."""
+
+import copy
+import logging
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import openmm
+from openmm import app
+
+from openfes.core.errors import InputError
+from openfes.core.measurements.rotamers import Rotor
+from openfes.core.units import whole_steps
+from openfes.molecules.cvs.base import (
+    CollectiveVariable,
+    Coordinate,
+    Variable,
+    measured_by,
+    resolve_all,
+)
+from openfes.molecules.frames import Frames, jittered
+from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.systems.peptides import Quartet
+from openfes.molecules.systems.rotors import hidden_rotors
+from openfes.simulation.biases.setup import Setup
+from openfes.simulation.dynamics import suitability
+from openfes.simulation.dynamics.barostat import barostats
+from openfes.simulation.dynamics.changes import (
+    FreeCentreOfMass,
+    SystemChange,
+    TransPeptideWalls,
+    peptide_bonds_outside,
+)
+from openfes.simulation.icf.base import CollectiveForces
+from openfes.simulation.icf.choice import choose_icf
+from openfes.simulation.methods import METHODS
+from openfes.simulation.methods.base import Method
+from openfes.simulation.settings import Dynamics
+from openfes.store.manifest import Manifest
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class InputSystem:
+    """The user's system, which openfes never alters, and what is to be done with a copy of it."""
+
+    topology: app.Topology
+    system: openmm.System
+    positions: Any  # in nm, or with a unit
+    trans_peptides: bool = False
+    settle_box: bool = False  # equilibrate at 1 bar, even if the run itself keeps its volume
+    origin: Mapping[str, Any] = field(default_factory=dict)  # its settings, for the stored run
+    file_names: Sequence[tuple[str, str]] | None = None  # of residues and atoms, for selections
+
+    def changes(self) -> list[SystemChange]:
+        """Return the changes that turn a copy of the system into the one that is simulated."""
+        walls = [TransPeptideWalls()] if self.trans_peptides else []
+        return [*walls, FreeCentreOfMass()]
+
+
+@dataclass(frozen=True)
+class RunSpec:
+    """All that defines one walker of a run, checked and with every default filled in."""
+
+    source: InputSystem
+    molecules: Molecules
+    hamiltonian: str  # the XML of the system with its changes, but without the bias or a barostat
+    icf: CollectiveForces
+    setup: Setup
+    method: Method
+    dynamics: Dynamics
+    trajectory: float | None  # ps between the frames of the trajectory file
+    peptide_bonds: tuple[Quartet, ...]  # the ω dihedrals outside the CVs
+    rotors: tuple[Rotor, ...]  # the other torsions outside the CVs, which a new run records
+    warnings: tuple[str, ...]
+
+    @property
+    def start(self) -> Frames:
+        """The starting structure, before it is minimised or equilibrated."""
+        return Frames.single(self.molecules.positions, self.molecules.box)
+
+    def unbiased_system(self) -> openmm.System:
+        """Return a new copy of the system whose free energy the run measures."""
+        return openmm.XmlSerializer.deserialize(self.hamiltonian)
+
+
+def resolve(
+    source: InputSystem,
+    cvs: Sequence[CollectiveVariable],
+    method: Method,
+    dynamics: Dynamics,
+    stored: Manifest | None,
+    *,
+    trajectory: float | None = None,
+    walker: int = 0,
+    walkers: int = 1,
+) -> RunSpec:
+    """Check the inputs of a run, fill in their defaults, and log any warnings.
+
+    Args:
+        source: The system and its starting positions.
+        cvs: The CVs of the surface.
+        method: The method that explores the CVs.
+        dynamics: The settings of the dynamics.
+        stored: The manifest of the run that is to be resumed, or None for a new run. A resumed
+            run keeps the defaults that it was made with.
+        trajectory: The time between the frames of a trajectory file in ps, or None for no file.
+        walker: The number of this walker, counted from 0.
+        walkers: The number of walkers in the run.
+    """
+    if not 0 <= walker < walkers:
+        raise InputError(
+            f"there is no walker {walker} among {walkers}, which count from 0. "
+            "Choose a lower one, or raise the number.",
+            "walkers",
+        )
+    if stored is not None:
+        method = method.continuing(stored.settings["method"])
+        dynamics = dynamics.continuing(stored.settings["dynamics"])
+    molecules = Molecules(source.topology, source.system, source.positions, source.file_names)
+    suitability.check_scale(source.system, molecules.positions)
+    start = Frames.single(molecules.positions, molecules.box)
+    variables = resolve_all(cvs, molecules)
+    coordinates = measured_by(variables)
+    icf = choose_icf(dynamics.icf, coordinates, molecules, start, dynamics.kT)
+    method = _usable_method(method, icf, has_functions=variables != coordinates)
+    # Other starting positions must not change the defaults of a stored run.
+    stored_masses = stored.effective_masses if stored else {}
+    setup = Setup(
+        variables,
+        [stored_masses.get(cv.axis.name) or _effective_mass(cv, start) for cv in variables],
+        dynamics.temperature,
+        dynamics.timestep,
+        whole_steps(dynamics.sample_interval, dynamics.timestep),
+        barostat=dynamics.pressure is not None or bool(barostats(source.system)),
+        walker=walker,
+        walkers=walkers,
+    )
+    method = method.resolved(setup)
+    suitability.check_ensemble(source.system, dynamics)
+    suitability.check_whole(icf, molecules, molecules.positions)
+    warnings = (
+        *(warning for cv in coordinates for warning in cv.warnings()),
+        *suitability.timestep_warnings(molecules, dynamics.timestep),
+        *method.warnings(setup),
+    )
+    for warning in warnings:
+        logger.warning("%s", warning)
+
+    system = copy.deepcopy(source.system)
+    for change in source.changes():
+        change.apply(system, molecules, coordinates)
+    omegas = peptide_bonds_outside(coordinates, molecules)
+    # Windows take turns, so their frames are no trajectory in which changes could be counted.
+    has_windows = method.first_round(setup) > 0
+    return RunSpec(
+        source=source,
+        molecules=molecules,
+        hamiltonian=openmm.XmlSerializer.serialize(system),
+        icf=icf,
+        setup=setup,
+        method=method,
+        dynamics=dynamics,
+        trajectory=trajectory,
+        peptide_bonds=tuple(omegas),
+        rotors=() if has_windows else _rotors_outside(coordinates, omegas, molecules),
+        warnings=warnings,
+    )
+
+
+def _usable_method(method: Method, icf: CollectiveForces, has_functions: bool) -> Method:
+    """Return the form of the method that suits the CVs, or raise if there is none."""
+    if not icf.needs_forces:
+        method = method.without_icfs()
+        if method.needs_icfs:
+            raise InputError(
+                f"{method.name} needs ICFs, and a cvpack or custom CV has none. "
+                "Use a method such as metadynamics or wtm-eabf.",
+                "method.name",
+            )
+    if has_functions and not method.takes_functions:
+        able = ", ".join(name for name, kind in METHODS.items() if kind.takes_functions)
+        raise InputError(
+            f"{method.name} cannot act on a CV that is a function of others. These can: {able}.",
+            "method.name",
+        )
+    return method
+
+
+def _effective_mass(cv: Variable, start: Frames) -> float:
+    """Return a CV's effective mass to two digits, so that rounding cannot change any default."""
+    with np.errstate(all="ignore"):
+        mass, nearby = (cv.effective_mass(frames) for frames in (start, jittered(start)))
+    if not 0 < mass < 10 * nearby:  # the CV starts where it has no slope, as an RMSD of 0 does
+        mass = nearby
+    if not 0 < mass < math.inf:
+        raise InputError(
+            "no motion of the atoms changes it. Check its atoms.", f"cvs.{cv.axis.name}"
+        )
+    return float(f"{mass:.2g}")
+
+
+def _rotors_outside(
+    cvs: Sequence[Coordinate], omegas: Sequence[Quartet], molecules: Molecules
+) -> tuple[Rotor, ...]:
+    """Return the torsions about bonds that neither a CV turns nor are peptide bonds."""
+    taken = [bond for cv in cvs if (bond := cv.turned_bond)] + [set(one[1:3]) for one in omegas]
+    return tuple(hidden_rotors(molecules, [atom for cv in cvs for atom in cv.atoms], taken))

@@ -1,0 +1,72 @@
+"""Opening the files of one walker of a stored run, which may still be running."""
+
+import math
+from functools import cached_property
+from pathlib import Path
+
+from openfes.core.arrays import Floats
+from openfes.core.errors import OpenFESError
+from openfes.core.measurements.bases import Deposits
+from openfes.core.measurements.hills import Hills
+from openfes.core.units import BOLTZMANN
+from openfes.store.checkpoint import recover, stream_path
+from openfes.store.histories import Group, history_of
+from openfes.store.manifest import Manifest
+from openfes.store.streams import Mark, StreamReader
+from openfes.store.writer import walker_directory
+
+
+class StoredWalker:
+    """The streams of one walker, and the step and the states of its last sound checkpoint."""
+
+    def __init__(self, run: Path, manifest: Manifest, number: int) -> None:
+        self.manifest, self.number, self.directory = manifest, number, walker_directory(run, number)
+        self.history = history_of(manifest)
+        recovery = recover(self.directory)
+        checkpoint = recovery.checkpoint
+        if recovery.streams_damaged:
+            mend = "Restore it from a backup"
+            if checkpoint is not None:
+                mend += ", or run the config again to redo the last stretch"
+            raise OpenFESError(f"{'; '.join(recovery.faults)}. {mend}.")
+        marks = checkpoint.marks if checkpoint else {}
+        states = checkpoint.states if checkpoint else {}
+        self.step = checkpoint.step if checkpoint else 0
+        cis = zip(manifest.peptide_bonds, states.get("flips", {}).get("cis", ()), strict=False)
+        self.cis_bonds = {bond for bond, is_cis in cis if is_cis}
+        self.planned_windows = len(states.get("windows", {}).get("centres", ()))
+        self.streams = {
+            name: StreamReader.open(
+                stream_path(self.directory, name), len(columns), marks.get(name, Mark())
+            )
+            for name, columns in manifest.streams.items()
+        }
+
+    @property
+    def last_step(self) -> float:
+        """The step of the last sample, or 1 if there is no sample yet."""
+        samples = self.streams["samples"]
+        return float(samples.read(max(0, samples.rows - 1))[:, 0].max(initial=1))
+
+    @cached_property
+    def hill_rows(self) -> list[Floats]:
+        """The rows of each stream `hills-<number>`."""
+        count = sum(name.startswith("hills-") for name in self.streams)
+        return [self.streams[f"hills-{number}"].read() for number in range(count)]
+
+    def hills(self) -> dict[Group, Hills]:
+        """Return this walker's own hills for each group of CVs, by the indices of those CVs."""
+        found: dict[Group, Hills] = {}
+        for number, rows in enumerate(self.hill_rows if self.history.is_known else ()):
+            found |= self.history.hills(self.manifest, number, rows, rows[:, 0] / self.last_step)
+        return found
+
+    def roughness(self) -> float:
+        """Return how far the late histogram of Green's function sampling is from flat.
+
+        The result is in kJ/mol. It is NaN for other methods, and while the deposits are too few.
+        """
+        for deposits in self.hills().values():
+            if isinstance(deposits, Deposits):
+                return deposits.roughness(self.manifest.axes, BOLTZMANN * self.manifest.temperature)
+        return math.nan
