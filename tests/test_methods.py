@@ -39,8 +39,8 @@ VALID = {
     "opes": FORCES | REWEIGHTED,
 }
 # Each of these is made of parts that a quick method has too.
-SLOW = {"auto", "dafed", "extended-metadynamics", "none", "semi-eabf", "single-sweep"}
-SLOW |= {"abf-gpr", "flat", "wtm-eabf"}
+AFTER_THE_QUICK = {"dafed", "extended-metadynamics", "none", "semi-eabf", "single-sweep"}
+AFTER_THE_QUICK |= {"abf-gpr", "flat", "wtm-eabf"}
 SURFACE = "2*cos(2*phi) + sin(phi) + 2*cos(1.6*z) + 0.5*z*cos(phi)"  # its RMS is 2.2 kJ/mol
 # The surface is low, and the runs are short, so the hills are small and λ is light.
 GENTLE = {"height": 0.5, "interval": 0.2, "bias_factor": 4, "delay": 0}
@@ -129,7 +129,11 @@ def test_the_table_of_pairs_is_complete():
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 @pytest.mark.parametrize(
-    "method", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in VALID]
+    "method",
+    [
+        pytest.param(name, marks=pytest.mark.physics if name in AFTER_THE_QUICK else ())
+        for name in VALID
+    ],
 )
 def test_every_pair_gives_the_exact_surface_or_is_refused(run_of, method, estimator):
     if estimator not in VALID[method]:
@@ -148,7 +152,7 @@ def test_every_pair_gives_the_exact_surface_or_is_refused(run_of, method, estima
         assert error < 2 * np.sqrt(np.mean(surface.error**2)) + 0.15
 
 
-@pytest.mark.slow
+@pytest.mark.physics
 @pytest.mark.parametrize("method", ["eabf", "extended-metadynamics"])
 def test_a_wide_spring_blurs_the_naive_estimate_as_predicted_and_not_czar(tmp_path, method):
     """The surface of λ is −kT ln of exp(−A/kT) convolved with a Gaussian of the spring's width."""

@@ -28,7 +28,7 @@ BUNDLED_REFERENCE = ROOT / "systems/alanine-dipeptide-reference.dat"
 TRIPEPTIDE = ROOT / "systems/alanine-tripeptide.yaml"
 
 
-@pytest.mark.slow
+@pytest.mark.physics
 def test_mones_oscillator(tmp_path):
     wide, narrow, c, s = 1.0, 0.04, np.cos(np.pi / 6), np.sin(np.pi / 6)
     potential = f"({c}*x+{s}*y)^2/{2 * wide} + ({c}*y-{s}*x)^2/{2 * narrow}"
@@ -58,7 +58,7 @@ def test_a_flat_potential_between_walls_gives_a_flat_surface(tmp_path):
     assert np.ptp(openfes.reconstruct(tmp_path, estimator="hills").free_energy) < KT / 3
 
 
-@pytest.mark.slow
+@pytest.mark.physics
 def test_a_distance_with_a_dihedral(tmp_path):
     """A chain with a torsion potential, and a free bead on a spring to its first one."""
     topology, system = beads(5, [(0, 1), (1, 2), (2, 3)])
@@ -86,7 +86,7 @@ def test_a_distance_with_a_dihedral(tmp_path):
     assert rms(hills.free_energy - exact) < 0.25 * rms(exact)
 
 
-@pytest.mark.slow
+@pytest.mark.physics
 def test_icfs_agree_with_an_unbiased_histogram(tmp_path):
     """An end-to-end distance and ψ, whose fields must be mixed, on a molecule with constraints."""
     cvs = [
@@ -147,6 +147,13 @@ def errors_over_seeds(config, reference, directory, seeds, duration):
         for seed in seeds
     ]
     return [openfes.compare(openfes.run(config, changes), reference) for changes in overrides]
+
+
+@pytest.mark.physics
+def test_dipeptide_error_bars_cover_the_bundled_reference(tmp_path):
+    results = errors_over_seeds(DIPEPTIDE, BUNDLED_REFERENCE, tmp_path, range(1, 11), "300 ps")
+    assert np.mean([result.rms for result in results]) / KCAL <= 0.20
+    assert 0.90 <= np.mean([result.coverage for result in results]) <= 0.99
 
 
 @pytest.mark.slow

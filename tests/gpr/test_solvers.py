@@ -150,7 +150,7 @@ def test_additive_kernel_in_four_dimensions_matches_exact():
     assert (exact - fourier).std() < 0.02 < 1 < exact.std()
 
 
-@pytest.mark.slow
+@pytest.mark.physics
 def test_marginal_likelihood_recovers_the_hyperparameters():
     rng = np.random.default_rng(5)
     truth = Kernel.additive([ANGLE, LENGTH], {2: 4.0}, [1.2, 0.25], 3.5)

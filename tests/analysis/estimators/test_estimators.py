@@ -73,7 +73,7 @@ def test_hills_are_summed_and_rescaled():
 
 @pytest.mark.parametrize(
     ("name", "memory"),
-    [("bounded", 0.8), ("bounded", -0.6), pytest.param("mixed", 0.8, marks=pytest.mark.slow)],
+    [("bounded", 0.8), ("bounded", -0.6), pytest.param("mixed", 0.8, marks=pytest.mark.physics)],
 )
 def test_error_bars_hold_over_20_seeds(name, memory):
     model, shares, scores = MODELS[name], [], []

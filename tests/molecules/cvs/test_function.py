@@ -103,7 +103,7 @@ def test_a_config_with_a_cosine(config):
     [
         (openfes.GreensFunction(order=8, height=0.05), ["gpr", "hills-average", "histogram"]),
         pytest.param(
-            openfes.Umbrella(windows=9, width=0.25), ["gpr", "wham"], marks=pytest.mark.slow
+            openfes.Umbrella(windows=9, width=0.25), ["gpr", "wham"], marks=pytest.mark.physics
         ),
     ],
     ids=["greens-function", "umbrella"],

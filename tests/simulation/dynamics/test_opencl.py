@@ -38,7 +38,7 @@ MORE = {
     "single-sweep": ([PHI], openfes.SingleSweep(sweep=0.04, **TOUR)),
 }
 CASES = [
-    pytest.param(*case, id=name, marks=[pytest.mark.slow] * (name in MORE))
+    pytest.param(*case, id=name, marks=pytest.mark.physics if name in MORE else ())
     for name, case in (FAMILIES | MORE).items()
 ]
 
@@ -77,7 +77,7 @@ def test_energies_forces_and_icfs_equal_those_of_reference(tmp_path, cvs, method
 
 
 @needs_opencl
-@pytest.mark.parametrize("icf", ["rigid", pytest.param("darve", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("icf", ["rigid", pytest.param("darve", marks=pytest.mark.physics)])
 def test_images_count_between_molecules_and_not_within_one(tmp_path, icf):
     """The chain is longer than half the box, and the lone bead is across its edge."""
     topology, system = beads(4, [(0, 1), (1, 2)])
@@ -102,7 +102,7 @@ def test_images_count_between_molecules_and_not_within_one(tmp_path, icf):
 
 
 @needs_opencl
-@pytest.mark.slow
+@pytest.mark.physics
 def test_the_probed_integrator_gives_the_surface_and_resumes(tmp_path):
     for steps in (20_000, 30_000):
         with dipeptide_simulation(tmp_path, platform="OpenCL") as simulation:

@@ -170,7 +170,7 @@ def test_a_thermostat_at_another_temperature_is_refused(tmp_path):
         simulation_of(built, tmp_path)
 
 
-@pytest.mark.parametrize("pressure", [pytest.param(None, marks=pytest.mark.slow), "1 bar"])
+@pytest.mark.parametrize("pressure", [pytest.param(None, marks=pytest.mark.physics), "1 bar"])
 def test_solvated_run_resumes_and_changes_volume_only_under_pressure(config, pressure):
     overrides = {
         "system.solvent": "tip3p",

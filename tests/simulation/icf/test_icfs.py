@@ -102,7 +102,7 @@ def from_histogram(values, axis, bins):
     return (edges[1:] + edges[:-1]) / 2, -KT * np.log(counts)
 
 
-@pytest.mark.parametrize("kind", ["general", pytest.param("darve", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("kind", ["general", pytest.param("darve", marks=pytest.mark.physics)])
 def test_a_light_vertex_between_constraints_has_its_fixman_term(tmp_path, kind):
     """The angle of a rigid, free trimer has p(θ) ∝ sin θ·√(1 − (cos θ·m/(m + m₀))²), exactly."""
     topology, system = beads(3, [(0, 1), (1, 2)], mass=19.0)
@@ -131,7 +131,7 @@ def test_a_cv_with_a_constrained_hydrogen_matches_an_unbiased_histogram(tmp_path
     assert rms(openfes.reconstruct(tmp_path).evaluate(centres) - expected) < 0.2
 
 
-@pytest.mark.slow
+@pytest.mark.physics
 def test_a_dihedral_in_a_rigidly_bonded_ring_matches_an_unbiased_histogram(tmp_path):
     bonds = [(n, (n + 1) % 6) for n in range(6)]
     topology, system = beads(6, bonds)

@@ -67,7 +67,7 @@ def test_the_bias_is_the_sum_of_the_deposits_without_the_constant(tmp_path):
     assert found == pytest.approx(expected, abs=1e-3)
 
 
-@pytest.mark.slow
+@pytest.mark.physics
 def test_the_late_histogram_calls_for_a_higher_order_which_mends_the_estimate(tmp_path):
     def error():
         surface = openfes.reconstruct(tmp_path, estimator="hills-average")
@@ -88,7 +88,7 @@ def test_the_late_histogram_calls_for_a_higher_order_which_mends_the_estimate(tm
     assert error() < 0.4
 
 
-@pytest.mark.parametrize("explore", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("explore", [False, pytest.param(True, marks=pytest.mark.physics)])
 def test_opes_reaches_its_well_tempered_target(tmp_path, explore):
     method = openfes.OPES(barrier=30, bias_factor=4, explore=explore, delay=0)
     points = np.linspace(-0.9, 0.9, 40)

@@ -108,7 +108,7 @@ def test_bad_settings(config, settings, message):
         load_job(config, {"method": {"name": "umbrella", **settings}})
 
 
-@pytest.mark.slow
+@pytest.mark.physics
 def test_one_window_against_three_leaves_no_step_where_they_join(tmp_path):
     one = openfes.Umbrella(centres=[0], width=1.0)
     three = openfes.Umbrella(centres=[-0.7, 0, 0.7], width=0.3)
@@ -121,7 +121,7 @@ def test_one_window_against_three_leaves_no_step_where_they_join(tmp_path):
             assert not surface.warnings
 
 
-@pytest.mark.parametrize("estimator", ["wham", pytest.param("mbar", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("estimator", ["wham", pytest.param("mbar", marks=pytest.mark.physics)])
 def test_exact_samples_of_a_steep_surface_keep_their_slopes(estimator):
     rng, fine, centres = np.random.default_rng(0), ANGLE.points(7200) + 1e-4, ANGLE.points(36)
     stiffness, windows = KT / np.radians(5) ** 2, []
