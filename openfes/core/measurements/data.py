@@ -18,17 +18,42 @@ from openfes.core.units import BOLTZMANN
 
 
 class Supply(Enum):
-    """What an estimator may need of a run, in the words of the error that says it is missing."""
+    """A kind of data that an estimator may need from a run.
 
-    FORCES = "forces: ICFs, or those of extended variables"
-    SAMPLES = "forces all over the surface, and not only at the centres of windows"
-    HILLS = "hills on all CVs together, with no other bias beside them"
-    POTENTIAL = "a bias whose past is known, as that of ABF or windows is not, alike in all runs"
-    POTENTIAL_AND_FORCES = "what 'histogram' needs, and CVs that are not functions of others"
-    SPRINGS = "extended variables"
-    ALL_SPRINGS = "an extended variable for every CV, with the same springs in all runs"
-    UMBRELLAS = "umbrella windows"
-    WINDOWS = "windows, for 'forces: windows'"
+    Each value completes the error message "the estimator 'X' needs ...". It is a noun phrase, which
+    further sentences may follow, and it has no final full stop.
+    """
+
+    FORCES = (
+        "forces on the CVs: instantaneous collective forces (ICFs), or the forces of the springs "
+        "of extended variables"
+    )
+    SAMPLES = (
+        "samples of the force from all over the surface. A method that constrains the CVs measures "
+        "forces only at the centres of its windows"
+    )
+    HILLS = "hills that span all CVs together, with no other bias beside the hills"
+    POTENTIAL = (
+        "the bias potential at each time in the run. ABF and window methods do not record it. "
+        "Runs that are merged must also have the same springs and the same temperature of their "
+        "extended variables"
+    )
+    POTENTIAL_AND_FORCES = (
+        "the bias potential at each time in the run, and forces on the CVs. ABF and window methods "
+        "do not record the bias potential, and a CV that is a function of other CVs has no force. "
+        "Runs that are merged must also have the same springs and the same temperature of their "
+        "extended variables"
+    )
+    SPRINGS = "extended variables, which are tied to the CVs by springs"
+    ALL_SPRINGS = (
+        "an extended variable for every CV. Runs that are merged must also have the same spring "
+        "constants"
+    )
+    UMBRELLAS = "the samples of umbrella windows, in which springs hold the CVs near fixed centres"
+    WINDOWS = (
+        "the mean force in each window of an umbrella or blue-moon run, because its setting "
+        "`forces` is 'windows'"
+    )
 
 
 @dataclass(frozen=True)
