@@ -90,7 +90,7 @@ class Weights:
             density = np.bincount(nearest[used], weights[used], len(volumes)) / volumes
             floor = self.weights[used].min()
             logarithms: Floats = np.log(np.maximum(density, floor)).reshape(shape)
-            return -self.surface._kT * logarithms
+            return -self.surface.kT * logarithms
 
         visited = np.bincount(nearest[used], minlength=len(volumes)).reshape(shape) > 0
         free_energy, errors = self._with_errors(energy)
@@ -130,7 +130,7 @@ class Weights:
         nearest = nearest_points(surface.axes, surface.free_energy.shape, self.cvs)[0]
         shifts = np.array(
             [
-                result(self.weights * np.exp((draw.ravel()[nearest] / -surface._kT).clip(-50, 50)))
+                result(self.weights * np.exp((draw.ravel()[nearest] / -surface.kT).clip(-50, 50)))
                 for draw in surface.deviations[:_DRAWS]
             ]
         )
@@ -279,5 +279,5 @@ def _interpolated(cells: Cells, counts: Floats, points: Floats) -> Floats:
 def _energies(surface: Surface, points: Floats) -> Floats:
     """In kT, and so high as to count for nothing where the surface is only extrapolated."""
     nearest = nearest_points(surface.axes, surface.free_energy.shape, points)[0]
-    energies = surface.evaluate(points) / surface._kT
+    energies = surface.evaluate(points) / surface.kT
     return np.where(surface.visited.ravel()[nearest], energies.clip(max=_NEVER), _NEVER)

@@ -11,6 +11,7 @@ from openfes.core.arrays import Floats, Mask
 from openfes.core.axis import mesh
 from openfes.core.errors import InputError
 from openfes.core.files import PathLike
+from openfes.core.grid import nearest_points
 from openfes.surface.surface import Surface
 
 logger = logging.getLogger(__name__)
@@ -133,10 +134,5 @@ def _shared_points(first: Surface, second: Surface) -> Floats:
 
 def _sample(surface: Surface, points: Floats) -> tuple[Floats, Floats, Mask]:
     """The free energy at the points, with the error and the mark of the nearest grid point."""
-    nearest = tuple(
-        np.rint((column - axis.lower) / axis.spacing(count)).astype(int) % count
-        for axis, count, column in zip(
-            surface.axes, surface.free_energy.shape, points.T, strict=True
-        )
-    )
-    return surface.evaluate(points), surface.error[nearest], surface.visited[nearest]
+    nearest, _ = nearest_points(surface.axes, surface.free_energy.shape, points)
+    return surface.evaluate(points), surface.error.flat[nearest], surface.visited.flat[nearest]

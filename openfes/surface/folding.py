@@ -27,7 +27,7 @@ def _spread(axes: Sequence[Axis]) -> Floats:
 
 def folded(surface: Surface, projection: Projection, shape: tuple[int, ...]) -> Surface:
     """−kT ln of the probability in each grid point's cell, over that cell's volume."""
-    nodes, kT = _spread(surface.axes), surface._kT
+    nodes, kT = _spread(surface.axes), surface.kT
     sources = nearest_points(surface.axes, surface.free_energy.shape, nodes)[0]
     targets, inside = nearest_points(projection.axes, shape, projection.apply(nodes))
     volumes = mesh(list(map(cell_shares, projection.axes, shape))).prod(axis=-1).ravel()

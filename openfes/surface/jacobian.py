@@ -49,5 +49,5 @@ def _shifted(surface: Surface, names: tuple[str, ...], sign: int) -> Surface:
     energy = surface.free_energy
     for axis, points in zip(surface.axes, np.ix_(*surface.grids), strict=True):
         if axis.name in names:
-            energy = energy + sign * surface._kT * np.log(volume_element(axis, points))
+            energy = energy + sign * surface.kT * np.log(volume_element(axis, points))
     return replace(surface, free_energy=energy - energy[surface.visited].min())

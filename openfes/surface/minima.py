@@ -1,15 +1,12 @@
 """Finding the minima of a surface."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import ndimage, optimize
 
 from openfes.core.arrays import Floats
-
-if TYPE_CHECKING:
-    from openfes.surface.surface import Surface
+from openfes.surface.gridded import GriddedSurface
 
 
 @dataclass(frozen=True)
@@ -21,7 +18,7 @@ class Minimum:
     error: float
 
 
-def find_minima(surface: "Surface", below: float) -> list[Minimum]:
+def find_minima(surface: GriddedSurface, below: float) -> list[Minimum]:
     energy = surface.free_energy
     modes = ["wrap" if axis.periodic else "nearest" for axis in surface.axes]
     # A slope that runs down into unvisited ground ends in no minimum.
@@ -48,7 +45,9 @@ def find_minima(surface: "Surface", below: float) -> list[Minimum]:
     ]
 
 
-def _refine(surface: "Surface", index: tuple[int, ...], spacings: Floats) -> tuple[float, Floats]:
+def _refine(
+    surface: GriddedSurface, index: tuple[int, ...], spacings: Floats
+) -> tuple[float, Floats]:
     """The spline's minimum within a cell of a grid point."""
     start = np.array([grid[i] for grid, i in zip(surface.grids, index, strict=True)])
     bounds = [
@@ -65,12 +64,14 @@ def _refine(surface: "Surface", index: tuple[int, ...], spacings: Floats) -> tup
     return float(result.fun), np.array(point)
 
 
-def _same_cell(surface: "Surface", first: Floats, second: Floats, spacings: Floats) -> bool:
+def _same_cell(surface: GriddedSurface, first: Floats, second: Floats, spacings: Floats) -> bool:
     pairs = zip(surface.axes, first, second, spacings, strict=True)
     return all(abs(axis.difference(a, b)) < spacing / 2 for axis, a, b, spacing in pairs)
 
 
-def error_between(surface: "Surface", first: tuple[int, ...], second: tuple[int, ...]) -> float:
+def error_between(
+    surface: GriddedSurface, first: tuple[int, ...], second: tuple[int, ...]
+) -> float:
     if surface.deviations is None:
         return float(surface.error[first] + surface.error[second]) * (first != second)
     changes = [draw[first] - draw[second] for draw in surface.deviations]

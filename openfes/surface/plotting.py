@@ -18,8 +18,8 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis, mesh
 from openfes.core.errors import InputError
 from openfes.core.files import writing_result
+from openfes.surface.gridded import GriddedSurface, marginal
 from openfes.surface.summary import display_unit, shown_value
-from openfes.surface.surface import Surface
 
 _FINE = 145  # points per axis in a picture
 _PANEL_CEILING = 60.0  # kJ/mol; the colour scale of the small panels stops here
@@ -27,7 +27,7 @@ _ERRORS = "The errors of those slices"
 _HATCH: dict[str, Any] = {"hatch": "////", "facecolor": "0.88", "edgecolor": "0.55", "linewidth": 0}
 
 
-def plot(surface: Surface, path: Path | None, unit: str) -> Figure:
+def plot(surface: GriddedSurface, path: Path | None, unit: str) -> Figure:
     factor = units.ENERGY.factor(unit)
     if factor is None:
         raise InputError(f"'{unit}' is not a unit of energy. Choose kJ/mol or kcal/mol.")
@@ -45,13 +45,13 @@ def plot(surface: Surface, path: Path | None, unit: str) -> Figure:
     return figure
 
 
-def side_by_side(surfaces: Mapping[str, Surface]) -> Figure:
+def side_by_side(surfaces: Mapping[str, GriddedSurface]) -> Figure:
     """Several estimates of one surface, each shifted to fit the first, in kJ/mol.
 
     Of three or more CVs, it shows the marginal along the first two.
     """
     names = [axis.name for axis in next(iter(surfaces.values())).axes]
-    views = {k: one._marginal(names[:2]) if len(names) > 2 else one for k, one in surfaces.items()}
+    views = {k: marginal(one, names[:2]) if len(names) > 2 else one for k, one in surfaces.items()}
     first, figure = next(iter(views.values())), Figure(layout="constrained")
     for key, view in views.items():
         offsets = (view.free_energy - first.free_energy)[view.visited & first.visited]
@@ -75,7 +75,7 @@ def side_by_side(surfaces: Mapping[str, Surface]) -> Figure:
     return figure
 
 
-def _profile(figure: Figure, surface: Surface, unit: str, factor: float) -> None:
+def _profile(figure: Figure, surface: GriddedSurface, unit: str, factor: float) -> None:
     figure.set_size_inches(6, 4)
     panel, (axis,) = figure.subplots(), surface.axes
     (fine,), energy, error, visited = _refined(surface)
@@ -93,7 +93,7 @@ def _profile(figure: Figure, surface: Surface, unit: str, factor: float) -> None
     _label(panel.xaxis, axis)
 
 
-def _map(figure: Figure, surface: Surface, unit: str, factor: float) -> None:
+def _map(figure: Figure, surface: GriddedSurface, unit: str, factor: float) -> None:
     has_error = bool(np.isfinite(surface.error).all())
     figure.set_size_inches(10.5 if has_error else 5.4, 4.4)
     panels = figure.subplots(1, 1 + has_error, squeeze=False)[0]
@@ -106,7 +106,7 @@ def _map(figure: Figure, surface: Surface, unit: str, factor: float) -> None:
         figure.colorbar(filled, label=f"standard deviation ({unit})")
 
 
-def _projections(figure: Figure, surface: Surface, unit: str, factor: float) -> None:
+def _projections(figure: Figure, surface: GriddedSurface, unit: str, factor: float) -> None:
     names = [axis.name for axis in surface.axes]
     pairs = list(combinations(names, 2) if len(names) <= 4 else pairwise(names))
     lowest = np.where(surface.visited, surface.free_energy, np.inf).argmin()
@@ -115,7 +115,7 @@ def _projections(figure: Figure, surface: Surface, unit: str, factor: float) -> 
     place = ", ".join(f"{a.name} = {shown_value(a, centre[a.name])}" for a in surface.axes)
     rows = {}
     with contextlib.suppress(InputError):  # without a temperature there are no marginals
-        rows["Marginals"] = [surface._marginal(pair) for pair in pairs]
+        rows["Marginals"] = [marginal(surface, pair) for pair in pairs]
     rows[f"Slices through the lowest point, {place}"] = slices = [
         surface.slice({name: value for name, value in centre.items() if name not in pair})
         for pair in pairs
@@ -141,7 +141,7 @@ def _levels(top: float) -> Floats:
 
 
 def _contours(
-    panel: Axes, surface: Surface, factor: float, levels: Floats, *, error: bool = False
+    panel: Axes, surface: GriddedSurface, factor: float, levels: Floats, *, error: bool = False
 ) -> Any:
     fine, energy, spread, visited = _refined(surface)
     x, y = (display_unit(axis)[1] * grid for axis, grid in zip(surface.axes, fine, strict=True))
@@ -159,7 +159,7 @@ def _contours(
     return filled
 
 
-def _refined(surface: Surface) -> tuple[list[Floats], Floats, Floats, Floats]:
+def _refined(surface: GriddedSurface) -> tuple[list[Floats], Floats, Floats, Floats]:
     """A finer grid, closed at the seams, with the free energy, the error and the marks on it."""
     fine = [np.linspace(axis.lower, axis.upper, _FINE) for axis in surface.axes]
     linear = [surface.error, surface.visited.astype(np.float64)]

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from openfes.core.axis import mesh
+from openfes.core.grid import interpolant
 from openfes.surface.surface import Surface
 
 _SMOOTHING = 0.7  # widths of a spring
@@ -15,10 +16,10 @@ _LOW = 10.0  # kT; the part of the surface on which the correction is judged
 
 def sharpened(surface: Surface, stiffness: Sequence[float]) -> Surface:
     """Undo the springs' blur to first order: A = Aκ + Σ (Aκ′² − kT·Aκ″)/2κ."""
-    points, kT = mesh(surface.grids), surface._kT
+    points, kT = mesh(surface.grids), surface.kT
+    spline = interpolant(surface.axes, surface.free_energy)
     correction = sum(
-        (surface._spline(points, nu=order) ** 2 - kT * surface._spline(points, nu=2 * order))
-        / (2 * spring)
+        (spline(points, nu=order) ** 2 - kT * spline(points, nu=2 * order)) / (2 * spring)
         for order, spring in zip(np.eye(len(stiffness), dtype=int), stiffness, strict=True)
     )
     # Whatever is much finer than a spring's width is noise, which the derivatives magnify.

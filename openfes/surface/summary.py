@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from openfes.core.axis import Axis
-from openfes.surface.surface import Estimate, Surface
+from openfes.surface.differences import Estimate
+from openfes.surface.gridded import GriddedSurface
+from openfes.surface.minima import find_minima
 
 _SHOWN = 6
 _CEILING = 30.0  # kJ/mol
@@ -21,12 +23,12 @@ def shown_value(axis: Axis, value: float) -> str:
     return f"{round(factor * value)}°" if unit == "°" else f"{value:.4g} {unit}".rstrip()
 
 
-def summarise(surface: Surface) -> str:
+def summarise(surface: GriddedSurface) -> str:
     lines = [f"The samples cover {100 * surface.visited.mean():.0f} % of the grid."]
     errors = surface.error[surface.visited]
     if np.isfinite(errors).all():
         lines[0] += f" The RMS error bar there is {np.sqrt(np.mean(errors**2)):.2f} kJ/mol."
-    minima = surface.minima(below=_CEILING)[:_SHOWN]
+    minima = find_minima(surface, below=_CEILING)[:_SHOWN]
     if minima:
         lines.append("Lowest minima:")
     for minimum in minima:

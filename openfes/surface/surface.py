@@ -1,319 +1,213 @@
-"""A free-energy surface on a grid."""
+"""A free-energy surface on a grid, with everything that a user can ask of it."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from scipy.special import logsumexp
+from typing import TYPE_CHECKING, Self
 
 from openfes.core import units
-from openfes.core.arrays import Floats, Mask
-from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.files import PathLike
-from openfes.core.grid import cardinal_spline, cell_shares, interpolant, volume_element
-from openfes.core.quantities import check_names
+from openfes.surface.differences import Estimate, difference_between
 from openfes.surface.formats.plumed_grid import GridFile
+from openfes.surface.gridded import GriddedSurface
 from openfes.surface.minima import Minimum, find_minima
-from openfes.surface.quadrature import warn_if_coarse, warn_if_cut_off
+from openfes.surface.quadrature import Region
+from openfes.surface.summary import summarise
 from openfes.surface.writing import save
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Region = Mapping[str, Sequence[object]] | Mask
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A free energy and one standard deviation of it, in kJ/mol."""
-
-    value: float
-    error: float
-
-    def __str__(self) -> str:
-        error = f" ± {self.error:.2f}" if math.isfinite(self.error) else ""
-        return f"{self.value:.2f}{error} kJ/mol"
+__all__ = ["Estimate", "Surface"]
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
-    """The free energy in kJ/mol, with one array axis for each of `axes`, in that order.
+class Surface(GriddedSurface):
+    """A free-energy surface: the free energy and its error bars on a grid of CV values.
 
-    Only differences have meaning. The zero is at the lowest visited grid point, and
-    `error` is the standard deviation of a point relative to the mean over the visited
-    ones; it is NaN if the estimator gives none. Points that are not `visited` are
-    extrapolated, and take no part in minima, marginals or differences.
+    `run` and `reconstruct` return a surface, and `Surface.load` reads one from a file. Each array
+    has one array axis for each CV, in the order of `axes`. Only differences of the free energy have
+    meaning. A surface is frozen, and `dataclasses.replace` makes a changed copy.
 
-    `deviations` holds random draws of the error, which carry its correlations. A file
-    does not store them, so what is derived from a loaded surface gets an upper bound
-    as its error.
+    Args:
+        axes: The name, range and unit of each CV.
+        free_energy: The free energy at each grid point, in kJ/mol. In a surface that openfes makes,
+            the zero is at the lowest visited point.
+        error: The standard deviation of each grid point in kJ/mol, relative to the mean over the
+            visited points. It is NaN if the estimator gives no error bars.
+        visited: Whether samples came near each grid point. The other points are extrapolated, and
+            take no part in minima, marginals or differences.
+        temperature: The temperature in K, or None if it is not known. Marginals and differences
+            need the temperature.
+        deviations: Random draws of the error in kJ/mol, with shape (draws, *grid), or None. The
+            draws carry the correlations between grid points. A file does not store them, so a
+            quantity derived from a loaded surface gets an upper bound as its error.
+        warnings: Reasons to doubt the surface, each as a sentence or two.
+        jacobian_removed: The names of the CVs whose Jacobian term was taken out of the free energy.
+            Marginals and differences put the term back, so that they still describe populations.
 
-    `jacobian_removed` names the CVs whose Jacobian term was taken out of the free energy.
-    Marginals and differences put it back, so that they still describe populations.
+    Examples:
+        A double well along a distance, with the right-hand well higher by 2 kJ/mol:
+
+        >>> import numpy as np, openfes
+        >>> axis = openfes.Axis("d", 0.0, 2.0, unit="nm")
+        >>> d = axis.points(101)
+        >>> energy = 200 * ((d - 1) ** 2 - 0.25) ** 2 + 2 * d
+        >>> surface = openfes.Surface.levelled([axis], energy, np.ones(101, bool), temperature=300)
+        >>> [round(minimum.position["d"], 1) for minimum in surface.minima()]
+        [0.5, 1.5]
+        >>> print(surface.difference({"d": (1, 2)}, {"d": (0, 1)}))
+        1.90 kJ/mol
     """
 
-    axes: tuple[Axis, ...]
-    free_energy: Floats = field(repr=False)
-    error: Floats = field(repr=False)
-    visited: Mask = field(repr=False)
-    temperature: float | None = None  # K
-    deviations: NDArray[np.floating[Any]] | None = field(default=None, repr=False)
-    warnings: tuple[str, ...] = ()
-    jacobian_removed: tuple[str, ...] = ()
-
-    @classmethod
-    def levelled(
-        cls,
-        axes: Sequence[Axis],
-        free_energy: Floats,
-        visited: Mask,
-        uncertainty: NDArray[np.floating[Any]] | None = None,
-        temperature: float | None = None,
-        warnings: Sequence[str] = (),
-    ) -> "Surface":
-        """Set the zero and the error. `uncertainty` is the error itself, or draws of it."""
-        error, deviations = np.full(free_energy.shape, np.nan), None
-        if uncertainty is not None and uncertainty.ndim == free_energy.ndim:
-            error = uncertainty.astype(np.float64)
-        elif uncertainty is not None:
-            deviations = np.empty(uncertainty.shape, np.float32)
-            for levelled, draw in zip(deviations, uncertainty, strict=True):
-                levelled[...] = draw - draw[visited].mean()
-            squares = np.einsum("n...,n...->...", deviations, deviations, dtype=np.float64)
-            error = np.sqrt(squares / len(deviations))
-        free_energy = free_energy - free_energy[visited].min()
-        return cls(
-            tuple(axes), free_energy, error, visited, temperature, deviations, tuple(warnings)
-        )
-
-    @property
-    def grids(self) -> tuple[Floats, ...]:
-        """The grid points along each axis, in nm and rad."""
-        shape = self.free_energy.shape
-        return tuple(axis.points(count) for axis, count in zip(self.axes, shape, strict=True))
-
-    def evaluate(self, points: ArrayLike) -> Floats:
-        """The free energy at points of shape (..., CVs), by cubic interpolation."""
-        return np.asarray(self._spline(self._on_axes(points)), dtype=np.float64)
-
-    def gradient(self, points: ArrayLike) -> Floats:
-        """Its gradient, with shape (..., CVs), in kJ/mol per nm or rad."""
-        points = self._on_axes(points)
-        orders = np.eye(len(self.axes), dtype=int)
-        return np.stack([self._spline(points, nu=order) for order in orders], axis=-1)
-
     def minima(self, below: object = None) -> list[Minimum]:
-        """The local minima in visited regions, lowest first, up to `below` above the lowest."""
+        """Return the local minima in the visited regions, lowest first.
+
+        A minimum is located on the interpolated surface, so it may lie between grid points.
+
+        Args:
+            below: The greatest height above the lowest minimum at which a minimum is listed: a
+                number in kJ/mol, or a quantity such as "2 kcal/mol". None lists all minima.
+
+        Returns:
+            The position, the relative free energy and the error of each minimum.
+
+        Examples:
+            >>> import numpy as np, openfes
+            >>> axis = openfes.Axis.angle("phi")
+            >>> energy = -5 * np.cos(2 * axis.points(36)) - 3 * np.cos(axis.points(36))
+            >>> surface = openfes.Surface.levelled([axis], energy, np.ones(36, bool))
+            >>> [round(minimum.free_energy, 2) for minimum in surface.minima()]
+            [0.0, 6.0]
+            >>> len(surface.minima(below="1 kcal/mol"))
+            1
+        """
         return find_minima(self, math.inf if below is None else units.ENERGY.parse(below))
 
-    def marginalise(self, *keep: str) -> "Surface":
-        """The free energy along the CVs named in `keep`: −kT ln ∫exp(−A/kT) over the others."""
-        check_names(keep, self.axes)
-        if not keep or len(set(keep)) < len(keep):
-            raise InputError("name each CV to keep once, as in marginalise('phi').")
-        summed = tuple(index for index, axis in enumerate(self.axes) if axis.name not in keep)
-        weights = self._weights({}, summed) * self.visited
-        warn_if_coarse(self.axes, self.free_energy / self._kT, weights, summed)
-        return self._marginal(keep)
-
-    def slice(self, at: Mapping[str, object]) -> "Surface":
-        """The surface along the other CVs, with those in `at` held at the given values."""
-        check_names(list(at), self.axes)
-        if len(at) == len(self.axes):
-            raise InputError("a slice must leave one CV free. Use evaluate for a single point.")
-        energy, visited, error, deviations = (
-            self.free_energy,
-            self.visited,
-            self.error,
-            self.deviations,
-        )
-        for index in sorted((self._index(name) for name in at), reverse=True):
-            axis = self.axes[index]
-            value = _on_axis(axis, np.array(units.along(axis.unit).parse(at[axis.name])))
-            weights = cardinal_spline(axis, energy.shape[index])(value)
-            energy = np.tensordot(energy, weights, axes=(index, 0))
-            visited, error = (part.take(weights.argmax(), axis=index) for part in (visited, error))
-            if deviations is not None:
-                deviations = np.moveaxis(deviations, index + 1, -1) @ weights.astype(np.float32)
-        if not visited.any():
-            raise InputError("the run never came near this slice. Choose other values.")
-        kept = [index for index, axis in enumerate(self.axes) if axis.name not in at]
-        return self._derived(kept, energy, visited, error if deviations is None else deviations)
-
     def difference(self, region: Region, reference: Region) -> Estimate:
-        """ΔF = −kT ln[P(region)/P(reference)].
+        """Return the free energy of one region relative to another: −kT ln[P(region)/P(reference)].
 
-        A region is a boolean array on the grid, or maps CV names to two bounds; a CV that
-        it leaves out is unrestricted. On a periodic axis the bounds may cross the seam:
-        `{"psi": ("120 deg", "-150 deg")}`.
+        Only the visited part of each region counts. The surface must have a temperature. A warning
+        is logged if the grid is too coarse for the sum, or if much of a region's population lies
+        next to unvisited points.
+
+        Args:
+            region: A boolean array on the grid, or two bounds for each of some CVs, by name. A CV
+                that is left out is unrestricted. A bound is a number in nm or rad, or a quantity.
+                On a periodic axis the region runs upwards from the first bound, and may cross the
+                end of the period: `{"psi": ("120 deg", "-150 deg")}`.
+            reference: The region to compare with, in either of the same forms.
+
+        Returns:
+            The difference and its standard deviation, in kJ/mol.
+
+        Examples:
+            On a flat surface, a region of half the size is higher by kT ln 2:
+
+            >>> import numpy as np, openfes
+            >>> axes, flat = [openfes.Axis.angle("phi")], np.zeros(36)
+            >>> surface = openfes.Surface.levelled(axes, flat, np.ones(36, bool), temperature=300)
+            >>> print(surface.difference({"phi": ("150 deg", "-150 deg")}, {"phi": (0, "120 deg")}))
+            1.73 kJ/mol
         """
-        everything = tuple(range(len(self.axes)))
-        results = []
-        for part in (region, reference):
-            whole = self._weights(part, everything)
-            weights = whole * self.visited
-            if not weights.any():
-                raise InputError(
-                    "one of the regions is empty, or the run never came near it, so its free "
-                    "energy is not known. Check its bounds and their units, or run for longer."
-                )
-            reduced = self.free_energy / self._kT
-            warn_if_coarse(self.axes, reduced, weights, everything)
-            warn_if_cut_off(self.axes, reduced, whole, self.visited)
-            results.append(self._integrate(weights, everything))
-        (first, first_spread), (second, second_spread) = results
-        if self.deviations is None:
-            return Estimate(float(first - second), float(first_spread + second_spread))
-        error = np.sqrt(np.mean((first_spread - second_spread) ** 2))
-        return Estimate(float(first - second), float(error))
+        return difference_between(self, region, reference)
 
     def save(self, path: PathLike, format: str | None = None, unit: str = "kJ/mol") -> None:
-        """Write it as `plumed`, `colvars`, `csv` or `npz`, in kJ/mol, kcal/mol or kT.
+        """Write the surface to a file. No format stores `deviations`.
 
-        Without a `format`, the endings .pmf, .csv and .npz choose theirs, and any other PLUMED's.
+        Args:
+            path: The file to write. An existing file is replaced.
+            format: "plumed", "colvars", "csv" or "npz". With None, the endings `.pmf`, `.csv` and
+                `.npz` choose the last three, and any other ending chooses PLUMED's grid format,
+                which is the only format that `load` reads.
+            unit: The unit of energy in the file: "kJ/mol", "kcal/mol" or "kT". The CVs are in nm
+                and rad, except in the Colvars format. There, angles are in degrees, and lengths
+                are in Å if the energy is in kcal/mol.
+
+        Examples:
+            >>> import pathlib, numpy as np, openfes
+            >>> axes = [openfes.Axis.angle("phi")]
+            >>> surface = openfes.Surface.levelled(axes, np.arange(4.0), np.ones(4, bool))
+            >>> surface.save("profile.csv", unit="kcal/mol")
+            >>> pathlib.Path("profile.csv").read_text().splitlines()[0]
+            'phi (rad),free energy (kcal/mol),error (kcal/mol),visited'
         """
         save(self, Path(path), format, unit)
 
     @classmethod
-    def load(cls, path: PathLike) -> "Surface":
-        """Read a file in PLUMED's grid format, in kJ/mol, or the one in a run directory."""
+    def load(cls, path: PathLike) -> Self:
+        """Read a surface from a file in PLUMED's grid format.
+
+        The file's energies are taken to be in kJ/mol, unless its header states another unit.
+
+        Args:
+            path: The file, or a run directory that holds a `fes.dat`.
+
+        Returns:
+            The surface in kJ/mol, without `deviations`.
+
+        Examples:
+            >>> import numpy as np, openfes
+            >>> axes = [openfes.Axis.angle("phi")]
+            >>> openfes.Surface.levelled(axes, np.arange(4.0), np.ones(4, bool)).save("profile.dat")
+            >>> openfes.Surface.load("profile.dat").free_energy
+            array([0., 1., 2., 3.])
+        """
         path = Path(path)
         if path.is_dir():
             if not (path / "fes.dat").exists():
-                raise InputError(f"{path} holds no fes.dat. Reconstruct it, and give the result.")
+                raise InputError(
+                    f"{path} holds no fes.dat. Reconstruct the run, and give the resulting surface."
+                )
             path /= "fes.dat"
         file = GridFile.read(path)
-        arrays = (file.free_energy, file.error, file.visited)
-        return cls(file.axes, *arrays, file.temperature, None, file.warnings, file.jacobian_removed)
+        return cls(
+            file.axes,
+            file.free_energy,
+            file.error,
+            file.visited,
+            file.temperature,
+            warnings=file.warnings,
+            jacobian_removed=file.jacobian_removed,
+        )
 
     def plot(self, path: PathLike | None = None, unit: str = "kJ/mol") -> "Figure":
-        """Draw it, and save the picture if a `path` is given.
+        """Draw the surface and its error bars, with the unvisited regions hatched.
 
-        Three or more CVs appear as marginals, and as slices through the lowest minimum.
+        One CV gives a curve, and two give a contour map. Three or more appear as marginals along
+        pairs of CVs, and as slices through the lowest point.
+
+        Args:
+            path: The file in which to save the picture, or None to save nothing. An ending such as
+                `.png`, `.pdf` or `.svg` chooses the format.
+            unit: The unit of energy in the picture: "kJ/mol" or "kcal/mol".
+
+        Returns:
+            The Matplotlib figure.
+
+        Examples:
+            >>> import numpy as np, openfes
+            >>> axis = openfes.Axis.angle("phi")
+            >>> energy = 5 * np.cos(axis.points(36))
+            >>> surface = openfes.Surface.levelled([axis], energy, np.ones(36, bool))
+            >>> surface.plot("profile.png", unit="kcal/mol").axes[0].get_ylabel()
+            'free energy (kcal/mol)'
         """
-        from openfes.surface.plotting import plot
+        from openfes.surface.plotting import plot  # Matplotlib is slow to import
 
         return plot(self, None if path is None else Path(path), unit)
 
     def summary(self) -> str:
-        """Return a few lines on the visited share of the grid, the error bar and the minima."""
-        from openfes.surface.summary import summarise
+        """Return a few lines on the visited share of the grid, the error bar and the lowest minima.
 
+        Examples:
+            >>> import numpy as np, openfes
+            >>> axis = openfes.Axis.angle("phi")
+            >>> energy = -5 * np.sin(axis.points(36))
+            >>> print(openfes.Surface.levelled([axis], energy, np.ones(36, bool)).summary())
+            The samples cover 100 % of the grid.
+            Lowest minima:
+              phi   90°: 0.00 kJ/mol
+        """
         return summarise(self)
-
-    @cached_property
-    def _spline(self) -> Any:
-        return interpolant(self.axes, self.free_energy)
-
-    @property
-    def _kT(self) -> float:
-        if self.temperature is None:
-            raise InputError(
-                "this surface has no temperature, which a Boltzmann average needs. Give one when "
-                "reconstructing, or use dataclasses.replace(surface, temperature=300.0)."
-            )
-        return units.BOLTZMANN * self.temperature
-
-    def _index(self, name: str) -> int:
-        return [axis.name for axis in self.axes].index(name)
-
-    def _on_axes(self, points: ArrayLike) -> Floats:
-        try:
-            points = np.asarray(points, dtype=np.float64)
-        except (TypeError, ValueError):
-            raise InputError("give the points as an array of numbers, in nm and rad.") from None
-        if len(self.axes) == 1 and points.ndim < 2:
-            points = points[..., None]
-        if points.shape[-1:] != (len(self.axes),):
-            raise InputError(f"the points have shape {points.shape}. Give (..., {len(self.axes)}).")
-        return np.stack(
-            [_on_axis(axis, points[..., i]) for i, axis in enumerate(self.axes)], axis=-1
-        )
-
-    def _marginal(self, keep: Sequence[str]) -> "Surface":
-        kept = [self._index(name) for name in keep]
-        summed = tuple(index for index in range(len(self.axes)) if index not in kept)
-        visited = np.asarray(self.visited.any(axis=summed, keepdims=True))
-        weights = self._weights({}, summed) * (self.visited | ~visited)
-        energy, uncertainty = self._integrate(weights, summed)
-        order = np.argsort(np.argsort(kept)).tolist()
-        if uncertainty.ndim > energy.ndim:
-            uncertainty = uncertainty.transpose([0, *(index + 1 for index in order)])
-        else:
-            uncertainty = uncertainty.transpose(order)
-        return self._derived(
-            kept, energy.transpose(order), visited.squeeze(summed).transpose(order), uncertainty
-        )
-
-    def _weights(self, region: Region, along: tuple[int, ...]) -> Floats:
-        """The quadrature weight of each grid point, for an integral over `region`."""
-        shape = self.free_energy.shape
-        if not isinstance(region, Mapping):
-            if np.shape(region) != shape:
-                raise InputError(
-                    f"a region needs bounds by CV, or a boolean array of shape {shape}."
-                )
-            return np.where(np.asarray(region, dtype=bool), self._weights({}, along), 0.0)
-        check_names(list(region), self.axes)
-        shares = []
-        for index, axis in enumerate(self.axes):
-            bounds = _bounds(axis, region[axis.name]) if axis.name in region else None
-            count = shape[index]
-            shares.append(cell_shares(axis, count, bounds) if index in along else np.ones(count))
-            if index in along and axis.name in self.jacobian_removed:
-                shares[-1] = shares[-1] * volume_element(axis, axis.points(count))
-        return np.asarray(reduce(np.multiply.outer, shares))
-
-    def _integrate(self, weights: Floats, along: tuple[int, ...]) -> tuple[Floats, Floats]:
-        """−kT ln Σ w·exp(−A/kT), with draws of its error or, failing those, a bound on it."""
-        kT = self._kT
-        with np.errstate(divide="ignore"):
-            logarithms = np.log(weights) - self.free_energy / kT
-        totals = logsumexp(logarithms, axis=along, keepdims=True)
-        populations = np.exp(logarithms - totals)
-        energy = -kT * totals.squeeze(along)
-        if self.deviations is None:
-            return energy, np.asarray(np.sum(populations * self.error, axis=along))
-        spread = [
-            -kT * np.log(np.sum(populations * np.exp((draw / -kT).clip(-80, 80)), axis=along))
-            for draw in self.deviations
-        ]
-        return energy, np.array(spread)
-
-    def _derived(
-        self, kept: list[int], energy: Floats, visited: Mask, uncertainty: NDArray[np.floating[Any]]
-    ) -> "Surface":
-        axes = [self.axes[index] for index in kept]
-        made = Surface.levelled(axes, energy, visited, uncertainty, self.temperature, self.warnings)
-        removed = tuple(axis.name for axis in axes if axis.name in self.jacobian_removed)
-        return replace(made, jacobian_removed=removed)
-
-
-def _bounds(axis: Axis, given: Sequence[object]) -> tuple[float, float]:
-    dimension = units.along(axis.unit)
-    if not hasattr(given, "__len__") or isinstance(given, str) or len(given) != 2:
-        raise InputError(f"give {axis.name} two bounds, such as (0, '{dimension.example}').")
-    lower, upper = (dimension.parse(bound) for bound in given)
-    if axis.periodic and abs(upper - lower) > 1.02 * axis.span:
-        raise InputError(
-            f"the bounds of {axis.name}, {lower:g} and {upper:g} {axis.unit}, are more than a "
-            f"period apart. Give their unit, as in '{dimension.example}'."
-        )
-    return lower, upper
-
-
-def _on_axis(axis: Axis, values: Floats) -> Floats:
-    axis.check_radians(values)
-    slack = 1e-6 * axis.span
-    if not axis.periodic and np.any((values < axis.lower - slack) | (values > axis.upper + slack)):
-        raise InputError(
-            f"the surface covers {axis.name} from {axis.lower:g} to {axis.upper:g} {axis.unit}. "
-            "Give values in that range and unit."
-        )
-    return axis.wrap(values)

@@ -4,7 +4,6 @@ import csv
 import io
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,9 +13,7 @@ from openfes.core.errors import InputError, suggest
 from openfes.core.files import writing_result
 from openfes.surface.formats.colvars_grid import write_grid
 from openfes.surface.formats.plumed_grid import GridFile
-
-if TYPE_CHECKING:
-    from openfes.surface.surface import Surface
+from openfes.surface.gridded import GriddedSurface
 
 FORMATS = ("plumed", "colvars", "csv", "npz")
 _BY_SUFFIX = {".pmf": "colvars", ".csv": "csv", ".npz": "npz"}
@@ -29,7 +26,7 @@ def format_of(path: Path, given: str | None) -> str:
     return chosen
 
 
-def save(surface: "Surface", path: Path, format: str | None, unit: str) -> None:
+def save(surface: GriddedSurface, path: Path, format: str | None, unit: str) -> None:
     kind, (unit, scale) = format_of(path, format), units.energy_unit(unit, surface.temperature)
     axes, energy, error = surface.axes, surface.free_energy / scale, surface.error / scale
     if kind == "plumed":
