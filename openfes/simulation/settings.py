@@ -15,50 +15,97 @@ _SeveralCounts = Annotated[tuple[Count, ...], Field(min_length=1)]
 
 
 class Dynamics(Settings):
-    """Langevin dynamics, at constant volume unless a `pressure` is given.
+    """The settings of the Langevin dynamics, and of the hardware that runs them.
 
-    Quantities are text such as "2 fs", OpenMM quantities, or numbers in OpenMM's
-    units. Without a `seed`, one is drawn and recorded. `equilibration` is unbiased
-    and not recorded, and follows an energy minimisation if `minimize` is set.
+    The volume is constant unless a `pressure` is given. In Python, a quantity is text such as "2
+    fs", an OpenMM quantity, or a bare number in the unit that its description names. In a config,
+    every quantity but a temperature needs its unit.
 
-    On a GPU platform, `device_index` is one device, or a list that the walkers share out, and
-    `on_device` fuses the bias and sums the ICFs in the integrator.
+    The integrator is OpenMM's `LangevinMiddleIntegrator`. With extended variables, with constrained
+    CVs or on a GPU, a `CustomIntegrator` follows the same scheme.
 
-    >>> dynamics = Dynamics(temperature="300 K", timestep="2 fs", seed=1)
+    Examples:
+        >>> import openfes
+        >>> dynamics = openfes.Dynamics(temperature="300 K", timestep="2 fs", seed=1)
+        >>> dynamics.timestep
+        0.002
     """
 
     temperature: Temperature = 300.0
+    """The temperature of the atoms' heat bath, in K."""
     timestep: Time = 0.002
+    """The time step, in ps. In a config with `system.flexible`, it is 0.5 fs unless it is given,
+    and may be at most 1 fs.
+    """
     friction: Rate = 1.0
+    """The friction coefficient of the Langevin thermostat, in 1/ps."""
     pressure: Pressure | None = None
+    """The pressure of a Monte Carlo barostat, in bar. By default no barostat is added. A new box of
+    water then settles at 1 bar, and keeps that volume during the run.
+    """
     seed: Count | None = None
+    """The seed of all random numbers, a whole number from 0. By default a seed is drawn, and
+    recorded with the run.
+    """
     platform: Annotated[str, Adjustable()] = "auto"
+    """The name of an OpenMM platform, such as `CPU` or `CUDA`. `auto` times the platforms that
+    work, takes the fastest, and logs its choice. It passes over OpenCL if that would run on a CPU.
+    """
     precision: Annotated[Literal["single", "mixed", "double"], Adjustable()] = "mixed"
+    """The floating-point precision on a GPU platform: `single`, `mixed` or `double`."""
     device_index: Annotated[Count | _SeveralCounts | None, Adjustable()] = None
+    """The number of the GPU to use, or a list of numbers that the walkers take in turn. By default
+    OpenMM chooses, and several walkers on one machine take each GPU in turn.
+    """
     on_device: Annotated[bool, Adjustable()] = True
+    """Whether a GPU platform computes the bias as one fused force and sums the instantaneous
+    collective forces (ICFs) in the integrator, so that little is copied to the host. For a small
+    system, false may be faster.
+    """
     exchange_interval: Annotated[Time, Adjustable()] = 10.0
+    """The time between two readings of the other walkers' hills and samples, in ps."""
     sample_interval: Time = 0.02
+    """The time between samples of the CVs and their instantaneous collective forces (ICFs), in ps.
+    A longer interval wastes information, because the noise from vibrations cancels only between
+    samples that are close in time.
+    """
     icf: Annotated[Literal["auto", "rigid", "general", "darve"], AddedLater("auto")] = "auto"
+    """How the instantaneous collective forces (ICFs) are measured. `rigid` moves groups of atoms
+    rigidly, and has the least noise. `general` also works where no rigid motion exists, as in a
+    ring of constrained bonds. `darve` is the formula of Darve et al., which uses the velocities.
+    `auto` takes `rigid` where that is valid, and otherwise `general`.
+    """
     minimize: bool = True
+    """Whether to minimise the energy before the equilibration."""
     equilibration: TimeOrZero = 5.0
+    """The length of the unbiased dynamics before the run, in ps. It is not recorded. In a config
+    with `system.solvent`, it is 20 ps unless it is given.
+    """
 
     @property
     def kT(self) -> float:
+        """The thermal energy at this temperature, in kJ/mol."""
         return BOLTZMANN * self.temperature
 
     @property
     def devices(self) -> tuple[int, ...]:
+        """The GPU numbers in `device_index`. The tuple is empty if none were given."""
         given = self.device_index
         return (given,) if isinstance(given, int) else given or ()
 
     def integrator(self, seed: int) -> openmm.Integrator:
+        """Return a new `LangevinMiddleIntegrator` with these settings.
+
+        Args:
+            seed: The seed of the integrator's random numbers.
+        """
         integrator = openmm.LangevinMiddleIntegrator(self.temperature, self.friction, self.timestep)
         integrator.setRandomNumberSeed(seed)
         return integrator
 
 
 class Purpose(IntEnum):
-    """The separate random streams of one walker."""
+    """The uses of random numbers in a walker. Each use has a separate random stream."""
 
     VELOCITIES = 0
     EQUILIBRATION = 1
@@ -67,10 +114,11 @@ class Purpose(IntEnum):
 
 
 def openmm_seed(seed: int, purpose: Purpose, *, walker: int = 0, step: int = 0) -> int:
-    """A seed for one stream. It is never 0, which OpenMM takes to mean "random".
+    """Return the seed of one random stream, derived from the run's `seed`.
 
-    `step` is where the stream starts, so that a run that cannot restore its
-    generator does not replay the noise of its beginning.
+    The result is never 0, which OpenMM takes to mean "choose at random". `step` is the step at
+    which the stream starts. It keeps a resumed run that cannot restore its generator from replaying
+    the noise of its beginning.
     """
     sequence = np.random.SeedSequence(seed, spawn_key=(walker, int(purpose), step))
     return 1 + int(sequence.generate_state(1)[0]) % (2**31 - 1)

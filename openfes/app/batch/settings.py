@@ -10,20 +10,38 @@ from openfes.core.errors import InputError
 from openfes.core.quantities import Count, PositiveCount
 from openfes.core.settings import Settings
 
-_MINUTES = {"min": 1, "minute": 1, "h": 60, "hour": 60, "d": 1440, "day": 1440}
-# The script sets these itself, and a run would not requeue or merge without them.
-_RESERVED = {"array", "error", "no-requeue", "nodes", "ntasks", "open-mode", "output", "requeue"}
-_RESERVED |= {"ntasks-per-node", "signal", "time", "wrap"}
+_MINUTES_PER_UNIT = {"min": 1, "minute": 1, "h": 60, "hour": 60, "d": 1440, "day": 1440}
+# The job script decides these options of sbatch. With other values, a run would not requeue or
+# merge.
+_RESERVED_OPTIONS = {
+    "array",
+    "error",
+    "no-requeue",
+    "nodes",
+    "ntasks",
+    "ntasks-per-node",
+    "open-mode",
+    "output",
+    "requeue",
+    "signal",
+    "time",
+    "wrap",
+}
 
 
 def _minutes(given: Any) -> int:
-    """YAML reads an unquoted 12:00:00 as a number, so no bare number is safe."""
+    """Return a time limit such as "12 h" or "1-12:00:00" in whole minutes, rounded up.
+
+    A bare number is refused, because YAML also reads an unquoted 12:00:00 as a number.
+    """
     text, minutes = str(given).strip().lower(), 0.0
-    if (found := re.fullmatch(r"(\d{1,6}\.?\d*)\s*([a-z]+?)s?", text)) and found[2] in _MINUTES:
-        minutes = float(found[1]) * _MINUTES[found[2]]
+    if (found := re.fullmatch(r"(\d{1,6}\.?\d*)\s*([a-z]+?)s?", text)) and found[
+        2
+    ] in _MINUTES_PER_UNIT:
+        minutes = float(found[1]) * _MINUTES_PER_UNIT[found[2]]
     elif found := re.fullmatch(r"(?:(\d{1,4})-)?(\d{1,4}):(\d\d):(\d\d)", text):
-        days, hours, whole, seconds = (int(part or 0) for part in found.groups())
-        minutes = 1440 * days + 60 * hours + whole + seconds / 60
+        days, hours, whole_minutes, seconds = (int(part or 0) for part in found.groups())
+        minutes = 1440 * days + 60 * hours + whole_minutes + seconds / 60
     if minutes <= 0:
         raise InputError(
             "this is not a time limit. Write it as 12 h, 90 min, 2 days, or '12:00:00' in quotes."
@@ -32,7 +50,7 @@ def _minutes(given: Any) -> int:
 
 
 def _one_line(text: str) -> str:
-    """It stands in a comment of the script, which a line break would end."""
+    """Refuse text with a line break, which would end its `#SBATCH` comment in the job script."""
     if not text.strip() or not text.isprintable():
         raise InputError(f"{text!r} is empty, or holds a line break or the like. Give plain text.")
     return text
@@ -45,16 +63,37 @@ Word = Annotated[
 
 
 class SlurmSettings(Settings):
-    """What each walker's task asks for. `setup` is shell code; all else is passed as text."""
+    """The `slurm` section of a config: what `openfes submit` asks for each walker's task.
+
+    `setup` is run as shell code. Every other value is passed to Slurm as quoted text. All keys may
+    change when the run resumes.
+    """
 
     time: Limit | None = None
+    """The time limit of each task, such as `12 h`, `90 min`, `2 days`, or `"1-12:00:00"` in quotes.
+    `openfes submit` needs it, and it must be at least 2 min. A walker that needs longer writes a
+    checkpoint and requeues itself.
+    """
     partition: Word | None = None
+    """The partition to submit to. By default the cluster chooses."""
     account: Word | None = None
+    """The account to charge. By default the cluster chooses."""
     gpus: Count = 0
+    """The number of GPUs for each walker, requested as `--gres=gpu:N`. A walker uses one GPU."""
     cpus: PositiveCount = 1
+    """The number of CPU cores for each walker, which is also its number of threads."""
     memory: Word | None = None
+    """The memory for each walker, such as `8 GB`. The walker that ends last also computes the
+    surface, which takes up to 2 GB. By default the cluster chooses.
+    """
     setup: tuple[str, ...] = ()
+    """Shell lines that run before the walker, such as `[module load cuda]`. By default there are
+    none.
+    """
     options: dict[str, bool | Word] = {}  # noqa: RUF012
+    """Other long options of `sbatch`, such as `{qos: long, gres: "gpu:a100:1"}`. The value true
+    gives an option that takes no value. By default there are none.
+    """
 
     @field_validator("setup", mode="before")
     @classmethod
@@ -76,9 +115,9 @@ class SlurmSettings(Settings):
         flags = {name.lstrip("-").replace("_", "-"): value for name, value in options.items()}
         for name in flags:
             if not re.fullmatch(r"[a-z][a-z-]+", name):
-                raise InputError(f"{name!r} is no long option of sbatch. Give one such as qos.")
+                raise InputError(f"{name!r} is not a long option of sbatch. Give one such as qos.")
             if name == "cpus-per-task":
                 raise InputError("give --cpus-per-task as slurm.cpus, which sets the threads too.")
-            if name in _RESERVED:
+            if name in _RESERVED_OPTIONS:
                 raise InputError(f"openfes sets --{name} itself. Remove it from here.")
         return {name: value for name, value in flags.items() if value is not False}

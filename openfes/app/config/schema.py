@@ -1,4 +1,4 @@
-"""The sections of a config. docs/config.md describes each key."""
+"""The sections of a config. The manual's reference is generated from their descriptions."""
 
 from typing import Annotated, Any, Literal
 
@@ -7,40 +7,90 @@ from pydantic import Field, field_validator
 from openfes.app.batch.settings import SlurmSettings
 from openfes.core.errors import InputError
 from openfes.core.quantities import Bins, Energy, PositiveCount, Time
-from openfes.core.settings import Settings
+from openfes.core.settings import Adjustable, Settings
 from openfes.molecules.cvs.sections import CVSection
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.settings import Dynamics
 
-_MOST_WALKERS = 1000  # Slurm's default limit on an array
+_MAX_WALKERS = 1000  # Slurm's default limit on the size of an array
 
 
 class DynamicsSection(Dynamics):
-    duration: Time
-    target_error: Energy | None = None
-    target_below: Energy | None = None
+    """The `dynamics` section of a config: the settings of `Dynamics`, and when the run stops."""
+
+    duration: Annotated[Time, Adjustable()]
+    """The time that each walker simulates after the equilibration, such as `1 ns`. For a method
+    with windows, it is the total over all windows and walkers. Running again with a longer duration
+    extends the run.
+    """
+    target_error: Annotated[Energy | None, Adjustable()] = None
+    """The error bar at which the run stops early, such as `0.1 kcal/mol`. The error bar is the RMS
+    standard deviation of the surface over the region of interest. By default the run lasts for the
+    whole `duration`.
+    """
+    target_below: Annotated[Energy | None, Adjustable()] = None
+    """The free energy up to which the surface counts as the region of interest, such as `10
+    kcal/mol`. By default it is the method's `ceiling`, or the whole surface if the method has none.
+    """
 
 
 class OutputSection(Settings):
+    """The `output` section of a config: where the run is stored, and how its surface is made.
+
+    Every key but `trajectory` may change when the run resumes.
+    """
+
     directory: str = "run"
+    """The run directory, relative to the config file. A run that is stored there is resumed."""
     bins: Bins | list[Bins] | None = None
+    """The number of grid points of the surface along each CV, as one number or a list. By default
+    it is 100 for one CV, 48 for two, and 24 for three or four.
+    """
     trajectory: Time | None = None
+    """The time between the frames of a DCD file, such as `1 ps`. By default no trajectory is
+    written.
+    """
     estimator: str | dict[str, Any] | None = None
+    """The estimator that computes the surface: its name, or a section with its `name` and its
+    settings. By default it is `gpr` wherever the run has measured forces.
+    """
     jacobian: Literal["keep", "remove"] = "keep"
+    """Whether to `keep` or `remove` the Jacobian terms of the surface, which are −2kT ln r for each
+    distance and −kT ln sin θ for each angle. Marginals and free-energy differences describe
+    populations in both cases.
+    """
     device: str = "cpu"
+    """The torch device on which the surface is computed: `cpu`, `cuda` or `cuda:N`."""
     report: bool = True
+    """Whether the run ends with the diagnostics and the HTML report."""
 
 
 class Config(Settings):
-    """A whole config. The `method` section is checked by the method that it names."""
+    """A whole config file.
+
+    Paths are relative to the config file, and an unknown or repeated key is an error. Every
+    quantity but a temperature needs a unit, since `timestep: 2` could mean fs or ps.
+    """
 
     system: SystemSettings
+    """The molecule, its force field and its solvent."""
     dynamics: DynamicsSection
+    """The length of the run, its temperature and time step, and the hardware."""
     cvs: dict[str, CVSection]
+    """The collective variables (CVs) of the surface. Each entry is a name and one definition."""
     method: str | dict[str, Any] = Field(default_factory=dict)
-    walkers: Annotated[PositiveCount, Field(le=_MOST_WALKERS)] = 1
+    """The method that explores the CVs: its name, or a section with its `name` and its settings. By
+    default it is `auto`. Without a name it is `metadynamics` if the config sets keys of the hills
+    and no `ceiling`, asks for an estimator of the hills, or resumes a run of `metadynamics`.
+    """
+    walkers: Annotated[PositiveCount, Field(le=_MAX_WALKERS)] = 1
+    """The number of simulations that share the run, from 1 to 1000. It may change when the run
+    resumes, unless the method has windows.
+    """
     output: OutputSection = OutputSection()
+    """Where the run is stored, and how its surface is made."""
     slurm: SlurmSettings = SlurmSettings()
+    """What `openfes submit` asks of Slurm for each walker."""
 
     @field_validator("method", "output", "slurm", mode="before")
     @classmethod
@@ -49,7 +99,7 @@ class Config(Settings):
 
     @field_validator("method")
     @classmethod
-    def _target_is_for_any_method(cls, section: Any) -> Any:
+    def _refuse_misplaced_target(cls, section: Any) -> Any:
         if isinstance(section, dict) and "target_error" in section:
             raise InputError(
                 "target_error is in the wrong place. Move it to dynamics.target_error."

@@ -1,4 +1,4 @@
-"""Hills on extended variables, and hot extended variables: Cuendet and Tuckerman's family."""
+"""UFED and d-AFED, in which hot, heavy extended variables drag the CVs over barriers."""
 
 from typing import ClassVar, Self
 
@@ -15,27 +15,47 @@ from openfes.store.histories import HillHistory
 
 
 class UFED(ExtendedMetadynamics):
-    """Unified free-energy dynamics: hills on heavy extended variables that are hotter.
+    """Unified free-energy dynamics (UFED), which adds hills to hot, heavy extended variables.
 
-    `bias_factor` multiplies their temperature, which is twice the molecule's by default.
+    The heat and the hills together carry the CVs over higher barriers than `DAFED` can cross. Use
+    it for high barriers along many CVs. The run warns if it is not adiabatic, which means that too
+    much heat flows from the extended variables into the atoms.
 
-    >>> method = UFED(extended=Extended(temperature="900 K"))
+    By default an extended variable is at twice the molecule's temperature, has 500 times the
+    effective mass of its CV, and has a spring whose width is 1/120 of the range.
+
+    Examples:
+        >>> import openfes
+        >>> method = openfes.UFED(extended=openfes.Extended(temperature="900 K"))
     """
 
     name: ClassVar[str] = "ufed"
     regime: ClassVar[Regime] = Regime(width=1 / 120, mass=500.0, temperature=2.0)
 
     height: Energy = 0.5 * units.KCAL
+    """The height of a hill before tempering, in kJ/mol."""
     interval: Time = 0.2
+    """The time between hills, in ps."""
     bias_factor: BiasFactor | None = 15.0
+    """The bias factor γ of well-tempered hills, as a multiple of the temperature of the extended
+    variables. None (`null` in a config) gives hills of constant height.
+    """
 
 
 class DAFED(Method):
-    """Driven adiabatic free-energy dynamics, or TAMD: heavy, hot extended variables, no hills.
+    """Driven adiabatic free-energy dynamics (d-AFED, or TAMD), which uses heat in place of a bias.
 
-    They cross barriers of a few times their own kT, which is four times the molecule's by default.
+    Hot, heavy extended variables drag the CVs along by springs, and cross barriers of a few times
+    their own kT. Use it for many CVs, with barriers up to about 10 kcal/mol. The run warns if it is
+    not adiabatic, which means that too much heat flows from the extended variables into the atoms.
 
-    >>> method = DAFED(extended=Extended(temperature="1200 K"))
+    By default an extended variable is at four times the molecule's temperature with a friction of
+    2/ps, has 200 times the effective mass of its CV, and has a spring whose width is 1/120 of the
+    range.
+
+    Examples:
+        >>> import openfes
+        >>> method = openfes.DAFED(extended=openfes.Extended(temperature="1200 K"))
     """
 
     name: ClassVar[str] = "dafed"
@@ -43,17 +63,12 @@ class DAFED(Method):
     regime: ClassVar[Regime] = Regime(width=1 / 120, mass=200.0, temperature=4.0, friction=2.0)
 
     extended: Extended = Extended()
+    """The springs, masses and heat bath of the extended variables, as an `Extended` section."""
 
     def resolved(self, setup: Setup) -> Self:
         return self.model_copy(update={"extended": self.extended.resolved(setup, self.regime)})
 
     def create_bias(self, setup: Setup) -> list[BiasTerm]:
         springs = self.extended.springs(setup)
-        return [
-            BiasTerm(
-                setup.force([], springs.stiffness).force,
-                (),
-                ExtendedVariables(springs),
-                HillHistory(),
-            )
-        ]
+        force = setup.force([], springs.stiffness)
+        return [BiasTerm(force.force, (), ExtendedVariables(springs), HillHistory())]

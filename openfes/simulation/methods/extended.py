@@ -12,10 +12,10 @@ from openfes.core.quantities import PerCV, PositiveCount, Rate, Temperature, per
 from openfes.core.settings import Settings
 from openfes.simulation.biases.setup import Setup
 
-# A spring's period, in steps.
-_RESOLVED = 10.0  # inner steps; fewer would integrate it badly
-_DEFAULT_LEAST = 12.0  # time steps; a default spring is never stiffer
-_RESONANT = 3.0  # time steps; near 2, the kicks of the other forces pump it without limit
+# Limits on the period of a spring's vibration.
+_INNER_STEPS_PER_PERIOD = 10.0  # fewer would integrate the vibration badly
+_MIN_DEFAULT_PERIOD = 12.0  # time steps; a default spring is softened until it is this slow
+_MIN_PERIOD = 3.0  # time steps; near 2, the kicks of the other forces pump it without limit
 
 
 @dataclass(frozen=True)
@@ -29,48 +29,82 @@ class Regime:
 
 
 class Extended(Settings):
-    """An extended variable λ for each CV z, tied to it by the spring ½κ(z − λ)².
+    """The settings of extended variables, which methods such as `EABF` and `UFED` take.
 
-    Give κ as `spring` or by the `width` √(kT/κ), and the mass m as `mass` or by the
-    `period` 2π√(m/κ). Each is one for all CVs, or by name. The λ have a Langevin bath
-    with their own `temperature` and `friction`. The springs act `inner_steps` times in a
-    time step. What is left out follows from the method, and each CV's range and effective mass.
+    An extended variable λ is a fictitious particle that is tied to its CV z by the spring ½κ(z −
+    λ)². The bias acts on λ, and reaches the atoms only through the spring. A bounded λ bounces off
+    the ends of the CV's range, and the CV then has no wall.
 
-    >>> extended = Extended(width="0.2 angstrom", period="100 fs")
-    >>> heavy = Extended(spring={"phi": "500 kcal/mol/rad^2"}, temperature="1500 K")
+    Give `width`, `spring`, `period` and `mass` as one value for all CVs, or by name, such as `{phi:
+    3 deg}`. Their defaults follow from the method, from each CV's range, and from the CV's
+    effective mass at the start. `openfes check` prints them.
+
+    Examples:
+        >>> import openfes
+        >>> light = openfes.Extended(width="0.2 angstrom", period="100 fs")
+        >>> hot = openfes.Extended(spring={"phi": "500 kcal/mol/rad^2"}, temperature="1500 K")
     """
 
     width: PerCV = None
+    """The width √(kT/κ) of the spring, in the CV's unit (nm or rad). Give this or `spring`. By
+    default it is 1/72 of the range for the eABF methods, 1/60 for `single-sweep` and 1/120 for the
+    others. A default spring is softened until it needs no inner steps.
+    """
     spring: PerCV = None
+    """The spring constant κ, in kJ/mol/nm² or kJ/mol/rad². By default it follows from `width`."""
     period: PerCV = None
+    """The period 2π√(m/κ) of the extended variable on its spring, in ps. Give this or `mass`. By
+    default it follows from `mass`.
+    """
     mass: PerCV = None
+    """The mass m of the extended variable, in Da for a length and in Da nm²/rad² for an angle. By
+    default it is the CV's effective mass times 500 for `ufed`, 200 for `dafed`, 100 for
+    `single-sweep` and 3 for the others.
+    """
     temperature: Temperature | None = None
+    """The temperature of the Langevin bath of all extended variables, in K. By default it is the
+    molecule's temperature, times 2 for `ufed`, 4 for `dafed` and 12 for `single-sweep`.
+    """
     friction: Rate | None = None
+    """The friction coefficient of the extended variables' bath, in 1/ps. By default it is 2/ps for
+    `dafed` and 1/ps for the others.
+    """
     inner_steps: PositiveCount | None = None
+    """How many times the springs act in one time step. By default each vibration of a spring gets
+    at least 10 inner steps. A spring that vibrates within 3 time steps is refused.
+    """
 
     def resolved(self, setup: Setup, regime: Regime, direct: Collection[str] = ()) -> "Extended":
-        """A copy with springs and masses by name, for all CVs but the `direct` ones."""
+        """Return a copy with every default filled in, and with the springs and masses by name.
+
+        Args:
+            setup: The CVs and the dynamics of the run.
+            regime: The method's defaults.
+            direct: The names of the CVs that get no extended variable.
+        """
         kept = [index for index, axis in enumerate(setup.axes) if axis.name not in direct]
         axes = [setup.axes[index] for index in kept]
-        widths, springs = self._either("width", "spring", axes)
-        periods, masses = self._either("period", "mass", axes)
-        fastest = math.inf
+        widths, springs = self._alternatives("width", "spring", axes)
+        periods, masses = self._alternatives("period", "mass", axes)
+        shortest_period = math.inf
         for n, axis in enumerate(axes):
-            effective = setup.effective_masses[kept[n]]
+            effective_mass = setup.effective_masses[kept[n]]
             if widths[n]:
                 springs[n] = setup.kT / widths[n] ** 2
             elif not springs[n]:
-                springs[n] = _default_spring(axis, effective, setup, regime)
+                springs[n] = _default_spring(axis, effective_mass, setup, regime)
             from_period = springs[n] * (periods[n] / math.tau) ** 2
-            masses[n] = masses[n] or from_period or regime.mass * effective
-            period = math.tau * math.sqrt(_reduced_mass(masses[n], effective) / springs[n])
+            masses[n] = masses[n] or from_period or regime.mass * effective_mass
+            period = math.tau * math.sqrt(_reduced_mass(masses[n], effective_mass) / springs[n])
             _check_spring(axis, math.sqrt(setup.kT / springs[n]), period, setup.timestep)
-            fastest = min(fastest, period)
-        inner_steps = self.inner_steps or math.ceil(_RESOLVED * setup.timestep / fastest)
-        if fastest * inner_steps < _RESOLVED / 2 * setup.timestep:
+            shortest_period = min(shortest_period, period)
+        inner_steps = self.inner_steps or math.ceil(
+            _INNER_STEPS_PER_PERIOD * setup.timestep / shortest_period
+        )
+        if shortest_period * inner_steps < _INNER_STEPS_PER_PERIOD / 2 * setup.timestep:
             raise InputError(
-                f"a spring vibrates every {1000 * fastest:.2g} fs, too fast for so few. "
-                "Raise it, or leave it out.",
+                f"a spring vibrates every {1000 * shortest_period:.2g} fs, too fast for so few "
+                "inner steps. Raise their number, or leave it out.",
                 "method.extended.inner_steps",
             )
         return Extended(
@@ -88,7 +122,11 @@ class Extended(Settings):
         )
 
     def springs(self, setup: Setup) -> Springs:
-        """The numbers behind resolved settings."""
+        """Return the springs, masses and bath as numbers. The settings must be `resolved`.
+
+        Args:
+            setup: The CVs and the dynamics of the run.
+        """
         stiffness, masses = (self._values(key, setup.axes) for key in ("spring", "mass"))
         if not (self.temperature and self.friction and self.inner_steps):
             raise ValueError("the settings of the extended variables are not resolved")
@@ -96,7 +134,7 @@ class Extended(Settings):
         return Springs(tuple(stiffness), tuple(masses), *bath, self.inner_steps)
 
     def _values(self, key: str, axes: list[Axis]) -> list[float]:
-        """A setting along each axis, and 0 where it is not given."""
+        """Return the value of the setting `key` along each axis, or 0 where it is not given."""
         dimension = {
             "width": units.along,
             "spring": units.spring_along,
@@ -106,7 +144,10 @@ class Extended(Settings):
         with blame(f"method.extended.{key}"):
             return per_cv(getattr(self, key), axes, [0.0] * len(axes), dimension)
 
-    def _either(self, first: str, second: str, axes: list[Axis]) -> tuple[list[float], list[float]]:
+    def _alternatives(
+        self, first: str, second: str, axes: list[Axis]
+    ) -> tuple[list[float], list[float]]:
+        """Return the values of two settings, of which each CV may have only one."""
         values = self._values(first, axes), self._values(second, axes)
         for axis, *both in zip(axes, *values, strict=True):
             if all(both):
@@ -122,17 +163,19 @@ def _reduced_mass(first: float, second: float) -> float:
 
 
 def stiffest_default(mass: float, setup: Setup) -> float:
-    """The stiffest spring on this mass that the time step follows with ease."""
-    return mass * (math.tau / (_DEFAULT_LEAST * setup.timestep)) ** 2
+    """Return the stiffest spring constant on `mass` that the time step follows with ease."""
+    return mass * (math.tau / (_MIN_DEFAULT_PERIOD * setup.timestep)) ** 2
 
 
-def _default_spring(axis: Axis, effective: float, setup: Setup, regime: Regime) -> float:
-    stiffest = stiffest_default(_reduced_mass(regime.mass * effective, effective), setup)
+def _default_spring(axis: Axis, effective_mass: float, setup: Setup, regime: Regime) -> float:
+    """Return the spring constant for the regime's width, softened if the time step needs that."""
+    stiffest = stiffest_default(_reduced_mass(regime.mass * effective_mass, effective_mass), setup)
     return min(setup.kT / (regime.width * axis.span) ** 2, stiffest)
 
 
 def _check_spring(axis: Axis, width: float, period: float, timestep: float) -> None:
-    if period < _RESONANT * timestep:
+    """Refuse a spring that is too stiff for the time step, or too soft to hold its CV."""
+    if period < _MIN_PERIOD * timestep:
         raise InputError(
             f"the spring of {axis.name} would vibrate every {1000 * period:.2g} fs, which a time "
             f"step of {1000 * timestep:g} fs cannot follow even with inner steps. Use a wider "

@@ -23,23 +23,34 @@ from openfes.store.streams import StreamWriter
 from openfes.surface.jacobian import with_jacobians
 from openfes.surface.surface import Surface
 
-_CELLS = {1: 400, 2: 128, 3: 40, 4: 20}  # by the number of CVs
+_TABLE_CELLS = {1: 400, 2: 128, 3: 40, 4: 20}  # along each axis, by the number of CVs
 
 
 class Flat(Method):
-    """The bias is minus `surface`: a surface file, a run directory or a `Surface`.
+    """A fixed bias that is minus a surface which is known already.
 
-    Its CVs are matched by name, and may be only some of the run's. What lies above `ceiling`
-    is left as a barrier. So is ground that it never visited, above its highest visited point.
+    If the surface is right, the CVs diffuse freely over it. The bias never changes, so it disturbs
+    the dynamics less than any other. Use it to refine the surface of an earlier run.
 
-    >>> method = Flat(surface="first-run/fes.dat", ceiling="12 kcal/mol")
+    A region that the known surface never visited is left as a barrier where it lies above that
+    surface's highest visited point.
+
+    Examples:
+        >>> import openfes
+        >>> method = openfes.Flat(surface="first-run/fes.dat", ceiling="12 kcal/mol")
     """
 
     name: ClassVar[str] = "flat"
     takes_functions: ClassVar[bool] = True
 
     surface: Annotated[Any, NamesFile()]
+    """The surface to cancel: a surface file, a run directory or, in Python, a `Surface`. Its CVs
+    are matched to the run's by name. It may have only some of the run's CVs, and at most four.
+    """
     ceiling: Energy | None = None
+    """The free energy up to which the surface is cancelled, in kJ/mol above its minimum. What lies
+    higher is left as a barrier. By default it is the surface's highest visited point.
+    """
 
     @field_validator("surface")
     @classmethod
@@ -52,17 +63,17 @@ class Flat(Method):
         with blame("method.surface"):
             surface = self._loaded()
             check_names([axis.name for axis in surface.axes], setup.axes)
-            if len(surface.axes) not in _CELLS:
+            if len(surface.axes) not in _TABLE_CELLS:
                 raise InputError("a bias spans at most four CVs. Give a marginal of the surface.")
-            own = {axis.name: axis for axis in setup.axes}
+            run_axes = {axis.name: axis for axis in setup.axes}
             for axis in surface.axes:
-                ours = own[axis.name]
+                run_axis = run_axes[axis.name]
                 fits = (
-                    axis.matches(ours)
-                    if axis.periodic or ours.periodic
-                    else (axis.lower < ours.upper and ours.lower < axis.upper)
+                    axis.matches(run_axis)
+                    if axis.periodic or run_axis.periodic
+                    else (axis.lower < run_axis.upper and run_axis.lower < axis.upper)
                 )
-                if not fits or axis.unit not in ("", ours.unit):
+                if not fits or axis.unit not in ("", run_axis.unit):
                     raise InputError(
                         f"its {axis.name} runs from {axis.lower:g} to {axis.upper:g}, which does "
                         "not fit that CV. Give a surface along the same CVs, in nm and rad."
@@ -70,7 +81,10 @@ class Flat(Method):
         return self.model_copy(update={"surface": surface})
 
     def record(self) -> dict[str, Any]:
-        """A fingerprint stands for the surface, so that a run can move with its inputs."""
+        """Return the name and all the settings, with a hash of the surface in place of its path.
+
+        The hash lets a run resume after it has been moved together with its inputs.
+        """
         values = self._loaded().free_energy.round(4).astype("<f8").tobytes()
         settings = self.model_dump(mode="json", exclude={"surface"})
         fingerprint = f"values {hashlib.sha256(values).hexdigest()[:12]}"
@@ -84,17 +98,17 @@ class Flat(Method):
         highest = min(energy[surface.visited].max(), self.ceiling or np.inf)
         flattened = replace(surface, free_energy=energy.clip(0, highest), jacobian_removed=())
         count = len(surface.axes)
-        table = SplineTable(surface.axes, [_CELLS[count]] * count, spline_degree(count))
+        table = SplineTable(surface.axes, [_TABLE_CELLS[count]] * count, spline_degree(count))
         table.fit_grid(-flattened.free_energy)
         force = setup.force([table])
-        return [BiasTerm(force.force, (_Keeper(flattened),), history=FixedHistory())]
+        return [BiasTerm(force.force, (_SurfaceSaver(flattened),), history=FixedHistory())]
 
     def _loaded(self) -> Surface:
         return self.surface if isinstance(self.surface, Surface) else Surface.load(self.surface)
 
 
-class _Keeper(Task):
-    """Stores what was flattened with the run, which needs it to reweight a histogram."""
+class _SurfaceSaver(Task):
+    """A task that saves the cancelled surface with the run, for reweighting a histogram later."""
 
     name = "flat"
 

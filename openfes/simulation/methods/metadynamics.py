@@ -20,24 +20,33 @@ from openfes.simulation.methods.base import Method
 from openfes.simulation.methods.extended import Extended, Regime
 from openfes.store.histories import HillHistory, parsed_widths
 
-# By the number of CVs in a hill. The volume to fill grows steeply with it, so hills get wider.
+# The default width of a hill as a share of each range, by the number of CVs in the hill. The volume
+# to fill grows steeply with that number, so the hills get wider.
 _WIDTH_FRACTIONS = {1: 1 / 20, 2: 1 / 20, 3: 1 / 10, 4: 1 / 8}
-_TEMPERING = "Barducci, Bussi and Parrinello, Phys. Rev. Lett. 100, 020603 (2008): tempered hills."
+_TEMPERING_PAPER = (
+    "Barducci, Bussi and Parrinello, Phys. Rev. Lett. 100, 020603 (2008): tempered hills."
+)
 
 
 class Metadynamics(Method):
-    """Gaussian hills, dropped every `interval` where the CVs were `delay` earlier.
+    """Metadynamics, which adds Gaussian hills to the bias wherever the CVs have been.
 
-    A hill dropped right under the system hands it the hill's whole height as heat, and
-    a hot molecule has another mean force. The delay avoids that; 0 gives the textbook method.
+    The hills fill each basin until the CVs leave it. Of all the methods, this one explores soonest
+    and costs least, and it takes any number of CVs. Use it beyond four CVs, or to reproduce
+    published work.
 
-    A hill's height is `height`·exp(−V/((γ − 1)kT)), with V the bias there and γ the
-    `bias_factor`; None gives plain metadynamics. `width` is the standard deviation,
-    one for all CVs or by name. `groups` lists the CVs that share a hill: each group
-    has a bias of its own, tempered by itself. "pairs" takes each CV with the next,
-    "all" takes all together, and "both" adds the two, or keeps to pairs beyond four CVs.
+    The hills are well-tempered by default. A hill's height is then `height`·exp(−V/((γ − 1)kT)),
+    where V is the bias at the hill's centre and γ is the `bias_factor`.
 
-    >>> method = Metadynamics(height="0.5 kcal/mol", interval="200 fs", width={"phi": "20 deg"})
+    Unlike in the textbook method, a hill is placed where the CVs were `delay` earlier. A hill right
+    under the system hands it the hill's whole height as heat, and a hot molecule has a different
+    mean force.
+
+    Examples:
+        >>> import openfes
+        >>> method = openfes.Metadynamics(height="0.5 kcal/mol", width={"phi": "20 deg"})
+        >>> method.height
+        2.092
     """
 
     name: ClassVar[str] = "metadynamics"
@@ -45,15 +54,32 @@ class Metadynamics(Method):
     takes_functions: ClassVar[bool] = True
 
     height: Energy = units.KCAL
+    """The height of a hill before tempering, in kJ/mol."""
     interval: Time = 0.1
+    """The time between hills, in ps."""
     delay: TimeOrZero = 1.0
+    """A hill is placed where the CVs were this much earlier, in ps. 0 gives the textbook method,
+    which heats the molecule, but whose sum of hills is a less noisy estimate of the surface.
+    """
     bias_factor: BiasFactor | None = 30.0
+    """The bias factor γ of well-tempered hills. The variables under the hills end up sampled as if
+    at γ times their temperature. None (`null` in a config) gives hills of constant height.
+    """
     width: PerCV = None
+    """The standard deviation of a hill, in the CV's unit (nm or rad). Give one value for all CVs,
+    values by name such as `{phi: 20 deg}`, or a list with one such entry for each group. By default
+    it is 1/20 of each range, but 1/10 for hills on three CVs and 1/8 for hills on four.
+    """
     groups: Literal["pairs", "all", "both"] | tuple[tuple[str, ...], ...] = "both"
+    """The CVs that share a hill. Each group has a bias of its own, which is tempered separately.
+    `pairs` groups each CV with the next, `all` groups all CVs (at most four), and `both` uses both
+    kinds of group, or only the pairs beyond four CVs. Lists such as `[[phi, psi], [chi]]` name the
+    groups.
+    """
 
     @classmethod
     def citations(cls, record: Mapping[str, Any]) -> tuple[str, ...]:
-        return cls.papers if record.get("bias_factor") is None else (*cls.papers, _TEMPERING)
+        return cls.papers if record.get("bias_factor") is None else (*cls.papers, _TEMPERING_PAPER)
 
     def resolved(self, setup: Setup) -> Self:
         axes = setup.axes
@@ -65,7 +91,7 @@ class Metadynamics(Method):
             )
             if len(given) != len(groups):
                 raise InputError(
-                    f"a list needs one entry for each of the {len(groups)} groups. "
+                    f"a list of widths needs one entry for each of the {len(groups)} groups. "
                     "To set widths by CV, write them as {phi: 20 deg, psi: 15 deg}."
                 )
             widths = [
@@ -98,6 +124,7 @@ class Metadynamics(Method):
         return HillDeposition(tables, force, setup, timing, self.height, widths, tempering)
 
     def _empty_tables(self, setup: Setup) -> list[SplineTable]:
+        """Return a table without any hills for each group of CVs."""
         named = {axis.name: axis for axis in setup.axes}
         groups = [[named[name] for name in group] for group in self.groups]
         return [
@@ -108,6 +135,7 @@ class Metadynamics(Method):
         ]
 
     def _groups(self, axes: list[Axis]) -> tuple[tuple[str, ...], ...]:
+        """Return the names of the CVs in each group, after checking them."""
         names = [axis.name for axis in axes]
         if self.groups in ("pairs", "both") and len(names) > 2:
             together = [tuple(names)] if self.groups == "both" and len(names) <= 4 else []
@@ -125,9 +153,18 @@ class Metadynamics(Method):
 
 
 class ExtendedMetadynamics(Metadynamics):
-    """Plain or well-tempered hills on extended variables at the molecule's temperature.
+    """Metadynamics whose hills act on extended variables, which pull the CVs along by springs.
 
-    >>> method = ExtendedMetadynamics(bias_factor=None, extended=Extended(width="3 deg"))
+    Every estimator of hills, springs or forces can use such a run, so use this method to compare
+    estimators. It also suits cvpack and custom CVs, since the springs measure the mean force.
+
+    By default an extended variable is at the molecule's temperature, has 3 times the effective mass
+    of its CV, and has a spring whose width is 1/120 of the range.
+
+    Examples:
+        >>> import openfes
+        >>> springs = openfes.Extended(width="3 deg")
+        >>> method = openfes.ExtendedMetadynamics(bias_factor=None, extended=springs)
     """
 
     name: ClassVar[str] = "extended-metadynamics"
@@ -136,6 +173,7 @@ class ExtendedMetadynamics(Metadynamics):
     regime: ClassVar[Regime] = Regime(width=1 / 120, mass=3.0)
 
     extended: Extended = Extended()
+    """The springs, masses and heat bath of the extended variables, as an `Extended` section."""
 
     def resolved(self, setup: Setup) -> Self:
         extended = self.extended.resolved(setup, self.regime)

@@ -22,21 +22,26 @@ from openfes.simulation.biases.terms import BiasTerm
 from openfes.simulation.methods.base import Method
 from openfes.store.histories import KernelHistory, parsed_widths
 
-_WIDTH_FRACTIONS = {1: 1 / 30, 2: 1 / 24, 3: 1 / 12, 4: 1 / 8}  # by the number of CVs
-_NARROWEST = {1: 0.25, 2: 0.5, 3: 0.7, 4: 1.0}  # of the first width; the table resolves no less
-_HIGHEST_BARRIER = 75.0  # kT; beyond, the density's range overflows single precision
+# The default width of the first kernels as a share of each range, by the number of CVs.
+_WIDTH_FRACTIONS = {1: 1 / 30, 2: 1 / 24, 3: 1 / 12, 4: 1 / 8}
+# The narrowest kernel that the table resolves as a share of the first width, by the number of CVs.
+_MIN_WIDTH_SHARES = {1: 0.25, 2: 0.5, 3: 0.7, 4: 1.0}
+_MAX_BARRIER = 75.0  # kT; above this, the range of the density overflows single precision
+_MIN_FLOOR = 1e-35  # the smallest ε in ln(P/Z + ε) that is safe in single precision
 
 
 class OPES(Method):
-    """A bias from a running estimate of the CVs' density, which lifts them by up to `barrier`.
+    """On-the-fly probability enhanced sampling (OPES), which biases by an estimate of the density.
 
-    The sampled distribution tends to the true one to the power 1/`bias_factor`, which defaults
-    to barrier/kT. With `explore`, the estimate is that of the sampled density itself: the bias
-    settles later, and explores sooner. A kernel is added every `interval`. They start at
-    `width`, and narrow as they grow in number. Those of `explore` are large enough to heat a
-    molecule, so they have the `delay` of metadynamics.
+    The method keeps a running kernel estimate P of the unbiased density of the CVs. The bias is (1
+    − 1/γ)·kT·ln(P/Z + ε), where γ is the `bias_factor`, Z normalises P over the visited region, and
+    ε sets the `barrier`. Use it to explore up to a set free energy and no higher.
 
-    >>> method = OPES(barrier="15 kcal/mol", explore=True)
+    It takes at most four CVs. The estimator `histogram` gives the reweighted estimate of the paper.
+
+    Examples:
+        >>> import openfes
+        >>> method = openfes.OPES(barrier="15 kcal/mol", explore=True)
     """
 
     name: ClassVar[str] = "opes"
@@ -46,33 +51,52 @@ class OPES(Method):
     takes_functions: ClassVar[bool] = True
 
     barrier: Energy = 15 * units.KCAL
+    """The highest free energy to which the bias lifts the CVs, in kJ/mol. It must be above 1 kT and
+    at most 75 kT.
+    """
     explore: bool = False
+    """Whether to use the exploring variant, which estimates the sampled density in place of the
+    unbiased density. It explores sooner, and its bias settles later.
+    """
     bias_factor: BiasFactor | None = None
+    """The bias factor γ. The sampled density tends to the unbiased density to the power 1/γ. By
+    default it is barrier/kT.
+    """
     interval: Time = 0.2
+    """The time between kernels, in ps."""
     delay: TimeOrZero = 1.0
+    """A kernel is placed where the CVs were this much earlier, in ps, so that it does not heat the
+    molecule. Only `explore` uses the delay, since only its kernels are large enough for that.
+    """
     width: PerCV = None
+    """The standard deviation of the first kernels, in the CV's unit (nm or rad), for all CVs or by
+    name. Later kernels narrow by Silverman's rule, as far as the table resolves. By default it is
+    1/30 of the range for one CV, 1/24 for two, 1/12 for three and 1/8 for four.
+    """
 
     def resolved(self, setup: Setup) -> Self:
         axes = setup.axes
         if len(axes) not in _WIDTH_FRACTIONS:
             raise InputError("opes takes at most four CVs. Use metadynamics.", "method.name")
-        if not 1 < self.barrier / setup.kT <= _HIGHEST_BARRIER:
+        if not 1 < self.barrier / setup.kT <= _MAX_BARRIER:
             raise InputError(
-                f"it is {self.barrier / setup.kT:.3g} kT. Give one above 1 kT and at most "
-                f"{_HIGHEST_BARRIER:g} kT, or use metadynamics.",
+                f"the barrier is {self.barrier / setup.kT:.3g} kT. Give one above 1 kT and at most "
+                f"{_MAX_BARRIER:g} kT, or use metadynamics.",
                 "method.barrier",
             )
         with blame("method.width"):
             width = hill_widths(self.width, axes, axes, _WIDTH_FRACTIONS[len(axes)])
         bias_factor = self.bias_factor or round(self.barrier / setup.kT, 6)
-        if OpesBias.of(self.barrier, bias_factor, self.explore, setup.kT).floor < 1e-35:
-            raise InputError("it is too near 1 for this barrier. Raise it.", "method.bias_factor")
+        if OpesBias.of(self.barrier, bias_factor, self.explore, setup.kT).floor < _MIN_FLOOR:
+            raise InputError(
+                "the bias factor is too near 1 for this barrier. Raise it.", "method.bias_factor"
+            )
         return self.model_copy(update={"width": width, "bias_factor": bias_factor})
 
     def create_bias(self, setup: Setup) -> list[BiasTerm]:
         count, widths = len(setup.axes), parsed_widths(self.width, setup.axes)
         bias = OpesBias.of(self.barrier, self.bias_factor or math.inf, self.explore, setup.kT)
-        narrowest = [_NARROWEST[count] * width for width in widths]
+        narrowest = [_MIN_WIDTH_SHARES[count] * width for width in widths]
         table = DensityTable(setup.axes, table_cells(setup.axes, narrowest), bias)
         force = setup.force([table])
         deposition = KernelDeposition(self, table, force, setup)
@@ -80,7 +104,7 @@ class OPES(Method):
 
 
 class DensityTable(SplineTable):
-    """The spline holds P/Z, and the energy is the bias that follows from it."""
+    """A table whose spline holds the density P/Z, and whose energy is the OPES bias of P/Z."""
 
     def __init__(self, axes: Sequence[Axis], cells: Sequence[int], bias: OpesBias) -> None:
         super().__init__(axes, cells, spline_degree(len(axes)))
@@ -92,9 +116,10 @@ class DensityTable(SplineTable):
 
 
 class KernelDeposition(DepositionTask):
-    """Z is the mean of P over the cells of the table that have been visited.
+    """The task that adds the kernels of OPES to the density P, and renormalises P by Z.
 
-    That stands in for the paper's mean over its compressed kernels.
+    Z is the mean of P over the visited cells of the table. The paper takes the mean over its
+    compressed kernels instead.
     """
 
     fields = KernelHistory.columns
@@ -114,7 +139,7 @@ class KernelDeposition(DepositionTask):
         self._totals[:2] += weight, weight**2
         total, squares, _ = self._totals.tolist()
         silverman = (total**2 / squares * (count + 2) / 4) ** (-1 / (count + 4))
-        shrink = min(1.0, max(_NARROWEST[count], silverman))
+        shrink = min(1.0, max(_MIN_WIDTH_SHARES[count], silverman))
         height = weight / shrink**count
         return height, shrink, self._add_kernel(centre, height, shrink)
 
@@ -125,15 +150,15 @@ class KernelDeposition(DepositionTask):
             self._add_kernel(centre, height, shrink)
 
     def _add_kernel(self, centre: list[float], height: float, shrink: float) -> float:
-        """Gives the new Z."""
-        table, level = self._table, float(self._totals[2])
-        table.add_gaussian(centre, [shrink * width for width in self._widths], height / level)
+        """Add a kernel with `shrink` times the first widths, renormalise, and return the new Z."""
+        table, old_norm = self._table, float(self._totals[2])
+        table.add_gaussian(centre, [shrink * width for width in self._widths], height / old_norm)
         nearest = [np.abs(knots - z).argmin() for knots, z in zip(table.knots, centre, strict=True)]
         self._visited[tuple(nearest)] = True
         growth = float(table.coefficients[self._visited].mean())
         table.coefficients /= growth
-        self._totals[2] = level * growth
-        return level * growth
+        self._totals[2] = old_norm * growth
+        return old_norm * growth
 
     def state(self) -> Arrays:
         return super().state() | {"visited": self._visited, "totals": self._totals}

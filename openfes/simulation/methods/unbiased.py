@@ -10,7 +10,16 @@ from openfes.store.histories import HillHistory
 
 
 class Unbiased(Method):
-    """No bias but the walls of bounded CVs. A config calls it `none`."""
+    """Plain dynamics, with no bias except the walls of bounded CVs.
+
+    The forces on the CVs are still measured, so the run gives the surface of the region that it
+    visits. Use it for a single basin. A config calls this method `none`.
+
+    Examples:
+        >>> import openfes
+        >>> openfes.Unbiased().name
+        'none'
+    """
 
     name: ClassVar[str] = "none"
     takes_functions: ClassVar[bool] = True

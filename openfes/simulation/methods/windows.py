@@ -1,179 +1,53 @@
 """Methods that hold the CVs in windows: umbrellas, blue moon, and the single sweep."""
 
 import math
-from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, ClassVar, Literal, Self
+from collections.abc import Iterator
+from typing import Annotated, ClassVar, Self
 
-import numpy as np
 from pydantic import Field
 
 from openfes.core import units
-from openfes.core.arrays import Floats
-from openfes.core.axis import mesh
 from openfes.core.errors import InputError, blame
-from openfes.core.measurements.windows import FEWEST_SAMPLES
-from openfes.core.quantities import PerCV, PositiveCount, Time, check_names, per_cv
+from openfes.core.quantities import PerCV, Time, per_cv
 from openfes.simulation.biases.couplings import ConstrainedWindows, SweptWindows, UmbrellaWindows
 from openfes.simulation.biases.force import centre_holder
 from openfes.simulation.biases.scheduler import (
-    Schedule,
     SweepScheduler,
-    WindowScheduler,
-    compact_blocks,
-    separations,
 )
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.terms import BiasTerm
-from openfes.simulation.methods.base import Method
 from openfes.simulation.methods.extended import Extended, Regime, stiffest_default
+from openfes.simulation.methods.placement import Placed, Windowed
 
-# By the number of CVs.
-_WINDOWS = {1: 24, 2: 12, 3: 6, 4: 4}  # along each
-_SWEEP_SPACINGS = {1: 1 / 30, 2: 1 / 14, 3: 1 / 6, 4: 1 / 4}  # of the ranges
-_MOST_WINDOWS = 10_000
-_WIDTH = 1 / 3  # of the spacing: neighbours still overlap
-_WIDEST = 1 / 72  # of the range: under a softer spring, windows slide off the ridges
-_FEWEST_POINTS = 4
-_FEWEST_ANGLES = 8  # around a dihedral; fewer mistake a peptide's higher harmonics for low ones
-_SHORTEST = 0.05  # nm; of a constrained distance
-_SHORTEST_PERIOD = 6.0  # time steps
+# The default width of an umbrella is the smaller of these two.
+_WIDTH_PER_SPACING = 1 / 3  # so that neighbouring windows still overlap
+_MAX_WIDTH_PER_RANGE = 1 / 72  # under a softer spring, the CVs slide off the ridges
+_MIN_SPRING_PERIOD = 6.0  # time steps; a faster vibration is integrated badly
 
+_MAX_CONSTRAINED_CVS = 4
+_MIN_CONSTRAINED_WINDOWS = 4  # fewer mean forces give no surface
+# With fewer values around a dihedral, a peptide's higher harmonics are mistaken for low ones.
+_MIN_VALUES_PER_TURN = 8
+_MIN_CONSTRAINED_DISTANCE = 0.05  # nm; near 0, a distance has no direction
 
-class Windowed(Method):
-    """Each window equilibrates once, and is then recorded for `visit` in every round."""
-
-    equilibration: Time = 2.0
-    visit: Time = 4.0
-
-    def _schedule(self, setup: Setup, sweep: float = 0.0) -> Schedule:
-        def steps(time: float) -> int:
-            return setup.stride * units.whole_steps(time, setup.stride * setup.timestep)
-
-        if steps(self.visit) < FEWEST_SAMPLES * setup.stride:
-            raise InputError(
-                f"a turn has fewer than {FEWEST_SAMPLES} samples, too few for a mean force and its "
-                "error. Lengthen it, or shorten dynamics.sample_interval.",
-                "method.visit",
-            )
-        return Schedule(
-            setup.stride, steps(self.equilibration), steps(self.visit), steps(sweep) if sweep else 0
-        )
-
-
-class Placed(Windowed):
-    """Windows at `centres`, or else on a grid with `windows` of them along each CV.
-
-    The `layout` "interlocking" adds a second grid, shifted by half a cell along every CV.
-    """
-
-    windows: PositiveCount | tuple[PositiveCount, ...] | None = None
-    layout: Literal["grid", "interlocking"] = "grid"
-    centres: PerCV = None
-
-    def resolved(self, setup: Setup) -> Self:
-        if self.centres is None:
-            return self.model_copy(update={"windows": self._counts(setup)})
-        if self.windows is not None or self.layout != "grid":
-            raise InputError(
-                "a list of centres has no windows or layout. Remove those.", "method.centres"
-            )
-        written = [
-            [units.along(axis.unit).format(z) for axis, z in zip(setup.axes, row, strict=True)]
-            for row in self._places(setup).tolist()
-        ]
-        return self.model_copy(update={"centres": written})
-
-    def walker_steps(self, setup: Setup, steps: int) -> list[int]:
-        """Every window gets the time that it would with one walker."""
-        sizes, travel = [len(block) for block in self._blocks(setup)], self._travel(setup).sweep
-        return [travel - (-steps * size // sum(sizes)) for size in sizes]
-
-    def first_round(self, setup: Setup) -> int:
-        return self._schedule(setup).first_round(len(self._places(setup)))
-
-    def _scheduler(self, setup: Setup) -> WindowScheduler:
-        return WindowScheduler(setup.axes, self._blocks(setup)[setup.walker], self._travel(setup))
-
-    def _blocks(self, setup: Setup) -> list[Floats]:
-        places = self._places(setup)
-        if setup.walkers > len(places):
-            raise InputError(
-                f"there are only {len(places)} windows to share out. Use no more walkers.",
-                "walkers",
-            )
-        return compact_blocks(setup.axes, places, setup.walkers)
-
-    def _travel(self, setup: Setup) -> Schedule:
-        """One of several walkers must first reach its windows, no faster than a tour moves."""
-        if setup.walkers == 1:
-            return self._schedule(setup)
-        farthest = math.hypot(*(0.5 if axis.periodic else 1 for axis in setup.axes))
-        hops = min(farthest / self._gap(setup), len(self._places(setup)))
-        return self._schedule(setup, hops * self.equilibration / 2)
-
-    def _gap(self, setup: Setup) -> float:
-        """The usual distance from a window to the nearest, as a share of the ranges."""
-        places = self._places(setup)
-        gaps = [separations(setup.axes, places, place) for place in places[:200]]
-        return float(np.median([gap[gap > 0].min(initial=0.5) for gap in gaps]))
-
-    def _counts(self, setup: Setup) -> tuple[int, ...]:
-        axes = setup.axes
-        given = self.windows or _WINDOWS.get(len(axes), 3)
-        counts = (given,) * len(axes) if isinstance(given, int) else given
-        if len(counts) != len(axes) or min(counts) < 2 or math.prod(counts) > _MOST_WINDOWS:
-            raise InputError(
-                f"give one number of at least 2, or one for each of the {len(axes)} CVs, that "
-                f"make at most {_MOST_WINDOWS:,} windows.",
-                "method.windows",
-            )
-        return counts
-
-    def _places(self, setup: Setup) -> Floats:
-        """The centres, with shape (windows, CVs)."""
-        axes = setup.axes
-        if self.centres is not None:
-            with blame("method.centres"):
-                return _listed(self.centres, setup)
-        sizes = list(zip(axes, self._counts(setup), strict=True))
-        grids = [[axis.points(count) for axis, count in sizes]]
-        if self.layout == "interlocking":
-            grids.append(
-                [(a.points(n) + a.spacing(n) / 2)[: n if a.periodic else -1] for a, n in sizes]
-            )
-        return np.vstack([mesh(grid).reshape(-1, len(axes)) for grid in grids])
-
-
-def _listed(rows: Any, setup: Setup) -> Floats:
-    axes = setup.axes
-    if isinstance(rows, str | Mapping) or not np.size(np.array(rows, dtype=object)) >= 1:
-        raise InputError("give a list with one entry for each window, as in [[-60 deg, 150 deg]].")
-    centres = []
-    for row in rows if hasattr(rows, "__len__") else [rows]:
-        if isinstance(row, Mapping):
-            check_names(list(row), axes)
-            row = [row[axis.name] for axis in axes if axis.name in row]
-        values = list(row) if isinstance(row, list | tuple | np.ndarray) else [row]
-        if len(values) != len(axes):
-            raise InputError(f"{row} is not a value for each of the {len(axes)} CVs. Mend it.")
-        centres.append([units.along(a.unit).parse(z) for a, z in zip(axes, values, strict=True)])
-        for axis, value in zip(axes, centres[-1], strict=True):
-            slack = 1e-9 * axis.span
-            if not axis.periodic and not axis.lower - slack <= value <= axis.upper + slack:
-                raise InputError(f"{row} lies outside the range of {axis.name}. Widen that.")
-    if len(centres) > _MOST_WINDOWS:
-        raise InputError(f"there are {len(centres):,}. Give at most {_MOST_WINDOWS:,}.")
-    return np.array(centres)
+# The default spacing of the single sweep's centres as a share of the ranges, by the number of CVs.
+_SWEEP_SPACINGS = {1: 1 / 30, 2: 1 / 14, 3: 1 / 6, 4: 1 / 4}
 
 
 class Umbrella(Placed):
-    """Umbrella sampling, under the springs ½κ(z − centre)².
+    """Umbrella sampling, in which the spring ½κ(z − centre)² holds the CVs z in each window.
 
-    Give κ as `spring`, or by the `width` √(kT/κ). That defaults to a third of the spacing,
-    and at most 1/72 of the range.
+    Use it to cover one or two CVs evenly however high the surface is, or to sample only chosen
+    points. The windows take turns, so a longer run gives every window more time. The duration of
+    the run is the total over all windows, including their equilibration.
 
-    >>> stecher = Umbrella(windows=6, layout="interlocking", spring="100 kcal/mol/rad^2")
-    >>> listed = Umbrella(centres=["0.3 nm", "0.35 nm", "0.4 nm"], width="0.02 nm")
+    Beyond one CV, the default windows overlap too little for the estimators `wham` and `mbar`,
+    which need the windows at most about three widths apart.
+
+    Examples:
+        >>> import openfes
+        >>> grid = openfes.Umbrella(windows=6, layout="interlocking", spring="100 kcal/mol/rad^2")
+        >>> listed = openfes.Umbrella(centres=["0.3 nm", "0.35 nm", "0.4 nm"], width="0.02 nm")
     """
 
     name: ClassVar[str] = "umbrella"
@@ -183,7 +57,14 @@ class Umbrella(Placed):
     takes_functions: ClassVar[bool] = True
 
     spring: PerCV = None
+    """The spring constant κ, in kJ/mol/nm² or kJ/mol/rad², for all CVs or by name. Give this or
+    `width`. By default it follows from `width`.
+    """
     width: PerCV = None
+    """The width √(kT/κ) of a window, in the CV's unit (nm or rad), for all CVs or by name. By
+    default it is 1/3 of the spacing of the windows and at most 1/72 of the range, unless the time
+    step needs a softer spring.
+    """
 
     def resolved(self, setup: Setup) -> Self:
         axes, placed = setup.axes, super().resolved(setup)
@@ -196,10 +77,11 @@ class Umbrella(Placed):
                     f"{axis.name} has a width too, and each fixes the other. Remove one.",
                     "method.spring",
                 )
-            width = min(_WIDTH * spacings[n], _WIDEST * axis.span)
+            width = min(_WIDTH_PER_SPACING * spacings[n], _MAX_WIDTH_PER_RANGE * axis.span)
             default = min(setup.kT / width**2, stiffest_default(mass, setup))
             spring = springs[n] or (setup.kT / widths[n] ** 2 if widths[n] else default)
-            if (period := math.tau * math.sqrt(mass / spring)) < _SHORTEST_PERIOD * setup.timestep:
+            period = math.tau * math.sqrt(mass / spring)
+            if period < _MIN_SPRING_PERIOD * setup.timestep:
                 raise InputError(
                     f"the spring of {axis.name} would vibrate every {1000 * period:.2g} fs, too "
                     "fast for the time step. Soften it, or shorten dynamics.timestep.",
@@ -215,21 +97,32 @@ class Umbrella(Placed):
         return [BiasTerm(force.force, (scheduler,), UmbrellaWindows(stiffness, scheduler))]
 
     def _stiffness(self, setup: Setup) -> list[float]:
+        """Return the spring constant along each CV, or 0 where it is not given."""
         with blame("method.spring"):
             return per_cv(self.spring, setup.axes, [0.0] * len(setup.axes), units.spring_along)
 
     def _spacings(self, setup: Setup) -> list[float]:
-        """Along each CV, the usual distance from a window to the next."""
+        """Return the typical distance from a window to the next along each CV."""
         if self.centres is None:
             return [a.spacing(n) for a, n in zip(setup.axes, self._counts(setup), strict=True)]
-        nearest = self._gap(setup)
+        nearest = self._typical_spacing(setup)
         return [nearest * axis.span for axis in setup.axes]
 
 
 class BlueMoon(Placed):
-    """The CVs are constrained to each centre, and the mean force there has its metric correction.
+    """Blue-moon sampling, in which constraints hold the CVs exactly at each window's centre.
 
-    >>> method = BlueMoon(windows=24, equilibration="1 ps")
+    The mean force at each centre is corrected for the metric of the CVs. Use this method for mean
+    forces at exact values of the CVs. The windows take turns, and the duration of the run is the
+    total over all windows, including their equilibration.
+
+    It needs at least four windows. It takes at most four CVs, and no CV that a barostat would move.
+    With fewer than eight values around a dihedral, the surface can be wrong beyond its error bars,
+    and the run warns. That includes the default grids for three and four dihedrals.
+
+    Examples:
+        >>> import openfes
+        >>> method = openfes.BlueMoon(windows=24, equilibration="1 ps")
     """
 
     name: ClassVar[str] = "blue-moon"
@@ -239,18 +132,29 @@ class BlueMoon(Placed):
     needs_icfs: ClassVar[bool] = True
 
     def warnings(self, setup: Setup) -> Iterator[str]:
-        """Unlike an umbrella, a point tells nothing of how the force changes around it."""
-        columns = zip(setup.axes, self._places(setup).T, strict=True)
-        coarse = [a.name for a, z in columns if a.periodic and len(set(z)) < _FEWEST_ANGLES]
+        """Yield a warning if the grid has too few values around a periodic CV.
+
+        Unlike an umbrella, a constrained window tells nothing of how the force changes around it.
+
+        Args:
+            setup: The CVs and the dynamics of the run.
+        """
+        columns = zip(setup.axes, self._centre_array(setup).T, strict=True)
+        coarse = [
+            axis.name
+            for axis, values in columns
+            if axis.periodic and len(set(values)) < _MIN_VALUES_PER_TURN
+        ]
         if coarse and self.centres is None:
             yield (
-                f"blue-moon measures at fewer than {_FEWEST_ANGLES} values of {', '.join(coarse)}. "
+                f"blue-moon measures at fewer than {_MIN_VALUES_PER_TURN} values of "
+                f"{', '.join(coarse)}. "
                 "The surface between them can be wrong by far more than its error bars. "
                 "Raise method.windows, set method.layout to interlocking, or use umbrella."
             )
 
     def create_bias(self, setup: Setup) -> list[BiasTerm]:
-        if len(setup.axes) not in _WINDOWS:
+        if len(setup.axes) > _MAX_CONSTRAINED_CVS:
             raise InputError("blue-moon takes at most four CVs. Use umbrella.", "method.name")
         if setup.barostat and any(cv.needs_box or cv.absolute for cv in setup.coordinates):
             raise InputError(
@@ -258,18 +162,18 @@ class BlueMoon(Placed):
                 "constant volume.",
                 "method.name",
             )
-        places = self._places(setup)
-        if len(places) < _FEWEST_POINTS:
+        points = self._centre_array(setup)
+        if len(points) < _MIN_CONSTRAINED_WINDOWS:
             raise InputError(
-                f"{len(places)} mean forces are too few for a surface. "
-                f"Use at least {_FEWEST_POINTS} windows.",
+                f"{len(points)} mean forces are too few for a surface. "
+                f"Use at least {_MIN_CONSTRAINED_WINDOWS} windows.",
                 "method.windows" if self.centres is None else "method.centres",
             )
-        for cv, column in zip(setup.coordinates, places.T, strict=True):
-            if column.min() < cv.limits[0] + _SHORTEST:
+        for cv, column in zip(setup.coordinates, points.T, strict=True):
+            if column.min() < cv.limits[0] + _MIN_CONSTRAINED_DISTANCE:
                 raise InputError(
                     "a distance cannot be held near 0, where it has no direction. Start its range, "
-                    f"or the centres, at {_SHORTEST:g} nm or more.",
+                    f"or the centres, at {_MIN_CONSTRAINED_DISTANCE:g} nm or more.",
                     f"cvs.{cv.axis.name}",
                 )
         scheduler, count = self._scheduler(setup), len(setup.axes)
@@ -277,11 +181,20 @@ class BlueMoon(Placed):
 
 
 class SingleSweep(Windowed):
-    """A short, very hot d-AFED `sweep` picks the centres, where its springs become umbrellas.
+    """The single-sweep method, which places umbrellas wherever a short, hot sweep has been.
 
-    Centres are at least `spacing` apart, as a share of the CVs' ranges.
+    The sweep is a d-AFED run. Whenever its extended variables are far from all the centres so far,
+    their position becomes a new centre. The sweep's springs then serve as the umbrellas, and each
+    window starts from the state in which it was found. Use this method to spend windows only where
+    the surface is low.
 
-    >>> method = SingleSweep(sweep="100 ps", extended=Extended(temperature="5000 K"))
+    By default an extended variable is at 12 times the molecule's temperature, has 100 times the
+    effective mass of its CV, and has a spring whose width is 1/60 of the range.
+
+    Examples:
+        >>> import openfes
+        >>> hot = openfes.Extended(temperature="5000 K")
+        >>> method = openfes.SingleSweep(sweep="100 ps", extended=hot)
     """
 
     name: ClassVar[str] = "single-sweep"
@@ -291,8 +204,13 @@ class SingleSweep(Windowed):
     regime: ClassVar[Regime] = Regime(width=1 / 60, mass=100.0, temperature=12.0)
 
     sweep: Time = 200.0
+    """The length of the sweep, in ps. It counts towards the duration, but is not recorded."""
     spacing: Annotated[float, Field(gt=0, le=0.5)] | None = None
+    """The least distance between centres, as a share of the CVs' ranges, up to 0.5. By default it
+    is 1/30 for one CV, 1/14 for two, 1/6 for three, 1/4 for four and 1/3 for more.
+    """
     extended: Extended = Extended()
+    """The springs, masses and heat bath of the sweep's variables, as an `Extended` section."""
 
     def resolved(self, setup: Setup) -> Self:
         spacing = self.spacing or _SWEEP_SPACINGS.get(len(setup.axes), 1 / 3)
