@@ -13,7 +13,7 @@ from openfes.store.checkpoint import Checkpoint
 
 
 def test_50_kills_and_a_full_disk_lose_and_double_nothing(tmp_path):
-    command = [sys.executable, ROOT / "tests/batch/killer.py", tmp_path]
+    command = [sys.executable, ROOT / "tests/app/batch/killer.py", tmp_path]
     environment = os.environ | {"PYTHONPATH": str(ROOT / "tests")}
     with subprocess.Popen(
         command, env=environment, stdout=subprocess.PIPE, text=True, start_new_session=True
