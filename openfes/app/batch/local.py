@@ -18,20 +18,31 @@ from openfes.core.signals import deferred_signals
 
 logger = logging.getLogger(__name__)
 
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.1  # between checks of whether a walker has ended
+# The environment variables that limit the threads of OpenMM, and of NumPy and torch.
 _THREAD_LIMITS = ("OPENMM_CPU_THREADS", "OMP_NUM_THREADS")
 
 
 def cores() -> int:
+    """Return the number of CPU cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_walkers(
     config: Mapping[str, Any], base: Path, walkers: list[int], watch: Callable[[], None]
 ) -> dict[int, str]:
-    """Run them to their end, and give the error of each that failed. The others go on.
+    """Run each walker as a process, and wait for all. If one fails, the others go on.
 
-    Ctrl-C and the like take effect once every walker has written its checkpoint.
+    Ctrl-C and a scheduler's signals take effect once every walker has written its checkpoint.
+
+    Args:
+        config: The data of the config, as `Document.data` holds it.
+        base: The directory to which the config's paths are relative.
+        walkers: The numbers of the walkers to run.
+        watch: Is called about ten times a second while they run.
+
+    Returns:
+        The error message of each walker that failed, by its number.
     """
     threads = dict.fromkeys(_THREAD_LIMITS, str(max(1, cores() // len(walkers))))
     failures: dict[int, str] = {}
@@ -44,7 +55,7 @@ def run_walkers(
             with (scratch / f"{walker}.txt").open("wb") as errors:
                 process = subprocess.Popen(
                     command,
-                    stdin=subprocess.PIPE,  # it ends with this process, and so stops the walker
+                    stdin=subprocess.PIPE,  # see `stop_with_parent`
                     stdout=subprocess.DEVNULL,
                     stderr=errors,
                     env=threads | dict(os.environ),
@@ -54,7 +65,7 @@ def run_walkers(
             time.sleep(_POLL_SECONDS)
             for walker in [n for n, process in running.items() if process.poll() is not None]:
                 if (code := running.pop(walker).returncode) and not signals:
-                    failures[walker] = _last_words(scratch / f"{walker}.txt", code)
+                    failures[walker] = _failure_message(scratch / f"{walker}.txt", code)
                     if running:
                         logger.warning("Walker %d failed: %s", walker, failures[walker])
             watch()
@@ -63,15 +74,21 @@ def run_walkers(
     return failures
 
 
-def _last_words(path: Path, code: int) -> str:
+def _failure_message(path: Path, code: int) -> str:
+    """Return why a walker failed, from the file of its standard error and its exit status."""
     lines = path.read_text(errors="replace").splitlines()
-    if code < 0 or not lines:
-        return f"it was ended by {f'signal {-code}' if code < 0 else f'exit status {code}'}."
+    if code < 0:
+        return f"it was ended by signal {-code}."
+    if not lines:
+        return f"it was ended by exit status {code}."
     return lines[-1].removeprefix("Error: ").removeprefix(f"{path.parent}/config.yaml, ")
 
 
 def stop_with_parent() -> None:
-    """In a walker's process, so that none is left behind if `run_walkers` is killed."""
+    """Make this walker's process stop when the process of `run_walkers` ends, even by a kill.
+
+    The parent holds the pipe to this process's standard input, so a read returns when it ends.
+    """
 
     def wait() -> None:
         os.read(sys.stdin.fileno(), 1)

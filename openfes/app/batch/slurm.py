@@ -23,26 +23,30 @@ from openfes.core.files import write_text
 
 logger = logging.getLogger(__name__)
 
-_WARNING_SECONDS = 120  # before the time limit; Slurm may warn up to a minute earlier still
-_SHORTEST = 2  # minutes
+# How long before the time limit a task is told to checkpoint. Slurm may be up to a minute earlier.
+_WARNING_SECONDS = 120
+_MIN_TIME_LIMIT = 2  # minutes; in a shorter task, the warning could come before the first step
 
 
 class Array:
-    """The job of one config. Making it writes nothing."""
+    """A Slurm job array with a task for each of `size` walkers. Only `submit` writes anything.
+
+    `config` is the data of the config, whose paths are relative to `base`. `run` is the run
+    directory.
+    """
 
     def __init__(
         self, settings: SlurmSettings, config: Mapping[str, Any], base: Path, run: Path, size: int
     ) -> None:
-        if settings.time is None or settings.time < _SHORTEST:
+        if settings.time is None or settings.time < _MIN_TIME_LIMIT:
             raise InputError(
-                f"give each task a time limit of at least {_SHORTEST} min, such as 12 h. A walker "
-                "that needs longer is requeued.",
+                f"give each task a time limit of at least {_MIN_TIME_LIMIT} min, such as 12 h. "
+                "A walker that needs longer is requeued.",
                 "slurm.time",
             )
         self._run, self.folder = run, run.resolve() / FOLDER
-        if not f"{self.folder}{base.absolute()}".isprintable() or set("%\\'") & set(
-            str(self.folder)
-        ):
+        printable = f"{self.folder}{base.absolute()}".isprintable()
+        if not printable or any(character in str(self.folder) for character in "%\\'"):
             raise InputError(
                 "Slurm cannot write logs to a path with %, \\, ' or a line break. Use another.",
                 "output.directory",
@@ -88,6 +92,9 @@ class Array:
         )
 
     def check_free(self) -> None:
+        """Raise an error if there is no `sbatch`, or if the run's last job is still in the
+        queue.
+        """
         if shutil.which("sbatch") is None:
             raise OpenFESError(
                 "there is no sbatch here. Submit from a login node, or add --dry-run to see the "
@@ -119,16 +126,21 @@ class Array:
 
 
 def own_walker() -> int:
+    """Return the number of the walker that this Slurm task runs."""
     return int(os.environ["SLURM_ARRAY_TASK_ID"])
 
 
 def is_preempted() -> bool:
-    """Whether this task is in its grace time. A cancelled one gets SIGTERM too, but has none."""
-    said = _scontrol("show", "job").stdout
-    return "JobState=RUNNING" in said and bool(re.search(r"\bPreemptTime=\d", said))
+    """Return whether Slurm has pre-empted this task, which is then in its grace time.
+
+    A cancelled task gets SIGTERM too, but has no grace time.
+    """
+    description = _scontrol("show", "job").stdout
+    return "JobState=RUNNING" in description and bool(re.search(r"\bPreemptTime=\d", description))
 
 
 def requeue() -> None:
+    """Ask Slurm to put this task back into the queue."""
     logger.info("Requeueing.")
     if (result := _scontrol("requeue")).returncode:
         raise OpenFESError(
@@ -138,6 +150,7 @@ def requeue() -> None:
 
 
 def _scontrol(*words: str) -> "subprocess.CompletedProcess[str]":
+    """Run an `scontrol` command on this task."""
     # The last task's plain job ID is that of the whole array, so it must be named as a task.
     task = f"{os.environ['SLURM_ARRAY_JOB_ID']}_{own_walker()}"
     return subprocess.run(["scontrol", *words, task], capture_output=True, text=True)

@@ -18,10 +18,12 @@ from openfes.core.errors import InputError
 
 
 def frozen(config: Mapping[str, Any]) -> str:
+    """Return the data of a config as YAML text, which another process can read."""
     return yaml.safe_dump(json.loads(json.dumps(config, default=_plain)), sort_keys=False)
 
 
 def _plain(value: Any) -> Any:
+    """Return a NumPy value, a quantity, a path or a date in a form that JSON can hold."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if unit.is_quantity(value) or isinstance(value, os.PathLike) or hasattr(value, "isoformat"):
@@ -33,5 +35,8 @@ def _plain(value: Any) -> Any:
 
 
 def task_command(config: Path, base: Path) -> list[str]:
-    """The paths in `config` are relative to `base`. Each scheduler adds the walker its own way."""
+    """Return the command that runs a walker from `config`, whose paths are relative to `base`.
+
+    The caller adds `--walker=K` or `--slurm`, which says which walker that is.
+    """
     return [sys.executable, "-m", "openfes", "task", str(config.resolve()), str(base.absolute())]

@@ -7,7 +7,10 @@ from openfes.core.errors import OpenFESError
 
 
 def check_surface_targets(inputs: list[Path], output: Path, plot: Path | None) -> None:
-    """A slip such as `-o *.txt` must not cost the user a file."""
+    """Raise an error if the surface or its plot would overwrite an input or an unrelated file.
+
+    A slip such as `-o *.txt` must not cost the user a file.
+    """
     from openfes.surface.formats.plumed_grid import is_grid_file
 
     for target in filter(None, (output, plot)):
@@ -22,12 +25,14 @@ def check_surface_targets(inputs: list[Path], output: Path, plot: Path | None) -
 
 
 def parsed_overrides(overrides: list[str] | None) -> dict[str, Any]:
+    """Return the values of the `--set KEY=VALUE` options, by key."""
     from openfes.app.config.document import parse_override
 
     return dict(parse_override(text) for text in overrides or ())
 
 
 def parsed_range(text: str) -> tuple[str, list[str]]:
+    """Split the value of `--range`, such as `d=1nm,3nm`, into the CV's name and its two bounds."""
     name, _, bounds = text.partition("=")
     if bounds.count(",") != 1:
         raise OpenFESError(f"--range {text} is not understood. Write it as --range d=1nm,3nm.")

@@ -27,11 +27,15 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="A YAML config.")]
+ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="A YAML config file.")]
 RunPath = Annotated[Path, typer.Argument(metavar="RUN", help="A run directory.")]
 Overrides = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in dynamics.duration=2ns."),
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a key of the config, as in dynamics.duration=2ns. May be repeated.",
+    ),
 ]
 
 
@@ -55,10 +59,14 @@ def run(
     config: ConfigPath,
     overrides: Overrides = None,
     walker: Annotated[
-        int | None, typer.Option(metavar="K", help="Run only this walker. They count from 0.")
+        int | None, typer.Option(metavar="K", help="Run only walker K, counted from 0.")
     ] = None,
 ) -> None:
-    """Simulate, reconstruct and plot. Run again, it resumes or extends."""
+    """Run a simulation, and compute and plot its surface.
+
+    Running the same command again resumes the run from its last checkpoint. With a longer
+    dynamics.duration, it extends a finished run.
+    """
     if walker is None:
         openfes.run(config, parsed_overrides(overrides))
     else:
@@ -69,9 +77,15 @@ def run(
 def submit(
     config: ConfigPath,
     overrides: Overrides = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only print the script.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Print the job script, and submit nothing.")
+    ] = False,
 ) -> None:
-    """Run a config as a Slurm array, which requeues itself until it is done."""
+    """Submit a run to Slurm, with a task for each walker.
+
+    A task that meets its time limit or is pre-empted writes a checkpoint and requeues itself. The
+    last task to end computes the surface.
+    """
     print(openfes.submit(config, parsed_overrides(overrides), dry_run=dry_run))
 
 
@@ -82,7 +96,7 @@ def task(
     walker: int = 0,
     slurm: Annotated[bool, typer.Option("--slurm")] = False,
 ) -> None:
-    """One walker of `run` or `submit`."""
+    """Run one walker. `run` and `submit` start this command for each of their walkers."""
     from openfes.app.workflows import submission  # no user calls this, so it is not public
 
     if slurm:
@@ -101,10 +115,16 @@ def status(run: RunPath) -> None:
 def report(
     run: RunPath,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="By default report.html in the run.")
+        Path | None,
+        typer.Option(
+            "--output", "-o", help="The HTML file to write. The default is RUN/report.html."
+        ),
     ] = None,
 ) -> None:
-    """Check a run, and write one HTML page on its surface and how far to trust it."""
+    """Check a run, and write an HTML report on it.
+
+    The report shows the surface and how far to trust it. The verdict of each check is also printed.
+    """
     for check in openfes.write_report(run, output):
         print(f"{check.name}: {check.verdict}. {check.message}")
     print(f"Wrote {output or run / 'report.html'}.")
@@ -113,17 +133,30 @@ def report(
 @app.command()
 def doctor(
     config: Annotated[
-        Path | None, typer.Argument(metavar="[CONFIG]", help="Try this system, not bundled ones.")
+        Path | None,
+        typer.Argument(
+            metavar="[CONFIG]",
+            help="A config to test with. By default two bundled systems are used.",
+        ),
     ] = None,
     platforms: Annotated[
-        list[str] | None, typer.Option("--platform", help="Only this one, which must work.")
+        list[str] | None,
+        typer.Option(
+            "--platform",
+            help="Test only this OpenMM platform, and fail if it is missing. May be repeated.",
+        ),
     ] = None,
 ) -> None:
-    """Check that this node's platforms and torch devices give right numbers, and time them."""
+    """Test and time this machine's GPUs and CPU.
+
+    Each OpenMM platform runs a short simulation, which is compared with the Reference platform.
+    Each torch device fits a known surface. The exit status is 1 if a check fails.
+    """
     faults = 0
     for finding in openfes.doctor(config, platforms or ()):
         print(finding.text, flush=True)
-        faults += not finding.sound
+        if not finding.sound:
+            faults += 1
     if faults:
         raise OpenFESError(f"{faults} of these checks failed. Mend or avoid those devices.")
     print("All that is installed works.")
@@ -131,10 +164,12 @@ def doctor(
 
 @app.command()
 def init(
-    name: Annotated[str, typer.Argument(help="A bundled config, such as alanine-dipeptide.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")] = Path(
-        "config.yaml"
-    ),
+    name: Annotated[
+        str, typer.Argument(help="The name of a bundled config, such as alanine-dipeptide.")
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The config file to write.")
+    ] = Path("config.yaml"),
 ) -> None:
     """Write a commented config for a bundled system."""
     openfes.init(name, output)
@@ -143,7 +178,11 @@ def init(
 
 @app.command()
 def check(config: ConfigPath, overrides: Overrides = None) -> None:
-    """Validate a config and print each CV's atoms, without simulating."""
+    """Check a config, without simulating.
+
+    This prints each CV's atoms and starting value, and how the force on it will be measured. It
+    writes nothing.
+    """
     print(openfes.check(config, parsed_overrides(overrides)))
 
 
@@ -155,37 +194,65 @@ def reconstruct(
     ],
     output: Annotated[Path, typer.Option("--output", "-o", help="The surface file to write.")],
     estimator: Annotated[
-        str | None, typer.Option(help="Such as hills or czar. The default is gpr, if it can work.")
+        str | None,
+        typer.Option(
+            help="The estimator, such as hills or czar. The default is gpr, if it can work."
+        ),
     ] = None,
-    bins: Annotated[int | None, typer.Option(help="Grid points along each CV.")] = None,
+    bins: Annotated[
+        int | None, typer.Option(help="The number of grid points along each CV.")
+    ] = None,
     settings: Annotated[
         list[str] | None,
         typer.Option(
-            "--set", metavar="KEY=VALUE", help="An estimator setting, as in solver=exact."
+            "--set",
+            metavar="KEY=VALUE",
+            help="A setting of the estimator, as in solver=exact. May be repeated.",
         ),
     ] = None,
     jacobian: Annotated[
-        str, typer.Option(help="keep or remove the Jacobian term of distances and angles.")
+        str,
+        typer.Option(help="Whether to keep or remove the Jacobian terms of distances and angles."),
     ] = "keep",
-    device: Annotated[str, typer.Option(help="Where torch computes: cpu, cuda or cuda:N.")] = "cpu",
+    device: Annotated[str, typer.Option(help="The torch device: cpu, cuda or cuda:N.")] = "cpu",
     plot: Annotated[Path | None, typer.Option(help="Also draw the surface in this file.")] = None,
     units: Annotated[
-        str | None, typer.Option(help="A file's units: energy, then CVs, as in kcal/mol,deg.")
+        str | None,
+        typer.Option(
+            help="The units in another program's file: first of the energy and then of the "
+            "CVs, as in kcal/mol,deg."
+        ),
     ] = None,
     ranges: Annotated[
         list[str] | None,
-        typer.Option("--range", metavar="CV=LOW,HIGH", help="Bounds of a file's CV: d=1nm,3nm."),
+        typer.Option(
+            "--range",
+            metavar="CV=LOW,HIGH",
+            help="The bounds of a CV in another program's file, as in d=1nm,3nm. May be repeated.",
+        ),
     ] = None,
-    temperature: Annotated[str | None, typer.Option(help="A file's temperature.")] = None,
-    cvs: Annotated[str | None, typer.Option(help="A file's CVs, as in phi,psi.")] = None,
+    temperature: Annotated[
+        str | None, typer.Option(help="The temperature of another program's run, as in 300K.")
+    ] = None,
+    cvs: Annotated[
+        str | None, typer.Option(help="The CVs to read from another program's file, as in phi,psi.")
+    ] = None,
     bias: Annotated[
-        str | None, typer.Option(help="The columns of a file that hold the bias, or none.")
+        str | None,
+        typer.Option(help="The columns of another program's file that hold the bias, or 'none'."),
     ] = None,
     widths: Annotated[
-        str | None, typer.Option(help="Those of a Colvars run's extended variables: 0.2angstrom.")
+        str | None,
+        typer.Option(
+            help="The widths of the extended variables of a Colvars run, as in 0.2angstrom."
+        ),
     ] = None,
 ) -> None:
-    """Compute a surface from stored runs, or from other programs' files."""
+    """Compute a surface from runs or other programs' files.
+
+    Nothing is simulated. Several runs are merged if they share their system, CVs, temperature and
+    pressure, and have different seeds.
+    """
     check_surface_targets(inputs, output, plot)
     chosen = ({"name": estimator} if estimator else {}) | parsed_overrides(settings)
     surface = openfes.reconstruct(
@@ -204,20 +271,33 @@ def reconstruct(
     surface.save(output)
     if plot is not None:
         surface.plot(plot)
-    print(f"{surface.summary()}\nWrote {output}{f' and {plot}' if plot else ''}.")
+    written = f"{output} and {plot}" if plot else output
+    print(f"{surface.summary()}\nWrote {written}.")
 
 
 @app.command()
 def export(
-    source: Annotated[Path, typer.Argument(metavar="INPUT", help="A run, or a surface file.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="A new file to write.")],
+    source: Annotated[
+        Path, typer.Argument(metavar="INPUT", help="A run directory or a surface file.")
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The file to write. It must not exist.")
+    ],
     format: Annotated[
         str | None,
-        typer.Option(help="hills, colvar, plumed, colvars, csv or npz. The name may tell."),
+        typer.Option(
+            help="The format: hills, colvar, plumed, colvars, csv or npz. By default it "
+            "follows from the name of the output."
+        ),
     ] = None,
-    unit: Annotated[str, typer.Option(help="kJ/mol, kcal/mol or kT.")] = "kJ/mol",
+    unit: Annotated[
+        str, typer.Option(help="The unit of energy: kJ/mol, kcal/mol or kT.")
+    ] = "kJ/mol",
 ) -> None:
-    """Write a run's HILLS or COLVAR file, or a surface in another format or unit."""
+    """Write a run or a surface in another format.
+
+    A run gives a PLUMED HILLS or COLVAR file. A surface can be written in another format or unit.
+    """
     if output.exists():
         raise OpenFESError(f"{output} exists already. Remove it, or name another file.")
     openfes.export(source, output, format=format, unit=unit)
@@ -229,10 +309,17 @@ def weights(
     run: RunPath,
     output: Annotated[Path, typer.Option("--output", "-o", help="The table to write.")],
     samples: Annotated[
-        bool, typer.Option("--samples", help="Weigh the samples, not the trajectory's frames.")
+        bool,
+        typer.Option(
+            "--samples", help="Write weights for the samples, in place of the trajectory's frames."
+        ),
     ] = False,
 ) -> None:
-    """Write the weight of each stored frame in the unbiased ensemble."""
+    """Write each frame's weight in the unbiased ensemble.
+
+    The weights sum to 1, so the weighted sum of any observable is its unbiased mean. A run without
+    a trajectory gets a weight for each sample.
+    """
     check_weights_target(output)
     found = openfes.weights(run, samples=samples)
     found.save(output)
@@ -245,11 +332,17 @@ def weights(
 @app.command()
 def compare(
     first: Annotated[Path, typer.Argument(metavar="A", help="A surface file or a run directory.")],
-    second: Annotated[Path, typer.Argument(metavar="B", help="The reference, likewise.")],
+    second: Annotated[
+        Path, typer.Argument(metavar="B", help="The reference: a surface file or a run directory.")
+    ],
     below: Annotated[
-        str | None, typer.Option(help="Only where B is below this energy, such as '8 kcal/mol'.")
+        str | None,
+        typer.Option(help="Compare only where B is below this energy, such as '8 kcal/mol'."),
     ] = None,
 ) -> None:
-    """Print the RMS difference of two surfaces, after removing their mean difference."""
+    """Print the RMS difference between two surfaces.
+
+    Their mean difference is removed first, and they are compared on the coarser grid.
+    """
     ceiling = None if below is None else ENERGY.parse(below, bare=False)
     print(openfes.compare(first, second, below=ceiling))

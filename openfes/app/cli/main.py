@@ -12,7 +12,11 @@ from openfes.core.signals import STOPS
 
 
 class _ConsoleHandler(logging.Handler):
-    """Prints above the progress bar. The log file gets every record, and the console fewer."""
+    """A log handler that prints above the progress bar, and prints warnings to standard error.
+
+    It leaves records marked `detail` to the log file. On a terminal it also leaves out records
+    marked `progress`, since the bar shows the same.
+    """
 
     def emit(self, record: logging.LogRecord) -> None:
         from openfes.app.workflows.progress import console
@@ -20,19 +24,25 @@ class _ConsoleHandler(logging.Handler):
         message = record.getMessage()
         if record.levelno >= logging.WARNING:
             print(f"Warning: {message}", file=sys.stderr)
-        elif not hasattr(record, "detail") and not (
-            hasattr(record, "progress") and console.is_terminal
-        ):
+            return
+        shown_by_bar = hasattr(record, "progress") and console.is_terminal
+        if not hasattr(record, "detail") and not shown_by_bar:
             console.print(message, soft_wrap=True)
 
 
 def _stop(number: int, frame: object) -> None:
+    """Turn a signal into the exception `Stopped`, and ignore later signals but a second Ctrl-C."""
     for later in STOPS:  # a second signal must not cut short the checkpoint or the requeueing
         signal.signal(later, signal.SIG_DFL if later == number == signal.SIGINT else signal.SIG_IGN)
     raise Stopped(number)
 
 
 def main() -> None:
+    """Run the `openfes` command.
+
+    The exit status is 1 after an error in the input, and 128 plus the signal's number after a
+    signal.
+    """
     # Importing torch makes a million objects that live to the end. Searching them for garbage,
     # as they come and again at exit, would take a fifth of a short run's time.
     gc.set_threshold(200_000)

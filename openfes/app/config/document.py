@@ -11,11 +11,16 @@ from openfes.core.errors import InputError, OpenFESError
 from openfes.core.files import open_text
 
 _MAX_NODES = 100_000  # aliases can refer to themselves, or multiply without bound
-_MAX_CHARACTERS, _BYTES_PER_CHARACTER = 1_000_000, 200
+_MAX_CHARACTERS = 1_000_000  # a longer file is surely not a config, and is slow to parse
+_BYTES_PER_CHARACTER = 200  # the memory that parsing YAML takes
 
 
 class Document:
-    """The data in a config file, after any overrides."""
+    """The data in a config file, with the line on which each key stands.
+
+    `overrides` replace values of the file by dotted key, such as `dynamics.duration`. `data` holds
+    the result, which has not yet been checked against the sections of a config.
+    """
 
     def __init__(self, path: Path, overrides: Mapping[str, Any]) -> None:
         self.path = path
@@ -31,7 +36,7 @@ class Document:
                 f"it would need about {memory / 1e9:.1f} GB. Check that "
                 "it is the right file, and give long lists of atoms as selections."
             )
-        self.data = self._parse(text.replace("\xa0", " "))  # as pasted from a web page
+        self.data = self._parse(text.replace("\xa0", " "))  # pasted text has no-break spaces
         for key, value in overrides.items():
             self._set(key, value)
 
@@ -41,9 +46,10 @@ class Document:
         try:
             yield
         except InputError as error:
-            raise OpenFESError(f"{self._place(error.key)}: {error}") from None
+            raise OpenFESError(f"{self._location(error.key)}: {error}") from None
 
-    def _place(self, key: str) -> str:
+    def _location(self, key: str) -> str:
+        """Return where a dotted key was given: the file, with its line or its `--set` option."""
         for changed in self._overridden:
             if f"{key}.".startswith(f"{changed}.") or changed.startswith(f"{key}."):
                 return f"{self.path}, with --set {changed}"
@@ -53,7 +59,7 @@ class Document:
 
     def _parse(self, text: str) -> dict[str, Any]:
         try:
-            self._index(yaml.compose(text, yaml.SafeLoader), "")
+            self._record_lines(yaml.compose(text, yaml.SafeLoader), "")
             data = yaml.safe_load(text)
         except yaml.MarkedYAMLError as error:
             line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
@@ -70,13 +76,14 @@ class Document:
             )
         return data
 
-    def _index(self, node: yaml.Node | None, key: str) -> None:
+    def _record_lines(self, node: yaml.Node | None, key: str) -> None:
+        """Record the line of each key under `node`, whose own key is `key`, and refuse repeats."""
         self._nodes += 1
         if self._nodes > _MAX_NODES:
             raise ValueError("too many nodes")
         if isinstance(node, yaml.SequenceNode):
             for number, item in enumerate(node.value):
-                self._index(item, f"{key}.{number}")
+                self._record_lines(item, f"{key}.{number}")
         elif isinstance(node, yaml.MappingNode):
             seen: dict[str, int] = {}
             for name, value in node.value:
@@ -87,9 +94,10 @@ class Document:
                         f"{seen[inner]}. Keep one."
                     )
                 seen[inner] = self._lines[inner] = line
-                self._index(value, inner)
+                self._record_lines(value, inner)
 
     def _set(self, key: str, value: Any) -> None:
+        """Set the value of a dotted key, and create any sections that it needs."""
         *sections, last = key.split(".")
         target = self.data
         for name in sections:

@@ -14,31 +14,37 @@ from openfes.store.reader import StoredWalker
 def differences_from_reference(
     simulation: BiasedSimulation, reference: BiasedSimulation
 ) -> dict[str, float]:
-    """The RMS difference in each quantity, as a share of its size or of the thermal scale.
+    """Return how much the energies, forces, CVs and ICFs of two simulations differ, by name.
 
-    The ICFs are compared if the last step was sampled.
+    `reference` must have resumed on the Reference platform from the last step of `simulation`. Each
+    value is an RMS difference, as a share of the quantity's RMS or of a thermal scale, whichever is
+    larger. The CVs and ICFs are compared only if the last step was sampled.
     """
     spec, parts = reference.walker.spec, reference.walker.parts
     kT, bias = spec.dynamics.kT, set(parts.bias_groups)
     found = {}
     for name, groups in (("", set(range(32)) - bias - set(parts.cv_groups)), ("bias ", bias)):
         states = [
-            one.context.getState(
+            each.context.getState(
                 positions=True, velocities=True, forces=True, energy=True, groups=groups
             )
-            for one in (simulation, reference)
+            for each in (simulation, reference)
         ]
         energies = [np.array(arrays.energy(state)) for state in states]
-        found[f"{name}energy"] = _misfit(kT if name else kT * len(spec.molecules.atoms), *energies)
-        found[f"{name}forces"] = _misfit(kT, *map(arrays.forces, states))
+        found[f"{name}energy"] = _relative_error(
+            kT if name else kT * len(spec.molecules.atoms), *energies
+        )
+        found[f"{name}forces"] = _relative_error(kT, *map(arrays.forces, states))
         if not name:
-            state = states[1]
+            state = states[1]  # the reference without the bias, from which the ICFs are computed
     if isinstance(parts.bias.coupling, ExtendedVariables):
         slopes = [
-            one.context.getState(parameterDerivatives=True).getEnergyParameterDerivatives().values()
-            for one in (simulation, reference)
+            each.context.getState(parameterDerivatives=True)
+            .getEnergyParameterDerivatives()
+            .values()
+            for each in (simulation, reference)
         ]
-        found["forces on λ"] = _misfit(10 * kT, *map(np.array, slopes))
+        found["forces on λ"] = _relative_error(10 * kT, *map(np.array, slopes))
     walker = StoredWalker(
         reference.directory, Manifest.load(reference.directory), spec.setup.walker
     )
@@ -51,12 +57,16 @@ def differences_from_reference(
             for read in (arrays.positions, arrays.velocities, arrays.forces)
         )
         frames = Frames(atoms, positions, arrays.box(state)[None], velocities)
-        found["CVs"] = _misfit(1.0, row[1 : 1 + count], spec.icf.values(frames)[0])
+        found["CVs"] = _relative_error(1.0, row[1 : 1 + count], spec.icf.values(frames)[0])
         icfs = spec.icf.measure(frames, forces)[0]
-        found["ICFs"] = _misfit(10 * kT, row[1 + count : 1 + 2 * count], icfs)
+        found["ICFs"] = _relative_error(10 * kT, row[1 + count : 1 + 2 * count], icfs)
     return found
 
 
-def _misfit(least: float, found: Floats, exact: Floats) -> float:
-    misfit = np.sqrt(np.mean((found - exact) ** 2) / max(float(np.mean(exact**2)), least**2))
+def _relative_error(min_scale: float, found: Floats, exact: Floats) -> float:
+    """Return the RMS error of `found`, as a share of the RMS of `exact` or at least `min_scale`.
+
+    The result is infinite if any value is NaN.
+    """
+    misfit = np.sqrt(np.mean((found - exact) ** 2) / max(float(np.mean(exact**2)), min_scale**2))
     return float(np.nan_to_num(misfit, nan=np.inf))

@@ -1,6 +1,6 @@
 """`openfes doctor`: whether this node's platforms and torch devices give the right numbers.
 
-Each is tried in a process of its own, since a bad driver may crash it.
+Each platform and device is tested in a process of its own, which a bad driver may crash.
 """
 
 import json
@@ -27,16 +27,23 @@ from openfes.simulation.dynamics.platforms import GPUS, available, fingerprint, 
 from openfes.simulation.dynamics.start import start
 from openfes.store.manifest import library_versions
 
-_BUNDLED = ("alanine-dipeptide", "sodium-water")
-_SETTLING = 1.2  # ps; the first hills have fallen by then
-_TIMING = 0.5  # seconds
-_FORCES_AGREE = 5e-3  # of their size; single precision and PME's grids differ by less
-_FITS_AGREE = 0.02  # kJ/mol
-_SLOW_ON_REFERENCE = 500  # atoms
+_BUNDLED_SYSTEMS = ("alanine-dipeptide", "sodium-water")  # one in vacuum, and one with PME
+_WARM_UP_TIME = 1.2  # ps; the first hills have been added by then
+_TIMING_SECONDS = 0.5  # for which each platform's speed is measured
+_FORCE_TOLERANCE = 5e-3  # relative; single precision and different PME grids change less
+_FIT_TOLERANCE = 0.02  # kJ/mol; between the fits on a device and on the CPU
+_MAX_REFERENCE_ATOMS = 500  # Reference is too slow to time for more, unless it is asked for
 
 
 @dataclass(frozen=True)
 class Finding:
+    """One line of the output of `doctor`.
+
+    Attributes:
+        text: The line, as `openfes doctor` prints it.
+        sound: False if the line reports a check that failed.
+    """
+
     text: str
     sound: bool = True
 
@@ -61,7 +68,11 @@ def doctor(config: PathLike | None = None, platforms: Sequence[str] = ()) -> Ite
     for name in (name for name in wanted or GPUS if name and name not in installed):
         yield Finding(f"{name} is not installed. {why_missing(name)}", not wanted)
     with tempfile.TemporaryDirectory() as scratch:
-        configs = [Path(config)] if config else [Path(scratch, f"{name}.yaml") for name in _BUNDLED]
+        configs = (
+            [Path(config)]
+            if config
+            else [Path(scratch, f"{name}.yaml") for name in _BUNDLED_SYSTEMS]
+        )
         for path in configs:
             if config is None:
                 path.write_text(config_text(path.stem))
@@ -69,17 +80,21 @@ def doctor(config: PathLike | None = None, platforms: Sequence[str] = ()) -> Ite
             atoms = len(job.spec.molecules.atoms)
             yield Finding(f"{path.stem}, {atoms} atoms, with {job.spec.method.name}:")
             for name in (name for name in installed if name in wanted or not wanted):
-                if name == "Reference" and atoms > _SLOW_ON_REFERENCE and not wanted:
+                if name == "Reference" and atoms > _MAX_REFERENCE_ATOMS and not wanted:
                     continue
                 for fused in (True, False) if name in GPUS else (False,):
-                    yield _apart(name, "platform", str(path), name, fused)
+                    yield _check_in_subprocess(name, "platform", str(path), name, fused)
     yield Finding("torch, on 50,000 gradients in 2-D:")
-    yield _apart("cpu", "torch", "cpu")
-    for index in range(_torch_devices()):
-        yield _apart(f"cuda:{index}", "torch", f"cuda:{index}")
+    yield _check_in_subprocess("cpu", "torch", "cpu")
+    for index in range(_cuda_device_count()):
+        yield _check_in_subprocess(f"cuda:{index}", "torch", f"cuda:{index}")
 
 
 def check_platform(config: str, name: str, fused: bool) -> Finding:
+    """Run a config briefly on the platform `name`, time it, and compare it with Reference.
+
+    `fused` is the value of the setting `dynamics.on_device`.
+    """
     with tempfile.TemporaryDirectory() as scratch:
         changes = {"output.directory": scratch, "walkers": 1, "dynamics.equilibration": "0 ps"}
         on_reference = changes | {"dynamics.platform": "Reference"}
@@ -88,14 +103,14 @@ def check_platform(config: str, name: str, fused: bool) -> Finding:
         )
         stride, timestep = job.spec.setup.stride, job.spec.dynamics.timestep
         with start(job.spec, job.directory) as simulation:
-            simulation.step(stride * round(_SETTLING / timestep / stride))
+            simulation.step(stride * round(_WARM_UP_TIME / timestep / stride))
             started, first = time.perf_counter(), simulation.currentStep
-            while (seconds := time.perf_counter() - started) < _TIMING:
+            while (seconds := time.perf_counter() - started) < _TIMING_SECONDS:
                 simulation.step(max(10 * stride, simulation.currentStep - first))
-        speed = 86.4 * (simulation.currentStep - first) * timestep / seconds
+        speed = 86.4 * (simulation.currentStep - first) * timestep / seconds  # ps/s to ns/day
         with start(load_job(Path(config), on_reference).spec, job.directory) as reference:
             found = differences_from_reference(simulation, reference)
-    sound = max(found.values()) < _FORCES_AGREE
+    sound = max(found.values()) < _FORCE_TOLERANCE
     label = fingerprint(simulation.context)
     if name in GPUS:
         label += f", on_device {str(fused).lower()}"
@@ -105,7 +120,10 @@ def check_platform(config: str, name: str, fused: bool) -> Finding:
 
 
 def check_torch(device: str) -> Finding:
-    """Against the CPU's fit, and against the exact surface, 10 cos φ + 5 sin(φ + ψ)."""
+    """Fit noisy forces on a torch device, and compare with the CPU's fit and the exact surface.
+
+    The exact surface is 10 cos φ + 5 sin(φ + ψ), in kJ/mol.
+    """
     rng, axes = np.random.default_rng(1), [Axis.angle("phi"), Axis.angle("psi")]
     points = rng.uniform(-np.pi, np.pi, (50_000, 2))
     forces = rng.normal(-5 * np.cos(points.sum(axis=1, keepdims=True)), 5.0, points.shape)
@@ -113,11 +131,12 @@ def check_torch(device: str) -> Finding:
     on_cpu = reconstruct_from_forces(axes, points, forces)
     started = time.perf_counter()
     surface = reconstruct_from_forces(axes, points, forces, device=device)
-    seconds, (phi, psi) = time.perf_counter() - started, np.meshgrid(*surface.grids, indexing="ij")
+    seconds = time.perf_counter() - started
+    phi, psi = np.meshgrid(*surface.grids, indexing="ij")
     error = np.std(surface.free_energy - 10 * np.cos(phi) - 5 * np.sin(phi + psi))
-    apart = np.std(surface.free_energy - on_cpu.free_energy)
-    sound = bool(apart < _FITS_AGREE and error < 3 * np.mean(on_cpu.error))
-    from_cpu = "" if device == "cpu" else f" and {apart:.0e} from the CPU's"
+    difference = np.std(surface.free_energy - on_cpu.free_energy)
+    sound = bool(difference < _FIT_TOLERANCE and error < 3 * np.mean(on_cpu.error))
+    from_cpu = "" if device == "cpu" else f" and {difference:.0e} from the CPU's"
     return Finding(
         f"  {device}: {seconds:.1f} s; {'right' if sound else 'WRONG'}, {error:.2f} kJ/mol from "
         f"the exact surface{from_cpu}",
@@ -125,13 +144,17 @@ def check_torch(device: str) -> Finding:
     )
 
 
-def _torch_devices() -> int:
+def _cuda_device_count() -> int:
     import torch
 
     return torch.cuda.device_count()
 
 
-def _apart(label: str, *task: object) -> Finding:
+def _check_in_subprocess(label: str, *task: object) -> Finding:
+    """Run one check in a new process, and return its finding, or why the process failed.
+
+    `task` is "platform" or "torch", followed by the arguments of `check_platform` or `check_torch`.
+    """
     command = [sys.executable, "-m", __name__, json.dumps(task)]
     result = subprocess.run(command, capture_output=True, text=True)
     if result.returncode == 0:

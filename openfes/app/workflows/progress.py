@@ -13,15 +13,18 @@ logger = logging.getLogger(__name__)
 
 console = Console(highlight=False, markup=False, emoji=False)
 
-_LINES = 10  # in a run, and more in a long one:
-_LONGEST_SILENCE = 600.0  # seconds
+_LINES_PER_RUN = 10  # the log gets a line whenever another tenth of the run is done
+_LONGEST_SILENCE = 600.0  # seconds; a long run gets a line at least this often
 
 
 @contextmanager
 def showing_progress(first: int, last: int, timestep: float) -> Iterator[Callable[[int], None]]:
-    """Yields the function to call with the present step, from `first` to `last`."""
+    """Show the progress from the step `first` to the step `last`, during a `with` block.
+
+    This yields a function, which the caller must call with the present step. `timestep` is in ps.
+    """
     started = logged_at = time.monotonic()
-    logged_share = _LINES * first // last
+    logged_share = _LINES_PER_RUN * first // last
     bar = Progress(
         BarColumn(),
         TaskProgressColumn(),
@@ -43,8 +46,8 @@ def showing_progress(first: int, last: int, timestep: float) -> Iterator[Callabl
             f"{timedelta(seconds=round((last - step) / speed))} left"
         )
         bar.update(task, completed=step, description=line, refresh=True)
-        if _LINES * step // last > logged_share or now - logged_at > _LONGEST_SILENCE:
-            logged_at, logged_share = now, _LINES * step // last
+        if _LINES_PER_RUN * step // last > logged_share or now - logged_at > _LONGEST_SILENCE:
+            logged_at, logged_share = now, _LINES_PER_RUN * step // last
             logger.info("%s", line, extra={"progress": True})
 
     if bar.disable:

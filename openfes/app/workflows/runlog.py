@@ -9,7 +9,11 @@ from pathlib import Path
 
 @contextmanager
 def run_log() -> Iterator[Callable[[Path], None]]:
-    """Keep the log in memory until the run directory is ours, and in its file from then on."""
+    """Collect the package's log during a `with` block, and yield a function that opens its file.
+
+    The records are held in memory until that function is called with the file's path. So a process
+    that is refused the run directory writes nothing there.
+    """
     package = logging.getLogger("openfes")
     held = logging.handlers.MemoryHandler(capacity=1)  # holds everything until it has a target
     level = package.level
@@ -20,7 +24,8 @@ def run_log() -> Iterator[Callable[[Path], None]]:
         held.setTarget(target)
         held.flush()
 
-    # Any handler turns off Python's fallback, which prints warnings where nothing else does.
+    # Python prints warnings by a fallback handler only while a logger has no other. Adding a
+    # handler would silence them, so the fallback is then added too.
     fallback = [] if package.hasHandlers() or not logging.lastResort else [logging.lastResort]
     handlers: list[logging.Handler] = [held, *fallback]
     for handler in handlers:

@@ -22,7 +22,7 @@ def status(run: PathLike) -> str:
     manifest = Manifest.load(run) if goal is None or (run / FILE_NAME).exists() else None
     targets = dict(enumerate(goal.steps if goal else ()))
     numbers = sorted({*targets, *started_walkers(run), *range(manifest.walkers if manifest else 0)})
-    timestep = next(one.timestep for one in (manifest, goal) if one)
+    timestep = next(source.timestep for source in (manifest, goal) if source)
     reached = bool(goal and goal.reached(run))
     walkers = {n: WalkerStatus.of(run, n, 0 if reached else targets.get(n)) for n in numbers}
     job, tasks = queued(run)
@@ -39,23 +39,27 @@ def status(run: PathLike) -> str:
             detail = f"{tasks[number]} in Slurm"
         speed = f"{posted.speed:,.{1 if posted.speed < 100 else 0}f}" if posted.speed else ""
         rows.append((str(number), walker.state, progress, speed, left, posted.platform, detail))
-    done = sum(one.progress.step for one in walkers.values()) * timestep
-    total = f" of {sum(targets.values()) * timestep:,.0f}" * bool(targets)
+    done = sum(walker.progress.step for walker in walkers.values()) * timestep
+    total = f" of {sum(targets.values()) * timestep:,.0f}" if targets else ""
     lines = [f"{run}: {done:,.0f}{total} ps, as of the last checkpoints.", *_aligned(rows)]
     if reached:
         lines.append("The target error is reached.")
     if job:
-        where = (
-            "has left the queue" if tasks == {} else "is in the queue" if tasks else "was its last"
-        )
+        if tasks is None:  # Slurm cannot be asked from this machine
+            where = "was its last"
+        else:
+            where = "is in the queue" if tasks else "has left the queue"
         lines.append(f"Slurm job {job} {where}. Its logs are in {run / FOLDER}.")
     if (run / "fes.dat").exists():
         lines.append(f"The surface so far is {run / 'fes.dat'}.")
-    if not tasks and any(one.state not in ("running", "finished") for one in walkers.values()):
+    if not tasks and any(
+        walker.state not in ("running", "finished") for walker in walkers.values()
+    ):
         lines.append("Running or submitting the config again goes on from here.")
     return "\n".join(lines)
 
 
 def _aligned(rows: list[tuple[str, str, str, str, str, str, str]]) -> Iterator[str]:
+    """Return the rows as lines, with their cells padded to line up in columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

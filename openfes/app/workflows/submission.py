@@ -29,7 +29,7 @@ def submit(
 
     Args:
         config: The path of a YAML config with a `slurm` section.
-        overrides: Values that replace the config's, by dotted key.
+        overrides: Values that replace the config's, by dotted key such as "dynamics.duration".
         dry_run: Whether to return the job script, without submitting or writing anything.
 
     Returns:
@@ -65,23 +65,30 @@ def submit(
 
 
 def run_local_task(path: Path, base: Path, walker: int) -> None:
-    """Run one of the walkers that `openfes run` starts as processes. The parent reconstructs."""
+    """Run one of the walkers that `openfes run` starts as processes.
+
+    `path` is the copy of the config, whose paths are relative to `base`. The parent process
+    computes the surface.
+    """
     stop_with_parent()
     run_own_walker(load_job(path, {}, walker=walker, base=base), reconstructs=False)
 
 
 def run_slurm_task(path: Path, base: Path) -> None:
-    """Run this task's walker, and requeue it if it is about to lose its node."""
+    """Run this Slurm task's walker, and requeue the task at its time limit or on pre-emption.
+
+    `path` is the copy of the config, whose paths are relative to `base`.
+    """
     job = load_job(path, {}, walker=slurm.own_walker(), base=base)
 
-    def step() -> int:
+    def saved_step() -> int:
         return WalkerStatus.of(job.directory, job.spec.setup.walker, None).progress.step
 
-    first = step()
+    first = saved_step()
     try:
         run_own_walker(job)
     except Stopped as stop:
-        if stop.number == WARNING and step() == first:
+        if stop.number == WARNING and saved_step() == first:
             raise OpenFESError(
                 "the time limit came before this task got any farther, so it is not requeued. "
                 "Raise slurm.time, and submit again."

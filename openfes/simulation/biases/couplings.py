@@ -46,6 +46,7 @@ class IntegratorInputs:
 
     @property
     def has_constraints(self) -> bool:
+        """Whether the system has any of OpenMM's distance constraints."""
         return bool(self.system.getNumConstraints())
 
 

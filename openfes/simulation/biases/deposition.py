@@ -22,20 +22,25 @@ from openfes.store.streams import StreamWriter
 
 @dataclass(frozen=True)
 class Timing:
-    """Deposits are `interval` ps apart, and each falls where the CVs were `delay` ps earlier."""
+    """When deposits are added: `interval` ps apart, and where the CVs were `delay` ps earlier."""
 
     interval: float
     delay: float
 
 
 class DepositionTask(Task, ABC):
-    """Every `interval`, adds to each table where its CVs were `delay` earlier, and streams that."""
+    """The base of the tasks that build up a bias by regular deposits, such as hills.
+
+    At every interval it adds a deposit to each table, centred where the table's CVs were a delay
+    earlier. Each deposit is also a row of the stream `hills-<number of the table>`, from which the
+    other walkers add it to their own bias. A subclass gives the shape of a deposit, by `drop` and
+    `add`.
+    """
 
     name = "bias"
-    fields: tuple[str, ...] = (
-        DepositedHistory.columns
-    )  # the columns that follow the step and the centre
-    stopped = False  # once another task has taken over the tables
+    # The columns of a deposit's row that follow the step and the centre.
+    fields: tuple[str, ...] = DepositedHistory.columns
+    stopped = False  # true once another task has taken over the tables
 
     def __init__(
         self,
@@ -46,18 +51,22 @@ class DepositionTask(Task, ABC):
     ) -> None:
         self.interval = units.whole_steps(timing.interval, setup.timestep)
         self._lag = round(timing.delay / (self.interval * setup.timestep))  # in intervals
-        self._waiting: deque[Sequence[float]] = deque()
+        self._waiting: deque[Sequence[float]] = deque()  # the CV values within the delay
         self._tables, self._force = tables, force
         names = [axis.name for axis in setup.axes]
         self._groups = [[names.index(axis.name) for axis in table.axes] for table in tables]
 
     @abstractmethod
     def drop(self, number: int, centre: list[float]) -> Sequence[float]:
-        """Add to the table with that number, and give the values of `fields`."""
+        """Add a new deposit at `centre` to the table `number`, and return its `fields`."""
 
     @abstractmethod
     def add(self, number: int, centres: Floats, fields: Floats) -> None:
-        """Add to that table what other walkers dropped, with a row of `fields` for each."""
+        """Add other walkers' deposits to the table `number`.
+
+        `centres` and `fields` have a row for each deposit, with the values that `drop` took and
+        returned.
+        """
 
     def shared(self) -> list[str]:
         return list(self.columns())
@@ -66,7 +75,8 @@ class DepositionTask(Task, ABC):
         if self.stopped:
             return
         for number, name in enumerate(self.columns()):
-            self.add(number, *np.hsplit(rows[name][:, 1:], [-len(self.fields)]))
+            centres, fields = np.hsplit(rows[name][:, 1:], [-len(self.fields)])
+            self.add(number, centres, fields)
         self._force.upload(context, self._tables)
 
     def columns(self) -> dict[str, list[str]]:

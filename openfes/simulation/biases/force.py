@@ -11,9 +11,11 @@ from openfes.molecules.cvs.base import Coordinate, Variable
 from openfes.simulation.icf.probe import present_frames
 from openfes.simulation.parameters import position_parameter, shift_parameter, stretch_expression
 
-WALL_THICKNESS = 0.01  # of the range; the wall reaches ½kT there
-_THINNEST_WALL = {"nm": 0.005, "rad": 0.03}  # thinner ones vibrate too fast for a 2 fs step
-_LINEAR_BEYOND = 8.0  # thicknesses; farther out the force is constant, so it pulls a CV in gently
+WALL_THICKNESS = 0.01  # as a share of the range; a wall's energy is ½kT at this depth
+# The least thickness, by the CV's unit. A thinner wall vibrates too fast for a 2 fs step.
+_THINNEST_WALL = {"nm": 0.005, "rad": 0.03}
+# Deeper than this in a wall, the force is constant, so that it draws a distant CV in gently.
+_LINEAR_BEYOND = 8.0  # thicknesses
 
 
 class Table(Protocol):
@@ -22,27 +24,38 @@ class Table(Protocol):
     axes: tuple[Axis, ...]
     coefficients: Floats
 
-    def expression(self, table: str, variables: Sequence[str]) -> tuple[str, list[str]]: ...
+    def expression(self, table: str, variables: Sequence[str]) -> tuple[str, list[str]]:
+        """Return the function in OpenMM's syntax, and the definitions that it uses.
+
+        `table` is the name of the tabulated function that holds the flattened coefficients, and
+        `variables` are the names of the CVs.
+        """
+        ...
 
 
 def wall_thickness(axis: Axis) -> float:
+    """Return the depth beyond a bound at which the wall's energy is ½kT, in the axis's unit."""
     return max(WALL_THICKNESS * axis.span, _THINNEST_WALL.get(axis.unit, 0.0))
 
 
 def wall_expression(axis: Axis, variable: str, kT: float) -> str:
-    """Zero within the axis's range, harmonic just outside it, and linear far from it."""
+    """Return the energy of the two walls on `variable`, in OpenMM's syntax.
+
+    The energy is zero within the axis's range, harmonic just outside it, and linear far from it.
+    """
     outside = f"max(0,max(({axis.lower})-{variable},{variable}-({axis.upper})))"
     depth = f"({outside}/{wall_thickness(axis)})"
     return f"{kT / 2}*({depth}^2-max(0,{depth}-{_LINEAR_BEYOND})^2)"
 
 
 def _spring_expression(axis: Axis, index: int, stiffness: float) -> str:
+    """Return the energy of the spring between the CV `index` and its λ, in OpenMM's syntax."""
     anchor = f"{position_parameter(index)}-{shift_parameter(index)}"
     return f"{stiffness / 2}*{stretch_expression(axis, f'(cv{index}-{anchor})')}^2"
 
 
 def centre_holder(count: int) -> openmm.Force:
-    """A force without energy, which only defines the parameters that hold a window's centre."""
+    """Return a force without energy, which defines the parameters for a centre in `count` CVs."""
     force = openmm.CustomBondForce("0")
     for index in range(count):
         force.addGlobalParameter(position_parameter(index), 0.0)
@@ -50,6 +63,7 @@ def centre_holder(count: int) -> openmm.Force:
 
 
 def _layered_force(energy: str, variables: Sequence[Variable]) -> openmm.Force:
+    """Return a `CustomCVForce` with this energy, in which each CV is a force of its own."""
     force = openmm.CustomCVForce(energy)
     for index, cv in enumerate(variables):
         force.addCollectiveVariable(f"cv{index}", cv.force())
@@ -57,10 +71,12 @@ def _layered_force(energy: str, variables: Sequence[Variable]) -> openmm.Force:
 
 
 def _has_groups(variables: Sequence[Variable]) -> bool:
+    """Return whether any of the CVs uses the centre of a group of several atoms."""
     return any(len(group) > 1 for cv in variables for one in cv.measured for group in one.groups)
 
 
 def _fused_force(energy: str, variables: Sequence[Variable]) -> openmm.Force:
+    """Return one force with this energy, in which each CV is a formula in its atoms' positions."""
     groups: dict[tuple[int, ...], Floats] = {}
 
     def number(cv: Coordinate, point: int) -> int:
@@ -85,16 +101,16 @@ def _fused_force(energy: str, variables: Sequence[Variable]) -> openmm.Force:
 
 
 class BiasForce:
-    """A force whose energy is a sum of tables, walls and springs.
+    """The bias as an OpenMM force, whose energy is a sum of tables, walls and springs.
 
-    Ordinarily it is a `CustomCVForce`, which on a GPU copies each CV to the host at every step.
-    A `fused` force is instead one expression in the positions of the CVs' atoms. It stays on the
-    device, but is slow to compile, and the CPU platforms compile it again at every update.
+    Ordinarily the force is a `CustomCVForce`, which on a GPU copies each CV to the host at every
+    step. A `fused` force is instead one expression in the positions of the CVs' atoms. It stays on
+    the device, but is slow to compile, and the CPU platforms compile it again at every update.
 
     A CV whose `stiffness` is not 0 has a spring and no wall, and the tables act on its extended
-    variable λ. Each λ is `moving`, unless it is the centre of a window. Every other bounded CV has
-    walls, unless `walls` is false. The expression calls the CVs cv0, cv1 and so on, so that the
-    names that users give never enter it.
+    variable λ. `moving` is true if the integrator moves each λ, and false if λ is the centre of a
+    window. Every other bounded CV has walls, unless `walls` is false. The expression calls the CVs
+    cv0, cv1 and so on, so that the names that users give never enter it.
     """
 
     def __init__(
@@ -144,7 +160,7 @@ class BiasForce:
             self.force.addTabulatedFunction(f"table{number}", self._functions[table])
 
     def values(self, context: openmm.Context) -> list[float]:
-        """Where the tables act now: at λ for an extended CV, and at the others' values."""
+        """Return the point at which the tables act: λ for an extended CV, else the CV's value."""
         values = [0.0] * self._count
         if len(self._extended) < self._count:
             values = self._cv_values(context)

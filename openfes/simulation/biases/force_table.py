@@ -15,10 +15,11 @@ from openfes.simulation.task import ForceLearner
 
 
 class ForceTable:
-    """A force in each bin. Beyond a bound it has no component along that axis.
+    """A table with a constant force in each bin of a grid.
 
-    In two or more dimensions such a force has no potential, so the energy is right only in
-    its slopes. It is also continuous along the axis `continuous`, for a barostat's trial moves.
+    Beyond a bound, the force has no component along that axis. In two or more dimensions such a
+    force has no potential, so only the slopes of the energy are right. The energy is also
+    continuous along the axis with the index `continuous`, which a barostat's trial moves need.
     """
 
     def __init__(self, axes: Sequence[Axis], bins: Sequence[int], continuous: int = 0) -> None:
@@ -29,17 +30,18 @@ class ForceTable:
         self.cells = Cells(self.axes, self.bins)
 
     def forces_at(self, points: Floats) -> Floats:
-        """The force at points within the bounds, with shape (points, CVs)."""
+        """Return the force at points within the bounds, with shape (points, CVs)."""
         return -self.coefficients.reshape(-1, len(self.axes) + 1)[self.cells.nearest(points), :-1]
 
     def set_slopes(self, slopes: Floats) -> None:
+        """Set the energy's gradient in every bin. `slopes` has the shape (bins, CVs)."""
         along = self._continuous
         self.coefficients[..., :-1] = slopes.reshape(*self.bins, -1)
         rises = self.coefficients[..., along] * self.cells.widths[along]
         self.coefficients[..., -1] = rises.cumsum(axis=along) - rises / 2
 
     def expression(self, table: str, variables: Sequence[str]) -> tuple[str, list[str]]:
-        """The energy in OpenMM's syntax, and the definitions that it uses."""
+        """Return the energy in OpenMM's syntax, and the definitions that it uses."""
         strides = [stride // self.coefficients.itemsize for stride in self.coefficients.strides]
         count = len(self.axes)
         terms = [f"{table}({table}_first+{count})"]
@@ -47,8 +49,8 @@ class ForceTable:
         definitions = [f"{table}_first={first}"]
         for index, (axis, bins) in enumerate(zip(self.axes, self.bins, strict=True)):
             cell, position = f"{table}_i{index}", f"{table}_u{index}"
-            lever = f"({position}-{cell}-0.5)*{axis.span / bins}"
-            terms.append(f"{table}({table}_first+{index})*{lever}")
+            from_centre = f"({position}-{cell}-0.5)*{axis.span / bins}"
+            terms.append(f"{table}({table}_first+{index})*{from_centre}")
             scaled = f"({variables[index]}+({-axis.lower}))*{bins / axis.span}"
             definitions += [
                 f"{cell}=max(0,min({bins - 1},floor({position})))",
@@ -58,12 +60,18 @@ class ForceTable:
 
 
 def ramp(counts: Floats, full_samples: int) -> Floats:
-    """The share of the mean force that is cancelled: 0 up to half of `full_samples`, then to 1."""
+    """Return the share of the mean force that ABF cancels in bins with these `counts` of samples.
+
+    The share is 0 up to half of `full_samples`, and rises linearly to 1 at `full_samples`.
+    """
     return np.clip(2 * counts / full_samples - 1, 0, 1)
 
 
 class BinnedLearner(ForceLearner):
-    """Keeps the mean force in each bin, and sets the table to cancel it."""
+    """The task of ABF, which averages the force in each bin and sets the table to cancel it.
+
+    It updates the table every `time` ps.
+    """
 
     name = "abf"
 
@@ -77,7 +85,7 @@ class BinnedLearner(ForceLearner):
 
     def receive(self, points: Floats, forces: Floats) -> None:
         bins, inside = self.table.cells.locate(points)
-        # One at a time, so that the sums do not depend on where the batches end.
+        # Samples are added one at a time, so that the sums do not depend on where batches end.
         np.add.at(self._counts, bins, 1)
         np.add.at(self._sums, bins, forces[inside])
 

@@ -13,18 +13,22 @@ from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable
 
+# The table's cells in one standard deviation of a hill, by the number of CVs in the table.
 _CELLS_PER_WIDTH = {1: 4.0, 2: 2.0, 3: 2.0, 4: 1.5}
-_MAX_COEFFICIENTS = 4_000_000
+_MAX_COEFFICIENTS = 4_000_000  # in one table, which then takes about 0.16 GB
 
 
 def hill_widths(
     setting: PerCV, group: Sequence[Axis], axes: Sequence[Axis], fraction: float
 ) -> dict[str, str]:
-    """The hills' width along each CV of a group, by default a `fraction` of the range."""
+    """Return the hills' width along each CV of `group`, by name and as text with its unit.
+
+    `setting` is what the user gave, and may name any of the run's `axes`. The default width is
+    `fraction` of the range.
+    """
     widths = {}
-    for axis, width in zip(
-        axes, per_cv(setting, axes, [fraction * a.span for a in axes]), strict=True
-    ):
+    defaults = [fraction * axis.span for axis in axes]
+    for axis, width in zip(axes, per_cv(setting, axes, defaults), strict=True):
         if axis not in group:
             continue
         if width > axis.span / 4:
@@ -37,7 +41,7 @@ def hill_widths(
 
 
 def table_cells(axes: Sequence[Axis], widths: Sequence[float]) -> list[int]:
-    """Along each axis, enough for hills of these widths."""
+    """Return the number of cells along each axis that resolves hills of these widths."""
     density = _CELLS_PER_WIDTH[len(axes)]
     cells = [
         math.ceil(density * axis.span / width - 1e-6)
@@ -54,9 +58,10 @@ def table_cells(axes: Sequence[Axis], widths: Sequence[float]) -> list[int]:
 
 
 class HillDeposition(DepositionTask):
-    """Adds Gaussian hills to the tables, with `widths` for each table.
+    """The task that adds Gaussian hills to the tables. `widths` has an entry for each table.
 
-    A hill's height is `height`·exp(−`tempering`·V), with V the table's value at its centre.
+    A hill's height is `height`·exp(−`tempering`·V), where V is the table's value at the hill's
+    centre. `tempering` is 1/((γ − 1)kT) for the bias factor γ, and 0 for hills of constant height.
     """
 
     def __init__(

@@ -1,8 +1,9 @@
-"""Sampling in windows: a tour that visits each in turn, again and again.
+"""The schedule of a run in windows, which visits each window in turn, round after round.
 
-The first round brings each window from a neighbour that is equilibrated already, and lets it
-settle. From then on a window is a trajectory of its own, which stops and resumes in its own
-file. So the run needs no planned length, and a longer one gives every window more time.
+In the first round, each window starts from a neighbour that is equilibrated already, and is then
+equilibrated itself. From then on a window is a trajectory of its own, whose state is saved in its
+own file between visits. So the run needs no planned length, and a longer run gives every window
+more time.
 """
 
 from collections.abc import Mapping, Sequence
@@ -23,7 +24,7 @@ from openfes.store.windows import WindowFiles
 
 @dataclass(frozen=True)
 class Schedule:
-    """The lengths of a tour's parts, in steps. Each is a whole number of strides."""
+    """The lengths of the stages of a run in windows, in steps. Each is a multiple of `stride`."""
 
     stride: int  # between samples
     equilibration: int  # of each window, once; the centre moves during the first half
@@ -31,12 +32,14 @@ class Schedule:
     sweep: int = 0  # before the first window: to find the windows, or to travel to them
 
     def first_round(self, windows: int) -> int:
+        """Return the number of steps until each of this many windows has had its first visit."""
         return self.sweep + windows * (self.equilibration + self.visit)
 
     def locate(self, step: int, windows: int) -> tuple[int, int]:
-        """The number of the visit that follows `step`, and the steps that it has recorded.
+        """Return which visit is under way after `step` steps, and how many steps it has recorded.
 
-        Those are negative while it equilibrates.
+        Visits count from 0 over all windows and rounds. While a window equilibrates, the second
+        number is minus the steps of equilibration that are left.
         """
         if step >= self.first_round(windows):
             later, recorded = divmod(step - self.first_round(windows), self.visit)
@@ -46,54 +49,68 @@ class Schedule:
 
 
 def separations(axes: Sequence[Axis], points: Floats, point: Floats) -> Floats:
-    """The distance from each of `points` to `point`, with each axis's span as its unit."""
+    """Return the distance from each of `points` to `point`, with each CV's range as its unit."""
     parts = [a.difference(points[:, n], point[n]) / a.span for n, a in enumerate(axes)]
     return np.asarray(np.linalg.norm(parts, axis=0))
 
 
 def growth_order(axes: Sequence[Axis], centres: Floats, start: Floats) -> tuple[Indices, Indices]:
-    """An order in which each centre is the nearest to any before it, and that parent's place.
+    """Return the order in which to equilibrate the windows, and the parent of each window.
 
-    The first has the parent −1. Of equally near ones, those closer to `start` go first.
+    The first window is the nearest to `start`. Each next window is the nearest to any earlier
+    window, which is its parent. Ties go to the window that is closer to `start`.
+
+    Returns:
+        The indices into `centres` in that order, and the position of each window's parent in that
+        order. The first window has the parent −1.
     """
     from_start = separations(axes, centres, start)
     gaps, parents = 1 + from_start, np.full(len(centres), -1)
     order: list[int] = []
-    for place in range(len(centres)):
+    for position in range(len(centres)):
         order.append(int(np.argmin(gaps + 1e-6 * from_start)))
         gaps[order[-1]] = np.inf
         new = separations(axes, centres, centres[order[-1]])
         nearer = (new < gaps - 1e-9) & np.isfinite(gaps)
-        gaps[nearer], parents[nearer] = new[nearer], place
+        gaps[nearer], parents[nearer] = new[nearer], position
     return np.array(order), parents[order]
 
 
 def compact_blocks(axes: Sequence[Axis], centres: Floats, count: int) -> list[Floats]:
-    """The centres in `count` blocks of neighbours, whose sizes differ by at most one."""
+    """Split the centres into `count` blocks of neighbours, whose sizes differ by at most one.
+
+    The centres are cut in two along the CV in which they spread most, and each part is cut again.
+    """
     if count == 1:
         return [centres]
     widest = int(np.argmax(np.ptp(centres, axis=0) / [axis.span for axis in axes]))
     ordered = centres[np.argsort(centres[:, widest], kind="stable")]
-    half, (size, larger) = count // 2, divmod(len(centres), count)
+    half = count // 2
+    size, larger = divmod(len(centres), count)  # `larger` blocks get one more centre
     first, second = np.split(ordered, [half * size + min(half, larger)])
     return compact_blocks(axes, first, half) + compact_blocks(axes, second, count - half)
 
 
 class WindowScheduler(Task):
-    """Moves the centre that holds the CVs, swaps the windows' states, and writes `windows`."""
+    """The task that takes the windows in turn.
+
+    It moves the centre at which the CVs are held, and saves and loads each window's positions and
+    velocities. The stream `windows` gets a row whenever a visit starts to record.
+    """
 
     name = "windows"
-    _found = False  # whether each window starts from a state that a sweep has left for it
+    _starts_from_sweep = False  # whether a sweep has saved each window's starting state
 
     def __init__(self, axes: Sequence[Axis], centres: Floats, schedule: Schedule) -> None:
         self.interval, self.schedule, self.centres = schedule.stride, schedule, centres
         self._axes = axes
         self._parents = np.full(len(centres), -1)
-        self._start = self._centre = np.zeros(len(axes))  # the CVs' first values; the centre now
-        self._visits = 0  # finished
+        self._start = np.zeros(len(axes))  # the CVs' values when the run began
+        self._centre = np.zeros(len(axes))  # where the CVs are held at present
+        self._visits = 0  # the number of finished visits
 
     def records(self, step: int) -> bool:
-        """Whether the sample after `step` steps belongs to a window."""
+        """Return whether the sample after `step` steps is recorded as part of a window."""
         schedule = self.schedule
         return step > schedule.sweep and schedule.locate(step - 1, len(self.centres))[1] >= 0
 
@@ -116,7 +133,8 @@ class WindowScheduler(Task):
             return
         visit, recorded = schedule.locate(step, count)
         window, centre = visit % count, self.centres[visit % count]
-        if recorded == (-schedule.equilibration if visit < count else 0):
+        at_start_of_visit = -schedule.equilibration if visit < count else 0
+        if recorded == at_start_of_visit:
             self._change_window(context, visit, step)
         if recorded < 0:
             done = schedule.equilibration + recorded + schedule.stride
@@ -136,13 +154,13 @@ class WindowScheduler(Task):
         }
 
     def restore(self, state: Arrays, context: openmm.Context) -> None:
-        self.centres, self._parents, self._start = (
-            state[k] for k in ("centres", "parents", "start")
-        )
+        self.centres, self._parents = state["centres"], state["parents"]
+        self._start = state["start"]
         self._visits = self._files.resume(state["visits"], len(self.centres))
         self._hold(context, state["centre"])
 
     def _change_window(self, context: openmm.Context, visit: int, step: int) -> None:
+        """Save the state of the window that ends, and load the state from which `visit` starts."""
         count, self._visits = len(self.centres), visit
         if visit:
             rounds, window = divmod(visit - 1, count)
@@ -150,48 +168,54 @@ class WindowScheduler(Task):
                 raise BlowUp(step)
             self._files.put(window, rounds + 1, vars(phase))
         rounds, window = divmod(visit, count)
-        if rounds or self._found:
+        if rounds or self._starts_from_sweep:
             PhasePoint(**self._files.get(window, rounds)).apply(context)
         elif window:
             PhasePoint(**self._files.get(int(self._parents[window]), 1)).apply(context)
 
     def _origin(self, window: int) -> Floats:
-        """Where the CVs are when a window's equilibration starts."""
-        if self._found or (self.schedule.sweep and not window):
+        """Return where the CVs are when a window's equilibration starts."""
+        if self._starts_from_sweep or (self.schedule.sweep and not window):
             return np.asarray(self.centres[window])
         return np.asarray(self.centres[self._parents[window]] if window else self._start)
 
     def _approach(
         self, context: openmm.Context, origin: Floats, centre: Floats, left: float
     ) -> None:
-        ends = zip(self._axes, origin, centre, strict=True)
-        self._hold(context, centre + left * np.array([a.difference(*z) for a, *z in ends]))
+        """Hold the CVs on the line from `origin` to `centre`, with the share `left` still to go."""
+        offsets = [
+            axis.difference(start, end)
+            for axis, start, end in zip(self._axes, origin, centre, strict=True)
+        ]
+        self._hold(context, centre + left * np.array(offsets))
 
     def _hold(self, context: openmm.Context, centre: Floats) -> None:
+        """Make the springs or the constraints hold the CVs at `centre`."""
         self._centre = centre
         for index, value in enumerate(centre.tolist()):
             context.setParameter(position_parameter(index), value)
 
 
 class SweepScheduler(WindowScheduler):
-    """Lets hot extended variables roam first, and keeps a centre wherever they are far from all.
+    """A scheduler that first finds its windows, in a sweep of hot extended variables.
 
-    `spacing` is that distance, as a share of the ranges. Each window starts from the state
-    in which it was found.
+    The position of the extended variables becomes a new centre whenever it is farther than
+    `spacing`, as a share of the ranges, from all the centres so far. Each window starts from the
+    state in which it was found.
     """
 
-    _found = True
+    _starts_from_sweep = True
 
     def __init__(self, axes: Sequence[Axis], spacing: float, schedule: Schedule) -> None:
         super().__init__(axes, np.empty((0, len(axes))), schedule)
         self._spacing = spacing
 
     def begin(self, context: openmm.Context, values: Floats) -> None:
-        self._look(context)
+        self._add_centre_if_new(context)
 
     def run(self, context: openmm.Context, step: int) -> None:
         if step < self.schedule.sweep:
-            self._look(context)
+            self._add_centre_if_new(context)
             return
         if step == self.schedule.sweep:
             context.getIntegrator().freeze()
@@ -202,7 +226,7 @@ class SweepScheduler(WindowScheduler):
         if context.getStepCount() >= self.schedule.sweep:
             context.getIntegrator().freeze()
 
-    def _look(self, context: openmm.Context) -> None:
+    def _add_centre_if_new(self, context: openmm.Context) -> None:
         self._centre = np.array(context.getIntegrator().variables(context)[: len(self._axes)])
         if np.all(separations(self._axes, self.centres, self._centre) > self._spacing):
             self._files.put(len(self.centres), 0, vars(PhasePoint.of(context)))

@@ -26,10 +26,12 @@ class Setup:
 
     @property
     def axes(self) -> list[Axis]:
+        """The axis of each CV."""
         return [cv.axis for cv in self.coordinates]
 
     @property
     def kT(self) -> float:
+        """The thermal energy of the atoms, in kJ/mol."""
         return BOLTZMANN * self.temperature
 
     def force(

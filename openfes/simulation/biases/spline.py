@@ -18,7 +18,8 @@ from openfes.core.axis import Axis
 from openfes.core.grid import cardinal_spline
 from openfes.core.measurements.hills import Hills, hill_profile
 
-# The pieces of the uniform B-spline, as polynomials in the offset t within a cell.
+# The pieces of the uniform B-spline by its degree. Each piece is a polynomial in the offset t
+# within a cell, with its coefficients in the order 1, t, t², t³.
 _PIECES = {
     2: ((1 / 2, -1, 1 / 2), (1 / 2, 1, -1), (0, 0, 1 / 2)),
     3: (
@@ -31,15 +32,19 @@ _PIECES = {
 
 
 def spline_degree(dimensions: int) -> int:
-    """Beyond two dimensions, the terms of a cubic spline would cost more than the molecule."""
+    """Return the degree of the spline for a table on this many CVs.
+
+    Beyond two CVs it is quadratic, since a cubic spline would cost more than the molecule's forces.
+    """
     return 3 if dimensions <= 2 else 2
 
 
 class SplineTable:
-    """A smooth function of up to four CVs, constant along an axis beyond its bounds.
+    """A smooth function of up to four CVs, which is constant along an axis beyond its bounds.
 
-    Each axis has `degree` more coefficients than cells. On a periodic axis the
-    extra ones repeat the first, so that the expression needs no modulo.
+    Each axis has `degree` more coefficients than cells. On a periodic axis the extra coefficients
+    repeat the first ones, so that the expression needs no modulo. `knots` holds, for each axis, the
+    points on which the coefficients are centred.
     """
 
     def __init__(self, axes: Sequence[Axis], cells: Sequence[int], degree: int) -> None:
@@ -57,7 +62,10 @@ class SplineTable:
         self._fits: dict[tuple[int, int], Floats] = {}  # by axis and the size of a grid
 
     def add_gaussian(self, centre: Sequence[float], widths: Sequence[float], height: float) -> None:
-        """Add a hill. The spline blurs its coefficients, so they get a narrower, taller one."""
+        """Add a Gaussian hill whose standard deviations are `widths`.
+
+        The spline blurs its coefficients, so the coefficients get a narrower and taller hill.
+        """
         profiles = []
         for index, (axis, narrower) in enumerate(
             zip(self.axes, self._unblurred(widths), strict=True)
@@ -67,24 +75,31 @@ class SplineTable:
         self.coefficients += reduce(np.multiply.outer, profiles[1:], height * profiles[0])
 
     def add_gaussians(self, centres: Floats, widths: Sequence[float], heights: Floats) -> None:
-        """Likewise for many at once."""
+        """Add many Gaussian hills of the same widths. `centres` has the shape (hills, CVs)."""
         narrower = self._unblurred(widths)
         hills = Hills(centres, heights * math.prod(widths) / math.prod(narrower), narrower, None)
         self.coefficients += hills.summed(self.axes, self.knots)
 
     def _unblurred(self, widths: Sequence[float]) -> tuple[float, ...]:
+        """Return the widths that the spline's blurring broadens to `widths`."""
         blurs = ((self.degree + 1) * spacing**2 / 12 for spacing in self._spacings)  # variances
         return tuple(math.sqrt(w**2 - blur) for w, blur in zip(widths, blurs, strict=True))
 
     def fitted(self, index: int, functions: Callable[[Floats], Floats]) -> Floats:
-        """The coefficients along one axis that fit some functions best, with a column for each."""
+        """Return the coefficients along the axis `index` that fit some functions by least squares.
+
+        `functions` takes points on the axis, and returns a column of values for each function. The
+        result has a column for each function too.
+        """
         axis, cells = self.axes[index], self.cells[index]
         points = axis.lower + axis.span * (np.arange(6 * cells) + 0.5) / (6 * cells)
         spline = make_lsq_spline(points, functions(points), self._breaks(index), self.degree)
         return np.asarray(spline.c)
 
     def fit_grid(self, values: Floats) -> None:
-        """Become the best fit to a function that is given on an even grid over the axes."""
+        """Set the coefficients to the best fit to `values`, which lie on an even grid of the
+        axes.
+        """
         for index, (axis, size) in enumerate(zip(self.axes, values.shape, strict=True)):
             if (index, size) not in self._fits:
                 self._fits[index, size] = self.fitted(index, cardinal_spline(axis, size))
@@ -92,7 +107,7 @@ class SplineTable:
         self.coefficients[...] = values
 
     def on_grid(self, grids: Sequence[Floats]) -> Floats:
-        """Its values on a product of grids within the bounds."""
+        """Return the spline's values on the product of `grids`, which lie within the bounds."""
         values = self.coefficients
         for index, grid in enumerate(grids):
             basis = BSpline.design_matrix(grid, self._breaks(index), self.degree, extrapolate=True)
@@ -100,10 +115,12 @@ class SplineTable:
         return values
 
     def _breaks(self, index: int) -> Floats:
+        """Return the knot vector of the axis `index`, as SciPy's B-splines take it."""
         numbers = np.arange(-self.degree, self.cells[index] + self.degree + 1)
         return np.asarray(self.axes[index].lower + self._spacings[index] * numbers)
 
     def value(self, point: Sequence[float]) -> float:
+        """Return the spline's value at one point."""
         window, weights = [], []
         for index, axis in enumerate(self.axes):
             cells = self.cells[index]
@@ -115,9 +132,10 @@ class SplineTable:
         return float(reduce(np.dot, reversed(weights), block))
 
     def expression(self, table: str, variables: Sequence[str]) -> tuple[str, list[str]]:
-        """The value in OpenMM's syntax, and the definitions that it uses.
+        """Return the spline's value in OpenMM's syntax, and the definitions that it uses.
 
-        `table` names the flattened coefficients, and `variables` the CVs.
+        `table` is the name of the tabulated function that holds the flattened coefficients, and
+        `variables` are the names of the CVs.
         """
         strides = [stride // self.coefficients.itemsize for stride in self.coefficients.strides]
 
@@ -147,6 +165,7 @@ class SplineTable:
 
 
 def _horner(coefficients: Sequence[float], variable: str) -> str:
+    """Return a polynomial in OpenMM's syntax, by Horner's rule. The constant term comes first."""
     if len(coefficients) == 1:
         return f"({coefficients[0]})"
     return f"(({coefficients[0]})+{variable}*{_horner(coefficients[1:], variable)})"

@@ -1,4 +1,9 @@
-"""Taking over from the hills, with a bias that flattens the surface and seeks out its error."""
+"""The second stage of the method `auto`, in which a fitted surface takes over from the hills.
+
+The bias is V = −min(A + kT ln w, ceiling), with the corner rounded over kT, so that the CVs z are
+sampled in proportion to w(z). A is a Gaussian process's fit to the forces so far. The worth w says
+how much one more sample at z would lower the error of the surface below the ceiling.
+"""
 
 import logging
 import math
@@ -30,31 +35,46 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
-# By the number of CVs.
-_COARSE = {1: 20, 2: 12, 3: 8, 4: 6}  # cells, by which exploring is judged
-_BASIS = {1: 128, 2: 600, 3: 1000, 4: 1400}
-_POINTS = {1: 201, 2: 48, 3: 24, 4: 20}  # along each axis, at which the bias is worked out
-_DRAWS = {1: 128, 2: 96, 3: 48, 4: 24}
-MOST_CVS = 4
+MOST_CVS = 4  # the tables and the fit span at most this many
 
-_LOOK_EVERY = 2.0  # ps
-_FEWEST = 1500  # samples before a first fit
-_EXPLORED = 0.85  # of the coarse cells
-_STALLED = 0.05  # growth in their number, while the samples doubled
-# A fit to one or two passes is off by their friction, and its bias would trap the CVs. So does
-# any fixed bias where hidden states have forces of their own.
-_MIXED = 15  # independent places that this walker has been at
-_LASTING, _DEEPEST = 10.0, 0.5  # ps and kT: a misfit so long does at most this work over 1/10 range
-_LONGEST_TRAIL = 20_000  # looks
-_FRESH = 0.1  # a refit waits until this share of the samples is new
-_MOST_WAITING = 200_000  # samples
-_LENGTH = 1 / 6  # of the kernel, as a share of each range
-_PLACES = 1000  # points that stand for the region of interest
-_LEAST_WORTH = 0.25  # of the median; no place is left without samples
+# These four are by the number of CVs.
+_COARSE_CELLS = {1: 20, 2: 12, 3: 8, 4: 6}  # along each axis of the grid that measures exploration
+_BASIS_SIZES = {1: 128, 2: 600, 3: 1000, 4: 1400}  # the basis functions of the fit
+_GRID_POINTS = {1: 201, 2: 48, 3: 24, 4: 20}  # along each axis of the grid of the bias
+_RANDOM_DRAWS = {1: 128, 2: 96, 3: 48, 4: 24}  # from which the worth of a sample is estimated
+
+_CHECK_INTERVAL = 2.0  # ps; between checks of whether a fit is due
+
+# The hills have explored enough once there are this many samples, and either of the next two
+# conditions holds.
+_MIN_SAMPLES = 1500
+_EXPLORED_SHARE = 0.85  # this share of the coarse cells has been visited
+_STALLED_GROWTH = 0.05  # the visited cells grew by at most this share while the samples doubled
+
+# A fit to one or two passes over the range is distorted by friction, and its bias would trap the
+# CVs. So the walker's own path must be worth this many independent points along each CV.
+_MIN_INDEPENDENT_POINTS = 15
+_MAX_HISTORY_LENGTH = 20_000  # the latest checks whose CV values are kept to judge that
+
+# A slow motion outside the CVs leaves a residual force that the fit cannot explain, and that could
+# trap the CVs under any fixed bias. The hills stop only if the residual, averaged over this time,
+# does little work over a tenth of each CV's range.
+_RESIDUAL_AVERAGING_TIME = 10.0  # ps
+_MAX_RESIDUAL_WORK = 0.5  # kT
+
+_REFIT_GROWTH = 0.1  # a refit waits until the samples have grown by this share
+_MAX_WAITING_SAMPLES = 200_000  # this many new samples always bring a fit, which bounds the memory
+_KERNEL_LENGTH = 1 / 6  # as a share of each range
+_TARGET_POINTS = 1000  # grid points that stand for the region of interest
+_BASE_WORTH = 0.25  # of the median worth; it is added everywhere, so that no region goes unsampled
 
 
 class Steering(RegressionLearner):
-    """It stops the `hills` once they have explored, and from then on sets their `tables`."""
+    """The task that stops the hills once they have explored, and from then on sets the bias.
+
+    Each new bias is written into the `tables` of the `hills`, and is saved in the walker's
+    directory. It lifts the CVs no higher than `ceiling` kJ/mol above the surface's minimum.
+    """
 
     name = "steering"
 
@@ -67,14 +87,17 @@ class Steering(RegressionLearner):
         ceiling: float,
     ) -> None:
         super().__init__(setup.axes)
-        self.interval = units.whole_steps(_LOOK_EVERY, setup.timestep)
+        self.interval = units.whole_steps(_CHECK_INTERVAL, setup.timestep)
         self._hills, self._tables, self._force = hills, tables, force
         self._setup, self._ceiling, count = setup, ceiling, len(setup.axes)
-        self._cells = Cells.over(setup.axes, _COARSE[count])
-        self._grids = [axis.points(_POINTS[count]) for axis in setup.axes]
-        self._found = np.full(self._cells.size, np.inf)  # the sample that first fell in each
-        self._trail: deque[list[float]] = deque(maxlen=_LONGEST_TRAIL)  # this walker's own
-        self._received = self._fitted = 0
+        self._cells = Cells.over(setup.axes, _COARSE_CELLS[count])
+        self._grids = [axis.points(_GRID_POINTS[count]) for axis in setup.axes]
+        # The number of the first sample in each coarse cell, or infinity if it has had none.
+        self._first_visits = np.full(self._cells.size, np.inf)
+        # This walker's own CV values at each check, until the hills stop.
+        self._cv_history: deque[list[float]] = deque(maxlen=_MAX_HISTORY_LENGTH)
+        self._received = 0  # the samples so far, those of other walkers included
+        self._fitted = 0  # the samples that the last fit had
 
     def columns(self) -> dict[str, list[str]]:
         return {STREAM: ["step", "samples"]}
@@ -86,18 +109,22 @@ class Steering(RegressionLearner):
         super().receive(points, forces)
         rows = self._waiting[-1]
         cells, inside = self._cells.locate(rows)
-        np.minimum.at(self._found, cells, self._received + np.flatnonzero(inside))
+        np.minimum.at(self._first_visits, cells, self._received + np.flatnonzero(inside))
         self._received += len(rows)
 
     def run(self, context: openmm.Context, step: int) -> None:
+        """Refit the surface if enough new samples have come, and the hills have explored.
+
+        While the hills are still exploring, a fit is made only to empty a full buffer of samples.
+        """
         self.collect()
-        steering, fresh = self._hills.stopped, self._received - self._fitted
+        steering, new_samples = self._hills.stopped, self._received - self._fitted
         if not steering:
-            self._trail.append(self._force.values(context))
-        if fresh < min(_FRESH * self._fitted, _MOST_WAITING):
+            self._cv_history.append(self._force.values(context))
+        if new_samples < min(_REFIT_GROWTH * self._fitted, _MAX_WAITING_SAMPLES):
             return
-        ready = steering or self._explored()
-        if not ready and fresh < _MOST_WAITING:
+        ready = steering or self._has_explored()
+        if not ready and new_samples < _MAX_WAITING_SAMPLES:
             return
         from openfes.gpr.devices import small_fits  # torch is slow to import
 
@@ -105,73 +132,95 @@ class Steering(RegressionLearner):
             self._refit(context, step, ready)
 
     def _refit(self, context: openmm.Context, step: int, ready: bool) -> None:
-        posterior, self._fitted = self._regression.fit(self._take_waiting()), self._received
+        """Fit the new samples, stop the hills if they may stop, and then update the bias.
+
+        `ready` says whether the hills have explored enough. While they go on, the bias is left
+        alone.
+        """
+        posterior = self._regression.fit(self._take_waiting())
+        self._fitted = self._received
         if not self._hills.stopped:
             if not ready or self._would_trap():
                 return
             self._hills.stopped = True
-            self._trail.clear()
-            share, time = np.isfinite(self._found).mean(), step * self._setup.timestep
+            self._cv_history.clear()
+            share = np.isfinite(self._first_visits).mean()
+            time = step * self._setup.timestep
             logger.info(
                 "The hills have reached %.0f %% of the range by %g ps. The bias now follows the "
                 "surface.",
                 100 * share,
                 time,
             )
-        surface, bias = self._design(posterior)
+        surface, bias = self._surface_and_bias(posterior)
         save_refit(self._directory, step, surface, self._tabulate(bias))
         self._stream.append_row(step, self._fitted)
         self._force.upload(context, self._tables)
 
     def state(self) -> Arrays:
+        # Stored checkpoints hold these keys, so their spelling must not change.
         own = {
-            "found": self._found,
+            "found": self._first_visits,
             "waiting": np.concatenate(self._waiting),
-            "trail": np.array(self._trail),
+            "trail": np.array(self._cv_history),
             "counts": np.array([self._received, self._fitted, self._hills.stopped]),
         }
         return own | (self._regression.state() if self._fitted else {})
 
     def restore(self, state: Arrays, context: openmm.Context) -> None:
-        """The tables are in the state of the hills."""
-        self._found, self._waiting = state["found"].copy(), [state["waiting"]]
+        """Restore the samples and the fit. The hills' task restores the tables."""
+        self._first_visits, self._waiting = state["found"].copy(), [state["waiting"]]
         self._received, self._fitted, stopped = state["counts"].tolist()
-        self._trail = deque(state["trail"].tolist(), _LONGEST_TRAIL)
+        self._cv_history = deque(state["trail"].tolist(), _MAX_HISTORY_LENGTH)
         self._hills.stopped = bool(stopped)
         if self._fitted:
             self._regression.restore(state)
 
     @cached_property
     def _regression(self) -> "LocalNoiseRegression":
+        """The regression of the forces, which is built at the first fit."""
         from openfes.gpr.running import LocalNoiseRegression  # torch is slow to import
 
-        lengths = [_LENGTH * axis.span for axis in self._setup.axes]
-        return LocalNoiseRegression(self._solver(DEFAULT_AMPLITUDE, lengths, _BASIS[len(lengths)]))
+        lengths = [_KERNEL_LENGTH * axis.span for axis in self._setup.axes]
+        return LocalNoiseRegression(
+            self._solver(DEFAULT_AMPLITUDE, lengths, _BASIS_SIZES[len(lengths)])
+        )
 
-    def _explored(self) -> bool:
-        now, earlier = (np.sum(self._found < n) for n in (self._received, self._received / 2))
-        done = now >= _EXPLORED * self._cells.size or now <= (1 + _STALLED) * earlier
-        if not (now and self._received >= _FEWEST and done):
+    def _has_explored(self) -> bool:
+        """Return whether the CVs have covered what they can reach, and crossed it often enough."""
+        visited = np.sum(self._first_visits < self._received)
+        visited_at_half = np.sum(self._first_visits < self._received / 2)
+        covered = visited >= _EXPLORED_SHARE * self._cells.size
+        stalled = visited <= (1 + _STALLED_GROWTH) * visited_at_half
+        if not (visited and self._received >= _MIN_SAMPLES and (covered or stalled)):
             return False
-        return effective_sample_size(self._setup.axes, np.array(self._trail)) >= _MIXED
+        independent = effective_sample_size(self._setup.axes, np.array(self._cv_history))
+        return independent >= _MIN_INDEPENDENT_POINTS
 
     def _would_trap(self) -> bool:
+        """Return whether the force that the fit leaves unexplained could trap the CVs."""
         setup = self._setup
-        count = units.whole_steps(_LASTING, setup.stride * setup.timestep)
+        count = units.whole_steps(_RESIDUAL_AVERAGING_TIME, setup.stride * setup.timestep)
         works = self._regression.lasting_misfit(count) * [axis.span / 10 for axis in setup.axes]
-        return bool(works.max() > _DEEPEST * setup.kT)
+        return bool(works.max() > _MAX_RESIDUAL_WORK * setup.kT)
 
-    def _design(self, posterior: "BasisPosterior") -> tuple[Floats, Floats]:
-        """The surface on the grid, and the bias that samples it where that is worth most."""
+    def _surface_and_bias(self, posterior: "BasisPosterior") -> tuple[Floats, Floats]:
+        """Return the fitted surface and the bias on the grid, both in kJ/mol.
+
+        The worth of a sample at z is Σₓ |cov(∇A(z), A(x) − Ā)|², over the points x of the region of
+        interest. Random draws estimate that sum.
+        """
         from openfes.gpr.running import influences
 
         kT, points = self._setup.kT, mesh(self._grids)
         surface = mean_on_grid(posterior, self._grids)
-        seen = self._seen()
-        surface = surface - surface[seen].min()
-        wanted = surface < self._ceiling
-        places = np.random.default_rng(0).permutation(points[wanted])[:_PLACES]
-        draws = influences(posterior, self._grids, places, _DRAWS[len(self._grids)], self._fitted)
+        visited = self._visited_points()
+        surface = surface - surface[visited].min()
+        of_interest = surface < self._ceiling
+        targets = np.random.default_rng(0).permutation(points[of_interest])[:_TARGET_POINTS]
+        draws = influences(
+            posterior, self._grids, targets, _RANDOM_DRAWS[len(self._grids)], self._fitted
+        )
         worth = np.zeros_like(surface)
         for index, (axis, grid) in enumerate(zip(self._setup.axes, self._grids, strict=True)):
             if axis.periodic:
@@ -179,24 +228,31 @@ class Steering(RegressionLearner):
             else:
                 slopes = np.gradient(draws, axis=index + 1)
             worth += np.mean(slopes**2, axis=0) * len(grid) ** 2
-        worth = worth / (np.median(worth[seen & wanted]) or math.inf) + _LEAST_WORTH
+        worth = worth / (np.median(worth[visited & of_interest]) or math.inf) + _BASE_WORTH
         lift = surface + kT * np.log(worth)
         return surface, kT * np.logaddexp(-lift / kT, -self._ceiling / kT)
 
-    def _seen(self) -> Mask:
-        """The grid points in the coarse cells that have had a sample."""
-        found, points = np.isfinite(self._found), mesh(self._grids)
+    def _visited_points(self) -> Mask:
+        """Return a mask of the grid points whose coarse cell has had a sample.
+
+        If no cell has had a sample, the mask holds every point.
+        """
+        found, points = np.isfinite(self._first_visits), mesh(self._grids)
         cells = self._cells.nearest(points.reshape(-1, len(self._grids)))
         return np.asarray(found[cells].reshape(points.shape[:-1]) | ~found.any())
 
     def _tabulate(self, bias: Floats) -> Floats:
-        """Share it out among the tables, and give their sum. Those on fewer CVs are finer."""
-        axes, rest = self._setup.axes, bias - bias.mean()
+        """Split the bias among the tables, and return the sum of the tables on the grid.
+
+        Tables on fewer CVs have finer cells, so they come first. Each table takes the mean of the
+        remaining bias over the CVs that it lacks.
+        """
+        axes, remainder = self._setup.axes, bias - bias.mean()
         for table in sorted(self._tables, key=lambda table: len(table.axes)):
-            own = [axes.index(axis) for axis in table.axes]
-            others = tuple(index for index in range(len(axes)) if index not in own)
-            order = np.argsort(np.argsort(own))
-            table.fit_grid(rest.mean(axis=others).transpose(order))
-            held = table.on_grid([self._grids[index] for index in own])
-            rest = rest - np.expand_dims(held.transpose(np.argsort(own)), others)
-        return np.asarray(bias - rest)
+            indices = [axes.index(axis) for axis in table.axes]
+            others = tuple(index for index in range(len(axes)) if index not in indices)
+            order = np.argsort(np.argsort(indices))
+            table.fit_grid(remainder.mean(axis=others).transpose(order))
+            tabulated = table.on_grid([self._grids[index] for index in indices])
+            remainder = remainder - np.expand_dims(tabulated.transpose(np.argsort(indices)), others)
+        return np.asarray(bias - remainder)

@@ -54,22 +54,27 @@ class Bias:
 
     @property
     def coupling(self) -> Coupling:
+        """The way in which the bias takes hold of the CVs."""
         return self.terms[0].coupling
 
     @property
     def history(self) -> History:
+        """How the stored run holds the bias's past. A bias with several terms records none."""
         return self.terms[0].history if len(self.terms) == 1 else History()
 
     @property
     def forces(self) -> list[openmm.Force]:
+        """The OpenMM forces of the terms that have one."""
         return [term.force for term in self.terms if term.force is not None]
 
     @property
     def learners(self) -> list[ForceLearner]:
+        """The tasks that must receive the measured forces."""
         return [task for task in self.terms[0].tasks if isinstance(task, ForceLearner)]
 
     @property
     def tasks(self) -> list[Task]:
+        """The tasks of all terms. A further term's tasks have its name as a prefix."""
         return [
             _PrefixedTask(task, f"{term.name}-") if term.name else task
             for term in self.terms

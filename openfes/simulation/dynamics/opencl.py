@@ -1,22 +1,25 @@
-"""Asking OpenCL what devices it has. OpenMM tells only after seconds of compiling."""
+"""Asking the OpenCL library for its devices, since OpenMM tells only after seconds of compiling."""
 
 import ctypes
 import ctypes.util
 import functools
 
 _GPU_OR_ACCELERATOR = 0b1100  # CL_DEVICE_TYPE_GPU | CL_DEVICE_TYPE_ACCELERATOR
-_MOST_DRIVERS = 16
+_MAX_DRIVERS = 16  # the size of the list that OpenCL fills; a machine has only a few
 
 
 @functools.cache
 def opencl_has_gpu() -> bool:
-    """False if every driver only emulates one on the CPU; true where that cannot be told."""
+    """Return whether any OpenCL driver has a GPU or an accelerator, and not only the CPU.
+
+    The result is also true if the library cannot be asked.
+    """
     try:
         library = ctypes.CDLL(ctypes.util.find_library("OpenCL") or "libOpenCL.so.1")
     except OSError:
         return True
-    drivers, count = (ctypes.c_void_p * _MOST_DRIVERS)(), ctypes.c_uint()
-    if library.clGetPlatformIDs(_MOST_DRIVERS, drivers, ctypes.byref(count)) != 0:
+    drivers, count = (ctypes.c_void_p * _MAX_DRIVERS)(), ctypes.c_uint()
+    if library.clGetPlatformIDs(_MAX_DRIVERS, drivers, ctypes.byref(count)) != 0:
         return True
     kinds, found = ctypes.c_uint64(_GPU_OR_ACCELERATOR), ctypes.byref(ctypes.c_uint())
     return any(

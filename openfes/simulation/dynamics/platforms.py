@@ -19,12 +19,12 @@ from openfes.simulation.settings import Dynamics
 
 logger = logging.getLogger(__name__)
 
-GPUS = ("CUDA", "HIP", "OpenCL")
+GPUS = ("CUDA", "HIP", "OpenCL")  # the names of OpenMM's platforms for GPUs
 
-_TRIAL_SECONDS = 0.05
-_REFERENCE_LIMIT = 500  # particles; beyond it, even the trial would be slow
-_MOST_DEVICES = 64
-_INSTALL = {
+_TRIAL_SECONDS = 0.05  # for which each platform is timed
+_REFERENCE_LIMIT = 500  # particles; for more, even timing the Reference platform would be slow
+_MAX_DEVICES = 64  # GPUs are counted up to this number
+_INSTALL_ADVICE = {
     "CUDA": "Install the extra cuda12 or cuda13, to match the driver, and use a GPU node.",
     "HIP": "Install the extra hip6 or hip7, to match ROCm, and use a GPU node.",
     "OpenCL": "Install an OpenCL driver.",
@@ -33,11 +33,14 @@ _INSTALL = {
 
 @dataclass(frozen=True)
 class Hardware:
+    """An OpenMM platform by its name, with the properties that choose its device and precision."""
+
     platform: str
     properties: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, platform: str, dynamics: Dynamics, walker: int = 0) -> "Hardware":
+        """Return the hardware of one walker. The walkers take the listed devices in turn."""
         if platform not in GPUS:
             return cls(platform)
         properties, devices = {"Precision": str(dynamics.precision)}, dynamics.devices
@@ -46,26 +49,33 @@ class Hardware:
         return cls(platform, properties)
 
     def context(self, system: openmm.System, integrator: openmm.Integrator) -> openmm.Context:
+        """Return a new OpenMM context on this hardware."""
         with self.starting() as platform:
             return openmm.Context(system, integrator, platform, dict(self.properties))
 
     @contextmanager
     def starting(self) -> Iterator[openmm.Platform]:
-        """Make a context inside, so that a failure of the device is told from one of the system."""
+        """Yield the OpenMM platform, for a `with` block that creates a context.
+
+        If the block fails because the device does not work, the error names the setting to change.
+        A failure that is due to the system passes through unchanged.
+        """
         try:
             yield openmm.Platform.getPlatformByName(self.platform)
         except openmm.OpenMMException:
             if (fault := self.fault()) is None:
                 raise
-            chosen = "DeviceIndex" in self.properties and not Hardware(self.platform).fault()
+            device_at_fault = (
+                "DeviceIndex" in self.properties and not Hardware(self.platform).fault()
+            )
             raise InputError(
                 f"{self} does not start: {fault.rstrip('.')}. Check that the job has that device, "
                 "and its driver; `openfes doctor` tests them.",
-                "dynamics.device_index" if chosen else "dynamics.platform",
+                "dynamics.device_index" if device_at_fault else "dynamics.platform",
             ) from None
 
     def fault(self) -> str | None:
-        """Why it cannot run even one free particle, if it cannot."""
+        """Return OpenMM's error if this hardware cannot run even one free particle, else None."""
         system, platform = openmm.System(), openmm.Platform.getPlatformByName(self.platform)
         system.addParticle(1.0)
         try:
@@ -75,21 +85,30 @@ class Hardware:
         return None
 
     def for_minimising(self, system: openmm.System) -> "Hardware":
-        """OpenMM's minimiser crashes the process where OpenCL runs on the CPU."""
+        """Return the hardware on which to minimise the energy of `system`.
+
+        That is this hardware, unless it is OpenCL on a CPU, where OpenMM's minimiser crashes the
+        process.
+        """
         if self.platform != "OpenCL" or opencl_has_gpu():
             return self
         large = system.getNumParticles() > _REFERENCE_LIMIT and "CPU" in available()
         return Hardware("CPU" if large else "Reference")
 
     def __str__(self) -> str:
-        index, precision = (self.properties.get(key) for key in ("DeviceIndex", "Precision"))
-        return (
-            self.platform + f" device {index}" * bool(index) + f" ({precision})" * bool(precision)
-        )
+        text = self.platform
+        if index := self.properties.get("DeviceIndex"):
+            text += f" device {index}"
+        if precision := self.properties.get("Precision"):
+            text += f" ({precision})"
+        return text
 
 
 def fingerprint(context: openmm.Context) -> str:
-    """What two contexts must share for one's binary checkpoint to mean the same in the other."""
+    """Return the platform, device name and precision of a context, as text.
+
+    A binary checkpoint of one context means the same in another only if these are equal.
+    """
     platform = context.getPlatform()
     keys = [key for key in ("DeviceName", "Precision") if key in platform.getPropertyNames()]
     values = (platform.getPropertyValue(context, key) for key in keys)
@@ -97,12 +116,16 @@ def fingerprint(context: openmm.Context) -> str:
 
 
 def available() -> list[str]:
+    """Return the names of the OpenMM platforms that are installed."""
     count = openmm.Platform.getNumPlatforms()
     return [openmm.Platform.getPlatform(index).getName() for index in range(count)]
 
 
 def spelled(name: str) -> str | None:
-    """OpenMM's spelling of a platform, installed or not, or None for `auto`."""
+    """Return OpenMM's spelling of a platform's name, or None for `auto`.
+
+    The platform need not be installed, but an unknown name is an error.
+    """
     if name.lower() == "auto":
         return None
     names = list(dict.fromkeys([*available(), *GPUS]))
@@ -116,7 +139,10 @@ def spelled(name: str) -> str | None:
 
 
 def find(name: str) -> str | None:
-    """Likewise, for one that must be installed."""
+    """Return OpenMM's spelling of a platform's name, or None for `auto`.
+
+    A platform that is not installed is an error.
+    """
     known = spelled(name)
     if known is not None and known not in available():
         raise InputError(
@@ -128,22 +154,29 @@ def find(name: str) -> str | None:
 
 
 def why_missing(name: str) -> str:
+    """Return why a GPU platform did not load, if OpenMM knows, and how to install it."""
     failures = [text for text in openmm.Platform.getPluginLoadFailures() if name in text]
     cause = f"Its plugin did not load: {failures[0].rpartition('/')[2]}. " if failures else ""
-    return cause + _INSTALL[name]
+    return cause + _INSTALL_ADVICE[name]
 
 
 def device_count(platform: str) -> int:
-    """The GPUs that this process may use."""
-    for index in range(_MOST_DEVICES):
+    """Return the number of the platform's devices that this process may use."""
+    for index in range(_MAX_DEVICES):
         if Hardware(platform, {"DeviceIndex": str(index)}).fault():
             return index
-    return _MOST_DEVICES
+    return _MAX_DEVICES
 
 
 def fastest(system: openmm.System, positions: Floats, dynamics: Dynamics, walker: int = 0) -> str:
+    """Time the platforms that can run `system`, and return the name of the fastest.
+
+    If `dynamics` names devices, only GPU platforms are considered.
+    """
     names = [name for name in available() if name != "OpenCL" or opencl_has_gpu()]
-    if dynamics.devices and not (names := [name for name in names if name in GPUS]):
+    if dynamics.devices:
+        names = [name for name in names if name in GPUS]
+    if dynamics.devices and not names:
         raise InputError(
             "there is no GPU platform here. Leave this out to run on the CPU; "
             "`openfes doctor` tells why there is none.",
@@ -169,6 +202,7 @@ def fastest(system: openmm.System, positions: Floats, dynamics: Dynamics, walker
 
 
 def _seconds_per_step(system: openmm.System, positions: Floats, hardware: Hardware) -> float:
+    """Return the shortest wall time per step over a few trials of doubling length."""
     # The step is tiny, so that a structure that is not yet minimised holds together.
     integrator = openmm.LangevinMiddleIntegrator(1.0, 1.0, 1e-7)
     context = hardware.context(system, integrator)
@@ -180,5 +214,7 @@ def _seconds_per_step(system: openmm.System, positions: Floats, hardware: Hardwa
         integrator.step(steps)
         context.getState(positions=True)  # waits for a GPU to finish
         elapsed = time.perf_counter() - start
-        best, steps, spent = min(best, elapsed / steps), 2 * steps, spent + elapsed
+        best = min(best, elapsed / steps)
+        spent += elapsed
+        steps *= 2
     return best

@@ -22,20 +22,24 @@ from openfes.simulation.task import BlowUp
 logger = logging.getLogger(__name__)
 
 _MINIMIZER_ITERATIONS = 500  # enough to remove clashes; the dynamics do the rest
-_IN_THE_WALL = 8.0  # wall thicknesses; thermal motion goes about 4 deep
+_MINIMIZER_TOLERANCE = 10.0  # kJ/mol/nm; OpenMM's default
+_MAX_WALL_DEPTH = 8.0  # wall thicknesses that a CV may start at; thermal motion goes about 4 deep
 _STEPS_PER_CALL = 100  # lets Python see a Ctrl-C
 
 
 def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
-    """The state from which the recorded run starts. Of the bias, only the walls act."""
+    """Minimise and equilibrate the system, and return the state from which the run starts.
+
+    The walls of bounded CVs act meanwhile, but no other part of the bias does.
+    """
     dynamics, system = spec.dynamics, spec.unbiased_system()
     for walls in Bias(Unbiased().create_bias(spec.setup)).forces:
         system.addForce(walls)
     if dynamics.pressure is not None or (spec.source.settle_box and not barostats(system)):
         add_barostat(system, dynamics.pressure or 1.0, dynamics.temperature)
-    own_seed = partial(openmm_seed, seed, walker=spec.setup.walker)
-    seed_barostats(system, own_seed(Purpose.EQUILIBRATION))
-    integrator = dynamics.integrator(own_seed(Purpose.EQUILIBRATION))
+    walker_seed = partial(openmm_seed, seed, walker=spec.setup.walker)
+    seed_barostats(system, walker_seed(Purpose.EQUILIBRATION))
+    integrator = dynamics.integrator(walker_seed(Purpose.EQUILIBRATION))
     context = hardware.context(system, integrator)
     context.setPositions(spec.molecules.positions)
     context.applyConstraints(integrator.getConstraintTolerance())
@@ -47,7 +51,7 @@ def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
         )
     if dynamics.minimize:
         _minimise(context, hardware)
-    context.setVelocitiesToTemperature(dynamics.temperature, own_seed(Purpose.VELOCITIES))
+    context.setVelocitiesToTemperature(dynamics.temperature, walker_seed(Purpose.VELOCITIES))
     steps = round(dynamics.equilibration / dynamics.timestep)
     if steps:
         logger.info("Equilibrating for %g ps.", dynamics.equilibration)
@@ -61,24 +65,28 @@ def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
 
 
 def _minimise(context: openmm.Context, hardware: Hardware) -> None:
-    system, other = context.getSystem(), context
-    if (able := hardware.for_minimising(system)) != hardware:
-        other = able.context(system, openmm.VerletIntegrator(1e-3))
-        PhasePoint.of(context).apply(other)
-    openmm.LocalEnergyMinimizer.minimize(other, 10.0, _MINIMIZER_ITERATIONS)
-    if other is not context:
-        PhasePoint.of(other).apply(context)
+    """Minimise the energy in `context`, by way of another platform if this one cannot."""
+    system, minimiser_context = context.getSystem(), context
+    if (minimiser_hardware := hardware.for_minimising(system)) != hardware:
+        minimiser_context = minimiser_hardware.context(system, openmm.VerletIntegrator(1e-3))
+        PhasePoint.of(context).apply(minimiser_context)
+    openmm.LocalEnergyMinimizer.minimize(
+        minimiser_context, _MINIMIZER_TOLERANCE, _MINIMIZER_ITERATIONS
+    )
+    if minimiser_context is not context:
+        PhasePoint.of(minimiser_context).apply(context)
 
 
 def _check_ranges(spec: RunSpec, phase: PhasePoint) -> None:
+    """Refuse a starting state in which a bounded CV lies far outside its range."""
     frames = Frames.single(phase.positions, phase.box)
     for cv in (*spec.icf.coordinates, *spec.setup.coordinates):
         axis, value = cv.axis, cv.values(frames)[0]
-        slack = _IN_THE_WALL * wall_thickness(axis)
+        slack = _MAX_WALL_DEPTH * wall_thickness(axis)
         if not axis.periodic and not axis.lower - slack <= value <= axis.upper + slack:
             raise InputError(
-                f"it is {value:.3g} {axis.unit} after equilibration, and the walls could not draw "
-                f"it into its range, {axis.lower:g} to {axis.upper:g} {axis.unit}. "
+                f"this CV is {value:.3g} {axis.unit} after equilibration, and the walls could not "
+                f"draw it into its range, {axis.lower:g} to {axis.upper:g} {axis.unit}. "
                 "Widen the range, start within it, or lengthen dynamics.equilibration.",
                 f"cvs.{axis.name}",
             )

@@ -1,4 +1,4 @@
-"""Features of a caller's system that would spoil the surface without a sign."""
+"""Checks for features of a user's system that would spoil the surface without any error."""
 
 import math
 from collections.abc import Iterator
@@ -16,11 +16,13 @@ from openfes.simulation.icf.base import CollectiveForces
 from openfes.simulation.settings import Dynamics
 
 LONGEST_FLEXIBLE_STEP = 0.001  # ps; free bonds to hydrogen vibrate every 10 fs
-_BONDS_CHECKED, _MOST_STRETCHED = 200, 5.0
-_HYDROGEN_MASS = 1.1  # dalton, at most
+_BONDS_CHECKED = 200  # of each force and of the constraints; enough to tell the unit of length
+_MAX_BOND_RATIO = 5.0  # between actual and ideal lengths; positions in Å would give 10
+_HYDROGEN_MASS = 1.1  # Da; a lighter atom is a hydrogen whose mass has not been raised
 
 
 def check_ensemble(system: openmm.System, dynamics: Dynamics) -> None:
+    """Refuse a system whose barostat, thermostat or particles do not fit the `dynamics`."""
     if dynamics.pressure is not None and not system.usesPeriodicBoundaryConditions():
         raise InputError(
             "a pressure needs a periodic box. Remove it, or add a solvent.", "dynamics.pressure"
@@ -38,13 +40,14 @@ def check_ensemble(system: openmm.System, dynamics: Dynamics) -> None:
             temperature = force.getDefaultTemperature().value_in_unit(unit.kelvin)
             if not math.isclose(temperature, dynamics.temperature):
                 raise InputError(
-                    f"it is {dynamics.temperature:g} K, but the system's {type(force).__name__} is "
-                    f"set to {temperature:g} K. Make them equal.",
+                    f"the temperature is {dynamics.temperature:g} K, but the system's "
+                    f"{type(force).__name__} is set to {temperature:g} K. Make them equal.",
                     "dynamics.temperature",
                 )
 
 
 def timestep_warnings(molecules: Molecules, timestep: float) -> Iterator[str]:
+    """Yield a warning if the time step, in ps, is too long for unconstrained bonds to hydrogen."""
     if timestep > LONGEST_FLEXIBLE_STEP and any(
         molecules.bonds.neighbours[atom] and not molecules.constraints.neighbours[atom]
         for atom in np.flatnonzero((molecules.masses > 0) & (molecules.masses < _HYDROGEN_MASS))
@@ -56,7 +59,10 @@ def timestep_warnings(molecules: Molecules, timestep: float) -> Iterator[str]:
 
 
 def check_scale(system: openmm.System, positions: Floats) -> None:
-    """Minimising a molecule that was given in Å can turn it into its mirror image."""
+    """Refuse positions whose bonds are far from their ideal lengths, as when they are in Å.
+
+    Minimising a molecule that was given in Å can turn it into its mirror image.
+    """
     bonds = [
         system.getConstraintParameters(index)
         for index in range(min(system.getNumConstraints(), _BONDS_CHECKED))
@@ -70,7 +76,7 @@ def check_scale(system: openmm.System, positions: Floats) -> None:
         for first, second, length in bonds
         if (nanometres := length.value_in_unit(unit.nanometer)) > 0
     ]
-    if ratios and not 1 / _MOST_STRETCHED < (ratio := np.median(ratios)) < _MOST_STRETCHED:
+    if ratios and not 1 / _MAX_BOND_RATIO < (ratio := np.median(ratios)) < _MAX_BOND_RATIO:
         raise InputError(
             f"the bonds are {ratio:.2g} times as long as the system has them. "
             "Give the positions in nm, or with their unit, in the order of the system's atoms."
@@ -78,10 +84,13 @@ def check_scale(system: openmm.System, positions: Floats) -> None:
 
 
 def check_whole(icf: CollectiveForces, molecules: Molecules, positions: Floats) -> None:
-    """CVs and their fields take positions as they are, so they must not span the box's edge."""
+    """Refuse a structure in which the edge of the box splits a molecule or a group of the CVs.
+
+    The CVs and their ICFs take the positions as they are, without periodic images.
+    """
     if not molecules.periodic:
         return
-    for first, second in _neighbours(icf, molecules):
+    for first, second in _pairs_that_belong_together(icf, molecules):
         vector = positions[second].mean(axis=0, keepdims=True) - positions[first].mean(axis=0)
         if np.any(nearest_image(vector, molecules.box[None]) != vector):
             raise InputError(
@@ -92,12 +101,15 @@ def check_whole(icf: CollectiveForces, molecules: Molecules, positions: Floats) 
             )
 
 
-def _neighbours(
+def _pairs_that_belong_together(
     icf: CollectiveForces, molecules: Molecules
 ) -> Iterator[tuple[list[int], list[int]]]:
-    """The bonded atoms among those measured, and the parts of a group that are not bonded."""
-    own = [atom for cv in icf.coordinates for atom in cv.atoms]
-    measured = set(icf.atoms.tolist() if icf.needs_forces else own)
+    """Yield the pairs of lists of atoms that the edge of the box must not separate.
+
+    These are the bonded pairs among the measured atoms, and the unbonded parts of a CV's group.
+    """
+    cv_atoms = [atom for cv in icf.coordinates for atom in cv.atoms]
+    measured = set(icf.atoms.tolist() if icf.needs_forces else cv_atoms)
     for atom in sorted(measured):
         bonded = molecules.bonds.neighbours[atom] & measured
         yield from (([atom], [other]) for other in bonded if other > atom)

@@ -1,9 +1,11 @@
 """Langevin dynamics with the CVs constrained, all inside the OpenMM context.
 
-OpenMM constrains only distances between atoms. Here each CV is the energy of a force in a
-group of its own, which the dynamics leave out, so the integrator can read its value and
-gradient. The gradients are first made tangent to OpenMM's own constraints. SHAKE along them
-then disturbs those only to second order.
+OpenMM constrains only distances between atoms. Here each CV is the energy of a force in a force
+group of its own, which the dynamics leave out, so the integrator can read the CV's value and
+gradient. The gradients are first made tangent to OpenMM's own constraints. SHAKE along the
+gradients then disturbs those constraints only to second order.
+
+Checkpoints hold the integrator's variables, so their names and their order must not change.
 """
 
 from collections.abc import Sequence
@@ -15,11 +17,23 @@ from openfes.simulation.parameters import position_parameter, stretch_expression
 from openfes.simulation.settings import Dynamics
 
 _TOLERANCE = 2e-5  # nm or rad; single precision resolves little less
-_MOST_ITERATIONS = 20
+_MAX_ITERATIONS = 20  # of SHAKE in one step, so that an unstable step still ends
 
 
 class ConstrainedIntegrator(LangevinSteps):
-    """Holds CV k, the energy of the force group `groups[k]`, at its Context parameter."""
+    """Langevin dynamics that holds each CV at the centre of the present window.
+
+    CV k is the energy of the force group `groups[k]`, and its centre is a parameter of the context.
+    `constrained` says whether the system also has OpenMM's own constraints.
+
+    The integrator's variables are:
+
+    - `w<k>`: the direction in which a force on CV k accelerates the atoms.
+    - `g<k><n>`: the inverse of the CVs' metric wᵀmw. `pivot` and `factor` serve to invert it.
+    - `gap<k>`: the error in CV k, or in its velocity, that is to be removed.
+    - `amount<k>`: the multiple of `w<k>` that removes the gaps.
+    - `misfit` and `iteration`: the sum of the gaps' sizes, and the number of SHAKE's pass.
+    """
 
     def __init__(
         self,
@@ -52,7 +66,7 @@ class ConstrainedIntegrator(LangevinSteps):
         self._take_velocities()
 
     def _find_directions(self, constrained: bool) -> None:
-        """wₖ, the way in which a force on CV k accelerates the atoms, and g = (wᵀmw)⁻¹."""
+        """Add the stages that compute the directions wₖ and the inverse metric g = (wᵀmw)⁻¹."""
         for k, group in enumerate(self._groups):
             self.addComputePerDof("v" if constrained else f"w{k}", f"-f{group}/m")
             if constrained:
@@ -61,7 +75,7 @@ class ConstrainedIntegrator(LangevinSteps):
         for k, n in combinations_with_replacement(self._cvs, 2):
             self.addComputeSum(f"g{k}{n}", f"m*w{k}*w{n}")
             self.addComputeGlobal(f"g{n}{k}", f"g{k}{n}")
-        for k in self._cvs:  # Gauss–Jordan, in place
+        for k in self._cvs:  # Gauss–Jordan inversion, in place
             self.addComputeGlobal("pivot", f"1/g{k}{k}")
             for n in self._cvs:
                 self.addComputeGlobal(f"g{k}{n}", "pivot" if n == k else f"g{k}{n}*pivot")
@@ -72,16 +86,23 @@ class ConstrainedIntegrator(LangevinSteps):
                     self.addComputeGlobal(f"g{row}{n}", f"{kept}-factor*g{k}{n}")
 
     def _correction(self) -> str:
-        """The motion along the wₖ that changes each CV by its gap."""
+        """Add the stages that solve for the amounts, and return the expression of the correction.
+
+        The correction is the motion along the wₖ that changes each CV by its gap.
+        """
         for k in self._cvs:
             self.addComputeGlobal(f"amount{k}", "+".join(f"g{k}{n}*gap{n}" for n in self._cvs))
         return f"({'+'.join(f'amount{k}*w{k}' for k in self._cvs)})"
 
     def _shake(self) -> None:
-        """Each pass shrinks the gaps about thirtyfold, so the last needs no check."""
+        """Add the SHAKE loop, which moves the atoms until the CVs are back at their centres.
+
+        Each pass shrinks the gaps about thirtyfold. So the loop ends after a pass that began within
+        ten times the tolerance, without measuring the gaps again.
+        """
         self.addComputeGlobal("iteration", "0")
         self.addComputeGlobal("misfit", "1")
-        self.beginWhileBlock(f"misfit*step({_MOST_ITERATIONS}-iteration)>{10 * _TOLERANCE}")
+        self.beginWhileBlock(f"misfit*step({_MAX_ITERATIONS}-iteration)>{10 * _TOLERANCE}")
         for k, (axis, group) in enumerate(zip(self._axes, self._groups, strict=True)):
             gap = f"(energy{group}-{position_parameter(k)})"
             self.addComputeGlobal(f"gap{k}", stretch_expression(axis, gap))

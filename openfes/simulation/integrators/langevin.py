@@ -1,7 +1,10 @@
 """Langevin dynamics of the atoms and their extended variables, all inside the OpenMM context.
 
-Each λ is a global parameter of the bias force, and its velocity a variable of the integrator.
-It is no particle, so barostats, trajectories and the reported temperature never see it.
+Each extended variable λ is a global parameter of the bias force, and its velocity is a variable of
+the integrator. λ is not a particle, so barostats, trajectories and the reported temperature never
+see it.
+
+Checkpoints hold the integrators' variables, so their names and their order must not change.
 """
 
 import math
@@ -17,13 +20,18 @@ from openfes.simulation.icf.probe import SWITCH, Probe
 from openfes.simulation.parameters import position_parameter, shift_parameter
 from openfes.simulation.settings import Dynamics
 
-_SMALL = 500  # particles
+# Up to this size, the whole energy costs less than evaluating the bias a second time on its own.
+_SMALL_SYSTEM = 500  # particles
 
 
 class LangevinSteps(openmm.CustomIntegrator):  # type: ignore[misc]
-    """The parts of `LangevinMiddleIntegrator`'s scheme, for a drift of `step` ps.
+    """The base of the integrators, with the stages of `LangevinMiddleIntegrator`'s scheme.
 
-    If it is `probed`, what is added runs only while the probe is off, and `add_probe` ends it.
+    A subclass adds its stages in its constructor. Each drift lasts `step` ps, which is the time
+    step unless there are inner steps.
+
+    If `probed` is true, a probe will sum the ICFs inside the integrator. The stages then lie in an
+    `if` block that is skipped while the probe measures, and `add_probe` must close that block.
     """
 
     def __init__(self, dynamics: Dynamics, step: float, probed: bool) -> None:
@@ -35,38 +43,44 @@ class LangevinSteps(openmm.CustomIntegrator):  # type: ignore[misc]
             self.beginIfBlock(f"{SWITCH}<0.5")
 
     def add_probe(self, probe: Probe, bias_groups: Sequence[int]) -> None:
-        """End the steps, and add the probe's sums, which leave out the force groups of the bias."""
+        """Close the block of the dynamics, and add the probe's sums after it.
+
+        The sums leave out the forces in `bias_groups`.
+        """
         self.probe = probe
         self.endBlock()
         self.addGlobalVariable(SWITCH, 0.0)
         probe.add_to(self, bias_groups)
 
     def getTemperature(self) -> unit.Quantity:
-        """That of the atoms' bath."""
+        """Return the temperature of the atoms' heat bath, as OpenMM's own integrators do."""
         return self._dynamics.temperature * unit.kelvin
 
     def _drift(self, constrained: bool) -> None:
-        """Half a drift, the bath and half a drift, in the fewest passes over the atoms.
+        """Add half a drift, the thermostat and another half drift, in two passes over the atoms.
 
-        `origin` is where a whole drift at the new velocity would have had to start.
+        The variable `origin` becomes the point from which a whole drift at the new velocity would
+        have reached the new position. `constrained` says whether the system has constraints.
         """
         step = self._step
-        kept = math.exp(-self._dynamics.friction * step)
-        spread = math.sqrt((1 - kept**2) * self._dynamics.kT)
+        damping = math.exp(-self._dynamics.friction * step)
+        noise_size = math.sqrt((1 - damping**2) * self._dynamics.kT)
         if constrained:
             self.addConstrainVelocities()
-        self.addComputePerDof("origin", f"x+{step / 2}*({1 - kept}*v+{spread}*gaussian/sqrt(m))")
+        self.addComputePerDof(
+            "origin", f"x+{step / 2}*({1 - damping}*v+{noise_size}*gaussian/sqrt(m))"
+        )
         self.addComputePerDof("x", f"x+(x-origin)+{step}*v")
         if constrained:
             self.addConstrainPositions()
 
     def _take_velocities(self) -> None:
-        """From where the drift and the constraints have left the atoms."""
+        """Add the stage that sets the velocities from the displacement, constraints included."""
         self.addComputePerDof("v", f"(x-origin)*{1 / self._step}")
 
 
 class ProbedIntegrator(LangevinSteps):
-    """The scheme as it is, for a probe to be added to."""
+    """Plain Langevin dynamics as a `CustomIntegrator`, to which a probe can be added."""
 
     def __init__(self, dynamics: Dynamics, constrained: bool) -> None:
         super().__init__(dynamics, dynamics.timestep, probed=True)
@@ -77,10 +91,20 @@ class ProbedIntegrator(LangevinSteps):
 
 
 class ExtendedIntegrator(LangevinSteps):
-    """The same scheme for the atoms and for the λ, each with its own bath.
+    """Langevin dynamics of the atoms and the extended variables λ, with a separate bath for λ.
 
-    With inner steps, the forces outside the bias's force `group` kick once in a time step,
-    and all else is done in each inner step. A bounded λ bounces off its bounds.
+    `group` is the force group of the bias. With inner steps, the forces outside that group act once
+    in a time step, and everything else is done in each inner step. A bounded λ bounces off its
+    bounds.
+
+    The integrator's global variables are, in this order:
+
+    - `speed<index>`: the velocity of the λ of each extended CV.
+    - `work`: the work that all λ have done on the springs, in kJ/mol.
+    - `kick`, `drawn` and `moved`: one λ's loss of velocity to the forces, its velocity after the
+      thermostat, and its new position before the bounds are applied.
+    - `inner`: the number of the inner step.
+    - `free`: 1 while the λ move, and 0 once they are frozen.
     """
 
     def __init__(
@@ -103,9 +127,10 @@ class ExtendedIntegrator(LangevinSteps):
 
         self.addUpdateContextState()
         self.addComputePerDof("v", "v+dt*f/m")
-        # A derivative of the whole energy needs that energy; one of the bias's, the bias again.
-        apart = springs.inner_steps > 1 or system.getNumParticles() > _SMALL
-        energy = f"energy{group}" if apart else "energy"
+        # The force on λ is a derivative of either the whole energy or the bias's energy. The first
+        # makes OpenMM compute the whole energy, and the second makes it evaluate the bias again.
+        bias_alone = springs.inner_steps > 1 or system.getNumParticles() > _SMALL_SYSTEM
+        energy = f"energy{group}" if bias_alone else "energy"
         if springs.inner_steps > 1:
             self.addComputeGlobal("inner", "0")
             self.beginWhileBlock(f"inner<{springs.inner_steps - 0.5}")
@@ -128,29 +153,36 @@ class ExtendedIntegrator(LangevinSteps):
             self.setGlobalVariable(index, 0.0)
 
     def variables(self, context: openmm.Context) -> list[float]:
-        """Each λ, then their velocities, then the work that they have done on the springs."""
-        own = map(self.getGlobalVariable, range(len(self._parameters) + 1))
-        return [*map(context.getParameter, self._parameters), *own]
+        """Return each λ, then the velocity of each λ, then the work done on the springs."""
+        speeds_and_work = map(self.getGlobalVariable, range(len(self._parameters) + 1))
+        return [*map(context.getParameter, self._parameters), *speeds_and_work]
 
     def set_variables(self, context: openmm.Context, values: Sequence[float]) -> None:
+        """Set the values that `variables` returns. A shorter list sets only the first of them."""
         for parameter, value in zip(self._parameters, values, strict=False):
             context.setParameter(parameter, value)
         for index, value in enumerate(values[len(self._parameters) :]):
             self.setGlobalVariable(index, value)
 
     def _kick(self, index: int, energy: str) -> None:
-        speed, share = f"speed{index}", self._step / self._springs.masses[index]
-        # OpenMM takes two derivatives in one expression for the same, so each has its own.
-        self.addComputeGlobal("kick", f"free*{share}*deriv({energy},{position_parameter(index)})")
+        """Add the stage in which `energy` accelerates the λ of the CV `index`, and sum its work."""
+        speed, step_per_mass = f"speed{index}", self._step / self._springs.masses[index]
+        # OpenMM confuses two derivatives in one expression, so each gets an expression of its own.
+        self.addComputeGlobal(
+            "kick", f"free*{step_per_mass}*deriv({energy},{position_parameter(index)})"
+        )
         spring = f"deriv({energy},{shift_parameter(index)})"
         self.addComputeGlobal("work", f"work+{self._step}*{spring}*({speed}-0.5*kick)")
         self.addComputeGlobal(speed, f"{speed}-kick")
 
     def _move(self, index: int, axis: Axis) -> None:
+        """Add the thermostat and the drift of the λ of the CV `index`, and keep λ in its range."""
         springs, speed, position = self._springs, f"speed{index}", position_parameter(index)
-        kept = math.exp(-springs.friction * self._step)
-        spread = math.sqrt((1 - kept**2) * BOLTZMANN * springs.temperature / springs.masses[index])
-        self.addComputeGlobal("drawn", f"{kept}*{speed}+free*{spread}*gaussian")
+        damping = math.exp(-springs.friction * self._step)
+        noise_size = math.sqrt(
+            (1 - damping**2) * BOLTZMANN * springs.temperature / springs.masses[index]
+        )
+        self.addComputeGlobal("drawn", f"{damping}*{speed}+free*{noise_size}*gaussian")
         self.addComputeGlobal("moved", f"{position}+{self._step / 2}*({speed}+drawn)")
         if axis.periodic:
             turns = f"floor((moved-({axis.lower}))*{1 / axis.span})"

@@ -75,8 +75,9 @@ class Flat(Method):
                 )
                 if not fits or axis.unit not in ("", run_axis.unit):
                     raise InputError(
-                        f"its {axis.name} runs from {axis.lower:g} to {axis.upper:g}, which does "
-                        "not fit that CV. Give a surface along the same CVs, in nm and rad."
+                        f"the surface's {axis.name} runs from {axis.lower:g} to {axis.upper:g}, "
+                        "which does not fit that CV. Give a surface along the same CVs, in nm and "
+                        "rad."
                     )
         return self.model_copy(update={"surface": surface})
 

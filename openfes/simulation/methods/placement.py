@@ -23,6 +23,7 @@ from openfes.simulation.methods.base import Method
 
 _DEFAULT_WINDOWS = {1: 24, 2: 12, 3: 6, 4: 4}  # along each axis, by the number of CVs
 _MAX_WINDOWS = 10_000  # each window has a file of its own
+_SPACING_SAMPLE = 200  # the windows from which their typical spacing is estimated
 
 
 class Windowed(Method):
@@ -49,7 +50,7 @@ class Windowed(Method):
         if steps(self.visit) < FEWEST_SAMPLES * setup.stride:
             raise InputError(
                 f"a turn has fewer than {FEWEST_SAMPLES} samples, too few for a mean force and its "
-                "error. Lengthen it, or shorten dynamics.sample_interval.",
+                "error. Lengthen the visit, or shorten dynamics.sample_interval.",
                 "method.visit",
             )
         return Schedule(
@@ -119,7 +120,7 @@ class Placed(Windowed):
         points = self._centre_array(setup)
         if setup.walkers > len(points):
             raise InputError(
-                f"there are only {len(points)} windows to share out. Use no more walkers.",
+                f"there are only {len(points)} windows to share out. Use fewer walkers.",
                 "walkers",
             )
         return compact_blocks(setup.axes, points, setup.walkers)
@@ -138,7 +139,7 @@ class Placed(Windowed):
     def _typical_spacing(self, setup: Setup) -> float:
         """Return the median distance from a window to the nearest one, as a share of the ranges."""
         points = self._centre_array(setup)
-        gaps = [separations(setup.axes, points, point) for point in points[:200]]
+        gaps = [separations(setup.axes, points, point) for point in points[:_SPACING_SAMPLE]]
         return float(np.median([gap[gap > 0].min(initial=0.5) for gap in gaps]))
 
     def _counts(self, setup: Setup) -> tuple[int, ...]:

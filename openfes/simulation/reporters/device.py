@@ -11,7 +11,10 @@ from openfes.simulation.task import BlowUp
 
 
 class DeviceReporter(SampleReporter):
-    """Writes the stream `samples` from the sums of a probe, and copies no atoms to the host."""
+    """A reporter that writes the stream `samples` from the sums of a probe in the integrator.
+
+    No positions or forces of the whole system are copied from the device to the host.
+    """
 
     probe: Probe
 

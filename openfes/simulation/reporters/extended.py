@@ -14,10 +14,14 @@ from openfes.store.streams import StreamWriter
 
 
 class ExtendedReporter(Task):
-    """Writes the `extended` stream, row for row beside the samples, to which it listens.
+    """The task that writes the stream `extended`, with one row for each row of `samples`.
 
-    Its own `learners` get λ and the spring's force in place of an extended CV and its ICF.
-    `applied` gives the bias's force at such points, for the CVs that are not extended.
+    A row holds the step; each extended variable λ, its velocity and its spring's force; the bias's
+    force on each CV without a λ; and the work done on the springs so far. The springs' forces need
+    the CVs' values, so the rows wait until the sample reporter calls `receive`.
+
+    The `learners` get λ and the spring's force in place of an extended CV and its ICF. `applied`
+    returns the force of the bias at such points, and is used for the CVs without a λ.
     """
 
     name = "extended"
@@ -38,9 +42,11 @@ class ExtendedReporter(Task):
 
     def columns(self) -> dict[str, list[str]]:
         names = [self._axes[index].name for index in self._springs.extended]
-        own = [f"{kind} {name}" for kind in ("lambda", "velocity", "spring") for name in names]
+        of_lambdas = [
+            f"{kind} {name}" for kind in ("lambda", "velocity", "spring") for name in names
+        ]
         direct = [f"bias {self._axes[index].name}" for index in self._direct]
-        return {self.name: ["step", *own, *direct, "work"]}
+        return {self.name: ["step", *of_lambdas, *direct, "work"]}
 
     def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
         self._stream = streams[self.name]
@@ -55,15 +61,22 @@ class ExtendedReporter(Task):
         extended, count = self._springs.extended, len(self._axes)
         points, icfs = np.hsplit(rows["samples"][:, 1:].copy(), [count])
         forces = icfs if icfs.size else np.empty_like(points)
-        own = np.hsplit(rows[self.name][:, 1:], len(extended) * np.arange(1, 4))
-        points[:, extended], forces[:, extended] = own[0], own[2]
+        blocks = np.hsplit(rows[self.name][:, 1:], len(extended) * np.arange(1, 4))
+        lambdas, _velocities, spring_forces, _rest = blocks
+        points[:, extended], forces[:, extended] = lambdas, spring_forces
         for learner in self._learners:
             learner.receive(points, forces)
 
     def receive(self, values: Floats, icfs: Floats) -> None:
+        """Complete the waiting rows with a batch of samples, write them, and feed the learners.
+
+        `values` and `icfs` have the shape (samples, CVs). `icfs` has no columns if the CVs have no
+        ICFs.
+        """
         rows, self._rows = np.array(self._rows), []
         extended = self._springs.extended
-        points, forces = values.copy(), icfs.copy() if icfs.size else np.empty_like(values)
+        points = values.copy()
+        forces = icfs.copy() if icfs.size else np.empty_like(values)
         points[:, extended] = rows[:, 1 : 1 + len(extended)]
         for index in extended:
             stretch = self._axes[index].stretch(values[:, index], points[:, index])

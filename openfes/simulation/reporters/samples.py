@@ -17,7 +17,7 @@ from openfes.simulation.task import BlowUp, ForceLearner, Task
 from openfes.store.streams import StreamWriter
 
 _BUFFERED_ATOMS = 20_000  # positions held before the ICFs are computed in one batch
-ABSURD_FORCE = 1e6  # kJ/mol/nm; a stretched bond pulls with a few thousand
+ABSURD_FORCE = 1e6  # kJ/mol/nm; it marks a blow-up, as a stretched bond has a few thousand
 
 Listener = Callable[[Floats, Floats], None]
 
@@ -28,9 +28,9 @@ class SampleRouting:
 
     # Tells from a step's number whether to sample it. None samples every step that is due.
     records: Callable[[int], bool] | None = None
-    # They get each batch of this walker's CV values and ICFs.
+    # The listeners get each batch of this walker's CV values and ICFs.
     listeners: Sequence[Listener] = ()
-    # They get the same batches, and those of the other walkers too.
+    # The learners get the same batches, and also the samples of the other walkers.
     learners: Sequence[ForceLearner] = ()
 
     def wants(self, step: int) -> bool:
@@ -39,10 +39,11 @@ class SampleRouting:
 
 
 class SampleReporter(Task):
-    """Writes the stream `samples`: the CVs and their ICFs, every `interval` steps.
+    """The task that writes the CVs and their ICFs to the stream `samples`, every `interval` steps.
 
-    `unbiased` is the bit mask of the force groups outside the bias, from which the ICFs are
-    measured. If the CVs are constrained, their `metric` adds each sample's blue moon weight.
+    It buffers the positions and forces of the atoms that it needs, and computes the ICFs in
+    batches. `unbiased` is the bit mask of the force groups outside the bias, from which the ICFs
+    are measured. If the CVs are constrained, `metric` gives each sample's blue-moon weight.
     """
 
     name = "samples"
@@ -80,14 +81,14 @@ class SampleReporter(Task):
     def run(self, context: openmm.Context, step: int) -> None:
         if not self._routing.wants(step):
             return
-        moving, pulled = self._velocities is not None, self._icf.needs_forces
+        needs_velocities, needs_forces = self._velocities is not None, self._icf.needs_forces
         state = context.getState(
-            positions=True, velocities=moving, forces=pulled, groups=self._unbiased
+            positions=True, velocities=needs_velocities, forces=needs_forces, groups=self._unbiased
         )
         row, atoms = self._count, self._atoms
         self._steps[row] = step
         arrays.positions(state).take(atoms, 0, self._positions[row], "clip")
-        if pulled:
+        if needs_forces:
             arrays.forces(state).take(atoms, 0, self._forces[row], "clip")
         if self._velocities is not None:
             arrays.velocities(state).take(atoms, 0, self._velocities[row], "clip")
@@ -119,6 +120,7 @@ class SampleReporter(Task):
             learner.receive(*np.hsplit(rows[self.name][:, 1:], 2))
 
     def _record(self, steps: Floats, frames: Frames, icfs: Floats) -> None:
+        """Write a batch of samples, and pass it to the listeners and the learners."""
         values = self._icf.values(frames)
         weights = [] if self._metric is None else [self._metric.constraint_weights(frames)]
         self._stream.append(np.column_stack([steps, values, icfs, *weights]))

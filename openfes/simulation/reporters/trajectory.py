@@ -14,11 +14,17 @@ from openfes.core.errors import OpenFESError
 from openfes.simulation.task import BlowUp, Task
 from openfes.store.streams import StreamWriter
 
-_FRAME_COUNT_OFFSET, _LAST_STEP_OFFSET = 8, 20  # in the DCD header
+# The two 4-byte numbers in a DCD header that change with every frame, by their offset in bytes.
+_FRAME_COUNT_OFFSET = 8
+_LAST_STEP_OFFSET = 20
 
 
 class TrajectoryReporter(Task):
-    """Writes `trajectory.dcd` in the walker's directory."""
+    """The task that writes `trajectory.dcd` in the walker's directory.
+
+    A checkpoint holds the file's length and the start of its header. Resuming puts both back, which
+    removes any frames that were written after the checkpoint.
+    """
 
     name = "trajectory"
 

@@ -11,7 +11,11 @@ from openfes.simulation.task import BlowUp
 
 
 class ValueReporter(SampleReporter):
-    """`force` must have the CVs as its variables. No positions need then leave the context."""
+    """A reporter that writes the stream `samples` for CVs without ICFs.
+
+    It reads the CVs' values from `force`, whose collective variables they must be. No positions
+    then need to leave the context.
+    """
 
     def __init__(
         self,
