@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +12,8 @@ from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
 from openfes.core.units import ANGLE
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, bounded_axis
-from openfes.molecules.cvs.centres import CentresCoordinate
+from openfes.molecules.cvs.centres import CentresCoordinate, dot_formula
+from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
 from openfes.molecules.cvs.selection import Selection, select
 from openfes.molecules.frames import UNIT_VECTORS, Frames, cross, dot, normalised
 from openfes.molecules.systems.molecules import Molecules
@@ -48,12 +51,30 @@ class Angle(CollectiveVariable):
         return AngleCoordinate(self.axis, groups, molecules)
 
 
+class AngleSection(KindSection):
+    """An angle in a config, such as `{angle: [1, 8, 18]}`."""
+
+    name = "angle"
+
+    angle: list[Any]
+    """Three points, with the vertex in the middle. Each is an atom, or a group of atoms whose
+    centre of mass counts. An atom is an index from 0 or an MDTraj selection, and a group is a list
+    of indices or a selection."""
+    range: BoundsWithUnits | None = None
+    """Two angles with their unit, with a wall beyond each. They lie within 5° to 175°, which is
+    also the default."""
+
+    def create(self, name: str, base: Path) -> Angle:
+        return Angle(name, self.angle, self.range)
+
+
 def _arms(points: Floats) -> tuple[Floats, Floats]:
     return points[..., 0, :] - points[..., 1, :], points[..., 2, :] - points[..., 1, :]
 
 
 class AngleCoordinate(CentresCoordinate):
     kind = "angle"
+    openmm_function = "angle"
 
     def values(self, frames: Frames) -> Floats:
         first, last = _arms(self.points(frames))
@@ -66,6 +87,13 @@ class AngleCoordinate(CentresCoordinate):
         normal = normalised(cross(first, last))
         start, end = cross(first, normal) / dot(first, first), cross(normal, last) / dot(last, last)
         return np.stack([start, -start - end, end], axis=-2)
+
+    def formula_without_images(self, points: Sequence[int]) -> str:
+        first, vertex, last = points
+        product = dot_formula(first, last, origin=vertex)
+        first_square = dot_formula(first, first, origin=vertex)
+        last_square = dot_formula(last, last, origin=vertex)
+        return f"acos(({product})/sqrt(({first_square})*({last_square})))"
 
     def fields(self) -> Iterator[Field]:
         """All that hangs on one arm if that swings freely, or else just the arm's end."""

@@ -167,9 +167,12 @@ class Coordinate(Variable):
     def gradient(self, points: Floats) -> Floats:
         """Its slope in each of the points, (..., groups, 3). It must take complex points too."""
 
-    @abstractmethod
     def fields(self) -> Iterator[Field]:
-        """The fields that could measure the ICF, the least noisy first."""
+        """Yield the fields that could measure the ICF, the least noisy first.
+
+        A CV need not have any. Its ICF is then the general one, which takes only the `gradient`.
+        """
+        yield from ()
 
     def warnings(self) -> Iterator[str]:
         """Signs that it is not the CV that the user meant."""

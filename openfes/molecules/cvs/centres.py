@@ -1,6 +1,7 @@
 """What distances and angles share: they join centres of mass, which may lie in other images."""
 
-from collections.abc import Callable
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
 
 import openmm
 
@@ -11,8 +12,9 @@ from openfes.molecules.systems.molecules import Molecules
 
 
 class CentresCoordinate(Coordinate):
-    """A CV that is OpenMM's function `kind` of its groups' centres."""
+    """A CV that is one of OpenMM's built-in functions of the centres of mass of some groups."""
 
+    openmm_function: str  # its name in a CustomCentroidBondForce, such as "distance"
     has_jacobian = True
 
     def __init__(self, axis: Axis, groups: Groups, molecules: Molecules) -> None:
@@ -26,7 +28,7 @@ class CentresCoordinate(Coordinate):
     def force(self) -> openmm.Force:
         count = len(self.groups)
         arguments = ", ".join(f"g{number + 1}" for number in range(count))
-        force = openmm.CustomCentroidBondForce(count, f"{self.kind}({arguments})")
+        force = openmm.CustomCentroidBondForce(count, f"{self.openmm_function}({arguments})")
         for group in self.groups:
             force.addGroup(group, self._molecules.masses[list(group)].tolist())
         force.addBond(list(range(count)))
@@ -35,16 +37,20 @@ class CentresCoordinate(Coordinate):
 
     def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
         if periodic == self.needs_box:
-            return self._called(f"point{self.kind}", number)
-        groups = [number(self, n) for n in range(len(self.groups))]
-
+            return self._called(f"point{self.openmm_function}", number)
         # OpenMM's function would take the nearest image, even within a long molecule.
-        def product(first: int, second: int) -> str:
-            return "+".join(
-                f"({c}{first}-{c}{groups[1]})*({c}{second}-{c}{groups[1]})" for c in "xyz"
-            )
+        points = [number(self, point) for point in range(len(self.groups))]
+        return self.formula_without_images(points)
 
-        near, far = groups[0], groups[-1]
-        if self.kind == "distance":
-            return f"sqrt({product(near, near)})"
-        return f"acos(({product(near, far)})/sqrt(({product(near, near)})*({product(far, far)})))"
+    @abstractmethod
+    def formula_without_images(self, points: Sequence[int]) -> str:
+        """Return the CV as an OpenMM expression that takes the centres just where they are.
+
+        Args:
+            points: The number that each centre has in the force, such as 2 for `x2`, `y2`, `z2`.
+        """
+
+
+def dot_formula(first: int, second: int, origin: int) -> str:
+    """Return the OpenMM expression for (first − origin)·(second − origin), of numbered points."""
+    return "+".join(f"({c}{first}-{c}{origin})*({c}{second}-{c}{origin})" for c in "xyz")

@@ -17,7 +17,6 @@ from openfes.molecules import state as arrays
 from openfes.molecules.cvs.base import (
     CollectiveVariable,
     Coordinate,
-    Field,
     Groups,
     bounded_axis,
     dimension_of,
@@ -92,9 +91,6 @@ class CustomCoordinate(Coordinate):
 
     def gradient(self, points: Floats) -> Floats:
         return points  # it has none
-
-    def fields(self) -> Iterator[Field]:
-        yield from ()
 
     def record(self) -> dict[str, Any]:
         physics = re.sub(r' version="[^"]*"', "", self._xml)

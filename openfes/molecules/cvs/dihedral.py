@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import openmm
@@ -13,6 +15,7 @@ from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.units import ANGLE
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, Groups, bounded_axis
+from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
 from openfes.molecules.cvs.selection import Selection, select_dihedral, select_one
 from openfes.molecules.frames import Frames, cross, dihedral_angle, dot, normalised
 from openfes.molecules.systems.molecules import Molecules
@@ -49,6 +52,23 @@ class Dihedral(CollectiveVariable):
                 f"{len(set(atoms))}. Write it as [4, 6, 8, 14] or as 'psi ALA2'."
             )
         return DihedralCoordinate(self.axis, atoms, molecules)
+
+
+class DihedralSection(KindSection):
+    """A dihedral angle in a config, such as `{dihedral: psi ALA2}`."""
+
+    name = "dihedral"
+
+    dihedral: str | list[Any]
+    """Four atoms, each an index from 0 or an MDTraj selection. Or else `phi`, `psi`, `omega` or
+    `chi1` to `chi5` and a residue, as in `psi ALA2`. A residue's `omega` is the peptide bond after
+    it. Ace is residue 1 of the bundled peptides."""
+    range: BoundsWithUnits | None = None
+    """Two angles with their unit, with a wall beyond each. They span at most 330°, and may cross
+    180°. By default the dihedral is periodic from −π to π, and has no walls."""
+
+    def create(self, name: str, base: Path) -> Dihedral:
+        return Dihedral(name, self.dihedral, self.range)
 
 
 @dataclass

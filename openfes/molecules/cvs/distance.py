@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +11,8 @@ from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, bounded_axis
-from openfes.molecules.cvs.centres import CentresCoordinate
+from openfes.molecules.cvs.centres import CentresCoordinate, dot_formula
+from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
 from openfes.molecules.cvs.selection import Selection, select
 from openfes.molecules.cvs.spreading import spread
 from openfes.molecules.frames import UNIT_VECTORS, Frames, dot, normalised
@@ -50,6 +53,21 @@ class Distance(CollectiveVariable):
         return coordinate
 
 
+class DistanceSection(KindSection):
+    """A distance in a config, such as `{distance: [1, 18], range: [4 angstrom, 8 angstrom]}`."""
+
+    name = "distance"
+
+    distance: list[Any]
+    """The two ends. Each is an atom, or a group of atoms whose centre of mass counts. An atom is an
+    index from 0 or an MDTraj selection, and a group is a list of indices or a selection."""
+    range: BoundsWithUnits | None = None
+    """Two lengths with their unit, with a wall beyond each. A distance must have them."""
+
+    def create(self, name: str, base: Path) -> Distance:
+        return Distance(name, self.distance, self.range)
+
+
 def distance_gradient(points: Floats) -> Floats:
     direction = normalised(points[..., 1, :] - points[..., 0, :])
     return np.stack([-direction, direction], axis=-2)
@@ -57,6 +75,7 @@ def distance_gradient(points: Floats) -> Floats:
 
 class DistanceCoordinate(CentresCoordinate):
     kind = "distance"
+    openmm_function = "distance"
     limits = (0.0, math.inf)
 
     def separation(self, frames: Frames) -> Floats:
@@ -70,6 +89,10 @@ class DistanceCoordinate(CentresCoordinate):
     def gradient(self, points: Floats) -> Floats:
         return distance_gradient(points)
 
+    def formula_without_images(self, points: Sequence[int]) -> str:
+        first, second = points
+        return f"sqrt({dot_formula(first, first, origin=second)})"
+
     def fields(self) -> Iterator[Field]:
         """Whole molecules if the ends lie in different ones, or else just the ends.
 
@@ -82,11 +105,13 @@ class DistanceCoordinate(CentresCoordinate):
                 continue
             first, second = (molecules.movable(atoms) for atoms in reached)
             if first and second:
-                yield Translation(self, dict.fromkeys(first, -0.5) | dict.fromkeys(second, 0.5))
+                yield Translation(
+                    self, molecules, dict.fromkeys(first, -0.5) | dict.fromkeys(second, 0.5)
+                )
             if second:
-                yield Translation(self, dict.fromkeys(second, 1.0))
+                yield Translation(self, molecules, dict.fromkeys(second, 1.0))
             if first:
-                yield Translation(self, dict.fromkeys(first, -1.0))
+                yield Translation(self, molecules, dict.fromkeys(first, -1.0))
 
 
 class Translation(Field):
@@ -95,15 +120,17 @@ class Translation(Field):
     The second end's is 1 more than the first's, and the ICF is u·Σ sₖFₖ + 2kT/r.
     """
 
-    def __init__(self, distance: DistanceCoordinate, speeds: Mapping[int, float]) -> None:
-        self._distance = distance
+    def __init__(
+        self, distance: DistanceCoordinate, molecules: Molecules, speeds: Mapping[int, float]
+    ) -> None:
+        self._distance, self._molecules = distance, molecules
         self.atoms, self._speeds = tuple(speeds), np.array(list(speeds.values()))
         kind = "translation" if len(set(speeds.values())) <= 2 else "stretching"
         self.description = f"{kind} of {len(self.atoms)} atoms"
 
     def softened(self, kept: Collection[int]) -> Field:
         speeds = dict(zip(self.atoms, self._speeds.tolist(), strict=True))
-        return Translation(self._distance, spread(self._distance._molecules, speeds, kept))
+        return Translation(self._distance, self._molecules, spread(self._molecules, speeds, kept))
 
     def vectors(self, frames: Frames) -> Floats:
         direction = normalised(self._distance.separation(frames))

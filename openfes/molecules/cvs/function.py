@@ -6,6 +6,7 @@ the poles that an ICF would have wherever the function turns, as cos φ does at 
 
 import math
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from openfes.molecules.cvs.base import (
     bounded_axis,
     dimension_of,
 )
+from openfes.molecules.cvs.kind_section import KindSection, NestedSection
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules
 
@@ -73,6 +75,30 @@ class Function(CollectiveVariable):
                     f"Use its sine or cosine, or give {axis.name} a range."
                 )
         return float(values.min()), float(values.max())
+
+
+class FunctionSection(KindSection):
+    """A function of other CVs in a config.
+
+    An example is `{function: cos(phi), of: {phi: {dihedral: phi ALA2}}, range: [-1, 1]}`.
+    """
+
+    name = "function"
+
+    function: str
+    """A formula in the CVs under `of`, which enter it in nm and rad. It may hold numbers, `pi`,
+    the operators `+ - * / ^`, brackets, and sin, cos, tan, tanh, exp, log, sqrt and abs."""
+    of: dict[str, NestedSection] | None = None
+    """The one to four CVs that the formula uses, by name. They may be of any kind but `function`.
+    The bias acts on the function, but the forces are measured along these CVs. A function must
+    have them."""
+    range: list[Any] | None = None
+    """Two bounds, with a wall beyond each. Their unit, if they have one, becomes the unit of the
+    CV. A function must have them."""
+
+    def create(self, name: str, base: Path) -> Function:
+        arguments = [section.create(key, base) for key, section in (self.of or {}).items()]
+        return Function(name, self.function, arguments, self.range)
 
 
 def _probed(formula: Formula, axes: Sequence[Axis]) -> tuple[list[Floats], Floats]:

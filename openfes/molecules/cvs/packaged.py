@@ -15,6 +15,7 @@ from openfes.core.axis import Axis
 from openfes.core.errors import InputError, suggest
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, bounded_axis, dimension_of
 from openfes.molecules.cvs.custom import CustomCoordinate
+from openfes.molecules.cvs.kind_section import KindSection
 from openfes.molecules.cvs.selection import select, select_one
 from openfes.molecules.systems.molecules import Molecules
 from openfes.molecules.systems.structures import read_structure
@@ -58,6 +59,30 @@ class Packaged(CollectiveVariable):
             raise InputError(f"{self._kind} is in {own}, and needs {wanted}. Mend that.")
         definition = {"cvpack": self._kind, "arguments": builder.recorded(self._arguments)}
         return CustomCoordinate(self.axis, cv, molecules, definition)
+
+
+class CvpackSection(KindSection):
+    """A CV of the cvpack library in a config. It has no instantaneous collective force (ICF).
+
+    An example is `{cvpack: RadiusOfGyration, arguments: {group: backbone}, range: [0, 1 nm]}`.
+    """
+
+    name = "cvpack"
+
+    cvpack: str
+    """The name of a class of cvpack, such as `RadiusOfGyration` or `RMSD`."""
+    arguments: dict[str, Any] | None = None
+    """The arguments of that class, under cvpack's own names; by default there are none. Atoms,
+    groups and residues are indices or selections. Reference positions are `start` or a structure
+    file. A quantity is text such as `0.3 nm`. The number of atoms and the nonbonded force come from
+    the system, and must be left out."""
+    range: list[Any] | None = None
+    """Two bounds, with a wall beyond each. They are lengths or angles with their unit if the CV is
+    one, and else plain numbers. A CV that is periodic from −π to π must leave them out, and any
+    other must have them."""
+
+    def create(self, name: str, base: Path) -> Packaged:
+        return Packaged(name, self.cvpack, self.arguments or {}, self.range, base)
 
 
 def _identity(atom: app.Atom) -> tuple[int, str, str]:

@@ -1,61 +1,92 @@
-"""The section of a config that defines one CV."""
+"""Reading the entry of a config that defines one CV, by the kind that its keys pick."""
 
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
-from pydantic import ValidationInfo, field_validator, model_validator
+from pydantic import ValidationInfo, create_model, model_validator
 
-from openfes.core import units
 from openfes.core.errors import InputError
 from openfes.core.settings import Settings
-from openfes.molecules.cvs.angle import Angle
 from openfes.molecules.cvs.base import CollectiveVariable
-from openfes.molecules.cvs.dihedral import Dihedral
-from openfes.molecules.cvs.distance import Distance
-from openfes.molecules.cvs.function import Function
-from openfes.molecules.cvs.packaged import Packaged
+from openfes.molecules.cvs.kind_section import SECTION_READER, KindSection
+from openfes.molecules.cvs.kinds import CV_KINDS
 
 
-class CVSection(Settings):
-    dihedral: str | list[Any] | None = None
-    distance: list[Any] | None = None
-    angle: list[Any] | None = None
-    function: str | None = None
-    of: dict[str, "CVSection"] | None = None
-    cvpack: str | None = None
-    arguments: dict[str, Any] | None = None
-    range: list[Any] | None = None
+def _keys_of_all_kinds() -> list[str]:
+    return list(dict.fromkeys(key for kind in CV_KINDS.values() for key in kind.model_fields))
 
-    @field_validator("range")
-    @classmethod
-    def _bounds_have_units(cls, bounds: list[Any] | None, info: ValidationInfo) -> list[Any] | None:
-        may_be_plain = info.data.get("function") or info.data.get("cvpack")
-        for bound in bounds if bounds and not may_be_plain else ():
-            units.require_unit(bound, "12 angstrom' or '90 deg")
-        return bounds
 
-    @model_validator(mode="after")
-    def _one_kind(self) -> "CVSection":
-        kinds = (self.dihedral, self.distance, self.angle, self.function, self.cvpack)
-        if self.of is not None and self.function is None:
-            raise InputError("'of' belongs to a 'function'. Add one, or remove it.")
-        if self.arguments is not None and self.cvpack is None:
-            raise InputError("'arguments' belongs to 'cvpack'. Add that, or remove it.")
-        if sum(kind is not None for kind in kinds) != 1:
-            raise InputError(
-                "give one of 'dihedral', 'distance', 'angle', 'function' and 'cvpack', "
-                "as in {dihedral: psi ALA2}."
-            )
-        return self
+# The advice in a config's errors ("Did you mean", "Move it to") comes from the fields of its
+# sections, so `CVSection` has a field for each key of each kind. The kinds check the values.
+if TYPE_CHECKING:
+    _AllKeys = Settings
+else:
+    _AllKeys = create_model(
+        "_AllKeys", __base__=Settings, **dict.fromkeys(_keys_of_all_kinds(), (Any, None))
+    )
+
+
+class CVSection(_AllKeys):
+    """One entry under `cvs` in a config, such as `{dihedral: psi ALA2}`.
+
+    The entry has the name of exactly one kind in `CV_KINDS` as a key. The section of that kind
+    describes and checks the keys. A key of any other kind must be absent or null.
+    """
+
+    _kind_section: KindSection
 
     def create(self, name: str, base: Path) -> CollectiveVariable:
-        if self.cvpack is not None:
-            return Packaged(name, self.cvpack, self.arguments or {}, self.range, base)
-        if self.dihedral is not None:
-            return Dihedral(name, self.dihedral, self.range)
-        if self.function is not None:
-            arguments = [section.create(key, base) for key, section in (self.of or {}).items()]
-            return Function(name, self.function, arguments, self.range)
-        if self.angle is not None:
-            return Angle(name, self.angle, self.range)
-        return Distance(name, self.distance or (), self.range)
+        """Return the CV that this entry defines.
+
+        Args:
+            name: The name of the CV.
+            base: The directory that the config's paths are relative to.
+        """
+        return self._kind_section.create(name, base)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _read_by_kind(cls, entry: Any, check: Callable[[Any], Self], info: ValidationInfo) -> Self:
+        if isinstance(entry, cls):
+            return check(entry)
+        kind_section = _read_entry(entry, info.context or {})
+        section = cls.model_construct(**entry)
+        section._kind_section = kind_section  # noqa: SLF001 (an instance of this very class)
+        return section
+
+
+def _read_entry(entry: Any, context: Mapping[str, Any]) -> KindSection:
+    """Check one CV's entry, with any entries nested in it, and return the section of its kind."""
+    # `_AllKeys` raises the errors that any section gives for a plain value or an unknown key.
+    if not isinstance(entry, Mapping):
+        _AllKeys.model_validate(entry)
+    known = _keys_of_all_kinds()
+    _AllKeys.model_validate({key: value for key, value in entry.items() if key not in known})
+
+    kind = _picked_kind(entry)
+    own = {key: value for key, value in entry.items() if key in kind.model_fields}
+    read_nested = partial(_read_entry, context=context)
+    return kind.model_validate(own, context={**context, SECTION_READER: read_nested})
+
+
+def _picked_kind(entry: Mapping[str, Any]) -> type[KindSection]:
+    """Return the one kind whose name is a key of the entry. A key set to null does not count."""
+    given = [key for key, value in entry.items() if value is not None]
+    picked = [name for name in CV_KINDS if name in given]
+    for key in given:
+        owners = [name for name, kind in CV_KINDS.items() if key in kind.model_fields]
+        if len(owners) < len(CV_KINDS) and set(owners).isdisjoint(picked):
+            raise InputError(
+                f"'{key}' belongs to a CV with the key {_listed(owners, 'or')}. "
+                f"Add that key, or remove '{key}'."
+            )
+    if len(picked) != 1:
+        raise InputError(f"give one of {_listed(CV_KINDS, 'and')}, as in {{dihedral: psi ALA2}}.")
+    return CV_KINDS[picked[0]]
+
+
+def _listed(names: Iterable[str], conjunction: str) -> str:
+    *others, last = (f"'{name}'" for name in names)
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
