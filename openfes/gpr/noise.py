@@ -1,4 +1,4 @@
-"""Noise that varies over the domain and is correlated in time."""
+"""A model of how the noise in the gradients varies over the domain."""
 
 import itertools
 import math
@@ -9,33 +9,39 @@ import torch
 from torch import Tensor
 
 from openfes.core.axis import Axis
+from openfes.core.correlation import statistical_inefficiency as statistical_inefficiency
 from openfes.gpr.devices import cholesky, row_chunks, take, tensor
 
-_ORDER = 4  # the highest total order of the harmonics in ln σ²
-_RIDGE = 30.0  # samples' worth of belief, per squared order, that the noise is uniform
-_ITERATIONS = 8
+_MAX_ORDER = 4  # the highest total order of the harmonics in ln σ², up to four dimensions
+# A penalty pulls the model towards uniform noise. For each harmonic, it weighs as much as this
+# number of samples times the square of the harmonic's order.
+_RIDGE = 30.0
+_ITERATIONS = 8  # steps of Fisher scoring
 # Where the noise is high the function tends to be sharp too, as at a steric clash. Giving
 # such places the low weight that their noise alone calls for lets the prior smooth them away,
 # so the weights follow only this power of the variance.
-_TRUST = 0.35
-_REACH = 4.0  # ln σ² stays this close to its mean, also where there are no samples
+_VARIANCE_POWER = 0.35
+_MAX_LOG_RATIO = 4.0  # ln σ² stays this close to ln `level`, also where there are no samples
 
 
 @dataclass(frozen=True)
 class NoiseModel:
     """The variance by which each gradient component is weighted, as a function of the point.
 
-    It must be smooth: the noise of successive samples partly cancels, and weights that
-    jump from one sample to the next would spoil that.
+    The variance must be smooth. The noise of successive samples partly cancels, and weights that
+    jump from one sample to the next would spoil the cancellation.
     """
 
     frequencies: Tensor  # (d, harmonics)
     coefficients: Tensor  # (2·harmonics, d): of ln σ² − ln `level`
-    level: Tensor  # (d,)
+    level: Tensor  # (d,): the overall variance along each axis
 
     @classmethod
     def fit(cls, axes: Sequence[Axis], points: Tensor, residuals: Tensor) -> "NoiseModel":
-        """A gamma regression of the squared residuals, by Fisher scoring."""
+        """Fit the model to the `residuals` of the gradients at `points`, both with shape (n, d).
+
+        The fit is a gamma regression of the squared residuals on low harmonics, by Fisher scoring.
+        """
         harmonics = _low_harmonics(len(axes))
         scales = [math.tau / (axis.span * (1 if axis.periodic else 2)) for axis in axes]
         frequencies = (tensor(harmonics, points.device) * tensor(scales, points.device)).mT
@@ -47,55 +53,50 @@ class NoiseModel:
         squares = residuals.square() / level
         coefficients = points.new_zeros(len(penalty), len(axes))
         for _ in range(_ITERATIONS):
-            excess = squares * torch.exp(-(features @ coefficients).clamp(-_REACH, _REACH)) - 1
+            excess = (
+                squares
+                * torch.exp(-(features @ coefficients).clamp(-_MAX_LOG_RATIO, _MAX_LOG_RATIO))
+                - 1
+            )
             slope = features.mT @ excess - penalty.unsqueeze(1) * coefficients
             step = torch.cholesky_solve(slope, factor)
             coefficients = coefficients + step / (features @ step).abs().amax(dim=0).clamp(min=1)
         return cls(frequencies, coefficients, level)
 
     def variances(self, points: Tensor) -> Tensor:
-        """Shape (n, d). Any smooth weights are valid, so single precision does for their shape."""
+        """Return the variance of each gradient component at some points, with shape (n, d).
+
+        Any smooth weights are valid, so single precision is enough for the variation in space.
+        """
         cosine, sine = self.coefficients.float().chunk(2)
         logs = []
         for rows in row_chunks(len(points), len(cosine), points.device):
             phases = (take(points, rows) @ self.frequencies).float()
             logs.append(torch.addmm(phases.cos() @ cosine, phases.sin(), sine))
-        return self.level * (_TRUST * torch.cat(logs).clamp(-_REACH, _REACH)).exp()
+        return (
+            self.level
+            * (_VARIANCE_POWER * torch.cat(logs).clamp(-_MAX_LOG_RATIO, _MAX_LOG_RATIO)).exp()
+        )
 
     def scaled(self, factors: Tensor) -> "NoiseModel":
+        """Return the model with the variance along each axis multiplied by its factor."""
         return replace(self, level=self.level * factors)
 
 
 def _low_harmonics(dimensions: int) -> list[list[int]]:
-    """Those that involve at most two axes, one of each pair ±n, and the constant."""
+    """Return the constant and the low harmonics in at most two axes, with one of each pair ±n."""
     found = {(0,) * dimensions}
-    order = _ORDER if dimensions <= 4 else 2
+    order = _MAX_ORDER if dimensions <= 4 else 2
     for a, b in itertools.combinations_with_replacement(range(dimensions), 2):
         for first, second in itertools.product(range(1, order + 1), range(-order, order + 1)):
             if first + abs(second) <= order and (a != b or second == 0):
-                found.add(tuple(first * (i == a) + second * (i == b) for i in range(dimensions)))
+                harmonic = [0] * dimensions
+                harmonic[a] += first
+                harmonic[b] += second
+                found.add(tuple(harmonic))
     return [list(harmonic) for harmonic in sorted(found)]
 
 
 def _features(points: Tensor, frequencies: Tensor) -> Tensor:
     phases = points @ frequencies
     return torch.cat([phases.cos(), phases.sin()], dim=1)
-
-
-def statistical_inefficiency(pieces: Sequence[Tensor]) -> Tensor:
-    """How many samples are worth one independent one, for each column of zero-mean series.
-
-    It compares the variance of sums over all windows of √n samples with that of single
-    samples. Noise that oscillates partly cancels, and then the result is below 1.
-    """
-    count = sum(len(piece) for piece in pieces)
-    length = max(1, min(math.isqrt(count), max(len(piece) for piece in pieces) // 4))
-    windows = []
-    for piece in (piece for piece in pieces if len(piece) >= length):
-        totals = torch.cat([piece.new_zeros(1, piece.shape[1]), piece.cumsum(dim=0)])
-        fitting = len(totals) - length
-        windows.append(totals.narrow(0, length, fitting) - totals.narrow(0, 0, fitting))
-    single = torch.cat(list(pieces)).square().mean(dim=0)
-    ratio = (torch.cat(windows).square().mean(dim=0) / length + 1e-200) / (single + 1e-200)
-    # A short series cannot show that its noise cancels.
-    return ratio.clamp(min=1 / length)

@@ -1,12 +1,12 @@
-"""From noisy gradients to a posterior whose error bars hold.
+"""Regression of noisy gradients, with error bars that allow for correlation in time.
 
-Time series take three steps, each in bounded memory:
+A time series takes three passes, each in bounded memory:
 
 1. A pilot fit to part of the samples measures the noise: how it varies over the
-   domain, and how many samples are worth one independent one.
+   domain, and how many samples are worth one independent sample.
 2. All samples stream into the solver's sums, weighted by that noise.
-3. They stream by again in long blocks. How differently the blocks pull on the fit
-   measures its error, whatever the correlations within a block.
+3. The samples stream by again in long blocks. The differences between the blocks' pulls on the
+   fit measure its error, whatever the correlations within a block.
 """
 
 import math
@@ -20,40 +20,49 @@ from torch import Tensor
 
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
+from openfes.core.correlation import statistical_inefficiency
 from openfes.gpr.basis import BasisPosterior
 from openfes.gpr.choice import Choices
 from openfes.gpr.devices import tensor
 from openfes.gpr.hyperparameters import above_noise
 from openfes.gpr.kernels import Kernel
-from openfes.gpr.noise import NoiseModel, statistical_inefficiency
+from openfes.gpr.noise import NoiseModel
 from openfes.gpr.observations import Observations
 from openfes.gpr.solver import Posterior
 
-_CHUNK = 1 << 18  # samples in memory at once
-_PILOT_SAMPLES, _PILOT_PIECE = 40_000, 2500
-_PILOT_ROUNDS = 12
-_QUIETEST = 1e-9  # of the gradients' mean square; noise-free data would make the equations singular
-_BLOCKS = 64
-# The blocks' estimate of the variance assumes little, but where few blocks have been it
-# is noisy, and so often too small. This share of the noise model's estimate is added.
-_MARGIN = 0.1
+_CHUNK_SAMPLES = 1 << 18  # samples in memory at once
+_PILOT_SAMPLES = 40_000  # the pilot fit uses about so many samples at most
+_PILOT_PIECE = 2500  # samples in each unbroken piece, within which correlations are measured
+_PILOT_ROUNDS = 12  # the pilot alternates between the fit and the noise at most so often
+# The smallest variance of the noise, as a share of the gradients' mean square. Data without noise
+# would make the equations singular.
+_MIN_NOISE = 1e-9
+_BLOCKS = 64  # the samples are cut into about so many blocks, which are taken as independent
+# The blocks' estimate of the covariance assumes little. But in regions that few blocks have visited
+# it is noisy, and so often too small. This share of the noise model's estimate is added to it.
+_COVARIANCE_MARGIN = 0.1
 
 
 class Series(Protocol):
-    """Samples in time order. `read` gives points and gradients, and may leave some rows out."""
+    """The samples of one trajectory, in time order."""
 
     @property
-    def count(self) -> int: ...
+    def count(self) -> int:
+        """The number of rows."""
 
-    def read(self, start: int, stop: int) -> tuple[Floats, Floats]: ...
+    def read(self, start: int, stop: int) -> tuple[Floats, Floats]:
+        """Return the points and the gradients of some rows. Unusable rows may be left out."""
 
 
 def regress_known_noise(
     axes: Sequence[Axis], points: Floats, gradients: Floats, variances: Floats, choices: Choices
 ) -> Posterior:
-    """Fit independent gradients with known variances, such as mean forces in windows."""
+    """Fit independent gradients with known variances, such as those measured in windows.
+
+    `points`, `gradients` and `variances` all have the shape (n, d).
+    """
     kernel = choices.first_kernel(axes, np.sqrt(np.mean(gradients**2, axis=0)))
-    variances = np.maximum(variances, _QUIETEST * np.mean(gradients**2, axis=0))
+    variances = np.maximum(variances, _MIN_NOISE * np.mean(gradients**2, axis=0))
     batch = Observations(*(tensor(part, choices.device) for part in (points, gradients, variances)))
     samples = points[:: math.ceil(len(points) / _PILOT_SAMPLES)]
     information = np.sum(1 / variances, axis=0).tolist()
@@ -65,36 +74,39 @@ def regress_known_noise(
 
 
 def regress_series(axes: Sequence[Axis], series: Sequence[Series], choices: Choices) -> Posterior:
-    """Fit time series of gradients whose noise is not known."""
-    rng, total = np.random.default_rng(0), sum(one.count for one in series)
+    """Fit time series of gradients whose noise is not known, by this module's three passes."""
+    rng, total = np.random.default_rng(0), sum(trajectory.count for trajectory in series)
     pieces = [piece for piece in _pilot_pieces(series, total) if len(piece[0])]
     samples = np.concatenate([points for points, _ in pieces])
     kernel, noise = _pilot(axes, samples, [gradients for _, gradients in pieces], choices, rng)
 
-    def observations(one: Series, start: int, stop: int) -> Iterator[Observations]:
-        for first in range(start, stop, _CHUNK):
-            rows = one.read(first, min(first + _CHUNK, stop))
+    def observations(trajectory: Series, start: int, stop: int) -> Iterator[Observations]:
+        for first in range(start, stop, _CHUNK_SAMPLES):
+            rows = trajectory.read(first, min(first + _CHUNK_SAMPLES, stop))
             points, gradients = (tensor(part, choices.device) for part in rows)
             if len(points):
                 yield Observations(points, gradients, noise.variances(points))
 
     information = total * (1 / noise.variances(tensor(samples, choices.device))).mean(dim=0)
     solver = choices.final_solver(kernel, samples, total, information.tolist())
-    everything = (chunk for one in series for chunk in observations(one, 0, one.count))
+    everything = (
+        chunk for trajectory in series for chunk in observations(trajectory, 0, trajectory.count)
+    )
     posterior = solver.fit(everything, learn=choices.learns)
     if isinstance(posterior, BasisPosterior):
         blocks = [observations(*block) for block in _blocks(series, total)]
-        posterior.use_scores(block_scores(posterior, blocks, rng), _MARGIN)
+        posterior.use_scores(block_scores(posterior, blocks, rng), _COVARIANCE_MARGIN)
     return posterior
 
 
 def block_scores(
     posterior: BasisPosterior, blocks: Sequence[Iterator[Observations]], rng: np.random.Generator
 ) -> Tensor:
-    """ΦᵀW(y − Φθ) of each block, with shape (size, blocks).
+    """Return the score ΦᵀW(y − Φθ) of each block of observations, with shape (size, blocks).
 
-    The fit absorbs part of each block's noise, and all of it where only one block has
-    been. Taking θ as a random draw from the posterior, and not its mean, puts that part back.
+    The score is the pull of a block's residuals on the coefficients θ. The fit absorbs part of each
+    block's noise, and all of it in a region that only one block has visited. Taking θ as a random
+    draw from the posterior, and not as its mean, puts the absorbed part back.
     """
     solver, scores = posterior.solver, []
     for block, draw in zip(blocks, posterior.sample(len(blocks), rng).unbind(1), strict=True):
@@ -107,23 +119,25 @@ def block_scores(
 
 
 def _blocks(series: Sequence[Series], total: int) -> Iterator[tuple[Series, int, int]]:
-    for one in series:
-        count = max(1, min(one.count, round(_BLOCKS * one.count / total)))
-        for start, stop in pairwise(np.linspace(0, one.count, count + 1).astype(int).tolist()):
-            yield one, start, stop
+    """Cut the trajectories into about `_BLOCKS` blocks. Yield each trajectory, start and stop."""
+    for trajectory in series:
+        rows = trajectory.count
+        count = max(1, min(rows, round(_BLOCKS * rows / total)))
+        for start, stop in pairwise(np.linspace(0, rows, count + 1).astype(int).tolist()):
+            yield trajectory, start, stop
 
 
 def _pilot_pieces(series: Sequence[Series], total: int) -> Iterator[tuple[Floats, Floats]]:
-    """Unbroken stretches, evenly spread, of about `_PILOT_SAMPLES` samples in all."""
-    for one in series:
-        wanted = math.ceil(one.count * _PILOT_SAMPLES / total)
-        if wanted >= one.count:
-            yield one.read(0, one.count)
+    """Yield unbroken, evenly spread pieces that hold about `_PILOT_SAMPLES` samples in all."""
+    for trajectory in series:
+        wanted = math.ceil(trajectory.count * _PILOT_SAMPLES / total)
+        if wanted >= trajectory.count:
+            yield trajectory.read(0, trajectory.count)
             continue
         count = math.ceil(wanted / _PILOT_PIECE)
         length = wanted // count
-        for start in np.linspace(one.count - length, 0, count).astype(int).tolist():
-            yield one.read(start, start + length)
+        for start in np.linspace(trajectory.count - length, 0, count).astype(int).tolist():
+            yield trajectory.read(start, start + length)
 
 
 def _pilot(
@@ -133,7 +147,12 @@ def _pilot(
     choices: Choices,
     rng: np.random.Generator,
 ) -> tuple[Kernel, NoiseModel]:
-    """A first kernel, and the variance that each sample would have if it were independent."""
+    """Return a first kernel and a model of the noise, from a fit to some of the samples.
+
+    `pieces` holds the gradients at the points `samples`, in unbroken pieces. The model's variances
+    include the statistical inefficiency, so the samples can be weighted as if they were
+    independent.
+    """
     points, gradients = (tensor(part, choices.device) for part in (samples, np.concatenate(pieces)))
     lengths = [len(piece) for piece in pieces]
     squares = gradients.square().mean(dim=0)
@@ -153,7 +172,7 @@ def _pilot(
         kernel, draw = posterior.kernel, posterior.sample(1, rng)
         residuals = gradients - solver.gradient(draw.squeeze(1), points)
         found = residuals.square().mean(dim=0) * statistical_inefficiency(residuals.split(lengths))
-        found = found.maximum(_QUIETEST * squares)
+        found = found.maximum(_MIN_NOISE * squares)
         previous, scale = scale, float((found / variances).log().mean().exp())
         if 0.6 < scale / previous < 1 / 0.6:
             break
@@ -162,4 +181,4 @@ def _pilot(
     factors = standardised.square().mean(dim=0) * statistical_inefficiency(
         standardised.split(lengths)
     )
-    return kernel, noise.scaled(factors.maximum(_QUIETEST * squares / noise.level))
+    return kernel, noise.scaled(factors.maximum(_MIN_NOISE * squares / noise.level))

@@ -9,15 +9,18 @@ import torch
 from torch import Tensor
 
 from openfes.core.arrays import Arrays, Floats
+from openfes.core.correlation import statistical_inefficiency
 from openfes.gpr.basis import BasisPosterior
 from openfes.gpr.devices import CPU, standard_normal, tensor
 from openfes.gpr.fourier import FourierSolver
-from openfes.gpr.noise import NoiseModel, statistical_inefficiency
+from openfes.gpr.noise import NoiseModel
 from openfes.gpr.observations import Observations, Sums
 
-_RECENT = 20_000  # samples that are kept, and weighted anew by each fit
-_FOR_NOISE = 6000  # of those, that fit the shape of the noise
-_QUIETEST = 1e-3  # of the prior's variance in a gradient; less makes the equations singular
+_RECENT_SAMPLES = 20_000  # so many of the latest samples are kept, and weighted anew by each fit
+_NOISE_SAMPLES = 6000  # at most so many samples are used to fit how the noise varies in space
+# The smallest variance of the noise, as a share of the prior's variance over the squared span of an
+# axis. Less noise would make the equations singular.
+_MIN_NOISE = 1e-3
 
 
 class RunningRegression(ABC):
@@ -30,7 +33,9 @@ class RunningRegression(ABC):
     def __init__(self, solver: FourierSolver) -> None:
         self._solver, kernel = solver, solver.kernel
         self._settled = Sums(solver.fingerprint, {})
-        self._least = tensor([_QUIETEST * kernel.variance / a.span**2 for a in kernel.axes], CPU)
+        self._min_variances = tensor(
+            [_MIN_NOISE * kernel.variance / axis.span**2 for axis in kernel.axes], CPU
+        )
 
     @abstractmethod
     def fit(self, rows: Floats) -> BasisPosterior:
@@ -68,7 +73,7 @@ class UniformNoiseRegression(RunningRegression):
         points, gradients = np.hsplit(rows, 2)
         self._count += len(rows)
         self._jitter = self._jitter + np.sum(np.diff(gradients, axis=0) ** 2, axis=0) / 2
-        noise = np.maximum(self._jitter / self._count, self._least.numpy())
+        noise = np.maximum(self._jitter / self._count, self._min_variances.numpy())
         parts = (points, gradients, np.tile(noise, (len(rows), 1)))
         self._settled += self._solver.sums(Observations(*(tensor(part, CPU) for part in parts)))
         return self._posterior(self._settled)
@@ -98,7 +103,7 @@ class LocalNoiseRegression(RunningRegression):
         if len(self._coefficients):
             coefficients = tensor(self._coefficients, CPU)
         else:  # successive samples share their signal, so their differences are mostly noise
-            jitter = (gradients.diff(dim=0).square().mean(dim=0) / 2).maximum(self._least)
+            jitter = (gradients.diff(dim=0).square().mean(dim=0) / 2).maximum(self._min_variances)
             batch = Observations(points, gradients, jitter.expand_as(gradients))
             coefficients = solver.fit([batch]).coefficients
         variances = self._variances(points, gradients - solver.gradient(coefficients, points))
@@ -106,14 +111,21 @@ class LocalNoiseRegression(RunningRegression):
         def sums(part: slice) -> Sums:
             return solver.sums(Observations(points[part], gradients[part], variances[part]))
 
-        if len(rows) > _RECENT:
-            self._settled += sums(slice(-_RECENT))
-        posterior = self._posterior(self._settled + sums(slice(-_RECENT, None)))
-        self._recent, self._coefficients = rows[-_RECENT:].copy(), posterior.coefficients.numpy()
+        if len(rows) > _RECENT_SAMPLES:
+            self._settled += sums(slice(-_RECENT_SAMPLES))
+        posterior = self._posterior(self._settled + sums(slice(-_RECENT_SAMPLES, None)))
+        self._recent, self._coefficients = (
+            rows[-_RECENT_SAMPLES:].copy(),
+            posterior.coefficients.numpy(),
+        )
         return posterior
 
     def lasting_misfit(self, count: int) -> Floats:
-        """The RMS of the last fit's residuals along each axis, in means of `count` recent rows."""
+        """Return the size of the part of the last fit's residuals that persists, along each axis.
+
+        The residual gradients of the recent rows are averaged over stretches of `count` rows, and
+        the result is the RMS of those averages.
+        """
         points, gradients = (tensor(part, CPU) for part in np.hsplit(self._recent, 2))
         residuals = gradients - self._solver.gradient(tensor(self._coefficients, CPU), points)
         means = residuals.unfold(0, min(count, len(residuals)), max(1, count // 4)).mean(dim=-1)
@@ -127,20 +139,25 @@ class LocalNoiseRegression(RunningRegression):
         super().restore(state)
 
     def _variances(self, points: Tensor, residuals: Tensor) -> Tensor:
-        every = math.ceil(len(points) / _FOR_NOISE)
+        """Return the variance that weights each gradient, allowing for correlation in time."""
+        every = math.ceil(len(points) / _NOISE_SAMPLES)
         noise = NoiseModel.fit(self._solver.kernel.axes, points[::every], residuals[::every])
         shape = noise.variances(points)
         standardised = residuals * shape.rsqrt()
         scale = standardised.square().mean(dim=0) * statistical_inefficiency([standardised])
-        return (shape * scale).maximum(self._least)
+        return (shape * scale).maximum(self._min_variances)
 
 
 def influences(
     posterior: BasisPosterior, grids: Sequence[Floats], places: Floats, count: int, seed: int
 ) -> Floats:
-    """Draws u(z) on a grid, whose mean square is Σₓ cov(A(z), A(x) − Ā)² over the `places` x.
+    """Return random functions u(z) that show where a new gradient would be most informative.
 
-    The square of their slope is how much a gradient at z tells of the function there.
+    The mean square of u(z) is Σₓ cov(A(z), A(x) − Ā)², summed over the `places` x. Here A is the
+    fitted function, and Ā is its mean over the places. The mean square of the slope of u at z
+    therefore says how much a gradient measured at z tells about A at the places.
+
+    The result holds `count` draws on the product of `grids`, with shape (count, *grid sizes).
     """
     solver = posterior.solver
     features = solver.features(tensor(places, CPU))

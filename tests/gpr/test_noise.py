@@ -1,17 +1,8 @@
 import numpy as np
-import pytest
 import torch
 from helpers import MODELS
-from scipy.signal import lfilter
 
-from openfes.gpr.noise import NoiseModel, statistical_inefficiency
-
-
-@pytest.mark.parametrize("memory", [-0.6, 0.0, 0.9])
-def test_inefficiency_of_an_autoregressive_series(memory):
-    series = lfilter([1], [1, -memory], np.random.default_rng(0).normal(size=(200_000, 1)), axis=0)
-    found = statistical_inefficiency(torch.tensor(series).split(50_000))
-    assert float(found) == pytest.approx((1 + memory) / (1 - memory), rel=0.15)
+from openfes.gpr.noise import NoiseModel
 
 
 def test_noisy_regions_get_less_weight():

@@ -7,8 +7,8 @@ import numpy as np
 
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
-
-FEWEST_SAMPLES = 10  # samples that give a window's mean an error bar
+from openfes.core.correlation import FEWEST_SAMPLES as FEWEST_SAMPLES
+from openfes.core.correlation import mean_and_error as mean_and_error
 
 
 @dataclass(frozen=True)
@@ -20,31 +20,17 @@ class Umbrellas:
     read: Callable[[int], Floats]  # a window's CV values in time order, (samples, CVs)
 
     def stretches(self, axes: Sequence[Axis], values: Floats, window: int) -> Floats:
-        """z − centre, with the shape of `values`."""
+        """Return the extension z − centre of a window's springs, with the shape of `values`."""
         columns = zip(axes, values.T, self.centres[window], strict=True)
         return np.column_stack([axis.stretch(*pair) for axis, *pair in columns])
 
     def mean_forces(self, axes: Sequence[Axis]) -> Iterator[tuple[Floats, Floats, Floats]]:
-        """Each window's mean place z̄, the mean force κ(z̄ − centre) there, and its error.
+        """Yield each window's mean z̄, the mean force κ(z̄ − centre) at z̄, and its error.
 
-        This is how Stecher et al. measure. It takes z to be Gaussian, so the springs must be stiff.
+        This is the estimate of Stecher et al. It takes z to be Gaussian within a window, so the
+        springs must be stiff. A window with too few samples for an error bar is left out.
         """
         for window, centre in enumerate(self.centres):
-            if found := mean_and_error(self.stretches(axes, self.read(window), window)):
-                yield centre + found[0], found[0] * self.stiffness, found[1] * self.stiffness
-
-
-def mean_and_error(series: Floats, weights: Floats | None = None) -> tuple[Floats, Floats] | None:
-    """The mean of each column, and its standard error from the effective number of samples.
-
-    That comes from sums over all stretches of n^(2/3) samples, long enough for vibrations to
-    cancel. None if the series is too short.
-    """
-    count = len(series)
-    if count < FEWEST_SAMPLES:
-        return None
-    shares = (np.ones(count) if weights is None else weights / weights.mean())[:, None]
-    mean, length = np.mean(shares * series, axis=0), round(count ** (2 / 3))
-    running = np.cumsum(np.vstack([0 * mean, shares * (series - mean)]), axis=0)
-    squares = np.mean((running[length:] - running[:-length]) ** 2, axis=0)
-    return mean, np.sqrt(squares / (length * (count - length)))
+            if estimate := mean_and_error(self.stretches(axes, self.read(window), window)):
+                stretch, error = estimate
+                yield centre + stretch, stretch * self.stiffness, error * self.stiffness
