@@ -14,12 +14,35 @@ from openfes.core.errors import InputError
 from openfes.core.units import LARGEST_ANGLE, along
 
 _RESERVED_NAMES = ("file.free", "error", "visited")  # the other columns of a surface file
-_MARGIN = 0.03  # of a range: samples this far into a wall still help to fix the surface's edge
+# Samples that lie a little way into a wall still help to fix the edge of the surface.
+_WALL_MARGIN = 0.03  # as a share of the range
 
 
 @dataclass(frozen=True)
 class Axis:
-    """An interval from `lower` to `upper`, whose ends are joined if it is `periodic`."""
+    """The name, the range and the unit of one collective variable (CV).
+
+    An axis is either bounded or periodic. The two ends of a periodic axis are the same point.
+
+    Args:
+        name: The name of the CV. It heads a column of the surface file, so it must be one word
+            without `#`, and cannot be `file.free`, `error` or `visited`.
+        lower: The lower bound, as a number in `unit` or as text such as "2 angstrom".
+        upper: The upper bound, as a number in `unit` or as text such as "180 deg".
+        periodic: Whether the two ends are joined.
+        unit: "nm" for a length, "rad" for an angle, or "" for a CV without a unit.
+
+    Examples:
+        >>> distance = Axis("d", "2 angstrom", "6 angstrom", unit="nm")
+        >>> distance.points(5).round(2).tolist()
+        [0.2, 0.3, 0.4, 0.5, 0.6]
+
+        On a periodic axis, a difference is taken the short way round.
+
+        >>> phi = Axis.angle("phi")
+        >>> round(float(phi.difference(3.0, -3.0)), 3)
+        -0.283
+    """
 
     name: str
     lower: float
@@ -37,31 +60,57 @@ class Axis:
             if not isinstance(bound := getattr(self, end), numbers.Real):
                 object.__setattr__(self, end, along(self.unit).parse(bound))
         if not -math.inf < self.lower < self.upper < math.inf:
-            seam = " To cross 180°, write [150 deg, 210 deg]." * (self.unit == "rad")
+            hint = " To cross 180°, write [150 deg, 210 deg]." if self.unit == "rad" else ""
             bounds = f"{self.lower:g} to {self.upper:g} {self.unit}".rstrip()
             raise InputError(
                 f"the range of {self.name} is {bounds}. "
-                f"Give two different finite bounds, the lower one first.{seam}"
+                f"Give two different finite bounds, the lower one first.{hint}"
             )
 
     @classmethod
     def angle(cls, name: str) -> "Axis":
-        """The circle from −π to π."""
+        """Return the periodic axis from −π to π rad, which is the axis of a dihedral.
+
+        Args:
+            name: The name of the CV.
+        """
         return cls(name, -math.pi, math.pi, periodic=True, unit="rad")
 
     @property
     def span(self) -> float:
+        """The length of the range, in the unit of the axis."""
         return self.upper - self.lower
 
     def points(self, count: int) -> Floats:
-        """Evenly spaced points from the lower bound; only a bounded axis has the upper one too."""
+        """Return evenly spaced grid points, in the unit of the axis.
+
+        The first point is the lower bound. On a bounded axis the last point is the upper bound. A
+        periodic axis leaves the upper bound out, because it is the same point as the lower bound.
+
+        Args:
+            count: The number of points.
+        """
         return np.linspace(self.lower, self.upper, count, endpoint=not self.periodic)
 
     def spacing(self, count: int) -> float:
+        """Return the distance between neighbours among `points(count)`, in the unit of the axis.
+
+        Args:
+            count: The number of points.
+        """
         return self.span / (count if self.periodic else count - 1)
 
     def check_radians(self, values: Floats) -> None:
-        """Refuse values in degrees, which a periodic axis would wrap without a sign."""
+        """Refuse angles that seem to be in degrees, which a periodic axis would silently wrap.
+
+        Nothing is checked unless the axis is in rad and spans less than three turns.
+
+        Args:
+            values: Values of the CV, which should be in rad. The array may have any shape.
+
+        Raises:
+            InputError: If a value is more than three turns from zero.
+        """
         if self.unit == "rad" and self.span < LARGEST_ANGLE and values.size:
             farthest = max(-values.min(), values.max())
             if farthest > LARGEST_ANGLE:
@@ -71,51 +120,84 @@ class Axis:
                 )
 
     def wrap(self, values: ArrayLike) -> Floats:
-        """Bring periodic values into the interval."""
+        """Return the values moved by whole periods into the range of a periodic axis.
+
+        A bounded axis leaves the values as they are.
+
+        Args:
+            values: A number or an array of any shape, in the unit of the axis.
+        """
         values = np.asarray(values, dtype=np.float64)
         return self.lower + (values - self.lower) % self.span if self.periodic else values
 
     def difference(self, first: ArrayLike, second: ArrayLike) -> Floats:
-        """`first − second`, the short way round on a periodic axis."""
+        """Return `first − second`, taken the short way round on a periodic axis.
+
+        Args:
+            first: A number or an array, in the unit of the axis.
+            second: A number or an array that broadcasts with `first`, in the same unit.
+        """
         delta: Floats = np.subtract(first, second, dtype=np.float64)
         return delta - self.span * np.round(delta / self.span) if self.periodic else delta
 
     @property
     def turn(self) -> float:
-        """The change that leads back to the same place, or 0. A bounded angle has one too."""
+        """The change in the CV that leads back to the same geometry, or 0 if there is none.
+
+        It is the span of a periodic axis, and 2π rad for an angle on a bounded axis that spans at
+        most 2π.
+        """
         if self.periodic:
             return self.span
         return math.tau if self.unit == "rad" and self.span <= math.tau else 0.0
 
     def stretch(self, value: ArrayLike, anchor: ArrayLike) -> Floats:
-        """That of a spring, which may reach beyond the bounds and across an angle's branch cut."""
+        """Return the extension `value − anchor` of a spring along this axis.
+
+        Unlike `difference`, this also goes the short way round for an angle on a bounded axis,
+        because a spring may reach beyond the bounds and across the jump at ±π.
+
+        Args:
+            value: The value of the CV, as a number or an array in the unit of the axis.
+            anchor: The other end of the spring, in the same unit. It broadcasts with `value`.
+        """
         delta: Floats = np.subtract(value, anchor, dtype=np.float64)
         return delta - self.turn * np.round(delta / self.turn) if self.turn else delta
 
     def matches(self, other: "Axis") -> bool:
-        """Whether both are the same interval, to the precision of a text file."""
+        """Return whether two axes have the same range, and are both periodic or both bounded.
+
+        The bounds need only agree to the precision of a text file, which is taken as 10⁻⁵ of the
+        span. Names and units are not compared.
+
+        Args:
+            other: The axis to compare with.
+        """
         gap = abs(self.lower - other.lower) + abs(self.upper - other.upper)
         return self.periodic == other.periodic and gap < 1e-5 * self.span
 
 
 def mesh(grids: Sequence[Floats]) -> Floats:
-    """Every combination of the per-axis points, with shape (*counts, dimensions)."""
+    """Return every combination of the points along each axis, with shape (*grid sizes, axes)."""
     return np.stack(np.meshgrid(*grids, indexing="ij"), axis=-1)
 
 
 def widened(axes: Sequence[Axis]) -> tuple[Axis, ...]:
-    """The domain from which samples are used."""
+    """Return the axes with a margin beyond each bound: the region whose samples are used."""
     return tuple(
         axis
         if axis.periodic
         else replace(
-            axis, lower=axis.lower - _MARGIN * axis.span, upper=axis.upper + _MARGIN * axis.span
+            axis,
+            lower=axis.lower - _WALL_MARGIN * axis.span,
+            upper=axis.upper + _WALL_MARGIN * axis.span,
         )
         for axis in axes
     )
 
 
 def within(axes: Sequence[Axis], values: Floats) -> Mask:
+    """Return whether each row of `values`, with shape (rows, axes), lies within all bounds."""
     inside = np.ones(len(values), dtype=bool)
     for axis, column in zip(axes, values.T, strict=True):
         if not axis.periodic:

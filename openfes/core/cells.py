@@ -5,59 +5,75 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
-from scipy.interpolate import make_interp_spline
 
 from openfes.core.arrays import Floats, Indices, Mask
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 
-_COUNTS = {1: 100, 2: 48, 3: 20, 4: 12, 5: 8, 6: 6}  # cells along an axis, by dimension
-_MOST_CELLS = 200_000
+_DEFAULT_COUNTS = {1: 100, 2: 48, 3: 20, 4: 12, 5: 8, 6: 6}  # cells along an axis, by dimension
+_MAX_CELLS = 200_000  # an estimator needs about 3 kB for each cell
 
 
 @dataclass(frozen=True)
 class Cells:
-    """Equal cells that tile the axes."""
+    """Equal cells that tile the axes, with `shape[i]` cells along axis i.
+
+    A cell is named by its flat index, in which the last axis changes fastest. Arrays of points have
+    the shape (points, axes).
+    """
 
     axes: tuple[Axis, ...]
     shape: tuple[int, ...]
 
     @classmethod
     def over(cls, axes: Sequence[Axis], counts: int | Sequence[int] | None = None) -> "Cells":
-        counts = _COUNTS.get(len(axes), 4) if counts is None else counts
+        """Return the cells that a user asked for, and refuse too many of them.
+
+        `counts` is the number of cells along every axis, or one number for each axis. The default
+        depends on the number of axes.
+        """
+        counts = _DEFAULT_COUNTS.get(len(axes), 4) if counts is None else counts
         shape = (counts,) * len(axes) if isinstance(counts, int) else tuple(counts)
         if len(shape) != len(axes):
             raise InputError(f"give one number of cells, or one for each of the {len(axes)} CVs.")
-        if math.prod(shape) > _MOST_CELLS:
+        if math.prod(shape) > _MAX_CELLS:
             raise InputError(
-                f"that makes {math.prod(shape):,} cells, or about "
-                f"{math.prod(shape) * 3e-6:,.1f} GB, and the limit is {_MOST_CELLS:,}. "
-                "Use fewer, or the estimator gpr."
+                f"these settings make {math.prod(shape):,} cells, which need about "
+                f"{math.prod(shape) * 3e-6:,.1f} GB, and the limit is {_MAX_CELLS:,} cells. "
+                "Use fewer cells, or the estimator gpr."
             )
         return cls(tuple(axes), shape)
 
     @property
     def size(self) -> int:
+        """The number of cells in all."""
         return math.prod(self.shape)
 
     @property
     def widths(self) -> Floats:
+        """The width of a cell along each axis."""
         widths: Floats = np.array([axis.span for axis in self.axes]) / self.shape
         return widths
 
     @property
     def centres(self) -> list[Floats]:
+        """The centres of the cells along each axis."""
         return [
             axis.lower + width * (np.arange(count) + 0.5)
             for axis, width, count in zip(self.axes, self.widths, self.shape, strict=True)
         ]
 
     def locate(self, points: Floats, edge: int | None = None) -> tuple[Indices, Mask]:
-        """The flat index of each point's cell, for those points that have one, and which they are.
+        """Find the cell of each point. A point beyond a bound has no cell.
 
-        With an `edge`, the cells are shifted up by half along that axis. Each then joins the
-        centres of two neighbours, and has the index of the lower one.
+        Args:
+            points: The points, with shape (points, axes).
+            edge: The index of an axis along which to shift the cells up by half a cell. A shifted
+                cell joins the centres of two neighbouring cells, and has the index of the lower
+                neighbour.
+
+        Returns:
+            The flat index of the cell of each point that has a cell, and a mask of those points.
         """
         inside, flat = np.ones(len(points), dtype=bool), np.zeros(len(points), dtype=np.intp)
         for index, (axis, count) in enumerate(zip(self.axes, self.shape, strict=True)):
@@ -70,7 +86,7 @@ class Cells:
         return flat[inside], inside
 
     def nearest(self, points: Floats) -> Indices:
-        """Return the flat index of each point's cell. Beyond a bound it is the outermost cell."""
+        """Return the flat index of each point's cell, or beyond a bound of the outermost cell."""
         flat = np.zeros(len(points), dtype=np.intp)
         for axis, count, column in zip(self.axes, self.shape, points.T, strict=True):
             fractions = (column - axis.lower) / axis.span
@@ -80,13 +96,19 @@ class Cells:
         return flat
 
     def totals(self, points: Floats, amounts: Floats, edge: int | None = None) -> Floats:
-        """The count and then the sum of each column of `amounts` by cell: (1 + columns, size)."""
+        """Count the points in each cell, and sum their `amounts`, which has a row for each point.
+
+        The result has shape (1 + columns, cells): first the counts, and then the sum of each column
+        of `amounts`. `edge` shifts the cells as in `locate`.
+        """
         cells, inside = self.locate(points, edge)
         columns = [None, *amounts[inside].T]
         return np.array([np.bincount(cells, column, self.size) for column in columns], np.float64)
 
     def filled(self, values: Floats, known: Mask) -> Floats:
-        """Give each cell without a value that of the nearest cell with one."""
+        """Return `values`, in which each cell that is not `known` copies the nearest known cell."""
+        from scipy import ndimage  # slow to import, and `openfes status` does not need it
+
         nearest = ndimage.distance_transform_edt(
             ~known.reshape(self.shape), return_distances=False, return_indices=True
         )
@@ -94,7 +116,9 @@ class Cells:
         return filled
 
     def on_grids(self, values: Floats, grids: Sequence[Floats], degree: int = 3) -> Floats:
-        """The spline through values at the centres, on the product of `grids`."""
+        """Interpolate `values` at the cells' centres onto the product of `grids`, by a spline."""
+        from scipy.interpolate import make_interp_spline  # slow to import
+
         values = values.reshape(self.shape)
         for axis, centres, grid in zip(self.axes, self.centres, grids, strict=True):
             identity = np.eye(len(centres))
@@ -110,5 +134,5 @@ class Cells:
         return values
 
     def known_on_grids(self, known: Mask, grids: Sequence[Floats]) -> Mask:
-        """The grid points whose surrounding cells have values."""
+        """Return which points of the product of `grids` lie among cells that are `known`."""
         return self.on_grids(known.astype(np.float64), grids, degree=1) > 0.9

@@ -8,11 +8,29 @@ from typing import Any
 
 
 class OpenFESError(Exception):
-    """A fault with a known cause. The message is one paragraph that says how to mend it."""
+    """An error with a known cause, such as a bad setting or a damaged file.
+
+    Its one argument is the message: a paragraph that says what is wrong and how to mend it. If the
+    cause is a bad argument or setting, the error is also a `ValueError`.
+
+    Examples:
+        >>> import openfes
+        >>> try:
+        ...     openfes.Axis("d", 2.0, 1.0, unit="nm")
+        ... except openfes.OpenFESError as error:
+        ...     print(error)
+        the range of d is 2 to 1 nm. Give two different finite bounds, the lower one first.
+    """
 
 
 class InputError(OpenFESError, ValueError):
-    """A bad argument or setting. `key` is its dotted place in a config, where it has one."""
+    """An error in an argument or a setting that the user gave.
+
+    Args:
+        problem: What is wrong, and how to mend it.
+        key: The name of the argument, or the dotted place of the setting in a config, such as
+            "dynamics.timestep". The message begins with the key, if there is one.
+    """
 
     def __init__(self, problem: str, key: str = "") -> None:
         super().__init__(f"{key}: {problem}" if key else problem)
@@ -21,7 +39,10 @@ class InputError(OpenFESError, ValueError):
 
 
 class Stopped(BaseException):
-    """Ctrl-C, or a scheduler's signal. It is no KeyboardInterrupt, which typer would swallow."""
+    """A request to stop, from Ctrl-C or a scheduler. `number` is the number of the signal.
+
+    It does not derive from `KeyboardInterrupt`, which typer would swallow.
+    """
 
     def __init__(self, number: int) -> None:
         self.number = number
@@ -29,7 +50,7 @@ class Stopped(BaseException):
 
 @contextmanager
 def blame(key: str) -> Iterator[None]:
-    """Attach `key` to any input error raised inside that names none."""
+    """Give `key` to any `InputError` that is raised inside the block and has no key yet."""
     try:
         yield
     except InputError as error:
@@ -39,18 +60,19 @@ def blame(key: str) -> Iterator[None]:
 
 
 def require(name: str, value: object, kind: type | UnionType, example: str) -> None:
-    """Check the type of an argument of the Python API."""
+    """Check that the argument `name` has the type `kind`. The error offers `example` instead."""
     if not isinstance(value, kind):
-        raise InputError(f"{value!r} does not fit here. Give one such as {example}.", name)
+        raise InputError(f"{value!r} does not fit here. Give a value such as {example}.", name)
 
 
 def require_list(name: str, values: Any, kind: type, example: str) -> None:
-    if not isinstance(values, Sequence) or not all(isinstance(one, kind) for one in values):
+    """Check that the argument `name` is a list of `kind`. The error offers `example` instead."""
+    if not isinstance(values, Sequence) or not all(isinstance(item, kind) for item in values):
         raise InputError(f"{values!r} does not fit here. Give a list such as {example}.", name)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the choice nearest to `word`, or else lists them all."""
+    """Return a sentence that offers the choice nearest to `word`, or else lists all choices."""
     options = list(choices)
     if not options:
         return "Remove it."

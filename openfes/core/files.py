@@ -1,4 +1,4 @@
-"""Reading text as people save it, and writing files whole or not at all."""
+"""Reading text in whatever encoding it was saved, and writing files whole or not at all."""
 
 import codecs
 import gzip
@@ -18,7 +18,7 @@ PathLike = str | os.PathLike[str]
 
 
 def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
-    """Bytes that are no UTF-8 are most often the Å or ° of Windows's western code page."""
+    """Decode bytes that are not UTF-8 as Windows-1252. Most often they are an Å or a °."""
     if not isinstance(error, UnicodeDecodeError):
         raise error
     return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
@@ -46,7 +46,7 @@ def open_text(path: Path) -> IO[str]:
 
 
 class _Unzipped(io.RawIOBase):
-    """A gzip file, whose damage is an error for the user to mend."""
+    """The bytes inside a gzip file. Damage to the file raises an `InputError`."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._file = path, gzip.GzipFile(path)
@@ -69,13 +69,13 @@ class _Unzipped(io.RawIOBase):
 
 
 def suffix_of(path: Path) -> str:
-    """In lower case, and before any `.gz`."""
+    """Return the suffix of a file's name in lower case, ignoring a final `.gz`."""
     return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
 @contextmanager
 def as_plain_file(path: Path) -> Iterator[str]:
-    """The name of a plain copy of a text file, for readers that open files themselves."""
+    """Yield the path of a temporary ASCII copy of a text file, for readers that need a path."""
     with tempfile.TemporaryDirectory() as scratch, open_text(path) as source:
         copy = Path(scratch, "copy")
         copy.write_bytes(source.read().encode("ascii", errors="replace"))
@@ -86,12 +86,18 @@ def as_plain_file(path: Path) -> Iterator[str]:
 def replacing(
     path: Path, *, backup: Path | None = None, durable: bool = True, shared: bool = False
 ) -> Iterator[BinaryIO]:
-    """Write beside `path`, then rename over it. The old file moves to `backup`, if given.
+    """Yield a temporary file to write, and rename it to `path` if the block succeeds.
 
-    Unless it is `durable`, a power cut may empty it. If it is `shared`, other processes
-    may be writing it too.
+    Readers of `path` therefore never see half a file.
+
+    Args:
+        path: The file to create or replace.
+        backup: Where to move the old file. By default the old file is lost.
+        durable: Whether to force the data onto the disk before renaming. Without that, a power cut
+            may leave the file empty.
+        shared: Whether other processes may be writing `path` at the same time.
     """
-    partial = _beside(path, shared)
+    partial = _temporary_path(path, shared)
     try:
         with partial.open("wb") as file:
             yield file
@@ -105,18 +111,21 @@ def replacing(
         partial.unlink(missing_ok=True)
 
 
-def _beside(path: Path, unique: bool) -> Path:
-    return path.with_name(f".{path.name}{f'.{secrets.token_hex(4)}' * unique}.partial")
+def _temporary_path(path: Path, unique: bool) -> Path:
+    """Return a hidden name beside `path`. No other process uses a `unique` name."""
+    token = f".{secrets.token_hex(4)}" if unique else ""
+    return path.with_name(f".{path.name}{token}.partial")
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write a text file whole or not at all. Other processes may be writing it too."""
     with replacing(path, shared=True) as file:
         file.write(text.encode())
 
 
 def write_first(path: Path, text: str) -> None:
-    """Write a whole file, unless another process has done so already."""
-    whole = _beside(path, unique=True)
+    """Write a text file whole, unless it exists. Of several processes, the first one wins."""
+    whole = _temporary_path(path, unique=True)
     try:
         write_text(whole, text)
         os.link(whole, path)
@@ -131,7 +140,10 @@ def write_first(path: Path, text: str) -> None:
 
 @contextmanager
 def writing_result(path: Path) -> Iterator[BinaryIO]:
-    """Like `replacing`, for a path that the user chose."""
+    """Yield a file that replaces `path`, a path that the user chose, once it is whole.
+
+    Missing directories are created, and a failure to write becomes an `OpenFESError`.
+    """
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path, shared=True) as file:

@@ -10,7 +10,7 @@ import numpy as np
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, suggest
 
-_LONGEST = 400  # characters
+_MAX_LENGTH = 400  # characters
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     name: getattr(np, name) for name in ("sin", "cos", "tan", "tanh", "exp", "log", "sqrt", "abs")
 }
@@ -27,17 +27,21 @@ Tree = float | str | tuple[Any, ...]
 
 
 class Formula:
-    """Numbers, `pi`, the `variables`, + - * / ^, brackets and a few functions.
+    """An arithmetic formula in some `variables`, parsed from `text`.
 
-    >>> Formula("2*cos(x)^2", ["x"]).in_openmm({"x": "a0"})
-    '((2.0)*(cos(a0)^(2.0)))'
+    It may hold numbers, `pi`, the variables, + - * / ^, brackets, and the functions sin, cos, tan,
+    tanh, exp, log, sqrt and abs. The attribute `used` holds the variables that occur in it.
+
+    Examples:
+        >>> Formula("2*cos(x)^2", ["x"]).in_openmm({"x": "a0"})
+        '((2.0)*(cos(a0)^(2.0)))'
     """
 
     def __init__(self, text: str, variables: Sequence[str]) -> None:
         self.text, self._variables = text, variables
         self.used: set[str] = set()
-        if len(text) > _LONGEST:
-            raise InputError(f"the formula is too long. Use at most {_LONGEST} characters.")
+        if len(text) > _MAX_LENGTH:
+            raise InputError(f"the formula is too long. Use at most {_MAX_LENGTH} characters.")
         try:
             source = " ".join(text.replace("−", "-").replace("^", "**").split())
             self._tree = self._read(ast.parse(source, mode="eval").body)
@@ -47,6 +51,10 @@ class Formula:
             raise self._not_understood() from None
 
     def evaluate(self, values: Mapping[str, Floats]) -> Floats:
+        """Return the value of the formula, given an array of values for each variable.
+
+        Where the formula is undefined the result is NaN or infinite, without a warning.
+        """
         functions = _FUNCTIONS | dict(_OPERATORS.values())
 
         def value(tree: Tree) -> Any:
@@ -58,7 +66,7 @@ class Formula:
             return np.asarray(value(self._tree), dtype=np.float64)
 
     def in_openmm(self, names: Mapping[str, str]) -> str:
-        """An expression in which each variable has the name that `names` gives it."""
+        """Return the formula as an OpenMM expression, with the variables renamed by `names`."""
 
         def written(tree: Tree) -> str:
             if not isinstance(tree, tuple):
@@ -69,6 +77,7 @@ class Formula:
         return written(self._tree)
 
     def _read(self, node: ast.expr) -> Tree:
+        """Convert a node of Python's syntax tree to a `Tree`, and refuse all but arithmetic."""
         match node:
             case ast.Constant(value=int() | float() as number) if math.isfinite(number):
                 return float(number)

@@ -12,15 +12,15 @@ from openfes.core.arrays import Floats, Indices, Mask
 from openfes.core.axis import Axis, within
 from openfes.core.errors import InputError
 
-Bins = int | Sequence[int] | None
+Bins = int | Sequence[int] | None  # points along every axis, along each axis, or the default
 
-MAX_POINTS = 2_000_000
-_DEFAULT_BINS = {1: 100, 2: 48, 3: 24, 4: 24, 5: 10, 6: 7, 7: 5}
-_BYTES_PER_POINT = 1000  # with the draws behind the error bars
+MAX_POINTS = 2_000_000  # a grid of this size needs about 2 GB
+_DEFAULT_BINS = {1: 100, 2: 48, 3: 24, 4: 24, 5: 10, 6: 7, 7: 5}  # along an axis, by dimension
+_BYTES_PER_POINT = 1000  # including the random draws that give the error bars
 
 
 def grid_shape(axes: Sequence[Axis], bins: Bins) -> tuple[int, ...]:
-    """The number of points along each axis."""
+    """Return the number of grid points along each axis, and refuse a grid that is too large."""
     if bins is None:
         bins = _DEFAULT_BINS.get(len(axes), 4)
     counts = list(bins) if isinstance(bins, Sequence) else [bins] * len(axes)
@@ -29,7 +29,7 @@ def grid_shape(axes: Sequence[Axis], bins: Bins) -> tuple[int, ...]:
     ):
         raise InputError(
             f"{bins} bins do not make a grid. Give a whole number of at least 4, "
-            f"or one for each of the {len(axes)} CVs."
+            f"or one such number for each of the {len(axes)} CVs."
         )
     shape = tuple(int(count) for count in counts)
     if (points := math.prod(shape)) > MAX_POINTS:
@@ -40,9 +40,13 @@ def grid_shape(axes: Sequence[Axis], bins: Bins) -> tuple[int, ...]:
     return shape
 
 
-@functools.lru_cache(maxsize=16)  # a periodic one takes a linear solve for each point
+@functools.lru_cache(maxsize=16)  # a periodic spline takes a linear solve for each point
 def cardinal_spline(axis: Axis, count: int) -> NdBSpline:
-    """The splines that are 1 at one grid point and 0 at the others, as one vector-valued spline."""
+    """Return a vector-valued spline whose component i is 1 at grid point i and 0 at the others.
+
+    The grid is `axis.points(count)`. The components are the weights that interpolate any values on
+    that grid.
+    """
     points, values = axis.points(count), np.eye(count)
     if axis.periodic:
         points, values = np.append(points, axis.upper), np.vstack([values, values[:1]])
@@ -51,7 +55,7 @@ def cardinal_spline(axis: Axis, count: int) -> NdBSpline:
 
 
 def interpolant(axes: Sequence[Axis], values: Floats) -> NdBSpline:
-    """The cubic spline through values on the grid."""
+    """Return the cubic spline through `values`, which lie on an even grid over the axes."""
     splines = [cardinal_spline(axis, count) for axis, count in zip(axes, values.shape, strict=True)]
     for spline in splines:
         values = np.tensordot(values, spline.c, axes=(0, 1))
@@ -59,21 +63,22 @@ def interpolant(axes: Sequence[Axis], values: Floats) -> NdBSpline:
 
 
 def regridded(axes: Sequence[Axis], values: Floats, grids: Sequence[Floats]) -> Floats:
-    """That spline on the product of other `grids`."""
+    """Interpolate `values` from an even grid over the axes onto the product of `grids`."""
     for axis, count, grid in zip(axes, values.shape, grids, strict=True):
         values = np.tensordot(values, cardinal_spline(axis, count)(grid), axes=(0, 1))
     return values
 
 
 def volume_element(axis: Axis, points: Floats) -> Floats:
-    """The Jacobian of a distance or an angle: r² or sin θ."""
+    """Return the Jacobian at some points: r² for a distance, and sin θ for an angle."""
     return points**2 if axis.unit == "nm" else np.sin(points)
 
 
 def cell_shares(axis: Axis, count: int, bounds: tuple[float, float] | None = None) -> Floats:
-    """The share of each grid point's cell that lies within `bounds` and on the axis.
+    """Return the share of each grid point's cell that lies within `bounds` and on the axis.
 
-    On a periodic axis the interval runs upwards from the first bound, and may cross the seam.
+    The grid is `axis.points(count)`, and each cell is centred on its point. On a periodic axis the
+    interval runs upwards from the first bound, and may cross the ends of the axis.
     """
     spacing, points = axis.spacing(count), axis.points(count)
     lower, upper = bounds or (axis.lower, axis.upper)
@@ -93,7 +98,7 @@ def cell_shares(axis: Axis, count: int, bounds: tuple[float, float] | None = Non
 def nearest_points(
     axes: Sequence[Axis], shape: Sequence[int], points: Floats
 ) -> tuple[Indices, Mask]:
-    """The flat index of the nearest grid point, and whether the point lies within the bounds."""
+    """Return the flat index of the grid point nearest to each point, and which are in bounds."""
     flat = np.zeros(len(points), dtype=np.intp)
     for axis, count, column in zip(axes, shape, points.T, strict=True):
         places = np.rint((column - axis.lower) / axis.spacing(count)).astype(np.intp)

@@ -17,15 +17,17 @@ FROM_FILE = {"units_required": True}  # the validation context of a config
 
 
 def bare_numbers_allowed(info: ValidationInfo) -> bool:
+    """Return whether a quantity may lack its unit, which it may in Python but not in a config."""
     return not (info.context or {}).get("units_required")
 
 
 def _may_be_plain(info: ValidationInfo) -> bool:
-    """Whether the config has a CV without a unit, which a plain number may be meant for."""
+    """Return whether the config has a CV without a unit, for which a bare number is right."""
     return bool((info.context or {}).get("plain_cvs"))
 
 
 def _has_units(value: Any, info: ValidationInfo) -> Any:
+    """Refuse a bare number anywhere in a `PerCV` setting of a config, and return the setting."""
     if isinstance(value, Mapping | list):
         for inner in value.values() if isinstance(value, Mapping) else value:
             _has_units(inner, info)
@@ -35,6 +37,8 @@ def _has_units(value: Any, info: ValidationInfo) -> Any:
 
 
 def _reader(dimension: units.Dimension, *, zero: bool = False) -> BeforeValidator:
+    """Return a validator that parses a positive quantity. With `zero`, it also accepts 0."""
+
     def read(quantity: Any, info: ValidationInfo) -> float:
         unambiguous = dimension is units.TEMPERATURE
         value = dimension.parse(quantity, bare=unambiguous or bare_numbers_allowed(info))
@@ -66,6 +70,7 @@ Bins = Annotated[int, Field(strict=True, ge=4)]
 
 
 def check_names(used: Sequence[object], axes: Sequence[Axis]) -> None:
+    """Refuse any name in `used` that is not the name of one of the axes."""
     names = [axis.name for axis in axes]
     for name in used:
         if name not in names:
@@ -78,9 +83,13 @@ def per_cv(
     defaults: Sequence[float],
     dimension: Callable[[str], units.Dimension] = units.along,
 ) -> list[float]:
-    """The positive value of a `PerCV` setting along each axis, or else the default there.
+    """Return the value of a `PerCV` setting along each axis, in the internal unit.
 
-    `dimension` gives the setting's dimension from an axis's unit.
+    Args:
+        setting: One positive quantity for all CVs, a mapping from the names of CVs, or None.
+        axes: The axis of each CV.
+        defaults: The value along each axis for which the setting gives none.
+        dimension: A function that gives the dimension of the setting from the unit of an axis.
     """
     given = setting if isinstance(setting, Mapping) else {axis.name: setting for axis in axes}
     check_names(list(given), axes)

@@ -5,14 +5,19 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-# Slurm warns of a time limit by USR2 here, and LSF by default. Windows has no such signal.
+# The signal that warns of a job's time limit. openfes asks Slurm to send USR2, and LSF sends it by
+# default. Windows has no such signal.
 WARNING = getattr(signal, "SIGUSR2", None)
-STOPS = (signal.SIGINT, signal.SIGTERM, *filter(None, [WARNING]))
+STOPS = (signal.SIGINT, signal.SIGTERM, *filter(None, [WARNING]))  # the signals that stop a run
 
 
 @contextmanager
 def deferred_signals() -> Iterator[list[int]]:
-    """Collect the signals in the yielded list, and deliver the first one on leaving."""
+    """Hold back the signals that stop a run, and deliver the first of them after the block.
+
+    The yielded list collects the numbers of the signals as they arrive. Outside the main thread,
+    where Python cannot handle signals, nothing is held back.
+    """
     caught: list[int] = []
     previous = {}
     if threading.current_thread() is threading.main_thread():

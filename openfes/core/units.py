@@ -13,20 +13,30 @@ BOLTZMANN = 0.00831446261815324  # kJ/mol/K
 KCAL = 4.184  # kJ
 LARGEST_ANGLE = 3 * math.tau  # rad; a larger bare number was surely meant in degrees
 
+# A number, and then the text of its unit.
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)")
+# One part of a compound unit: either a symbol such as "/", or a name with an optional exponent.
 _UNIT_PART = re.compile(r"(?=\S)(?:([^a-zåöμ°])|([a-zåöμ°]+)(?:\^?(-?\d)(?!\d))?)")
 
 
-def _table(factors: dict[str, float]) -> dict[str, float]:
+def _by_spelling(factors: dict[str, float]) -> dict[str, float]:
+    """Give each spelling its own entry, in a table whose keys list spellings between spaces."""
     return {name: factor for names, factor in factors.items() for name in names.split()}
 
 
 @dataclass(frozen=True, eq=False)
 class Dimension:
-    """A kind of quantity, with the factor that takes each of its units to the internal one.
+    """A kind of quantity, such as a time, with the units in which a user may write it.
 
-    >>> TIME.parse("2 fs")
-    0.002
+    Attributes:
+        name: The name of the kind in error messages, such as "a time".
+        unit: The unit that openfes uses inside.
+        example: A quantity of this kind, for error messages.
+        factors: The size of each known unit in the internal unit, by its name in lower case.
+
+    Examples:
+        >>> TIME.parse("2 fs")
+        0.002
     """
 
     name: str
@@ -35,7 +45,11 @@ class Dimension:
     factors: dict[str, float]
 
     def parse(self, quantity: object, *, bare: bool = True) -> float:
-        """Convert text, an `openmm.unit.Quantity` or, if `bare`, a number in the internal unit."""
+        """Return a quantity as a number in the internal unit.
+
+        The quantity is text such as "2 fs", or an `openmm.unit.Quantity`. If `bare` is true, it may
+        also be a number in the internal unit. Zero never needs a unit.
+        """
         value, unit = self._split(quantity)
         if not unit and not bare and value != 0:
             raise InputError(f"{quantity} has no unit. Write {self.name} such as '{self.example}'.")
@@ -53,15 +67,16 @@ class Dimension:
         return value * factor
 
     def format(self, value: float) -> str:
-        """Text that `parse` reads back."""
+        """Return a value in the internal unit as text that `parse` reads back."""
         return f"{value:.12g} {self.unit}".rstrip()
 
     def factor(self, unit: str) -> float | None:
-        """What one `unit` is in the internal unit, or None if it measures something else."""
+        """Return the size of `unit` in the internal unit, or None if it is of another kind."""
         unit = "".join(unicodedata.normalize("NFKC", unit).lower().split())
         return self.factors.get(unit, self.factors.get(unit.removesuffix("s")))
 
     def _split(self, quantity: object) -> tuple[float, str]:
+        """Return the number and the unit of a quantity. A bare number has the unit ""."""
         if isinstance(quantity, numbers.Real) and not isinstance(quantity, bool):
             return float(quantity), ""
         text = str(quantity)
@@ -76,10 +91,13 @@ class Dimension:
 
 @dataclass(frozen=True, eq=False)
 class Compound(Dimension):
-    """A product of powers of simple units, in any order. `factors` is not used.
+    """A kind of quantity whose unit is a product of powers of simple units, in any order.
 
-    >>> round(spring_along("nm").parse("1 kcal/mol/Å²"), 1)
-    418.4
+    Its `factors` are not used.
+
+    Examples:
+        >>> round(spring_along("nm").parse("1 kcal/mol/Å²"), 1)
+        418.4
     """
 
     def factor(self, unit: str) -> float | None:
@@ -88,13 +106,16 @@ class Compound(Dimension):
 
 
 def _reduced(unit: str) -> tuple[float, dict[str, int]] | None:
-    """A compound unit's factor, and its powers of kJ, mol, nm, rad and ps."""
+    """Return a compound unit's factor and its powers of kJ, mol, nm, rad and ps.
+
+    The result is None if some part of the unit is not known.
+    """
     text = unicodedata.normalize("NFKC", unit).lower().replace("**", "^").replace("−", "-")
     factor, powers = 1.0, Counter[str]()
     outer = sign = 1  # −1 after a slash, and within the brackets that follow one
     for symbol, name, exponent in _UNIT_PART.findall(text):
         if name:
-            known = _SIMPLE.get(name, _SIMPLE.get(name.removesuffix("s")))
+            known = _SIMPLE_UNITS.get(name, _SIMPLE_UNITS.get(name.removesuffix("s")))
             if known is None:
                 return None
             power = sign * int(exponent or 1)
@@ -112,7 +133,7 @@ TIME = Dimension(
     "a time",
     "ps",
     "500 ps",
-    _table(
+    _by_spelling(
         {"fs femtosecond": 1e-3, "ps picosecond": 1, "ns nanosecond": 1e3, "us μs microsecond": 1e6}
     ),
 )
@@ -120,58 +141,73 @@ RATE = Dimension(
     "a rate",
     "/ps",
     "1/ps",
-    _table({"/ps 1/ps ps-1 ps^-1 /picosecond": 1, "/fs 1/fs /femtosecond": 1e3, "/ns 1/ns": 1e-3}),
+    _by_spelling(
+        {"/ps 1/ps ps-1 ps^-1 /picosecond": 1, "/fs 1/fs /femtosecond": 1e3, "/ns 1/ns": 1e-3}
+    ),
 )
 LENGTH = Dimension(
-    "a length", "nm", "1.2 nm", _table({"nm nanometer nanometre": 1, "a å angstrom ångström": 0.1})
+    "a length",
+    "nm",
+    "1.2 nm",
+    _by_spelling({"nm nanometer nanometre": 1, "a å angstrom ångström": 0.1}),
 )
 ANGLE = Dimension(
-    "an angle", "rad", "18 deg", _table({"rad radian": 1, "° deg degree": math.pi / 180})
+    "an angle", "rad", "18 deg", _by_spelling({"rad radian": 1, "° deg degree": math.pi / 180})
 )
 ENERGY = Dimension(
     "an energy",
     "kJ/mol",
     "1 kcal/mol",
-    _table({"kj/mol kj/mole kilojoule/mole": 1, "kcal/mol kcal/mole kilocalorie/mole": KCAL}),
+    _by_spelling({"kj/mol kj/mole kilojoule/mole": 1, "kcal/mol kcal/mole kilocalorie/mole": KCAL}),
 )
-TEMPERATURE = Dimension("a temperature", "K", "300 K", _table({"k kelvin": 1}))
-PRESSURE = Dimension("a pressure", "bar", "1 bar", _table({"bar": 1, "atm atmosphere": 1.01325}))
+TEMPERATURE = Dimension("a temperature", "K", "300 K", _by_spelling({"k kelvin": 1}))
+PRESSURE = Dimension(
+    "a pressure", "bar", "1 bar", _by_spelling({"bar": 1, "atm atmosphere": 1.01325})
+)
 
 DIMENSIONS = (TIME, RATE, LENGTH, ANGLE, ENERGY, TEMPERATURE, PRESSURE)
 NUMBER = Dimension("a plain number", "", "0.5", {"1": 1.0})
 
-_SIMPLE: dict[str, tuple[float, dict[str, int]]] = {
+# The units that a compound unit is built from, each with its factor and its powers of base units.
+_SIMPLE_UNITS: dict[str, tuple[float, dict[str, int]]] = {
     **{n: (f, {d.unit: 1}) for d in (TIME, LENGTH, ANGLE) for n, f in d.factors.items()},
-    **{n: (f, {"kJ": 1}) for n, f in _table({"kj kilojoule": 1, "kcal kilocalorie": KCAL}).items()},
+    **{
+        n: (f, {"kJ": 1})
+        for n, f in _by_spelling({"kj kilojoule": 1, "kcal kilocalorie": KCAL}).items()
+    },
     **dict.fromkeys(("mol", "mole"), (1.0, {"mol": 1})),
     **dict.fromkeys(("da", "dalton", "amu"), (1.0, {"kJ": 1, "mol": -1, "ps": 2, "nm": -2})),
 }
 
 
 def spring_along(unit: str) -> Dimension:
-    """The dimension of a force constant on a CV in nm or rad, or without a unit."""
+    """Return the dimension of a spring constant on a CV whose `unit` is "nm", "rad" or ""."""
     if not unit:
         return ENERGY
     return Compound("a spring constant", f"kJ/mol/{unit}^2", f"100 kcal/mol/{unit}^2", {})
 
 
 def mass_along(unit: str) -> Dimension:
-    """The dimension of the mass of a CV in nm or rad."""
+    """Return the dimension of the mass of a CV whose `unit` is "nm", "rad" or ""."""
     own = "Da" if unit == "nm" else f"Da nm^2/{unit}^2" if unit else "Da nm^2"
     return Compound("a mass", own, f"30 {own}", {})
 
 
 def along(unit: str) -> Dimension:
-    """The dimension of a CV whose axis has this unit."""
+    """Return the dimension of a CV whose axis has this unit."""
     return {"nm": LENGTH, "rad": ANGLE}.get(unit, NUMBER)
 
 
 def energy_unit(name: str, temperature: float | None) -> tuple[str, float]:
-    """The usual spelling of kJ/mol, kcal/mol or kT, and what it is in kJ/mol."""
+    """Return the usual spelling of kJ/mol, kcal/mol or kT, and the unit's size in kJ/mol.
+
+    Only kT needs the `temperature`, which is in K.
+    """
     if name.strip().lower() == "kt":
         if temperature is None:
             raise InputError(
-                "kT needs a temperature, and this has none. Give one when reconstructing."
+                "kT needs a temperature, and this input does not state one. "
+                "Give the temperature when you reconstruct the surface."
             )
         return "kT", BOLTZMANN * temperature
     if (factor := ENERGY.factor(name)) is None:
@@ -190,5 +226,5 @@ def require_unit(quantity: object, example: str) -> None:
 
 
 def whole_steps(time: float, timestep: float) -> int:
-    """The number of steps nearest to `time`, and at least one."""
+    """Return the number of time steps nearest to `time`, and at least one. Both are in ps."""
     return max(1, round(time / timestep))

@@ -1,4 +1,4 @@
-"""Checking a section against its model, with errors in a user's words."""
+"""Checking a section of a config against its model, with errors that a user can read."""
 
 import typing
 from collections.abc import Iterator, Mapping
@@ -14,6 +14,15 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def validated(model: type[Model], data: Any, section: str = "", plain_cvs: bool = False) -> Model:
+    """Build `model` from a section of a config, or raise an `InputError` for its first fault.
+
+    Args:
+        model: The class of the settings.
+        data: The section, as YAML gives it.
+        section: The dotted key of the section, with which the key in an error begins.
+        plain_cvs: Whether the config has a CV without a unit, so that a setting for each CV may be
+            a bare number.
+    """
     try:
         return model.model_validate(data, context=FROM_FILE | {"plain_cvs": plain_cvs})
     except ValidationError as error:
@@ -30,7 +39,11 @@ def validated_choice(
     section: str,
     plain_cvs: bool = False,
 ) -> Model:
-    """The entry of `table` that is named, with its settings. The first entry is the default."""
+    """Build the entry of `table` that a section of a config names, such as a method.
+
+    `given` is a name, or a mapping with the key `name` and the settings. A mapping without a name
+    chooses the first entry. `section` and `plain_cvs` are as in `validated`.
+    """
     settings = {"name": given} if isinstance(given, str) else dict(given)
     name = settings.pop("name", next(iter(table)))
     if name is None:  # as text it would pass for the method `none`
@@ -44,7 +57,7 @@ def validated_choice(
 
 
 def _path_in(data: Any, fault: ErrorDetails) -> list[str]:
-    """The keys that lead to a fault, without the labels that pydantic adds for unions."""
+    """Return the keys that lead to a fault, without the labels that pydantic adds for unions."""
     path = []
     for part in fault["loc"]:
         if not isinstance(data, dict) or (part not in data and fault["type"] != "missing"):
@@ -55,6 +68,7 @@ def _path_in(data: Any, fault: ErrorDetails) -> list[str]:
 
 
 def _problem(model: type[BaseModel], fault: ErrorDetails, path: list[str]) -> str:
+    """Reword one of pydantic's errors as sentences that say what is wrong and how to mend it."""
     cause = fault.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
         return cause.problem
@@ -75,6 +89,7 @@ def _problem(model: type[BaseModel], fault: ErrorDetails, path: list[str]) -> st
 
 
 def _inner_model(annotation: Any) -> type[BaseModel] | None:
+    """Return the model in a field's type, as in `Model | None` or `dict[str, Model]`, if any."""
     for candidate in (annotation, *typing.get_args(annotation)):
         if isinstance(candidate, type) and issubclass(candidate, BaseModel):
             return candidate
@@ -82,11 +97,12 @@ def _inner_model(annotation: Any) -> type[BaseModel] | None:
 
 
 def _section(model: type[BaseModel], path: list[str]) -> type[BaseModel]:
-    """The model of the section at `path`, which is at most one model deep."""
+    """Return the model of the section at `path`, which is at most one model deep."""
     return (_inner_model(model.model_fields[path[0]].annotation) or model) if path else model
 
 
 def _all_keys(model: type[BaseModel]) -> Iterator[str]:
+    """Yield the dotted key of every setting in the sections of `model`."""
     for name, field in model.model_fields.items():
         if inner := _inner_model(field.annotation):
             place = f"{name}.NAME" if typing.get_origin(field.annotation) is dict else name

@@ -1,6 +1,9 @@
-"""Gaussian process regression from gradients and values, in torch and float64.
+"""Gaussian process regression of a function from noisy gradients and values.
 
-It knows nothing of molecules. docs/gpr.md shows its use, and gives the formulas.
+The library knows nothing of molecules, and any consistent units will do. Describe the prior by a
+`Kernel` and the data by `Observations`. Then pass both to a solver, whose `fit` returns the
+posterior. All work is done in torch, in float64. In shapes, n counts points and d counts axes.
+docs/gpr.md gives the formulas.
 """
 
 from openfes.gpr.exact import ExactSolver

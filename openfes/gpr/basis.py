@@ -22,72 +22,144 @@ from openfes.gpr.solver import Posterior, Solver, grid_points
 
 @dataclass(frozen=True)
 class NormalEquations:
+    """The matrix G and the vector b, through which observations act on the coefficients."""
+
     gram: Tensor  # G, (size, size)
     projection: Tensor  # b, (size,)
 
     def scaled(self, factor: float) -> "NormalEquations":
-        """Those of the same observations with all weights multiplied by `factor`."""
+        """Return the equations of the same observations with all weights times `factor`."""
         return NormalEquations(factor * self.gram, factor * self.projection)
 
 
 @dataclass(frozen=True)
 class PriorRoot:
-    """R, as a matrix or, where it is diagonal, as a vector."""
+    """A square root R of the prior covariance RRᵀ of the coefficients.
+
+    `root` is the matrix R, or only its diagonal if R is diagonal.
+    """
 
     root: Tensor
 
     def times(self, columns: Tensor) -> Tensor:
+        """Return R times `columns`, which has shape (size, count)."""
         return self.root.unsqueeze(1) * columns if self.root.ndim == 1 else self.root @ columns
 
     def transposed_times(self, columns: Tensor) -> Tensor:
+        """Return Rᵀ times `columns`, which has shape (size, count)."""
         return self.root.unsqueeze(1) * columns if self.root.ndim == 1 else self.root.mT @ columns
 
 
 class BasisSolver(Solver):
-    size: int  # the number of basis functions
-    functions: str  # what they are, for the log
+    """A solver that writes the function as Σ θⱼφⱼ(x), with a fixed set of basis functions φⱼ.
+
+    Observations enter only through sums of a fixed size, so memory does not grow with their number.
+    Most users need only `fit`. The other methods are its steps, and take float64 tensors on the
+    solver's device.
+
+    Attributes:
+        size: The number of basis functions.
+        functions: What the basis functions are, in a few words for a log.
+    """
+
+    size: int
+    functions: str
 
     @abstractmethod
     def sums(self, observations: Observations) -> Sums:
-        """The contribution of one chunk of observations."""
+        """Return the sums that stand for one batch of observations.
+
+        Args:
+            observations: The batch, in float64 on the solver's device.
+        """
 
     @abstractmethod
-    def normal_equations(self, sums: Sums) -> NormalEquations: ...
+    def normal_equations(self, sums: Sums) -> NormalEquations:
+        """Return G = ΦᵀWΦ and b = ΦᵀWy for the observations y, with weights W = 1/variance.
+
+        Args:
+            sums: The sums of the observations, from `sums` or `accumulate`.
+        """
 
     @abstractmethod
-    def prior_root(self, kernel: Kernel) -> PriorRoot: ...
+    def prior_root(self, kernel: Kernel) -> PriorRoot:
+        """Return a square root of the prior covariance of the coefficients θ.
+
+        Args:
+            kernel: The kernel of the prior. Its amplitudes and lengths may differ from those of the
+                solver's own kernel.
+        """
 
     @abstractmethod
     def learn(self, kernel: Kernel, equations: NormalEquations) -> "BasisPosterior":
-        """The posterior with the most likely hyperparameters, starting from those of `kernel`."""
+        """Return the posterior whose amplitudes and lengths maximise the marginal likelihood.
+
+        Args:
+            kernel: The kernel at which the search starts.
+            equations: The normal equations of the observations.
+        """
 
     @abstractmethod
     def features(self, points: Tensor) -> Tensor:
-        """φⱼ(x), with shape (n, size)."""
+        """Return the basis functions φⱼ(x) at some points, with shape (n, size).
+
+        Args:
+            points: The points x, with shape (n, d), in the units of the axes.
+        """
 
     @abstractmethod
     def gradient(self, coefficients: Tensor, points: Tensor) -> Tensor:
-        """Σⱼ θⱼ∇φⱼ(x), with shape (n, d)."""
+        """Return the gradient Σⱼ θⱼ∇φⱼ(x) at some points, with shape (n, d).
+
+        Args:
+            coefficients: The coefficients θ, with shape (size,).
+            points: The points x, with shape (n, d), in the units of the axes.
+        """
 
     @abstractmethod
     def project_gradients(self, points: Tensor, weighted: Tensor) -> Tensor:
-        """Σₙ ∇φⱼ(xₙ)·gₙ, with shape (size,): the adjoint of `gradient`."""
+        """Return Σₙ ∇φⱼ(xₙ)·gₙ, with shape (size,). This is the adjoint of `gradient`.
+
+        Args:
+            points: The points xₙ, with shape (n, d), in the units of the axes.
+            weighted: The vectors gₙ, with shape (n, d), such as gradients over their variances.
+        """
 
     @abstractmethod
     def missing_variance(self, kernel: Kernel, points: Tensor) -> Tensor:
-        """The part of the prior variance that the basis cannot represent, with shape (n,)."""
+        """Return the part of the prior variance that the basis cannot represent, with shape (n,).
+
+        Args:
+            kernel: The kernel of the prior.
+            points: The points, with shape (n, d), in the units of the axes.
+        """
 
     def values(self, columns: Tensor, points: Tensor) -> Tensor:
-        """Σⱼ θⱼφⱼ(x) for each column of coefficients, with shape (n, columns)."""
+        """Return Σⱼ θⱼφⱼ(x) for several sets of coefficients, with shape (n, count).
+
+        Args:
+            columns: One set of coefficients θ in each column, with shape (size, count).
+            points: The points x, with shape (n, d), in the units of the axes.
+        """
         chunks = row_chunks(len(points), self.size, self.device)
         return torch.cat([self.features(take(points, rows)) @ columns for rows in chunks])
 
     def values_on_grid(self, columns: Tensor, grids: Sequence[Tensor]) -> Tensor:
-        """Likewise on a product of grids, with shape (columns, *grid sizes)."""
+        """Return Σⱼ θⱼφⱼ(x) on a grid, with shape (count, *grid sizes).
+
+        Args:
+            columns: One set of coefficients θ in each column, with shape (size, count).
+            grids: The points along each of the d axes. The grid is every combination of them.
+        """
         values = self.values(columns, grid_points(grids))
         return values.mT.reshape(-1, *(len(grid) for grid in grids))
 
     def accumulate(self, observations: Iterable[Observations]) -> Sums:
+        """Return the sums that stand for several batches of observations together.
+
+        Args:
+            observations: One or more batches, on any device.
+        """
         return reduce(Sums.__add__, (self.sums(chunk.to(self.device)) for chunk in observations))
 
     def fit(self, observations: Iterable[Observations], *, learn: bool = False) -> "BasisPosterior":
@@ -98,11 +170,22 @@ class BasisSolver(Solver):
 
 
 class BasisPosterior(Posterior):
-    """The posterior of the coefficients θ.
+    """The posterior that `FourierSolver` and `InducingSolver` return.
 
-    Its covariance is H⁻¹(Λ⁻¹ + C)H⁻¹, with H = Λ⁻¹ + G, Λ the prior covariance and C the
-    covariance of the noise in b. For independent noise of the stated variances C = G, and
-    this is H⁻¹. `use_scores` brings in an estimate of C that needs no such assumption.
+    It is a Gaussian distribution of the coefficients θ of the basis, with the covariance H⁻¹(Λ⁻¹ +
+    C)H⁻¹. Here Λ is the prior covariance, H = Λ⁻¹ + G, and C is the covariance of the noise in b.
+    For independent noise of the stated variances C = G, and the covariance is H⁻¹. `use_scores`
+    brings in an estimate of C that does not assume such noise.
+
+    Args:
+        solver: The solver that defines the basis.
+        kernel: The kernel of the prior.
+        equations: The normal equations G and b of the observations.
+
+    Attributes:
+        coefficients: The posterior mean of θ, with shape (size,).
+        prior: The square root R of Λ.
+        factor: The lower Cholesky factor of I + RᵀGR, with shape (size, size).
     """
 
     def __init__(self, solver: BasisSolver, kernel: Kernel, equations: NormalEquations) -> None:
@@ -121,20 +204,35 @@ class BasisPosterior(Posterior):
         return f"{self.solver.size} {self.solver.functions}"
 
     def log_evidence(self) -> Tensor:
-        """The log marginal likelihood, up to terms that do not depend on the kernel."""
+        """Return the log marginal likelihood, up to terms that do not depend on the kernel."""
         return 0.5 * self._whitened.square().sum() - self.factor.diagonal().log().sum()
 
     def sample(self, count: int, rng: np.random.Generator) -> Tensor:
-        """Random coefficients for independent noise, with shape (size, count)."""
+        """Draw random coefficients, with shape (size, count), taking the noise as independent.
+
+        Args:
+            count: The number of draws.
+            rng: The source of the random numbers.
+        """
         noise = standard_normal((self.solver.size, count), rng, self.factor)
         return self.coefficients.unsqueeze(1) + self._unwhiten(noise)
 
     def covariance_times(self, columns: Tensor) -> Tensor:
-        """H⁻¹ times columns of shape (size, count)."""
+        """Return H⁻¹, the covariance of the coefficients for independent noise, times a matrix.
+
+        Args:
+            columns: The matrix, with shape (size, count).
+        """
         return self._unwhiten(solve_lower(self.factor, self.prior.transposed_times(columns)))
 
     def use_scores(self, scores: Tensor, margin: float) -> None:
-        """Take C = SSᵀ, each column of S being an independent part of the noise; add margin·H⁻¹."""
+        """Make `covariance` and `deviations` allow for correlated noise, by taking C = SSᵀ.
+
+        Args:
+            scores: The matrix S, with shape (size, blocks). Each column is the noise in b from one
+                independent block of the observations.
+            margin: The multiple of H⁻¹ to add to the covariance, as a guard where blocks are few.
+        """
         self._scores, self._margin = self.prior.transposed_times(scores), margin
 
     def mean(self, points: Tensor) -> Tensor:
@@ -159,6 +257,7 @@ class BasisPosterior(Posterior):
         return draws + rest.reshape(draws.shape)
 
     def _noise_size(self) -> int:
+        """Return how many standard normal numbers `_spread` needs for one draw."""
         size = self.solver.size
         return size if self._scores is None else 2 * size + self._scores.shape[1]
 
@@ -172,4 +271,5 @@ class BasisPosterior(Posterior):
         return self._unwhiten(robust + self._margin**0.5 * plain)
 
     def _unwhiten(self, columns: Tensor) -> Tensor:
+        """Return R·L⁻ᵀ times `columns`, with L the Cholesky factor. H⁻¹ is RL⁻ᵀ(RL⁻ᵀ)ᵀ."""
         return self.prior.times(torch.linalg.solve_triangular(self.factor.mT, columns, upper=True))

@@ -16,41 +16,46 @@ from openfes.gpr.inducing import InducingSolver, grid_inducing_points, kmeans_in
 from openfes.gpr.kernels import Kernel
 from openfes.gpr.solver import Solver
 
-_EXACT_UP_TO = 400  # observed numbers
-_FOURIER_SIZES = {1: 1000, 2: 2400, 3: 3600, 4: 4400}  # at most; little data gets fewer
+_EXACT_UP_TO = 400  # observed numbers; for more, a basis is faster than the exact solver
+# The largest number of Fourier functions, by dimension. Little data gets fewer.
+_FOURIER_SIZES = {1: 1000, 2: 2400, 3: 3600, 4: 4400}
+_INDUCING_POINTS = 800  # unless the user gives a number
+# The pilot fit only measures the noise and finds a first kernel, so a smaller basis will do.
 _PILOT_FOURIER_SIZES = {1: 200, 2: 500, 3: 1000, 4: 1400}
-_INDUCING_POINTS, _PILOT_INDUCING_POINTS = 800, 300
+_PILOT_INDUCING_POINTS = 300
 
 
 @dataclass(frozen=True)
 class Choices:
-    """What the user has decided. None leaves a choice to the data."""
+    """What the user has decided about a regression. None leaves a choice to the data."""
 
-    solver: str = "auto"  # exact, fourier or inducing
-    smoothness: float = 2.5
-    orders: tuple[int, ...] | None = None  # of the kernel's terms
-    lengths: tuple[float, ...] | None = None
-    amplitude: float | None = None
-    basis_size: int | None = None
-    inducing_grid: int | None = None  # points per axis; otherwise they come from k-means
+    solver: str = "auto"  # or exact, fourier or inducing
+    smoothness: float = 2.5  # the order of the Matérn kernel
+    orders: tuple[int, ...] | None = None  # the numbers of axes that the kernel's terms span
+    lengths: tuple[float, ...] | None = None  # by axis; giving them turns learning off
+    amplitude: float | None = None  # of every term
+    basis_size: int | None = None  # the number of Fourier functions or inducing points
+    inducing_grid: int | None = None  # inducing points per axis; otherwise they come from k-means
     device: torch.device = CPU
-    kernel: Kernel | None = None  # a whole one, which overrides all that describes it above
+    kernel: Kernel | None = None  # a fixed kernel, which overrides the fields that describe one
 
     @property
     def learns(self) -> bool:
+        """Whether the kernel's amplitudes and lengths are learnt from the data."""
         return self.lengths is None and self.kernel is None
 
     def first_kernel(self, axes: Sequence[Axis], gradient_sizes: Sequence[float]) -> Kernel:
-        """The fixed kernel, or where the search for the best one starts.
+        """Return the kernel that the user fixed, or the kernel at which learning starts.
 
-        From three dimensions on it is a sum of terms in pairs of axes and a weaker one
-        in all: the pairs carry what is learnt in one region over to the others.
+        From three dimensions on, a learnt kernel has a term for each pair of axes and a weaker term
+        in all axes. The pairs carry what is learnt in one region over to other regions.
+        `gradient_sizes` is the RMS gradient along each axis, which sets the default amplitude.
         """
         if self.kernel is not None:
             return self.kernel
         count = len(axes)
-        several = self.learns and count > 2
-        orders = self.orders or ((2, count) if several else (count,))
+        with_pairs = self.learns and count > 2
+        orders = self.orders or ((2, count) if with_pairs else (count,))
         lengths = self.lengths or tuple(typical_length(axis.span) for axis in axes)
         if self.amplitude is not None:
             return Kernel.additive(
@@ -62,7 +67,7 @@ class Choices:
         return Kernel.additive(axes, amplitudes, lengths, self.smoothness)
 
     def pilot_solver(self, kernel: Kernel, samples: Floats) -> BasisSolver:
-        """A small, quick solver, good enough to measure the noise."""
+        """Return a small, quick solver that is good enough to measure the noise."""
         count = len(kernel.axes)
         if count <= fourier.MAX_DIMENSIONS:
             return fourier.FourierSolver(kernel, _PILOT_FOURIER_SIZES[count], None, self.device)
@@ -72,7 +77,14 @@ class Choices:
     def final_solver(
         self, kernel: Kernel, samples: Floats, total: int, information: Sequence[float]
     ) -> Solver:
-        """`samples` are some of the `total` points; `information` is Σ 1/variance by axis."""
+        """Return the solver for the fit to all data.
+
+        Args:
+            kernel: The kernel from the pilot fit, or the fixed kernel.
+            samples: Some of the observed points, among which inducing points are placed.
+            total: The number of observed points in all.
+            information: The sum of 1/variance over all gradients, along each axis.
+        """
         count, name = len(kernel.axes), self.solver
         if self.learns:
             kernel = above_noise(kernel, information)

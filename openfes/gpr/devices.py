@@ -1,4 +1,4 @@
-"""Where tensors live, and how large the temporary ones may be."""
+"""Choosing a torch device, working on it in chunks, and linear algebra that suits any device."""
 
 import contextlib
 from collections.abc import Iterator
@@ -12,12 +12,12 @@ from openfes.core.errors import InputError, OpenFESError
 
 CPU = torch.device("cpu")
 
-_CPU_ELEMENTS = 1 << 16  # 512 kB, so that a few temporaries stay in the cache
-_TEMPORARIES = 64  # a chunk's work holds a few dozen arrays of its size at most
+_CPU_ELEMENTS = 1 << 16  # numbers in a chunk: 512 kB, so that a few temporaries stay in the cache
+_TEMPORARIES = 64  # work on a GPU holds at most so many arrays of a chunk's size at once
 
 
 def find_device(name: str | torch.device) -> torch.device:
-    """The device called `name`, such as `cpu`, `cuda` or `cuda:1`, if it is present."""
+    """Return the device called `name`, such as `cpu` or `cuda:1`, or explain why it is absent."""
     try:
         device = torch.device(name)
     except RuntimeError:
@@ -35,10 +35,10 @@ def find_device(name: str | torch.device) -> torch.device:
 
 @contextlib.contextmanager
 def small_fits(dimensions: int) -> Iterator[None]:
-    """One thread for repeated fits in one or two dimensions, whose operations are short.
+    """Limit torch to one thread inside the block, if the fits have one or two dimensions.
 
-    Threads meet after each operation. If another process holds one of their cores, that takes
-    many times as long as the work.
+    The operations of such fits are short, and the threads wait for each other after each operation.
+    If another process holds one of their cores, the waiting takes many times as long as the work.
     """
     threads = torch.get_num_threads()
     torch.set_num_threads(1 if dimensions <= 2 else threads)
@@ -49,13 +49,14 @@ def small_fits(dimensions: int) -> Iterator[None]:
 
 
 def tensor(values: ArrayLike | Tensor, device: torch.device) -> Tensor:
+    """Return an array or a tensor as a float64 tensor on `device`."""
     if not isinstance(values, Tensor):
         values = torch.from_numpy(np.array(values, dtype=np.float64))
     return values.to(device=device, dtype=torch.float64)
 
 
 def row_chunks(rows: int, width: int, device: torch.device) -> Iterator[slice]:
-    """Slices of `rows`, each short enough for work on (rows, width) arrays to fit the device."""
+    """Yield slices that cover `rows` rows, so short that (slice, width) arrays fit the device."""
     budget = _CPU_ELEMENTS
     if device.type == "cuda":
         budget = torch.cuda.mem_get_info(device)[0] // (8 * _TEMPORARIES)
@@ -64,19 +65,23 @@ def row_chunks(rows: int, width: int, device: torch.device) -> Iterator[slice]:
 
 
 def take(rows: Tensor, chunk: slice) -> Tensor:
+    """Return `rows[chunk]`, by an operation that the tests' stand-in for a GPU supports."""
     return rows.narrow(0, chunk.start, min(chunk.stop, len(rows)) - chunk.start)
 
 
 def standard_normal(shape: tuple[int, int], rng: np.random.Generator, like: Tensor) -> Tensor:
-    """Drawn on the host, so that every device gives the same error bars."""
+    """Return standard normal numbers on the device of `like`.
+
+    They are drawn on the CPU, so that every device gives the same error bars.
+    """
     return tensor(rng.standard_normal(shape), like.device)
 
 
 def cholesky(matrix: Tensor, jitter: float = 1e-12) -> Tensor:
-    """The lower factor, with the diagonal raised by `jitter` of itself.
+    """Return the lower Cholesky factor of `matrix`, with its diagonal scaled by 1 + `jitter`.
 
-    Rounding can leave a matrix slightly indefinite, by some share of its largest
-    entry. The diagonal is then raised by the least such share that mends it.
+    Rounding can leave a matrix slightly indefinite. The diagonal is then raised further, by the
+    smallest share of its largest entry that works, among the powers of ten from 10⁻¹⁵ to 10⁻⁴.
     """
     diagonal = matrix.diagonal() * (1 + jitter)
     for share in (0.0, *(10.0**power for power in range(-15, -3))):
@@ -91,13 +96,16 @@ def cholesky(matrix: Tensor, jitter: float = 1e-12) -> Tensor:
 
 
 def solve_lower(factor: Tensor, right: Tensor) -> Tensor:
-    """L⁻¹B."""
+    """Return L⁻¹B, where L is the lower triangular `factor` and B is `right`."""
     solution: Tensor = torch.linalg.solve_triangular(factor, right, upper=False)
     return solution
 
 
 def inverse_diagonal(factor: Tensor) -> Tensor:
-    """The diagonal of (LLᵀ)⁻¹, from a few columns of L⁻¹ at a time, each below the diagonal."""
+    """Return the diagonal of (LLᵀ)⁻¹, where L is the lower triangular `factor`.
+
+    To save memory and time, L⁻¹ is found a few columns at a time, and only below its diagonal.
+    """
     size, pieces = len(factor), []
     width = max(64, size // 12)
     for first in range(0, size, width):

@@ -1,4 +1,4 @@
-"""Exact regression from gradients and values: GPR(d) of Stecher et al."""
+"""Exact regression from gradients and values, which Stecher et al. call GPR(d)."""
 
 from collections.abc import Iterable, Sequence
 
@@ -13,12 +13,32 @@ from openfes.gpr.kernels import Kernel
 from openfes.gpr.observations import Observations
 from openfes.gpr.solver import Posterior, Solver, grid_points
 
-MAX_NUMBERS = 12_000  # observed; their covariance matrix then takes 1.2 GB
-_JOINT_POINTS = 2500  # grid points whose draws are exactly correlated
+MAX_NUMBERS = 12_000  # observed numbers; their covariance matrix then takes 1.2 GB
+_JOINT_POINTS = 2500  # at most so many grid points are drawn with their exact correlations
 
 
 class ExactSolver(Solver):
-    """Its cost grows as the cube of the number of observations, and it keeps them all."""
+    """A solver that makes no approximation, for small sets of observations.
+
+    It keeps all observations, and its cost grows as the cube of their number. It takes at most
+    12,000 observed numbers, where a gradient in d dimensions counts as d numbers.
+
+    Args:
+        kernel: The kernel of the prior.
+        device: The torch device on which to work. The default is the CPU.
+
+    Examples:
+        Recover sin x from 20 of its slopes.
+
+        >>> from openfes import Axis
+        >>> x = torch.linspace(-3, 3, 20, dtype=torch.float64).unsqueeze(1)
+        >>> slopes = Observations(x, x.cos(), torch.full_like(x, 0.01**2))
+        >>> kernel = Kernel.additive([Axis.angle("x")], amplitudes={1: 1.0}, lengths=[1.0])
+        >>> posterior = ExactSolver(kernel).fit([slopes])
+        >>> low, high = posterior.mean(torch.tensor([[-1.57], [1.57]], dtype=torch.float64))
+        >>> round(float(high - low), 2)
+        2.0
+    """
 
     def __init__(self, kernel: Kernel, device: torch.device = CPU) -> None:
         self.kernel, self.device = kernel, device
@@ -39,6 +59,13 @@ class ExactSolver(Solver):
 
 
 class ExactPosterior(Posterior):
+    """The posterior that `ExactSolver` returns.
+
+    Args:
+        kernel: The kernel of the prior.
+        batches: All observations, in float64 on one device.
+    """
+
     def __init__(self, kernel: Kernel, batches: Sequence[Observations]) -> None:
         self.kernel, self._batches = kernel, batches
         matrix = torch.cat([self._with_observed(b.points, b.are_gradients) for b in batches])
@@ -52,7 +79,7 @@ class ExactPosterior(Posterior):
         return f"exact, on {len(self._alpha)} numbers"
 
     def log_evidence(self) -> Tensor:
-        """The log marginal likelihood, up to a constant."""
+        """Return the log marginal likelihood, up to a constant."""
         return -0.5 * self._whitened.square().sum() - self._factor.diagonal().log().sum()
 
     def mean(self, points: Tensor) -> Tensor:
@@ -66,7 +93,19 @@ class ExactPosterior(Posterior):
         return self.kernel.covariance(points, points) - explained.mT @ explained
 
     def deviations(self, grids: Sequence[Tensor], count: int, rng: np.random.Generator) -> Tensor:
-        """Draw jointly at some of the points, and give the others their conditional spread."""
+        """Draw random functions from the posterior on a grid, and return them minus the mean.
+
+        Up to 2500 grid points, chosen at random, are drawn jointly. Each other point is drawn given
+        those points, but independently of the rest.
+
+        Args:
+            grids: The points along each of the d axes. The grid is every combination of them.
+            count: The number of draws.
+            rng: The source of the random numbers.
+
+        Returns:
+            The deviations, with shape (count, *grid sizes), in the function's unit.
+        """
         points = grid_points(grids)
         chosen = torch.from_numpy(rng.permutation(len(points))[:_JOINT_POINTS])
         anchors = points.index_select(0, chosen.to(points.device))
@@ -86,6 +125,7 @@ class ExactPosterior(Posterior):
         return torch.cat(pieces, dim=1).reshape(count, *(len(grid) for grid in grids))
 
     def _explained(self, points: Tensor) -> Tensor:
+        """Return E, such that the observations lower the covariance at `points` by EᵀE."""
         return solve_lower(self._factor, self._with_observed(points, gradients=False).mT)
 
     def _predict(self, points: Tensor, gradients: bool) -> Tensor:
@@ -95,7 +135,7 @@ class ExactPosterior(Posterior):
         )
 
     def _with_observed(self, points: Tensor, gradients: bool) -> Tensor:
-        """The prior covariance of the values or gradients at `points` with the observations."""
+        """Return the prior covariance of values or gradients at `points` with the observations."""
         kernel, blocks = self.kernel, []
         for batch in self._batches:
             if gradients and batch.are_gradients:

@@ -22,22 +22,50 @@ from openfes.gpr.kernels import Kernel
 from openfes.gpr.observations import Observations, Sums
 from openfes.gpr.spectra import spectrum
 
-MAX_DIMENSIONS = 4
-_BANDS = {1: 1024, 2: 96, 3: 24, 4: 11}  # the highest harmonic of an axis; moments need (4b + 1)ᵈ
-_PADDING = {1: (4.0, 4.0), 2: (3.0, 2.0), 3: (2.0, 0.6), 4: (1.5, 0.4)}  # lengths; at most spans
-_UNRESOLVED = 0.02  # a harmonic whose signal-to-noise ratio is lower cannot change the mean
-_FEWEST = 64  # harmonics
-_SWEEPS = 8
-_SETTLED = 0.5  # gain in log evidence below which the search stops
-_CHEAP_SWEEP = 1600  # basis functions; beyond, a sweep must gain in proportion to its cost
+MAX_DIMENSIONS = 4  # beyond, the box of moments is too large
+# The highest harmonic b along an axis, by dimension d. There are up to (4b + 1)ᵈ moments.
+_MAX_HARMONIC = {1: 1024, 2: 96, 3: 24, 4: 11}
+# The padding of a bounded axis, by dimension: the padding wanted, in lengths of the kernel, and
+# the largest padding allowed, in spans of the axis.
+_PADDING = {1: (4.0, 4.0), 2: (3.0, 2.0), 3: (2.0, 0.6), 4: (1.5, 0.4)}
+_MIN_SIGNAL_TO_NOISE = 0.02  # a harmonic with a lower ratio cannot change the mean
+_MIN_HARMONICS = 64  # so many are kept, however noisy the data are
+_MAX_SWEEPS = 8  # rounds of learning, each of which factorises the equations anew
+_MIN_GAIN = 0.5  # learning stops when a sweep gains less than this in log evidence
+_CHEAP_BASIS_SIZE = 1600  # with more functions, a sweep must gain in proportion to its cost
 
 
 class FourierSolver(BasisSolver):
-    """A basis of the (at most) `size` sines and cosines that carry most of the prior.
+    """A solver with a basis of sines and cosines, for many observations in up to four dimensions.
 
-    `information` is the total 1/variance of the gradients along each axis. If it is
-    given, harmonics that so much data cannot resolve are left out. A bounded axis is
-    padded to a longer period, so that its two ends are independent.
+    The basis holds the sines and cosines that carry most of the prior's variance. Time grows
+    linearly with the number of observations, and memory does not grow. A bounded axis is padded to
+    a longer period, so that its two ends are nearly independent.
+
+    Args:
+        kernel: The kernel of the prior. It decides which functions the basis holds.
+        size: The largest number of basis functions. Each harmonic takes two.
+        information: The sum of 1/variance over all gradients, along each axis. If it is given, the
+            basis leaves out harmonics that so much data cannot resolve.
+        device: The torch device on which to work. The default is the CPU.
+
+    Attributes:
+        periods: The period of the basis along each axis, in the unit of the axis.
+        bands: The highest harmonic along each axis.
+        fingerprint: A hash of the basis, which marks the sums that were made in it.
+
+    Examples:
+        Recover sin x from 2000 noisy slopes, and learn the kernel from them.
+
+        >>> from openfes import Axis
+        >>> x = torch.linspace(-3, 3, 2000, dtype=torch.float64).unsqueeze(1)
+        >>> noise = 0.1 * torch.randn(x.shape, generator=torch.Generator().manual_seed(0))
+        >>> slopes = Observations(x, x.cos() + noise, torch.full_like(x, 0.1**2))
+        >>> kernel = Kernel.additive([Axis.angle("x")], amplitudes={1: 1.0}, lengths=[1.0])
+        >>> posterior = FourierSolver(kernel, size=40).fit([slopes], learn=True)
+        >>> low, high = posterior.mean(torch.tensor([[-1.57], [1.57]], dtype=torch.float64))
+        >>> round(float(high - low), 1)
+        2.0
     """
 
     functions = "Fourier functions"
@@ -108,27 +136,32 @@ class FourierSolver(BasisSolver):
         return PriorRoot(self._variances(kernel).sqrt().to(self.device))
 
     def learn(self, kernel: Kernel, equations: NormalEquations) -> BasisPosterior:
-        """Alternate between factorising the equations and a cheap search over the kernel.
+        """Return the posterior whose amplitudes and lengths maximise the marginal likelihood.
 
-        With the other coefficients integrated out, the data measure each coefficient
-        as a number with some precision. Taking those measurements as independent gives
-        a likelihood that costs almost nothing, and that has the true one's slope.
+        The search alternates between factorising the equations and a cheap search over the kernel.
+        With the other coefficients integrated out, the data measure each coefficient with some
+        precision. Taking those measurements as independent gives an approximate likelihood that
+        costs almost nothing, and has the same slope as the true likelihood.
+
+        Args:
+            kernel: The kernel at which the search starts.
+            equations: The normal equations of the observations.
         """
         posterior = BasisPosterior(self, kernel, equations)
         best = float(posterior.log_evidence().cpu() + log_hyperprior(kernel))
-        settled = _SETTLED * max(1.0, (self.size / _CHEAP_SWEEP) ** 3)
-        for _ in range(_SWEEPS):
+        min_gain = _MIN_GAIN * max(1.0, (self.size / _CHEAP_BASIS_SIZE) ** 3)
+        for _ in range(_MAX_SWEEPS):
             proposal, foreseen = self._propose(posterior)
             for _ in range(3):
                 trial = BasisPosterior(self, proposal, equations)
                 gain = float(trial.log_evidence().cpu() + log_hyperprior(proposal)) - best
-                if gain > -settled:
+                if gain > -min_gain:
                     break
                 proposal = _halfway(posterior.kernel, proposal)
             if gain > 0:
                 posterior, best = trial, best + gain
-            # If the cheap likelihood foresaw the gain, its maximum is the true one's too.
-            if gain < settled or abs(gain - foreseen) < settled:
+            # If the cheap likelihood foresaw the gain, the true likelihood has the same maximum.
+            if gain < min_gain or abs(gain - foreseen) < min_gain:
                 break
         return posterior
 
@@ -153,12 +186,15 @@ class FourierSolver(BasisSolver):
         return points.new_full((len(points),), float(dropped))
 
     def values_on_grid(self, columns: Tensor, grids: Sequence[Tensor]) -> Tensor:
-        """One axis at a time, which costs far less than one point at a time."""
+        # Summing over one axis at a time costs far less than summing at one point at a time.
         cosine, sine = columns.mT.chunk(2, dim=1)
         amplitudes = torch.complex(cosine, -sine)
         widths = [2 * band + 1 for band in self.bands]
-        places = zip(grids, self._centres.unbind(), self._scales.unbind(), self.bands, strict=True)
-        tables = [transforms.waves((g - c) * scale, band).mT for g, c, scale, band in places]
+        by_axis = zip(grids, self._centres.unbind(), self._scales.unbind(), self.bands, strict=True)
+        tables = [
+            transforms.waves((grid - centre) * scale, band).mT
+            for grid, centre, scale, band in by_axis
+        ]
         # No harmonic is negative along the first axis, so half of the box is empty.
         index = self._waves.index - self.bands[0] * math.prod(widths[1:])
         widths[0] = self.bands[0] + 1
@@ -175,18 +211,23 @@ class FourierSolver(BasisSolver):
         return torch.cat(pieces)
 
     def _angles(self, points: Tensor) -> Tensor:
+        """Return the points as angles, in which the period of each axis is 2π."""
         return (points - self._centres) * self._scales
 
     def _variances(self, kernel: Kernel) -> Tensor:
-        """The prior variance of each coefficient. Harmonics n and −n share a cosine and a sine."""
+        """Return the prior variance of each coefficient, first the cosines and then the sines.
+
+        The harmonics n and −n share one cosine and one sine, so all weights but the constant's
+        count twice.
+        """
         harmonics = self._host_harmonics
         weights = spectrum(kernel, self.periods, harmonics) * (1 + (harmonics != 0).any(dim=1))
         return weights.clamp(min=1e-200).repeat(2)
 
     def _select(self, count: int, information: Sequence[float] | None) -> tuple[Tensor, Tensor]:
-        """The harmonics to keep and those to drop, one of each pair ±n."""
+        """Return at most `count` harmonics to keep, and those to drop, with one of each pair ±n."""
         dimensions = len(self.periods)
-        orders = torch.arange(-_BANDS[dimensions], _BANDS[dimensions] + 1)
+        orders = torch.arange(-_MAX_HARMONIC[dimensions], _MAX_HARMONIC[dimensions] + 1)
         box = torch.cartesian_prod(*[orders] * dimensions).reshape(-1, dimensions)
         candidates = box[len(box) // 2 :]
         weights = spectrum(self.kernel, self.periods, candidates)
@@ -196,11 +237,11 @@ class FourierSolver(BasisSolver):
         if information is not None:
             squares = (candidates * math.tau / torch.tensor(self.periods)).square()
             signal = weights * (squares * torch.tensor(information)).sum(dim=1)
-            count = min(count, max(_FEWEST, int((signal > _UNRESOLVED).sum())))
+            count = min(count, max(_MIN_HARMONICS, int((signal > _MIN_SIGNAL_TO_NOISE).sum())))
         return candidates[ranking[:count]], candidates[ranking[count:]]
 
     def _propose(self, posterior: BasisPosterior) -> tuple[Kernel, float]:
-        """A likelier kernel, and the gain in log evidence that it promises."""
+        """Return the kernel that the cheap likelihood prefers, and its gain in log evidence."""
         variances = self._variances(posterior.kernel)
         # The posterior variance of each coefficient, as a share of its prior variance.
         share = inverse_diagonal(posterior.factor).cpu().clamp(1e-15, 1)
@@ -219,6 +260,7 @@ class FourierSolver(BasisSolver):
 
 
 def _period(kernel: Kernel, index: int) -> float:
+    """Return the period of the basis along an axis: its span, plus padding if it is bounded."""
     axis = kernel.axes[index]
     if axis.periodic:
         return axis.span
@@ -229,5 +271,6 @@ def _period(kernel: Kernel, index: int) -> float:
 
 
 def _halfway(first: Kernel, second: Kernel) -> Kernel:
+    """Return the kernel whose amplitudes and lengths are the geometric means of two kernels'."""
     pairs = zip(first.log_parameters(), second.log_parameters(), strict=True)
     return first.with_parameters([math.exp((a + b) / 2) for a, b in pairs])

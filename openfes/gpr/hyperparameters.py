@@ -13,23 +13,25 @@ from openfes.core.arrays import Floats
 from openfes.gpr.kernels import Kernel
 
 # A weak log-normal prior keeps a length finite where the data say little about it.
-_TYPICAL_LENGTH = 1 / 6  # of an axis's span
-_LENGTH_SPREAD = 1.0  # in ln l
-_LENGTH_LIMITS = (1 / 300, 3.0)  # of the span
-_AMPLITUDE_REACH = 6.0  # in ln σ, either side of the starting value
-_LEAST_AMPLITUDE = 2.0  # in errors of the mean slope, carried across an axis
+_TYPICAL_LENGTH = 1 / 6  # the centre of that prior, as a share of an axis's span
+_LENGTH_SPREAD = 1.0  # the standard deviation of ln(length) in that prior
+_LENGTH_LIMITS = (1 / 300, 3.0)  # the shortest and longest length, as shares of the span
+_AMPLITUDE_REACH = 6.0  # how far ln(amplitude) may move from its starting value, either way
+# An amplitude stays above this multiple of the error of the mean slope times the axis's span.
+_LEAST_AMPLITUDE = 2.0
 
 
 def typical_length(span: float) -> float:
+    """Return the length scale that is expected, before any data, along an axis of this span."""
     return _TYPICAL_LENGTH * span
 
 
 def above_noise(kernel: Kernel, information: Sequence[float]) -> Kernel:
-    """Keep each amplitude above what the noise could hide.
+    """Return the kernel with each amplitude kept above the size that the noise could hide.
 
-    `information` is Σ 1/variance of the gradients along each axis. Where the noise hides
-    the function, the likeliest amplitude is often zero, and the posterior would then be
-    flat with no error at all.
+    Where noise hides the function, the likeliest amplitude is often zero, and the posterior would
+    then be flat with no error at all. `information` is the sum of 1/variance over all gradients,
+    along each axis.
     """
     hidden = [
         axis.span / math.sqrt(total) for axis, total in zip(kernel.axes, information, strict=True)
@@ -42,7 +44,7 @@ def above_noise(kernel: Kernel, information: Sequence[float]) -> Kernel:
 
 
 def _log_bounds(kernel: Kernel) -> list[tuple[float, float]]:
-    """In the order of `Kernel.log_parameters`."""
+    """Return the bounds of the search, in the order of `Kernel.log_parameters`."""
     bounds, reach = [], math.exp(_AMPLITUDE_REACH)
     for term in kernel.terms:
         amplitude = float(term.amplitude)
@@ -53,6 +55,7 @@ def _log_bounds(kernel: Kernel) -> list[tuple[float, float]]:
 
 
 def log_hyperprior(kernel: Kernel) -> Tensor:
+    """Return the log of the prior density of the kernel's lengths, up to a constant."""
     offsets = [
         torch.log(torch.as_tensor(length / typical_length(kernel.axes[axis].span)))
         for term in kernel.terms
@@ -62,7 +65,11 @@ def log_hyperprior(kernel: Kernel) -> Tensor:
 
 
 def maximise(evidence: Callable[[Kernel], Tensor], start: Kernel, iterations: int = 40) -> Kernel:
-    """The kernel near `start` with the largest log `evidence`, which must be differentiable."""
+    """Return the kernel that maximises `evidence` plus `log_hyperprior`, searching from `start`.
+
+    `evidence` gives the log marginal likelihood of a kernel, and torch must be able to
+    differentiate it. The search takes at most `iterations` steps of L-BFGS-B.
+    """
 
     def loss(log_parameters: Floats) -> tuple[float, Floats]:
         variables = torch.tensor(log_parameters, dtype=torch.float64, requires_grad=True)

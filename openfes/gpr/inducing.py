@@ -1,4 +1,4 @@
-"""The sparse solver of Mones et al. (2016), section 3.3: the function is k(x, U)·α."""
+"""The sparse solver of Mones et al. (2016), section 3.3, and ways to place its inducing points."""
 
 import hashlib
 import math
@@ -19,15 +19,45 @@ from openfes.gpr.kernels import Kernel
 from openfes.gpr.observations import Observations, Sums
 
 _JITTER = 1e-9  # a smooth kernel makes K(U, U) singular to machine precision
-_ROUNDING = 1e-15
+_ROUNDING = 1e-15  # the rounding error of the summed normal matrix, as a share of its trace
 
 
 def grid_inducing_points(axes: Sequence[Axis], per_axis: int) -> Floats:
+    """Return inducing points on an even grid over the axes.
+
+    Args:
+        axes: The d axes.
+        per_axis: The number of points along each axis.
+
+    Returns:
+        The points, as an array with shape (per_axisᵈ, d), in the units of the axes.
+
+    Examples:
+        >>> grid_inducing_points([Axis("x", 0, 1), Axis("y", 0, 2)], per_axis=2).tolist()
+        [[0.0, 0.0], [0.0, 2.0], [1.0, 0.0], [1.0, 2.0]]
+    """
     return mesh([axis.points(per_axis) for axis in axes]).reshape(-1, len(axes))
 
 
 def kmeans_inducing_points(axes: Sequence[Axis], samples: Floats, count: int) -> Floats:
-    """At most `count` cluster centres. A periodic axis is a circle, so it has no seam."""
+    """Return inducing points that follow the samples, as the centres of k-means clusters.
+
+    Distances are measured in shares of each axis's span. A periodic axis is treated as a circle, so
+    a cluster may cross its ends. The same samples always give the same points.
+
+    Args:
+        axes: The d axes.
+        samples: The observed points, as a numpy array with shape (n, d), in the units of the axes.
+        count: The number of inducing points. There are fewer if fewer samples are distinct.
+
+    Returns:
+        The points, as an array with shape (at most count, d), in the units of the axes.
+
+    Examples:
+        >>> samples = np.random.default_rng(0).uniform(0, 1, size=(500, 2))
+        >>> kmeans_inducing_points([Axis("x", 0, 1), Axis("y", 0, 1)], samples, 20).shape
+        (20, 2)
+    """
     fractions = (samples - [axis.lower for axis in axes]) / [axis.span for axis in axes]
     periodic = np.array([axis.periodic for axis in axes])
     turns = math.tau * fractions[:, periodic]
@@ -47,10 +77,32 @@ def kmeans_inducing_points(axes: Sequence[Axis], samples: Floats, count: int) ->
 
 
 class InducingSolver(BasisSolver):
-    """The basis k(x, U)·L⁻ᵀ at the inducing points U, where K(U, U) = LLᵀ.
+    """A sparse solver for many observations in any number of dimensions.
 
-    The basis keeps the kernel that it was made with. Another kernel acts through its
-    covariance at U, so that the hyperparameters can change without new sums.
+    It represents the function by its values at some inducing points U. The basis is k(x, U)·L⁻ᵀ,
+    where K(U, U) = LLᵀ. The cost of each observation grows as the square of the number of inducing
+    points.
+
+    The basis keeps the kernel that the solver was made with. Another kernel acts only through its
+    covariance at U, so amplitudes and lengths can be learnt without summing the data again.
+
+    Args:
+        kernel: The kernel of the prior.
+        points: The inducing points, as a numpy array with shape (size, d), in the units of the
+            axes. `grid_inducing_points` and `kmeans_inducing_points` make such arrays.
+        device: The torch device on which to work. The default is the CPU.
+
+    Examples:
+        Recover sin x from 500 of its slopes.
+
+        >>> axes = [Axis.angle("x")]
+        >>> x = torch.linspace(-3, 3, 500, dtype=torch.float64).unsqueeze(1)
+        >>> slopes = Observations(x, x.cos(), torch.full_like(x, 0.1**2))
+        >>> kernel = Kernel.additive(axes, amplitudes={1: 1.0}, lengths=[1.0])
+        >>> posterior = InducingSolver(kernel, grid_inducing_points(axes, 16)).fit([slopes])
+        >>> low, high = posterior.mean(torch.tensor([[-1.57], [1.57]], dtype=torch.float64))
+        >>> round(float(high - low), 2)
+        2.0
     """
 
     functions = "inducing points"
@@ -118,7 +170,7 @@ class InducingSolver(BasisSolver):
         return solve_lower(self._factor, vector.unsqueeze(1)).squeeze(1)
 
     def _designs(self, points: Tensor, gradients: bool) -> Iterator[tuple[slice, Tensor]]:
-        """The covariance of each observed number with f(U), a chunk of points at a time."""
+        """Yield chunks of rows, with the covariance of their values or gradients with f(U)."""
         covariance = self.kernel.gradient_covariance if gradients else self.kernel.covariance
         for rows in row_chunks(len(points), 2 * self.size * points.shape[1], self.device):
             yield rows, covariance(take(points, rows), self._inducing).reshape(-1, self.size)

@@ -17,11 +17,15 @@ from torch import Tensor
 from openfes.core.axis import Axis
 from openfes.gpr.kernels import Kernel, Scalar
 
-_LOG_SCALES = np.arange(-11.2, 3.0, 0.35)  # the trapezoid rule in ln s converges exponentially
+# The nodes of the quadrature in ln s. The trapezoid rule converges exponentially here.
+_LOG_SCALES = np.arange(-11.2, 3.0, 0.35)
 
 
 class _ScaledBessel(torch.autograd.Function):
-    """e^(−x) Iₙ(x) for n = 0…`count` − 1, with shape (count, len(x))."""
+    """The scaled Bessel functions e^(−x) Iₙ(x), in a form that torch can differentiate.
+
+    The result holds the orders n = 0…`count` − 1, and has the shape (count, len(x)).
+    """
 
     @staticmethod
     def forward(ctx: Any, x: Tensor, count: int) -> Tensor:
@@ -36,7 +40,7 @@ class _ScaledBessel(torch.autograd.Function):
 
 
 def _mixture(smoothness: float) -> tuple[Tensor, Tensor]:
-    """The scales s and their weights."""
+    """Return the scales s and the weights of the squared exponentials that make up a kernel."""
     if math.isinf(smoothness):
         return torch.ones(1, dtype=torch.float64), torch.ones(1, dtype=torch.float64)
     scales = np.exp(_LOG_SCALES)
@@ -45,7 +49,7 @@ def _mixture(smoothness: float) -> tuple[Tensor, Tensor]:
 
 
 def _axis_weights(axis: Axis, period: float, length: Scalar, scales: Tensor, count: int) -> Tensor:
-    """The weights of harmonics 0…`count` − 1 for each scale."""
+    """Return the weights of harmonics 0…`count` − 1 on one axis, with shape (count, scales)."""
     squared = scales * (math.tau * length / period) ** 2
     if axis.periodic:
         weights: Tensor = _ScaledBessel.apply(1 / squared, count)  # type: ignore[no-untyped-call]
@@ -55,9 +59,10 @@ def _axis_weights(axis: Axis, period: float, length: Scalar, scales: Tensor, cou
 
 
 def spectrum(kernel: Kernel, periods: Sequence[float], harmonics: Tensor) -> Tensor:
-    """The weight w(n) of each row of `harmonics` in k(Δ) = Σ w(n) exp(2πi n·Δ/period).
+    """Return the weight w(n) of each row n of `harmonics` in k(Δ) = Σ w(n) exp(2πi n·Δ/period).
 
-    A bounded axis is treated as part of a longer periodic one. It runs on the CPU.
+    `periods` holds the period along each axis. A bounded axis is treated as part of a longer
+    periodic axis. The work is done on the CPU.
     """
     scales, mixture = _mixture(kernel.smoothness)
     orders = harmonics.abs()

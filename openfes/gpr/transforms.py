@@ -1,7 +1,8 @@
 """Sums of exp(i n·x) over scattered points x in [−π, π)ᵈ, for integer harmonics n.
 
-On the CPU, non-uniform FFTs do the large ones. On other devices, and for small
-inputs, they are products of dense matrices.
+On the CPU, large sums are done by non-uniform FFTs. On other devices, and for few points, the sums
+are products of dense matrices. The band of an axis is its highest harmonic, and the box is the set
+of all harmonics within the bands.
 """
 
 import math
@@ -28,6 +29,7 @@ def _use_fft(angles: Tensor, most_dimensions: int) -> bool:
 
 
 def _plan(kind: int, bands: Sequence[int], angles: Tensor, transforms: int) -> finufft.Plan:
+    """Plan a non-uniform FFT from points to harmonics (`kind` 1), or back to points (`kind` 2)."""
     plan = finufft.Plan(
         kind,
         tuple(2 * band + 1 for band in bands),
@@ -42,9 +44,10 @@ def _plan(kind: int, bands: Sequence[int], angles: Tensor, transforms: int) -> f
 
 
 def _pack(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each two rows a and b as a + ib, so that one transform serves two real functions.
+    """Pack each two rows a and b as a + ib, so that one transform serves two real functions.
 
-    The rows are first scaled to one size, since they then share their rounding errors.
+    The two rows then share their rounding errors, so all rows are first scaled to the same size.
+    The scales are returned too.
     """
     scales = np.array([[np.abs(row).max() or 1.0] for row in rows])
     packed = np.ascontiguousarray(rows[::2] / scales[::2], dtype=np.complex128)
@@ -53,13 +56,14 @@ def _pack(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _unpack(first: np.ndarray, second: np.ndarray, scales: np.ndarray) -> np.ndarray:
+    """Undo `_pack` after a transform, given the results for the rows a and for the rows b."""
     rows: np.ndarray = np.stack([first, second], axis=1).reshape(-1, first.shape[1])
     unscaled: np.ndarray = rows[: len(scales)] * scales
     return unscaled
 
 
 def box_index(harmonics: Tensor, bands: Sequence[int]) -> Tensor:
-    """Where each harmonic lies in the flattened box of all harmonics with |nₐ| ≤ bandₐ."""
+    """Return the index of each harmonic in the flattened box of harmonics with |nₐ| ≤ bandₐ."""
     index = torch.zeros_like(harmonics.select(-1, 0))
     for axis, band in enumerate(bands):
         index = index * (2 * band + 1) + harmonics.select(-1, axis) + band
@@ -67,7 +71,11 @@ def box_index(harmonics: Tensor, bands: Sequence[int]) -> Tensor:
 
 
 def moments(angles: Tensor, weights: Tensor, bands: Sequence[int]) -> Tensor:
-    """Σ w exp(i n·x) on the whole box, for each column of real `weights`: (columns, box size)."""
+    """Return Σ w exp(i n·x) over the points x, for every harmonic n in the box.
+
+    `angles` holds the points, with shape (points, d), and the real `weights` w have the shape
+    (points, columns). The result has the shape (columns, box size).
+    """
     columns = weights.shape[1]
     if not _use_fft(angles, 4):
         return _dense_moments(angles, weights, bands)
@@ -91,13 +99,14 @@ def moments(angles: Tensor, weights: Tensor, bands: Sequence[int]) -> Tensor:
 
 
 def waves(angles: Tensor, band: int) -> Tensor:
-    """exp(i n x) for n = −band…band, with shape (points, 2·band + 1)."""
+    """Return exp(i n x) for n = −band…band, with shape (points, 2·band + 1)."""
     orders = torch.arange(-band, band + 1, dtype=torch.float64, device=angles.device)
     phases = angles.unsqueeze(1) * orders
     return torch.complex(phases.cos(), phases.sin())
 
 
 def _dense_moments(angles: Tensor, weights: Tensor, bands: Sequence[int]) -> Tensor:
+    """Return `moments` by a product of matrices, each of which covers half of the axes."""
     half, columns = len(bands) // 2, weights.shape[1]
     left_size = columns * math.prod(2 * band + 1 for band in bands[:half])
     right_size = math.prod(2 * band + 1 for band in bands[half:])
@@ -114,11 +123,20 @@ def _dense_moments(angles: Tensor, weights: Tensor, bands: Sequence[int]) -> Ten
 
 
 class Harmonics:
-    """Transforms for a chosen set of harmonics, given on the host with shape (count, d).
+    """Transforms between scattered points and a chosen set of harmonics.
 
-    A wave is the product of one along the first axes and one along the others, and few
-    of each occur. With the most used ones first, the pairs that occur fill a staircase
-    of a few rectangles, and each rectangle is one matrix product.
+    Each wave exp(i n·x) is the product of a left factor, along the first half of the axes, and a
+    right factor, along the other axes. Few distinct factors occur. With the most used factors
+    sorted first, the pairs that occur lie in a staircase of a few rectangles, and each rectangle
+    takes one matrix product.
+
+    Args:
+        orders: The harmonics n, as integers with shape (harmonics, d), on the CPU.
+        device: The device on which the transforms run.
+
+    Attributes:
+        bands: The highest harmonic along each axis, and at least 1.
+        index: The index of each harmonic in the flattened box.
     """
 
     def __init__(self, orders: Tensor, device: torch.device) -> None:
@@ -144,7 +162,10 @@ class Harmonics:
         self._places = places.to(device)
 
     def analyse(self, angles: Tensor, weights: Tensor) -> Tensor:
-        """Σ w exp(i n·x) for each column of real `weights`, with shape (harmonics, columns)."""
+        """Return Σ w exp(i n·x) over the points, for each column of real `weights` w.
+
+        The result has the shape (harmonics, columns).
+        """
         if _use_fft(angles, 2):
             return moments(angles, weights, self.bands)[:, self.index].mT
         columns = weights.shape[1]
@@ -158,7 +179,10 @@ class Harmonics:
         return total.index_select(0, self._places)
 
     def synthesise(self, angles: Tensor, amplitudes: Tensor) -> Tensor:
-        """Re Σ c exp(i n·x) for each column of complex `amplitudes`: (points, columns)."""
+        """Return Re Σ c exp(i n·x) over the harmonics, for each column of complex `amplitudes` c.
+
+        The result has the shape (points, columns).
+        """
         columns = amplitudes.shape[1]
         if _use_fft(angles, 2):
             shape = [2 * band + 1 for band in self.bands]
@@ -177,11 +201,12 @@ class Harmonics:
         return torch.cat(pieces)
 
     def _blocks(self, staircase: Tensor) -> list[Tensor]:
-        """Views of its rectangles, with shapes (width, height·columns)."""
+        """Return a view of each rectangle of the staircase, with shape (width, height·columns)."""
         parts = staircase.split([height * width for _, height, width in self._steps])
         return [part.view(step[2], -1) for part, step in zip(parts, self._steps, strict=True)]
 
     def _waves(self, angles: Tensor) -> Iterator[tuple[slice, Tensor, Tensor]]:
+        """Yield chunks of rows, with the left and right factors of the waves at those points."""
         for rows in row_chunks(len(angles), sum(s.shape[1] for s in self._sides), angles.device):
             phases = [take(angles, rows) @ side for side in self._sides]
             left, right = (torch.complex(phase.cos(), phase.sin()) for phase in phases)

@@ -1,1 +1,1 @@
-"""The run directory. docs/formats.md describes its files."""
+"""The run directory, where a simulation records and the analysis reads. See docs/formats.md."""

@@ -1,4 +1,4 @@
-"""Checkpoints: all that a walker needs to go on, and how far its streams had got."""
+"""Checkpoints, which hold all that a walker needs to resume, and the length of its streams."""
 
 import logging
 import zipfile
@@ -14,21 +14,25 @@ from openfes.store.streams import Mark
 
 logger = logging.getLogger(__name__)
 
-LATEST, PREVIOUS = "checkpoint.npz", "checkpoint-previous.npz"
+LATEST = "checkpoint.npz"
+PREVIOUS = "checkpoint-previous.npz"  # the fallback, if the latest checkpoint is damaged
 
 
 def stream_path(directory: Path, name: str) -> Path:
+    """Return the file of the stream `name` in a walker's directory."""
     return directory / f"{name}.bin"
 
 
 @dataclass(frozen=True)
 class Checkpoint:
+    """The state of one walker at one step, and how far each of its streams had been written."""
+
     step: int
     marks: dict[str, Mark]  # by stream
     states: dict[str, Arrays]  # by owner: the dynamics, and each task
 
     def save(self, directory: Path) -> None:
-        """Write it whole, and keep the one before."""
+        """Write the checkpoint into a walker's directory, and keep the one before as a fallback."""
         arrays: Arrays = {"step": np.array(self.step)}
         for name, mark in self.marks.items():
             arrays[f"marks.{name}"] = np.array([mark.length, mark.checksum], dtype=np.int64)
@@ -39,6 +43,7 @@ class Checkpoint:
 
     @classmethod
     def load(cls, path: Path) -> "Checkpoint":
+        """Read a checkpoint file, without checking it against the streams."""
         states: dict[str, Arrays] = {}
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
             step = int(arrays["step"])
@@ -52,7 +57,14 @@ class Checkpoint:
 
 @dataclass(frozen=True)
 class Recovery:
-    """The newest sound checkpoint of a walker, if any, and what is wrong with the newer ones."""
+    """The result of searching a walker's directory for its newest sound checkpoint.
+
+    Attributes:
+        checkpoint: That checkpoint, or None if there is no sound one.
+        path: The file of the checkpoint, or the directory if there is no sound checkpoint.
+        faults: What is wrong with each newer checkpoint, as a clause for a message.
+        streams_damaged: Whether a newer checkpoint was readable, but a stream did not match it.
+    """
 
     checkpoint: Checkpoint | None
     path: Path
@@ -61,6 +73,7 @@ class Recovery:
 
 
 def recover(directory: Path) -> Recovery:
+    """Find the newest checkpoint of a walker that is readable and matches the streams."""
     faults: list[str] = []
     streams_damaged = False
     for path in (directory / LATEST, directory / PREVIOUS):
@@ -90,7 +103,11 @@ def recover(directory: Path) -> Recovery:
 
 
 def checkpoint_to_resume(directory: Path) -> Checkpoint | None:
-    """The last good checkpoint, or None if the walker has recorded nothing yet."""
+    """Return a walker's newest sound checkpoint, or None if the walker has recorded nothing.
+
+    If that is the previous checkpoint, a warning is logged and the latest is deleted. If the walker
+    has data but no sound checkpoint, an `OpenFESError` is raised and nothing is changed.
+    """
     recovery = recover(directory)
     if recovery.checkpoint is None:
         if recovery.streams_damaged or any(path.stat().st_size for path in directory.glob("*.bin")):

@@ -1,8 +1,9 @@
 """One process's claim on a walker, without file locks, which shared file systems often break.
 
-A claim is a file that names its holder, who touches it every few seconds. It is dead if that
-process has gone from this machine, or if the file has not been touched for `LEASE` seconds.
-Claims are numbered and created exclusively, so of two successors only one gets the next.
+A claim is a file that names the process that holds it. That process touches the file every few
+seconds. The claim is dead if the process ran on this machine and has ended, or if the file has not
+been touched for `LEASE` seconds. Claims are numbered, and their files are created exclusively. So
+if two processes try to succeed a dead claim, only one of them gets the next number.
 """
 
 import contextlib
@@ -25,12 +26,12 @@ from openfes.core.errors import OpenFESError
 
 logger = logging.getLogger(__name__)
 
-LEASE = 60.0  # seconds
-_BEATS = 15  # in a lease
+LEASE = 60.0  # seconds for which a claim holds without being touched
+_RENEWALS_PER_LEASE = 15  # how often the holder touches its claim within one lease
 
 
 def _machine() -> str:
-    """The same for all processes that see each other's process IDs."""
+    """Return a name that is the same for all processes that see each other's process IDs."""
     names = [socket.gethostname()]
     with contextlib.suppress(OSError):
         names.append(Path("/proc/sys/kernel/random/boot_id").read_text().strip())
@@ -40,14 +41,15 @@ def _machine() -> str:
 
 @dataclass(frozen=True)
 class Holder:
-    """What a claim's file says. `facts` is empty if it was never written in full."""
+    """The process that a claim's file names. `facts` is empty if the file is incomplete."""
 
     path: Path
     facts: dict[str, Any]
-    touched: float  # by the file system's clock
+    touched: float  # when the file was last touched, in seconds by the file system's clock
 
     @classmethod
     def read(cls, path: Path) -> "Holder | None":
+        """Read the file of a claim, or return None if the file has gone."""
         try:
             with path.open("rb") as file:  # opening makes NFS ask the server, as stat would not
                 touched, text = os.fstat(file.fileno()).st_mtime, file.read()
@@ -62,10 +64,13 @@ class Holder:
         return f"process {self.facts.get('pid', '?')} on {self.facts.get('host', 'another host')}"
 
     def alive(self, now: float) -> bool | None:
-        """None if only waiting can tell."""
+        """Return whether the holder still runs, or None if only waiting can tell.
+
+        `now` is the time in seconds, by the same clock as `touched`.
+        """
         facts, run = self.facts, self.path.parent.resolve()
         if facts and facts.get("path") != str(run) and facts.get("inode") != run.stat().st_ino:
-            return False  # it came along with a copy of the run
+            return False  # the claim came along with a copy of the run
         if facts.get("machine") == _machine():
             try:
                 process = psutil.Process(facts["pid"])
@@ -81,17 +86,24 @@ class Holder:
 
 
 def holders(run: Path, walker: int) -> list[Holder]:
-    return [h for path in run.glob(f".walker-{walker}.claim-*") if (h := Holder.read(path))]
+    """Return the holder of each claim on a walker, whether alive or dead."""
+    paths = run.glob(f".walker-{walker}.claim-*")
+    return [holder for path in paths if (holder := Holder.read(path))]
 
 
 class Claim:
-    """Takes a walker, or raises if a live process has it."""
+    """This process's sole right to write the files of one walker.
+
+    Creating a claim raises an `OpenFESError` if a live process holds the walker, and may wait up to
+    `LEASE` seconds to find out. The claim ends when `release()` is called, when the claim is
+    garbage collected, or when Python exits.
+    """
 
     def __init__(self, run: Path, walker: int) -> None:
         self._name = f"walker {walker} of {run}"
         earlier = holders(run, walker)
         for holder in earlier:
-            if _lives(holder):
+            if _wait_for_sign_of_life(holder):
                 raise self._taken(holder)
         numbers = [holder.path.name.rpartition("-")[2] for holder in earlier]
         number = 1 + max((int(text) for text in numbers if text.isdecimal()), default=0)
@@ -113,17 +125,21 @@ class Claim:
         for holder in holders(run, walker):
             if holder in earlier:
                 holder.path.unlink(missing_ok=True)
-            elif holder.facts != facts:  # it came, or woke, while this process was looking
+            elif holder.facts != facts:  # another process claimed or renewed in the meantime
                 self.release()
                 raise self._taken(holder)
-        threading.Thread(target=lease.beat, daemon=True).start()
+        threading.Thread(target=lease.keep_renewing, daemon=True).start()
 
     def check(self) -> None:
-        """Call before writing. It costs a look at the clock, unless the process was held up."""
+        """Raise an `OpenFESError` if the claim has been lost. Call this before each write.
+
+        It only reads the clock, unless the process was held up for half a lease or more.
+        """
         if not 0 <= time.time() - self._lease.renewed < LEASE / 2 and not self._lease.renew():
             raise OpenFESError(
                 f"another process has taken over {self._name}, or the directory was moved. "
-                "This one stopped without writing more. `openfes status` shows who has it."
+                "This process stopped without writing more. `openfes status` shows which process "
+                "has the walker."
             )
 
     def _taken(self, holder: Holder | None) -> OpenFESError:
@@ -135,13 +151,18 @@ class Claim:
 
 
 class _Lease:
-    """The file itself. It is apart from the claim so that its thread does not keep that alive."""
+    """The file of a claim, and its renewal.
+
+    It is separate from `Claim`, so that the renewing thread does not keep the claim from being
+    garbage collected.
+    """
 
     def __init__(self, path: Path, facts: dict[str, Any]) -> None:
         self.path, self._facts, self._ended = path, facts, threading.Event()
         self.renewed = time.time()
 
     def create(self) -> None:
+        """Create the file, or raise `FileExistsError` if another process has taken its number."""
         descriptor = os.open(self.path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
         try:
             with os.fdopen(descriptor, "w") as file:
@@ -151,18 +172,21 @@ class _Lease:
             raise
 
     def renew(self) -> bool:
+        """Touch the file if it is still this claim's file, and return whether it is."""
         asked = time.time()
         if ours := self._is_ours():
             os.utime(self.path)
         self.renewed = asked if ours else 0.0
         return ours
 
-    def beat(self) -> None:
-        while not self._ended.wait(LEASE / _BEATS):
-            with contextlib.suppress(OSError):  # if it lasts, `Claim.check` meets it too
+    def keep_renewing(self) -> None:
+        """Touch the file at intervals until the lease ends. This runs in its own thread."""
+        while not self._ended.wait(LEASE / _RENEWALS_PER_LEASE):
+            with contextlib.suppress(OSError):  # `Claim.check` reports an error that persists
                 self.renew()
 
     def end(self) -> None:
+        """Stop renewing, and delete the file if it is still this claim's file."""
         self._ended.set()
         with contextlib.suppress(OSError):
             if os.getpid() == self._facts["pid"] and self._is_ours():  # not in a forked child
@@ -173,15 +197,15 @@ class _Lease:
         return holder is not None and holder.facts == self._facts
 
 
-def _lives(holder: Holder) -> bool:
-    """Watch a claim until it is touched, or its lease runs out."""
+def _wait_for_sign_of_life(holder: Holder) -> bool:
+    """Return whether a holder is alive, by waiting until it touches its claim or its lease ends."""
     with tempfile.TemporaryFile(dir=holder.path.parent) as probe:  # the nodes' clocks may differ
         now = os.fstat(probe.fileno()).st_mtime
     now, started = max(now, holder.touched), time.monotonic()
     if holder.alive(now) is None:
         logger.info("Waiting up to %g s to see whether %s still runs.", LEASE, holder)
     while (alive := holder.alive(now + time.monotonic() - started)) is None:
-        time.sleep(LEASE / _BEATS / 10)
+        time.sleep(LEASE / _RENEWALS_PER_LEASE / 10)
         if (again := Holder.read(holder.path)) != holder:
             return again is not None
     return alive

@@ -53,7 +53,7 @@ class History:
             manifest: The manifest of the run.
             number: The number of the group.
             rows: Rows of that stream.
-            moments: When each hill fell, as a share of the run, or None if they fell evenly.
+            moments: When each hill was added, as a share of the run, or None if evenly spread.
 
         Returns:
             The hills, with the indices of their CVs as the key. A bias without hills gives none.
@@ -96,7 +96,7 @@ class DepositedHistory(History):
     def _shaped(
         self, hills: Hills, manifest: Manifest, number: int, axes: list[Axis], rows: Floats
     ) -> Hills:
-        """Give their shape to `hills`, which so far have only centres, heights and moments."""
+        """Return `hills`, which have only centres, heights and moments, with their shape added."""
         raise NotImplementedError
 
 
@@ -177,5 +177,5 @@ def history_of(manifest: Manifest) -> History:
 
 
 def parsed_widths(widths: Mapping[str, str], axes: Sequence[Axis]) -> list[float]:
-    """Return the width along each axis, in nm or rad, from recorded text by the CVs' names."""
+    """Return the width along each axis in its unit, from the recorded text for each CV's name."""
     return [units.along(axis.unit).parse(widths[axis.name]) for axis in axes]

@@ -1,4 +1,4 @@
-"""`run.json`: what a run is, and what made it."""
+"""The file `run.json`, which describes a run and names the versions that made it."""
 
 import json
 import platform
@@ -18,13 +18,18 @@ from openfes.core.measurements.rotamers import Rotor
 from openfes.core.measurements.springs import Springs
 from openfes.core.units import TIME, whole_steps
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 2  # of the run directory; a run with a higher version is refused
 FILE_NAME = "run.json"
 
 BiasKind = str  # the `kind` of a class in `openfes.store.histories`
 
 
 class Manifest(BaseModel):
+    """The contents of `run.json`: all that is needed to read a run, or to check that it can resume.
+
+    The names of the fields are the keys of the file, so they cannot change.
+    """
+
     model_config = ConfigDict(frozen=True)
 
     format_version: int = FORMAT_VERSION
@@ -33,22 +38,23 @@ class Manifest(BaseModel):
     timestep: float  # ps
     seed: int
     settings: dict[str, Any]  # all that a resumed run must share with this one
-    system_digest: str
-    streams: dict[str, list[str]]  # the columns of each
-    peptide_bonds: tuple[str, ...]  # those that the `flips` stream refers to
-    versions: dict[str, str]
+    system_digest: str  # a hash of the system, by which a resumed run recognises it
+    streams: dict[str, list[str]]  # the names of the columns of each stream
+    peptide_bonds: tuple[str, ...]  # the names of the bonds that the stream `flips` numbers
+    versions: dict[str, str]  # of openfes, Python and the main libraries
     warnings: tuple[str, ...] = ()  # about the set-up; every surface from the run repeats them
     effective_masses: dict[str, float] = {}  # of the CVs at the start, in Da·nm² per squared unit
-    springs: Springs | None = None
+    springs: Springs | None = None  # None if the run has no extended variables
     degrees_of_freedom: int | None = None  # of the atoms
-    past: BiasKind = "hills"
-    windows: tuple[float, ...] | None = None  # the κ of umbrella windows, by CV
+    past: BiasKind = "hills"  # how the history of the bias is stored
+    windows: tuple[float, ...] | None = None  # the spring constant κ of umbrella windows, by CV
     constrained: bool = False  # whether constraints held the CVs in windows
-    icfs: bool = True  # whether the samples have them
-    measured: tuple[Axis, ...] | None = None  # those of the samples, if some CVs are functions
-    basis_walls: tuple[Walls, ...] = ()  # those that Green's function deposits reach into
-    walkers: int = 1  # the most that the run has had
-    rotors: tuple[Rotor, ...] = ()  # the dihedrals outside the CVs that it records
+    icfs: bool = True  # whether the samples include instantaneous collective forces
+    # The axes of the samples, if some of `axes` are functions of other CVs.
+    measured: tuple[Axis, ...] | None = None
+    basis_walls: tuple[Walls, ...] = ()  # the walls that Green's function deposits reach into
+    walkers: int = 1  # the largest number of walkers that the run has had
+    rotors: tuple[Rotor, ...] = ()  # the dihedrals outside the CVs that the run records
     jacobians: tuple[str, ...] | None = None  # see `cvs_with_jacobian`
 
     @property
@@ -64,19 +70,25 @@ class Manifest(BaseModel):
 
     @property
     def method_name(self) -> str:
+        """The name of the run's method, as a config gives it."""
         return str(self.settings["method"]["name"])
 
     @property
     def has_windows(self) -> bool:
+        """Whether springs or constraints held the CVs in windows."""
         return self.windows is not None or self.constrained
 
     @property
     def stride(self) -> int:
-        """The steps between samples."""
+        """The number of time steps between samples."""
         return whole_steps(TIME.parse(self.settings["dynamics"]["sample_interval"]), self.timestep)
 
     def save(self, directory: Path, *, overwrite: bool = False) -> None:
-        """Of walkers that start together, the first decides."""
+        """Write `run.json` into the run directory.
+
+        Without `overwrite`, an existing file is kept. So when several walkers start together, the
+        manifest of the first one holds.
+        """
         write = write_text if overwrite else write_first
         write(directory / FILE_NAME, self.model_dump_json(indent=2) + "\n")
 
@@ -87,6 +99,7 @@ class Manifest(BaseModel):
 
     @classmethod
     def load(cls, directory: Path) -> "Manifest":
+        """Read the manifest of the run in `directory`. Refuse a missing, damaged or newer one."""
         path = directory / FILE_NAME
         if not path.is_file():
             raise InputError(
@@ -106,6 +119,7 @@ class Manifest(BaseModel):
 
 
 def library_versions() -> dict[str, str]:
+    """Return the versions of openfes, Python and the libraries that can affect a result."""
     versions = {"openfes": __version__, "python": platform.python_version()}
     for library in ("openmm", "torch", "numpy", "scipy", "finufft", "mdtraj"):
         try:
@@ -116,7 +130,7 @@ def library_versions() -> dict[str, str]:
 
 
 def differences(stored: Any, given: Any, key: str = "") -> Iterator[tuple[str, Any, Any]]:
-    """Each dotted key at which two sets of settings differ, with both values."""
+    """Yield each dotted key at which two nested sets of settings differ, with both values."""
     if isinstance(stored, dict) and isinstance(given, dict):
         for name in stored | given:
             inner = f"{key}.{name}" if key else name

@@ -1,4 +1,4 @@
-"""What a walker tells the others and `openfes status`, after each checkpoint."""
+"""What a walker tells the other walkers and `openfes status` after each checkpoint."""
 
 import zlib
 from pathlib import Path
@@ -14,7 +14,16 @@ FILE_NAME = "progress.json"
 
 
 class WalkerProgress(BaseModel):
-    """No resumed run cuts a stream back beyond these `marks`, unless a checkpoint is damaged."""
+    """The contents of a walker's `progress.json`.
+
+    Attributes:
+        step: The step of the walker's last checkpoint.
+        marks: How far each stream had been written at that checkpoint. Other walkers may read so
+            far, because a resumed run never cuts a stream shorter, unless a checkpoint is damaged.
+        speed: The speed of the simulation in ns/day, if it has been measured.
+        platform: The OpenMM platform on which the walker runs.
+        failure: The message of the error that stopped the walker, if any.
+    """
 
     step: int = 0
     marks: dict[str, Mark] = {}
@@ -23,12 +32,13 @@ class WalkerProgress(BaseModel):
     failure: str | None = None
 
     def post(self, walker: Path) -> None:
+        """Write the file into the walker's directory."""
         with replacing(walker / FILE_NAME, durable=False) as file:
             file.write(self.model_dump_json().encode())
 
     @classmethod
     def read(cls, walker: Path) -> "WalkerProgress | None":
-        """None if there is none yet, or it cannot be read just now."""
+        """Read the file in a walker's directory, or return None if it is missing or unreadable."""
         try:
             return cls.model_validate_json((walker / FILE_NAME).read_bytes())
         except (OSError, ValueError):
@@ -36,7 +46,11 @@ class WalkerProgress(BaseModel):
 
 
 def rows_between(path: Path, width: int, old: Mark, new: Mark) -> Floats | None:
-    """The rows that lead from one mark of a stream to another, if the file has just those."""
+    """Return the rows that were added to a stream between the marks `old` and `new`.
+
+    `width` is the number of columns. The result is None if the file cannot be read, or if its bytes
+    do not match the marks.
+    """
     if new.length <= old.length:
         return np.empty((0, width)) if new == old else None
     try:

@@ -17,7 +17,18 @@ from openfes.store.writer import walker_directory
 
 
 class StoredWalker:
-    """The streams of one walker, and the step and the states of its last sound checkpoint."""
+    """The streams of one walker, opened for reading.
+
+    Attributes:
+        manifest: The manifest of the run.
+        number: The number of the walker.
+        directory: The walker's directory.
+        history: How the run stores the history of its bias.
+        step: The step of the last sound checkpoint, or 0 if there is none.
+        cis_bonds: The names of the peptide bonds that were cis at that checkpoint.
+        planned_windows: The number of windows that the walker is to sample, or 0.
+        streams: A reader for each stream, by name. It includes sound rows after the checkpoint.
+    """
 
     def __init__(self, run: Path, manifest: Manifest, number: int) -> None:
         self.manifest, self.number, self.directory = manifest, number, walker_directory(run, number)

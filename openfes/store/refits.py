@@ -1,4 +1,4 @@
-"""The biases that `auto` has had since its hills stopped, each in a file of its own."""
+"""The biases that the method `auto` fits after its hills stop. Each refit has its own file."""
 
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,7 +15,7 @@ from openfes.core.files import replacing
 from openfes.core.grid import regridded
 from openfes.core.measurements.data import PastBias, summed_slices
 
-STREAM = "refits"
+STREAM = "refits"  # names both the stream that lists the refits and the directory of their files
 
 
 def _path(walker: Path, step: int) -> Path:
@@ -23,13 +23,14 @@ def _path(walker: Path, step: int) -> Path:
 
 
 def save_refit(walker: Path, step: int, surface: Floats, bias: Floats) -> None:
+    """Store the `surface` that was fitted at `step` and the `bias` made from it, in kJ/mol."""
     (walker / STREAM).mkdir(exist_ok=True)
     with replacing(_path(walker, step)) as file:
         np.savez(file, surface=surface.astype(np.float32), bias=bias.astype(np.float32))
 
 
 def load_refit(walker: Path, step: int, part: str) -> Floats:
-    """The `surface` or the `bias`, on an even grid over the axes."""
+    """Read the refit of `step`, on an even grid over the axes. `part` is "surface" or "bias"."""
     path = _path(walker, step)
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
@@ -43,7 +44,14 @@ def load_refit(walker: Path, step: int, part: str) -> Floats:
 
 @dataclass(frozen=True)
 class SteeredBias:
-    """The `hills`, and from each of `steps` on, the bias of that refit."""
+    """The bias of `auto` over a whole run: first its hills, and then one refit after another.
+
+    Attributes:
+        hills: The bias before the first refit, by the indices of each group's CVs.
+        walker: The directory that holds the refits.
+        steps: The step at which each refit took over.
+        last_step: The step at which the run ends.
+    """
 
     hills: Mapping[tuple[int, ...], PastBias]
     walker: Path
@@ -51,11 +59,16 @@ class SteeredBias:
     last_step: float
 
     def sliced(self, axes: Sequence[Axis], grids: Sequence[Floats], count: int) -> Iterator[Floats]:
+        """Yield the bias on a grid, averaged over each of `count` equal spans of the run."""
         moments = np.array([0, *self.steps, np.inf]) / self.last_step
-        early = summed_slices(self.hills, axes, grids, count)
+        hill_slices = summed_slices(self.hills, axes, grids, count)
         for start, stop in pairwise(np.linspace(0, 1, count + 1)):
-            first, *shares = np.diff(moments.clip(start, stop)) * count
-            bias = first * next(early) if first else np.zeros([len(grid) for grid in grids])
+            hills_share, *shares = np.diff(moments.clip(start, stop)) * count
+            bias = (
+                hills_share * next(hill_slices)
+                if hills_share
+                else np.zeros([len(grid) for grid in grids])
+            )
             for step, share in zip(self.steps, shares, strict=True):
                 if share:
                     bias += share * regridded(axes, load_refit(self.walker, step, "bias"), grids)

@@ -1,4 +1,4 @@
-"""Append-only tables of little-endian float64 rows, whose first column is the step."""
+"""Streams: append-only files of little-endian float64 rows, whose first column is the step."""
 
 import os
 import struct
@@ -11,19 +11,19 @@ import numpy as np
 
 from openfes.core.arrays import Floats
 
-_BUFFER_BYTES = 1 << 18
-_READ_BYTES = 1 << 22
+_BUFFER_BYTES = 1 << 18  # a writer collects so much before it writes, to spare the file system
+_READ_BYTES = 1 << 22  # a long stream is checked in pieces of this size, to bound the memory
 
 
 @dataclass(frozen=True)
 class Mark:
-    """How far a stream had got: its length in bytes, and the CRC-32 of those bytes."""
+    """How far a stream had been written: its length in bytes, and the CRC-32 of those bytes."""
 
     length: int = 0
     checksum: int = 0
 
     def holds_for(self, path: Path) -> bool:
-        """Whether the file still begins with the bytes that were marked."""
+        """Return whether the file still begins with the bytes that were marked."""
         if self.length == 0:
             return True
         if not path.is_file() or path.stat().st_size < self.length:
@@ -36,9 +36,10 @@ class Mark:
 
 
 class StreamWriter:
-    """Continues a stream from `mark`, dropping whatever was written after it.
+    """A writer that continues a stream from `mark`, and drops whatever was written after it.
 
-    `guard` is called before each write, and may forbid it by raising.
+    `guard` is called before each write to the file, and may forbid the write by raising an error.
+    The attribute `mark` follows the rows that have been flushed.
     """
 
     def __init__(self, path: Path, mark: Mark, guard: Callable[[], None] = lambda: None) -> None:
@@ -49,12 +50,15 @@ class StreamWriter:
         self.mark = self._synced = mark
 
     def append_row(self, *values: float) -> None:
+        """Add one row to the buffer."""
         self._extend(struct.pack(f"<{len(values)}d", *values))
 
     def append(self, rows: Floats) -> None:
+        """Add rows with shape (rows, columns) to the buffer."""
         self._extend(rows.astype("<f8").tobytes())
 
     def flush(self) -> None:
+        """Write the buffer to the file, where other processes can read it."""
         self._guard()
         data = bytes(self._buffer)
         self._buffer.clear()
@@ -64,12 +68,14 @@ class StreamWriter:
         self.mark = Mark(self.mark.length + len(data), zlib.crc32(data, self.mark.checksum))
 
     def sync(self) -> None:
+        """Write the buffer, and force the file onto the disk so that it survives a power cut."""
         self.flush()
         if self._synced != self.mark:
             os.fsync(self._file.fileno())
             self._synced = self.mark
 
     def close(self) -> None:
+        """Close the file. Rows that are still in the buffer are dropped."""
         self._file.close()
 
     def _extend(self, data: bytes) -> None:
@@ -80,7 +86,7 @@ class StreamWriter:
 
 @dataclass(frozen=True)
 class StreamReader:
-    """The first `rows` rows of a stream, read in pieces."""
+    """A reader of the first `rows` rows of a stream that has `width` columns."""
 
     path: Path
     width: int
@@ -88,9 +94,10 @@ class StreamReader:
 
     @classmethod
     def open(cls, path: Path, width: int, mark: Mark) -> "StreamReader":
-        """All rows up to `mark`, and the sound ones after it.
+        """Return a reader of all rows up to `mark`, and of the sound rows after the mark.
 
-        A crash can leave half a row there, or blocks of zeros.
+        A crash can leave half a row or blocks of zeros after the mark. A row is sound if its
+        numbers are finite and its step is positive.
         """
         row_bytes = 8 * width
         present = cls(path, width, path.stat().st_size // row_bytes if path.is_file() else 0)
@@ -105,6 +112,7 @@ class StreamReader:
         return cls(path, width, rows)
 
     def read(self, start: int = 0, stop: int | None = None) -> Floats:
+        """Return the rows from `start` up to `stop` or to the end, with shape (rows, width)."""
         count = min(self.rows, self.rows if stop is None else stop) - start
         if count <= 0:
             return np.empty((0, self.width))
@@ -112,5 +120,6 @@ class StreamReader:
         return values.reshape(count, self.width)
 
     def chunks(self, size: int, start: int = 0) -> Iterator[Floats]:
+        """Yield the rows from `start` on, at most `size` rows at a time."""
         for first in range(start, self.rows, size):
             yield self.read(first, first + size)

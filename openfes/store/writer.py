@@ -1,4 +1,4 @@
-"""One walker's hold on a run directory."""
+"""Writing the files of one walker into a run directory."""
 
 import contextlib
 import os
@@ -14,16 +14,18 @@ from openfes.store.streams import Mark, StreamWriter
 
 
 def walker_directory(run: Path, walker: int) -> Path:
+    """Return the directory that holds one walker's files."""
     return run / f"walker-{walker}"
 
 
 def started_walkers(run: Path) -> list[int]:
+    """Return the numbers of the walkers that have a directory in the run, in rising order."""
     matches = (re.fullmatch(r"walker-(0|[1-9][0-9]*)", name) for name in os.listdir(run))  # noqa: PTH208
     return sorted(int(match[1]) for match in matches if match)
 
 
 class WalkerStore:
-    """Claims a walker's files and writes them. No other process writes there."""
+    """The writer of one walker's files. It claims the walker, so that no other process writes."""
 
     def __init__(self, run: Path, walker: int = 0) -> None:
         run.mkdir(parents=True, exist_ok=True)
@@ -33,9 +35,11 @@ class WalkerStore:
         self.claim = Claim(run, walker)
 
     def last_checkpoint(self) -> Checkpoint | None:
+        """Return the checkpoint to resume from, or None if the walker has recorded nothing."""
         return checkpoint_to_resume(self.directory)
 
     def open_streams(self, marks: Mapping[str, Mark]) -> None:
+        """Open each stream that `marks` names, and cut it back to its mark."""
         self.claim.check()
         self.directory.mkdir(exist_ok=True)
         for name, mark in marks.items():
@@ -43,11 +47,15 @@ class WalkerStore:
             self.streams[name] = StreamWriter(path, mark, self.claim.check)
 
     def flush(self) -> None:
+        """Write the buffered rows of all streams, so that readers can see them."""
         for stream in self.streams.values():
             stream.flush()
 
     def commit(self, step: int, states: dict[str, Arrays]) -> None:
-        """Checkpoint. The streams reach the disk first, so no checkpoint is ahead of them."""
+        """Write a checkpoint at `step`, with the `states` of the dynamics and of each task.
+
+        The streams reach the disk first, so that a checkpoint never refers to rows that were lost.
+        """
         for stream in self.streams.values():
             stream.sync()
         marks = {name: stream.mark for name, stream in self.streams.items()}
@@ -61,13 +69,14 @@ class WalkerStore:
         self.progress.post(self.directory)
 
     def report_failure(self, message: str) -> None:
-        """For `openfes status`, if the disk and the claim allow."""
+        """Record an error for `openfes status`, if the disk can be written and the claim holds."""
         with contextlib.suppress(Exception):
             self.claim.check()
             self.progress.failure = message
             self.progress.post(self.directory)
 
     def close(self) -> None:
+        """Close the streams without flushing them, and end the claim on the walker."""
         for stream in self.streams.values():
             stream.close()
         self.claim.release()

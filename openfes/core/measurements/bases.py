@@ -1,4 +1,4 @@
-"""Orthonormal functions on a CV's domain, and the deposits that are made of them."""
+"""Orthonormal functions along a CV, and the deposits of Green's function sampling."""
 
 import math
 from collections.abc import Sequence
@@ -13,24 +13,27 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.measurements.hills import Hills
 
-_FEWEST_PER_CELL = 20  # deposits, in the late histogram
+_FEWEST_PER_CELL = 20  # deposits in a cell of the late histogram, on average
 
-Walls = tuple[float, float]  # their thickness at the lower and the upper bound; 0 if there is none
+# The thickness of the soft walls at the lower and the upper bound, in the unit of the CV. It is the
+# standard deviation of a wall's Boltzmann factor, and 0 where there is no wall.
+Walls = tuple[float, float]
 
 
 def basis_size(axis: Axis, order: int) -> int:
-    """The number of functions up to `order`, the constant included."""
+    """Return the number of basis functions up to `order`, including the constant."""
     return 2 * order + 1 if axis.periodic else order + 1
 
 
 def basis(axis: Axis, walls: Walls, points: Floats, order: int) -> Floats:
-    """Fourier terms on a circle, and Legendre polynomials on an interval: (points, functions).
+    """Return the basis functions up to `order` at some points, with shape (points, functions).
 
-    Each has a mean square of 1. The constant comes first, and a higher order only appends.
+    They are Fourier terms on a periodic axis, and Legendre polynomials on a bounded axis. Each has
+    a mean square of 1. The constant comes first, and a higher order only appends functions.
 
-    The interval runs on into the soft walls, squeezed by their Boltzmann factor. A flat
-    histogram on it is then just what a bias of −A gives, so the bias need not cancel the walls,
-    and cannot trap the CV in one.
+    The interval of the polynomials extends into the soft walls, where lengths are scaled by the
+    wall's Boltzmann factor. A bias of −A, with A the free energy, then gives a flat histogram on
+    the interval. So the bias need not cancel the walls, and cannot trap the CV inside a wall.
     """
     lengths, whole = points.clip(axis.lower, axis.upper) - axis.lower, axis.span
     for thickness, depth, sign in zip(
@@ -39,14 +42,15 @@ def basis(axis: Axis, walls: Walls, points: Floats, order: int) -> Floats:
         if thickness:
             margin = math.sqrt(math.pi / 2) * thickness
             entered = erf(depth.clip(min=0) / (math.sqrt(2) * thickness))
-            lengths, whole = lengths + margin * ((sign < 0) + sign * entered), whole + margin
+            lengths = lengths + margin * (1 - entered if sign < 0 else entered)
+            whole = whole + margin
     fractions = (points - axis.lower) / axis.span if axis.periodic else lengths / whole
     if not axis.periodic:
         orders, scaled = np.arange(order + 1), 2 * fractions - 1
-        few = len(points) == 1  # the recurrence loops in Python, which pays only for many
-        values = (
-            eval_legendre(orders, scaled[:, None]) if few else legendre.legvander(scaled, order)
-        )
+        if len(points) == 1:
+            values = eval_legendre(orders, scaled[:, None])
+        else:  # this recurrence loops in Python, which pays only for many points
+            values = legendre.legvander(scaled, order)
         return np.asarray(values * np.sqrt(2 * orders + 1))
     phases = math.tau * np.outer(fractions, np.arange(1, order + 1))
     waves = np.stack([np.cos(phases), np.sin(phases)], axis=-1).reshape(len(points), 2 * order)
@@ -55,12 +59,13 @@ def basis(axis: Axis, walls: Walls, points: Floats, order: int) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class Deposits(Hills):
-    """Hills whose shape along each axis is Σₙ φₙ(z)φₙ(centre), over the number of functions.
+    """The deposits of Green's function sampling, which are hills made of basis functions φₙ.
 
-    They sum to the bias of Green's function sampling, plus a constant.
+    The shape of a deposit along each axis is Σₙ φₙ(z)φₙ(centre), divided by the number of
+    functions. The deposits sum to the bias, plus a constant.
     """
 
-    orders: Floats  # of each deposit
+    orders: Floats  # the order of the basis when each deposit was made
     walls: Sequence[Walls]  # by CV
 
     def profiles(self, axis: Axis, index: int, points: Floats, rows: slice) -> Floats:
@@ -75,13 +80,16 @@ class Deposits(Hills):
         return replace(super().part(rows), orders=self.orders[rows])
 
     def settled(self) -> float:
+        """Return the moment at which the order of the basis last rose, as a share of the run."""
         return float(self.timing()[self.orders.argmax()]) if len(self.heights) else 0
 
     def roughness(self, axes: Sequence[Axis], kT: float) -> float:
-        """The RMS of −kT ln of the late histogram, without its noise: what the order misses.
+        """Return how much of the surface the basis misses, in the unit of `kT`.
 
-        The late deposits are those of the second half since the order last rose. Two halves of
-        those share their deviation from a flat histogram, but not their noise.
+        This is the RMS of −kT ln h about its mean, where h is the histogram of the late deposits:
+        the second half of the time since the order last rose. The late deposits are split in two
+        again. The two histograms share their deviation from flatness but not their noise, so their
+        covariance leaves the noise out. The result is NaN while the deposits are too few.
         """
         late = self.between((1 + self.settled()) / 2, math.inf)
         if len(late.heights) < _FEWEST_PER_CELL * 2 ** len(axes):

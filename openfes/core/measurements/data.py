@@ -1,4 +1,4 @@
-"""What estimators work from: arrays and CV domains, whatever engine made them."""
+"""The data that estimators work from: arrays and axes, whichever program made them."""
 
 import itertools
 import math
@@ -58,11 +58,16 @@ class Supply(Enum):
 
 @dataclass(frozen=True)
 class ForceSeries:
-    """The samples of one trajectory, in time order, read on demand.
+    """The CVs and the forces on them along one trajectory, in time order, read on demand.
 
-    `read(start, stop)` gives the CV values and the ICFs of those rows, each with
-    shape (rows, CVs). An ICF's mean at z is −∇A(z). If the rows are instead independent
-    mean forces, `errors` may hold their standard deviations.
+    The forces are usually instantaneous collective forces (ICFs), whose mean at z is −∇A(z).
+
+    Attributes:
+        count: The number of rows.
+        read: `read(start, stop)` returns the CV values and the forces of those rows, each with
+            shape (rows, CVs). The forces are in kJ/mol per unit of the CV.
+        errors: The standard deviation of each force, if the rows are independent mean forces and
+            not a trajectory.
     """
 
     count: int
@@ -73,30 +78,35 @@ class ForceSeries:
     def in_memory(
         cls, values: Floats, forces: Floats, errors: Floats | None = None
     ) -> "ForceSeries":
+        """Return the series that some arrays hold, each with shape (rows, CVs)."""
         return cls(
             len(values), lambda start, stop: (values[start:stop], forces[start:stop]), errors
         )
 
     @classmethod
     def of_windows(cls, windows: Iterable[Sequence[Floats]], count: int) -> "ForceSeries":
-        """From the place, the mean force and its error in each window, along `count` CVs."""
+        """Return a series with a row for each window, along `count` CVs.
+
+        Each item of `windows` holds the window's CV values, its mean force and that force's error.
+        """
         return cls.in_memory(*np.array(list(windows)).reshape(-1, 3, count).swapaxes(0, 1))
 
     def part(self, first: int, last: int) -> "ForceSeries":
-        """Those rows of a trajectory."""
+        """Return the rows of a trajectory from `first` up to, but not including, `last`."""
         return ForceSeries(last - first, lambda start, stop: self.read(first + start, first + stop))
 
     def chunks(self, size: int = 1 << 16) -> Iterator[tuple[Floats, Floats]]:
+        """Yield the CV values and the forces of all rows, at most `size` rows at a time."""
         for start in range(0, self.count, size):
             yield self.read(start, min(start + size, self.count))
 
 
 @dataclass(frozen=True)
 class SpringSeries:
-    """The extended variables of one trajectory, row for row beside its CVs z.
+    """The CVs z and their extended variables λ along one trajectory, read on demand.
 
-    `read(start, stop)` gives z, λ, and the force of the bias on z, each with shape
-    (rows, CVs). That force is κ(λ − z) for an extended CV; for another, λ stands for z.
+    `read(start, stop)` returns z, λ, and the force of the bias on z, each with shape (rows, CVs).
+    For a CV with a spring that force is κ(λ − z). For a CV without a spring, λ is a copy of z.
     """
 
     count: int
@@ -107,13 +117,15 @@ class SpringSeries:
     def in_memory(
         cls, values: Floats, positions: Floats, pulls: Floats, stiffness: Floats
     ) -> "SpringSeries":
+        """Return the series with z in `values`, λ in `positions` and the force on z in `pulls`."""
+
         def read(start: int, stop: int) -> tuple[Floats, Floats, Floats]:
             return values[start:stop], positions[start:stop], pulls[start:stop]
 
         return cls(len(values), read, tuple(stiffness.tolist()))
 
     def on_lambda(self) -> ForceSeries:
-        """The springs' forces on λ, whose mean gives the surface blurred by the springs."""
+        """Return λ and the springs' forces on λ, whose mean gives a surface blurred by springs."""
 
         def read(start: int, stop: int) -> tuple[Floats, Floats]:
             _, positions, pulls = self.read(start, stop)
@@ -123,8 +135,13 @@ class SpringSeries:
 
 
 class PastBias(Protocol):
+    """A bias whose potential is known at each time in a run."""
+
     def sliced(self, axes: Sequence[Axis], grids: Sequence[Floats], count: int) -> Iterator[Floats]:
-        """The bias on a grid, averaged over each of `count` equal slices of the run."""
+        """Yield the bias in kJ/mol on a grid, averaged over each of `count` equal spans of time.
+
+        The grid is the product of `grids`, and the spans together cover the run.
+        """
 
 
 def summed_slices(
@@ -133,7 +150,10 @@ def summed_slices(
     grids: Sequence[Floats],
     count: int,
 ) -> Iterator[Floats]:
-    """`PastBias.sliced` for a sum of terms, each on the CVs with those indices."""
+    """Yield the sum of several biases on a grid, averaged over each of `count` spans of a run.
+
+    The key of each of the `terms` is the indices of the CVs on which that bias acts.
+    """
     parts = {
         group: term.sliced([axes[i] for i in group], [grids[i] for i in group], count)
         for group, term in terms.items()
@@ -147,21 +167,24 @@ def summed_slices(
 
 @dataclass(frozen=True)
 class FixedBias:
-    at: Callable[[Floats], Floats]  # points of shape (..., CVs)
+    """A bias that stays the same throughout a run."""
+
+    at: Callable[[Floats], Floats]  # the bias in kJ/mol, at points of shape (..., CVs)
 
     def sliced(self, axes: Sequence[Axis], grids: Sequence[Floats], count: int) -> Iterator[Floats]:
+        """Yield the same bias on the product of `grids`, `count` times."""
         return itertools.repeat(self.at(mesh(grids)), count)
 
 
 @dataclass(frozen=True)
 class Projection:
-    """The CVs of the surface, where some are functions of those that were measured."""
+    """The map from the measured CVs to the CVs of the surface, which are functions of them."""
 
     axes: tuple[Axis, ...]
     apply: Callable[[Floats], Floats]  # from (rows, measured CVs) to (rows, axes)
 
     def series(self, measured: ForceSeries) -> ForceSeries:
-        """The same samples along these axes, with NaN for the forces."""
+        """Return the same samples along the axes of the surface, with NaN for the forces."""
 
         def read(start: int, stop: int) -> tuple[Floats, Floats]:
             values = self.apply(measured.read(start, stop)[0])
@@ -172,12 +195,12 @@ class Projection:
 
 @dataclass(frozen=True)
 class BiasHistory:
-    """The variables that a bias acted on, z or λ, with their mean force and all of that bias."""
+    """The variables that a bias acted on, z or λ, with their forces and the bias at each time."""
 
     variables: ForceSeries  # evenly spaced in time
     temperature: float  # K, of those variables
     terms: Mapping[tuple[int, ...], PastBias]  # by the indices of each group's CVs
-    weights: Floats | None = None  # of the samples, for any further bias
+    weights: Floats | None = None  # of the samples; they undo any bias that `terms` leaves out
 
 
 @dataclass(frozen=True)
@@ -194,15 +217,20 @@ class Measurements:
     # The names of the CVs that have a Jacobian term, or None if the input does not tell.
     jacobians: tuple[str, ...] | None = None
     umbrellas: tuple[Umbrellas, ...] = ()
-    # If there is one, `forces` lie along `axes`, but all else along the projection's axes.
+    # With a projection, `forces` lie along `axes`, and all other data along the projection's axes.
     projection: Projection | None = None
-    # What `forces` are: ICFs, the means of constrained windows, those of springs on λ, or absent.
+    # What `forces` holds: ICFs, the mean forces of constrained windows, the forces of springs on λ,
+    # or only the values of the CVs.
     source: Literal["icfs", "constraints", "springs", "none"] = "icfs"
     bins: tuple[int, ...] | None = None  # if `forces` are the means in so many equal bins
 
     @staticmethod
     def joined(parts: Sequence["Measurements"]) -> "Measurements":
-        """Those of several trajectories. A kind that one of them lacks is left out."""
+        """Combine the measurements of several trajectories.
+
+        A kind of data, such as hills, is left out if any trajectory lacks it. The axes, the
+        temperature and the other single values are those of the first trajectory.
+        """
         kinds = ("forces", "hills", "springs", "histories", "umbrellas")
         held = {kind: [getattr(part, kind) for part in parts] for kind in kinds}
         joined: dict[str, Any] = {
@@ -213,12 +241,14 @@ class Measurements:
 
     @property
     def kT(self) -> float:
+        """The thermal energy, in kJ/mol. Without a temperature it raises an `InputError`."""
         if self.temperature is None:
             raise InputError("this estimator needs the temperature. Give it, as in '300 K'.")
         return BOLTZMANN * self.temperature
 
     def supplies(self) -> set[Supply]:
-        alike = {series.stiffness for series in self.springs}
+        """Return the kinds of data that these measurements can give an estimator."""
+        stiffnesses = {series.stiffness for series in self.springs}
         forces = bool(self.forces) and self.source != "none"
         present = {
             Supply.FORCES: forces,
@@ -229,25 +259,31 @@ class Measurements:
             Supply.UMBRELLAS: bool(self.umbrellas),
             Supply.WINDOWS: bool(self.umbrellas) or self.source == "constraints",
             Supply.SPRINGS: bool(self.springs),
-            Supply.ALL_SPRINGS: len(alike) == 1 and all(alike.pop()),
+            Supply.ALL_SPRINGS: len(stiffnesses) == 1 and all(stiffnesses.pop()),
         }
         return {supply for supply, there in present.items() if there}
 
     def projected(self) -> "Measurements":
-        """Along the surface's axes, without forces if those are functions of others."""
+        """Return the measurements along the axes of the surface.
+
+        If those axes are functions of the measured CVs, the forces become NaN.
+        """
         if self.projection is None:
             return self
         forces = tuple(map(self.projection.series, self.forces))
         return replace(self, axes=self.projection.axes, forces=forces, projection=None)
 
     def window_means(self) -> "Measurements":
-        """With the mean force of each umbrella window in place of the ICFs."""
+        """Return the measurements with each umbrella window's mean force in place of the ICFs."""
         axes = self.projected().axes
         means = [ForceSeries.of_windows(run.mean_forces(axes), len(axes)) for run in self.umbrellas]
         return replace(self.projected(), forces=tuple(means)) if means else self
 
     def with_angles_in_range(self) -> "Measurements":
-        """Move each bounded angle by whole turns towards its range, which may cross ±π."""
+        """Return a copy with each bounded angle moved by whole turns towards its range.
+
+        The range of such an angle may cross ±π, where the recorded values jump.
+        """
         turning = [bool(axis.turn) and not axis.periodic for axis in self.axes]
         if not any(turning):
             return self

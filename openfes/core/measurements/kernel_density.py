@@ -1,4 +1,4 @@
-"""The density estimate of OPES, and the bias that it gives. The method and its readers share it."""
+"""The density estimate of OPES and its bias, shared by the method and by the estimators."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -14,27 +14,32 @@ from openfes.core.measurements.hills import Hills, hill_profile
 
 @dataclass(frozen=True)
 class OpesBias:
-    """V = strength·ln(P/Z + floor), which never falls below −barrier."""
+    """The bias of OPES, V = strength·ln(P/Z + floor).
+
+    P is the estimated density of the CVs, and Z normalises it. The floor keeps V from falling below
+    minus the barrier.
+    """
 
     strength: float  # kJ/mol
     floor: float
 
     @classmethod
     def of(cls, barrier: float, bias_factor: float, explore: bool, kT: float) -> "OpesBias":
+        """Return the bias of OPES, or of OPES-explore. `barrier` and `kT` are in kJ/mol."""
         strength = kT * (bias_factor - 1 if explore else 1 - 1 / bias_factor)
         return cls(strength, math.exp(-barrier / strength))
 
     def at(self, density: Floats) -> Floats:
-        """From P/Z."""
+        """Return the bias in kJ/mol, where the normalised density P/Z is `density`."""
         return self.strength * np.log(density + self.floor)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Kernels(Hills):
-    """Gaussians that sum to P. Each is narrower than `widths` by its share in `shrinks`."""
+    """The Gaussian kernels of OPES, which sum to the density estimate P."""
 
-    shrinks: Floats
-    levels: Floats  # Z, after each was added
+    shrinks: Floats  # the width of each kernel, as a share of `widths`
+    levels: Floats  # the normalisation Z, after each kernel was added
     bias: OpesBias
 
     def profiles(self, axis: Axis, index: int, points: Floats, rows: slice) -> Floats:
@@ -45,7 +50,7 @@ class Kernels(Hills):
         return replace(super().part(rows), shrinks=self.shrinks[rows], levels=self.levels[rows])
 
     def sliced(self, axes: Sequence[Axis], grids: Sequence[Floats], count: int) -> Iterator[Floats]:
-        """The bias of each slice's mean density."""
+        """Yield the bias that the mean density gives, in each of `count` equal spans of the run."""
         for number, density in enumerate(super().sliced(axes, grids, count)):
             middle = np.searchsorted(self.timing(), (number + 0.5) / count)
             yield self.bias.at(density / (self.levels[middle - 1] if middle else 1.0))

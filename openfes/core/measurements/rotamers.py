@@ -7,77 +7,101 @@ from dataclasses import dataclass
 import numpy as np
 
 from openfes.core.arrays import Floats, Indices, Mask
+from openfes.core.axis import Axis
+from openfes.core.cells import Cells
 
-STREAM = "dihedrals"
+STREAM = "dihedrals"  # the name of the stream that records the dihedrals outside the CVs
 
-_BINS = 36
-_VALLEY = 0.25  # of the lower peak; two states have a dip at least this deep between them
-_CORE = 0.5  # of its peak; a state is entered only where it is that dense
-_FEW = 6  # changes; the populations are then known to no better than about kT
-_DWELL = 10  # frames in a row, for a state to count
-_SHARE = 0.02  # of the frames, likewise
+_BINS = 36  # of 10° each
+_CIRCLE = Cells((Axis("dihedral", 0.0, math.tau, periodic=True, unit="rad"),), (_BINS,))
+_SMOOTHING = {-2: 1, -1: 4, 0: 6, 1: 4, 2: 1}  # the weight of a neighbouring bin, by its offset
+# Two peaks are separate states if the density between them falls to this share of the lower peak.
+_MAX_VALLEY_DENSITY = 0.25
+# The core of a state is where the density is at least this share of its peak. A dihedral enters a
+# state only on reaching the core, so that swings across the border do not count as changes.
+_MIN_CORE_DENSITY = 0.5
+_MAX_RARE_CHANGES = 6  # so few changes give the states' free energies to no better than about kT
+# A state counts only if the dihedral spends this long, and this much of the run, in and out of it.
+_MIN_DWELL = 10  # frames in a row
+_MIN_POPULATION = 0.02  # as a share of the frames
+_MAX_LISTED = 5  # dihedrals that a warning names
 
 
 @dataclass(frozen=True)
 class Rotor:
+    """A dihedral that is not a CV, and that a run records in case it changes state too seldom."""
+
     name: str
     atoms: tuple[int, int, int, int]
-    symmetry: int  # a turn by 1/symmetry gives the same molecule, as for a phenyl ring
+    symmetry: int  # 1/symmetry of a full turn gives the same molecule, as for a phenyl ring
 
 
 def rare_changes(walkers: Sequence[Floats]) -> int | None:
-    """From one dihedral's series in each walker: how often its most isolated state was entered
-    or left, if that is only a few times. It is 0 if the walkers just sat in different states.
+    """Return how often a dihedral entered or left its most isolated state, if that was rare.
+
+    Args:
+        walkers: The time series of the dihedral in each walker, in rad.
+
+    Returns:
+        The number of changes, which is 0 if the walkers just stayed in different states. It is None
+        if the dihedral has only one state, or changed often enough.
     """
-    places = [np.floor(angles / math.tau * _BINS).astype(np.intp) % _BINS for angles in walkers]
-    counts = np.bincount(np.concatenate(places), minlength=_BINS).astype(np.float64)
-    weights = {-2: 1, -1: 4, 0: 6, 1: 4, 2: 1}
-    cores = _cores(np.sum([weight * np.roll(counts, n) for n, weight in weights.items()], axis=0))
+    bins = [_CIRCLE.locate(angles[:, None])[0] for angles in walkers]
+    counts = np.bincount(np.concatenate(bins), minlength=_BINS).astype(np.float64)
+    shifted = [weight * np.roll(counts, offset) for offset, weight in _SMOOTHING.items()]
+    cores = _cores(np.sum(shifted, axis=0))
     if cores.max() < 1:
         return None
-    paths = [path[path >= 0] for path in (cores[own] for own in places)]
-    found = []
+    paths = [path[path >= 0] for path in (cores[visited] for visited in bins)]
+    rare = []
     for state in range(cores.max() + 1):
         inside = [path == state for path in paths if len(path)]
         changes = sum(np.count_nonzero(np.diff(flags)) for flags in inside)
-        lasting = [any(_longest(flags == side) >= _DWELL for flags in inside) for side in (0, 1)]
-        share = np.concatenate(inside).mean()
-        if changes <= _FEW and all(lasting) and _SHARE <= share <= 1 - _SHARE:
-            found.append(int(changes))
-    return min(found, default=None)
+        stays_in = any(_longest_run(flags) >= _MIN_DWELL for flags in inside)
+        stays_out = any(_longest_run(~flags) >= _MIN_DWELL for flags in inside)
+        populated = _MIN_POPULATION <= np.concatenate(inside).mean() <= 1 - _MIN_POPULATION
+        if changes <= _MAX_RARE_CHANGES and stays_in and stays_out and populated:
+            rare.append(int(changes))
+    return min(rare, default=None)
 
 
 def _cores(density: Floats) -> Indices:
-    """The state whose core each bin is in, or −1."""
+    """Return for each bin the number of the state whose core holds it, or −1 outside all cores."""
     from scipy import ndimage, signal  # slow to import
 
     shift = int(density.argmin())
     line = np.append(np.roll(density, -shift), density[shift])
     peaks, shape = signal.find_peaks(line, prominence=0)
     cores = np.full(_BINS + 1, -1)
-    for state, peak in enumerate(peaks[shape["prominences"] >= (1 - _VALLEY) * line[peaks]]):
-        parts = ndimage.label(line >= _CORE * line[peak])[0]
+    distinct = shape["prominences"] >= (1 - _MAX_VALLEY_DENSITY) * line[peaks]
+    for state, peak in enumerate(peaks[distinct]):
+        parts = ndimage.label(line >= _MIN_CORE_DENSITY * line[peak])[0]
         cores[parts == parts[peak]] = state
     return np.roll(cores[:-1], shift)
 
 
-def _longest(flags: Mask) -> int:
+def _longest_run(flags: Mask) -> int:
+    """Return the largest number of successive flags that are true."""
     return int(np.bincount(np.cumsum(~flags), flags).max())
 
 
 def describe_rare(changes: dict[str, int]) -> str:
+    """Return the warning about dihedrals that seldom changed, from their numbers of changes."""
     ordered = sorted(changes, key=changes.__getitem__)
     words = {0: "never, but differs between walkers", 1: "once", 2: "twice"}
     listed = [f"{name} ({words.get(changes[name], f'{changes[name]} times')})" for name in ordered]
-    more = f", and {len(listed) - 5} more" * (len(listed) > 5)
+    names = ", ".join(listed[:_MAX_LISTED])
+    if len(listed) > _MAX_LISTED:
+        names += f", and {len(listed) - _MAX_LISTED} more"
     return (
-        f"Outside the CVs, these dihedrals changed state only a few times: {', '.join(listed[:5])}"
-        f"{more}. The surface mixes their states in an arbitrary ratio, which the error bars miss. "
+        f"Outside the CVs, these dihedrals changed state only a few times: {names}. "
+        "The surface mixes their states in an arbitrary ratio, which the error bars miss. "
         "Make them CVs, or run for much longer."
     )
 
 
 def describe_flip(bond: str, cis: bool, time: float) -> str:
+    """Return the warning about a peptide bond that turned cis or trans at `time`, in ps."""
     return (
         f"The peptide bond {bond} turned {'cis' if cis else 'trans'} at {time:g} ps. Its ω is not "
         "a CV, so the surface mixes both isomers in an arbitrary ratio. Keep it trans "
