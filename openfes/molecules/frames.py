@@ -1,4 +1,4 @@
-"""Batches of configurations, and the geometry that CVs are made of."""
+"""Batches of configurations, and the vector geometry from which CVs are computed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,66 +7,86 @@ import numpy as np
 
 from openfes.core.arrays import Floats, Indices
 
-UNIT_VECTORS = ("vector(1,0,0)", "vector(0,1,0)", "vector(0,0,1)")  # in an OpenMM integrator
+# The unit vectors along x, y and z, in the syntax of OpenMM's `CustomIntegrator`.
+UNIT_VECTORS = ("vector(1,0,0)", "vector(0,1,0)", "vector(0,0,1)")
+
+_JITTER = 0.01  # nm; enough to break a symmetry, and small beside a bond
+_JITTERED_FRAMES = 4  # so that no single frame decides by chance
 
 
 @dataclass(frozen=True)
 class Frames:
-    """The positions of some of a system's atoms at several moments."""
+    """The positions of some of a system's atoms at several moments.
 
-    atoms: Indices  # sorted indices in the system
-    positions: Floats  # (frames, atoms, 3), nm
-    boxes: Floats | None = None  # (frames, 3, 3), nm
-    velocities: Floats | None = None  # like the positions, nm/ps
+    Attributes:
+        atoms: The indices of the atoms in the system, sorted.
+        positions: The positions in nm, with shape (frames, atoms, 3).
+        boxes: The box vectors in nm, with shape (frames, 3, 3), or None if no box is needed.
+        velocities: The velocities in nm/ps, with shape (frames, atoms, 3), or None.
+    """
+
+    atoms: Indices
+    positions: Floats
+    boxes: Floats | None = None
+    velocities: Floats | None = None
 
     @classmethod
     def single(cls, positions: Floats, box: Floats | None = None) -> "Frames":
-        """One configuration of a whole system."""
+        """Return one configuration of a whole system as a batch of one frame."""
         return cls(np.arange(len(positions)), positions[None], None if box is None else box[None])
 
     def columns(self, atoms: Sequence[int] | Indices) -> Indices:
+        """Return where some atoms, given by their indices in the system, stand in the arrays."""
         return np.searchsorted(self.atoms, atoms)
 
     def of(self, atoms: Sequence[int]) -> Floats:
-        """Positions by the atoms' indices in the system, with shape (frames, len(atoms), 3)."""
+        """Return the positions of some of the system's atoms, with shape (frames, atoms, 3)."""
         return self.pick(self.positions, atoms)
 
     def pick(self, vectors: Floats, atoms: Sequence[int] | Indices) -> Floats:
-        """Likewise from any vectors on the frames' atoms.
+        """Return some atoms' entries of an array that is laid out like the positions.
 
-        `take` keeps each frame together in memory. Sums then round alike in a batch of any
-        length, which a bias that learns from them needs in order to resume exactly.
+        `take` keeps each frame together in memory. Sums then round alike in a batch of any length.
+        A bias that learns from such sums needs that in order to resume exactly.
         """
         return vectors.take(self.columns(atoms), axis=1)
 
     def part(self, rows: slice) -> "Frames":
-        boxes, velocities = (None if a is None else a[rows] for a in (self.boxes, self.velocities))
+        """Return a slice of the frames."""
+        boxes = None if self.boxes is None else self.boxes[rows]
+        velocities = None if self.velocities is None else self.velocities[rows]
         return Frames(self.atoms, self.positions[rows], boxes, velocities)
 
     def displaced(self, atoms: Sequence[int], displacements: Floats) -> "Frames":
+        """Return a copy in which some atoms are moved by `displacements`, in nm."""
         positions = self.positions.copy()
         positions[:, self.columns(atoms)] += displacements
         return replace(self, positions=positions)
 
 
 def dot(first: Floats, second: Floats) -> Floats:
-    """Along the last axis, which is kept. Nothing is conjugated, so complex steps pass through."""
+    """Return the dot product along the last axis, which is kept with length 1.
+
+    Nothing is conjugated, so that derivatives can be taken by a complex step.
+    """
     product: Floats = (first * second).sum(axis=-1, keepdims=True)
     return product
 
 
 def normalised(vectors: Floats) -> Floats:
+    """Return the vectors along the last axis, scaled to unit length."""
     return vectors / np.sqrt(dot(vectors, vectors))
 
 
 def cross(first: Floats, second: Floats) -> Floats:
-    """As `np.cross`, which takes several times as long on a short batch."""
-    (a, b, c), (d, e, f) = ([vectors[..., n] for n in range(3)] for vectors in (first, second))
+    """Return the cross product, several times faster than `np.cross` on a short batch."""
+    a, b, c = first[..., 0], first[..., 1], first[..., 2]
+    d, e, f = second[..., 0], second[..., 1], second[..., 2]
     return np.stack([b * f - c * e, c * d - a * f, a * e - b * d], axis=-1)
 
 
 def dihedral_angle(quartets: Floats) -> Floats:
-    """The IUPAC dihedral, in (−π, π], of positions with shape (..., 4, 3)."""
+    """Return the IUPAC dihedral angle, in (−π, π], of positions with shape (..., 4, 3)."""
     first, middle, last = np.moveaxis(np.diff(quartets, axis=-2), -2, 0)
     near, far = cross(first, middle), cross(middle, last)
     sine = np.linalg.norm(middle, axis=-1) * np.sum(first * far, axis=-1)
@@ -75,7 +95,12 @@ def dihedral_angle(quartets: Floats) -> Floats:
 
 
 def nearest_image(vectors: Floats, boxes: Floats) -> Floats:
-    """Shorten (frames, 3) vectors by whole box vectors, given in OpenMM's reduced form."""
+    """Return vectors that are shortened by whole box vectors, as OpenMM shortens them.
+
+    Args:
+        vectors: One vector in each frame, with shape (frames, 3).
+        boxes: The box vectors in OpenMM's reduced form, with shape (frames, 3, 3).
+    """
     for edge in (2, 1, 0):
         shifts = np.round(vectors[:, edge] / boxes[:, edge, edge])
         vectors = vectors - shifts[:, None] * boxes[:, edge]
@@ -83,7 +108,12 @@ def nearest_image(vectors: Floats, boxes: Floats) -> Floats:
 
 
 def jittered(start: Frames) -> Frames:
-    """A few frames near the start, whose symmetry might otherwise hide how CVs are coupled."""
-    jitter = np.random.default_rng(0).normal(scale=0.01, size=(4, *start.positions.shape[1:]))
+    """Return a few copies of one frame with small random displacements, the same on each call.
+
+    A symmetric starting structure can hide how CVs are coupled, and the displacements break the
+    symmetry.
+    """
+    shape = (_JITTERED_FRAMES, *start.positions.shape[1:])
+    jitter = np.random.default_rng(0).normal(scale=_JITTER, size=shape)
     boxes = None if start.boxes is None else np.repeat(start.boxes, len(jitter), axis=0)
     return Frames(start.atoms, start.positions + jitter, boxes)

@@ -1,4 +1,4 @@
-"""Angles, and the bending field that measures their ICF."""
+"""The angle between three points, and the bending motion that measures its ICF."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -19,16 +19,31 @@ from openfes.molecules.frames import UNIT_VECTORS, Frames, cross, dot, normalise
 from openfes.molecules.systems.molecules import Molecules
 
 # At 0° and 180° an angle has no gradient, and its free energy is infinite.
-_WIDEST = (math.radians(5), math.radians(175))
+_WIDEST_RANGE = (math.radians(5), math.radians(175))
+_ROUNDING = 1e-9  # rad; the slack for a bound that was converted between units
 
 
 class Angle(CollectiveVariable):
-    """The angle at the middle one of three atoms or centres of mass, with walls at `range`.
+    """The angle θ at the middle one of three atoms or centres of mass, in rad.
 
-    The range lies within 5° to 175°, its default. The free energy is −kT ln p(θ), so it
-    includes the Jacobian term −kT ln sin θ.
+    Its free energy is −kT ln p(θ), so it includes the Jacobian term −kT ln sin θ.
 
-    >>> bend = Angle("bend", [1, 8, 18], range=["80 deg", "170 deg"])
+    Args:
+        name: The name of the CV in results and in settings.
+        atoms: Three atoms or groups, with the vertex in the middle. An atom is an index from 0 or
+            an MDTraj selection, and a group is a list of indices or a selection.
+        range: The lower and the upper bound, with a wall beyond each. A bound is a number in rad,
+            or text such as "80 deg". The range must lie within 5° to 175°, which is also the
+            default.
+
+    Attributes:
+        axis: The name, range and unit of the CV.
+        atoms: The atoms as they were given.
+
+    Examples:
+        >>> bend = Angle("bend", [1, 8, 18], range=["90 deg", "170 deg"])
+        >>> round(bend.axis.lower, 3), bend.axis.unit
+        (1.571, 'rad')
     """
 
     def __init__(
@@ -37,8 +52,9 @@ class Angle(CollectiveVariable):
         if isinstance(atoms, str) or len(atoms) != 3:
             raise InputError("an angle needs three atoms or groups, as in [1, 8, 18].")
         self.atoms = atoms
-        self.axis = bounded_axis(name, _WIDEST if range is None else range, ANGLE)
-        if self.axis.lower < _WIDEST[0] - 1e-9 or self.axis.upper > _WIDEST[1] + 1e-9:
+        self.axis = bounded_axis(name, _WIDEST_RANGE if range is None else range, ANGLE)
+        lowest, highest = _WIDEST_RANGE
+        if self.axis.lower < lowest - _ROUNDING or self.axis.upper > highest + _ROUNDING:
             raise InputError(
                 "the free energy of an angle is infinite at 0° and 180°. "
                 "Keep its range within [5 deg, 175 deg]."
@@ -47,7 +63,10 @@ class Angle(CollectiveVariable):
     def resolve(self, molecules: Molecules) -> Coordinate:
         groups = tuple(select(group, molecules) for group in self.atoms)
         if len(set(map(frozenset, groups))) < 3:
-            raise InputError("two of its three points are the same. Choose other atoms.")
+            raise InputError(
+                "the angle is not defined: two of its three points are the same. "
+                "Choose other atoms."
+            )
         return AngleCoordinate(self.axis, groups, molecules)
 
 
@@ -69,10 +88,13 @@ class AngleSection(KindSection):
 
 
 def _arms(points: Floats) -> tuple[Floats, Floats]:
+    """Return the vectors from the vertex to the first point and to the last point."""
     return points[..., 0, :] - points[..., 1, :], points[..., 2, :] - points[..., 1, :]
 
 
 class AngleCoordinate(CentresCoordinate):
+    """An `Angle` whose atoms have been found in a system."""
+
     kind = "angle"
     openmm_function = "angle"
 
@@ -85,7 +107,8 @@ class AngleCoordinate(CentresCoordinate):
     def gradient(self, points: Floats) -> Floats:
         first, last = _arms(points)
         normal = normalised(cross(first, last))
-        start, end = cross(first, normal) / dot(first, first), cross(normal, last) / dot(last, last)
+        start = cross(first, normal) / dot(first, first)
+        end = cross(normal, last) / dot(last, last)
         return np.stack([start, -start - end, end], axis=-2)
 
     def formula_without_images(self, points: Sequence[int]) -> str:
@@ -96,7 +119,11 @@ class AngleCoordinate(CentresCoordinate):
         return f"acos(({product})/sqrt(({first_square})*({last_square})))"
 
     def fields(self) -> Iterator[Field]:
-        """All that hangs on one arm if that swings freely, or else just the arm's end."""
+        """Yield the ways to swing one arm about the vertex, the least noisy first.
+
+        All that is bonded to an arm swings with it, if that does not include the other arm. The
+        later fields move only the end of an arm, with the atoms that are constrained to the end.
+        """
         molecules, vertex = self._molecules, self.groups[1]
         # A swing about a single atom keeps the bonds to that atom.
         pivot = vertex if len(vertex) == 1 else ()
@@ -110,9 +137,15 @@ class AngleCoordinate(CentresCoordinate):
 
 @dataclass
 class Swing(Field):
-    """Turning `atoms`, which hold the group `end`, about the vertex and in the angle's plane.
+    """A rotation of one arm of an angle about the vertex, in the plane of the angle.
 
-    The ICF is their torque about the plane's normal, plus kT cot θ.
+    The ICF is the torque on the moving atoms about the plane's normal, plus kT cot θ.
+
+    Attributes:
+        angle: The CV that the rotation changes.
+        end: The index of the group that moves: 0 for the first, or 2 for the last.
+        atoms: The atoms that move, which include that group.
+        description: The motion in words.
     """
 
     angle: AngleCoordinate
@@ -121,18 +154,19 @@ class Swing(Field):
     description: str
 
     def vectors(self, frames: Frames) -> Floats:
-        normal, pivot = self._axle(frames)
+        normal, pivot = self._rotation_axis(frames)
         return cross(normal[:, None], frames.of(self.atoms) - pivot[:, None])
 
     def summands(self, place: Callable[[int], str]) -> Sequence[str]:
         return [*UNIT_VECTORS, *(f"cross({unit},x)" for unit in UNIT_VECTORS)]
 
     def work(self, frames: Frames, sums: Floats) -> Floats:
-        (normal, pivot), (force, torque) = self._axle(frames), np.hsplit(sums, 2)
+        normal, pivot = self._rotation_axis(frames)
+        force, torque = np.hsplit(sums, 2)
         return dot(normal, torque - cross(pivot, force))[:, 0]
 
-    def _axle(self, frames: Frames) -> tuple[Floats, Floats]:
-        """Its direction, and a point on it."""
+    def _rotation_axis(self, frames: Frames) -> tuple[Floats, Floats]:
+        """Return the direction of the axis of rotation, and a point on that axis."""
         first, last = _arms(self.angle.points(frames))
         still, arm = (first, last) if self.end else (last, first)
         group, shares = self.angle.groups[self.end], self.angle.shares[self.end]

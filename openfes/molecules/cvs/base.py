@@ -1,8 +1,9 @@
-"""What every CV provides.
+"""The base classes of every collective variable (CV).
 
-A `CollectiveVariable` is the user's description. Resolving it against a system
-gives a `Variable`, which can be evaluated and biased. Most are a `Coordinate`, which
-offers the vector fields along which its ICF can be measured.
+A `CollectiveVariable` is what the user writes. Resolving it against a system gives a `Variable`,
+which can be evaluated and biased. Most variables are a `Coordinate`, a function of a few points
+with an instantaneous collective force (ICF) of its own. A `Field` is a motion of atoms along which
+that force can be measured.
 """
 
 import math
@@ -20,99 +21,148 @@ from openfes.core.units import ANGLE, LENGTH, NUMBER, Dimension, along
 from openfes.molecules.frames import Frames, nearest_image
 from openfes.molecules.systems.molecules import Molecules
 
-Groups = tuple[tuple[int, ...], ...]
+Groups = tuple[tuple[int, ...], ...]  # the indices of the atoms in each group
 
 
 class Field(ABC):
-    """A way to move `atoms` that raises one CV at unit rate and keeps every constraint."""
+    """A motion of some atoms that raises one CV at unit rate and keeps every constraint.
+
+    With v the velocities of this motion and F the forces, the CV's ICF is v·F + kT ∇·v.
+
+    Attributes:
+        atoms: The indices of the atoms that move.
+        description: The motion in words, as `openfes check` shows it.
+    """
 
     atoms: tuple[int, ...]
     description: str
 
     @abstractmethod
     def vectors(self, frames: Frames) -> Floats:
-        """The velocity of each atom, with shape (frames, atoms, 3)."""
+        """Return the velocity v of each of the `atoms`, with shape (frames, atoms, 3)."""
 
     def divergence(self, frames: Frames) -> Floats:
+        """Return the divergence ∇·v in each frame. It is zero unless a subclass says otherwise."""
         return np.zeros(len(frames.positions))
 
     def softened(self, kept: Collection[int]) -> "Field":
-        """A less noisy field, if there is one, that moves the atoms `kept` just as this does."""
+        """Return a field with a less noisy ICF if there is one, or else this field.
+
+        Args:
+            kept: The atoms that the new field must move exactly as this field does.
+        """
         return self
 
     def speeds(self) -> Floats:
-        """A factor for each of the atoms. Those with the same one move as a rigid body."""
+        """Return a factor on each atom's velocity.
+
+        Atoms with equal factors move together as a rigid body.
+        """
         return np.ones(len(self.atoms))
 
     @abstractmethod
     def summands(self, place: Callable[[int], str]) -> Sequence[str]:
-        """Vectors w(x), in an OpenMM integrator's syntax, whose sums Σ speed·w·F give `work`.
+        """Return the vectors from which an OpenMM integrator can sum this field's work.
 
-        `place` gives the position of an atom that is one of the CV's points.
+        Each vector w is an expression in an atom's position `x`, in the syntax of a
+        `CustomIntegrator`. The integrator sums speed·w·F over the atoms, and `work` turns the sums
+        into v·F.
+
+        Args:
+            place: Gives the expression for the position of an atom that is one of the CV's points.
         """
 
     @abstractmethod
     def work(self, frames: Frames, sums: Floats) -> Floats:
-        """v·F from those sums, (frames, summands). Only the CV's points need be in place."""
+        """Return v·F in each frame, from the integrator's sums of the `summands`.
+
+        Args:
+            frames: Frames in which only the CV's points need to have their true positions.
+            sums: The sums, with shape (frames, summands).
+        """
 
 
 class Variable(ABC):
-    """A CV of one particular system, as far as a bias needs it."""
+    """A CV whose atoms have been found in one system, with all that a bias needs of it.
+
+    Attributes:
+        kind: The key that defines the CV in a config and in a stored run, such as "dihedral".
+        axis: The name, range and unit of the CV.
+        needs_box: Whether its value depends on the periodic box.
+        absolute: Whether its value may change when all atoms are shifted together.
+        has_jacobian: Whether its free energy has the term −2kT ln r or −kT ln sin θ.
+        geometric: Whether `formula_in` can write it as an OpenMM expression.
+        limits: The lowest and the highest value that it can take.
+    """
 
     kind: str
     axis: Axis
     needs_box: bool = False
-    absolute: bool = False  # whether a shift of all atoms changes it
-    has_jacobian: bool = False  # whether its free energy has the term −2kT ln r or −kT ln sin θ
-    geometric: bool = True  # whether it has `formula_in`
-    limits: tuple[float, float] = (-math.inf, math.inf)  # of the values that it can take
+    absolute: bool = False
+    has_jacobian: bool = False
+    geometric: bool = True
+    limits: tuple[float, float] = (-math.inf, math.inf)
 
     @property
     @abstractmethod
     def measured(self) -> list["Coordinate"]:
-        """The coordinates along which forces are measured for it."""
+        """The coordinates along which forces are measured: the CV itself, or its arguments."""
 
     @abstractmethod
     def values(self, frames: Frames) -> Floats:
-        """The CV in each frame."""
+        """Return the value of the CV in each frame."""
 
     @abstractmethod
     def force(self) -> openmm.Force:
-        """A new force whose energy is the CV."""
+        """Return a new OpenMM force whose energy is the value of the CV."""
 
     def formula_in(self, number: Callable[["Coordinate", int], int], periodic: bool) -> str:
-        """The CV in a compound or centroid bond force, which may be `periodic`.
+        """Return the CV as an expression for OpenMM's compound or centroid bond force.
 
-        `number` tells which of that force's points one of a coordinate's points is.
+        Args:
+            number: Given a coordinate and the index of one of its points, gives the number of that
+                point in the force, such as 2 for `x2`, `y2` and `z2`.
+            periodic: Whether the force uses periodic boundaries.
         """
         raise NotImplementedError
 
     @abstractmethod
     def effective_mass(self, frames: Frames) -> float:
-        """1/Σ|∂z/∂rⱼ|²/mⱼ in the first frame, as in eq. 4 of Cuendet and Tuckerman."""
+        """Return the mass with which the CV z moves, 1/Σⱼ(|∂z/∂rⱼ|²/mⱼ), in the first frame.
+
+        This is eq. 4 of Cuendet and Tuckerman. The unit is Da nm² over the square of the CV's unit.
+        """
 
     @abstractmethod
     def record(self) -> dict[str, Any]:
-        """The definition, as a config would give it."""
+        """Return the definition of the CV, as a config would give it."""
 
     def formula_text(self) -> str | None:
-        """Return the formula by which the CV follows from its `measured` ones, if it has one."""
+        """Return the formula that gives the CV from its `measured` coordinates, if it has one."""
         return None
 
     def _recorded_range(self) -> dict[str, Any]:
+        """Return the `range` entry of the CV's record. A periodic CV has none."""
         axis = self.axis
-        bounds = [along(axis.unit).format(bound) for bound in (axis.lower, axis.upper)]
-        return {} if axis.periodic else {"range": bounds}
+        if axis.periodic:
+            return {}
+        return {"range": [along(axis.unit).format(bound) for bound in (axis.lower, axis.upper)]}
 
 
 class Coordinate(Variable):
-    """A variable that is a function of a few points, and has an ICF of its own."""
+    """A variable that is a function of a few points, and usually has an ICF of its own.
 
-    has_icf: bool = True  # if not, it has only values, and its `gradient` and `fields` are unused
+    Attributes:
+        groups: The atoms of each point. A point is the centre of mass of its group.
+        shares: For each group, each atom's fraction of the group's mass.
+        has_icf: Whether the CV has an ICF. If not, its `gradient` and `fields` are never used.
+    """
+
+    has_icf: bool = True
 
     def __init__(self, axis: Axis, groups: Groups, molecules: Molecules) -> None:
         self.axis = axis
-        self.groups = groups  # the points that define it, each the centre of mass of some atoms
+        self.groups = groups
         self._molecules = molecules
         masses = [molecules.masses[list(group)] for group in groups]
         self.shares = [part / part.sum() if len(part) > 1 else np.ones(1) for part in masses]
@@ -123,6 +173,7 @@ class Coordinate(Variable):
 
     @property
     def atoms(self) -> tuple[int, ...]:
+        """The atoms of all the groups, in the order of the groups."""
         return tuple(atom for group in self.groups for atom in group)
 
     @property
@@ -140,7 +191,10 @@ class Coordinate(Variable):
         return self.kind, self.groups
 
     def points(self, frames: Frames) -> Floats:
-        """The centres, each in the image nearest the one before, with shape (frames, groups, 3)."""
+        """Return the centre of mass of each group, with shape (frames, groups, 3).
+
+        If the CV needs the box, each centre is the periodic image nearest to the centre before it.
+        """
         centres = [
             np.sum(frames.of(group) * shares[:, None], axis=1)
             for group, shares in zip(self.groups, self.shares, strict=True)
@@ -158,14 +212,19 @@ class Coordinate(Variable):
             slopes[list(group)] += shares[:, None] * slope
         return float(1 / (self._molecules.inverse_masses @ np.sum(slopes**2, axis=1)))
 
-    def _called(self, function: str, number: Callable[["Coordinate", int], int]) -> str:
-        """One of OpenMM's functions of the points' x, y and z."""
+    def _call_formula(self, function: str, number: Callable[["Coordinate", int], int]) -> str:
+        """Return an expression that calls an OpenMM function on the x, y and z of each point."""
         points = (number(self, point) for point in range(len(self.groups)))
         return f"{function}({','.join(f'x{n},y{n},z{n}' for n in points)})"
 
     @abstractmethod
     def gradient(self, points: Floats) -> Floats:
-        """Its slope in each of the points, (..., groups, 3). It must take complex points too."""
+        """Return the CV's derivatives by the positions of its points, with shape (..., groups, 3).
+
+        The formula must also hold for complex points, since the general ICF takes second
+        derivatives by a complex step. So use `dot` and `normalised` of `molecules.frames`, and not
+        `abs` or `np.linalg.norm`.
+        """
 
     def fields(self) -> Iterator[Field]:
         """Yield the fields that could measure the ICF, the least noisy first.
@@ -175,7 +234,7 @@ class Coordinate(Variable):
         yield from ()
 
     def warnings(self) -> Iterator[str]:
-        """Signs that it is not the CV that the user meant."""
+        """Yield a message for each sign that this is not the CV that the user meant."""
         yield from ()
 
     def record(self) -> dict[str, Any]:
@@ -184,17 +243,30 @@ class Coordinate(Variable):
 
 
 class CollectiveVariable(ABC):
-    """A named function of the atoms' positions, on a stated domain."""
+    """A CV as the user defines it: a named function of the atoms' positions, with a range.
+
+    Attributes:
+        axis: The name, range and unit of the CV.
+    """
 
     axis: Axis
 
     @abstractmethod
     def resolve(self, molecules: Molecules) -> Variable:
-        """Find the atoms in a system, and check them."""
+        """Find the CV's atoms in a system, and check that they suit it.
+
+        A simulation calls this method itself.
+
+        Args:
+            molecules: The atoms, bonds and constraints of the system.
+
+        Returns:
+            The CV of that system, which can be evaluated and biased.
+        """
 
 
 def dimension_of(bounds: Sequence[object] | None) -> Dimension:
-    """That of the bounds' unit, if they have one."""
+    """Return the dimension that the unit of some bounds implies: length, angle or plain number."""
     for dimension in (LENGTH, ANGLE):
         try:
             if any(dimension.parse(bound, bare=False) for bound in bounds or ()):
@@ -205,6 +277,7 @@ def dimension_of(bounds: Sequence[object] | None) -> Dimension:
 
 
 def bounded_axis(name: str, bounds: Sequence[object] | None, dimension: Dimension) -> Axis:
+    """Return the axis of a CV that is not periodic, from the two bounds that the user gave."""
     if bounds is None or isinstance(bounds, str) or len(bounds) != 2:
         raise InputError(
             f"{name} needs a range of two bounds, as in 'range: [0, {dimension.example}]'."
@@ -213,28 +286,31 @@ def bounded_axis(name: str, bounds: Sequence[object] | None, dimension: Dimensio
 
 
 def resolve_all(cvs: Sequence[CollectiveVariable], molecules: Molecules) -> list[Variable]:
+    """Resolve each CV against a system, after checking that their names differ."""
     names = [cv.axis.name for cv in cvs]
     if not names or len(set(names)) < len(names):
-        raise InputError("give at least one CV, and each a name of its own.", "cvs")
-    coordinates = []
+        raise InputError("give at least one CV, and give each CV a name of its own.", "cvs")
+    variables = []
     for cv in cvs:
         with blame(f"cvs.{cv.axis.name}"):
-            coordinates.append(cv.resolve(molecules))
-    return coordinates
+            variables.append(cv.resolve(molecules))
+    return variables
 
 
 def measured_by(variables: Sequence[Variable]) -> list[Coordinate]:
-    """The coordinates behind some variables, each once."""
+    """Return the coordinates along which the forces on some variables are measured, each once."""
     found: dict[str, Coordinate] = {}
-    own = {cv.axis.name: cv for cv in variables}
-    for cv in (one for variable in variables for one in variable.measured):
-        name = cv.axis.name
-        if found.setdefault(name, cv).record() != cv.record() or own.get(name, cv).kind != cv.kind:
-            raise InputError(f"two different CVs are called {name}. Rename one.", "cvs")
+    biased = {variable.axis.name: variable for variable in variables}
+    for variable in variables:
+        for cv in variable.measured:
+            name = cv.axis.name
+            first = found.setdefault(name, cv)
+            if first.record() != cv.record() or biased.get(name, cv).kind != cv.kind:
+                raise InputError(f"two different CVs are called {name}. Rename one.", "cvs")
     if len(found) < len(variables):
         raise InputError(
             f"{len(variables)} CVs cannot vary independently if they follow from only "
-            f"{', '.join(found)}. Remove one.",
+            f"{', '.join(found)}. Remove one of the CVs.",
             "cvs",
         )
     return list(found.values())

@@ -1,4 +1,4 @@
-"""What distances and angles share: they join centres of mass, which may lie in other images."""
+"""The base class of distances and angles, which join centres of mass across periodic images."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
@@ -14,12 +14,12 @@ from openfes.molecules.systems.molecules import Molecules
 class CentresCoordinate(Coordinate):
     """A CV that is one of OpenMM's built-in functions of the centres of mass of some groups."""
 
-    openmm_function: str  # its name in a CustomCentroidBondForce, such as "distance"
+    openmm_function: str  # the function's name in a CustomCentroidBondForce, such as "distance"
     has_jacobian = True
 
     def __init__(self, axis: Axis, groups: Groups, molecules: Molecules) -> None:
         if min(molecules.masses[list(group)].sum() for group in groups) == 0:
-            raise InputError("one end has no mass. Choose other atoms.")
+            raise InputError("one of the CV's atoms or groups has no mass. Choose other atoms.")
         super().__init__(axis, groups, molecules)
         # OpenMM keeps molecules whole, so images matter only between molecules.
         one_molecule = set(self.atoms) <= molecules.bonds.reach(self.atoms[:1])
@@ -37,7 +37,7 @@ class CentresCoordinate(Coordinate):
 
     def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
         if periodic == self.needs_box:
-            return self._called(f"point{self.openmm_function}", number)
+            return self._call_formula(f"point{self.openmm_function}", number)
         # OpenMM's function would take the nearest image, even within a long molecule.
         points = [number(self, point) for point in range(len(self.groups))]
         return self.formula_without_images(points)

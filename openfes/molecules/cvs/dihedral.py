@@ -1,4 +1,4 @@
-"""Dihedral angles, and the rotation field that measures their ICF."""
+"""The dihedral angle of four atoms, and the rotation that measures its ICF."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -20,14 +20,32 @@ from openfes.molecules.cvs.selection import Selection, select_dihedral, select_o
 from openfes.molecules.frames import Frames, cross, dihedral_angle, dot, normalised
 from openfes.molecules.systems.molecules import Molecules
 
+_WIDEST_SPAN = math.radians(330)  # the rest of the circle is left for the two walls
+
 
 class Dihedral(CollectiveVariable):
-    """The dihedral angle a-b-c-d, periodic from −π to π unless walls confine it to a `range`.
+    """The dihedral angle of four atoms a-b-c-d about the bond b-c, in rad.
 
-    `atoms` is four indices or MDTraj selections, or a name with a residue.
+    It is periodic from −π to π, unless walls confine it to a range.
 
-    >>> phi = Dihedral("phi", [4, 6, 8, 14])
-    >>> psi = Dihedral("psi", "psi ALA2", range=["90 deg", "210 deg"])
+    Args:
+        name: The name of the CV in results and in settings.
+        atoms: Four atoms, each an index from 0 or an MDTraj selection. Or else `phi`, `psi`,
+            `omega` or `chi1` to `chi5` and a residue, as in "psi ALA2". Or else one selection of
+            four atoms, which count in the order of their indices.
+        range: The lower and the upper bound, with a wall beyond each. A bound is a number in rad,
+            or text such as "90 deg". The range spans at most 330°, and may cross 180°. By default
+            the CV covers the whole circle.
+
+    Attributes:
+        axis: The name, range and unit of the CV.
+        atoms: The atoms as they were given.
+
+    Examples:
+        >>> phi = Dihedral("phi", [4, 6, 8, 14])
+        >>> psi = Dihedral("psi", "psi ALA2", range=["90 deg", "210 deg"])
+        >>> phi.axis.periodic, psi.axis.periodic
+        (True, False)
     """
 
     def __init__(
@@ -35,7 +53,7 @@ class Dihedral(CollectiveVariable):
     ) -> None:
         self.atoms = atoms
         self.axis = Axis.angle(name) if range is None else bounded_axis(name, range, ANGLE)
-        if range is not None and self.axis.span > math.radians(330):
+        if range is not None and self.axis.span > _WIDEST_SPAN:
             raise InputError(
                 "the range of a dihedral must leave 30° for its walls. "
                 "Narrow it, or leave it out to get the whole circle."
@@ -73,10 +91,10 @@ class DihedralSection(KindSection):
 
 @dataclass
 class Rotation(Field):
-    """Turning `atoms` rigidly about the line from `tail` to `head`.
+    """A rigid rotation of `atoms` about the line from the atom `tail` to the atom `head`.
 
-    With e the unit vector along that line, the ICF is the torque
-    e·Σₖ (rₖ − r_head) × Fₖ. The field has no divergence.
+    With e the unit vector along that line, the ICF is the torque e·Σₖ (rₖ − r_head) × Fₖ. The field
+    has no divergence.
     """
 
     atoms: tuple[int, ...]
@@ -98,6 +116,8 @@ class Rotation(Field):
 
 
 class DihedralCoordinate(Coordinate):
+    """A `Dihedral` whose atoms have been found in a system."""
+
     kind = "dihedral"
 
     def __init__(self, axis: Axis, atoms: tuple[int, ...], molecules: Molecules) -> None:
@@ -128,10 +148,8 @@ class DihedralCoordinate(Coordinate):
     def gradient(self, points: Floats) -> Floats:
         first, middle, last = np.moveaxis(np.diff(points, axis=-2), -2, 0)
         near, far, square = cross(first, middle), cross(middle, last), dot(middle, middle)
-        start, end = (
-            -np.sqrt(square) * near / dot(near, near),
-            np.sqrt(square) * far / dot(far, far),
-        )
+        start = -np.sqrt(square) * near / dot(near, near)
+        end = np.sqrt(square) * far / dot(far, far)
         shared = (dot(last, middle) * end - dot(first, middle) * start) / square
         return np.stack([start, shared - start, -shared - end, end], axis=-2)
 
@@ -141,18 +159,23 @@ class DihedralCoordinate(Coordinate):
         return force
 
     def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
-        return self._wrapped(self._called("pointdihedral", number))
+        return self._wrapped(self._call_formula("pointdihedral", number))
 
     def _wrapped(self, angle: str) -> str:
-        """A range may straddle ±π, so the branch cut goes opposite its centre."""
+        """Return an expression that shifts `angle` by whole turns to the centre of the range.
+
+        A range may straddle ±π, so the jump of 2π is put opposite the centre of the range.
+        """
         turns = f"floor(({angle}-({self._centre}))/{math.tau}+0.5)"
         return angle if self.axis.periodic else f"({angle}-{math.tau}*{turns})"
 
     def fields(self) -> Iterator[Field]:
-        """A whole side of the bond if that turns freely, or else just the end atom.
+        """Yield the rotations about the middle bond, the least noisy first.
 
-        Turning a side changes no bond length or angle, so the stiff terms drop out of
-        the ICF. The smaller side comes first, since it drags less solvent.
+        A whole side of the bond turns, unless the bond is in a ring. That changes no bond length or
+        angle, so the stiff terms drop out of the ICF. The smaller side comes first, since it drags
+        less solvent. The later fields turn only an end atom, with the atoms that are constrained to
+        it.
         """
         molecules = self._molecules
         ends = (self.atoms, self.atoms[::-1])

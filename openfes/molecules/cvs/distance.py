@@ -1,4 +1,4 @@
-"""Distances, and the translation field that measures their ICF."""
+"""The distance between two points, and the translation that measures its ICF."""
 
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -20,11 +20,27 @@ from openfes.molecules.systems.molecules import Molecules
 
 
 class Distance(CollectiveVariable):
-    """The distance between two atoms, or two groups' centres of mass, with walls at `range`.
+    """The distance r between two atoms, or between the centres of mass of two groups, in nm.
 
     Its free energy is −kT ln p(r), so it includes the Jacobian term −2kT ln r.
 
-    >>> ends = Distance("ends", [1, 18], range=["4 angstrom", "7 angstrom"])
+    Args:
+        name: The name of the CV in results and in settings.
+        atoms: The two ends, each an atom or a group. An atom is an index from 0 or an MDTraj
+            selection, and a group is a list of indices or a selection.
+        range: The lower and the upper bound, with a wall beyond each. They must be given. A bound
+            is a number in nm, or text such as "4 angstrom". Between two molecules in a periodic
+            box, the upper bound is at most half the box.
+
+    Attributes:
+        axis: The name, range and unit of the CV.
+        atoms: The atoms as they were given.
+
+    Examples:
+        >>> ends = Distance("ends", [1, 18], range=["4 angstrom", "8 angstrom"])
+        >>> ends.axis.lower, ends.axis.upper, ends.axis.unit
+        (0.4, 0.8, 'nm')
+        >>> caps = Distance("caps", ["resname ACE", "resname NME"], range=[0.4, 0.8])
     """
 
     def __init__(
@@ -69,17 +85,20 @@ class DistanceSection(KindSection):
 
 
 def distance_gradient(points: Floats) -> Floats:
+    """Return a distance's derivatives by the positions of its ends, with shape (..., 2, 3)."""
     direction = normalised(points[..., 1, :] - points[..., 0, :])
     return np.stack([-direction, direction], axis=-2)
 
 
 class DistanceCoordinate(CentresCoordinate):
+    """A `Distance` whose atoms have been found in a system."""
+
     kind = "distance"
     openmm_function = "distance"
     limits = (0.0, math.inf)
 
     def separation(self, frames: Frames) -> Floats:
-        """The vector from the first centre to the second, with shape (frames, 3)."""
+        """Return the vector from the first centre to the second, with shape (frames, 3)."""
         return np.diff(self.points(frames), axis=1)[:, 0]
 
     def values(self, frames: Frames) -> Floats:
@@ -94,9 +113,10 @@ class DistanceCoordinate(CentresCoordinate):
         return f"sqrt({dot_formula(first, first, origin=second)})"
 
     def fields(self) -> Iterator[Field]:
-        """Whole molecules if the ends lie in different ones, or else just the ends.
+        """Yield the translations that pull the two ends apart, the least noisy first.
 
-        An end takes along whatever is constrained to it.
+        Whole molecules move if the ends lie in different molecules. The later fields move only the
+        ends, with the atoms that are constrained to them.
         """
         molecules = self._molecules
         for graph in (molecules.bonds, molecules.constraints):
@@ -115,9 +135,10 @@ class DistanceCoordinate(CentresCoordinate):
 
 
 class Translation(Field):
-    """Moving atoms at fixed `speeds` s along the unit vector u between the centres.
+    """A motion of atoms along the unit vector u from a distance's first centre to its second.
 
-    The second end's is 1 more than the first's, and the ICF is u·Σ sₖFₖ + 2kT/r.
+    Each atom k has a fixed speed sₖ, which `speeds` gives by the atom's index. The speed of the
+    second end is 1 more than the speed of the first end. The ICF is u·Σ sₖFₖ + 2kT/r.
     """
 
     def __init__(

@@ -1,7 +1,7 @@
 """CVs that are functions of other CVs.
 
-The bias acts on the function, but the forces are measured along its arguments. That avoids
-the poles that an ICF would have wherever the function turns, as cos φ does at ±1.
+The bias acts on the function, but the forces are measured along its arguments. An ICF along the
+function itself would be infinite wherever the function's gradient vanishes, as at cos φ = ±1.
 """
 
 import math
@@ -27,15 +27,37 @@ from openfes.molecules.cvs.kind_section import KindSection, NestedSection
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules
 
-_PROBES = 13  # points along each argument
-_MOST_ARGUMENTS = 4
+_GRID_POINTS = 13  # along each argument, where a formula is checked; 30° apart on a circle
+_MAX_ARGUMENTS = 4  # the grid over the arguments grows as this power of `_GRID_POINTS`
 
 
 class Function(CollectiveVariable):
-    """A `formula` in the CVs `of`, which enter it in nm and rad, with walls at `range`.
+    """A CV that is a formula in other CVs.
 
-    >>> from openfes import Dihedral
-    >>> cosine = Function("c", "cos(phi)", of=[Dihedral("phi", [4, 6, 8, 14])], range=[-1, 1])
+    The bias acts on the function, but the forces are measured along the CVs in `of`.
+
+    Args:
+        name: The name of the CV in results and in settings.
+        formula: An expression in the names of the CVs in `of`, which enter it in nm and rad. It may
+            hold numbers, `pi`, the operators `+ - * / ^`, brackets, and sin, cos, tan, tanh, exp,
+            log, sqrt and abs. It must be finite over the ranges of these CVs, and periodic in each
+            periodic CV.
+        of: The one to four CVs that the formula uses. None of them may be a `Function`.
+        range: The lower and the upper bound, with a wall beyond each. They must be given. Bounds
+            such as "2 angstrom" or "90 deg" give the CV the unit nm or rad. With bare numbers it
+            has no unit.
+
+    Attributes:
+        axis: The name, range and unit of the CV.
+        formula: The parsed formula.
+        of: The CVs that the formula uses.
+
+    Examples:
+        >>> from openfes import Dihedral
+        >>> phi = Dihedral("phi", [4, 6, 8, 14])
+        >>> cosine = Function("c", "cos(phi)", of=[phi], range=[-1, 1])
+        >>> cosine.axis.periodic
+        False
     """
 
     def __init__(
@@ -46,27 +68,27 @@ class Function(CollectiveVariable):
         range: Sequence[object] | None = None,
     ) -> None:
         require_list("of", of, CollectiveVariable, "[Dihedral('phi', [4, 6, 8, 14])]")
-        if not 1 <= len(of) <= _MOST_ARGUMENTS or any(isinstance(cv, Function) for cv in of):
+        if not 1 <= len(of) <= _MAX_ARGUMENTS or any(isinstance(cv, Function) for cv in of):
             raise InputError(
-                f"a function needs one to {_MOST_ARGUMENTS} CVs that are not functions, as in "
+                f"a function needs one to {_MAX_ARGUMENTS} CVs that are not functions, as in "
                 "{function: cos(phi), of: {phi: {dihedral: phi ALA2}}, range: [-1, 1]}."
             )
         self.of, self.formula = of, Formula(str(formula), [cv.axis.name for cv in of])
-        for unused in sorted({cv.axis.name for cv in of} - self.formula.used):
-            raise InputError(f"the formula does not use {unused}. Remove that from 'of'.")
+        if unused := {cv.axis.name for cv in of} - self.formula.used:
+            raise InputError(f"the formula does not use {min(unused)}. Remove that CV from 'of'.")
         self.axis = bounded_axis(name, range, dimension_of(range))
-        self._limits = self._probe([cv.axis for cv in of])
+        self._limits = self._checked_limits([cv.axis for cv in of])
 
     def resolve(self, molecules: Molecules) -> Variable:
-        arguments = [one for cv in self.of for one in cv.resolve(molecules).measured]
+        arguments = [argument for cv in self.of for argument in cv.resolve(molecules).measured]
         return FunctionVariable(self.axis, self.formula, arguments, self._limits)
 
-    def _probe(self, axes: Sequence[Axis]) -> tuple[float, float]:
-        """Check the formula on a grid, and give its lowest and highest value there."""
-        values = _probed(self.formula, axes)[1]
+    def _checked_limits(self, axes: Sequence[Axis]) -> tuple[float, float]:
+        """Check the formula on a grid over its arguments, and return its extremes on the grid."""
+        values = _on_grid(self.formula, axes)[1]
         if not np.isfinite(values).all():
             raise InputError(
-                "the formula is not finite everywhere in the ranges of its CVs. Narrow them."
+                "the formula is not finite everywhere in the ranges of its CVs. Narrow the ranges."
             )
         for index, axis in enumerate(axes):
             if axis.periodic and not np.allclose(values.take(0, index), values.take(-1, index)):
@@ -101,20 +123,23 @@ class FunctionSection(KindSection):
         return Function(name, self.function, arguments, self.range)
 
 
-def _probed(formula: Formula, axes: Sequence[Axis]) -> tuple[list[Floats], Floats]:
-    """A grid over the arguments, and the formula on it."""
-    grids = [np.linspace(axis.lower, axis.upper, _PROBES) for axis in axes]
+def _on_grid(formula: Formula, axes: Sequence[Axis]) -> tuple[list[Floats], Floats]:
+    """Return the grid points along each argument, and the formula's values on that grid."""
+    grids = [np.linspace(axis.lower, axis.upper, _GRID_POINTS) for axis in axes]
     columns = np.moveaxis(mesh(grids), -1, 0)
     return grids, formula.evaluate(dict(zip((axis.name for axis in axes), columns, strict=True)))
 
 
 class FunctionVariable(Variable):
+    """A `Function` whose arguments have been found in a system."""
+
     kind = "function"
 
     def __init__(
         self, axis: Axis, formula: Formula, arguments: list[Coordinate], limits: tuple[float, float]
     ) -> None:
-        self.axis, self.formula, self._arguments, self.limits = axis, formula, arguments, limits
+        self.axis, self.limits = axis, limits
+        self.formula, self._arguments = formula, arguments
         self.needs_box = any(cv.needs_box for cv in arguments)
         self.geometric = all(cv.geometric for cv in arguments)
         self.absolute = any(cv.absolute for cv in arguments)
@@ -127,14 +152,16 @@ class FunctionVariable(Variable):
         return self.formula.evaluate({cv.axis.name: cv.values(frames) for cv in self._arguments})
 
     def effective_mass(self, frames: Frames) -> float:
-        """Where the formula is steepest, and as if its arguments all pulled the same way."""
-        grids, values = _probed(self.formula, [cv.axis for cv in self._arguments])
-        speeds = [
-            np.abs(np.diff(values, axis=n)).max()
-            / (grid[1] - grid[0])
-            / math.sqrt(cv.effective_mass(frames))
-            for n, (cv, grid) in enumerate(zip(self._arguments, grids, strict=True))
-        ]
+        """Return a cautious, low estimate of the mass with which the function moves.
+
+        It takes the steepest slope of the formula along each argument, and assumes that all
+        arguments change the function in the same direction at once.
+        """
+        grids, values = _on_grid(self.formula, [cv.axis for cv in self._arguments])
+        speeds = []
+        for index, (cv, grid) in enumerate(zip(self._arguments, grids, strict=True)):
+            steepest_slope = np.abs(np.diff(values, axis=index)).max() / (grid[1] - grid[0])
+            speeds.append(steepest_slope / math.sqrt(cv.effective_mass(frames)))
         return float(1 / np.sum(speeds) ** 2)
 
     def force(self) -> openmm.Force:

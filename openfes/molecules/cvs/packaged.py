@@ -1,4 +1,4 @@
-"""The CVs of cvpack, from a config."""
+"""The CVs of the cvpack library, as a config defines them."""
 
 import inspect
 import math
@@ -20,15 +20,23 @@ from openfes.molecules.cvs.selection import select, select_one
 from openfes.molecules.systems.molecules import Molecules
 from openfes.molecules.systems.structures import read_structure
 
-_UNITS = {"nm": unit.nanometer, "rad": unit.radian, "": unit.dimensionless}
-_FROM_THE_SYSTEM = ("name", "numAtoms", "nonbondedForce")
-_START = "start"  # in place of a file of reference positions
+# The units that a CV can have, by the text that an axis uses.
+_OPENMM_UNITS = {"nm": unit.nanometer, "rad": unit.radian, "": unit.dimensionless}
+# openfes supplies these arguments, so a config must not give them.
+_AUTOMATIC_ARGUMENTS = ("name", "numAtoms", "nonbondedForce")
+_STARTING_STRUCTURE = "start"  # a config may give this in place of a file of reference positions
 
 
 class Packaged(CollectiveVariable):
-    """The cvpack class `kind`, with `arguments` under cvpack's own names.
+    """A CV that is made by a class of cvpack, from arguments as a config gives them.
 
-    Atoms, groups and residues are selections, and files are relative to `base`.
+    Args:
+        name: The name of the CV.
+        kind: The name of the class, in upper or lower case.
+        arguments: The arguments of the class, under cvpack's own names. Atoms, groups and residues
+            are given as selections.
+        bounds: The range of the CV, or None if the CV is periodic from −π to π.
+        base: The directory that the files among the arguments are relative to.
     """
 
     def __init__(
@@ -39,24 +47,28 @@ class Packaged(CollectiveVariable):
         bounds: Sequence[object] | None,
         base: Path,
     ) -> None:
-        self._kind, self._arguments, self._bounds, self._base = kind, dict(arguments), bounds, base
+        self._kind, self._arguments = kind, dict(arguments)
+        self._bounds, self._base = bounds, base
         self.axis = (
             Axis.angle(name) if bounds is None else bounded_axis(name, bounds, dimension_of(bounds))
         )
 
     def resolve(self, molecules: Molecules) -> Coordinate:
-        builder = _Builder(molecules, self._base)
+        builder = _CvpackBuilder(molecules, self._base)
         cv = builder.create(self._kind, self._arguments, "cv")
-        own = cv.getUnit()
-        written = next((text for text in ("nm", "rad") if own.is_compatible(_UNITS[text])), "")
+        cv_unit = cv.getUnit()
+        compatible = (text for text in ("nm", "rad") if cv_unit.is_compatible(_OPENMM_UNITS[text]))
+        axis_unit = next(compatible, "")
         period = cv.getPeriodicBounds()
-        turns = period is not None and np.allclose(
+        periodic = period is not None and np.allclose(
             period.value_in_unit(period.unit), [-math.pi, math.pi]
         )
-        if turns != (self._bounds is None) or self.axis.unit != written:
-            example = units.along(written).example
-            wanted = "no range, as it is periodic" if turns else f"a range such as [0, {example}]"
-            raise InputError(f"{self._kind} is in {own}, and needs {wanted}. Mend that.")
+        if periodic != (self._bounds is None) or self.axis.unit != axis_unit:
+            if periodic:
+                wanted = "no range, as it is periodic. Remove its 'range'"
+            else:
+                wanted = f"a range such as [0, {units.along(axis_unit).example}]. Set its 'range'"
+            raise InputError(f"{self._kind} is in {cv_unit}, and needs {wanted}.")
         definition = {"cvpack": self._kind, "arguments": builder.recorded(self._arguments)}
         return CustomCoordinate(self.axis, cv, molecules, definition)
 
@@ -85,43 +97,60 @@ class CvpackSection(KindSection):
         return Packaged(name, self.cvpack, self.arguments or {}, self.range, base)
 
 
+def _cvpack_class(kind: str) -> Any:
+    """Return the class of cvpack that has this name, in upper or lower case."""
+    import cvpack  # only the configs that use cvpack pay for the import
+
+    classes: dict[str, Any] = {
+        key.lower(): value
+        for key, value in vars(cvpack).items()
+        if inspect.isclass(value) and issubclass(value, cvpack.CollectiveVariable)
+    }
+    del classes["collectivevariable"], classes["openmmforcewrapper"]
+    if kind.lower() not in classes:
+        raise InputError(f"cvpack has no '{kind}'. {suggest(kind, classes)}")
+    return classes[kind.lower()]
+
+
+def _check_argument_names(
+    kind: str, cvpack_class: Any, arguments: Mapping[str, Any]
+) -> dict[str, inspect.Parameter]:
+    """Refuse unknown or missing arguments, and return the named parameters of the class."""
+    _self, *parameters = inspect.signature(cvpack_class.__init__).parameters.values()
+    named = {each.name: each for each in parameters if each.kind is not each.VAR_KEYWORD}
+    takes_any_keyword = len(named) < len(parameters)
+    open_to_users = [key for key in named if key not in _AUTOMATIC_ARGUMENTS]
+    for key in arguments:
+        if key in _AUTOMATIC_ARGUMENTS or (key not in named and not takes_any_keyword):
+            raise InputError(f"{kind} takes no '{key}'. Its arguments: {', '.join(open_to_users)}.")
+    for key in open_to_users:
+        if named[key].default is inspect.Parameter.empty and key not in arguments:
+            raise InputError(f"{kind} needs '{key}'. Add it under 'arguments'.")
+    return named
+
+
 def _identity(atom: app.Atom) -> tuple[int, str, str]:
+    """Return what identifies an atom across files: its residue's index and name, and its name."""
     return atom.residue.index, atom.residue.name, atom.name
 
 
-class _Builder:
+class _CvpackBuilder:
+    """A maker of cvpack's CVs for one system, which converts a config's arguments for them."""
+
     def __init__(self, molecules: Molecules, base: Path) -> None:
         self._molecules, self._base = molecules, base
-        self._files: dict[str, str] = {}
+        self._files: dict[str, str] = {}  # the full path of each file, by the config's text
 
     def create(self, kind: str, arguments: Mapping[str, Any], name: str) -> Any:
-        import cvpack  # only the configs that use it pay for the import
-
-        kinds: dict[str, Any] = {
-            key.lower(): value
-            for key, value in vars(cvpack).items()
-            if inspect.isclass(value) and issubclass(value, cvpack.CollectiveVariable)
-        }
-        del kinds["collectivevariable"], kinds["openmmforcewrapper"]
-        if (chosen := kinds.get(kind.lower())) is None:
-            raise InputError(f"cvpack has no '{kind}'. {suggest(kind, kinds)}")
-        parameters = dict(list(inspect.signature(chosen.__init__).parameters.items())[1:])
-        named = {k: p for k, p in parameters.items() if p.kind is not p.VAR_KEYWORD}
-        open_to_users = [key for key in named if key not in _FROM_THE_SYSTEM]
-        for key in arguments:
-            if key in _FROM_THE_SYSTEM or (key not in named and len(named) == len(parameters)):
-                raise InputError(
-                    f"{kind} takes no '{key}'. Its arguments: {', '.join(open_to_users)}."
-                )
-        for key in open_to_users:
-            if named[key].default is inspect.Parameter.empty and key not in arguments:
-                raise InputError(f"{kind} needs '{key}'. Add it under 'arguments'.")
+        """Return a new CV of the cvpack class `kind`, after checking the arguments' names."""
+        chosen = _cvpack_class(kind)
+        named = _check_argument_names(kind, chosen, arguments)
         try:
             values = {key: self._converted(key, value) for key, value in arguments.items()}
             return chosen(**self._from_the_system(named) | values, name=name)
         except InputError:
             raise
-        except Exception as error:  # cvpack checks little, so any type may come
+        except Exception as error:  # cvpack checks little, so it may raise any type
             if isinstance(error, KeyError) and isinstance(atom := error.args[0], int):
                 raise InputError(
                     f"the reference positions have no {self._molecules.label(atom)}. Give a file "
@@ -133,7 +162,7 @@ class _Builder:
             ) from None
 
     def recorded(self, value: Any) -> Any:
-        """The arguments, with each file's full path, so that they serve from the run directory."""
+        """Return arguments with each file's full path, so that they work from the run directory."""
         if isinstance(value, Mapping):
             return {key: self.recorded(inner) for key, inner in value.items()}
         if isinstance(value, list):
@@ -141,6 +170,7 @@ class _Builder:
         return self._files.get(value, value) if isinstance(value, str) else value
 
     def _from_the_system(self, named: Mapping[str, inspect.Parameter]) -> dict[str, Any]:
+        """Return the arguments that the system supplies, as far as the class takes them."""
         found: dict[str, Any] = {"numAtoms": len(self._molecules.masses)}
         for force in self._molecules.system.getForces():
             if isinstance(force, openmm.NonbondedForce):
@@ -148,6 +178,7 @@ class _Builder:
         return {key: value for key, value in found.items() if key in named}
 
     def _converted(self, key: str, value: Any) -> Any:
+        """Return one argument as cvpack takes it. The argument's name decides how it is read."""
         import cvpack
 
         molecules = self._molecules
@@ -164,17 +195,17 @@ class _Builder:
         if key == "milestones" and all(isinstance(entry, Mapping) for entry in value):
             return [self._milestone(entry) for entry in value]
         if key == "variables":
-            entries = (
-                value.items()
-                if isinstance(value, Mapping)
-                else ((f"v{n}", v) for n, v in enumerate(value))
-            )
-            return [self.create(v["cvpack"], v.get("arguments", {}), name) for name, v in entries]
+            if not isinstance(value, Mapping):
+                value = {f"v{number}": entry for number, entry in enumerate(value)}
+            return [
+                self.create(entry["cvpack"], entry.get("arguments", {}), name)
+                for name, entry in value.items()
+            ]
         if key == "metric":
             return {"progress": cvpack.path.progress, "deviation": cvpack.path.deviation}[value]
         if key == "unit":
-            return _UNITS[str(value).replace("none", "")]
-        return value if key.lower().endswith("function") else self._plain(value)
+            return _OPENMM_UNITS[str(value).replace("none", "")]
+        return value if key.lower().endswith("function") else self._with_quantities(value)
 
     def _atoms(self, entry: Any) -> list[int]:
         if isinstance(entry, list):
@@ -186,31 +217,37 @@ class _Builder:
         return {atom: positions[atom] for atom in self._atoms(entry["group"])}
 
     def _positions(self, name: str) -> dict[int, Any]:
-        """By the system's atoms. A PDB or mmCIF file is matched by residue and name."""
+        """Return the reference positions in a file, by the index of each atom in the system.
+
+        A PDB or mmCIF file is matched to the system by residue and atom name, and may lack atoms.
+        Any other file must list all atoms in the system's order.
+        """
         molecules = self._molecules
-        positions, places = molecules.positions, dict(enumerate(range(len(molecules.atoms))))
-        if name != _START:
+        positions = molecules.positions
+        rows = {atom.index: atom.index for atom in molecules.atoms}  # each atom's row of positions
+        if name != _STARTING_STRUCTURE:
             path = self._base / Path(name).expanduser()
-            self._files[name], structure = str(path.resolve()), read_structure(path)
+            self._files[name] = str(path.resolve())
+            structure = read_structure(path)
             positions = structure.positions
             if structure.topology is not None:
-                own = {_identity(atom): atom.index for atom in structure.topology.atoms()}
-                places = {
-                    a.index: own[_identity(a)] for a in molecules.atoms if _identity(a) in own
+                in_file = {_identity(atom): atom.index for atom in structure.topology.atoms()}
+                rows = {
+                    atom.index: in_file[_identity(atom)]
+                    for atom in molecules.atoms
+                    if _identity(atom) in in_file
                 }
-            elif len(positions) != len(places):
+            elif len(positions) != len(rows):
                 raise InputError(f"{path.name} does not have the system's atoms. Give a PDB file.")
-        return {atom: openmm.Vec3(*positions[row]) * unit.nanometer for atom, row in places.items()}
+        return {atom: openmm.Vec3(*positions[row]) * unit.nanometer for atom, row in rows.items()}
 
-    def _plain(self, value: Any) -> Any:
-        """Text becomes a quantity."""
+    def _with_quantities(self, value: Any) -> Any:
+        """Return a value in which each text, such as "0.3 nm", has become a quantity or number."""
         if isinstance(value, list):
-            return [self._plain(inner) for inner in value]
+            return [self._with_quantities(inner) for inner in value]
         if not isinstance(value, str):
             return value
         dimension = dimension_of([value])
-        return (
-            dimension.parse(value) * _UNITS[dimension.unit]
-            if dimension.unit
-            else units.NUMBER.parse(value)
-        )
+        if not dimension.unit:
+            return units.NUMBER.parse(value)
+        return dimension.parse(value) * _OPENMM_UNITS[dimension.unit]

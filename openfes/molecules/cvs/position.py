@@ -1,4 +1,4 @@
-"""One Cartesian coordinate of one particle, the CV of model potentials."""
+"""One Cartesian coordinate of one particle, which is the usual CV of a model potential."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -20,9 +20,26 @@ _COMPONENTS = ("x", "y", "z")
 
 
 class Position(CollectiveVariable):
-    """The x, y or z coordinate of one atom, with walls at `range`.
+    """The x, y or z coordinate of one atom, in nm.
 
-    >>> x = Position("x", atom=0, component="x", range=[-2.0, 2.0])
+    It is meant for model potentials, and a config cannot define it.
+
+    Args:
+        name: The name of the CV in results and in settings.
+        atom: An index from 0, or an MDTraj selection of one atom.
+        component: "x", "y" or "z".
+        range: The lower and the upper bound, with a wall beyond each. A bound is a number in nm, or
+            text such as "4 angstrom".
+
+    Attributes:
+        axis: The name, range and unit of the CV.
+        atom: The atom as it was given.
+        component: The Cartesian component.
+
+    Examples:
+        >>> x = Position("x", atom=0, component="x", range=[-2.0, 2.0])
+        >>> x.axis.span, x.axis.unit
+        (4.0, 'nm')
     """
 
     def __init__(self, name: str, atom: Selection, component: str, range: Sequence[object]) -> None:
@@ -39,7 +56,7 @@ class Position(CollectiveVariable):
 
 @dataclass
 class Shift(Field):
-    """Moving `atoms` in a fixed direction. The ICF is their total force along it."""
+    """A motion of `atoms` in a fixed direction. The ICF is their total force in that direction."""
 
     atoms: tuple[int, ...]
     direction: Floats
@@ -56,6 +73,8 @@ class Shift(Field):
 
 
 class PositionCoordinate(Coordinate):
+    """A `Position` whose atom has been found in a system."""
+
     kind = "position"
     absolute = True
 
@@ -81,6 +100,7 @@ class PositionCoordinate(Coordinate):
         return f"{self._component}{number(self, 0)}"
 
     def fields(self) -> Iterator[Field]:
+        """Yield a shift of the atom's molecule, then of just the atoms constrained to the atom."""
         for graph in (self._molecules.bonds, self._molecules.constraints):
             if atoms := self._molecules.movable(graph.reach(self.atoms)):
                 description = f"shift of {len(atoms)} atoms along {self._component}"

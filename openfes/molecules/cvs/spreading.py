@@ -1,6 +1,6 @@
-"""Sharing a displacement among many bonds, so that none is stretched by much.
+"""Sharing a displacement among many bonds, so that no bond is stretched by much.
 
-An ICF's variance is kT times the stiffness along its field. A stretch that is shared among n
+The variance of an ICF is kT times the stiffness along its field. A stretch that is shared among n
 bonds meets about 1/n of the stiffness, and has the same mean force.
 """
 
@@ -12,37 +12,45 @@ from scipy.sparse import csgraph, linalg
 
 from openfes.molecules.systems.molecules import Molecules
 
-# The stiffness of a heavy atom's unbonded contacts, as a share of a bond's. It makes the motion
-# fade within some bonds, which a solvent or a folded protein would otherwise resist.
-_CONTACTS = 0.03
-_NEGLIGIBLE = 0.002  # of the whole stretch
+# The stiffness of a heavy atom's unbonded contacts, as a fraction of a bond's stiffness. It makes
+# the motion fade within some bonds, since a solvent or a folded protein would resist a wider one.
+_CONTACT_STIFFNESS = 0.03
+_NEGLIGIBLE_SPEED = 0.002  # a fraction of the whole stretch; slower atoms are left at rest
 
 
 def spread(
     molecules: Molecules, speeds: Mapping[int, float], kept: Collection[int]
 ) -> dict[int, float]:
-    """`speeds` of some atoms, with those of least strain for the others in their molecules.
+    """Return speeds for the atoms around some moving atoms, such that bonds are strained least.
 
-    The atoms `kept`, and fixed ones, keep the speed that they have, or none. Atoms that are
-    constrained to each other get the same.
+    Atoms that are constrained to each other get the same speed.
+
+    Args:
+        molecules: The system.
+        speeds: The speeds of the moving atoms, by index. These speeds do not change.
+        kept: Atoms that must stay at rest unless they are in `speeds`. So must atoms without mass.
+
+    Returns:
+        The speed of each atom that moves by more than a negligible amount, by index.
     """
     atoms = sorted(molecules.bonds.reach(speeds) - molecules.virtual)
-    places = {atom: place for place, atom in enumerate(atoms)}
+    rows = {atom: row for row, atom in enumerate(atoms)}
 
-    def links(neighbours: list[set[int]]) -> sparse.csr_array:
-        pairs = [(places[a], places[b]) for a in atoms for b in neighbours[a] if b in places]
-        rows = np.array(pairs, np.intp).reshape(-1, 2).T
-        return sparse.csr_array((np.ones(len(pairs)), tuple(rows)), (len(atoms),) * 2)
+    def adjacency(neighbours: list[set[int]]) -> sparse.csr_array:
+        pairs = [(rows[a], rows[b]) for a in atoms for b in neighbours[a] if b in rows]
+        ends = np.array(pairs, np.intp).reshape(-1, 2).T
+        return sparse.csr_array((np.ones(len(pairs)), tuple(ends)), (len(atoms),) * 2)
 
-    count, bodies = csgraph.connected_components(links(molecules.constraints.neighbours))
+    # Atoms that constraints join form one rigid body, with one speed.
+    count, bodies = csgraph.connected_components(adjacency(molecules.constraints.neighbours))
     members = sparse.csr_array((np.ones(len(atoms)), (np.arange(len(atoms)), bodies)))
-    strain = members.T @ csgraph.laplacian(links(molecules.bonds.neighbours)) @ members
-    strain = sparse.csr_array(strain + _CONTACTS * sparse.eye_array(count))
-    found, free = np.zeros(count), np.ones(count, bool)
+    strain = members.T @ csgraph.laplacian(adjacency(molecules.bonds.neighbours)) @ members
+    strain = sparse.csr_array(strain + _CONTACT_STIFFNESS * sparse.eye_array(count))
+    body_speeds, free = np.zeros(count), np.ones(count, bool)
     for atom, body in zip(atoms, bodies, strict=True):
         if atom in speeds or atom in kept or not molecules.masses[atom]:
-            found[body], free[body] = speeds.get(atom, 0.0), False
+            body_speeds[body], free[body] = speeds.get(atom, 0.0), False
     if free.any():
-        found[free] = linalg.spsolve(strain[free][:, free], -strain[free] @ found)
-    both = zip(atoms, found[bodies].tolist(), strict=True)
-    return {atom: speed for atom, speed in both if abs(speed) > _NEGLIGIBLE}
+        body_speeds[free] = linalg.spsolve(strain[free][:, free], -strain[free] @ body_speeds)
+    atom_speeds = zip(atoms, body_speeds[bodies].tolist(), strict=True)
+    return {atom: speed for atom, speed in atom_speeds if abs(speed) > _NEGLIGIBLE_SPEED}

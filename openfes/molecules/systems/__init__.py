@@ -1,1 +1,1 @@
-"""Molecular systems: the bundled ones, building them from files, and their connectivity."""
+"""Molecular systems: building them from bundled or users' files, and reading their bonds."""

@@ -24,7 +24,7 @@ from openfes.molecules.systems.topologies import (
     Source,
 )
 
-_PREPARED: dict[str, type[Prepared]] = {
+_SOURCES_BY_SUFFIX: dict[str, type[Prepared]] = {
     **dict.fromkeys((".prmtop", ".parm7"), AmberSource),
     ".top": GromacsSource,
     ".psf": CharmmSource,
@@ -34,18 +34,38 @@ _PREPARED: dict[str, type[Prepared]] = {
 
 @dataclass(frozen=True)
 class BuiltSystem:
+    """The OpenMM system that the `system` section of a config describes.
+
+    Attributes:
+        topology: The atoms, residues and bonds, with any added solvent.
+        system: The masses, constraints and forces.
+        positions: The starting positions in nm, with shape (atoms, 3).
+        settings: The settings, with every default filled in.
+        structure_digest: A fingerprint of the coordinates in the structure's file.
+        names: The residue name and atom name of each atom in the user's file, if they are known.
+            Added solvent has no entries.
+    """
+
     topology: app.Topology
     system: openmm.System
-    positions: Floats  # (atoms, 3), nm
-    settings: SystemSettings  # with every default filled in
-    structure_digest: str  # of the coordinates in the file
-    names: Names | None  # of the first atoms, as the user's file has them
+    positions: Floats
+    settings: SystemSettings
+    structure_digest: str
+    names: Names | None
 
 
 def build_system(settings: SystemSettings, base: Path) -> BuiltSystem:
-    """Load, solvate if asked, and parametrise. Paths are relative to `base`."""
-    entry = bundled.STRUCTURES.get(settings.structure)
-    path = bundled.DIRECTORY / entry.file if entry else base / Path(settings.structure).expanduser()
+    """Read a structure, add solvent if asked, and give the atoms their forces.
+
+    Args:
+        settings: The `system` section of a config.
+        base: The directory that the paths in the settings are relative to.
+    """
+    bundled_entry = bundled.STRUCTURES.get(settings.structure)
+    if bundled_entry:
+        path = bundled.DIRECTORY / bundled_entry.file
+    else:
+        path = base / Path(settings.structure).expanduser()
     if not path.is_file():
         raise InputError(
             f"{path} does not exist; paths are relative to the config file. Nor is "
@@ -58,18 +78,20 @@ def build_system(settings: SystemSettings, base: Path) -> BuiltSystem:
     if settings.box is not None:
         if settings.solvent:
             raise InputError(
-                "system.padding sizes a new box of water. Remove this key.", "system.box"
+                "a solvent gets a new box, whose size comes from system.padding. Remove this key.",
+                "system.box",
             )
         structure = replace(structure, box=boxes.given_box(settings.box, base))
-    if entry and not settings.forcefield and settings.topology is None:
-        settings = settings.model_copy(update={"forcefield": entry.forcefield})
+    if bundled_entry and not settings.forcefield and settings.topology is None:
+        settings = settings.model_copy(update={"forcefield": bundled_entry.forcefield})
     source = _source(structure, settings, base)
     resolved: dict[str, Any] = {"forcefield": source.forcefield}
     if "cutoff" not in settings.model_fields_set:
         resolved["cutoff"] = source.cutoff
     if settings.trans_peptides is None:
-        resolved["trans_peptides"] = entry is not None
-    settings, box = settings.model_copy(update=resolved), source.structure.box
+        resolved["trans_peptides"] = bundled_entry is not None
+    settings = settings.model_copy(update=resolved)
+    box = source.structure.box
     if isinstance(source, SerialisedSource):
         periodic = source.system.usesPeriodicBoundaryConditions()
     else:
@@ -86,15 +108,19 @@ def build_system(settings: SystemSettings, base: Path) -> BuiltSystem:
 
 
 def _source(structure: Structure, settings: SystemSettings, base: Path) -> Source:
+    """Return the source of the system's forces: a force field, or a prepared topology file."""
     if settings.topology is None:
         if settings.include is not None:
-            raise InputError("it belongs to a GROMACS topology. Remove it.", "system.include")
+            raise InputError(
+                "this key belongs to a GROMACS topology, and there is none. Remove it.",
+                "system.include",
+            )
         return ForceFieldSource(structure, settings, base)
-    kind = _PREPARED.get(suffix_of(Path(settings.topology)))
+    kind = _SOURCES_BY_SUFFIX.get(suffix_of(Path(settings.topology)))
     if kind is None:
         raise InputError(
             f"{Path(settings.topology).name} is not a topology, by its ending. "
-            f"Give one of {', '.join(_PREPARED)}.",
+            f"Give one of {', '.join(_SOURCES_BY_SUFFIX)}.",
             "system.topology",
         )
     return kind(structure, settings, base)

@@ -13,6 +13,8 @@ DIRECTORY = _IN_WHEEL if _IN_WHEEL.is_dir() else _IN_CHECKOUT
 
 @dataclass(frozen=True)
 class BundledStructure:
+    """The file name of a structure that ships with openfes, and its default force field."""
+
     file: str
     forcefield: tuple[str, ...]
 
@@ -27,11 +29,12 @@ STRUCTURES = {
 
 
 def config_names() -> list[str]:
+    """Return the names of the configs that ship with openfes, sorted."""
     return sorted(path.stem for path in DIRECTORY.glob("*.yaml"))
 
 
 def config_text(name: str) -> str:
-    """The commented config called `name`."""
+    """Return the text of the bundled config called `name`, with its comments."""
     if name not in config_names():
         raise InputError(f"there is no bundled config '{name}'. {suggest(name, config_names())}")
     return (DIRECTORY / f"{name}.yaml").read_text(encoding="utf-8")

@@ -15,12 +15,14 @@ from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.systems.structures import Names, Structure
 from openfes.molecules.systems.topologies import Prepared, implicit_option
 
-_SWITCH_WIDTH = 0.2  # nm
+_SWITCH_WIDTH = 0.2  # nm; the Lennard-Jones term is switched off over this much before the cutoff
 _PARAMETER_SUFFIXES = (".rtf", ".top", ".prm", ".par", ".str", ".inp")
 
 
 class CharmmSource(Prepared):
-    cutoff = 1.2  # CHARMM's force fields are fitted with it, and with a switch
+    """A CHARMM or NAMD `.psf` file, with the parameter files that `forcefield` lists."""
+
+    cutoff = 1.2  # nm; CHARMM's force fields are fitted with this cutoff, and with a switch
     unused = ("include",)
 
     def read(
@@ -30,7 +32,7 @@ class CharmmSource(Prepared):
             self._psf = app.CharmmPsfFile(name)
         self.forcefield = settings.forcefield
         files = [base / Path(file).expanduser() for file in self.forcefield]
-        masses = {a.attype: a.mass.value_in_unit(unit.dalton) for a in self._psf.atom_list}
+        masses = {atom.attype: atom.mass.value_in_unit(unit.dalton) for atom in self._psf.atom_list}
         self._parameters = _read_parameters(files, masses)
         return self._psf.topology, None
 
@@ -52,7 +54,11 @@ class CharmmSource(Prepared):
 
 
 def _read_parameters(files: Sequence[Path], masses: Mapping[str, float]) -> app.CharmmParameterSet:
-    """NAMD needs no topology file, so the atom types may have to come from the PSF's `masses`."""
+    """Read CHARMM's topology, parameter and stream files.
+
+    NAMD needs no topology file, so the files may define no atom types. The types then come from
+    `masses`, which holds the mass of each type in the `.psf` file, in Da.
+    """
     key = "system.forcefield"
     if not files:
         raise InputError(

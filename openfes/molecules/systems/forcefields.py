@@ -12,6 +12,7 @@ from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.systems.structures import Structure, box_of, in_nanometres
 from openfes.molecules.systems.topologies import Source
 
+# The TIP3P file that goes with a force field, by the start of the force field's name.
 _WATER_FILES = {
     "amber14": "amber14/tip3p.xml",
     "amber19": "amber19/tip3p.xml",
@@ -21,7 +22,10 @@ _WATER_FILES = {
 
 
 class ForceFieldSource(Source):
-    """It adds any solvent, and the virtual sites that the structure lacks."""
+    """A PDB or mmCIF structure whose forces come from OpenMM's force-field files.
+
+    It adds any solvent that the settings ask for, and the virtual sites that the structure lacks.
+    """
 
     def __init__(self, structure: Structure, settings: SystemSettings, base: Path) -> None:
         self._name, files = Path(settings.structure).name, settings.forcefield
@@ -35,11 +39,13 @@ class ForceFieldSource(Source):
                 f"{self._name} needs a force field. Add one, as in 'forcefield: [amber99sb.xml]'.",
                 "system.forcefield",
             )
-        if settings.solvent and not _knows_water(_read(files, base)):
+        if settings.solvent and not _knows_water(_read_forcefield(files, base)):
             water = (file for start, file in _WATER_FILES.items() if files[0].startswith(start))
             files = (*files, next(water, "tip3p.xml"))
-        implicit = [f"implicit/{settings.implicit_solvent}.xml"] * bool(settings.implicit_solvent)
-        self.forcefield, self._forcefield = files, _read((*files, *implicit), base)
+        self.forcefield = files
+        if settings.implicit_solvent:
+            files = (*files, f"implicit/{settings.implicit_solvent}.xml")
+        self._forcefield = _read_forcefield(files, base)
         structure.topology.setPeriodicBoxVectors(
             None if structure.box is None else structure.box.tolist()
         )
@@ -54,8 +60,9 @@ class ForceFieldSource(Source):
                 "the structure is in water already. Remove this key.", "system.solvent"
             )
         with self.explained():
-            if self._forcefield.getUnmatchedResidues(model.topology) and self._add_sites(model):
-                names = None
+            unmatched = self._forcefield.getUnmatchedResidues(model.topology)
+            if unmatched and self._add_virtual_sites(model):
+                names = None  # the added sites shift the atoms' indices
             if settings.solvent:
                 _solvate(model, self._forcefield, settings.padding)
         box = box_of(model.topology.getPeriodicBoxVectors())
@@ -72,7 +79,8 @@ class ForceFieldSource(Source):
             "system.forcefield",
         )
 
-    def _add_sites(self, model: app.Modeller) -> bool:
+    def _add_virtual_sites(self, model: app.Modeller) -> bool:
+        """Add the virtual sites that the force field expects, and return whether that worked."""
         try:
             model.addExtraParticles(self._forcefield)
         except Exception:  # something else is missing, and creating the system will say what
@@ -80,7 +88,8 @@ class ForceFieldSource(Source):
         return True
 
 
-def _read(files: tuple[str, ...], base: Path) -> app.ForceField:
+def _read_forcefield(files: tuple[str, ...], base: Path) -> app.ForceField:
+    """Read force-field files. A file in `base` wins over OpenMM's own file of the same name."""
     local = [base / Path(file).expanduser() for file in files]
     found = [str(path) if path.is_file() else file for path, file in zip(local, files, strict=True)]
     try:
@@ -103,10 +112,11 @@ def _knows_water(forcefield: app.ForceField) -> bool:
 
 
 def _solvate(model: app.Modeller, forcefield: app.ForceField, padding: float) -> None:
+    """Add a box of TIP3P water and neutralising ions. `padding` is in nm."""
     # OpenMM places ions with Python's global generator, and a run must follow from its config.
-    callers = random.getstate()
+    previous_state = random.getstate()
     random.seed(0)
     try:
         model.addSolvent(forcefield, model="tip3p", padding=padding * unit.nanometer)
     finally:
-        random.setstate(callers)
+        random.setstate(previous_state)

@@ -1,4 +1,4 @@
-"""What is bonded and constrained to what."""
+"""The atoms of a system, with their masses and the bonds and constraints between them."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
@@ -12,7 +12,11 @@ from openfes.core.errors import InputError
 
 
 class Graph:
-    """Links between atoms."""
+    """Links between pairs of atoms, such as bonds or constraints.
+
+    Attributes:
+        neighbours: For each atom, the atoms that are linked to it directly.
+    """
 
     def __init__(self, atom_count: int, links: Iterable[Sequence[int]]) -> None:
         self.neighbours: list[set[int]] = [set() for _ in range(atom_count)]
@@ -21,7 +25,7 @@ class Graph:
             self.neighbours[second].add(first)
 
     def reach(self, start: Iterable[int], barred: Collection[int] = ()) -> set[int]:
-        """The atoms linked to `start`, itself included, by paths that avoid `barred`."""
+        """Return the atoms `start`, and all atoms linked to them by paths that avoid `barred`."""
         found = set(start)
         frontier = list(found)
         while frontier:
@@ -32,7 +36,11 @@ class Graph:
         return found
 
     def walk(self, starts: Iterable[int]) -> Iterator[tuple[int, int]]:
-        """Links that reach each atom linked to `starts` once, from one that was reached before."""
+        """Yield links that lead from the atoms `starts` to every atom connected to them.
+
+        Each link is a pair of an atom that has been reached already and a new atom. No atom is
+        reached twice.
+        """
         found: set[int] = set()
         for start in starts:
             frontier = [] if start in found else [start]
@@ -46,9 +54,22 @@ class Graph:
 
 
 class Molecules:
-    """A topology and a system, read once for what CVs need to know of them.
+    """What CVs need to know of a topology and its system, read once from OpenMM.
 
-    `file_names` are the residue's and the atom's name of the first atoms, as in the user's file.
+    Attributes:
+        topology: The OpenMM topology.
+        system: The OpenMM system.
+        file_names: The residue name and atom name of each atom in the user's file. Added solvent
+            has no entries, and the list is empty if the names are not known.
+        positions: The starting positions in nm, with shape (atoms, 3).
+        atoms: The atoms of the topology.
+        masses: The masses in Da. A fixed atom or a virtual site has the mass 0.
+        inverse_masses: The inverse of each mass, or 0 where the mass is 0.
+        virtual: The indices of the virtual sites.
+        constraints: The graph of the constraints.
+        bonds: The graph of the bonds and the constraints together.
+        periodic: Whether the system uses periodic boundaries.
+        box: The system's default box in nm, with one box vector in each row.
     """
 
     def __init__(
@@ -64,13 +85,14 @@ class Molecules:
                 f"the topology has {topology.getNumAtoms()} atoms and the system {count}. "
                 "Pass the topology that the system was made from."
             )
-        self.topology, self.system, self.file_names = topology, system, file_names or ()
-        self.positions = _as_array(positions, count)  # at the start, in nm
+        self.topology, self.system = topology, system
+        self.file_names = file_names or ()
+        self.positions = _as_array(positions, count)
         self.atoms: list[app.Atom] = list(topology.atoms())
         self.masses = np.array(
             [system.getParticleMass(atom).value_in_unit(unit.dalton) for atom in range(count)]
         )
-        self.inverse_masses = (self.masses > 0) / np.where(self.masses > 0, self.masses, 1)
+        self.inverse_masses = np.divide(1, self.masses, out=np.zeros(count), where=self.masses > 0)
         self.virtual = {atom for atom in range(count) if system.isVirtualSite(atom)}
         constrained = [
             tuple(system.getConstraintParameters(index)[:2])
@@ -85,17 +107,18 @@ class Molecules:
         )
 
     def label(self, atom: int) -> str:
-        """Such as `ALA2:CA`."""
+        """Return an atom's residue and name, such as `ALA2:CA`."""
         residue = self.atoms[atom].residue
         return f"{residue.name}{residue.id}:{self.atoms[atom].name}"
 
     def movable(self, atoms: set[int]) -> tuple[int, ...] | None:
-        """The real atoms among `atoms`, or None if one of them is fixed in place."""
+        """Return `atoms` sorted and without virtual sites, or None if any atom is fixed."""
         real = sorted(atoms - self.virtual)
         return tuple(real) if np.all(self.masses[real] > 0) else None
 
 
 def _as_array(positions: Any, count: int) -> Floats:
+    """Return the positions of `count` atoms in nm, from any form that OpenMM accepts."""
     if unit.is_quantity(positions):
         positions = positions.value_in_unit(unit.nanometer)
     rows = [

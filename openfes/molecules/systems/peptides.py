@@ -7,14 +7,14 @@ import openmm
 
 from openfes.molecules.systems.molecules import Molecules
 
-Quartet = tuple[int, int, int, int]
+Quartet = tuple[int, int, int, int]  # the four atoms of a dihedral
 
 WALL_START = math.radians(75)  # from trans: beyond thermal twisting, short of the barrier at 90°
 WALL_STIFFNESS = 500.0  # kJ/mol/rad²: steeper than the fall from the barrier to cis
 
 
 def omega_dihedrals(molecules: Molecules) -> list[Quartet]:
-    """The atoms CA-C-N-CA of each peptide bond; a cap's methyl carbon stands in for CA."""
+    """Return the atoms CA-C-N-CA of each peptide bond. A cap's methyl carbon stands in for CA."""
     atoms, neighbours = molecules.atoms, molecules.bonds.neighbours
 
     def alpha_carbon(atom: int) -> int | None:
@@ -37,7 +37,7 @@ def omega_dihedrals(molecules: Molecules) -> list[Quartet]:
 
 
 def trans_walls(omegas: Iterable[Quartet]) -> openmm.Force:
-    """A wall on each ω that is exactly zero within `WALL_START` of trans."""
+    """Return a force with a wall on each ω, which is exactly zero within `WALL_START` of trans."""
     force = openmm.CustomTorsionForce(
         f"{WALL_STIFFNESS / 2}*max(0, {math.pi - WALL_START} - abs(theta))^2"
     )

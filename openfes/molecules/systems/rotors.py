@@ -1,4 +1,4 @@
-"""The dihedrals that may hide a slow motion: those about bonds that turn, and are no CV's."""
+"""Finding the rotatable bonds that no CV follows, whose dihedrals may hide a slow motion."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
@@ -8,11 +8,14 @@ import numpy as np
 
 from openfes.core.measurements.rotamers import Rotor
 from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.systems.peptides import Quartet
 
-_MOST = 48  # those nearest to the CVs
-_HEAVY = 4.5  # dalton; a hydrogen is lighter, also with repartitioned mass
-_LARGEST_RING = 7
-_NAMES: dict[tuple[str, ...], str] = {
+_MAX_ROTORS = 48  # only the rotors nearest to the CVs are watched, which bounds the cost
+_MIN_HEAVY_MASS = 4.5  # Da; a hydrogen is lighter, also with repartitioned mass
+_LARGEST_RING = 7  # atoms; a bond in a ring up to this size cannot turn
+_MAX_ANCHORS = 100  # this many of the CVs' atoms are enough to find the nearest bonds
+# The usual name of a dihedral, by the names of its atoms.
+_DIHEDRAL_NAMES: dict[tuple[str, ...], str] = {
     ("C", "N", "CA", "C"): "phi",
     ("N", "CA", "C", "N"): "psi",
     ("N", "CA", "CB", "G"): "chi1",
@@ -23,47 +26,77 @@ _NAMES: dict[tuple[str, ...], str] = {
 def hidden_rotors(
     molecules: Molecules, cv_atoms: Sequence[int], taken: Collection[set[int]]
 ) -> list[Rotor]:
-    """Between heavy atoms, outside small rings, and about no bond in `taken`."""
-    heavy, neighbours = molecules.masses > _HEAVY, molecules.bonds.neighbours
-    inner = {a for a in np.flatnonzero(heavy).tolist() if heavy[list(neighbours[a])].sum() > 1}
-    bonds = [(b, c) for b in sorted(inner) for c in sorted(neighbours[b] & inner) if b < c]
-    if not bonds:
-        return []
-    anchors = molecules.positions[list(cv_atoms)[:: 1 + len(cv_atoms) // 100] or [bonds[0][0]]]
-    middles = molecules.positions[np.array(bonds)].mean(axis=1)
-    gaps = np.linalg.norm(middles[:, None] - anchors, axis=-1).min(axis=1)
-    atoms, rotors = molecules.atoms, []
-    for b, c in (bonds[n] for n in np.argsort(gaps, kind="stable")):
+    """Return a dihedral for each rotatable bond near the CVs that no CV follows.
+
+    A bond counts as rotatable if it is in no small ring, and joins two heavy atoms that each have
+    another heavy neighbour.
+
+    Args:
+        molecules: The system.
+        cv_atoms: The atoms of the CVs. If there are too many bonds, the nearest to these are kept.
+        taken: The bonds that the CVs turn about, each as a set of two atoms.
+    """
+    rotors = []
+    for b, c in _inner_bonds_nearest_first(molecules, cv_atoms):
         if {b, c} in taken or _in_ring(molecules, b, c):
             continue
-        ends = [[a for a in sorted(neighbours[one] - {b, c}) if heavy[a]] for one in (b, c)]
-        choices = [(a, b, c, d) for a in ends[0] for d in ends[1]]
-        named = [
-            (f"{kind} {molecules.label(quartet[1]).partition(':')[0]}", quartet)
-            for choice in choices
-            for quartet in (choice, choice[::-1])
-            if (kind := _NAMES.get(tuple(_place(atoms[atom].name) for atom in quartet)))
-        ]
-        name, quartet = (named or [("-".join(map(molecules.label, choices[0])), choices[0])])[0]
+        name, quartet = _dihedral_about(molecules, b, c)
         symmetry = np.lcm(_symmetry(molecules, b, c), _symmetry(molecules, c, b))
         rotors.append(Rotor(name, quartet, int(symmetry)))
-        if len(rotors) == _MOST:
+        if len(rotors) == _MAX_ROTORS:
             break
-    names = Counter(rotor.name for rotor in rotors)  # chains may number their residues alike
-    rotors = [
-        replace(one, name=f"{one.name} at atom {one.atoms[1]}") if names[one.name] > 1 else one
-        for one in rotors
-    ]
+    uses = Counter(rotor.name for rotor in rotors)
+    for index, rotor in enumerate(rotors):
+        if uses[rotor.name] > 1:  # two chains may give their residues the same numbers
+            rotors[index] = replace(rotor, name=f"{rotor.name} at atom {rotor.atoms[1]}")
     return sorted(rotors, key=lambda rotor: rotor.atoms)
 
 
-def _place(name: str) -> str:
-    """A side chain's γ or δ atom is G or D, whatever its element."""
+def _inner_bonds_nearest_first(
+    molecules: Molecules, cv_atoms: Sequence[int]
+) -> list[tuple[int, int]]:
+    """Return the middle bonds of all chains of four heavy atoms, the nearest to the CVs first."""
+    heavy, neighbours = molecules.masses > _MIN_HEAVY_MASS, molecules.bonds.neighbours
+    inner = {
+        atom for atom in np.flatnonzero(heavy).tolist() if heavy[list(neighbours[atom])].sum() > 1
+    }
+    bonds = [(b, c) for b in sorted(inner) for c in sorted(neighbours[b] & inner) if b < c]
+    if not bonds:
+        return []
+    stride = 1 + len(cv_atoms) // _MAX_ANCHORS
+    anchors = list(cv_atoms)[::stride] or [bonds[0][0]]  # a custom CV lists no atoms
+    middles = molecules.positions[np.array(bonds)].mean(axis=1)
+    gaps = np.linalg.norm(middles[:, None] - molecules.positions[anchors], axis=-1).min(axis=1)
+    return [bonds[index] for index in np.argsort(gaps, kind="stable")]
+
+
+def _dihedral_about(molecules: Molecules, b: int, c: int) -> tuple[str, Quartet]:
+    """Return the name and the atoms of a dihedral a-b-c-d of heavy atoms.
+
+    A dihedral with a usual name, such as `psi ALA2`, is preferred. Any other is named by its atoms.
+    """
+
+    def heavy_neighbours(atom: int) -> list[int]:
+        others = sorted(molecules.bonds.neighbours[atom] - {b, c})
+        return [other for other in others if molecules.masses[other] > _MIN_HEAVY_MASS]
+
+    choices = [(a, b, c, d) for a in heavy_neighbours(b) for d in heavy_neighbours(c)]
+    for choice in choices:
+        for quartet in (choice, choice[::-1]):
+            names = tuple(_generic_name(molecules.atoms[atom].name) for atom in quartet)
+            if names in _DIHEDRAL_NAMES:
+                residue = molecules.label(quartet[1]).partition(":")[0]
+                return f"{_DIHEDRAL_NAMES[names]} {residue}", quartet
+    return "-".join(map(molecules.label, choices[0])), choices[0]
+
+
+def _generic_name(name: str) -> str:
+    """Return an atom's name, but G or D for a side chain's γ or δ atom of any element."""
     return name[1] if name[1:2] in ("G", "D") else name
 
 
 def _shells(molecules: Molecules, start: int, barred: int, depth: int) -> Iterator[set[int]]:
-    """The atoms one, two and more bonds from `start`, by paths that avoid `barred`."""
+    """Yield the atoms at 1, 2, ... `depth` bonds from `start`, by paths that avoid `barred`."""
     seen, shell = {start, barred}, {start}
     for _ in range(depth):
         shell = {other for atom in shell for other in molecules.bonds.neighbours[atom]} - seen
@@ -72,18 +105,24 @@ def _shells(molecules: Molecules, start: int, barred: int, depth: int) -> Iterat
 
 
 def _in_ring(molecules: Molecules, first: int, second: int) -> bool:
+    """Return whether the bond between two atoms is part of a small ring."""
     around = molecules.bonds.neighbours[second] - {first}
     return any(shell & around for shell in _shells(molecules, first, second, _LARGEST_RING - 2))
 
 
 def _symmetry(molecules: Molecules, end: int, other: int) -> int:
-    """The number of branches on `end`, if it is a plane or a tripod of like ones."""
+    """Return the order of the rotational symmetry of the atom `end` about its bond to `other`.
+
+    The order is the number of other branches on `end` if they are all alike, as the two of a phenyl
+    ring or the three of a methyl group are, and else 1. Branches are compared by their atoms'
+    masses.
+    """
     branches = molecules.bonds.neighbours[end] - {other}
-    kinds = {
+    distinct_branches = {
         tuple(
             tuple(sorted(molecules.masses[list(shell)].round(1)))
             for shell in ({atom}, *_shells(molecules, atom, end, 3))
         )
         for atom in branches
     }
-    return len(branches) if len(kinds) == 1 else 1
+    return len(branches) if len(distinct_branches) == 1 else 1

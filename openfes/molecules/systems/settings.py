@@ -17,18 +17,50 @@ class SystemSettings(Settings):
     """
 
     structure: Annotated[str, NamesFile(), Adjustable()]
+    """The starting structure: `alanine-dipeptide`, `alanine-tripeptide`, `deca-alanine`,
+    `alanine-15`, `sodium-water`, or a PDB or mmCIF file with all its hydrogens. With a `topology`,
+    it may also be a GRO, inpcrd, rst7 or CRD file."""
     topology: Annotated[str | None, NamesFile(), Adjustable()] = None
+    """The file of a prepared system, with the structure's atoms in the same order: Amber's
+    `.prmtop` or `.parm7`, GROMACS's `.top`, CHARMM's `.psf`, or a serialised OpenMM System, `.xml`.
+    By default there is none, and `forcefield` gives the forces."""
     forcefield: Annotated[tuple[str, ...], NamesFile(), Adjustable()] = ()
+    """One or several OpenMM force-field files, by name or path. With a `.psf` topology, its `.rtf`,
+    `.prm` and `.str` files. A bundled structure has its own force field by default."""
     include: Annotated[str | None, NamesFile(), Adjustable()] = None
+    """The directory of the force fields that a GROMACS `.top` file includes. By default it is that
+    of an installed GROMACS, which `GMXLIB` or `GMXDATA` may name."""
     box: Annotated[str | tuple[Any, ...] | None, NamesFile(), Adjustable()] = None
+    """The periodic box: three lengths and perhaps three angles, each with its unit, or NAMD's
+    `.xsc` file. By default it is the structure's box, or else the topology's box."""
     solvent: Literal["tip3p"] | None = None
+    """`tip3p` adds a box of water, and ions that neutralise the system. By default nothing is
+    added."""
     implicit_solvent: Literal["hct", "obc1", "obc2", "gbn", "gbn2"] | None = None
+    """A generalised Born model: `hct`, `obc1`, `obc2`, `gbn` or `gbn2`. It cannot be used with
+    periodic boundaries or a GROMACS topology. By default there is none."""
     padding: Length = 1.1
+    """The least distance between the solute and its periodic image in a new box of `solvent`, in
+    nm."""
     cutoff: Length = 0.9
+    """The cutoff of PME's direct part and of the Lennard-Jones term, in nm. A system without
+    periodic boundaries has no cutoff. With a `.psf` topology the default is 1.2 nm instead, and the
+    Lennard-Jones term is switched off over the last 0.2 nm."""
     flexible: bool = False
+    """Whether all bonds may vibrate. If not, bonds to hydrogen are constrained and water is rigid.
+    A flexible system has a default time step of 0.5 fs, as in Mones et al."""
     hydrogen_mass: Mass | None = None
+    """The mass of each hydrogen atom, in Da. The added mass is taken from the heavy atom that the
+    hydrogen is bonded to. `3 Da` allows a time step of 4 fs. By default the masses are
+    unchanged."""
     periodic: bool | None = None
+    """Whether to use periodic boundaries and PME. By default they are used with a `solvent` or a
+    `box`, or if the atoms fill the file's box as a liquid would. A structure that is mostly water,
+    without such a box, must set this key."""
     trans_peptides: bool | None = None
+    """Whether to put a wall on each trans peptide bond that is not a CV, so that the bond cannot
+    turn cis. The wall is zero within 75° of trans. By default only a bundled structure gets these
+    walls."""
 
     @field_validator("forcefield", mode="before")
     @classmethod
@@ -41,15 +73,19 @@ class SystemSettings(Settings):
         return name.lower() if isinstance(name, str) else name
 
     def given(self, key: str) -> bool:
-        """Whether the user chose it. A resolved config lists the defaults too."""
+        """Return whether a setting differs from its default.
+
+        That a key is present does not show that the user chose it, since `resolved.yaml` lists
+        every key.
+        """
         return bool(getattr(self, key) != type(self).model_fields[key].default)
 
     def options(self) -> dict[str, Any]:
-        """Those that all of OpenMM's `createSystem` methods take."""
+        """Return the keyword arguments that all of OpenMM's `createSystem` methods take."""
         return {
             "nonbondedMethod": app.PME if self.periodic else app.NoCutoff,
             "nonbondedCutoff": self.cutoff * unit.nanometer,
             "constraints": None if self.flexible else app.HBonds,
             "rigidWater": not self.flexible,
-            "hydrogenMass": self.hydrogen_mass and self.hydrogen_mass * unit.dalton,
+            "hydrogenMass": self.hydrogen_mass * unit.dalton if self.hydrogen_mass else None,
         }

@@ -1,4 +1,4 @@
-"""Files of coordinates: PDB, mmCIF, GROMACS, Amber and CHARMM."""
+"""Reading files of coordinates: PDB, mmCIF, and those of GROMACS, Amber and CHARMM."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,28 +12,41 @@ from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
 from openfes.core.files import as_plain_file, open_text, suffix_of
 
-Names = list[tuple[str, str]]  # of each atom's residue, and its own
+Names = list[tuple[str, str]]  # the residue name and the atom name of each atom
 
 
 @dataclass(frozen=True)
 class Structure:
-    positions: Floats  # (atoms, 3), nm
-    box: Floats | None  # (3, 3), nm
-    topology: app.Topology | None = None  # only PDB and mmCIF files have one
-    names: Names | None = None  # as the file has them, before OpenMM makes them standard
+    """The contents of a file of coordinates.
+
+    Attributes:
+        positions: The positions in nm, with shape (atoms, 3).
+        box: The periodic box in nm, with one box vector in each row, or None if the file has none.
+        topology: The atoms, residues and bonds. Only PDB and mmCIF files have them.
+        names: The residue name and atom name of each atom, before OpenMM replaces them by standard
+            names, or None if they are not known.
+    """
+
+    positions: Floats
+    box: Floats | None
+    topology: app.Topology | None = None
+    names: Names | None = None
 
 
 def in_nanometres(quantity: Any) -> Floats:
+    """Return OpenMM's vectors as a plain array in nm. Bare numbers are taken to be in nm."""
     rows = quantity.value_in_unit(unit.nanometer) if unit.is_quantity(quantity) else quantity
     plain = [row.value_in_unit(unit.nanometer) if unit.is_quantity(row) else row for row in rows]
     return np.array(plain, dtype=np.float64)
 
 
 def box_of(vectors: Any) -> Floats | None:
+    """Return OpenMM's box vectors as a plain array in nm, or None if there are none."""
     return None if vectors is None else in_nanometres(vectors)
 
 
 def read_structure(path: Path) -> Structure:
+    """Read a file of coordinates, which may be gzipped. Its ending decides its format."""
     key, reader = "system.structure", _READERS.get(suffix_of(path))
     if reader is None:
         raise InputError(
@@ -52,33 +65,34 @@ def read_structure(path: Path) -> Structure:
     return structure
 
 
-def _pdb(path: Path) -> Structure:
+def _read_pdb(path: Path) -> Structure:
     with open_text(path) as file:
         pdb = app.PDBFile(file)
     with open_text(path) as file:
         lines = [line for line in file if line.startswith(("ATOM", "HETATM"))]
-    # Of an atom with alternate locations, only the first counts.
+    # Of an atom with alternate locations, only the first location counts.
     names = [(line[17:21].strip(), line[12:16].strip()) for line in lines if line[16] in " A1"]
     names = names[: len(names) // pdb.getNumFrames()]
-    box, whole = box_of(pdb.topology.getPeriodicBoxVectors()), len(names) == len(pdb.positions)
-    return Structure(in_nanometres(pdb.positions), box, pdb.topology, names if whole else None)
+    complete = len(names) == len(pdb.positions)
+    box = box_of(pdb.topology.getPeriodicBoxVectors())
+    return Structure(in_nanometres(pdb.positions), box, pdb.topology, names if complete else None)
 
 
-def _mmcif(path: Path) -> Structure:
+def _read_mmcif(path: Path) -> Structure:
     with open_text(path) as file:
         cif = app.PDBxFile(file)
     box = box_of(cif.topology.getPeriodicBoxVectors())
     return Structure(in_nanometres(cif.positions), box, cif.topology)
 
 
-def _gro(path: Path) -> Structure:
+def _read_gro(path: Path) -> Structure:
     with as_plain_file(path) as name:
         gro = app.GromacsGroFile(name)
     names = list(zip(gro.residueNames, gro.atomNames, strict=True))
     return Structure(in_nanometres(gro.positions), box_of(gro.getPeriodicBoxVectors()), None, names)
 
 
-def _amber(path: Path) -> Structure:
+def _read_amber(path: Path) -> Structure:
     with path.open("rb") as file:
         binary = file.read(3) == b"CDF"
     with as_plain_file(path) as name:
@@ -86,10 +100,11 @@ def _amber(path: Path) -> Structure:
     return Structure(in_nanometres(crd.positions), box_of(crd.boxVectors))
 
 
-def _charmm_or_amber(path: Path) -> Structure:
+def _read_charmm_or_amber(path: Path) -> Structure:
+    """Read a `.crd` file. CHARMM's starts with an asterisk, and any other is taken as Amber's."""
     with open_text(path) as file:
         if file.read(1) != "*":
-            return _amber(path)
+            return _read_amber(path)
     with as_plain_file(path) as name:
         crd = app.CharmmCrdFile(name)
     names = list(zip(crd.resname, crd.attype, strict=True))
@@ -97,9 +112,9 @@ def _charmm_or_amber(path: Path) -> Structure:
 
 
 _READERS: dict[str, Callable[[Path], Structure]] = {
-    **dict.fromkeys((".pdb", ".ent"), _pdb),
-    **dict.fromkeys((".cif", ".pdbx", ".mmcif"), _mmcif),
-    ".gro": _gro,
-    **dict.fromkeys((".inpcrd", ".rst7", ".rst", ".ncrst"), _amber),
-    **dict.fromkeys((".crd", ".cor"), _charmm_or_amber),
+    **dict.fromkeys((".pdb", ".ent"), _read_pdb),
+    **dict.fromkeys((".cif", ".pdbx", ".mmcif"), _read_mmcif),
+    ".gro": _read_gro,
+    **dict.fromkeys((".inpcrd", ".rst7", ".rst", ".ncrst"), _read_amber),
+    **dict.fromkeys((".crd", ".cor"), _read_charmm_or_amber),
 }

@@ -1,6 +1,7 @@
-"""Systems that another program has prepared: Amber, GROMACS, and OpenMM's serialised ones."""
+"""Systems that another program has prepared: Amber, GROMACS, or OpenMM's serialiser."""
 
 import os
+import re
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -17,32 +18,49 @@ from openfes.core.files import as_plain_file, open_text
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.systems.structures import Names, Structure, box_of
 
-_IMPLICIT = {"hct": app.HCT, "obc1": app.OBC1, "obc2": app.OBC2, "gbn": app.GBn, "gbn2": app.GBn2}
-_GROMACS_HOMES = ("/usr/local/gromacs", "/usr/local", "/usr")
-_COVALENT = 0.21  # nm; a longer harmonic term is a restraint, or joins atoms two bonds apart
+_IMPLICIT_MODELS = {
+    "hct": app.HCT,
+    "obc1": app.OBC1,
+    "obc2": app.OBC2,
+    "gbn": app.GBn,
+    "gbn2": app.GBn2,
+}
+_GROMACS_HOMES = ("/usr/local/gromacs", "/usr/local", "/usr")  # where GROMACS is usually installed
+# A longer harmonic term is a restraint, or joins atoms that are two bonds apart.
+_LONGEST_COVALENT_BOND = 0.21  # nm
+_PRMTOP_NAME_WIDTH = 4  # characters, unless the file states another width
 
 
 class Source(ABC):
-    """The atoms of a system, and a way to give them forces."""
+    """The atoms of a system, and a way to give them their forces.
+
+    Attributes:
+        topology: The atoms, residues and bonds.
+        structure: The starting positions and the box.
+        forcefield: The force-field files that are used.
+        cutoff: The default cutoff for this kind of source, in nm.
+    """
 
     topology: app.Topology
     structure: Structure
-    forcefield: tuple[str, ...] = ()  # the files that it uses
-    cutoff: ClassVar[float] = 0.9  # nm, by default
+    forcefield: tuple[str, ...] = ()
+    cutoff: ClassVar[float] = 0.9
 
     @abstractmethod
     def create(self, settings: SystemSettings) -> openmm.System:
-        """The topology has its box by now, if `settings.periodic`."""
+        """Return the OpenMM system. If it is to be periodic, `topology` must have its box."""
 
     @abstractmethod
     def failure(self, error: Exception) -> InputError:
-        """What to tell the user when OpenMM cannot make the system."""
+        """Return the error to show to the user when OpenMM cannot make the system."""
 
     @contextmanager
     def explained(self) -> Iterator[None]:
+        """Turn any error that OpenMM raises inside into this source's `failure`."""
         try:
             with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about types that are defined twice, as is usual
+                # OpenMM warns of atom types that are defined twice, which is usual and harmless.
+                warnings.simplefilter("ignore")
                 yield
         except InputError:
             raise
@@ -51,9 +69,15 @@ class Source(ABC):
 
 
 class Prepared(Source):
-    """A topology file, for a structure with the same atoms in the same order."""
+    """A topology file with its forces, for a structure with the same atoms in the same order.
 
-    unused: ClassVar[tuple[str, ...]] = ("forcefield", "include")  # settings that it cannot follow
+    Attributes:
+        path: The topology file.
+        unused: The settings that do not apply to this kind of file, and are refused.
+        mend: The advice to give when the file cannot be used.
+    """
+
+    unused: ClassVar[tuple[str, ...]] = ("forcefield", "include")
     mend: ClassVar[str] = "Check that the file is whole."
 
     def __init__(self, structure: Structure, settings: SystemSettings, base: Path) -> None:
@@ -73,22 +97,21 @@ class Prepared(Source):
             self.topology, names = self.read(structure, settings, base)
         if (count := self.topology.getNumAtoms()) != len(structure.positions):
             raise InputError(
-                f"it has {len(structure.positions)} atoms, and {self.path.name} has {count}. "
+                f"the structure does not match the topology: it has {len(structure.positions)} "
+                f"atoms, and {self.path.name} has {count}. "
                 "Give the coordinates that belong to that topology.",
                 "system.structure",
             )
-        box = (
-            box_of(self.topology.getPeriodicBoxVectors())
-            if structure.box is None
-            else structure.box
-        )
+        box = structure.box
+        if box is None:
+            box = box_of(self.topology.getPeriodicBoxVectors())
         self.structure = replace(structure, box=box, names=structure.names or names)
 
     @abstractmethod
     def read(
         self, structure: Structure, settings: SystemSettings, base: Path
     ) -> tuple[app.Topology, Names | None]:
-        """The topology, and the names in its file."""
+        """Read the file, and return its topology and the names in it, if they are known."""
 
     def failure(self, error: Exception) -> InputError:
         return InputError(
@@ -97,20 +120,26 @@ class Prepared(Source):
 
 
 def implicit_option(settings: SystemSettings) -> dict[str, Any]:
-    return {"implicitSolvent": _IMPLICIT.get(settings.implicit_solvent or "")}
+    """Return the implicit solvent as an argument of `createSystem` for Amber or CHARMM files."""
+    return {"implicitSolvent": _IMPLICIT_MODELS.get(settings.implicit_solvent or "")}
 
 
 class AmberSource(Prepared):
+    """An Amber `.prmtop` or `.parm7` file."""
+
     def read(
         self, structure: Structure, settings: SystemSettings, base: Path
     ) -> tuple[app.Topology, Names | None]:
         box = None if structure.box is None else structure.box.tolist() * unit.nanometer
         with as_plain_file(self.path) as name:
             self._file = app.AmberPrmtopFile(name, periodicBoxVectors=box)
-        raw = self._file._prmtop
+            text = Path(name).read_text(encoding="ascii")
+        # The topology has standard names in place of the file's names.
+        residue_names = _prmtop_entries(text, "RESIDUE_LABEL")
+        atom_names = _prmtop_entries(text, "ATOM_NAME")
         names = [
-            (raw.getResidueLabel(n).strip(), raw.getAtomName(n).strip())
-            for n in range(raw.getNumAtoms())
+            (residue_names[atom.residue.index], atom_names[atom.index])
+            for atom in self._file.topology.atoms()
         ]
         return self._file.topology, names
 
@@ -118,7 +147,27 @@ class AmberSource(Prepared):
         return self._file.createSystem(**settings.options(), **implicit_option(settings))
 
 
+def _prmtop_entries(text: str, flag: str) -> list[str]:
+    """Return the entries in one section of names of a `.prmtop` file.
+
+    A section starts with a line such as `%FLAG ATOM_NAME`. Its line `%FORMAT(20a4)` gives the width
+    of an entry, here 4 characters. Entries that fill this width have no space between them.
+    """
+    entries: list[str] = []
+    in_section, width = False, _PRMTOP_NAME_WIDTH
+    for line in map(str.rstrip, text.splitlines()):
+        if line.startswith("%FLAG"):
+            in_section = line.split()[1:] == [flag]
+        elif in_section and (layout := re.match(r"%FORMAT.*?a(\d+)", line, re.IGNORECASE)):
+            width = int(layout[1])
+        elif in_section and not line.startswith("%"):
+            entries += [line[start : start + width].strip() for start in range(0, len(line), width)]
+    return entries
+
+
 class GromacsSource(Prepared):
+    """A GROMACS `.top` file, with the force-field files that it includes."""
+
     unused = ("forcefield", "implicit_solvent")
     mend = "If a force field's files are not found, give their directory as system.include."
 
@@ -142,7 +191,11 @@ class GromacsSource(Prepared):
 
 
 class SerialisedSource(Prepared):
-    """The system is taken as it is. The structure gives its names, and perhaps a newer box."""
+    """An OpenMM system in an XML file, which keeps its own cutoffs, constraints and masses.
+
+    The structure supplies the names of the atoms. If the structure has a box, that box replaces the
+    system's box.
+    """
 
     unused = (*Prepared.unused, "implicit_solvent", "cutoff", "flexible", "hydrogen_mass")
     mend = "Write it with openmm.XmlSerializer.serialize(system)."
@@ -172,7 +225,10 @@ class SerialisedSource(Prepared):
         return self.system
 
     def _add_missing_bonds(self, topology: app.Topology) -> None:
-        """A PDB file often lacks those of unusual residues."""
+        """Add the bonds that the system's constraints and harmonic terms imply to the topology.
+
+        A PDB file often lacks the bonds of unusual residues.
+        """
         atoms, system = list(topology.atoms()), self.system
         known = {frozenset((a.index, b.index)) for a, b in topology.bonds()}
         terms = [system.getConstraintParameters(n) for n in range(system.getNumConstraints())]
@@ -180,10 +236,11 @@ class SerialisedSource(Prepared):
             if isinstance(force, openmm.HarmonicBondForce):
                 terms += [force.getBondParameters(n)[:3] for n in range(force.getNumBonds())]
         for first, second, length in terms:
-            hydrogens = atoms[first].element is atoms[second].element is app.element.hydrogen
+            # Rigid water has a constraint between its hydrogens, which is no bond.
+            two_hydrogens = atoms[first].element is atoms[second].element is app.element.hydrogen
             if (
-                length < _COVALENT * unit.nanometer
-                and not hydrogens
+                length < _LONGEST_COVALENT_BOND * unit.nanometer
+                and not two_hydrogens
                 and frozenset((first, second)) not in known
             ):
                 known.add(frozenset((first, second)))

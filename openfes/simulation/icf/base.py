@@ -1,4 +1,8 @@
-"""Instantaneous collective forces (ICFs): fᵢ, whose mean at z is −∂A/∂zᵢ."""
+"""The base class of the ways to measure instantaneous collective forces (ICFs).
+
+The ICF fᵢ along the CV zᵢ is a function of one frame. Its mean over the frames at z is −∂A/∂zᵢ,
+where A is the free energy.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
@@ -12,11 +16,23 @@ from openfes.molecules.systems.molecules import Molecules
 
 
 class CollectiveForces(ABC):
-    """Measures the CVs and their ICFs in batches of frames, which must hold its `atoms`."""
+    """A way to measure some CVs and their ICFs in batches of frames.
 
-    descriptions: list[str]  # of how each CV's force is measured
+    Args:
+        coordinates: The CVs.
+        moved: The atoms whose forces enter the ICFs, besides the CVs' own atoms.
+
+    Attributes:
+        atoms: The sorted indices of the atoms that the frames must hold.
+        descriptions: How each CV's force is measured, in words.
+        needs_box: Whether the frames must hold the periodic box.
+        needs_velocities: Whether the frames must hold velocities.
+        needs_forces: Whether it measures ICFs at all, and so needs the forces on the atoms.
+    """
+
+    descriptions: list[str]
     needs_velocities: bool = False
-    needs_forces: bool = True  # if not, it gives no ICFs
+    needs_forces: bool = True
 
     def __init__(self, coordinates: Sequence[Coordinate], moved: Iterable[int]) -> None:
         self.coordinates = coordinates
@@ -26,16 +42,26 @@ class CollectiveForces(ABC):
         self.needs_box = any(cv.needs_box for cv in coordinates)
 
     def values(self, frames: Frames) -> Floats:
-        """The CVs, with shape (frames, CVs)."""
+        """Return the values of the CVs, with shape (frames, CVs)."""
         return np.stack([cv.values(frames) for cv in self.coordinates], axis=-1)
 
     @abstractmethod
     def measure(self, frames: Frames, forces: Floats) -> Floats:
-        """The ICFs, with shape (frames, CVs), from unbiased `forces` on the frames' atoms."""
+        """Return the ICFs in kJ/mol per unit of each CV, with shape (frames, CVs).
+
+        Args:
+            frames: The configurations.
+            forces: The forces on the frames' atoms without any bias, in kJ/mol/nm, with shape
+                (frames, atoms, 3).
+        """
 
 
 class ValuesOnly(CollectiveForces):
-    """For CVs of which one has no ICF. Then none has, since its field might change that one."""
+    """A measurement of the CVs' values alone, for a set in which some CV has no ICF.
+
+    No other CV of the set has an ICF then, since moving along that CV might change the CV without
+    one.
+    """
 
     needs_forces = False
 

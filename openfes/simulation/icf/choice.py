@@ -14,10 +14,19 @@ from openfes.simulation.icf.rigid import RigidForces, choose_fields
 def choose_icf(
     kind: str, coordinates: Sequence[Coordinate], molecules: Molecules, start: Frames, kT: float
 ) -> CollectiveForces:
-    """`auto` takes rigid motions, which are the least noisy, wherever they exist."""
+    """Return a way to measure the ICFs of some CVs, or raise an error if `kind` does not suit.
+
+    Args:
+        kind: The setting `dynamics.icf`. "auto" takes rigid motions wherever they exist, since they
+            are the least noisy, and else the general ICF.
+        coordinates: The CVs.
+        molecules: The system.
+        start: The starting configuration, near which the CVs are checked.
+        kT: The thermal energy, in kJ/mol.
+    """
     if not all(cv.has_icf for cv in coordinates):
         if kind != "auto":
-            raise InputError("a cvpack or custom CV has no ICF. Leave this out.", "dynamics.icf")
+            raise InputError("a cvpack or custom CV has no ICF. Remove this key.", "dynamics.icf")
         return ValuesOnly(coordinates, molecules)
     if kind in ("auto", "rigid") and (choice := choose_fields(coordinates, start)):
         return RigidForces(coordinates, *choice, kT)

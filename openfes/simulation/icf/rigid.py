@@ -1,28 +1,36 @@
 """ICFs from rigid motions of groups of atoms: fᵢ = vᵢ·F + kT ∇·vᵢ.
 
-This holds only if the field vᵢ changes CV i at unit rate and no other CV. Each
-CV offers fields uᵢ that meet the first condition. Where one also changes another
-CV, as turning a bond changes an end-to-end distance, they are mixed: v = M⁻¹u,
-with Mᵢⱼ = uᵢ·∇zⱼ. Only sets with a triangular M are accepted, since any other
-could become singular somewhere and ruin the mean without a sign.
+This formula holds only if the field vᵢ changes CV i at unit rate, and changes no other CV. Each CV
+offers fields uᵢ that meet the first condition. A field may also change another CV, as turning a
+bond changes an end-to-end distance. The fields are then mixed: v = M⁻¹u, with Mᵢⱼ = uᵢ·∇zⱼ. Only
+sets of fields with a triangular M are accepted. Any other M could become singular somewhere, and
+ruin the mean force without any warning.
 """
 
 import itertools
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from openfes.core.arrays import Floats
 from openfes.molecules.cvs.base import Coordinate, Field
 from openfes.molecules.frames import Frames, jittered
 from openfes.simulation.icf.base import CollectiveForces
 
-_STEP = 1e-4  # nm or rad, for central differences along a field
-_NO_COUPLING = 1e-5  # well above the error of those differences
+_DIFFERENCE_STEP = 1e-4  # nm or rad, for central differences along a field
+_MIN_COUPLING = 1e-5  # a slower change of a CV counts as none; the differences err far less
 
 
 class RigidForces(CollectiveForces):
-    """Measures along one field for each CV. They are `coupled` if one changes another CV."""
+    """The ICFs along one field for each CV.
+
+    Args:
+        coordinates: The CVs.
+        fields: The field of each CV.
+        coupled: Whether some field also changes another CV, so that the fields must be mixed.
+        kT: The thermal energy, in kJ/mol.
+    """
 
     def __init__(
         self, coordinates: Sequence[Coordinate], fields: Sequence[Field], coupled: bool, kT: float
@@ -39,7 +47,12 @@ class RigidForces(CollectiveForces):
         return self.from_works(frames, works)
 
     def from_works(self, frames: Frames, works: Sequence[Floats]) -> Floats:
-        """The ICFs from uᵢ·F of each field. Only the CVs' points need be in place."""
+        """Return the ICFs, with shape (frames, CVs), from the work of the forces along each field.
+
+        Args:
+            frames: Frames in which only the CVs' points need to have their true positions.
+            works: For each field uᵢ, the product uᵢ·F in each frame.
+        """
         along = [
             work + self._kT * field.divergence(frames)
             for field, work in zip(self.fields, works, strict=True)
@@ -49,11 +62,14 @@ class RigidForces(CollectiveForces):
             return icfs
         mixed: Floats = np.einsum("nik,nk->ni", self._mixing(frames), icfs)
         for k, field in enumerate(self.fields):  # the divergence that the mixing adds
-            change = np.subtract(*_either_side(field, frames, self._mixing)) / (2 * _STEP)
+            change = np.subtract(*_either_side(field, frames, self._mixing)) / (
+                2 * _DIFFERENCE_STEP
+            )
             mixed += self._kT * change[:, :, k]
         return mixed
 
     def _mixing(self, frames: Frames) -> Floats:
+        """Return M⁻¹, with shape (frames, CVs, CVs)."""
         rates = np.stack([_rates(self.coordinates, field, frames) for field in self.fields], axis=1)
         return np.asarray(np.linalg.inv(rates), dtype=np.float64)
 
@@ -61,40 +77,44 @@ class RigidForces(CollectiveForces):
 def choose_fields(
     coordinates: Sequence[Coordinate], start: Frames
 ) -> tuple[list[Field], bool] | None:
-    """The least noisy valid set of fields and whether it is coupled, or None if there is none."""
+    """Return the least noisy valid set of fields, and whether its fields are coupled.
+
+    The set has one field for each CV. If no set is valid, the result is None.
+    """
     probes, count = jittered(start), len(coordinates)
-    choices = [
-        [
-            (field, np.abs(_rates(coordinates, field, probes)).max(axis=0) > _NO_COUPLING)
-            for field in cv.fields()
-        ]
-        for cv in coordinates
-    ]
+
+    def changed_cvs(field: Field) -> NDArray[np.bool_]:
+        fastest: Floats = np.abs(_rates(coordinates, field, probes)).max(axis=0)
+        return fastest > _MIN_COUPLING
+
+    choices = [[(field, changed_cvs(field)) for field in cv.fields()] for cv in coordinates]
     for choice in itertools.product(*choices):
-        others = np.array([changed for _, changed in choice]) & ~np.eye(count, dtype=bool)
-        if not np.linalg.matrix_power(others, count).any():  # no cycle: triangular
+        couplings = np.array([changed for _, changed in choice]) & ~np.eye(count, dtype=bool)
+        # M can be ordered into a triangle if no chain of couplings leads back to its start.
+        if not np.linalg.matrix_power(couplings, count).any():
             kept = {atom for cv in coordinates for atom in cv.atoms}
-            return [field.softened(kept) for field, _ in choice], bool(others.any())
+            return [field.softened(kept) for field, _ in choice], bool(couplings.any())
     return None
 
 
 def _rates(coordinates: Sequence[Coordinate], field: Field, frames: Frames) -> Floats:
-    """How fast the field changes each CV, with shape (frames, CVs)."""
+    """Return how fast a field changes each CV, with shape (frames, CVs)."""
 
     def values(moved: Frames) -> Floats:
         return np.stack([cv.values(moved) for cv in coordinates], axis=-1)
 
     change = np.subtract(*_either_side(field, frames, values))
     for column, cv in enumerate(coordinates):
-        if cv.axis.unit == "rad":  # a bounded dihedral has a branch cut too
+        if cv.axis.unit == "rad":  # also a dihedral with a range jumps by 2π somewhere
             change[:, column] = (change[:, column] + np.pi) % (2 * np.pi) - np.pi
-    rates: Floats = change / (2 * _STEP)
+    rates: Floats = change / (2 * _DIFFERENCE_STEP)
     return rates
 
 
 def _either_side(
     field: Field, frames: Frames, function: Callable[[Frames], Floats]
 ) -> tuple[Floats, Floats]:
-    step = _STEP * field.vectors(frames)
+    """Return a function's values one small step ahead along a field, and one step behind."""
+    step = _DIFFERENCE_STEP * field.vectors(frames)
     ahead, behind = (function(frames.displaced(field.atoms, move)) for move in (step, -step))
     return ahead, behind

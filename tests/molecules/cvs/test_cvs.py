@@ -1,3 +1,5 @@
+"""Dihedrals, distances, angles and positions: their atoms, values, forces and fields."""
+
 import mdtraj
 import numpy as np
 import openmm
@@ -6,6 +8,7 @@ from helpers import beads, peptide, phi_psi
 
 import openfes
 from openfes.core.errors import InputError
+from openfes.molecules import state
 from openfes.molecules.cvs.base import resolve_all
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules
@@ -22,6 +25,7 @@ def molecules(built):
 
 
 def energy_of(force, positions, box=None):
+    """Return the energy that one force gives to free particles at these positions."""
     _, system = beads(len(positions))
     if box is not None:
         system.setDefaultPeriodicBoxVectors(*box)
@@ -29,7 +33,7 @@ def energy_of(force, positions, box=None):
     platform = openmm.Platform.getPlatformByName("Reference")
     context = openmm.Context(system, openmm.VerletIntegrator(0.001), platform)
     context.setPositions(positions)
-    return context.getState(energy=True).getPotentialEnergy()._value
+    return state.energy(context.getState(energy=True))
 
 
 @pytest.mark.parametrize(
@@ -86,6 +90,22 @@ def test_values_agree_with_mdtraj_and_with_the_openmm_force(built, molecules):
     assert bend.values(frames) == pytest.approx(mdtraj.compute_angles(trajectory, [[1, 8, 18]])[0])
     for cv in (phi, across, distance, bend):
         assert energy_of(cv.force(), built.positions) == pytest.approx(cv.values(frames)[0])
+
+
+@pytest.mark.parametrize(
+    "cv",
+    [openfes.Distance("d", [1, 18], [0, 1]), openfes.Angle("a", [1, 8, 18])],
+    ids=["distance", "angle"],
+)
+def test_a_periodic_force_takes_no_images_within_one_molecule(built, molecules, cv):
+    coordinate = cv.resolve(molecules)
+    formula = coordinate.formula_in(lambda _, point: point + 1, periodic=True)
+    force = openmm.CustomCompoundBondForce(len(coordinate.atoms), formula)
+    force.addBond(coordinate.atoms)
+    force.setUsesPeriodicBoundaryConditions(True)
+    tiny_box = 0.3 * np.eye(3)  # nm; the nearest images of the atoms would be other ones
+    expected = coordinate.values(Frames.single(built.positions))[0]
+    assert energy_of(force, built.positions, tiny_box) == pytest.approx(expected)
 
 
 def test_distance_between_molecules_ignores_whole_box_vectors():

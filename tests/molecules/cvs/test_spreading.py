@@ -20,15 +20,13 @@ def chain(count):
 
 
 def test_a_gaussian_chain_gives_its_exact_force_with_far_less_noise():
-    """Of n springs k, the ends feel −kr/n, and the Jacobian's 2kT/r."""
+    """The mean force between the ends of n springs of stiffness k is −kr/n + 2kT/r."""
     links, spring, rng = 12, 400.0, np.random.default_rng(0)
     bonds = rng.normal(scale=np.sqrt(KT / spring), size=(20_000, links, 3))
     positions = np.pad(bonds, ((0, 0), (1, 0), (0, 0))).cumsum(axis=1)
     forces = spring * np.diff(np.pad(bonds, ((0, 0), (1, 1), (0, 0))), axis=1)
-    molecules, frames = (
-        Molecules(*chain(links + 1), positions[0]),
-        Frames(np.arange(links + 1), positions),
-    )
+    molecules = Molecules(*chain(links + 1), positions[0])
+    frames = Frames(np.arange(links + 1), positions)
     cvs = resolve_all([openfes.Distance("d", [0, links], [0, 2])], molecules)
     icf = choose_icf("auto", cvs, molecules, Frames.single(positions[0]), KT)
     ends = RigidForces(cvs, [next(cvs[0].fields())], False, KT)
@@ -36,7 +34,7 @@ def test_a_gaussian_chain_gives_its_exact_force_with_far_less_noise():
     shared, plain = (
         one.measure(frames, forces)[:, 0] + spring * r / links - 2 * KT / r for one in (icf, ends)
     )
-    assert icf.descriptions == ["stretching of 12 atoms"]  # the middle one stays
+    assert icf.descriptions == ["stretching of 12 atoms"]  # the middle atom stays at rest
     assert shared.std() < plain.std() / 8
     assert abs(shared.mean()) < 4 * shared.std() / np.sqrt(len(r))
     assert abs(np.corrcoef(shared, r)[0, 1]) < 0.03

@@ -1,3 +1,5 @@
+"""Systems built from the bundled structures and from OpenMM's force fields."""
+
 import shutil
 
 import numpy as np
@@ -8,6 +10,7 @@ from openmm import app
 
 from openfes.app.workflows.job import load_job
 from openfes.core.errors import InputError
+from openfes.molecules import state
 from openfes.molecules.frames import dihedral_angle
 from openfes.molecules.systems import bundled
 from openfes.molecules.systems.build import build_system
@@ -45,7 +48,7 @@ def test_trans_wall_is_zero_near_trans(degrees, low, high):
     context = openmm.Context(system, openmm.VerletIntegrator(0.001), platform)
     angle = np.radians(degrees)
     context.setPositions([(1, 0, 0), (0, 0, 0), (0, 0, 1), (np.cos(angle), np.sin(angle), 1)])
-    assert low <= context.getState(energy=True).getPotentialEnergy()._value <= high
+    assert low <= state.energy(context.getState(energy=True)) <= high
 
 
 @pytest.mark.parametrize("name", bundled.config_names())

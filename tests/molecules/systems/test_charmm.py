@@ -5,6 +5,7 @@ import openmm
 import pytest
 import yaml
 from helpers import DATA, needs_data
+from openmm.unit import nanometer
 
 import openfes
 from openfes.app.workflows.job import load_job
@@ -114,9 +115,9 @@ def test_a_box_gives_pme_with_the_cutoff_of_charmm(config):
     ).spec.unbiased_system()
     (nonbonded,) = (f for f in system.getForces() if isinstance(f, openmm.NonbondedForce))
     assert nonbonded.getNonbondedMethod() == openmm.NonbondedForce.PME
-    assert nonbonded.getCutoffDistance()._value == pytest.approx(1.2)
-    assert nonbonded.getSwitchingDistance()._value == pytest.approx(1.0)
-    second = system.getDefaultPeriodicBoxVectors()[1]._value
+    assert nonbonded.getCutoffDistance().value_in_unit(nanometer) == pytest.approx(1.2)
+    assert nonbonded.getSwitchingDistance().value_in_unit(nanometer) == pytest.approx(1.0)
+    second = system.getDefaultPeriodicBoxVectors()[1].value_in_unit(nanometer)
     assert second[0] == pytest.approx(3.2 * np.cos(np.radians(80)))
 
 
@@ -151,5 +152,7 @@ def test_deca_alanine_in_charmm22(config):
     alone = str(SYSTEMS / "charmm22_decaala/par_all22_prot.inp")
     without_types = load_job(config, settings | {"system.forcefield": alone}).spec
     assert (
-        without_types.system.getNumConstraints() == spec.unbiased_system().getNumConstraints() == 53
+        without_types.unbiased_system().getNumConstraints()
+        == spec.unbiased_system().getNumConstraints()
+        == 53
     )

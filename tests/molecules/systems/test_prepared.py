@@ -14,6 +14,7 @@ from openfes.app.workflows.describe import describe
 from openfes.app.workflows.job import load_job
 from openfes.app.workflows.running import run_job
 from openfes.core.errors import OpenFESError
+from openfes.molecules import state
 
 SYSTEMS = DATA / "systems"
 GROMACS = SYSTEMS / "gromacs_ff99sb_ala2"
@@ -54,10 +55,19 @@ PUBLIC = {
 
 
 def public(name):
+    """Return the `system` section for one of the public systems, with full paths."""
     return {
         key: str(SYSTEMS / value) if isinstance(value, str) else [str(SYSTEMS / v) for v in value]
         for key, value in PUBLIC[name].items()
     }
+
+
+def write_inpcrd(path, positions):
+    """Write positions in nm as Amber's coordinates, gzipped and with Windows line endings."""
+    numbers = [f"{10 * x:12.7f}" for x in positions.ravel()]
+    rows = ["".join(numbers[start : start + 6]) for start in range(0, len(numbers), 6)]
+    text = "\r\n".join(["title", f"{len(positions):5}", *rows, ""])
+    path.write_bytes(gzip.compress(text.encode()))
 
 
 def energy(built):
@@ -65,12 +75,13 @@ def energy(built):
     context = openmm.Context(built.system, openmm.VerletIntegrator(0.001), platform)
     context.setPositions(built.positions)
     context.computeVirtualSites()
-    return context.getState(energy=True).getPotentialEnergy()._value
+    return state.energy(context.getState(energy=True))
 
 
 @needs_data
 @pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[needs_gromacs] * ("gromacs" in n)) for n in PUBLIC]
+    "name",
+    [pytest.param(name, marks=needs_gromacs if "gromacs" in name else ()) for name in PUBLIC],
 )
 def test_every_public_system_runs_to_a_surface(config, name):
     atoms = ["name CLP", "name NL", "name CA", "name CRP"] if name == "charmm-water" else "phi ALA2"
@@ -99,10 +110,7 @@ def test_gromacs_has_the_energy_of_openmms_own_ff99sb_and_its_names(config):
 @needs_data
 def test_amber_coordinates_implicit_solvent_and_heavy_hydrogens(config):
     plain = load_job(config, {"system": public("amber")}).built
-    numbers = [f"{10 * x:12.7f}" for x in plain.positions.ravel()]
-    rows = ["".join(numbers[start : start + 6]) for start in range(0, len(numbers), 6)]
-    text = "\r\n".join(["title", f"{len(plain.positions):5}", *rows, ""])
-    (config.parent / "start.rst7.gz").write_bytes(gzip.compress(text.encode()))
+    write_inpcrd(config.parent / "start.rst7.gz", plain.positions)
     system = public("amber") | {"structure": "start.rst7.gz"}
     assert energy(load_job(config, {"system": system}).built) == pytest.approx(energy(plain))
     job = load_job(
@@ -111,6 +119,15 @@ def test_amber_coordinates_implicit_solvent_and_heavy_hydrogens(config):
     assert energy(job.built) < energy(plain) - 20
     assert job.spec.molecules.masses.min() == 3
     assert "implicit solvent" in describe(job)
+
+
+@needs_data
+def test_an_amber_topology_supplies_its_own_names(config):
+    """An inpcrd file has no names. The topology's must be the same as in the PDB file."""
+    plain = load_job(config, {"system": public("amber")}).built
+    write_inpcrd(config.parent / "start.rst7.gz", plain.positions)
+    built = load_job(config, {"system": public("amber") | {"structure": "start.rst7.gz"}}).built
+    assert built.names == plain.names
 
 
 def test_a_serialised_system_with_unusual_residues(config):
