@@ -1,1 +1,1 @@
-"""The result: a free-energy surface, and what can be read off it."""
+"""The result: a free-energy surface, and the quantities, pictures and files made from it."""

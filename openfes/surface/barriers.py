@@ -1,4 +1,4 @@
-"""The lowest passes between the minima of a surface."""
+"""The barriers between the minima of a surface, each at the top of the lowest path."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,84 +8,113 @@ import numpy as np
 from scipy import optimize, sparse
 from scipy.sparse import csgraph
 
-from openfes.core.arrays import Floats
+from openfes.core.arrays import Floats, Indices
 from openfes.core.grid import nearest_points
-from openfes.surface.minima import Minimum, error_between
+from openfes.surface.minima import GridIndex, Minimum, error_between, grid_point, grid_spacings
 from openfes.surface.surface import Estimate, Surface
 
-_REACH = 1.5  # cells, within which the spline's saddle must lie of the grid's
+# The saddle of the spline is sought this far from the highest grid point of the path.
+_SADDLE_SEARCH_RADIUS = 1.5  # grid spacings
+# A point is stationary if half its squared gradient is smaller than this.
+_STATIONARY_TOLERANCE = 1e-6  # (kJ/mol per grid spacing)²
 
 
 @dataclass(frozen=True)
 class Pass:
-    """The highest point of the lowest path between two minima, and its height above each."""
+    """The highest point of the lowest path between two minima.
 
-    ends: tuple[int, int]  # places in the list of minima
+    Attributes:
+        ends: The indices of the two minima, in the list that `lowest_passes` was given.
+        position: The value of each CV at the pass, by name, in nm or rad.
+        heights: The height of the pass above each of the two minima.
+    """
+
+    ends: tuple[int, int]
     position: dict[str, float]
     heights: tuple[Estimate, Estimate]
 
 
 def lowest_passes(surface: Surface, minima: Sequence[Minimum]) -> list[Pass]:
-    """For each pair of minima that visited ground joins.
+    """Return the pass between each pair of minima that a path of visited grid points joins.
 
     The minimum spanning tree of the grid holds the lowest path between any two points.
     """
     energy, shape = surface.free_energy.ravel(), surface.free_energy.shape
+    names = [axis.name for axis in surface.axes]
     points = np.array([list(minimum.position.values()) for minimum in minima])
-    homes = nearest_points(surface.axes, shape, points.reshape(-1, len(shape)))[0].tolist()
-    tree, names, passes = _spanning_tree(surface), [axis.name for axis in surface.axes], []
-    parents = [csgraph.breadth_first_order(tree, home, directed=False)[1] for home in homes]
-    for first, second in combinations(range(len(homes)), 2):
-        path = [homes[second]]
-        while path[-1] != homes[first] and parents[first][path[-1]] >= 0:
-            path.append(parents[first][path[-1]])
-        if path[-1] != homes[first]:
+    # A node of the tree is the flat index of a grid point.
+    nodes = nearest_points(surface.axes, shape, points.reshape(-1, len(shape)))[0].tolist()
+    tree = _spanning_tree(surface)
+    parents = [csgraph.breadth_first_order(tree, node, directed=False)[1] for node in nodes]
+
+    def grid_index(node: int) -> GridIndex:
+        return tuple(map(int, np.unravel_index(node, shape)))
+
+    passes = []
+    for first, second in combinations(range(len(nodes)), 2):
+        path = _path_to_root(parents[first], nodes[second])
+        if path[-1] != nodes[first]:
             continue
-        top, *ends = (
-            tuple(map(int, np.unravel_index(node, shape)))
-            for node in (path[int(energy[path].argmax())], homes[first], homes[second])
+        top = grid_index(path[int(energy[path].argmax())])
+        saddle = _saddle_near(surface, top)
+        at_saddle, *at_minima = surface.evaluate(np.vstack([saddle, points[[first, second]]]))
+        above_first, above_second = (
+            Estimate(
+                max(0.0, float(at_saddle - at_minimum)),
+                error_between(surface, top, grid_index(nodes[end])),
+            )
+            for at_minimum, end in zip(at_minima, (first, second), strict=True)
         )
-        place = _saddle(surface, top)
-        value, *floors = surface.evaluate(np.vstack([place, points[[first, second]]]))
-        up, down = (
-            Estimate(max(0.0, float(value - floor)), error_between(surface, top, end))
-            for floor, end in zip(floors, ends, strict=True)
-        )
-        passes.append(
-            Pass((first, second), dict(zip(names, place.tolist(), strict=True)), (up, down))
-        )
+        position = dict(zip(names, saddle.tolist(), strict=True))
+        passes.append(Pass((first, second), position, (above_first, above_second)))
     return passes
 
 
+def _path_to_root(parents: Indices, start: int) -> list[int]:
+    """Follow a tree from a node until a node has no parent, which SciPy marks as negative."""
+    path = [start]
+    while parents[path[-1]] >= 0:
+        path.append(parents[path[-1]])
+    return path
+
+
 def _spanning_tree(surface: Surface) -> sparse.csr_matrix:
-    energy, seen = surface.free_energy.ravel(), surface.visited.ravel()
-    nodes, edges = np.arange(energy.size).reshape(surface.free_energy.shape), []
+    """Return the minimum spanning tree of the visited points. An edge weighs as its higher end."""
+    energy, visited = surface.free_energy.ravel(), surface.visited.ravel()
+    nodes = np.arange(energy.size).reshape(surface.free_energy.shape)
+    edges = []
     for index, axis in enumerate(surface.axes):
-        pairs = np.stack([nodes, np.roll(nodes, -1, index)])
-        edges.append((pairs if axis.periodic else np.delete(pairs, -1, index + 1)).reshape(2, -1))
+        neighbours = np.stack([nodes, np.roll(nodes, -1, index)])
+        if not axis.periodic:
+            neighbours = np.delete(neighbours, -1, index + 1)
+        edges.append(neighbours.reshape(2, -1))
     ends = np.hstack(edges)
-    ends = ends[:, seen[ends].all(axis=0)]
+    ends = ends[:, visited[ends].all(axis=0)]
     heights = energy[ends].max(axis=0) - energy.min() + 1  # a weight of 0 would mean no edge
     return csgraph.minimum_spanning_tree(sparse.coo_matrix((heights, ends), (energy.size,) * 2))
 
 
-def _saddle(surface: Surface, index: tuple[int, ...]) -> Floats:
-    """Where the spline is level near a grid point and falls one way only, or else that point."""
+def _saddle_near(surface: Surface, index: GridIndex) -> Floats:
+    """Return a first-order saddle of the spline near a grid point, or else the grid point."""
     axes = surface.axes
-    start = np.array([grid[n] for grid, n in zip(surface.grids, index, strict=True)])
-    cells = np.array([a.spacing(n) for a, n in zip(axes, surface.free_energy.shape, strict=True)])
-    bounds = np.array([(-np.inf, np.inf) if a.periodic else (a.lower, a.upper) for a in axes]).T
+    start, spacings = grid_point(surface, index), grid_spacings(surface)
+    lower = np.array([-np.inf if axis.periodic else axis.lower for axis in axes])
+    upper = np.array([np.inf if axis.periodic else axis.upper for axis in axes])
 
-    def place(offsets: Floats) -> Floats:
-        return np.asarray((start + cells * offsets).clip(*bounds))
+    # The search works on offsets from the grid point, in grid spacings.
+    def point_at(offsets: Floats) -> Floats:
+        return np.asarray((start + spacings * offsets).clip(lower, upper))
 
-    def slope(offsets: Floats) -> Floats:
-        return np.asarray(cells * surface.gradient(place(offsets)[None])[0])
+    def gradient_at(offsets: Floats) -> Floats:
+        return np.asarray(spacings * surface.gradient(point_at(offsets)[None])[0])
 
-    found, halves = start, np.eye(len(axes)) / 2
-    for offsets in (np.zeros(len(axes)), *halves, *-halves):
-        fit = optimize.least_squares(slope, offsets, bounds=(-_REACH, _REACH))
-        if fit.cost < 1e-6 and np.sum(np.linalg.eigvalsh(fit.jac + fit.jac.T) < 0) == 1:
-            found = place(fit.x)
+    saddle, half_steps = start, np.eye(len(axes)) / 2
+    for first_guess in (np.zeros(len(axes)), *half_steps, *-half_steps):
+        fit = optimize.least_squares(
+            gradient_at, first_guess, bounds=(-_SADDLE_SEARCH_RADIUS, _SADDLE_SEARCH_RADIUS)
+        )
+        curvatures = np.linalg.eigvalsh(fit.jac + fit.jac.T)
+        if fit.cost < _STATIONARY_TOLERANCE and np.sum(curvatures < 0) == 1:
+            saddle = point_at(fit.x)
             break
-    return np.array([axis.wrap(value) for axis, value in zip(axes, found, strict=True)])
+    return np.array([axis.wrap(value) for axis, value in zip(axes, saddle, strict=True)])

@@ -25,27 +25,30 @@ def jacobians_to_remove(
     if present is None:
         raise InputError(
             "a table does not say which of its CVs are distances or angles, so their Jacobian "
-            "cannot be removed. Leave that option out."
+            "cannot be removed. Leave the option `jacobian` out."
         )
-    curved = [axis for axis in axes if axis.name in present]
-    for axis in curved:
+    with_term = [axis for axis in axes if axis.name in present]
+    for axis in with_term:
         if axis.lower <= 0:
             raise InputError(
                 f"the range of {axis.name} starts at 0, where its Jacobian term is infinite. "
                 "Keep the term, or start the range higher."
             )
-    return tuple(axis.name for axis in curved)
+    return tuple(axis.name for axis in with_term)
 
 
 def without_jacobians(surface: Surface, names: tuple[str, ...]) -> Surface:
-    return replace(_shifted(surface, names, 1), jacobian_removed=names)
+    """Return the surface with the Jacobian terms of the named CVs taken out."""
+    return replace(_add_log_volumes(surface, names, 1), jacobian_removed=names)
 
 
 def with_jacobians(surface: Surface) -> Surface:
-    return replace(_shifted(surface, surface.jacobian_removed, -1), jacobian_removed=())
+    """Return the surface with every Jacobian term that was taken out put back."""
+    return replace(_add_log_volumes(surface, surface.jacobian_removed, -1), jacobian_removed=())
 
 
-def _shifted(surface: Surface, names: tuple[str, ...], sign: int) -> Surface:
+def _add_log_volumes(surface: Surface, names: tuple[str, ...], sign: int) -> Surface:
+    """Add `sign`·kT ln J for each named CV, where J is r² or sin θ, and set the zero again."""
     energy = surface.free_energy
     for axis, points in zip(surface.axes, np.ix_(*surface.grids), strict=True):
         if axis.name in names:

@@ -1,4 +1,4 @@
-"""From the surface of extended variables to that of their CVs."""
+"""Turning the surface of extended variables into the surface of their CVs."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,30 +10,39 @@ from openfes.core.axis import mesh
 from openfes.core.grid import interpolant
 from openfes.surface.surface import Surface
 
-_SMOOTHING = 0.7  # widths of a spring
-_LOW = 10.0  # kT; the part of the surface on which the correction is judged
+# Detail much finer than a spring's width, √(kT/κ), is noise, which the derivatives magnify. So the
+# correction is smoothed by a Gaussian.
+_SMOOTHING_WIDTH = 0.7  # widths of the spring
+# The size of the correction is judged on the part of the surface below this height.
+_JUDGED_BELOW = 10.0  # kT
+# A larger correction draws a warning, since the terms beyond first order then matter.
+_MAX_CORRECTION = 0.5  # kT, as a standard deviation
 
 
 def sharpened(surface: Surface, stiffness: Sequence[float]) -> Surface:
-    """Undo the springs' blur to first order: A = Aκ + Σ (Aκ′² − kT·Aκ″)/2κ."""
+    """Undo, to first order, the blur that springs cause: A = Aκ + Σ (Aκ′² − kT·Aκ″)/2κ.
+
+    `surface` is Aκ, the free energy of the extended variables. `stiffness` holds the spring
+    constant κ of each CV, in kJ/mol per nm² or rad². The sum runs over the CVs.
+    """
     points, kT = mesh(surface.grids), surface.kT
     spline = interpolant(surface.axes, surface.free_energy)
     correction = sum(
-        (spline(points, nu=order) ** 2 - kT * spline(points, nu=2 * order)) / (2 * spring)
-        for order, spring in zip(np.eye(len(stiffness), dtype=int), stiffness, strict=True)
+        (spline(points, nu=order) ** 2 - kT * spline(points, nu=2 * order)) / (2 * kappa)
+        for order, kappa in zip(np.eye(len(stiffness), dtype=int), stiffness, strict=True)
     )
-    # Whatever is much finer than a spring's width is noise, which the derivatives magnify.
-    sizes = zip(surface.axes, surface.free_energy.shape, stiffness, strict=True)
-    widths = [_SMOOTHING * (kT / spring) ** 0.5 / axis.spacing(n) for axis, n, spring in sizes]
+    widths_in_cells = [
+        _SMOOTHING_WIDTH * (kT / kappa) ** 0.5 / axis.spacing(count)
+        for axis, count, kappa in zip(surface.axes, points.shape[:-1], stiffness, strict=True)
+    ]
     modes = ["wrap" if axis.periodic else "reflect" for axis in surface.axes]
-    correction = ndimage.gaussian_filter(correction, widths, mode=modes)
-    energy, warnings = surface.free_energy + correction, surface.warnings
-    size = float(
-        np.std((energy - surface.free_energy)[surface.visited & (surface.free_energy < _LOW * kT)])
-    )
-    if size > kT / 2:
+    energy = surface.free_energy + ndimage.gaussian_filter(correction, widths_in_cells, mode=modes)
+    judged = surface.visited & (surface.free_energy < _JUDGED_BELOW * kT)
+    blur = float(np.std((energy - surface.free_energy)[judged]))
+    warnings = surface.warnings
+    if blur > _MAX_CORRECTION * kT:
         warnings += (
-            f"The springs blur this surface by {size:.1f} kJ/mol, too much to be undone well. "
+            f"The springs blur this surface by {blur:.1f} kJ/mol, too much to be undone well. "
             "Use a smaller method.extended.width, or the estimator czar.",
         )
     return replace(surface, free_energy=energy - energy[surface.visited].min(), warnings=warnings)

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,48 +16,83 @@ from openfes.surface.formats.colvars_grid import write_grid
 from openfes.surface.formats.plumed_grid import GridFile
 from openfes.surface.gridded import GriddedSurface
 
-FORMATS = ("plumed", "colvars", "csv", "npz")
-_BY_SUFFIX = {".pmf": "colvars", ".csv": "csv", ".npz": "npz"}
+_FORMAT_BY_SUFFIX = {".pmf": "colvars", ".csv": "csv", ".npz": "npz"}  # any other is PLUMED's
+_NPZ_FORMAT_VERSION = 1
 
 
 def format_of(path: Path, given: str | None) -> str:
-    chosen = _BY_SUFFIX.get(path.suffix.lower(), "plumed") if given is None else given.lower()
+    """Return the format in which to write a surface: the `given` one, or else by the suffix."""
+    by_suffix = _FORMAT_BY_SUFFIX.get(path.suffix.lower(), "plumed")
+    chosen = by_suffix if given is None else given.lower()
     if chosen not in FORMATS:
         raise InputError(f"a surface has no format '{given}'. {suggest(chosen, FORMATS)}")
     return chosen
 
 
 def save(surface: GriddedSurface, path: Path, format: str | None, unit: str) -> None:
-    kind, (unit, scale) = format_of(path, format), units.energy_unit(unit, surface.temperature)
-    axes, energy, error = surface.axes, surface.free_energy / scale, surface.error / scale
-    if kind == "plumed":
-        notes = (surface.temperature, surface.warnings, surface.jacobian_removed, unit)
-        GridFile(axes, energy, error, surface.visited, *notes).write(path)
-    elif kind == "colvars":  # degrees always; Å beside kcal/mol as in NAMD, else nm as in GROMACS
-        factors = {"rad": math.pi / 180, "nm": 0.1 if unit == "kcal/mol" else 1.0}
-        write_grid(path, axes, energy, [factors.get(axis.unit, 1.0) for axis in axes])
-    elif kind == "csv":
-        names = [f"{axis.name} ({axis.unit})".removesuffix(" ()") for axis in axes]
-        header = io.StringIO()
-        csv.writer(header).writerow([*names, f"free energy ({unit})", f"error ({unit})", "visited"])
-        columns = np.stack([energy, error, surface.visited], axis=-1)
-        rows = np.concatenate([mesh(surface.grids), columns], axis=-1).reshape(energy.size, -1)
-        with writing_result(path) as file:
-            file.write(header.getvalue().strip().encode() + b"\n")
-            np.savetxt(file, rows, "%.9g", delimiter=",")
-    else:
-        with writing_result(path) as file:
-            np.savez(
-                file,
-                format_version=1,
-                free_energy=energy,
-                error=error,
-                visited=surface.visited,
-                energy_unit=unit,
-                temperature=surface.temperature or math.nan,
-                names=[axis.name for axis in axes],
-                units=[axis.unit for axis in axes],
-                periodic=[axis.periodic for axis in axes],
-                warnings=np.array(surface.warnings, dtype=str),
-                **{f"grid_{n}": grid for n, grid in enumerate(surface.grids)},  # type: ignore[arg-type]
-            )
+    """Write a surface with its energies in `unit`, as `Surface.save` describes."""
+    write = _WRITERS[format_of(path, format)]
+    unit, scale = units.energy_unit(unit, surface.temperature)
+    in_unit = replace(surface, free_energy=surface.free_energy / scale, error=surface.error / scale)
+    write(in_unit, path, unit)
+
+
+def _write_plumed(surface: GriddedSurface, path: Path, unit: str) -> None:
+    GridFile(
+        surface.axes,
+        surface.free_energy,
+        surface.error,
+        surface.visited,
+        surface.temperature,
+        surface.warnings,
+        surface.jacobian_removed,
+        unit,
+    ).write(path)
+
+
+def _write_colvars(surface: GriddedSurface, path: Path, unit: str) -> None:
+    # Angles are in degrees. Lengths are in Å with kcal/mol, as in NAMD, or else in nm, as in
+    # GROMACS.
+    factors = {"rad": math.pi / 180, "nm": 0.1 if unit == "kcal/mol" else 1.0}
+    cv_factors = [factors.get(axis.unit, 1.0) for axis in surface.axes]
+    write_grid(path, surface.axes, surface.free_energy, cv_factors)
+
+
+def _write_csv(surface: GriddedSurface, path: Path, unit: str) -> None:
+    names = [f"{axis.name} ({axis.unit})" if axis.unit else axis.name for axis in surface.axes]
+    header = io.StringIO()
+    csv.writer(header).writerow([*names, f"free energy ({unit})", f"error ({unit})", "visited"])
+    columns = np.stack([surface.free_energy, surface.error, surface.visited], axis=-1)
+    table = np.concatenate([mesh(surface.grids), columns], axis=-1)
+    with writing_result(path) as file:
+        file.write(header.getvalue().strip().encode() + b"\n")
+        np.savetxt(file, table.reshape(surface.free_energy.size, -1), "%.9g", delimiter=",")
+
+
+def _write_npz(surface: GriddedSurface, path: Path, unit: str) -> None:
+    grids = {f"grid_{index}": grid for index, grid in enumerate(surface.grids)}
+    with writing_result(path) as file:
+        np.savez(
+            file,
+            format_version=_NPZ_FORMAT_VERSION,
+            free_energy=surface.free_energy,
+            error=surface.error,
+            visited=surface.visited,
+            energy_unit=unit,
+            temperature=surface.temperature or math.nan,
+            names=[axis.name for axis in surface.axes],
+            units=[axis.unit for axis in surface.axes],
+            periodic=[axis.periodic for axis in surface.axes],
+            warnings=np.array(surface.warnings, dtype=str),
+            **grids,  # type: ignore[arg-type]
+        )
+
+
+# Each writer takes a surface whose free energy and error are already in the file's unit.
+_WRITERS = {
+    "plumed": _write_plumed,
+    "colvars": _write_colvars,
+    "csv": _write_csv,
+    "npz": _write_npz,
+}
+FORMATS = tuple(_WRITERS)

@@ -1,4 +1,6 @@
-from dataclasses import replace
+"""What a surface gives, against exact answers: values, marginals, minima and differences."""
+
+from dataclasses import FrozenInstanceError, replace
 
 import numpy as np
 import pytest
@@ -14,13 +16,14 @@ from openfes.core.grid import cell_shares
 
 
 def tabulated(axes, shape, energy, draws=None):
+    """Return a fully visited surface at 300 K, from functions of the grid points."""
     points = mesh([axis.points(count) for axis, count in zip(axes, shape, strict=True)])
     uncertainty = None if draws is None else draws(points)
     return openfes.Surface.levelled(axes, energy(points), np.ones(shape, bool), uncertainty, 300.0)
 
 
 def tilts(points):
-    """Errors that are one slope along the first CV, with a standard deviation of 0.1."""
+    """Return two draws of the error: slopes of +0.1 and −0.1 along the first CV."""
     return np.multiply.outer([0.1, -0.1], points[..., 0])
 
 
@@ -55,6 +58,16 @@ def test_marginals_and_slices_keep_the_axes_in_the_order_asked():
     assert cut.axes == (LENGTH, ANGLE2)
     points = np.insert(mesh(cut.grids), 1, np.radians(50), axis=-1)
     assert np.ptp(cut.free_energy - model.energy(points)) < 2e-3
+
+
+def test_a_derived_surface_is_a_frozen_surface_too():
+    surface = tabulated((LENGTH, ANGLE), (11, 40), MODELS["mixed"].energy, tilts)
+    warmer = replace(surface, temperature=600.0)
+    assert warmer.kT == pytest.approx(2 * KT)
+    for derived in (warmer, surface.marginalise("d"), surface.slice({"d": 1.0})):
+        assert type(derived) is openfes.Surface
+        with pytest.raises(FrozenInstanceError):
+            derived.temperature = 310.0
 
 
 def test_minima_lie_between_grid_points_with_errors_of_the_difference():
@@ -158,10 +171,10 @@ def test_a_sum_over_a_grid_that_misses_a_basin_draws_a_warning(caplog, bins, coa
     assert (abs(found - exact) > 0.1) == coarse
     surface.marginalise("d")
     surface.marginalise("phi")
-    assert caplog.text.count("too coarse along d") == 2 * coarse
+    assert caplog.text.count("too coarse along d") == (2 if coarse else 0)
 
 
-def test_a_region_that_runs_down_into_unvisited_ground_draws_a_warning(caplog):
+def test_a_region_that_runs_down_into_unvisited_points_draws_a_warning(caplog):
     surface = tabulated((LENGTH,), (41,), lambda z: 100 * (z[..., 0] - 1.5) ** 2)
     surface = replace(surface, visited=surface.grids[0] < 1.3)
     surface.difference({"d": (0.5, 0.8)}, {"d": (0.8, 1.1)})

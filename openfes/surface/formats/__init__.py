@@ -1,1 +1,1 @@
-"""Files that pass between openfes and other programs."""
+"""Readers and writers of the files of PLUMED, Colvars and WHAM, and of plain tables."""

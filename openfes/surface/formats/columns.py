@@ -1,4 +1,4 @@
-"""Text files of numbers in columns, read in pieces."""
+"""Text files of numbers in columns, which are read in chunks."""
 
 import logging
 import re
@@ -14,14 +14,18 @@ from openfes.core.files import open_text
 
 logger = logging.getLogger(__name__)
 
-_ROWS = 50_000
-_REMARK = re.compile(r"^\w+:|\([^()]*\)|\[[^][]*\]")
+_CHUNK_ROWS = 50_000  # limits the memory that rows take as Python lists
+# What a header in a comment may hold besides the names: "columns:", "(kJ/mol)" or "[nm]".
+_LABEL_OR_UNIT = re.compile(r"^\w+:|\([^()]*\)|\[[^][]*\]")
 _SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
-_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[+-]?\d)")
+_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[+-]?\d)")  # the D of 3.0D+01
 
 
 def fields_in(line: str) -> list[str]:
-    """Split at semicolons or tabs (a comma is then a decimal mark), at commas, or at spaces."""
+    """Split a line into its fields, at semicolons, tabs, commas or spaces.
+
+    Between semicolons or tabs, a comma is read as a decimal mark.
+    """
     line = line.replace('"', "").replace("−", "-").strip()
     if ";" in line:
         return [field.strip().replace(",", ".") for field in line.rstrip(";").split(";")]
@@ -33,6 +37,7 @@ def fields_in(line: str) -> list[str]:
 
 
 def numbers_in(fields: list[str]) -> list[float] | None:
+    """Return the fields as numbers, or None if any field is not a number."""
     try:
         return [float(field) for field in fields]
     except ValueError:
@@ -44,10 +49,18 @@ def numbers_in(fields: list[str]) -> list[float] | None:
 
 
 class ColumnFile:
-    """Numbers under an optional header: a row of names, or PLUMED's `#! FIELDS`.
+    """A text file of numbers in columns, under an optional header.
 
-    `names` is None if there is no header. `settings` holds PLUMED's `#! SET` lines, and
-    `comments` the other comments above the numbers.
+    The header is a row of names, or PLUMED's `#! FIELDS` line. Making the object reads the file as
+    far as the first row of numbers, and `chunks` reads the rows.
+
+    Attributes:
+        path: The file.
+        names: The name of each column, or None if there is no header.
+        from_plumed: Whether the names come from a `#! FIELDS` line.
+        settings: The keys and values of PLUMED's `#! SET` lines.
+        comments: The other comments above the numbers, without their leading `#` or `@`.
+        width: The number of columns.
     """
 
     def __init__(self, path: Path) -> None:
@@ -57,22 +70,24 @@ class ColumnFile:
         self.settings: dict[str, str] = {}
         self.comments: list[str] = []
         with open_text(path) as file:
-            for number, line in self._lines(file):
-                words = line.split() if line.strip(",; \t\n").lower() not in ("", "sep=") else []
+            for number, line in self._numbered_lines(file):
+                # A spreadsheet writes an empty row as separators, and may begin with "sep=,".
+                if line.strip(",; \t\n").lower() in ("", "sep=") or not (words := line.split()):
+                    continue
                 if words[:2] == ["#!", "FIELDS"]:
                     self.names, self.from_plumed = words[2:], True
                 elif words[:2] == ["#!", "SET"] and len(words) > 3:
                     self.settings[words[2]] = words[3]
-                elif words and words[0][0] in "#@":
+                elif words[0][0] in "#@":
                     self.comments.append(line.strip().lstrip("#@").strip())
-                elif words and (row := numbers_in(fields_in(line.partition("#")[0]))) is not None:
+                elif (row := numbers_in(fields_in(line.partition("#")[0]))) is not None:
                     self.width, self._first_line = len(row), number
-                    self._length = len(line.strip())
+                    self._first_row_length = len(line.strip())
                     break
-                elif words and self.names is None:
+                elif self.names is None:
                     self.names = fields_in(line)
-                elif words and fields_in(line) != self.names:
-                    raise self._not_numbers(number, line)
+                elif fields_in(line) != self.names:
+                    raise self._not_numbers_error(number, line)
             else:
                 raise InputError(
                     f"{path} holds no rows of numbers. Check that it is the right file."
@@ -84,27 +99,33 @@ class ColumnFile:
             )
 
     def commented_headers(self) -> list[list[str]]:
-        """The comments that have one word for each column, apart from a label and any units."""
-        rows = [fields_in(_REMARK.sub("", comment)) for comment in self.comments]
+        """Return the words of each comment that could be a header.
+
+        Such a comment has one word for each column, apart from a leading label and any units.
+        """
+        rows = [fields_in(_LABEL_OR_UNIT.sub("", comment)) for comment in self.comments]
         return [row for row in rows if len(row) == self.width and numbers_in(row) is None]
 
     def chunks(self, *, finite: bool = True) -> Iterator[Floats]:
-        """The rows, with shape (rows, width). With `finite`, NaN and infinity are errors."""
+        """Yield the rows in chunks, each with shape (rows, width).
+
+        If `finite` is true, a NaN or an infinity in the file raises `InputError`.
+        """
         rows: list[list[float]] = []
-        numbers: list[int] = []
+        line_numbers: list[int] = []
         with open_text(self.path) as file:
-            for number, line in self._lines(file):
+            for number, line in self._numbered_lines(file):
                 if number >= self._first_line and (row := self._row(number, line)) is not None:
                     rows.append(row)
-                    numbers.append(number)
-                if len(rows) == _ROWS:
-                    yield self._checked(rows, numbers, finite)
-                    rows, numbers = [], []
+                    line_numbers.append(number)
+                if len(rows) == _CHUNK_ROWS:
+                    yield self._as_array(rows, line_numbers, finite)
+                    rows, line_numbers = [], []
         if rows:
-            yield self._checked(rows, numbers, finite)
+            yield self._as_array(rows, line_numbers, finite)
 
-    def _lines(self, file: IO[str]) -> Iterator[tuple[int, str]]:
-        """Numbered, and without the zeros that a crash leaves."""
+    def _numbered_lines(self, file: IO[str]) -> Iterator[tuple[int, str]]:
+        """Yield each line with its number, and without the null bytes that a crash can leave."""
         for number, line in enumerate(file, 1):
             if "#" in line and _SPREADSHEET_ERROR.search(line):  # it would pass for a comment
                 raise InputError(
@@ -114,6 +135,7 @@ class ColumnFile:
             yield number, line.replace("\0", "")
 
     def _row(self, number: int, line: str) -> list[float] | None:
+        """Return a line's numbers, or None for a blank, a comment, a header or a cut-off end."""
         text = line.partition("#")[0].strip()
         if line.startswith("#! FIELDS") and line.split()[2:] != self.names:
             raise InputError(
@@ -131,27 +153,30 @@ class ColumnFile:
             )
             return None
         if row is None:
-            raise self._not_numbers(number, line)
+            raise self._not_numbers_error(number, line)
         raise InputError(
             f"{self.path}, line {number}: there are {len(row)} numbers, and other rows have "
             f"{self.width}. Mend or remove the line."
         )
 
     def _cut_in_a_number(self, line: str) -> bool:
-        """PLUMED ends every line, so a last one without an end may have lost digits."""
-        return self.from_plumed and not line.endswith("\n") and len(line.strip()) < self._length
+        """Return whether a line may have lost digits: PLUMED ends every whole line in a newline."""
+        if not self.from_plumed or line.endswith("\n"):
+            return False
+        return len(line.strip()) < self._first_row_length
 
-    def _checked(self, rows: list[list[float]], numbers: list[int], finite: bool) -> Floats:
+    def _as_array(self, rows: list[list[float]], line_numbers: list[int], finite: bool) -> Floats:
         array = np.array(rows)
-        sound = np.isfinite(array).all(axis=1)
-        if finite and not sound.all():
+        is_finite = np.isfinite(array).all(axis=1)
+        if finite and not is_finite.all():
+            number = line_numbers[int(is_finite.argmin())]
             raise InputError(
-                f"{self.path}, line {numbers[int(sound.argmin())]}: a number is not finite. "
+                f"{self.path}, line {number}: a number is not finite. "
                 "Remove the line, and check whether the simulation blew up."
             )
         return array
 
-    def _not_numbers(self, number: int, line: str) -> InputError:
+    def _not_numbers_error(self, number: int, line: str) -> InputError:
         return InputError(
             f"{self.path}, line {number}: {line.strip()[:40]!r} is not a row of numbers. "
             "Mend it, or start it with # to make it a comment."

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,54 +17,128 @@ from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.surface.formats.columns import ColumnFile
 from openfes.surface.formats.options import TableOptions, check_span
 
-_MOST_BINS = 2_000_000
+_MAX_BINS = 2_000_000  # a reconstruction needs about 1 kB of memory for each bin
+_CENTRE_TOLERANCE = 0.05  # bin widths; how far a row's CV values may lie from its bin's centre
+_MEDIAN_TO_DEVIATION = 1.48  # a Gaussian's standard deviation over its median absolute value
 
-Layout = list[tuple[float, float, int, bool]]  # by CV: lower bound, width, bins, periodic
+
+class AxisBins(NamedTuple):
+    """The bins along one CV, as a line of a grid's header gives them, in the file's unit."""
+
+    lower: float
+    width: float
+    bins: int
+    periodic: bool
 
 
 @dataclass(frozen=True)
 class _Grid:
+    """The content of one grid file, which holds gradients, counts or a free energy."""
+
     path: Path
-    layout: Layout
+    layout: list[AxisBins]
     values: Floats  # (*bins, columns)
 
     @property
     def holds_counts(self) -> bool:
+        """Whether the grid holds counts, to judge by the file's name and by its values."""
         if re.search("grad|pmf", self.path.name) and "count" not in self.path.name:
             return False
-        return self.values.shape[-1] == 1 and bool(
-            np.all(self.values == np.abs(self.values.round()))
-        )
+        if self.values.shape[-1] != 1:
+            return False
+        return bool(np.all(self.values == np.abs(self.values.round())))
 
 
-def layout_of(file: ColumnFile) -> Layout | None:
-    """What the header says, if it is that of a Colvars grid."""
+def layout_of(file: ColumnFile) -> list[AxisBins] | None:
+    """Return the bins along each CV if the file has the header of a Colvars grid, or else None."""
     rows = [comment.replace(",", ".").replace(";", " ").split() for comment in file.comments]
     try:
-        ((count,), *axes) = rows
-        layout = [(float(a), float(b), int(n), bool(int(wraps))) for a, b, n, wraps in axes]
+        (count,), *axis_rows = rows
+        layout = [
+            AxisBins(float(lower), float(width), int(bins), bool(int(periodic)))
+            for lower, width, bins, periodic in axis_rows
+        ]
         return layout if int(count) == len(layout) > 0 else None
     except ValueError:
         return None
 
 
-def _read(file: ColumnFile) -> _Grid:
-    """A history file holds the grid at several times, of which the last counts."""
+def read_grids(files: Sequence[ColumnFile], options: TableOptions) -> Measurements:
+    """Read a grid of gradients, and its grid of counts if given, as the mean force in each bin.
+
+    The `zgrad` file of eABF holds only part of the gradient. It gets the other part of the CZAR
+    estimator, −kT ∇ln(counts).
+    """
+    gradient, counts = _gradients_and_counts([_read_grid(file) for file in files])
+    path, layout = gradient.path, gradient.layout
+    options.refuse(path, "bias", "widths", "ranges")
+    file_units = options.read_units(path, len(layout))
+    names = list(options.cvs) or [f"cv{n + 1}" for n in range(len(layout))]
+    if len(names) != len(layout):
+        raise InputError(f"{path} has {len(layout)} CVs. Give --cvs a name for each.")
+    axes = []
+    for name, (lower, width, bins, periodic), factor, dimension in zip(
+        names, layout, file_units.factors.tolist(), file_units.dimensions, strict=True
+    ):
+        check_span(path, name, width * bins, dimension, factor)
+        upper = lower + width * bins
+        axes.append(Axis(name, lower * factor, upper * factor, periodic, dimension.unit))
+    shape = gradient.values.shape[:-1]
+    slopes = gradient.values * file_units.energy / file_units.factors
+    samples = np.ones(shape) if counts is None else counts.values[..., 0]
+    if "zgrad" in path.name:
+        if counts is None:
+            raise InputError(
+                f"{path} is only a part of CZAR's gradient. Give its .zcount file too."
+            )
+        slopes = slopes - options.kT(path) * _log_count_gradient(samples, axes)
+    # Without counts, a bin that was never sampled shows by a gradient of exactly 0.
+    sampled = np.asarray(samples > 0 if counts else slopes.any(axis=-1))
+    if not sampled.any():
+        raise InputError(f"{path} holds no samples. Give the file from later in the run.")
+    centres = mesh(
+        [
+            axis.lower + axis.span * (np.arange(bins) + 0.5) / bins
+            for axis, bins in zip(axes, shape, strict=True)
+        ]
+    )
+    errors = _noise_per_sample(slopes, samples, sampled) / np.sqrt(samples[sampled])[:, None]
+    series = ForceSeries.in_memory(centres[sampled], -slopes[sampled], errors)
+    return Measurements(tuple(axes), options.temperature, (series,), bins=shape)
+
+
+def write_grid(path: Path, axes: Sequence[Axis], values: Floats, factors: Sequence[float]) -> None:
+    """Write values on a grid as a PMF file of Colvars, with each grid point at a bin's centre.
+
+    `factors` holds the file's unit of each CV, in nm or rad.
+    """
+    header, grids = [f"# {len(axes)}"], []
+    for axis, count, factor in zip(axes, values.shape, factors, strict=True):
+        width = axis.spacing(count)
+        lower = axis.lower - width / 2
+        header.append(f"# {lower / factor:.14e} {width / factor:.14e} {count} {int(axis.periodic)}")
+        grids.append(axis.points(count) / factor)
+    rows = np.concatenate([mesh(grids), values[..., None]], axis=-1)
+    with writing_result(path) as file:
+        file.write("\n".join([*header, ""]).encode())
+        for block in rows.reshape(-1, *rows.shape[-2:]):
+            file.write(b"\n")
+            np.savetxt(file, block, "%21.14e")
+
+
+def _read_grid(file: ColumnFile) -> _Grid:
+    """Read a grid file. Of a history file, which holds the grid at several times, read the last."""
     layout = layout_of(file) or []
-    shape = [count for _, _, count, _ in layout]
-    if (size := math.prod(shape)) > _MOST_BINS:
+    shape = [axis.bins for axis in layout]
+    size = math.prod(shape)
+    if size > _MAX_BINS:
         raise InputError(
             f"{file.path} has {size:,} bins, which need about {size * 1e-6:,.0f} GB. The limit is "
-            f"{_MOST_BINS:,}. Write a coarser grid."
+            f"{_MAX_BINS:,}. Write a coarser grid."
         )
     rows = np.concatenate(list(file.chunks()))
-    centres = mesh([low + width * (np.arange(n) + 0.5) for low, width, n, _ in layout])
-    widths = np.array([width for _, width, _, _ in layout])
-    whole = min(shape) > 0 and len(rows) % size == 0 and file.width > len(shape)
-    if (
-        not whole
-        or np.abs((rows[-size:, : len(shape)] - centres.reshape(size, -1)) / widths).max() > 0.05
-    ):
+    fills_grid = min(shape) > 0 and len(rows) % size == 0 and file.width > len(shape)
+    if not fills_grid or _strays_from_centres(rows[-size:, : len(shape)], layout):
         raise InputError(
             f"the {len(rows)} rows of {file.path} do not fill the {' × '.join(map(str, shape))} "
             "grid that its header describes. Check that the file is whole."
@@ -71,52 +146,23 @@ def _read(file: ColumnFile) -> _Grid:
     return _Grid(file.path, layout, rows[-size:, len(shape) :].reshape(*shape, -1))
 
 
-def read_grids(files: Sequence[ColumnFile], options: TableOptions) -> Measurements:
-    """A grid of gradients, and perhaps its counts. The `zgrad` of eABF gets CZAR's density term."""
-    gradient, counts = _sorted_out([_read(file) for file in files])
-    path, layout, count = gradient.path, gradient.layout, len(gradient.layout)
-    options.refuse(path, "bias", "widths", "ranges")
-    scales = options.read_units(path, count)
-    names = list(options.cvs) or [f"cv{n + 1}" for n in range(count)]
-    if len(names) != count:
-        raise InputError(f"{path} has {count} CVs. Give --cvs a name for each.")
-    for n, (_, width, bins, _) in enumerate(layout):
-        check_span(path, names[n], width * bins, scales.dimensions[n], scales.factors[n])
-    axes = tuple(
-        Axis(name, low * factor, (low + width * n) * factor, wraps, dimension.unit)
-        for name, (low, width, n, wraps), factor, dimension in zip(
-            names, layout, scales.factors.tolist(), scales.dimensions, strict=True
-        )
-    )
-    shape = gradient.values.shape[:-1]
-    slopes = gradient.values * scales.energy / scales.factors
-    samples = np.ones(shape) if counts is None else counts.values[..., 0]
-    if "zgrad" in path.name:
-        if counts is None:
-            raise InputError(
-                f"{path} is only a part of CZAR's gradient. Give its .zcount file too."
-            )
-        slopes = slopes - options.kT(path) * _log_slopes(samples, axes)
-    # Without counts, a bin that was never sampled shows by a gradient of exactly 0.
-    known = np.asarray(samples > 0 if counts else slopes.any(axis=-1))
-    if not known.any():
-        raise InputError(f"{path} holds no samples. Give the file from later in the run.")
-    centres = mesh(
-        [a.lower + a.span * (np.arange(n) + 0.5) / n for a, n in zip(axes, shape, strict=True)]
-    )
-    errors = _noise(slopes, samples, known) / np.sqrt(samples[known])[:, None]
-    series = ForceSeries.in_memory(centres[known], -slopes[known], errors)
-    return Measurements(axes, options.temperature, (series,), bins=shape)
+def _strays_from_centres(points: Floats, layout: Sequence[AxisBins]) -> bool:
+    """Return whether any of the points is not the centre of its bin, with the bins in order."""
+    centres = mesh([axis.lower + axis.width * (np.arange(axis.bins) + 0.5) for axis in layout])
+    widths = np.array([axis.width for axis in layout])
+    offsets = (points - centres.reshape(len(points), -1)) / widths
+    return bool(np.abs(offsets).max() > _CENTRE_TOLERANCE)
 
 
-def _sorted_out(grids: Sequence[_Grid]) -> tuple[_Grid, _Grid | None]:
+def _gradients_and_counts(grids: Sequence[_Grid]) -> tuple[_Grid, _Grid | None]:
+    """Return the one grid of gradients among the grids, and the grid of counts if there is one."""
     counts = [grid for grid in grids if grid.holds_counts]
     gradients = [grid for grid in grids if not grid.holds_counts]
     for grid in gradients:
-        count, name = len(grid.layout), grid.path.name
-        if grid.values.shape[-1] != count or (count == 1 and "pmf" in name):
+        cv_count, name = len(grid.layout), grid.path.name
+        if grid.values.shape[-1] != cv_count or (cv_count == 1 and "pmf" in name):
             raise InputError(f"{grid.path} is a free energy already. Give the .grad file instead.")
-        if count == 1 and "grad" not in name:
+        if cv_count == 1 and "grad" not in name:
             raise InputError(
                 f"{grid.path} could hold gradients or a free energy. If it holds gradients, end "
                 "its name in .grad."
@@ -124,7 +170,7 @@ def _sorted_out(grids: Sequence[_Grid]) -> tuple[_Grid, _Grid | None]:
     if (
         len(gradients) != 1
         or len(counts) > 1
-        or any(c.layout != gradients[0].layout for c in counts)
+        or any(grid.layout != gradients[0].layout for grid in counts)
     ):
         raise InputError(
             "give one Colvars grid of gradients, and if you have it, the counts on the same grid."
@@ -132,40 +178,31 @@ def _sorted_out(grids: Sequence[_Grid]) -> tuple[_Grid, _Grid | None]:
     return gradients[0], counts[0] if counts else None
 
 
-def _log_slopes(samples: Floats, axes: Sequence[Axis]) -> Floats:
-    """∇ ln of the counts, by central differences; 0 beside an empty bin."""
-    logs, slopes = np.log(np.where(samples > 0, samples, np.nan)), []
+def _log_count_gradient(samples: Floats, axes: Sequence[Axis]) -> Floats:
+    """Return ∇ln of the number of samples, by central differences. It is 0 beside an empty bin."""
+    logs = np.log(np.where(samples > 0, samples, np.nan))
+    slopes = []
     for n, axis in enumerate(axes):
         width = axis.span / samples.shape[n]
-        around = (np.roll(logs, -1, n) - np.roll(logs, 1, n)) / (2 * width)
-        plain = axis.periodic or samples.shape[n] < 3  # too few for a slope at the ends
-        slopes.append(around if plain else np.gradient(logs, width, axis=n, edge_order=2))
+        # A one-sided difference at the end of a bounded axis needs three bins.
+        if axis.periodic or samples.shape[n] < 3:
+            slopes.append((np.roll(logs, -1, n) - np.roll(logs, 1, n)) / (2 * width))
+        else:
+            slopes.append(np.gradient(logs, width, axis=n, edge_order=2))
     return np.asarray(np.nan_to_num(np.stack(slopes, axis=-1)))
 
 
-def _noise(slopes: Floats, samples: Floats, known: Mask) -> Floats:
-    """That of one sample, by CV, from how far bins lie off the line through their neighbours."""
-    three = known[:-2] & known[1:-1] & known[2:]
-    if not three.any():
-        return np.asarray(np.abs(slopes[known]).mean(axis=0))
+def _noise_per_sample(slopes: Floats, samples: Floats, sampled: Mask) -> Floats:
+    """Estimate the standard deviation of one sample of the force along each CV.
+
+    The estimate comes from how far each bin's slope lies from the line through its two neighbours
+    along the first CV. Without three sampled bins in a row, it is the mean size of the slopes.
+    """
+    triples = sampled[:-2] & sampled[1:-1] & sampled[2:]
+    if not triples.any():
+        return np.asarray(np.abs(slopes[sampled]).mean(axis=0))
+    # A second difference has the variance σ²(1/n₁ + 4/n₂ + 1/n₃), with n samples in each bin.
     inverse = 1 / np.maximum(samples, 1)
-    spreads = np.sqrt(inverse[:-2] + 4 * inverse[1:-1] + inverse[2:])[three]
-    bends = np.diff(slopes, 2, axis=0)[three] / spreads[:, None]
-    return np.asarray(1.48 * np.median(np.abs(bends), axis=0))
-
-
-def write_grid(path: Path, axes: Sequence[Axis], values: Floats, factors: Sequence[float]) -> None:
-    """As a PMF file, whose points are the centres of its bins. `factors` are each CV's unit."""
-    sizes = list(zip(axes, values.shape, factors, strict=True))
-    header = [f"# {len(axes)}"] + [
-        f"# {(a.lower - a.spacing(n) / 2) / unit:.14e} {a.spacing(n) / unit:.14e} {n} "
-        f"{int(a.periodic)}"
-        for a, n, unit in sizes
-    ]
-    points = mesh([axis.points(count) / unit for axis, count, unit in sizes])
-    rows = np.concatenate([points, values[..., None]], axis=-1)
-    with writing_result(path) as file:
-        file.write("\n".join([*header, ""]).encode())
-        for block in rows.reshape(-1, *rows.shape[-2:]):
-            file.write(b"\n")
-            np.savetxt(file, block, "%21.14e")
+    spreads = np.sqrt(inverse[:-2] + 4 * inverse[1:-1] + inverse[2:])[triples]
+    second_differences = np.diff(slopes, 2, axis=0)[triples] / spreads[:, None]
+    return np.asarray(_MEDIAN_TO_DEVIATION * np.median(np.abs(second_differences), axis=0))

@@ -20,21 +20,29 @@ logger = logging.getLogger(__name__)
 
 # The prefixes of a CV's force column, each with the sign that makes it a force.
 _FORCE_PREFIXES = {"force_": 1, "f_": 1, "icf_": 1, "gradient_": -1, "grad_": -1, "der_": -1}
+# Words such as "gradient" or "dA/dz", in the name or the comments of a file without a header.
 _SPEAKS_OF_GRADIENTS = re.compile(r"grad|deriv|\bder_|\bd\w+/d\w", re.IGNORECASE)
+_BYTES_PER_NUMBER = 8  # float64
 
 
 @dataclass(frozen=True)
 class _Layout:
+    """Which columns of a table hold what."""
+
     names: list[str]  # of the CVs
-    columns: list[int]  # the CVs, their forces and, if there are any, the forces' errors
-    signs: list[int]
+    columns: list[int]  # the indices of the CVs, then of their forces, then of any errors
+    signs: list[int]  # by CV: 1 if its column holds a force, and −1 if a gradient
 
 
 def read_force_tables(files: Sequence[ColumnFile], options: TableOptions) -> Measurements:
-    """Each file is one series. A CV in rad or deg is periodic unless it is given a range."""
+    """Read tables of CV values and forces, each as one series of samples.
+
+    A CV in rad or deg is periodic unless it is given a range. A table that openfes exported states
+    its own units and periods.
+    """
     paths = [file.path for file in files]
     options.refuse(paths[0], "cvs", "bias", "widths")
-    layouts = [_layout(file) for file in files]
+    layouts = [_layout_of(file) for file in files]
     names = layouts[0].names
     for path, layout in zip(paths, layouts, strict=True):
         if layout.names != names:
@@ -42,63 +50,69 @@ def read_force_tables(files: Sequence[ColumnFile], options: TableOptions) -> Mea
                 f"{path} has the CVs {', '.join(layout.names)}, and {paths[0]} has "
                 f"{', '.join(names)}. Give tables with the same CVs in the same order."
             )
-    stated = units_in(files[0], names) if "energy_unit" in files[0].settings else ()
-    scales = options.read_units(paths[0], len(names), stated)
-    energy, factors = scales.energy, scales.factors
-    series, extremes = [], []
+    stated_units = units_in(files[0], names) if "energy_unit" in files[0].settings else ()
+    file_units = options.read_units(paths[0], len(names), stated_units)
+    force_factors = file_units.energy / file_units.factors
+    all_series, extremes = [], []
     for file, layout in zip(files, layouts, strict=True):
-        per_cv = energy / factors
-        scale = np.concatenate([factors, layout.signs * per_cv, per_cv])[: len(layout.columns)]
-        one, ends = _spool(file, layout, scale)
-        series.append(one)
-        extremes += ends
-    periods = periods_in(files[0], names) if stated else None
-    axes = options.axes(paths[0], names, scales, np.array(extremes), periods)
-    return Measurements(axes, options.temperature, tuple(series))
+        factors = np.concatenate([file_units.factors, layout.signs * force_factors, force_factors])
+        series, own_extremes = _spooled_series(file, layout, factors[: len(layout.columns)])
+        all_series.append(series)
+        extremes += own_extremes
+    periods = periods_in(files[0], names) if stated_units else None
+    axes = options.axes(paths[0], names, file_units, np.array(extremes), periods)
+    return Measurements(axes, options.temperature, tuple(all_series))
 
 
 def has_forces(file: ColumnFile) -> bool:
+    """Return whether the header pairs a column, such as `phi`, with a force, as `force_phi`."""
     names = [name.lower() for name in file.names or []]
     return any(prefix + name in names for name in names for prefix in _FORCE_PREFIXES)
 
 
-def _layout(file: ColumnFile) -> _Layout:
+def _names_a_force(name: str) -> bool:
+    return name.lower().startswith(tuple(_FORCE_PREFIXES))
+
+
+def _layout_of(file: ColumnFile) -> _Layout:
+    """Pair each CV with its force and any error, by the names of the columns if there are any."""
     file.names = file.names or _header_in_comments(file)
     if file.names is None:
         return _layout_by_position(file)
     lowered = [name.lower() for name in file.names]
-    found = [
-        (column, lowered.index(prefix + name), sign)
-        for column, name in enumerate(lowered)
-        for prefix, sign in _FORCE_PREFIXES.items()
-        if prefix + name in lowered
-    ]
-    cvs, forces, signs = ([entry[part] for entry in found] for part in range(3))
-    orphans = [
-        n for i, n in enumerate(lowered) if n.startswith(tuple(_FORCE_PREFIXES)) and i not in forces
-    ]
-    if not found or orphans or len(set(cvs)) < len(cvs) or len(set(lowered)) < len(lowered):
+    cvs, forces, signs = [], [], []
+    for column, name in enumerate(lowered):
+        for prefix, sign in _FORCE_PREFIXES.items():
+            if prefix + name in lowered:
+                cvs.append(column)
+                forces.append(lowered.index(prefix + name))
+                signs.append(sign)
+    force_without_cv = any(
+        _names_a_force(name) and column not in forces for column, name in enumerate(lowered)
+    )
+    cv_with_two_forces = len(set(cvs)) < len(cvs)
+    repeated_name = len(set(lowered)) < len(lowered)
+    if not cvs or force_without_cv or cv_with_two_forces or repeated_name:
         raise InputError(
             f"the columns of {file.path} ({', '.join(file.names)}) do not pair each CV with one "
             "force. Beside a CV phi, name the column force_phi, or gradient_phi for dA/dphi."
         )
-    errors = [lowered.index(name) for cv in cvs if (name := f"error_{lowered[cv]}") in lowered]
+    error_names = [f"error_{lowered[cv]}" for cv in cvs]
+    errors = [lowered.index(name) for name in error_names if name in lowered]
     if 0 < len(errors) < len(cvs):
         raise InputError(f"{file.path} has an error column for some CVs only. Give all or none.")
     return _Layout([file.names[cv] for cv in cvs], cvs + forces + errors, signs)
 
 
 def _header_in_comments(file: ColumnFile) -> list[str] | None:
+    """Return the last comment that could be a header, preferring any that names a force."""
     headers = file.commented_headers()
-    with_forces = [
-        names
-        for names in headers
-        if any(name.lower().startswith(tuple(_FORCE_PREFIXES)) for name in names)
-    ]
+    with_forces = [names for names in headers if any(map(_names_a_force, names))]
     return (with_forces or headers)[-1] if headers else None
 
 
 def _layout_by_position(file: ColumnFile) -> _Layout:
+    """Take the first half of the columns as the CVs, and the second half as their forces."""
     mend = "Add a header such as 'time phi force_phi', with gradient_phi for dA/dphi."
     if file.width % 2:
         raise InputError(
@@ -119,14 +133,21 @@ def _layout_by_position(file: ColumnFile) -> _Layout:
     return _Layout([f"cv{n + 1}" for n in range(count)], list(range(file.width)), [1] * count)
 
 
-def _spool(file: ColumnFile, layout: _Layout, scale: Floats) -> tuple[ForceSeries, list[Floats]]:
-    """Parse the text once into a temporary binary file, which is then read in pieces."""
+def _spooled_series(
+    file: ColumnFile, layout: _Layout, factors: Floats
+) -> tuple[ForceSeries, list[Floats]]:
+    """Parse a table once into a temporary binary file, from which the series reads on demand.
+
+    `factors` converts each of the layout's columns to the internal units. The second result holds
+    the lowest and the highest CV values of each chunk.
+    """
     count, width = len(layout.names), len(layout.columns)
+    row_bytes = _BYTES_PER_NUMBER * width
     spool = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the series)
 
     def rows_between(start: int, stop: int) -> Floats:
-        spool.seek(8 * width * start)
-        return np.frombuffer(spool.read(8 * width * (stop - start))).reshape(-1, width)
+        spool.seek(row_bytes * start)
+        return np.frombuffer(spool.read(row_bytes * (stop - start))).reshape(-1, width)
 
     def read(start: int, stop: int) -> tuple[Floats, Floats]:
         rows = rows_between(start, stop)
@@ -135,7 +156,7 @@ def _spool(file: ColumnFile, layout: _Layout, scale: Floats) -> tuple[ForceSerie
     weakref.finalize(read, spool.close)
     total, extremes = 0, []
     for chunk in file.chunks():
-        rows = chunk[:, layout.columns] * scale
+        rows = chunk[:, layout.columns] * factors
         spool.write(rows.tobytes())
         total += len(rows)
         extremes += [rows[:, :count].min(axis=0), rows[:, :count].max(axis=0)]

@@ -8,21 +8,24 @@ from pathlib import Path
 import numpy as np
 
 from openfes.core import units
-from openfes.core.arrays import Floats, Mask
+from openfes.core.arrays import Floats, Indices, Mask
 from openfes.core.axis import Axis, mesh
 from openfes.core.errors import InputError
 from openfes.core.files import open_text, writing_result
 from openfes.surface.formats.columns import ColumnFile
+from openfes.surface.formats.options import is_full_turn
 
 FORMAT_VERSION = 1
 
-_WARNING = "Warning: "
+_WARNING_PREFIX = "Warning: "  # of a comment that holds one of the surface's warnings
+_HEADER_LENGTH = 2000  # characters; enough to reach the first `nbins_` line
+_POINT_TOLERANCE = 0.05  # grid spacings; how far a row's CV values may lie from its grid point
 _NAMED_BOUNDS = {"pi": math.pi, "+pi": math.pi, "-pi": -math.pi, "2pi": math.tau, "2*pi": math.tau}
 
 
 @dataclass(frozen=True)
 class GridFile:
-    """The content of a surface file. The arrays have one axis for each of `axes`."""
+    """The content of a surface file. The fields that `Surface` also has mean the same here."""
 
     axes: tuple[Axis, ...]
     free_energy: Floats
@@ -31,9 +34,10 @@ class GridFile:
     temperature: float | None
     warnings: tuple[str, ...] = ()
     jacobian_removed: tuple[str, ...] = ()
-    energy_unit: str = "kJ/mol"  # that of the arrays; reading converts to the default
+    energy_unit: str = "kJ/mol"  # the unit of the arrays; `read` always converts to kJ/mol
 
     def write(self, path: Path) -> None:
+        """Write the file, with the columns `error` and `visited` after PLUMED's own."""
         shape, names = self.free_energy.shape, [axis.name for axis in self.axes]
         header = [f"#! FIELDS {' '.join(names)} file.free error visited"]
         for axis, count in zip(self.axes, shape, strict=True):
@@ -50,12 +54,14 @@ class GridFile:
         if self.temperature is not None:
             header.append(f"#! SET temperature {self.temperature:.12g}")
         header.append(f"#! SET openfes_format {FORMAT_VERSION}")
-        header += [f"# {_WARNING}{' '.join(warning.split())}" for warning in self.warnings]
+        header += [f"# {_WARNING_PREFIX}{' '.join(warning.split())}" for warning in self.warnings]
         points = mesh([axis.points(count) for axis, count in zip(self.axes, shape, strict=True)])
         columns = [*np.moveaxis(points, -1, 0), self.free_energy, self.error, self.visited]
         rows = np.column_stack([column.ravel(order="F") for column in columns])
         line = "%14.9f " * len(names) + "%14.6f %12.6f %d\n"
-        block = line * shape[0] + "\n" * (len(names) > 1)
+        block = line * shape[0]  # one sweep of the first CV
+        if len(names) > 1:
+            block += "\n"
         with writing_result(path) as file:
             file.write("\n".join([*header, ""]).encode())
             for values in rows.reshape(-1, shape[0] * rows.shape[1]):
@@ -63,6 +69,7 @@ class GridFile:
 
     @classmethod
     def read(cls, path: Path) -> "GridFile":
+        """Read a grid that openfes or PLUMED wrote, and convert its energies to kJ/mol."""
         file = ColumnFile(path)
         names = file.names or []
         cvs = [name for name in names if f"min_{name}" in file.settings]
@@ -73,17 +80,15 @@ class GridFile:
             )
         try:
             axes = tuple(_axis(name, file.settings) for name in cvs)
-            stated = [int(file.settings[f"nbins_{name}"]) for name in cvs]
+            shape = [int(file.settings[f"nbins_{name}"]) for name in cvs]
             temperature = float(file.settings.get("temperature", "nan"))
             version = int(file.settings.get("openfes_format", FORMAT_VERSION))
         except (KeyError, ValueError) as fault:
-            raise InputError(
-                f"{path} has a bad header ({fault}). Mend its '#! SET' lines."
-            ) from None
+            raise _bad_header_error(path, fault) from None
         if version > FORMAT_VERSION:
             raise InputError(f"{path} was written by a newer openfes. Upgrade openfes.")
         rows = np.concatenate(list(file.chunks(finite=False)))
-        table = _on_grid(path, axes, stated, rows)
+        table = _on_grid(path, axes, shape, rows)
         columns = dict(zip(names, np.moveaxis(table, -1, 0), strict=True))
         energy = columns.get("file.free", columns[names[len(cvs)]])
         # PLUMED writes infinity where a histogram is empty.
@@ -94,43 +99,54 @@ class GridFile:
             )
         energy = np.where(np.isfinite(energy), energy, energy[visited].max())
         error = columns.get("error", np.full(energy.shape, np.nan))
-        warnings = [c.removeprefix(_WARNING) for c in file.comments if c.startswith(_WARNING)]
+        warnings = [
+            comment.removeprefix(_WARNING_PREFIX)
+            for comment in file.comments
+            if comment.startswith(_WARNING_PREFIX)
+        ]
         removed = [name for name in cvs if file.settings.get(f"jacobian_{name}") == "removed"]
         kelvin = None if math.isnan(temperature) else temperature
-        scale = units.energy_unit(file.settings.get("energy_unit", "kJ/mol"), kelvin)[1]
+        _, scale = units.energy_unit(file.settings.get("energy_unit", "kJ/mol"), kelvin)
         return cls(
             axes, scale * energy, scale * error, visited, kelvin, tuple(warnings), tuple(removed)
         )
 
 
 def is_grid_file(path: Path) -> bool:
+    """Return whether a file begins with the header of PLUMED's grid format."""
     with open_text(path) as file:
-        start = file.read(2000)
+        start = file.read(_HEADER_LENGTH)
     return start.startswith("#! FIELDS") and "#! SET nbins_" in start
 
 
 def periods_in(file: ColumnFile, names: Sequence[str]) -> dict[str, tuple[float, float]]:
-    """In a HILLS or COLVAR file, only the periodic CVs have bounds."""
+    """Return the bounds of each periodic CV among `names`, in the units of a HILLS or COLVAR file.
+
+    In those files, only the periodic CVs have bounds.
+    """
+    periodic = [name for name in names if f"min_{name}" in file.settings]
     try:
-        return {n: _bounds(n, file.settings) for n in names if f"min_{n}" in file.settings}
+        return {name: _bounds(name, file.settings) for name in periodic}
     except (KeyError, ValueError) as fault:
-        raise InputError(
-            f"{file.path} has a bad header ({fault}). Mend its '#! SET' lines."
-        ) from None
+        raise _bad_header_error(file.path, fault) from None
 
 
 def units_in(file: ColumnFile, names: Sequence[str]) -> list[str]:
-    """Those that the file states; else PLUMED's kJ/mol, with rad where the period is 2π."""
-    turning = [
-        n
-        for n, (a, b) in periods_in(file, names).items()
-        if math.isclose(b - a, math.tau, rel_tol=1e-4)
+    """Return the unit of energy of a HILLS or COLVAR file, and then the unit of each named CV.
+
+    Unless the file states otherwise, energies are in PLUMED's default of kJ/mol, a CV with a period
+    of 2π is in rad, and any other CV has no unit.
+    """
+    periods = periods_in(file, names)
+    angles = [name for name, (lower, upper) in periods.items() if is_full_turn(upper - lower)]
+    cv_units = [
+        file.settings.get(f"unit_{name}", "rad" if name in angles else "1") for name in names
     ]
-    own = [file.settings.get(f"unit_{name}", "rad" if name in turning else "1") for name in names]
-    return [file.settings.get("energy_unit", "kJ/mol"), *own]
+    return [file.settings.get("energy_unit", "kJ/mol"), *cv_units]
 
 
 def period_lines(axes: Sequence[Axis]) -> list[str]:
+    """Return the `#! SET` lines that state the bounds of the periodic axes."""
     return [
         f"#! SET {end}_{axis.name} {_bound_text(bound)}"
         for axis in axes
@@ -139,7 +155,12 @@ def period_lines(axes: Sequence[Axis]) -> list[str]:
     ]
 
 
+def _bad_header_error(path: Path, fault: Exception) -> InputError:
+    return InputError(f"{path} has a bad header ({fault}). Mend its '#! SET' lines.")
+
+
 def _bounds(name: str, settings: dict[str, str]) -> tuple[float, float]:
+    """Return a CV's lower and upper bound from the `#! SET` lines, which may spell out π."""
     texts = (settings[f"{end}_{name}"].lower().replace(",", ".") for end in ("min", "max"))
     lower, upper = (_NAMED_BOUNDS.get(text) or float(text) for text in texts)
     return lower, upper
@@ -150,30 +171,35 @@ def _bound_text(bound: float) -> str:
 
 
 def _axis(name: str, settings: dict[str, str]) -> Axis:
+    """Return a CV's axis from the `#! SET` lines. A period of 2π implies the unit rad."""
     lower, upper = _bounds(name, settings)
     periodic = settings[f"periodic_{name}"].lower() == "true"
-    is_angle = periodic and math.isclose(upper - lower, math.tau, rel_tol=1e-4)
-    return Axis(name, lower, upper, periodic, settings.get(f"unit_{name}", "rad" * is_angle))
+    implied_unit = "rad" if periodic and is_full_turn(upper - lower) else ""
+    return Axis(name, lower, upper, periodic, settings.get(f"unit_{name}", implied_unit))
 
 
 def _on_grid(path: Path, axes: Sequence[Axis], shape: list[int], rows: Floats) -> Floats:
-    """Put each row at its grid point, in whatever order they come."""
-    sound = min(shape) >= 2 and math.prod(shape) == len(rows)
-    if sound:
-        lower = [axis.lower for axis in axes]
-        spacings = [axis.spacing(count) for axis, count in zip(axes, shape, strict=True)]
-        places = np.nan_to_num((rows[:, : len(axes)] - lower) / spacings, nan=-1).clip(
-            -1, max(shape)
-        )
-        indices = np.rint(places).astype(np.intp)
-        flat = np.ravel_multi_index(tuple(indices.T), shape, mode="clip")
-        on_points = np.abs(places - indices).max() < 0.05 and np.all(
-            (indices >= 0) & (indices < shape)
-        )
-        sound = bool(on_points) and len(np.unique(flat)) == len(rows)
-    if not sound:
+    """Return the rows with shape (*grid, columns), whatever their order in the file."""
+    flat_indices = _flat_indices(axes, shape, rows[:, : len(axes)])
+    if flat_indices is None:
         raise InputError(
             f"the {len(rows)} rows of {path} do not fill the {' × '.join(map(str, shape))} grid "
             "that its header describes. Check that the file is whole."
         )
-    return rows[np.argsort(flat)].reshape(*shape, -1)
+    return rows[np.argsort(flat_indices)].reshape(*shape, -1)
+
+
+def _flat_indices(axes: Sequence[Axis], shape: list[int], points: Floats) -> Indices | None:
+    """Return the flat grid index of each point, or None unless each grid point occurs just once."""
+    if min(shape) < 2 or math.prod(shape) != len(points):
+        return None
+    lower = [axis.lower for axis in axes]
+    spacings = [axis.spacing(count) for axis, count in zip(axes, shape, strict=True)]
+    # A value that is not finite or is far away becomes an index just outside the grid.
+    positions = np.nan_to_num((points - lower) / spacings, nan=-1).clip(-1, max(shape))
+    indices = np.rint(positions).astype(np.intp)
+    on_grid_points = np.abs(positions - indices).max() < _POINT_TOLERANCE
+    if not on_grid_points or np.any((indices < 0) | (indices >= shape)):
+        return None
+    flat_indices = np.asarray(np.ravel_multi_index(tuple(indices.T), shape))
+    return flat_indices if len(np.unique(flat_indices)) == len(points) else None

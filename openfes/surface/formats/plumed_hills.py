@@ -1,4 +1,4 @@
-"""PLUMED's HILLS files, and their sum as `plumed sum_hills` takes it."""
+"""PLUMED's HILLS files, and the sum of their hills as `plumed sum_hills` computes it."""
 
 import logging
 import math
@@ -23,81 +23,112 @@ from openfes.surface.formats.plumed_grid import period_lines, periods_in, units_
 
 logger = logging.getLogger(__name__)
 
-_CUTOFF = 6.25  # of q = r²/2, in widths
-_REACH = math.sqrt(2 * _CUTOFF)  # widths
-_FLOOR = math.exp(-_CUTOFF)
+# PLUMED cuts a hill exp(−r²/2) off where r²/2 reaches this value, with r measured in widths.
+_CUTOFF = 6.25
+_CUTOFF_RADIUS = math.sqrt(2 * _CUTOFF)  # widths
+_VALUE_AT_CUTOFF = math.exp(-_CUTOFF)  # of a Gaussian of height 1
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlumedHills(Hills):
-    """Gaussians of any shape that end at q = 6.25, where `stretched` ones have come down to 0."""
+    """Hills as PLUMED defines them: Gaussians of any covariance, cut off at about 3.5 widths.
 
-    roots: Floats  # the lower Cholesky factor of each covariance, (hills, CVs, CVs)
-    times: Floats  # as in the file
+    Attributes:
+        roots: The lower Cholesky factor of each hill's covariance, with shape (hills, CVs, CVs).
+        times: The time of each hill, as the file gives it.
+        stretched: Whether each hill is lowered to reach 0 at the cutoff, and scaled to keep its
+            height. Otherwise a hill drops to 0 in a step there.
+    """
+
+    roots: Floats
+    times: Floats
     stretched: bool = True
 
     def part(self, rows: slice) -> Self:
         return replace(super().part(rows), roots=self.roots[rows], times=self.times[rows])
 
     def summed(self, axes: Sequence[Axis], grids: Sequence[Floats]) -> Floats:
-        """Each hill is added to the patch that it reaches. A periodic axis is laid out twice."""
-        layouts = [
+        """Return the sum of the hills on a grid, in kJ/mol.
+
+        Each hill is added only to the patch of the grid that it reaches. A periodic axis is laid
+        out over two periods, so that every patch is in one piece, and is folded back at the end.
+        """
+        unrolled_grids = [
             np.concatenate([grid, grid + axis.span]) if axis.periodic else grid
             for axis, grid in zip(axes, grids, strict=True)
         ]
-        centres, reaches = self.centres.copy(), _REACH * np.linalg.norm(self.roots, axis=2)
+        centres, reaches = self.centres.copy(), _reaches(self.roots)
         starts, stops = np.empty((2, *centres.shape), dtype=np.intp)
-        for n, (axis, grid, layout) in enumerate(zip(axes, grids, layouts, strict=True)):
-            if axis.periodic:  # only the nearest image counts
-                reaches[:, n] = reaches[:, n].clip(max=axis.span / 2)
+        for n, (axis, grid, unrolled) in enumerate(zip(axes, grids, unrolled_grids, strict=True)):
+            if axis.periodic:
+                reaches[:, n] = reaches[:, n].clip(max=axis.span / 2)  # the nearest image alone
+                # Move each hill by whole periods, so that its patch starts in the first period.
                 centres[:, n] = (
                     grid[0] + reaches[:, n] + (centres[:, n] - reaches[:, n] - grid[0]) % axis.span
                 )
-            starts[:, n] = np.searchsorted(layout, centres[:, n] - reaches[:, n])
+            starts[:, n] = np.searchsorted(unrolled, centres[:, n] - reaches[:, n])
             stops[:, n] = np.minimum(
-                np.searchsorted(layout, centres[:, n] + reaches[:, n]), starts[:, n] + len(grid)
+                np.searchsorted(unrolled, centres[:, n] + reaches[:, n]), starts[:, n] + len(grid)
             )
-        total, whitening = np.zeros([len(layout) for layout in layouts]), np.linalg.inv(self.roots)
-        upright = not np.tril(self.roots, -1).any()
-        heights = self.heights / (1 - _FLOOR * self.stretched)
+        total = np.zeros([len(unrolled) for unrolled in unrolled_grids])
+        inverse_roots = np.linalg.inv(self.roots)
+        diagonal = not np.tril(self.roots, -1).any()
+        heights = self.heights / (1 - _VALUE_AT_CUTOFF) if self.stretched else self.heights
         for hill in np.flatnonzero(heights):
             patch = tuple(map(slice, starts[hill].tolist(), stops[hill].tolist()))
             offsets = [
-                points[part] - z
-                for points, part, z in zip(layouts, patch, centres[hill], strict=True)
+                points[part] - centre
+                for points, part, centre in zip(unrolled_grids, patch, centres[hill], strict=True)
             ]
-            shape = _gaussian(offsets, whitening[hill], upright)
+            values = _gaussian(offsets, inverse_roots[hill], diagonal)
+            # The steps below work in place, since they run once for every hill.
             if self.stretched:
-                np.maximum(np.subtract(shape, _FLOOR, out=shape), 0, out=shape)
+                values -= _VALUE_AT_CUTOFF
+                np.maximum(values, 0, out=values)
             else:
-                shape *= shape > _FLOOR
-            total[patch] += np.multiply(shape, heights[hill], out=shape)
-        for n in (n for n, axis in enumerate(axes) if axis.periodic):
-            total = np.add(*np.split(total, 2, axis=n))
+                values *= values > _VALUE_AT_CUTOFF
+            values *= heights[hill]
+            total[patch] += values
+        for n, axis in enumerate(axes):
+            if axis.periodic:
+                first_period, second_period = np.split(total, 2, axis=n)
+                total = first_period + second_period
         return total
 
 
-def _gaussian(offsets: Sequence[Floats], whitening: Floats, upright: bool) -> Floats:
-    if upright:
-        profiles = [np.exp(-0.5 * (part * whitening[n, n]) ** 2) for n, part in enumerate(offsets)]
+def _reaches(roots: Floats) -> Floats:
+    """Return how far each hill extends from its centre along each CV, with shape (hills, CVs)."""
+    return np.asarray(_CUTOFF_RADIUS * np.linalg.norm(roots, axis=2))
+
+
+def _gaussian(offsets: Sequence[Floats], inverse_root: Floats, diagonal: bool) -> Floats:
+    """Return exp(−|L⁻¹x|²/2) on the grid of the `offsets` x, where `inverse_root` is L⁻¹.
+
+    If L is `diagonal`, the Gaussian is a product of one profile for each axis, which is faster.
+    """
+    if diagonal:
+        profiles = [np.exp(-0.5 * (x * inverse_root[n, n]) ** 2) for n, x in enumerate(offsets)]
         return np.asarray(reduce(np.multiply.outer, profiles))
-    spread = np.meshgrid(*offsets, indexing="ij", sparse=True)
+    coordinates = np.meshgrid(*offsets, indexing="ij", sparse=True)
     squares = sum(
-        sum(w * part for w, part in zip(row, spread, strict=True)) ** 2 for row in whitening
+        sum(entry * x for entry, x in zip(row, coordinates, strict=True)) ** 2
+        for row in inverse_root
     )
     return np.asarray(np.exp(-0.5 * squares))
 
 
 def is_hills(file: ColumnFile) -> bool:
+    """Return whether a file has the columns of a HILLS file."""
     names = file.names or []
     return "height" in names and any(name.startswith("sigma_") for name in names)
 
 
 def read_hills(files: Sequence[ColumnFile], options: TableOptions) -> Measurements:
-    """Several files are the walkers or restarts of one run, and their hills add up."""
+    """Read HILLS files. Several files are the walkers or restarts of one run, and add up."""
     first, fields = files[0], files[0].names or []
     options.refuse(first.path, "widths")
-    cvs = fields[1 : next(n for n, name in enumerate(fields) if name.startswith("sigma_"))]
+    first_sigma = next(n for n, name in enumerate(fields) if name.startswith("sigma_"))
+    cvs = fields[1:first_sigma]  # the time comes first
     for file in files[1:]:
         if file.names != fields or periods_in(file, cvs) != periods_in(first, cvs):
             raise InputError(
@@ -114,39 +145,49 @@ def read_hills(files: Sequence[ColumnFile], options: TableOptions) -> Measuremen
         raise InputError(
             f"{first.path} holds hills of the type '{kernel}'. Only Gaussians can be read."
         )
-    scales = options.read_units(first.path, len(cvs), units_in(first, cvs))
+    file_units = options.read_units(first.path, len(cvs), units_in(first, cvs))
+    periods = periods_in(first, cvs)
     rows = np.concatenate([chunk for file in files for chunk in file.chunks()])
     if len(files) > 1:
-        rows = rows[np.lexsort(rows.T[::-1])]
+        rows = rows[np.lexsort(rows.T[::-1])]  # by time, whatever the order of the files
     columns = dict(zip(fields, rows.T, strict=True))
-    centres, roots = rows[:, 1 : 1 + len(cvs)] * scales.factors, _roots(first, cvs, columns)
-    roots *= scales.factors[:, None]
-    reaches = _REACH * np.linalg.norm(roots, axis=2)
+    centres = rows[:, 1 : 1 + len(cvs)] * file_units.factors
+    roots = _covariance_roots(first, cvs, columns) * file_units.factors[:, None]
+    reaches = _reaches(roots)
     extremes = np.vstack([centres - reaches, centres + reaches])
-    axes = options.axes(first.path, cvs, scales, extremes, periods_in(first, cvs))
-    # The heights of well-tempered hills on disk hold γ/(γ − 1) already.
-    factors = columns.get("biasf", np.ones(1))
-    bias_factor = float(factors[-1]) if factors[-1] > 1 else None
-    heights = scales.energy * columns["height"] * (1 - 1 / (bias_factor or math.inf))
-    turns = turns_of(axes, scales, periods_in(first, cvs))
+    axes = options.axes(first.path, cvs, file_units, extremes, periods)
+    stated_factor = float(columns["biasf"][-1]) if "biasf" in columns else 1.0
+    bias_factor = stated_factor if stated_factor > 1 else None
+    heights = file_units.energy * columns["height"] * _deposited_share(bias_factor)
+    turns = turns_of(axes, file_units, periods)
     centres = into_ranges(centres, axes, turns)
-    places = ForceSeries.in_memory(centres, centres[:, :0])
-    # A periodic CV that was given a range still feels the images of its hills.
-    shifts = np.array(list(product(*([-turn, 0, turn] if turn else [0] for turn in turns))))
+    visited_points = ForceSeries.in_memory(centres, centres[:, :0])
+    # A periodic CV that was given a range still feels the periodic images of its hills.
+    shifts_by_cv = [[-turn, 0, turn] if turn else [0] for turn in turns]
+    shifts = np.array(list(product(*shifts_by_cv)))
     heights, roots, times = (part.repeat(len(shifts), 0) for part in (heights, roots, rows[:, 0]))
     centres = (centres[:, None] + shifts).reshape(len(heights), -1)
     hills = PlumedHills(
         centres, heights, (), bias_factor, roots=roots, times=times, stretched=kernel != "gaussian"
     )
-    return Measurements(axes, options.temperature, (places,), (hills,), source="none")
+    return Measurements(axes, options.temperature, (visited_points,), (hills,), source="none")
 
 
-def _roots(file: ColumnFile, cvs: Sequence[str], columns: dict[str, Floats]) -> Floats:
+def _deposited_share(bias_factor: float | None) -> float:
+    """Return the height that a hill adds to the bias, as a share of its height in a HILLS file.
+
+    In well-tempered metadynamics, PLUMED writes each height multiplied by γ/(γ − 1).
+    """
+    return 1 - 1 / bias_factor if bias_factor else 1.0
+
+
+def _covariance_roots(file: ColumnFile, cvs: Sequence[str], columns: dict[str, Floats]) -> Floats:
+    """Return the lower Cholesky factor of each hill's covariance, from the `sigma_` columns."""
     multivariate = file.settings.get("multivariate") == "true" or f"sigma_{cvs[0]}" not in columns
     roots = np.zeros((len(columns["height"]), len(cvs), len(cvs)))
     for row, column in np.transpose(np.tril_indices(len(cvs))).tolist():
         if multivariate or row == column:
-            name = f"sigma_{cvs[row]}" + f"_{cvs[column]}" * multivariate
+            name = f"sigma_{cvs[row]}_{cvs[column]}" if multivariate else f"sigma_{cvs[row]}"
             if name not in columns:
                 raise InputError(f"{file.path} has no column {name}. Check its '#! FIELDS' line.")
             roots[:, row, column] = columns[name]
@@ -158,24 +199,34 @@ def _roots(file: ColumnFile, cvs: Sequence[str], columns: dict[str, Floats]) -> 
 def write_hills(
     path: Path, axes: Sequence[Axis], hills: Hills, times: Floats, energy: float, unit: str
 ) -> None:
-    """The file's `unit` is `energy` kJ/mol. Hills near a bound get their mirror images."""
+    """Write hills as a HILLS file, with the time of each hill from `times`, in ps.
+
+    The heights are in `unit`, where `energy` is the size of that unit in kJ/mol. openfes mirrors
+    its hills in the bounds of a CV and PLUMED does not, so the mirror images are written as well.
+    """
     rows = np.column_stack([times, hills.centres, hills.heights])
-    for n, (axis, width) in enumerate(zip(axes, hills.widths, strict=True)):
-        images = [rows]
-        for bound in () if axis.periodic else (axis.lower, axis.upper):
-            images.append(rows[np.abs(rows[:, 1 + n] - bound) < _REACH * width])
-            images[-1][:, 1 + n] = 2 * bound - images[-1][:, 1 + n]
-        rows = np.concatenate(images)
-    rows, names = rows[rows[:, 0].argsort(kind="stable")], [axis.name for axis in axes]
-    heights = rows[:, -1] / energy / (1 - 1 / (hills.bias_factor or math.inf))
-    constants = np.tile([*hills.widths, hills.bias_factor or -1], (len(rows), 1))
+    for column, (axis, width) in enumerate(zip(axes, hills.widths, strict=True), start=1):
+        if axis.periodic:
+            continue
+        parts = [rows]
+        for bound in (axis.lower, axis.upper):
+            images = rows[np.abs(rows[:, column] - bound) < _CUTOFF_RADIUS * width]
+            images[:, column] = 2 * bound - images[:, column]
+            parts.append(images)
+        rows = np.concatenate(parts)
+    rows = rows[rows[:, 0].argsort(kind="stable")]
+    widths = np.tile(hills.widths, (len(rows), 1))
+    heights = rows[:, -1] / energy / _deposited_share(hills.bias_factor)
+    bias_factors = np.full(len(rows), hills.bias_factor or -1)  # −1 marks plain metadynamics
+    table = np.column_stack([rows[:, :-1], widths, heights, bias_factors])
+    names = [axis.name for axis in axes]
     header = [
         " ".join(["#! FIELDS time", *names, *(f"sigma_{name}" for name in names), "height biasf"]),
         "#! SET multivariate false",
         "#! SET kerneltype gaussian",
         *period_lines(axes),
-        *[f"#! SET energy_unit {unit}"] * (energy != 1),
     ]
-    table = np.column_stack([rows[:, :-1], constants[:, :-1], heights, constants[:, -1]])
+    if energy != 1:
+        header.append(f"#! SET energy_unit {unit}")
     with writing_result(path) as file:
         np.savetxt(file, table, "%16.9f", header="\n".join(header), comments="")

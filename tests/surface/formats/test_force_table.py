@@ -1,3 +1,5 @@
+"""Plain tables of CV values and forces, as people save them."""
+
 import numpy as np
 import pytest
 from helpers import MODELS, cli, rms, snapshot
@@ -14,6 +16,7 @@ NM = TableOptions(units=("kJ/mol", "nm"))
 
 
 def read(directory, content, options=NM):
+    """Save a table and read it. Return the measurements, and the rows of values and forces."""
     path = directory / "table.dat"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     data = read_files([path], options)

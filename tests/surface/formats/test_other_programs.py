@@ -28,6 +28,7 @@ HILLS = """\
 
 
 def written(path, text):
+    """Write text or bytes to a file, and return its path."""
     path.write_bytes(text if isinstance(text, bytes) else text.encode())
     return path
 
@@ -152,7 +153,7 @@ def test_a_cut_gzip_file_is_named(tmp_path):
 
 @pytest.fixture
 def colvar(tmp_path):
-    """Exact samples of 4·cos φ, under a fixed bias of −3·cos φ."""
+    """A COLVAR file with exact samples of the surface 4·cos φ, under a fixed bias of −3·cos φ."""
     rng, fine = np.random.default_rng(0), np.linspace(-np.pi, np.pi, 5000, endpoint=False)
     density = np.exp(-np.cos(fine) / KT)
     phi = rng.choice(fine, 40_000, p=density / density.sum())
@@ -249,7 +250,7 @@ def test_a_periodic_colvars_grid_in_two_cvs(tmp_path):
 
 @needs_data
 def test_umbrellas_give_grossfields_pmf(tmp_path):
-    """His program drops the angles beyond ±180°, and openfes wraps them."""
+    """Grossfield's program drops the angles beyond ±180°, and openfes wraps them."""
     folder, options = DATA / "umbrella/wham", {"units": "kcal/mol,deg", "temperature": 298}
     degrees, expected = np.loadtxt(folder / "PMF_36")[:, :2].T
 
@@ -265,15 +266,15 @@ def test_umbrellas_give_grossfields_pmf(tmp_path):
     for path in (folder / "data").iterdir():
         rows = np.loadtxt(path, comments="#")
         np.savetxt(tmp_path / "data" / path.name, rows[np.abs(rows[:, 1]) < 180])
-    as_he_does = profile(tmp_path, {"name": "wham", "cells": 36})
-    assert as_he_does == pytest.approx(expected, abs=0.005)
-    assert as_he_does[degrees == -125] == pytest.approx(7.58, abs=0.005)
+    without_wrapped_angles = profile(tmp_path, {"name": "wham", "cells": 36})
+    assert without_wrapped_angles == pytest.approx(expected, abs=0.005)
+    assert without_wrapped_angles[degrees == -125] == pytest.approx(7.58, abs=0.005)
     assert rms(profile(folder, {"name": "wham", "cells": 36}) - expected) < 0.08
     whole, part = (
         openfes.reconstruct(folder / "metadata.dat", ranges=ranges, **options)
         for ranges in ({}, {"cv1": ("100 deg", "260 deg")})
     )
-    assert rms(whole.evaluate(part.grids[0]) - part.free_energy) < 1  # of 30, on other cells
+    assert rms(whole.evaluate(part.grids[0]) - part.free_energy) < 1  # kJ/mol, in a range of 30
     for estimator in (None, "mbar", openfes.GPR(forces="windows")):
         assert rms(profile(folder, estimator) - expected) < 0.5
 
@@ -297,6 +298,7 @@ def test_bad_metadata(tmp_path, metadata, message):
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
+    """A short run of well-tempered metadynamics on a dihedral and a distance, with its surface."""
     directory = tmp_path_factory.mktemp("exported") / "run"
     cvs = [openfes.Dihedral("phi", [4, 6, 8, 14]), openfes.Distance("d", [1, 18], [0.55, 0.75])]
     with dipeptide_simulation(

@@ -1,3 +1,5 @@
+"""Reading and writing surfaces in PLUMED's grid format."""
+
 import numpy as np
 import pytest
 from helpers import ANGLE, ANGLE2, LENGTH
