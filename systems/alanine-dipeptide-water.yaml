@@ -1,6 +1,6 @@
 # Alanine dipeptide (Ace-Ala-Nme) in TIP3P water, with Amber ff99SB.
 # Run it with `openfes run`. Paths are relative to this file.
-# Commented keys show their defaults, or an example.
+# A commented key shows its default or an example. docs/config.md describes every key.
 
 system:
   structure: alanine-dipeptide  # a bundled name, or a PDB or mmCIF file
@@ -10,7 +10,7 @@ system:
 
 dynamics:
   temperature: 300 K
-  duration: 500 ps  # run again with a longer one to extend the run
+  duration: 500 ps  # to extend the run, raise this and run again
   # target_error: 0.1 kcal/mol  # stop sooner, at this accuracy
   seed: 1
   # timestep: 2 fs

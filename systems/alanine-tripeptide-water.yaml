@@ -1,6 +1,6 @@
 # Alanine tripeptide (Ace-Ala-Ala-Nme) in TIP3P water, with Amber ff99SB.
 # Run it with `openfes run`. Paths are relative to this file.
-# Commented keys show their defaults, or an example.
+# A commented key shows its default or an example. docs/config.md describes every key.
 
 system:
   structure: alanine-tripeptide  # a bundled name, or a PDB or mmCIF file
@@ -10,7 +10,7 @@ system:
 
 dynamics:
   temperature: 300 K
-  duration: 3 ns  # run again with a longer one to extend the run
+  duration: 3 ns  # to extend the run, raise this and run again
   # target_error: 0.1 kcal/mol  # stop sooner, at this accuracy
   seed: 1
   # timestep: 2 fs
@@ -29,7 +29,7 @@ method:
   # height: 1 kcal/mol
   # interval: 100 fs
   # bias_factor: 30
-  # groups: both  # `pairs` has hills on each CV with the next, and `all` has 4-D hills
+  # groups: both  # `pairs` drops hills on neighbouring pairs of CVs, and `all` drops 4-D hills
 
 output:
   directory: run-alanine-tripeptide-water

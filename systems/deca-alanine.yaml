@@ -1,6 +1,6 @@
 # Deca-alanine (Ace-Ala10-Nme) in vacuum, with Amber ff99SB: from the helix to a stretched chain.
 # Run it with `openfes run`. Paths are relative to this file.
-# Commented keys show their defaults, or an example.
+# A commented key shows its default or an example. docs/config.md describes every key.
 
 system:
   structure: deca-alanine
@@ -21,10 +21,12 @@ cvs:
     range: [12 angstrom, 32 angstrom]
 
 method:
-  name: eabf
-  # extended: {width: 0.2 angstrom, period: 100 fs}
+  name: metadynamics  # the most accurate method on this molecule; see docs/accuracy.md
+  # height: 1 kcal/mol
+  # interval: 100 fs
+  # bias_factor: 30
 
 output:
   directory: run-deca-alanine
   bins: 101
-  # estimator: czar
+  # estimator: histogram  # a check that does not use the forces

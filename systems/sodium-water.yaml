@@ -1,6 +1,6 @@
 # The distance from a sodium ion to one water, in a box of TIP3P, with Joung and Cheatham's ion.
 # Run it with `openfes run`. Paths are relative to this file.
-# Commented keys show their defaults, or an example.
+# A commented key shows its default or an example. docs/config.md describes every key.
 
 system:
   structure: sodium-water

@@ -1,0 +1,35 @@
+"""A griffe extension with which the manual's API reference shows what a user can use.
+
+mkdocstrings reads the source without running it. So it would miss the `Args:` that a class of
+settings gets when it is imported, and it would list members that only openfes itself calls.
+"""
+
+import pkgutil
+import runpy
+from pathlib import Path
+from typing import Any
+
+import griffe
+
+from openfes.core.settings import Settings
+
+# griffe loads this file by its path, so the scripts beside it cannot be imported by name.
+is_shown = runpy.run_path(str(Path(__file__).with_name("public_members.py")))["is_shown"]
+
+
+class PublicAPI(griffe.Extension):
+    """Gives each class its docstring as Python has it, and drops the internal members."""
+
+    def on_class_members(self, *, cls: griffe.Class, **_: Any) -> None:
+        if not cls.path.startswith("openfes.") or not cls.parent.is_module:
+            return
+        kind = getattr(pkgutil.resolve_name(cls.module.path), cls.name, None)
+        if not isinstance(kind, type):
+            return
+        if issubclass(kind, Settings) and cls.docstring is not None:
+            cls.docstring.value = kind.__doc__
+        for name, member in list(cls.members.items()):
+            # The fields of a dataclass stay, because griffe makes its signature from them.
+            is_field = member.is_attribute and name in getattr(kind, "__dataclass_fields__", ())
+            if name != "__init__" and not is_field and not is_shown(kind, name):
+                cls.del_member(name)
