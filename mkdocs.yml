@@ -7,6 +7,7 @@ theme:
   name: material
   font: false
   features: [content.code.copy, navigation.footer, toc.follow]
+extra_css: [style.css]
 
 nav:
   - index.md

@@ -35,7 +35,7 @@ SECTIONS: list[tuple[str, str, type[Settings] | Alternatives]] = [
     (
         "system",
         "[The page on your own system](systems.md#input-files) says which files go together. When "
-        "a run resumes, the keys with a \"yes\" may be written differently, as after moving the "
+        'a run resumes, the keys with a "yes" may be written differently, as after moving the '
         "files. They must still give the same system and structure.",
         SystemSettings,
     ),

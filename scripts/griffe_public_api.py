@@ -1,9 +1,11 @@
 """A griffe extension with which the manual's API reference shows what a user can use.
 
 mkdocstrings reads the source without running it. So it would miss the `Args:` that a class of
-settings gets when it is imported, and it would list members that only openfes itself calls.
+settings gets when it is imported, and the docstring that an override inherits. It would also list
+members that only openfes itself calls.
 """
 
+import inspect
 import pkgutil
 import runpy
 from pathlib import Path
@@ -18,7 +20,7 @@ is_shown = runpy.run_path(str(Path(__file__).with_name("public_members.py")))["i
 
 
 class PublicAPI(griffe.Extension):
-    """Gives each class its docstring as Python has it, and drops the internal members."""
+    """Gives classes and methods their docstrings as Python has them, and drops the internal members."""
 
     def on_class_members(self, *, cls: griffe.Class, **_: Any) -> None:
         if not cls.path.startswith("openfes.") or not cls.parent.is_module:
@@ -33,3 +35,6 @@ class PublicAPI(griffe.Extension):
             is_field = member.is_attribute and name in getattr(kind, "__dataclass_fields__", ())
             if name != "__init__" and not is_field and not is_shown(kind, name):
                 cls.del_member(name)
+            elif member.is_function and member.docstring is None and not name.startswith("_"):
+                if inherited := inspect.getdoc(getattr(kind, name)):
+                    member.docstring = griffe.Docstring(inherited, parent=member)
