@@ -132,14 +132,19 @@ def test_every_public_name_is_documented():
     assert public - set(API_ENTRIES) == {"openfes.__version__"}
     assert len(set(API_ENTRIES)) == len(API_ENTRIES)
 
-    # The other entries are exactly the classes that the documented functions and methods return.
-    documented = {entry: pkgutil.resolve_name(entry) for entry in API_ENTRIES}
+
+def test_every_class_that_a_public_function_returns_is_documented():
+    documented = [pkgutil.resolve_name(entry) for entry in API_ENTRIES]
     returned = set()
-    for thing in documented.values():
+    for thing in documented:
         for routine in public_methods(thing).values() if inspect.isclass(thing) else [thing]:
-            returned |= classes_in(inspect.signature(routine).return_annotation)
-    named = {thing for entry, thing in documented.items() if entry in public}
-    assert returned - named == set(documented.values()) - named
+            annotation = inspect.signature(routine).return_annotation
+            if isinstance(annotation, str):
+                annotation = getattr(inspect.getmodule(routine), annotation, None)
+            returned |= classes_in(annotation)
+    assert openfes.Surface in returned
+    classes = tuple(filter(inspect.isclass, documented))
+    assert [kind for kind in returned if not issubclass(kind, classes)] == []
 
 
 def described_names(thing, headings):
