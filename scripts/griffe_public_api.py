@@ -20,7 +20,7 @@ is_shown = runpy.run_path(str(Path(__file__).with_name("public_members.py")))["i
 
 
 class PublicAPI(griffe.Extension):
-    """Gives classes and methods their docstrings as Python has them, and drops the internal members."""
+    """Uses the docstrings that Python has at run time, and drops the internal members."""
 
     def on_class_members(self, *, cls: griffe.Class, **_: Any) -> None:
         if not cls.path.startswith("openfes.") or not cls.parent.is_module:
@@ -36,5 +36,5 @@ class PublicAPI(griffe.Extension):
             if name != "__init__" and not is_field and not is_shown(kind, name):
                 cls.del_member(name)
             elif member.is_function and member.docstring is None and not name.startswith("_"):
-                if inherited := inspect.getdoc(getattr(kind, name)):
-                    member.docstring = griffe.Docstring(inherited, parent=member)
+                inherited = inspect.getdoc(getattr(kind, name))
+                member.docstring = griffe.Docstring(inherited, parent=member) if inherited else None
