@@ -35,10 +35,13 @@ def dimer_run(directory, method, steps, seed=1, trajectory=0.2):
 
 
 @pytest.fixture(
-    scope="module", params=[openfes.Metadynamics(height=0.5), openfes.EABF()], ids=["hills", "eabf"]
+    scope="module",
+    params=[(openfes.Metadynamics(height=0.5), 150_000), (openfes.EABF(), 300_000)],
+    ids=["hills", "eabf"],
 )
 def run(request, tmp_path_factory):
-    return dimer_run(tmp_path_factory.mktemp("dimer"), request.param, 150_000)
+    """The run with eABF is the longer one, because its averages are noisier."""
+    return dimer_run(tmp_path_factory.mktemp("dimer"), *request.param)
 
 
 def bonds_in(run):
@@ -53,8 +56,8 @@ def test_weights_give_the_unbiased_mean_of_another_observable(run):
     observed = np.cos(10 * np.linalg.norm(bonds, axis=1))
     found = weights.average(observed)
     assert abs(observed.mean() - expected) > 0.2
-    assert abs(found.value - expected) < 3 * found.error < 0.1
-    with pytest.raises(InputError, match="for each of the 3000 frames"):
+    assert abs(found.value - expected) < 3 * found.error < 0.05
+    with pytest.raises(InputError, match=f"for each of the {len(bonds)} frames"):
         weights.average(observed[1:])
 
 

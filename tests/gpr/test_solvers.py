@@ -7,6 +7,7 @@ from helpers import ANGLE, ANGLE2, LENGTH, MODELS, Model
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import openfes
 from openfes.gpr import transforms
 from openfes.gpr.basis import BasisPosterior
 from openfes.gpr.devices import cholesky, inverse_diagonal
@@ -40,28 +41,49 @@ def solvers(kernel):
     }
 
 
-@pytest.mark.parametrize("smoothness", [3.5, math.inf])
-@pytest.mark.parametrize("name", MODELS)
-def test_the_three_solvers_agree(name, smoothness):
-    model, rng = MODELS[name], np.random.default_rng(1)
-    kernel = kernel_for(model.axes, smoothness)
+def assert_agreement_with_exact(model, kernel, approximate, tolerance):
+    """The tolerance is in error bars of the exact posterior."""
+    rng = np.random.default_rng(1)
     data = [observe(model, 150, rng), observe(model, 6, rng, values=True)]
     probes = torch.tensor(model.uniform(30, rng))
     exact = ExactSolver(kernel).fit(data)
     spread = exact.covariance(probes).diagonal().sqrt()
-    # In error bars. A finite basis misses the finest detail of a Matérn kernel, and the
-    # Fourier solver leaves a slight correlation between the two ends of a bounded axis.
-    tolerance = 0.15 if math.isfinite(smoothness) else 0.05 if name == "mixed" else 0.01
-    for label, solver in solvers(kernel).items():
+    for label, solver in approximate.items():
         posterior = solver.fit(data)
-        assert ((posterior.mean(probes) - exact.mean(probes)).abs() < tolerance * spread).all(), (
-            label
-        )
+        offsets = (posterior.mean(probes) - exact.mean(probes)) / spread
+        assert offsets.abs().max() < tolerance, label
         scaled = (posterior.covariance(probes) - exact.covariance(probes)) / torch.outer(
             spread, spread
         )
         assert scaled.abs().max() < tolerance, label
         assert (posterior.gradient(probes) - exact.gradient(probes)).std() < 3 * tolerance, label
+
+
+@pytest.mark.parametrize("smoothness", [3.5, math.inf])
+@pytest.mark.parametrize("name", MODELS)
+def test_the_three_solvers_agree(name, smoothness):
+    model = MODELS[name]
+    kernel = kernel_for(model.axes, smoothness)
+    approximate = solvers(kernel)
+    if name == "mixed":
+        # These two bases reach beyond the bounds. Otherwise the Fourier period ties the two ends
+        # together, and the cluster centres stop short of them.
+        longer = [openfes.Axis("d", 0.3, 2.7, unit="nm"), ANGLE]
+        same = Kernel.additive(longer, {2: 8.0}, [axis.span / 6 for axis in model.axes], smoothness)
+        dense = Model(*longer).uniform(5000, np.random.default_rng(0))
+        approximate["fourier"] = FourierSolver(same, 1500)
+        approximate["k-means"] = InducingSolver(same, kmeans_inducing_points(longer, dense, 1100))
+    # A finite basis misses the finest detail of a Matérn kernel.
+    tolerance = 0.01 if math.isinf(smoothness) else 0.1
+    assert_agreement_with_exact(model, kernel, approximate, tolerance)
+
+
+@pytest.mark.parametrize("smoothness", [3.5, math.inf])
+def test_the_usual_padding_leaves_the_ends_of_a_bounded_axis_nearly_independent(smoothness):
+    """In two dimensions it is three lengths, at which the kernel is still a hundredth or two."""
+    model = MODELS["mixed"]
+    kernel = kernel_for(model.axes, smoothness)
+    assert_agreement_with_exact(model, kernel, {"fourier": FourierSolver(kernel, 1500)}, 0.03)
 
 
 def test_one_gradient_gives_the_textbook_posterior():
@@ -165,13 +187,14 @@ def test_marginal_likelihood_recovers_the_hyperparameters():
     start = Kernel.additive(truth.axes, {2: 15.0}, [0.7, 0.5], 3.5)
     exact = ExactSolver(start).fit(data, learn=True).kernel.log_parameters()
     assert exact == pytest.approx(truth.log_parameters(), abs=0.25)
+    # The harmonics that suit the first guess are too coarse for the truth, so the Fourier solver
+    # chooses them again for the kernel that it learnt.
+    learnt = FourierSolver(start, 1600).fit(data, learn=True).kernel
     for solver in (
-        FourierSolver(start, 1600),
+        FourierSolver(learnt, 1600),
         InducingSolver(start, grid_inducing_points(start.axes, 26)),
     ):
-        assert solver.fit(data, learn=True).kernel.log_parameters() == pytest.approx(
-            exact, abs=0.15
-        )
+        assert solver.fit(data, learn=True).kernel.log_parameters() == pytest.approx(exact, abs=0.1)
 
 
 def test_kmeans_has_no_seam():

@@ -118,5 +118,7 @@ def test_the_surface_along_a_difference_is_exact(tmp_path, method, estimators):
     for name in estimators:
         cells = {"cells": 20} if name in ("histogram", "wham") else {}
         surface = openfes.reconstruct(tmp_path, estimator={"name": name, **cells}, bins=41)
-        error = rms((surface.free_energy - KT * surface.grids[0] ** 2)[1:-1])  # whole cells
-        assert error < (0.03 if name == "gpr" else 0.4)
+        misfit = surface.free_energy - KT * surface.grids[0] ** 2
+        # The two end points stand for half a cell each, whose mean lies 0.25 kJ/mol lower.
+        assert rms(misfit) < (0.06 if name == "gpr" else 0.4)
+        assert rms(misfit[1:-1]) < (0.03 if name == "gpr" else 0.4)

@@ -93,10 +93,22 @@ def test_opes_reaches_its_well_tempered_target(tmp_path, explore):
     method = openfes.OPES(barrier=30, bias_factor=4, explore=explore, delay=0)
     points = np.linspace(-0.9, 0.9, 40)
     with on_the_line(tmp_path, method, "8*cos(5*x)", start=0.6) as run:
-        run.step(200_000)
-        assert rms(bias_along(run, points) + 0.75 * 8 * np.cos(5 * points)) < 0.8
+        run.step(800_000)  # a quarter of this leaves the histogram with an error bar of 0.3
+        assert rms(bias_along(run, points) + 0.75 * 8 * np.cos(5 * points)) < 0.6
     surface = openfes.reconstruct(tmp_path, estimator={"name": "histogram", "cells": 30})
-    assert rms(surface.free_energy - 8 * np.cos(5 * surface.grids[0])) < 0.9
+    assert rms(surface.free_energy - 8 * np.cos(5 * surface.grids[0])) < 0.4
+
+
+def test_each_opes_kernel_is_weighted_by_the_bias_at_its_centre(tmp_path):
+    with on_the_line(tmp_path, openfes.OPES(barrier=15, bias_factor=4, width=0.1), "60*x^2") as run:
+        run.step(4000)
+    _, centres, heights, shrinks, levels = stream(tmp_path, "hills-0").T
+    floor, weights = np.exp(-15 / (0.75 * KT)), heights * shrinks
+    for count in range(1, len(centres)):
+        offsets = (centres[:count] - centres[count]) / (0.1 * shrinks[:count])
+        density = heights[:count] @ np.exp(-(offsets**2) / 2) / levels[count - 1]
+        assert weights[count] == pytest.approx((density + floor) ** 0.75, rel=0.02)
+    assert weights.max() > 10 * weights[1:].min()
 
 
 def test_opes_climbs_no_higher_than_its_barrier(tmp_path):
