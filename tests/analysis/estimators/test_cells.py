@@ -7,12 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import openfes
+from openfes.analysis.estimators.cells import BLOCKS, jackknife
+from openfes.analysis.estimators.czar import CZAR
 from openfes.analysis.estimators.hills import HillAverage
 from openfes.analysis.estimators.histogram import Histogram
 from openfes.analysis.estimators.integration import Integrator
 from openfes.core.axis import mesh
 from openfes.core.cells import Cells
-from openfes.core.measurements.data import BiasHistory, ForceSeries, Measurements
+from openfes.core.measurements.data import BiasHistory, ForceSeries, Measurements, SpringSeries
 from openfes.core.measurements.hills import Hills
 
 
@@ -77,3 +79,26 @@ def test_the_histogram_undoes_a_changing_bias_on_hot_variables():
     found = Histogram(cells=60).estimate(data, [grid], "cpu")
     assert rms(bias) > 3
     assert rms(found.free_energy - model.energy(grid[:, None])) < 0.2
+
+
+def test_the_jackknife_gives_the_standard_error_of_a_mean():
+    blocks = np.random.default_rng(0).normal(size=BLOCKS)
+    draws = jackknife(lambda kept: blocks[kept].mean())
+    assert np.sqrt(np.mean(draws**2)) == pytest.approx(blocks.std(ddof=1) / np.sqrt(BLOCKS))
+
+
+def test_czar_joins_the_density_and_the_pull_of_the_spring():
+    """Exact samples under a harmonic bias on λ, so that both of CZAR's terms are large."""
+    axis, rng = openfes.Axis("z", -1, 1), np.random.default_rng(0)
+    stiffness, bias, fine = 100.0, 8.0, axis.points(4001)
+    share = stiffness / (stiffness + bias)
+    density = np.exp(-(4 * np.cos(4 * fine) + share * bias / 2 * fine**2) / KT)
+    values = rng.choice(fine, (400_000, 1), p=density / density.sum())
+    positions = rng.normal(share * values, np.sqrt(KT / (stiffness + bias)))
+    columns = (values, positions, stiffness * (positions - values))
+    series = SpringSeries(
+        len(values), lambda start, stop: tuple(one[start:stop] for one in columns), (stiffness,)
+    )
+    data, grid = Measurements((axis,), 300, springs=(series,)), np.linspace(-0.9, 0.9, 19)
+    found = CZAR(cells=50).estimate(data, [grid], "cpu")
+    assert rms(found.free_energy - 4 * np.cos(4 * grid)) < 0.08  # of 2.7

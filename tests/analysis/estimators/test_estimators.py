@@ -1,4 +1,7 @@
-import tracemalloc
+import os
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,7 +10,6 @@ from scipy.signal import lfilter
 
 import openfes
 from openfes.analysis.estimators.hills import HillSum
-from openfes.analysis.reconstruction import surface_from
 from openfes.core.axis import mesh
 from openfes.core.errors import InputError
 from openfes.core.measurements.data import ForceSeries, Measurements
@@ -163,23 +165,39 @@ def test_more_dimensions(dimensions, caplog):
     assert ("inducing points" in caplog.text) == (dimensions > 4)
 
 
+PEAK_MEMORY = """
+import re
+from pathlib import Path
+
+import numpy as np
+
+import openfes
+from openfes.analysis.reconstruction import surface_from
+from openfes.core.measurements.data import ForceSeries, Measurements
+
+
+def read(start, stop):
+    rng = np.random.default_rng(start)
+    points = rng.uniform(-np.pi, np.pi, (stop - start, 1))
+    return points, rng.normal(6 * np.sin(points), 20)
+
+
+for count in (600_000, 3_000_000):
+    data = Measurements((openfes.Axis.angle("phi"),), None, (ForceSeries(count, read),))
+    surface_from(data, openfes.GPR(), 24, "cpu")
+    print(re.search(r"VmHWM:\\s*(\\d+) kB", Path("/proc/self/status").read_text())[1])
+"""
+
+
+@pytest.mark.skipif(not Path("/proc/self/status").exists(), reason="it reads Linux's peak memory")
 def test_memory_does_not_grow_with_the_samples():
-    model = MODELS["periodic"]
-
-    def read(start, stop):
-        rng = np.random.default_rng(start)
-        points = model.uniform(stop - start, rng)
-        return points, rng.normal(-model.gradient(points), 20)
-
-    peaks = []
-    for count in (2000, 600_000, 3_000_000):  # the first only loads the libraries
-        tracemalloc.start()
-        surface_from(
-            Measurements(model.axes, None, (ForceSeries(count, read),)), openfes.GPR(), 24, "cpu"
-        )
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
-    assert peaks[2] < 1.2 * peaks[1]
+    """The peak resident memory of a fresh process counts torch's arrays as well as numpy's."""
+    # With a fixed threshold, malloc hands each large array back to the system when it is freed.
+    environment = os.environ | {"MALLOC_MMAP_THRESHOLD_": "65536"}
+    output = subprocess.check_output([sys.executable, "-c", PEAK_MEMORY], env=environment)
+    few, many = (1024 * int(kilobytes) for kilobytes in output.split())
+    print(f"the peak grew by {(many - few) / 1e6:.1f} MB")
+    assert (many - few) / 2_400_000 < 2  # bytes for each added sample; one number would take 8
 
 
 @pytest.mark.parametrize(

@@ -10,11 +10,13 @@ import openfes
 from openfes.app.workflows.describe import describe
 from openfes.app.workflows.job import load_job
 from openfes.core.errors import InputError, OpenFESError
+from openfes.molecules.frames import Frames
 from openfes.store.manifest import Manifest
 from openfes.surface.sharpening import sharpened
 
 HEAVY = "not element H"
 RG = {"cvpack": "RadiusOfGyration", "arguments": {"group": HEAVY}, "range": ["0.2 nm", "0.26 nm"]}
+MILESTONES = ([1, 4, 5, 6, 18], [4, 8, 10, 15, 16])  # atoms
 
 
 def custom(expression, bounds):
@@ -71,6 +73,29 @@ def test_a_radius_of_gyration_beside_a_dihedral(config):
     assert load_job(run / "resolved.yaml", {}).stored
 
 
+def heavy_rmsd(frames, start):
+    return mdtraj.rmsd(frames, start, atom_indices=start.topology.select(HEAVY))
+
+
+def contact(frames, _):
+    return 1 / (1 + (mdtraj.compute_distances(frames, [[5, 17]])[:, 0] / 0.4) ** 6)
+
+
+def progress(distances, sigma):
+    """The progress along a path of two milestones, from the distances to each."""
+    first, second = np.exp(-np.square(distances) / (2 * sigma**2))
+    return second / (first + second)
+
+
+def progress_in_rg(frames, _):
+    radius = mdtraj.compute_rg(frames.atom_slice(frames.topology.select(HEAVY)))
+    return progress([radius - 0.1, radius - 0.5], 0.2)
+
+
+def progress_in_rmsd(frames, start):
+    return progress([mdtraj.rmsd(frames, start, atom_indices=group) for group in MILESTONES], 0.03)
+
+
 @pytest.mark.parametrize(
     ("cv", "expected"),
     [
@@ -80,7 +105,7 @@ def test_a_radius_of_gyration_beside_a_dihedral(config):
                 "arguments": {"group": HEAVY, "referencePositions": "start"},
                 "range": [0, "2 angstrom"],
             },
-            0,
+            heavy_rmsd,
         ),
         (
             {
@@ -91,22 +116,22 @@ def test_a_radius_of_gyration_beside_a_dihedral(config):
                 },
                 "range": [0, "2 angstrom"],
             },
-            0,
+            heavy_rmsd,
         ),
         (
             {
                 "cvpack": "NumberOfContacts",
-                "arguments": {"group1": [5], "group2": [17], "thresholdDistance": "10 nm"},
+                "arguments": {"group1": [5], "group2": [17], "thresholdDistance": "0.4 nm"},
                 "range": [0, 2],
             },
-            1,
+            contact,
         ),
         (
             {
                 "cvpack": "Torsion",
                 "arguments": {f"atom{n + 1}": a for n, a in enumerate([1, 4, 6, 8])},
             },
-            np.pi,
+            lambda frames, _: mdtraj.compute_dihedrals(frames, [[1, 4, 6, 8]])[:, 0],
         ),
         (
             {
@@ -115,33 +140,35 @@ def test_a_radius_of_gyration_beside_a_dihedral(config):
                     "metric": "progress",
                     "variables": [RG],
                     "milestones": [[0.1], [0.5]],
-                    "sigma": 0.02,
+                    "sigma": 0.2,
                 },
                 "range": [0, 1],
             },
-            0,
+            progress_in_rg,
         ),
         (
             {
                 "cvpack": "PathInRMSDSpace",
                 "arguments": {
                     "metric": "progress",
-                    "sigma": "0.1 nm",
-                    "milestones": [
-                        {"positions": "start", "group": g}
-                        for g in ([1, 4, 5, 6, 18], [4, 8, 10, 15, 16])
-                    ],
+                    "sigma": "0.03 nm",
+                    "milestones": [{"positions": "start", "group": group} for group in MILESTONES],
                 },
                 "range": [0, 1],
             },
-            0.5,
+            progress_in_rmsd,
         ),
     ],
     ids=lambda value: value["cvpack"] if isinstance(value, dict) else "",
 )
 def test_cvpack_cvs_from_a_config(config, cv, expected):
     spec = load_job(config, {"cvs": {"s": cv}, "method.name": "none"}).spec
-    assert abs(spec.icf.values(spec.start)[0, 0]) == pytest.approx(expected, abs=0.2)
+    start = mdtraj.load(ROOT / "systems/alanine-dipeptide.pdb")
+    shaken = start.xyz + np.random.default_rng(0).normal(0, 0.03, (8, start.n_atoms, 3))
+    values = expected(mdtraj.Trajectory(shaken, start.topology), start)
+    assert np.ptp(values) > 0.01
+    found = spec.icf.values(Frames(np.arange(start.n_atoms), shaken))[:, 0]
+    assert found == pytest.approx(values, abs=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -118,14 +118,32 @@ def test_auto_takes_the_platform_that_it_timed_as_fastest(tmp_path, monkeypatch,
 
 
 @pytest.mark.parametrize("equilibration", [0, 1])
-def test_blow_up_is_explained_and_nothing_absurd_is_stored(tmp_path, equilibration):
+def test_a_blow_up_is_explained(tmp_path, equilibration):
     with (
         pytest.raises(OpenFESError, match=r"blew up.*dynamics\.timestep"),
         dipeptide_simulation(tmp_path, timestep="9 fs", equilibration=equilibration) as simulation,
     ):
         simulation.step(5000)
-    for path in tmp_path.rglob("samples.bin"):
-        assert np.all(np.abs(np.fromfile(path)) < 1e6)
+
+
+def test_a_blow_up_keeps_the_samples_before_it_and_stores_nothing_absurd(tmp_path):
+    """The wall is far too stiff for the step, so forces grow huge long before they overflow."""
+    model, cv = particle_in("step(abs(x)-2)*1e7*x^2"), openfes.Position("x", 0, "x", range=[-1, 1])
+    with openfes.create_simulation(
+        *model,
+        [[0, 0, 0]],
+        [cv],
+        directory=tmp_path,
+        method=openfes.Unbiased(),
+        dynamics=dynamics(),
+    ) as simulation:
+        simulation.step(1000)
+        simulation.context.setPositions([[3, 0, 0]])
+        with pytest.raises(OpenFESError, match="blew up"):
+            simulation.step(100)
+    rows = np.fromfile(tmp_path / "walker-0/samples.bin").reshape(-1, 3)
+    assert list(rows[:, 0]) == list(range(10, 1001, 10))
+    assert np.abs(rows[:, 1:]).max() < 1.1
 
 
 def test_a_cv_that_starts_out_of_range_is_drawn_in_or_refused(tmp_path):

@@ -6,9 +6,13 @@ import openfes
 from openfes.core.errors import InputError
 
 
-@pytest.mark.parametrize("bias_factor", [None, 6.0])
-def test_heights_follow_the_tempering_rule(tmp_path, bias_factor):
-    method = openfes.Metadynamics(height="1 kcal/mol", bias_factor=bias_factor, width=0.35)
+@pytest.mark.parametrize(("bias_factor", "hot"), [(None, False), (6.0, False), (6.0, True)])
+def test_heights_follow_the_tempering_rule(tmp_path, bias_factor, hot):
+    """Hills on hot extended variables are tempered by the kT of those variables."""
+    settings = {"height": "1 kcal/mol", "bias_factor": bias_factor, "width": 0.35, "interval": 0.1}
+    method, kT = openfes.Metadynamics(**settings), KT
+    if hot:
+        method, kT = openfes.UFED(**settings, extended={"temperature": 900}), 3 * KT
     with dipeptide_simulation(tmp_path, method=method) as simulation:
         simulation.step(3000)
     hills = stream(tmp_path, "hills-0")
@@ -16,7 +20,7 @@ def test_heights_follow_the_tempering_rule(tmp_path, bias_factor):
     for count, (_, *centre, height) in enumerate(hills):
         offsets = (hills[:count, 1:3] - centre + np.pi) % (2 * np.pi) - np.pi
         bias = hills[:count, 3] @ np.exp(-np.sum(offsets**2, axis=1) / (2 * 0.35**2))
-        tempering = 1 if bias_factor is None else np.exp(-bias / (5 * KT))
+        tempering = 1 if bias_factor is None else np.exp(-bias / (5 * kT))
         assert height == pytest.approx(4.184 * tempering, rel=3e-3)
 
 
