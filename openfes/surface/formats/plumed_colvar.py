@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 from scipy.special import logsumexp
@@ -15,8 +14,8 @@ from openfes.core.files import writing_result
 from openfes.core.measurements.data import BiasHistory, ForceSeries, Measurements
 from openfes.surface.formats.columns import ColumnFile
 from openfes.surface.formats.options import TableOptions, into_ranges, turns_of
+from openfes.surface.formats.plumed_gaussians import PlumedHills
 from openfes.surface.formats.plumed_grid import period_lines, periods_in, units_in
-from openfes.surface.formats.plumed_hills import PlumedHills
 
 # Two files sample one ensemble if their reweighted histograms overlap by at least this share. The
 # histograms are coarse, so that noise hardly lowers the overlap.
@@ -89,9 +88,14 @@ def with_colvar(data: Measurements, file: ColumnFile, options: TableOptions) -> 
 
     The histogram of the samples can then be reweighted for the bias of the hills.
     """
+    if not isinstance(data.hills[0], PlumedHills):
+        raise InputError(
+            f"the kernels of OPES cannot reweight {file.path}. Give the kernels alone, or that "
+            "file alone with --bias opes.bias."
+        )
     options.refuse(file.path, "cvs", "bias")
     options.kT(file.path)  # refuses to go on without a temperature
-    names, hills = [axis.name for axis in data.axes], cast(PlumedHills, data.hills[0])
+    names, hills = [axis.name for axis in data.axes], data.hills[0]
     file_units = options.read_units(file.path, len(names), units_in(file, names))
     table = _read_columns(file, ["time", *names])
     times = table[:, 0]

@@ -1,13 +1,9 @@
 """PLUMED's HILLS files, and the sum of their hills as `plumed sum_hills` computes it."""
 
 import logging
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import reduce
 from itertools import product
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 
@@ -18,103 +14,12 @@ from openfes.core.files import writing_result
 from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.core.measurements.hills import Hills
 from openfes.surface.formats.columns import ColumnFile
+from openfes.surface.formats.opes import is_opes, read_opes
 from openfes.surface.formats.options import TableOptions, into_ranges, turns_of
+from openfes.surface.formats.plumed_gaussians import CUTOFF_RADIUS, PlumedHills
 from openfes.surface.formats.plumed_grid import period_lines, periods_in, units_in
 
 logger = logging.getLogger(__name__)
-
-# PLUMED cuts a hill exp(−r²/2) off where r²/2 reaches this value, with r measured in widths.
-_CUTOFF = 6.25
-_CUTOFF_RADIUS = math.sqrt(2 * _CUTOFF)  # widths
-_VALUE_AT_CUTOFF = math.exp(-_CUTOFF)  # of a Gaussian of height 1
-
-
-@dataclass(frozen=True, kw_only=True)
-class PlumedHills(Hills):
-    """Hills as PLUMED defines them: Gaussians of any covariance, cut off at about 3.5 widths.
-
-    Attributes:
-        roots: The lower Cholesky factor of each hill's covariance, with shape (hills, CVs, CVs).
-        times: The time of each hill, as the file gives it.
-        stretched: Whether each hill is lowered to reach 0 at the cutoff, and scaled to keep its
-            height. Otherwise a hill drops to 0 in a step there.
-    """
-
-    roots: Floats
-    times: Floats
-    stretched: bool = True
-
-    def part(self, rows: slice) -> Self:
-        return replace(super().part(rows), roots=self.roots[rows], times=self.times[rows])
-
-    def summed(self, axes: Sequence[Axis], grids: Sequence[Floats]) -> Floats:
-        """Return the sum of the hills on a grid, in kJ/mol.
-
-        Each hill is added only to the patch of the grid that it reaches. A periodic axis is laid
-        out over two periods, so that every patch is in one piece, and is folded back at the end.
-        """
-        unrolled_grids = [
-            np.concatenate([grid, grid + axis.span]) if axis.periodic else grid
-            for axis, grid in zip(axes, grids, strict=True)
-        ]
-        centres, reaches = self.centres.copy(), _reaches(self.roots)
-        starts, stops = np.empty((2, *centres.shape), dtype=np.intp)
-        for n, (axis, grid, unrolled) in enumerate(zip(axes, grids, unrolled_grids, strict=True)):
-            if axis.periodic:
-                reaches[:, n] = reaches[:, n].clip(max=axis.span / 2)  # the nearest image alone
-                # Move each hill by whole periods, so that its patch starts in the first period.
-                centres[:, n] = (
-                    grid[0] + reaches[:, n] + (centres[:, n] - reaches[:, n] - grid[0]) % axis.span
-                )
-            starts[:, n] = np.searchsorted(unrolled, centres[:, n] - reaches[:, n])
-            stops[:, n] = np.minimum(
-                np.searchsorted(unrolled, centres[:, n] + reaches[:, n]), starts[:, n] + len(grid)
-            )
-        total = np.zeros([len(unrolled) for unrolled in unrolled_grids])
-        inverse_roots = np.linalg.inv(self.roots)
-        diagonal = not np.tril(self.roots, -1).any()
-        heights = self.heights / (1 - _VALUE_AT_CUTOFF) if self.stretched else self.heights
-        for hill in np.flatnonzero(heights):
-            patch = tuple(map(slice, starts[hill].tolist(), stops[hill].tolist()))
-            offsets = [
-                points[part] - centre
-                for points, part, centre in zip(unrolled_grids, patch, centres[hill], strict=True)
-            ]
-            values = _gaussian(offsets, inverse_roots[hill], diagonal)
-            # The steps below work in place, since they run once for every hill.
-            if self.stretched:
-                values -= _VALUE_AT_CUTOFF
-                np.maximum(values, 0, out=values)
-            else:
-                values *= values > _VALUE_AT_CUTOFF
-            values *= heights[hill]
-            total[patch] += values
-        for n, axis in enumerate(axes):
-            if axis.periodic:
-                first_period, second_period = np.split(total, 2, axis=n)
-                total = first_period + second_period
-        return total
-
-
-def _reaches(roots: Floats) -> Floats:
-    """Return how far each hill extends from its centre along each CV, with shape (hills, CVs)."""
-    return np.asarray(_CUTOFF_RADIUS * np.linalg.norm(roots, axis=2))
-
-
-def _gaussian(offsets: Sequence[Floats], inverse_root: Floats, diagonal: bool) -> Floats:
-    """Return exp(−|L⁻¹x|²/2) on the grid of the `offsets` x, where `inverse_root` is L⁻¹.
-
-    If L is `diagonal`, the Gaussian is a product of one profile for each axis, which is faster.
-    """
-    if diagonal:
-        profiles = [np.exp(-0.5 * (x * inverse_root[n, n]) ** 2) for n, x in enumerate(offsets)]
-        return np.asarray(reduce(np.multiply.outer, profiles))
-    coordinates = np.meshgrid(*offsets, indexing="ij", sparse=True)
-    squares = sum(
-        sum(entry * x for entry, x in zip(row, coordinates, strict=True)) ** 2
-        for row in inverse_root
-    )
-    return np.asarray(np.exp(-0.5 * squares))
 
 
 def is_hills(file: ColumnFile) -> bool:
@@ -125,6 +30,8 @@ def is_hills(file: ColumnFile) -> bool:
 
 def read_hills(files: Sequence[ColumnFile], options: TableOptions) -> Measurements:
     """Read HILLS files. Several files are the walkers or restarts of one run, and add up."""
+    if kernels := [file for file in files if is_opes(file)]:
+        return read_opes([*kernels, *(file for file in files if file not in kernels)], options)
     first, fields = files[0], files[0].names or []
     options.refuse(first.path, "widths")
     first_sigma = next(n for n, name in enumerate(fields) if name.startswith("sigma_"))
@@ -153,7 +60,7 @@ def read_hills(files: Sequence[ColumnFile], options: TableOptions) -> Measuremen
     columns = dict(zip(fields, rows.T, strict=True))
     centres = rows[:, 1 : 1 + len(cvs)] * file_units.factors
     roots = _covariance_roots(first, cvs, columns) * file_units.factors[:, None]
-    reaches = _reaches(roots)
+    reaches = CUTOFF_RADIUS * np.linalg.norm(roots, axis=2)
     extremes = np.vstack([centres - reaches, centres + reaches])
     axes = options.axes(first.path, cvs, file_units, extremes, periods)
     stated_factor = float(columns["biasf"][-1]) if "biasf" in columns else 1.0
@@ -210,7 +117,7 @@ def write_hills(
             continue
         parts = [rows]
         for bound in (axis.lower, axis.upper):
-            images = rows[np.abs(rows[:, column] - bound) < _CUTOFF_RADIUS * width]
+            images = rows[np.abs(rows[:, column] - bound) < CUTOFF_RADIUS * width]
             images[:, column] = 2 * bound - images[:, column]
             parts.append(images)
         rows = np.concatenate(parts)
