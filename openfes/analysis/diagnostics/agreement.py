@@ -1,20 +1,29 @@
-"""Whether two estimates of a surface differ by more than their error bars allow."""
+"""Testing whether two estimates of a surface differ by more than their error bars allow."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from openfes.core.arrays import Mask
+from openfes.core.arrays import Floats, Mask
 from openfes.surface.surface import Surface
 
-_QUANTILE = 0.99
-_SLACK = 1.5  # error bars are themselves estimates, and are too small at sharp ridges
-_FEWEST_POINTS = 5
+_CHANCE_QUANTILE = 0.99  # chance gives a larger difference in 1 of 100 runs
+# The allowed difference is larger than that by this factor. Error bars are themselves estimates,
+# and are too small at sharp ridges.
+_SAFETY_FACTOR = 1.5
+_MIXED_DRAWS = 500  # enough to find the quantile
+_MIN_COMMON_POINTS = 5  # of the grid; an RMS over fewer means little
 
 
 @dataclass(frozen=True)
 class Agreement:
-    """RMS differences in kJ/mol."""
+    """The RMS difference between two surfaces, beside what their error bars predict.
+
+    Attributes:
+        found: The RMS difference in kJ/mol, with the best constant shift between the surfaces.
+        expected: The typical RMS difference that the error bars predict, in kJ/mol.
+        allowed: The largest RMS difference that still counts as agreement, in kJ/mol.
+    """
 
     found: float
     expected: float
@@ -22,28 +31,45 @@ class Agreement:
 
     @property
     def holds(self) -> bool:
+        """Whether the two surfaces agree."""
         return self.found <= self.allowed
 
     def __str__(self) -> str:
-        return f"{self.found:.2f} kJ/mol RMS, where the error bars foresee {self.expected:.2f}"
+        return f"{self.found:.2f} kJ/mol RMS, where the error bars predict {self.expected:.2f}"
 
 
 def agreement(
     first: Surface, second: Surface, negligible: float, region: Mask | None = None
 ) -> Agreement | None:
-    """On one grid, where both have been; None if that is too little.
+    """Compare two surfaces on the same grid, at the points that both have visited.
 
-    Errors at neighbouring points go together, so the draws tell how large the RMS may get by
-    chance. A difference that is `negligible` is always allowed.
+    The errors at neighbouring points are correlated. The draws of each surface's error therefore
+    decide how large the RMS difference may get by chance.
+
+    Args:
+        first: One surface.
+        second: The other surface.
+        negligible: An RMS difference in kJ/mol that is always allowed.
+        region: The grid points to which the comparison is limited, or None for all.
+
+    Returns:
+        The comparison, or None if the common points are too few or a surface has no error bars.
     """
-    both = first.visited & second.visited & (True if region is None else region)
-    if both.sum() < _FEWEST_POINTS or first.deviations is None or second.deviations is None:
+    common = first.visited & second.visited
+    if region is not None:
+        common = common & region
+    if common.sum() < _MIN_COMMON_POINTS or first.deviations is None or second.deviations is None:
         return None
-    ours, theirs = (np.asarray(one[:, both]) for one in (first.deviations, second.deviations))
     rng = np.random.default_rng(0)
-    # Mixing the draws turns a jackknife's few into as many as a quantile needs.
-    mixed = [rng.normal(size=(500, len(one))) @ one / np.sqrt(len(one)) for one in (ours, theirs)]
-    sizes = (mixed[0] - mixed[1]).std(axis=1)
-    allowed = max(negligible, _SLACK * float(np.quantile(sizes, _QUANTILE)))
-    found = float((first.free_energy - second.free_energy)[both].std())
-    return Agreement(found, float(np.sqrt(np.mean(sizes**2))), allowed)
+    first_errors = _mixed_draws(np.asarray(first.deviations[:, common]), rng)
+    second_errors = _mixed_draws(np.asarray(second.deviations[:, common]), rng)
+    by_chance = (first_errors - second_errors).std(axis=1)
+    allowed = max(negligible, _SAFETY_FACTOR * float(np.quantile(by_chance, _CHANCE_QUANTILE)))
+    found = float((first.free_energy - second.free_energy)[common].std())
+    return Agreement(found, float(np.sqrt(np.mean(by_chance**2))), allowed)
+
+
+def _mixed_draws(draws: Floats, rng: np.random.Generator) -> Floats:
+    """Return many random mixtures of a few draws, such as a jackknife's, with their covariance."""
+    mixed: Floats = rng.normal(size=(_MIXED_DRAWS, len(draws))) @ draws / np.sqrt(len(draws))
+    return mixed

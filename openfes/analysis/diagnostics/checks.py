@@ -1,13 +1,13 @@
-"""The diagnostics of a stored run, each with its verdict in plain words."""
+"""The checks of a stored run, each with its verdict in plain words."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from openfes.analysis.diagnostics.agreement import agreement
+from openfes.analysis.diagnostics.agreement import Agreement, agreement
 from openfes.analysis.diagnostics.curl import strongest_eddy
 from openfes.analysis.diagnostics.parts import PartFits
 from openfes.analysis.estimators import ESTIMATORS
@@ -22,32 +22,45 @@ from openfes.surface.jacobian import with_jacobians
 from openfes.surface.summary import shown_value
 from openfes.surface.surface import Surface
 
-_NEGLIGIBLE = 0.2  # kT
-_HISTOGRAM_NEGLIGIBLE = 0.6  # kT; cells blur a histogram, and a changing bias skews it
-_EDDY_NEGLIGIBLE = 0.05  # kT
-_MOST_GROUPS = 4  # of walkers, each compared with the rest
-_ONE_SIDED = 0.3  # of the region of interest
-_FEWEST_FOR_CELLS = 2500  # samples
-_MEND = (
-    "Something slow lies outside the CVs, or the bias drives the molecule too hard. "
+_NEGLIGIBLE_DIFFERENCE = 0.2  # kT, as an RMS between two surfaces
+_NEGLIGIBLE_HISTOGRAM_DIFFERENCE = 0.6  # kT; cells blur a histogram, and a changing bias skews it
+_NEGLIGIBLE_EDDY = 0.05  # kT
+_MAX_WALKER_GROUPS = 4  # each group is compared with the other walkers, which takes two fits
+_MAX_ONE_SIDED_SHARE = 0.3  # of the region of interest, reached in only one half of the run
+_MIN_HISTOGRAM_SAMPLES = 2500  # fewer leave the cells too empty for a comparison
+_SLOW_MOTION_ADVICE = (
+    "A slow motion lies outside the CVs, or the bias drives the molecule too hard. "
     "Run for longer, or add a CV."
 )
+
+Outcome = tuple[Literal["passed", "warning", "skipped"], str]  # a verdict and its message
 
 
 @dataclass(frozen=True)
 class Check:
-    """One diagnostic. `message` says in plain words what was found, or why it was skipped."""
+    """The result of one check of a run, as `diagnose` returns it.
+
+    Attributes:
+        name: What was checked, such as "The two halves of the run".
+        verdict: `passed`, `warning`, or `skipped` if the check cannot be made on this run.
+        message: What was found and what to do about it, or why the check was skipped.
+    """
 
     name: str
     verdict: Literal["passed", "warning", "skipped"]
     message: str
 
 
-Outcome = tuple[bool | None, str]  # whether it passed, or None if it cannot be made
-
-
 class Diagnosis:
-    """`surface` is the run's own, by `estimator`. The region of interest is `below` so high."""
+    """The checks of a stored run for errors that its error bars miss.
+
+    Args:
+        run: The stored run.
+        surface: The run's surface.
+        estimator: The name of the estimator that made the surface.
+        below: The region of interest is the part of the surface under this free energy in kJ/mol,
+            or all of the surface if it is None.
+    """
 
     def __init__(
         self, run: StoredRun, surface: Surface, estimator: str, below: float | None
@@ -58,7 +71,7 @@ class Diagnosis:
         self.supplies = self.data.supplies()
 
     def estimate(self, name: str) -> Surface:
-        """By another estimator with its defaults, on the same grid."""
+        """Return the surface by the named estimator with its defaults, on the same grid."""
         if name not in self._estimates:
             shape = self.surface.free_energy.shape
             self._estimates[name] = estimated(self.data, ESTIMATORS[name](), shape, "cpu")
@@ -66,95 +79,118 @@ class Diagnosis:
 
     @cached_property
     def fits(self) -> PartFits | None:
-        raw = Supply.SAMPLES in self.supplies
-        return PartFits(replace(self.data, projection=None)) if raw else None
+        """The quick fits along the measured CVs, or None if the run has no raw forces."""
+        if Supply.SAMPLES not in self.supplies:
+            return None
+        return PartFits(replace(self.data, projection=None))
 
     @cached_property
     def halves(self) -> list[Surface | None]:
+        """The surfaces of the first and the second half of the run; None for a half without one."""
         fits = self.fits
-        return [fits.surface(fits.between(n / 2, (n + 1) / 2), n) if fits else None for n in (0, 1)]
+        if fits is None:
+            return [None, None]
+        return [
+            fits.surface(fits.between(0.0, 0.5), seed=0),
+            fits.surface(fits.between(0.5, 1.0), seed=1),
+        ]
 
     @cached_property
     def checks(self) -> list[Check]:
+        """The result of every check, and then each warning of the surface that no check repeats."""
         tests: dict[str, Callable[[], Outcome]] = {
-            "The two halves of the run": self._halves,
-            "The walkers": self._walkers,
-            "Curl of the mean force": self._curl,
-            "Forces against the histogram": self._histogram,
-            "Dihedrals outside the CVs": self._rotors,
-            "Peptide bonds": self._peptide_bonds,
-            "Regions never visited": self._unvisited,
+            "The two halves of the run": self._check_halves,
+            "The walkers": self._check_walkers,
+            "Curl of the mean force": self._check_curl,
+            "Forces against the histogram": self._check_histogram,
+            "Dihedrals outside the CVs": self._check_dihedrals,
+            "Peptide bonds": self._check_peptide_bonds,
+            "Regions never visited": self._check_unvisited,
         }
         checks = []
         for name, test in tests.items():
             try:
                 with small_fits(len(self.data.axes)):
-                    passed, message = test()
+                    checks.append(Check(name, *test()))
             except OpenFESError as error:
-                passed, message = None, f"It could not be made: {error}"
-            verdict: Literal["passed", "warning", "skipped"]
-            verdict = "skipped" if passed is None else "passed" if passed else "warning"
-            checks.append(Check(name, verdict, message))
-        return checks + [
-            Check("Set-up and dynamics", "warning", text) for text in self._others(checks)
-        ]
+                checks.append(Check(name, "skipped", f"The check could not be made: {error}"))
+        messages = " ".join(check.message for check in checks)
+        for warning in self.surface.warnings:
+            if warning not in messages:
+                checks.append(Check("Set-up and dynamics", "warning", warning))
+        return checks
 
     def doubts(self) -> tuple[str, ...]:
-        """The warnings that the surface does not carry yet."""
-        found = (check.message for check in self.checks if check.verdict == "warning")
-        return tuple(text for text in found if text not in " ".join(self.surface.warnings))
+        """Return the warnings of the checks that the surface does not carry yet."""
+        carried = " ".join(self.surface.warnings)
+        warnings = (check.message for check in self.checks if check.verdict == "warning")
+        return tuple(warning for warning in warnings if warning not in carried)
 
-    def _others(self, checks: list[Check]) -> Iterator[str]:
-        said = " ".join(check.message for check in checks)
-        return (warning for warning in self.surface.warnings if warning not in said)
-
-    def _halves(self) -> Outcome:
+    def _check_halves(self) -> Outcome:
+        """Check that the first and the second half of the run give the same surface."""
         first, second = self.halves
-        found = agreement(first, second, _NEGLIGIBLE * self.data.kT) if first and second else None
-        if first and second and (share := self._seen_by_one(first, second)) > _ONE_SIDED:
-            return False, (
-                f"{100 * share:.0f} % of the region of interest was reached in only one half of "
-                "the run. The surface there may rest on a single pass, whose error the error bars "
-                "miss. Run for longer."
-            )
+        found = None
+        if first is not None and second is not None:
+            if (share := self._one_sided_share(first, second)) > _MAX_ONE_SIDED_SHARE:
+                return "warning", (
+                    f"{100 * share:.0f} % of the region of interest was reached in only one half "
+                    "of the run. The surface there may rest on a single pass, whose error the "
+                    "error bars miss. Run for longer."
+                )
+            found = agreement(first, second, _NEGLIGIBLE_DIFFERENCE * self.data.kT)
         if found is None:
-            return None, "It needs raw forces, and halves that are long enough and overlap."
+            return "skipped", (
+                "This check needs raw forces, and halves that are long enough and that overlap."
+            )
         text = f"The surfaces of the first and the second half of the run differ by {found}."
-        return found.holds, text if found.holds else f"{text} {_MEND}"
+        return ("passed", text) if found.holds else ("warning", f"{text} {_SLOW_MOTION_ADVICE}")
 
-    def _seen_by_one(self, first: Surface, second: Surface) -> float:
-        """As a share of the region of interest; 0 where the check of visits says more."""
+    def _one_sided_share(self, first: Surface, second: Surface) -> float:
+        """Return the share of the visited region of interest that only one half has reached.
+
+        It is 0 for windows, which are sampled in turn. It is also 0 if part of the region of
+        interest was never visited at all, since the check of unvisited regions then warns.
+        """
         if self.run.manifest.has_windows or unvisited_share(self.surface, self.below) > FEW:
             return 0.0
-        ours, theirs = (
-            one.visited & region_of_interest(one, self.below) for one in (first, second)
-        )
-        return float(np.mean((first.visited ^ second.visited)[ours | theirs]))
+        in_first = first.visited & region_of_interest(first, self.below)
+        in_second = second.visited & region_of_interest(second, self.below)
+        return float(np.mean((first.visited ^ second.visited)[in_first | in_second]))
 
-    def _walkers(self) -> Outcome:
-        fits, numbers = self.fits, [walker.number for walker in self.run.walkers]
-        if fits is None or len(numbers) < 2 or self.run.manifest.has_windows:
-            return None, "It needs several walkers that cover the same ground."
-        results, forces = {}, fits.data.forces
-        groups = np.array_split(np.arange(len(numbers)), min(_MOST_GROUPS, len(numbers)))
-        for group in groups[: 1 if len(groups) == 2 else None]:
-            own = fits.surface([forces[n] for n in group], 0)
-            rest = fits.surface([one for n, one in enumerate(forces) if n not in group], 1)
-            if found := own and rest and agreement(own, rest, _NEGLIGIBLE * self.data.kT):
-                first, last = numbers[group[0]], numbers[group[-1]]
-                results[f"walker {first}" if first == last else f"walkers {first} to {last}"] = (
-                    found
-                )
+    def _check_walkers(self) -> Outcome:
+        """Check that each walker, or group of walkers, gives the same surface as the others."""
+        if self.fits is None or len(self.run.walkers) < 2 or self.run.manifest.has_windows:
+            return "skipped", "This check needs several walkers that sample the same region."
+        results = self._compare_walkers(self.fits)
         if not results:
-            return None, "The walkers are too short, or have too little ground in common."
+            return "skipped", "The walkers are too short, or their regions overlap too little."
         name, worst = max(results.items(), key=lambda item: item[1].found / item[1].allowed)
-        text = f"The surface of {name} differs from that of the others by {worst}."
-        return (
-            worst.holds,
-            f"{text} None differs by more, for its errors." if worst.holds else f"{text} {_MEND}",
-        )
+        text = f"The surface of {name} differs from the surface of the other walkers by {worst}."
+        if worst.holds:
+            return "passed", f"{text} No walker differs by more, relative to its error bars."
+        return "warning", f"{text} {_SLOW_MOTION_ADVICE}"
 
-    def _curl(self) -> Outcome:
+    def _compare_walkers(self, fits: PartFits) -> dict[str, Agreement]:
+        """Compare each group of walkers with the other walkers. The keys name the groups."""
+        numbers = [walker.number for walker in self.run.walkers]
+        groups = np.array_split(np.arange(len(numbers)), min(_MAX_WALKER_GROUPS, len(numbers)))
+        if len(groups) == 2:
+            groups = groups[:1]  # the second comparison would repeat the first
+        forces, results = fits.data.forces, {}
+        for group in groups:
+            other_forces = [series for index, series in enumerate(forces) if index not in group]
+            own = fits.surface([forces[index] for index in group], seed=0)
+            others = fits.surface(other_forces, seed=1)
+            if own is None or others is None:
+                continue
+            if found := agreement(own, others, _NEGLIGIBLE_DIFFERENCE * self.data.kT):
+                first, last = numbers[group[0]], numbers[group[-1]]
+                name = f"walker {first}" if first == last else f"walkers {first} to {last}"
+                results[name] = found
+        return results
+
+    def _check_curl(self) -> Outcome:
+        """Check that the mean force is the gradient of some function."""
         fits = self.fits
         if (
             fits is None
@@ -162,77 +198,98 @@ class Diagnosis:
             or None in self.halves
             or self.run.manifest.has_windows
         ):
-            return None, "It needs two or more CVs, and enough raw forces from all over."
+            return "skipped", (
+                "This check needs two or more CVs, enough raw forces, and a method without windows."
+            )
         eddy = strongest_eddy(fits)
         size = f"{eddy.amplitude:.2f} kJ/mol in {' and '.join(eddy.cvs)}, at {eddy.sigmas:.1f}σ"
-        if eddy.significant and eddy.amplitude > _EDDY_NEGLIGIBLE * self.data.kT:
-            return (
-                False,
-                f"The mean force has a curl, as no free energy's can: an eddy of {size}. {_MEND}",
+        if eddy.significant and eddy.amplitude > _NEGLIGIBLE_EDDY * self.data.kT:
+            return "warning", (
+                "The mean force has a curl, which the gradient of a free energy cannot have. It "
+                f"circulates in an eddy of {size}. {_SLOW_MOTION_ADVICE}"
             )
-        return (
-            True,
-            f"The mean force is a gradient. Its clearest eddy, {size}, is noise or negligible.",
+        return "passed", (
+            f"The mean force is a gradient. Its clearest eddy, {size}, is noise or negligible."
         )
 
-    def _histogram(self) -> Outcome:
-        able = [n for n in ("czar", "histogram") if ESTIMATORS[n].needs in self.supplies]
+    def _check_histogram(self) -> Outcome:
+        """Check that the forces and the density of the samples give the same surface."""
+        usable = [name for name in ("czar", "histogram") if ESTIMATORS[name].needs in self.supplies]
         fits = self.fits
-        if not able or fits is None or self.data.source != "icfs" or self.data.projection:
-            return None, "It needs ICFs along the CVs, and a bias whose past is known."
-        if len(fits.data.axes) > 2 or fits.count < _FEWEST_FOR_CELLS:
-            return None, "The samples are too sparse for a histogram."
-        counts = self.estimate(able[0])
-        forces = with_jacobians(self.surface)
-        if self.estimator != "gpr":
-            forces = self.estimate("gpr")
-        # Only where the counts are well known; elsewhere their errors are not Gaussian.
-        dense = counts.error <= np.median(counts.error[counts.visited])
-        found = agreement(forces, counts, _HISTOGRAM_NEGLIGIBLE * self.data.kT, dense)
+        if not usable or fits is None or self.data.source != "icfs" or self.data.projection:
+            return "skipped", (
+                "This check needs instantaneous collective forces along the CVs, and either "
+                "extended variables or the bias potential at each time in the run."
+            )
+        if len(fits.data.axes) > 2 or fits.count < _MIN_HISTOGRAM_SAMPLES:
+            return "skipped", "The samples are too sparse for a histogram."
+        from_counts = self.estimate(usable[0])
+        if self.estimator == "gpr":
+            from_forces = with_jacobians(self.surface)
+        else:
+            from_forces = self.estimate("gpr")
+        # Compare only where the counts are well known. Elsewhere their errors are not Gaussian.
+        dense = from_counts.error <= np.median(from_counts.error[from_counts.visited])
+        negligible = _NEGLIGIBLE_HISTOGRAM_DIFFERENCE * self.data.kT
+        found = agreement(from_forces, from_counts, negligible, dense)
         if found is None:
-            return None, "The samples fill too few cells."
-        text = f"The surface from the forces differs from that by {able[0]} by {found}."
-        mend = " Either the forces are measured wrongly, or the run is far from equilibrium. "
-        return (
-            found.holds,
-            text if found.holds else f"{text}{mend}Run for longer, or try dynamics.icf: general.",
+            return "skipped", "The samples fill too few cells."
+        text = f"The surfaces from the forces and from the estimator {usable[0]} differ by {found}."
+        if found.holds:
+            return "passed", text
+        return "warning", (
+            f"{text} Either the forces are measured wrongly, or the run is far from equilibrium. "
+            "Run for longer, or try dynamics.icf: general."
         )
 
-    def _rotors(self) -> Outcome:
+    def _check_dihedrals(self) -> Outcome:
+        """Check that no dihedral outside the CVs changed its state only a few times."""
         watched, warning = self.run.rotors()
         if not watched:
-            return None, "No other dihedral was watched."
-        return not warning, warning or (
-            f"None of the {watched} watched changed state just a few times. One that never "
-            "changed cannot be judged."
+            return "skipped", "No dihedral outside the CVs was watched."
+        if warning:
+            return "warning", warning
+        return "passed", (
+            f"None of the {watched} watched dihedrals changed its state only a few times. A "
+            "dihedral that never changed cannot be judged."
         )
 
-    def _peptide_bonds(self) -> Outcome:
+    def _check_peptide_bonds(self) -> Outcome:
+        """Check that no peptide bond outside the CVs turned between trans and cis."""
         if not self.run.manifest.peptide_bonds:
-            return None, "There is none outside the CVs."
-        flips = list(self.run.flips())
-        return not flips, " ".join(flips) or "None turned between trans and cis."
+            return "skipped", "There is no peptide bond outside the CVs."
+        if flips := list(self.run.flips()):
+            return "warning", " ".join(flips)
+        return "passed", "No peptide bond turned between trans and cis."
 
-    def _unvisited(self) -> Outcome:
-        surface, share = self.surface, unvisited_share(self.surface, self.below)
+    def _check_unvisited(self) -> Outcome:
+        """Check that the samples cover the region of interest, and leave no room for a basin."""
+        surface = self.surface
+        share = unvisited_share(surface, self.below)
         if share > FEW:
-            place = self._lowest(region_of_interest(surface, self.below) & ~surface.visited)
-            return False, (
+            place = self._lowest_point(region_of_interest(surface, self.below) & ~surface.visited)
+            return "warning", (
                 f"No sample came near {100 * share:.0f} % of the region of interest, for instance "
                 f"at {place}. The surface there is a guess, and may hide a basin. Run for longer, "
                 "or narrow the ranges."
             )
         if (far := unexplored(surface)).any():
-            return False, (
+            return "warning", (
                 f"No sample came near {100 * np.mean(~surface.visited):.0f} % of the grid, for "
-                f"instance at {self._lowest(far)}. The slopes around it put it above the region of "
-                "interest, but a basin may lie behind them. Narrow the ranges, or explore higher, "
-                "as with a higher method.ceiling."
+                f"instance at {self._lowest_point(far)}. The slopes around this part put it above "
+                "the region of interest, but a basin may lie behind them. Narrow the ranges, or "
+                "explore higher free energies, for example with a higher method.ceiling."
             )
-        return True, f"The samples came near {100 * (1 - share):.0f} % of the region of interest."
+        return "passed", (
+            f"The samples came near {100 * (1 - share):.0f} % of the region of interest."
+        )
 
-    def _lowest(self, among: Mask) -> str:
+    def _lowest_point(self, region: Mask) -> str:
+        """Return the CV values of the lowest grid point in a region, as text."""
         surface = self.surface
-        index = np.unravel_index(np.where(among, surface.free_energy, np.inf).argmin(), among.shape)
-        parts = zip(surface.axes, surface.grids, index, strict=True)
-        return ", ".join(f"{axis.name} {shown_value(axis, grid[n])}" for axis, grid, n in parts)
+        energy = np.where(region, surface.free_energy, np.inf)
+        indices = np.unravel_index(energy.argmin(), region.shape)
+        return ", ".join(
+            f"{axis.name} {shown_value(axis, grid[index])}"
+            for axis, grid, index in zip(surface.axes, surface.grids, indices, strict=True)
+        )

@@ -1,4 +1,4 @@
-"""Quick surfaces from parts of a run, all with the kernel that the whole of it suggests."""
+"""Quick surfaces from parts of a run, which the diagnostics compare with each other."""
 
 import math
 from collections.abc import Sequence
@@ -7,59 +7,66 @@ from functools import cached_property
 
 import numpy as np
 
-from openfes.analysis.estimators.gradients import GradientSeries
+from openfes.analysis.estimators.gradients import mean_and_deviations, regress_forces
 from openfes.analysis.estimators.visits import visited
 from openfes.core.arrays import Floats
-from openfes.core.axis import widened
 from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.gpr.choice import Choices
 from openfes.gpr.devices import CPU, tensor
-from openfes.gpr.regression import regress_series
 from openfes.gpr.solver import Posterior
 from openfes.surface.surface import Surface
 
-# By the number of CVs.
-_POINTS = {1: 60, 2: 32, 3: 14, 4: 10}
-_BASIS = {1: 200, 2: 700, 3: 1000, 4: 1400}
-_DRAWS = 200
-_FEWEST = 500  # samples in a part
+# The grid and the basis are smaller than those of `gpr`, so that a dozen fits take seconds.
+_GRID_POINTS = {1: 60, 2: 32, 3: 14, 4: 10}  # along each axis, by the number of CVs
+_GRID_POINTS_FOR_MORE_CVS = 4
+_BASIS_SIZES = {1: 200, 2: 700, 3: 1000, 4: 1400}  # by the number of CVs
+_BASIS_SIZE_FOR_MORE_CVS = 300
+_DRAWS = 200  # of each surface's error
+_MIN_SAMPLES = 500  # a part with fewer gets no surface
 
 
 class PartFits:
-    """`data` must have raw forces, in time order."""
+    """Gaussian process regressions on parts of a run, such as one half or one walker.
+
+    Every part is fitted with the kernel that is learnt from the whole run. `data` must hold raw
+    forces in time order.
+    """
 
     def __init__(self, data: Measurements) -> None:
-        self.data = data = data.with_angles_in_range()
-        self.count = sum(series.count for series in data.forces)
-        self.grids = [axis.points(_POINTS.get(len(data.axes), 4)) for axis in data.axes]
-        self._choices = Choices(basis_size=_BASIS.get(len(data.axes), 300))
+        self.data = data.with_angles_in_range()
+        self.count = sum(series.count for series in data.forces)  # the samples of all walkers
+        points = _GRID_POINTS.get(len(data.axes), _GRID_POINTS_FOR_MORE_CVS)
+        self.grids = [axis.points(points) for axis in data.axes]
+        basis_size = _BASIS_SIZES.get(len(data.axes), _BASIS_SIZE_FOR_MORE_CVS)
+        self._choices = Choices(basis_size=basis_size)
 
     @cached_property
     def whole(self) -> Posterior:
-        return self._fit(self.data.forces, self._choices)
+        """The fit to all samples of the run."""
+        return regress_forces(self.data.axes, self.data.forces, self._choices)
 
     def between(self, start: float, stop: float) -> list[ForceSeries]:
-        """That share of each walker's samples."""
+        """Return each walker's samples between two shares of its run, which go from 0 to 1."""
         return [
             series.part(math.floor(start * series.count), math.floor(stop * series.count))
             for series in self.data.forces
         ]
 
     def surface(self, forces: Sequence[ForceSeries], seed: int = 0) -> Surface | None:
-        """None if the samples are too few. The `seed` is that of the draws of its error."""
-        data = self.data
-        near = visited(data.axes, (z for one in forces for z, _ in one.chunks()), self.grids)
-        if sum(series.count for series in forces) < _FEWEST or not near.any():
+        """Return the surface from some of the run's forces, or None if the samples are too few.
+
+        `seed` seeds the draws of the surface's error. Give two surfaces different seeds if they
+        will be compared.
+        """
+        axes = self.data.axes
+        chunks = (values for series in forces for values, _ in series.chunks())
+        near = visited(axes, chunks, self.grids)
+        if sum(series.count for series in forces) < _MIN_SAMPLES or not near.any():
             return None
-        posterior = self._fit(forces, replace(self._choices, kernel=self.whole.kernel))
-        grids = [tensor(grid, CPU) for grid in self.grids]
-        draws = posterior.deviations(grids, _DRAWS, np.random.default_rng(seed)).numpy()
-        energy = posterior.mean_on_grid(grids).numpy()
-        return Surface.levelled(data.axes, energy, near, draws, data.temperature)
+        posterior = regress_forces(axes, forces, replace(self._choices, kernel=self.whole.kernel))
+        energy, deviations = mean_and_deviations(posterior, self.grids, _DRAWS, seed)
+        return Surface.levelled(axes, energy, near, deviations, self.data.temperature)
 
     def residuals(self, points: Floats, forces: Floats) -> Floats:
+        """Return the forces at `points` minus the mean force that the whole run's fit gives."""
         return np.asarray(forces + self.whole.gradient(tensor(points, CPU)).numpy())
-
-    def _fit(self, forces: Sequence[ForceSeries], choices: Choices) -> Posterior:
-        axes = widened(self.data.axes)
-        return regress_series(axes, [GradientSeries(f, axes) for f in forces if f.count], choices)

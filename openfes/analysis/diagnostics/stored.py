@@ -17,12 +17,36 @@ from openfes.store.goal import Goal
 
 
 def diagnose(run: PathLike) -> list[Check]:
-    """Check a stored run for signs that its surface is wrong by more than its error bars."""
+    """Check a stored run for signs that its surface is wrong by more than its error bars.
+
+    The checks compare the two halves of the run, the walkers, and the forces with the histogram.
+    They also look for a curl in the mean force, for dihedrals outside the CVs that rarely changed,
+    for peptide bonds that turned between trans and cis, and for regions that were never visited.
+    No check can see a slow motion that never happened in the run.
+
+    Args:
+        run: The run directory. The run may still be going on.
+
+    Returns:
+        One `Check` for each of these seven checks, and then one for each other warning about the
+        run's set-up or dynamics.
+
+    Examples:
+        >>> import openfes
+        >>> config = openfes.init("alanine-dipeptide", "diagnosed.yaml")
+        >>> changes = {"dynamics.duration": "1 ps", "output.report": False}
+        >>> _ = openfes.run(config, changes | {"output.directory": "diagnosed"})
+        >>> [check.name for check in openfes.diagnose("diagnosed") if check.verdict == "warning"]
+        ['Regions never visited']
+    """
     return stored_diagnosis(Path(run)).checks
 
 
 def stored_diagnosis(run: Path) -> Diagnosis:
-    """Of the surface as the run's last config asked for it."""
+    """Reconstruct a stored run as its latest config asked, and return the diagnosis of the surface.
+
+    A run without a readable `resolved.yaml` gets the default estimator and grid.
+    """
     stored, goal = StoredRun(run), Goal.read(run)
     try:
         output = dict(yaml.safe_load((run / "resolved.yaml").read_bytes())["output"])
@@ -31,7 +55,7 @@ def stored_diagnosis(run: Path) -> Diagnosis:
         output, estimator = {}, default_estimator(supplies_of(stored.manifest))
     options = {key: output[key] for key in ("bins", "jacobian") if key in output}
     surface = reconstruct(run, estimator=estimator, **options)
-    stop = goal and describe_stop(run, goal, surface)
+    stop = describe_stop(run, goal, surface) if goal else None
     if stop and not stop.target_reached:
         surface = replace(surface, warnings=(*surface.warnings, stop.message))
     return Diagnosis(stored, surface, estimator.name, goal.below if goal else None)

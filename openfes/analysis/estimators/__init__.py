@@ -1,4 +1,8 @@
-"""Ways to reconstruct a surface. They see arrays and CV domains, and never import OpenMM."""
+"""The estimators, which turn measurements into a free-energy surface.
+
+An estimator sees only arrays and the domains of the CVs. To add one, write a module with a subclass
+of `Estimator`, and list the subclass in `ESTIMATORS`.
+"""
 
 from collections.abc import Collection
 
@@ -7,6 +11,7 @@ from openfes.core.errors import InputError
 from openfes.core.measurements.data import Supply
 from openfes.core.registry import by_name
 
+# Every estimator, by the name that a config uses. Messages list them in this order.
 ESTIMATORS: dict[str, type[Estimator]] = by_name(
     __name__,
     [
@@ -27,16 +32,20 @@ ESTIMATORS: dict[str, type[Estimator]] = by_name(
 
 
 def require_supply(estimator: Estimator, supplies: Collection[Supply]) -> None:
+    """Raise if an input lacks what an estimator needs, and name the estimators that would work."""
     if estimator.supply() not in supplies:
-        able = ", ".join(name for name, kind in ESTIMATORS.items() if kind.needs in supplies)
+        usable = ", ".join(name for name, kind in ESTIMATORS.items() if kind.needs in supplies)
         raise InputError(
-            f"the estimator '{estimator.name}' needs {estimator.supply().value}. This input does "
-            f"not have that. These would work: {able}."
+            f"the estimator '{estimator.name}' needs {estimator.supply().value}. "
+            f"Choose an estimator that suits this input. These would work: {usable}."
         )
 
 
 def default_estimator(supplies: Collection[Supply], binned: bool = False) -> Estimator:
-    """`gpr` wherever there are raw forces, and otherwise the best that the input can feed."""
+    """Return the most accurate estimator for an input. It is `gpr` wherever there are raw forces.
+
+    `binned` says that another program has already averaged the forces in bins.
+    """
     if binned:
         return ESTIMATORS["mean-force"]()
     for name in ("gpr", "wham", "histogram"):

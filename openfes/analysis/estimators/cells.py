@@ -1,4 +1,4 @@
-"""Sorting samples into the cells of a grid, and from values in cells back to a surface."""
+"""What the estimators on cells share: blocks of time, and error bars by the jackknife."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -14,49 +14,67 @@ from openfes.core.cells import Cells
 from openfes.core.measurements.data import Measurements
 from openfes.core.quantities import Bins
 
-BLOCKS = 16  # stretches of time; leaving out each in turn gives the error bars
-_CHUNK = 1 << 16  # samples in memory at once
-_FEWEST_SAMPLES = 50 * BLOCKS
+BLOCKS = 16  # equal spans of time; leaving out each in turn gives the error bars
+_CHUNK_SIZE = 1 << 16  # samples in memory at once
+_MIN_SAMPLES = 50 * BLOCKS  # with fewer, the blocks are too short to give sound error bars
 
 
 class Counted(Protocol):
+    """Any series of samples that knows its length."""
+
     @property
-    def count(self) -> int: ...
+    def count(self) -> int:
+        """The number of samples."""
 
 
 Series = TypeVar("Series", bound=Counted)
 
 
 class CellEstimator(Estimator):
-    """An estimator that works on `cells` cells along each CV, whatever the surface's grid."""
+    """An estimator that sorts the samples into equal cells.
+
+    The cells are independent of the surface's grid. A cubic spline carries the result from the
+    cells to the grid.
+    """
 
     cells: Bins | tuple[Bins, ...] | None = None
+    """The number of cells along each CV, as one number or a list, each at least 4. Fewer cells give
+    less noise and more blur. None gives 100 for one CV, 48 for two, 20 for three, 12 for four,
+    8 for five, 6 for six and 4 for more. There may be at most 200,000 cells in all."""
 
     def check(self, axes: Sequence[Axis]) -> None:
         Cells.over(axes, self.cells)
 
     def warnings(self, data: Measurements) -> Iterator[str]:
         count = sum(series.count for series in data.forces)
-        if count < _FEWEST_SAMPLES and data.bins is None:
+        if count < _MIN_SAMPLES and data.bins is None:
             yield (
                 f"{count} samples are too few for the cells of '{self.name}', and its error bars "
                 "may be far too small. Run for longer, or use gpr."
             )
 
 
-def stretches(
-    series: Sequence[Series], parts: int = BLOCKS
+def block_chunks(
+    all_series: Sequence[Series], blocks: int = BLOCKS
 ) -> Iterator[tuple[Series, int, int, int]]:
-    """Each series cut into equal `parts`, and those into chunks: (series, part, start, stop)."""
-    for one in series:
-        ends = np.linspace(0, one.count, parts + 1).astype(int).tolist()
-        for part, (first, last) in enumerate(pairwise(ends)):
-            for start in range(first, last, _CHUNK):
-                yield one, part, start, min(start + _CHUNK, last)
+    """Cut each series into equal blocks of time, and each block into chunks that fit in memory.
+
+    Yields:
+        For each chunk: its series, the number of its block, and the start and the stop of its rows.
+    """
+    for series in all_series:
+        bounds = np.linspace(0, series.count, blocks + 1).astype(int).tolist()
+        for block, (first, last) in enumerate(pairwise(bounds)):
+            for start in range(first, last, _CHUNK_SIZE):
+                yield series, block, start, min(start + _CHUNK_SIZE, last)
 
 
 def jackknife(estimate: Callable[[Mask], Floats]) -> Floats:
-    """Draws of the error of a result, from what it is when one of the blocks is not kept."""
+    """Return draws of the error of a result, by leaving out each block of time in turn.
+
+    `estimate` computes the result from the blocks that its argument marks as kept. There is one
+    draw for each block, and the RMS of the draws is the standard error.
+    """
     results = np.array([estimate(kept) for kept in ~np.eye(BLOCKS, dtype=bool)])
     draws: Floats = math.sqrt(BLOCKS - 1) * (results - results.mean(axis=0))
     return draws
@@ -68,7 +86,15 @@ def from_blocks(
     grids: Sequence[Floats],
     error_bars: bool = True,
 ) -> GridEstimate:
-    """`solve` gives the free energy of the cells and which have one, from the blocks it keeps."""
+    """Solve for the free energy of the cells, and carry it to the grid with its error bars.
+
+    Args:
+        cells: The cells.
+        solve: A function of the blocks of time that are kept. It returns the free energy of each
+            cell in kJ/mol, and which cells have data.
+        grids: The points along each CV.
+        error_bars: Whether to find error bars, by the jackknife.
+    """
     energy, known = solve(np.ones(BLOCKS, dtype=bool))
     deviations = None
     if error_bars:

@@ -1,4 +1,7 @@
-"""The estimators of Lesage et al. that undo the blur of the springs: CZAR, and Zheng and Yang's."""
+"""The estimators of Lesage et al. that undo the blur of the springs: CZAR, and Zheng and Yang's.
+
+Here z is a CV, λ is its extended variable, and κ is the stiffness of the spring between them.
+"""
 
 from collections.abc import Sequence
 from typing import ClassVar
@@ -6,21 +9,26 @@ from typing import ClassVar
 import numpy as np
 
 from openfes.analysis.estimators.base import GridEstimate
-from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, from_blocks, stretches
+from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, block_chunks, from_blocks
 from openfes.analysis.estimators.integration import Integrator
-from openfes.analysis.estimators.mean_force import edge_totals, integrated, mean_work
+from openfes.analysis.estimators.mean_force import edge_totals, integrate_forces, mean_work
 from openfes.core.arrays import Floats, Mask
 from openfes.core.cells import Cells
 from openfes.core.measurements.data import ForceSeries, Measurements, SpringSeries, Supply
 from openfes.core.papers import LESAGE
 
-_PRIOR_SAMPLES = 10.0  # worth of belief that z spreads about λ as the spring alone would let it
+# A cell with few samples has no sound covariance of z − λ. Each cell therefore starts with this
+# many imagined samples, which have the variance kT/κ that the spring alone would allow.
+_PRIOR_SAMPLES = 10.0
 
 
 class CZAR(CellEstimator):
-    """A′(z) = −kT d ln ρ(z)/dz + κ(⟨λ | z⟩ − z), with ρ the sampled density of z.
+    """The corrected z-averaged restraint estimator, for runs with extended variables.
 
-    For a CV that is not extended, the second term is the mean force of the bias on it.
+    It integrates A′(z) = −kT d ln ρ(z)/dz + κ(⟨λ | z⟩ − z). Here ρ is the sampled density of the CV
+    z, λ is the extended variable, and κ is the stiffness of the spring between them. For a CV that
+    is not extended, the second term is the mean force of the bias on the CV. The springs do not
+    blur the surface, and it has error bars.
     """
 
     name: ClassVar[str] = "czar"
@@ -31,26 +39,29 @@ class CZAR(CellEstimator):
         cells = Cells.over(data.axes, self.cells)
         visits = np.zeros((BLOCKS, cells.size))
         edges = np.zeros((BLOCKS, 2, len(cells.axes), cells.size))
-        for series, block, start, stop in stretches(data.springs):
-            values, _, pulls = series.read(start, stop)
+        for series, block, start, stop in block_chunks(data.springs):
+            values, _, bias_forces = series.read(start, stop)
             visits[block] += np.bincount(cells.locate(values)[0], minlength=cells.size)
-            edges[block] += edge_totals(cells, values, pulls)
+            edges[block] += edge_totals(cells, values, bias_forces)
         integrator = Integrator(cells)
 
         def solve(kept: Mask) -> tuple[Floats, Mask]:
             counts, totals = visits[kept].sum(axis=0), edges[kept].sum(axis=0)
+            # A step between two cells is only as sure as the smallest count that enters it.
             weights = np.minimum(totals[0], np.minimum(counts, counts[integrator.above]))
-            logarithms = np.log(np.maximum(counts, 1))
-            entropic = data.kT * (logarithms - logarithms[integrator.above])
-            return integrator.integrate(entropic + mean_work(cells, totals), weights)
+            log_counts = np.log(np.maximum(counts, 1))
+            density_steps = data.kT * (log_counts - log_counts[integrator.above])
+            return integrator.integrate(density_steps + mean_work(cells, totals), weights)
 
         return from_blocks(cells, solve, grids)
 
 
 class ZhengYang(CellEstimator):
-    """Umbrella integration over the values of λ, taking z at each to be Gaussian.
+    """The estimator of Zheng and Yang, for runs with an extended variable λ for every CV z.
 
-    That holds for stiff springs. There is no error bar, as its main error is that assumption.
+    It is umbrella integration, with each cell of λ as a window. It takes z to be Gaussian in each
+    window, which holds for stiff springs. It gives no error bars, because its main error comes from
+    that assumption.
     """
 
     name: ClassVar[str] = "zheng-yang"
@@ -65,34 +76,39 @@ class ZhengYang(CellEstimator):
         curvatures = data.kT * np.linalg.inv(covariances)
 
         def as_forces(series: SpringSeries) -> ForceSeries:
+            """Return the mean force at each sample's z, as the Gaussian of its window has it."""
+
             def read(start: int, stop: int) -> tuple[Floats, Floats]:
-                values, positions, pulls = series.read(start, stop)
-                windows, inside = cells.locate(positions)
-                offsets = -pulls[inside] / stiffness - means[windows]
-                slopes = np.einsum("nij,nj->ni", curvatures[windows], offsets) + pulls[inside]
+                values, lambdas, spring_forces = series.read(start, stop)
+                windows, inside = cells.locate(lambdas)
+                spring_forces = spring_forces[inside]
+                offsets = -spring_forces / stiffness - means[windows]
+                slopes = np.einsum("nij,nj->ni", curvatures[windows], offsets) + spring_forces
                 return values[inside], -slopes
 
             return ForceSeries(series.count, read)
 
-        return integrated(cells, list(map(as_forces, data.springs)), grids, error_bars=False)
+        forces = [as_forces(series) for series in data.springs]
+        return integrate_forces(cells, forces, grids, error_bars=False)
 
 
 def _stretch_moments(
     cells: Cells, springs: Sequence[SpringSeries], free_variances: Floats
 ) -> tuple[Floats, Floats]:
-    """The mean and covariance of z − λ in each cell of λ.
+    """Return the mean and the covariance of the stretch z − λ in each cell of λ.
 
-    Those of z itself would hold the cell's own width too.
+    The stretch is used because the covariance of z itself would include the cell's own width.
+    `free_variances` are kT/κ for each CV.
     """
-    count = len(cells.axes)
-    totals = np.zeros((1 + count + count**2, cells.size))
-    for series, _, start, stop in stretches(springs):
-        _, positions, pulls = series.read(start, stop)
-        offsets = -pulls / np.array(series.stiffness)
-        products = (offsets[:, :, None] * offsets[:, None, :]).reshape(len(offsets), -1)
-        totals += cells.totals(positions, np.hstack([offsets, products]))
-    samples, sums, squares = np.hsplit(totals.T, [1, 1 + count])
-    means = sums / np.maximum(samples, 1)
-    scatter = squares.reshape(-1, count, count) - sums[:, :, None] * means[:, None, :]
+    cv_count = len(cells.axes)
+    totals = np.zeros((1 + cv_count + cv_count**2, cells.size))
+    for series, _, start, stop in block_chunks(springs):
+        _, lambdas, spring_forces = series.read(start, stop)
+        stretches = -spring_forces / np.array(series.stiffness)
+        products = (stretches[:, :, None] * stretches[:, None, :]).reshape(len(stretches), -1)
+        totals += cells.totals(lambdas, np.hstack([stretches, products]))
+    counts, sums, squares = np.hsplit(totals.T, [1, 1 + cv_count])
+    means = sums / np.maximum(counts, 1)
+    scatter = squares.reshape(-1, cv_count, cv_count) - sums[:, :, None] * means[:, None, :]
     scatter += _PRIOR_SAMPLES * np.diag(free_variances)
-    return means, scatter / (samples[:, :, None] + _PRIOR_SAMPLES)
+    return means, scatter / (counts[:, :, None] + _PRIOR_SAMPLES)

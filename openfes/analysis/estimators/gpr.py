@@ -1,4 +1,4 @@
-"""The free energy from ICFs, by Gaussian process regression."""
+"""The free energy from instantaneous collective forces (ICFs), by Gaussian process regression."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from openfes.analysis.estimators.base import GradientFit, GridEstimate
-from openfes.analysis.estimators.gradients import GradientSeries
+from openfes.analysis.estimators.gradients import mean_and_deviations, regress_forces
 from openfes.core.arrays import Floats
-from openfes.core.axis import Axis, widened
+from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.measurements.data import Measurements
 from openfes.core.papers import MONES, STECHER
@@ -19,26 +19,37 @@ from openfes.core.quantities import Energy, PerCV, PositiveCount, per_cv
 if TYPE_CHECKING:
     from openfes.gpr.solver import Posterior
 
+# The Matérn order ν of each kernel. The squared exponential is the limit of infinite order.
 _SMOOTHNESS = {
     "matern-5/2": 2.5,
     "matern-7/2": 3.5,
     "matern-9/2": 4.5,
     "squared-exponential": math.inf,
 }
-_MAX_BASIS = 12_000  # its normal matrix takes 1.2 GB
-_DRAWS = (32, 512)  # the fewest and the most; n draws give an error bar to 1/√(2n) of itself
-_DRAWN_NUMBERS = 30_000_000
+_MAX_BASIS_SIZE = 12_000  # functions; the normal matrix of so many takes 1.2 GB
+# The error bars come from random draws of the surface. With n draws, an error bar is itself
+# uncertain by 1/√(2n). A large grid gets fewer draws, to bound the memory.
+_MIN_DRAWS = 32
+_MAX_DRAWS = 512
+_MAX_DRAWN_NUMBERS = 30_000_000  # draws times grid points
+_DRAW_SEED = 1  # fixed, so that the same samples always give the same error bars
 
 
 class GPR(GradientFit):
-    """Gaussian process regression on the raw ICFs. The defaults need no attention.
+    """The estimator that fits the forces by Gaussian process regression. It is the default.
 
-    The hyperparameters maximise the marginal likelihood, unless `length` and
-    `amplitude` are both given. `orders` lists how many CVs each term of the kernel
-    joins. `basis_size` is the number of Fourier functions or of k-means inducing
-    points, and `inducing_grid` puts that many inducing points along each axis instead.
+    The prior is a Gaussian process on the free energy, and each instantaneous collective force
+    (ICF) is a noisy observation of minus its gradient. The surface is the posterior mean. It has
+    error bars, also where the run has no samples. The defaults need no attention: the kernel's
+    lengths and amplitudes maximise the marginal likelihood.
 
-    >>> stecher = GPR(kernel="squared-exponential", length="60 deg", amplitude="4.5 kcal/mol")
+    Examples:
+        >>> import openfes
+        >>> stecher = openfes.GPR(
+        ...     kernel="squared-exponential", length="60 deg", amplitude="4.5 kcal/mol"
+        ... )
+        >>> round(stecher.amplitude, 2)  # kJ/mol
+        18.83
     """
 
     name: ClassVar[str] = "gpr"
@@ -46,83 +57,97 @@ class GPR(GradientFit):
     extrapolates: ClassVar[bool] = True
 
     solver: Literal["auto", "exact", "fourier", "inducing"] = "auto"
+    """How the regression is solved. `exact` has a cubic cost, and takes up to 12,000 observed
+    numbers (samples times CVs). `fourier` expands the surface in sines and cosines, for one to four
+    CVs. `inducing` is the sparse regression of Mones et al. `auto` chooses `exact` for up to 400
+    observed numbers, and otherwise `fourier` for up to four CVs and `inducing` for more."""
     kernel: Literal["matern-5/2", "matern-7/2", "matern-9/2", "squared-exponential"] = "matern-5/2"
+    """The covariance function of the prior. From the roughest to the smoothest, the choices are
+    `matern-5/2`, `matern-7/2`, `matern-9/2` and `squared-exponential`. A smooth kernel flattens the
+    sharp ridge of a steric clash, and yet claims a small error there."""
     orders: Annotated[tuple[PositiveCount, ...], Field(min_length=1)] | None = None
+    """How many CVs each term of the kernel joins. For example, `[1, 2]` gives a term for each CV
+    and a term for each pair. None gives one term in all CVs together. From three CVs on it adds a
+    term for each pair, unless `forces` is `windows` or the hyperparameters are fixed."""
     length: PerCV = None
+    """The correlation length of the kernel, in the CV's unit (nm or rad): one value for all CVs, or
+    a mapping with a value for each CV's name. Give it together with `amplitude` to fix the
+    hyperparameters. With None, the lengths are learnt from the data."""
     amplitude: Energy | None = None
+    """The standard deviation of each term of the prior, in kJ/mol. Give it together with `length`
+    to fix the hyperparameters. With None, the amplitudes are learnt from the data."""
     basis_size: Annotated[int, Field(strict=True, ge=4)] | None = None
+    """The number of Fourier functions, or of inducing points placed by k-means, from 4 to 12,000.
+    None gives as many Fourier functions as the data can resolve, or 800 inducing points."""
     inducing_grid: Annotated[int, Field(strict=True, ge=2)] | None = None
+    """The number of inducing points along each CV, on a regular grid of at most 12,000 points in
+    all. It selects the solver `inducing`. With None, k-means places any inducing points."""
 
     def check(self, axes: Sequence[Axis]) -> None:
-        count = len(axes)
-        partial = isinstance(self.length, Mapping) and len(self.length) < count
-        if partial or (self.length is None) != (self.amplitude is None):
+        cv_count = len(axes)
+        lacks_a_length = isinstance(self.length, Mapping) and len(self.length) < cv_count
+        if lacks_a_length or (self.length is None) != (self.amplitude is None):
             raise InputError(
                 "fixed hyperparameters need an amplitude, and a length for every CV. "
-                "Give them all, or none to have them learnt."
+                "Give them all, or give none to have them learnt."
             )
-        per_cv(self.length, axes, [1.0] * count)
-        if self.orders and max(self.orders) > count:
-            raise InputError(f"there are {count} CVs. Use orders from 1 to {count}.")
-        if self.solver == "fourier" and count > 4:
-            raise InputError("the Fourier solver stops at 4 CVs. Use the solver 'inducing'.")
+        self._fixed_lengths(axes)  # raises if a length has the wrong name or unit
+        if self.orders and max(self.orders) > cv_count:
+            raise InputError(
+                f"a term of the kernel cannot join {max(self.orders)} CVs, because the surface has "
+                f"only {cv_count}. Use orders from 1 to {cv_count}."
+            )
+        if self.solver == "fourier" and cv_count > 4:
+            raise InputError("the Fourier solver takes at most 4 CVs. Use the solver 'inducing'.")
         if self.inducing_grid and self.solver in ("exact", "fourier"):
             raise InputError(
-                f"the solver '{self.solver}' has no inducing_grid. Remove one of the two."
+                f"the solver '{self.solver}' has no inducing_grid. "
+                "Leave out inducing_grid, or use the solver 'inducing'."
             )
-        size = self.inducing_grid**count if self.inducing_grid else self.basis_size or 0
-        if size > _MAX_BASIS:
+        size = self.inducing_grid**cv_count if self.inducing_grid else self.basis_size or 0
+        if size > _MAX_BASIS_SIZE:
             raise InputError(
                 f"a basis of {size:,} functions needs {48e-9 * size**2:,.0f} GB. "
-                f"Use at most {_MAX_BASIS:,}."
+                f"Use at most {_MAX_BASIS_SIZE:,}."
             )
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
-        from openfes.gpr.devices import find_device, tensor
-
         posterior = self.posterior(data, device)
-        points = [tensor(grid, find_device(device)) for grid in grids]
-        draws = int(np.clip(_DRAWN_NUMBERS // math.prod(map(len, grids)), *_DRAWS))
-        deviations = posterior.deviations(points, draws, np.random.default_rng(1))
-        mean = posterior.mean_on_grid(points)
+        point_count = math.prod(map(len, grids))
+        draws = int(np.clip(_MAX_DRAWN_NUMBERS // point_count, _MIN_DRAWS, _MAX_DRAWS))
+        mean, deviations = mean_and_deviations(posterior, grids, draws, _DRAW_SEED, device)
         note = f"GPR: {posterior.describe()}; {self.kernel} kernel, {posterior.kernel.describe()}."
-        return GridEstimate(mean.cpu().numpy(), deviations.cpu().numpy(), note)
+        return GridEstimate(mean, deviations, note)
 
     def posterior(self, data: Measurements, device: str = "cpu") -> "Posterior":
+        """Fit the forces, and return the posterior of the free energy in kJ/mol.
+
+        Args:
+            data: The measurements, with the forces to fit.
+            device: The torch device that does the work: `cpu`, `cuda` or `cuda:N`.
+        """
         from openfes.gpr.choice import Choices
         from openfes.gpr.devices import find_device
-        from openfes.gpr.regression import regress_known_noise, regress_series
 
-        axes = widened(data.axes)
-        lengths = (
-            None if self.length is None else tuple(per_cv(self.length, axes, [1.0] * len(axes)))
-        )
-        # Windows' mean forces lie on their springs' lines, and low-order terms would fit those.
-        whole = (len(axes),) if self.forces == "windows" else None
+        orders = self.orders
+        if orders is None and self.forces == "windows":
+            # A window's mean force lies on the straight line of its spring. Terms in only a few
+            # CVs would fit these lines in place of the surface.
+            orders = (len(data.axes),)
         choices = Choices(
             solver=self.solver,
             smoothness=_SMOOTHNESS[self.kernel],
-            orders=self.orders or whole,
-            lengths=lengths,
+            orders=orders,
+            lengths=self._fixed_lengths(data.axes),
             amplitude=self.amplitude,
             basis_size=self.basis_size,
             inducing_grid=self.inducing_grid,
             device=find_device(device),
         )
-        series = [GradientSeries(forces, axes) for forces in data.forces if forces.count]
-        variances = [known for one in series if (known := one.variances()) is not None]
-        if not variances:
-            return regress_series(axes, series, choices)
-        if len(variances) < len(series):
-            raise InputError(
-                "some inputs state the errors of their forces and others do not. "
-                "Reconstruct the two kinds separately."
-            )
-        points, gradients = zip(*(one.read(0, one.count) for one in series), strict=True)
-        return regress_known_noise(
-            axes,
-            np.concatenate(points),
-            np.concatenate(gradients),
-            np.concatenate(variances),
-            choices,
-        )
+        return regress_forces(data.axes, data.forces, choices)
+
+    def _fixed_lengths(self, axes: Sequence[Axis]) -> tuple[float, ...] | None:
+        """Return the kernel's length along each axis, or None if the lengths are to be learnt."""
+        if self.length is None:
+            return None
+        return tuple(per_cv(self.length, axes, [1.0] * len(axes)))

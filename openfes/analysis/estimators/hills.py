@@ -13,11 +13,15 @@ from openfes.core.measurements.data import Measurements, Supply
 from openfes.core.measurements.hills import FittedBias, Hills
 from openfes.core.papers import CUENDET
 
+_LATEST_SETTLING = 0.99  # as a share of the run, so that some time is left to average over
+
 
 class HillSum(Estimator):
-    """A = −γ/(γ − 1)·V for well-tempered hills, and −V for plain ones. It has no error bar.
+    """The estimator that takes the surface from the final bias V, the sum of all hills.
 
-    Independent runs are averaged, each weighted by its number of hills.
+    The surface is A = −γ/(γ − 1)·V for well-tempered hills with the bias factor γ, and A = −V for
+    plain hills. It has no error bars. Independent runs are averaged, each weighted by its number of
+    hills. With extended variables, the surface is blurred by the width of the springs.
     """
 
     name: ClassVar[str] = "hills"
@@ -27,35 +31,40 @@ class HillSum(Estimator):
     def warnings(self, data: Measurements) -> Iterator[str]:
         if any(isinstance(hills, FittedBias) for hills in data.hills):
             yield (
-                "The method auto has replaced its hills by a fit to the forces, so this is that "
-                "fit, and no independent check of gpr. Use histogram, or the method metadynamics."
+                "The method auto has replaced its hills by a fit to the forces. This surface is "
+                "that fit, and so is no independent check of gpr. Use the estimator histogram, or "
+                "the method metadynamics."
             )
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
-        surfaces = [
-            -self._counted(hills).summed(data.axes, grids)
-            / (1 - 1 / (hills.bias_factor or math.inf))
-            for hills in data.hills
-        ]
+        surfaces = []
+        for hills in data.hills:
+            bias = self._hills_to_sum(hills).summed(data.axes, grids)
+            bias_factor = hills.bias_factor or math.inf
+            surfaces.append(-bias / (1 - 1 / bias_factor))
         counts = [len(hills.heights) for hills in data.hills]
         return GridEstimate(np.average(surfaces, axis=0, weights=counts))
 
-    def _counted(self, hills: Hills) -> Hills:
+    def _hills_to_sum(self, hills: Hills) -> Hills:
         return hills
 
 
 class HillAverage(HillSum):
-    """The same from the bias averaged over time, after the first share `filling` of the run.
+    """The estimator that takes the surface from the bias V averaged over time.
 
-    This is eq. 8 of Cuendet and Tuckerman. It smooths the ripple that plain hills never lose.
-    In Green's function sampling, the run counts from when the order last rose.
+    The surface is A = −γ/(γ − 1)·⟨V⟩ for well-tempered hills with the bias factor γ, and A = −⟨V⟩
+    for plain hills. This is eq. 8 of Cuendet and Tuckerman. The average smooths the ripple that
+    plain hills never lose. It has no error bars. With extended variables, the surface is blurred by
+    the width of the springs.
     """
 
     name: ClassVar[str] = "hills-average"
     papers: ClassVar[tuple[str, ...]] = (CUENDET,)
 
     filling: Annotated[float, Field(ge=0, lt=1)] = 0.25
+    """The share of the run that passes before the average starts, from 0 to below 1. In Green's
+    function sampling, it is a share of the time since the `order` last rose."""
 
-    def _counted(self, hills: Hills) -> Hills:
-        settled = min(hills.settled(), 0.99)
+    def _hills_to_sum(self, hills: Hills) -> Hills:
+        settled = min(hills.settled(), _LATEST_SETTLING)
         return hills.averaged(settled + self.filling * (1 - settled), 1.0)

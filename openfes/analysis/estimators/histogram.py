@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from openfes.analysis.estimators.base import GridEstimate
-from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, from_blocks, stretches
-from openfes.analysis.estimators.wham import Wham
+from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, block_chunks, from_blocks
+from openfes.analysis.estimators.wham_equations import WhamEquations
 from openfes.core.arrays import Floats
 from openfes.core.cells import Cells
 from openfes.core.errors import InputError
@@ -16,14 +16,18 @@ from openfes.core.measurements.data import BiasHistory, Measurements, Supply, su
 from openfes.core.papers import CUENDET
 from openfes.core.units import BOLTZMANN
 
-_SLICES = 4 * BLOCKS  # of a run, within each of which the bias counts as constant
+_SLICES = 4 * BLOCKS  # equal spans of a run's time, within each of which the bias counts as fixed
 
 
 class Histogram(CellEstimator):
-    """A = −kT ln ρ, with ρ the density that the biased variables would have without the bias.
+    """The estimator that reweights the histogram of the samples for the bias.
 
-    For extended variables it is that of λ at their own temperature: the surface blurred by
-    the springs' width, which the error bars leave out.
+    The surface is A = −kT ln ρ, where ρ is the density that the biased variables would have without
+    the bias. A run is cut into 64 slices of time, each under its mean bias, and WHAM joins the
+    slices. It works with any method but ABF and windows, and has error bars.
+
+    With extended variables, ρ is the density of the extended variables at their own temperature.
+    The surface is then blurred by the width of the springs, and the error bars leave the blur out.
     """
 
     name: ClassVar[str] = "histogram"
@@ -35,37 +39,39 @@ class Histogram(CellEstimator):
         return from_blocks(cells, sliced_histogram(cells, data.histories).solve, grids)
 
 
-def sliced_histogram(cells: Cells, histories: Sequence[BiasHistory]) -> Wham:
-    """Each slice of time is a window under its mean bias."""
+def sliced_histogram(cells: Cells, histories: Sequence[BiasHistory]) -> WhamEquations:
+    """Return WHAM's equations with each slice of time as a window, under the slice's mean bias."""
     kT = BOLTZMANN * histories[0].temperature
-    sizes, visits = np.zeros((BLOCKS, len(histories), _SLICES)), np.zeros((BLOCKS, cells.size))
+    sizes = np.zeros((BLOCKS, len(histories), _SLICES))
+    visits = np.zeros((BLOCKS, cells.size))
     reached = np.zeros((len(histories), cells.size))
     for run, history in enumerate(histories):
-        for series, part, start, stop in stretches([history.variables], _SLICES):
-            (found, inside), block = (
-                cells.locate(series.read(start, stop)[0]),
-                part * BLOCKS // _SLICES,
-            )
-            weights = (
-                np.ones(stop - start) if history.weights is None else history.weights[start:stop]
-            )
-            sizes[block, run, part] += weights[inside].sum()
-            visits[block] += np.bincount(found, weights[inside], cells.size)
-            reached[run, found] = 1
-    if csgraph.connected_components(reached @ reached.T, directed=False)[0] > 1:
+        for series, time_slice, start, stop in block_chunks([history.variables], _SLICES):
+            block = time_slice * BLOCKS // _SLICES
+            indices, inside = cells.locate(series.read(start, stop)[0])
+            if history.weights is None:
+                weights = np.ones(stop - start)
+            else:
+                weights = history.weights[start:stop]
+            sizes[block, run, time_slice] += weights[inside].sum()
+            visits[block] += np.bincount(indices, weights[inside], cells.size)
+            reached[run, indices] = 1
+    group_count, _ = csgraph.connected_components(reached @ reached.T, directed=False)
+    if group_count > 1:
         raise InputError(
-            "some of the runs share no cell with the others, so a histogram cannot level them. "
-            "Add a run that joins them, or reconstruct them separately."
+            "some of the runs share no cell with the others, so a histogram cannot tell their "
+            "relative free energy. Add a run that joins them, or reconstruct them separately."
         )
     biases = np.concatenate([_mean_biases(cells, history) for history in histories]) / kT
-    # Hills cancel the surface, so the windows are level where their biases have the same mean.
+    # Hills cancel the surface. Once every window's bias has the same mean over the samples, the
+    # windows therefore have about the same free energy, and offsets of 0 are a good first guess.
     biases -= (biases @ visits.sum(axis=0) / max(visits.sum(), 1))[:, None]
-    wham = Wham(cells, biases, sizes.reshape(BLOCKS, -1), visits, kT)
-    wham.offsets[:] = 0
-    return wham
+    equations = WhamEquations(cells, biases, sizes.reshape(BLOCKS, -1), visits, kT)
+    equations.offsets[:] = 0
+    return equations
 
 
 def _mean_biases(cells: Cells, history: BiasHistory) -> Floats:
-    """The bias at the cells' centres, averaged over each slice, with shape (slices, cells)."""
+    """Return the mean bias of each slice at the cells' centres, with shape (slices, cells)."""
     slices = summed_slices(history.terms, cells.axes, cells.centres, _SLICES)
     return np.array([bias.ravel() for bias in slices])

@@ -1,4 +1,4 @@
-"""The function on a grid of cells whose steps between neighbours best match measured ones."""
+"""Integrating measured steps between neighbouring cells, by weighted least squares."""
 
 import numpy as np
 from scipy import sparse
@@ -7,43 +7,55 @@ from scipy.sparse import csgraph, linalg
 from openfes.core.arrays import Floats, Mask
 from openfes.core.cells import Cells
 
-_GLUE = 1e-4  # samples' worth of belief that a step is 0, which carries the result over gaps
-_TOLERANCE = 1e-9
+# Every edge also gets a step of 0 with this weight, in samples. That carries the result over the
+# edges without data, where the equations would otherwise be singular.
+_PRIOR_WEIGHT = 1e-4
+_TOLERANCE = 1e-9  # the relative residual at which the conjugate gradients stop
 
 
 class Integrator:
-    """Solves the weighted Poisson equation on `cells`, in any dimension.
+    """A solver for the function on `cells` whose steps between neighbours best match measured ones.
 
-    Steps and weights have shape (CVs, cells). Each belongs to the edge from a cell up to its
-    neighbour along that CV; the last cell of a bounded axis has none, and must have weight 0.
+    It solves the weighted Poisson equation, in any dimension. Steps and weights have shape
+    (CVs, cells). Each entry belongs to the edge from a cell up to its neighbour along that CV. The
+    last cell of a bounded axis has no such edge, and its entry is ignored.
+
+    Attributes:
+        above: The index of each cell's upper neighbour along each CV, with shape (CVs, cells).
     """
 
     def __init__(self, cells: Cells) -> None:
-        numbers = np.arange(cells.size).reshape(cells.shape)
-        self.above = np.array([np.roll(numbers, -1, axis).ravel() for axis in range(numbers.ndim)])
-        below = np.broadcast_to(numbers.ravel(), self.above.shape)
+        indices = np.arange(cells.size).reshape(cells.shape)
+        self.above = np.array([np.roll(indices, -1, axis).ravel() for axis in range(indices.ndim)])
+        below = np.broadcast_to(indices.ravel(), self.above.shape)
         periodic = np.array([[axis.periodic] for axis in cells.axes])
-        self._real = periodic | (self.above > below)
-        self._ends = below[self._real], self.above[self._real]
+        self._is_edge = periodic | (self.above > below)
+        self._lower_ends = below[self._is_edge]
+        self._upper_ends = self.above[self._is_edge]
         identity = sparse.identity(cells.size, format="csr")
-        self._difference = identity[self._ends[1]] - identity[self._ends[0]]
-        self._latest = np.zeros(cells.size)  # the next problem is usually much the same
+        self._difference = identity[self._upper_ends] - identity[self._lower_ends]
+        # Each search starts from the last solution, since the jackknife's problems are much alike.
+        self._solution = np.zeros(cells.size)
 
     def integrate(self, steps: Floats, weights: Floats) -> tuple[Floats, Mask]:
-        """The function, and the cells of the best-sampled region that edges with data connect."""
-        steps, weights = steps[self._real], weights[self._real]
-        matrix = self._difference.T @ sparse.diags(weights + _GLUE) @ self._difference
-        scale = sparse.diags(matrix.diagonal() ** -0.5)
+        """Return the function's value in each cell, and the cells in which the value is known.
+
+        Edges with data join the cells into regions, whose levels relative to each other are
+        unknown. Only the best-sampled region counts as known.
+        """
+        steps, weights = steps[self._is_edge], weights[self._is_edge]
+        matrix = self._difference.T @ sparse.diags(weights + _PRIOR_WEIGHT) @ self._difference
+        scale = sparse.diags(matrix.diagonal() ** -0.5)  # Jacobi preconditioning
         scaled, _ = linalg.cg(
             (scale @ matrix @ scale).tocsr(),
             scale @ (self._difference.T @ (weights * steps)),
-            self._latest / scale.diagonal(),
+            self._solution / scale.diagonal(),
             rtol=_TOLERANCE,
         )
-        self._latest = scale @ scaled
+        self._solution = scale @ scaled
         measured = weights > 0
-        lower, upper = (ends[measured] for ends in self._ends)
+        lower, upper = self._lower_ends[measured], self._upper_ends[measured]
         links = sparse.coo_matrix((weights[measured], (lower, upper)), shape=matrix.shape)
-        regions = csgraph.connected_components(links, directed=False)[1]
-        best = np.bincount(regions[lower], weights[measured], 1).argmax()
-        return self._latest, (regions == best) & measured.any()
+        _, regions = csgraph.connected_components(links, directed=False)
+        best = np.bincount(regions[lower], weights[measured], minlength=1).argmax()
+        return self._solution, (regions == best) & measured.any()

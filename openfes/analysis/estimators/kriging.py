@@ -1,12 +1,12 @@
 """Gradient-enhanced kriging: one Gaussian process through the histogram and the mean forces."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
 from openfes.analysis.estimators.base import GridEstimate
-from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, jackknife, stretches
+from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, block_chunks, jackknife
 from openfes.analysis.estimators.histogram import sliced_histogram
 from openfes.core.arrays import Floats, Mask
 from openfes.core.axis import Axis, mesh
@@ -19,19 +19,23 @@ if TYPE_CHECKING:
     from openfes.gpr.basis import BasisPosterior
     from openfes.gpr.observations import Observations
 
-_BASIS = {1: 200, 2: 900, 3: 1400, 4: 1800}  # Fourier functions, by dimension
-_ROUNDS = 8  # of learning the kernel and then the two noises
-_QUIETEST = 1e-8  # of the mean square; noise-free data would make the equations singular
-
-# Points, what was measured there, and the number of samples behind it.
-Binned = tuple[Floats, Floats, Floats]
+_BASIS_SIZES = {1: 200, 2: 900, 3: 1400, 4: 1800}  # Fourier functions, by the number of CVs
+_LEARNING_ROUNDS = 8  # each learns the kernel, and then the two noise levels
+# The lowest noise variance, as a share of the data's mean square. Data without noise would make
+# the equations singular.
+_MIN_RELATIVE_NOISE = 1e-8
 
 
 class Kriging(CellEstimator):
-    """Joins the values of `histogram` and the mean forces in the same cells.
+    """The estimator that fits one Gaussian process to both the histogram and the mean forces.
 
-    As in appendix B of Cuendet and Tuckerman, the likelihood decides how far to trust each
-    kind. With extended variables both are those of λ, so the surface is blurred by the springs.
+    Each cell gives a value of the free energy, as in the estimator `histogram`, and a gradient from
+    its mean force. As in appendix B of Cuendet and Tuckerman, the likelihood decides how far to
+    trust each of the two kinds. It takes at most four CVs, none of them a function of other CVs,
+    and has error bars.
+
+    With extended variables, both kinds of data belong to the extended variables. The surface is
+    then blurred by the width of the springs, and the error bars leave the blur out.
     """
 
     name: ClassVar[str] = "kriging"
@@ -40,100 +44,131 @@ class Kriging(CellEstimator):
 
     def check(self, axes: Sequence[Axis]) -> None:
         super().check(axes)
-        if len(axes) not in _BASIS:
-            raise InputError("kriging stops at 4 CVs. Use gpr, histogram or mean-force.")
+        if len(axes) not in _BASIS_SIZES:
+            raise InputError("kriging takes at most 4 CVs. Use gpr, histogram or mean-force.")
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
-        grid = Cells.over(data.axes, self.cells)
-        cells = _BinnedRuns(grid, data)
-        fit = _Fit(data.axes, cells.observed(np.ones(BLOCKS, dtype=bool)), grids, device)
-        deviations = jackknife(lambda kept: fit.surface(cells.observed(kept)))
+        cells = Cells.over(data.axes, self.cells)
+        runs = _BinnedRuns(cells, data)
+        whole = runs.cell_data(np.ones(BLOCKS, dtype=bool))
+        fit = _JointFit(data.axes, whole, grids, device)
+        deviations = jackknife(lambda kept: fit.surface(runs.cell_data(kept)))
         # Leaving out blocks does not show what the prior smooths away, or fills in.
         deviations += fit.deviations(BLOCKS)
-        values, gradients = np.sqrt(fit.noises)
+        value_noise, gradient_noise = np.sqrt(fit.noises)
         note = (
-            f"Kriging: {fit.kernel.describe()}; the noise of one sample is {values:.3g} in the "
-            f"histogram and {gradients:.3g} in the force."
+            f"Kriging: {fit.kernel.describe()}; the noise of one sample is {value_noise:.3g} in "
+            f"the histogram and {gradient_noise:.3g} in the force."
         )
-        known = grid.known_on_grids(cells.known(), grids)
-        return GridEstimate(fit.surface(fit.binned), deviations, note, known=known)
+        known = cells.known_on_grids(runs.known(), grids)
+        return GridEstimate(fit.surface(whole), deviations, note, known=known)
+
+
+class _Binned(NamedTuple):
+    """One kind of observation, with a row for each cell that has samples."""
+
+    points: Floats
+    measured: Floats
+    counts: Floats  # the samples behind each row
+
+
+class _CellData(NamedTuple):
+    """The two kinds of observation that the cells give."""
+
+    values: _Binned  # the free energy from the histogram, at the cells' centres
+    gradients: _Binned  # minus the mean force, at the mean position of each cell's samples
 
 
 class _BinnedRuns:
-    """The histogram and the forces of some runs, by cell and block of time."""
+    """The histogram and the forces of some runs, by cell and by block of time."""
 
     def __init__(self, cells: Cells, data: Measurements) -> None:
         self._histogram = sliced_histogram(cells, data.histories)
         self._centres = mesh(cells.centres).reshape(cells.size, -1)
+        # The count of the samples, then the sums of their positions and of their gradients.
         self._totals = np.zeros((BLOCKS, 1 + 2 * len(cells.axes), cells.size))
-        for series, block, start, stop in stretches([one.variables for one in data.histories]):
+        variables = [history.variables for history in data.histories]
+        for series, block, start, stop in block_chunks(variables):
             points, forces = series.read(start, stop)
             self._totals[block] += cells.totals(points, np.hstack([points, -forces]))
 
     def known(self) -> Mask:
+        """Return which cells have samples."""
         return np.asarray(self._totals[:, 0].any(axis=0))
 
-    def observed(self, kept: Mask) -> list[Binned]:
-        """Values at the cells' centres, and gradients at the mean place of their samples."""
+    def cell_data(self, kept: Mask) -> _CellData:
+        """Return the observations from the blocks of time that are `kept`."""
         energy, known = self._histogram.solve(kept)
         counts, *sums = self._totals[kept].sum(axis=0)[:, known]
-        places, gradients = np.hsplit(np.transpose(sums) / counts[:, None], 2)
+        positions, gradients = np.hsplit(np.transpose(sums) / counts[:, None], 2)
         values = energy[known] - energy[known].mean()
-        return [(self._centres[known], values, counts), (places, gradients, counts[:, None])]
+        return _CellData(
+            _Binned(self._centres[known], values, counts),
+            _Binned(positions, gradients, counts[:, None]),
+        )
 
 
-class _Fit:
-    """A kernel and two noise levels, learnt by expectation–maximisation."""
+class _JointFit:
+    """A kernel and two noise levels, learnt from all the data by expectation–maximisation.
+
+    `noises` holds the variance of one sample in the values, and then in the gradients.
+    """
 
     def __init__(
-        self, axes: Sequence[Axis], binned: list[Binned], grids: Sequence[Floats], device: str
+        self, axes: Sequence[Axis], whole: _CellData, grids: Sequence[Floats], device: str
     ) -> None:
         from openfes.gpr.choice import Choices
         from openfes.gpr.devices import find_device, tensor
         from openfes.gpr.fourier import FourierSolver
 
-        self.binned, self._device = binned, find_device(device)
+        self._whole = whole
+        self._device = find_device(device)
         self._grids = [tensor(grid, self._device) for grid in grids]
-        self.kernel = Choices().first_kernel(axes, np.sqrt(np.mean(binned[1][1] ** 2, axis=0)))
-        self._solver = FourierSolver(self.kernel, _BASIS[len(axes)], None, self._device)
-        squares = np.array([np.mean(measured**2) or 1.0 for _, measured, _ in binned])
-        self.noises, rng = squares, np.random.default_rng(0)
-        for _ in range(_ROUNDS):
-            sums = self._solver.accumulate(self._observations(binned))
+        gradient_sizes = np.sqrt(np.mean(whole.gradients.measured**2, axis=0))
+        self.kernel = Choices().first_kernel(axes, gradient_sizes)
+        self._solver = FourierSolver(self.kernel, _BASIS_SIZES[len(axes)], None, self._device)
+        mean_squares = np.array([np.mean(kind.measured**2) or 1.0 for kind in whole])
+        self.noises = mean_squares
+        rng = np.random.default_rng(0)
+        for _ in range(_LEARNING_ROUNDS):
+            sums = self._solver.accumulate(self._observations(whole))
             posterior = self._solver.learn(self.kernel, self._solver.normal_equations(sums))
             self.kernel = posterior.kernel
-            self.noises = np.maximum(self._misfits(posterior, rng), _QUIETEST * squares)
+            measured_noises = self._residual_noises(posterior, rng)
+            self.noises = np.maximum(measured_noises, _MIN_RELATIVE_NOISE * mean_squares)
 
-    def surface(self, binned: list[Binned]) -> Floats:
-        return np.asarray(self._posterior(binned).mean_on_grid(self._grids).cpu().numpy())
+    def surface(self, data: _CellData) -> Floats:
+        """Return the posterior mean on the grid, from `data` with the learnt kernel and noises."""
+        return np.asarray(self._posterior(data).mean_on_grid(self._grids).cpu().numpy())
 
     def deviations(self, count: int) -> Floats:
-        draws = self._posterior(self.binned).deviations(
-            self._grids, count, np.random.default_rng(1)
-        )
+        """Return `count` draws from the posterior of all the data, each minus the mean."""
+        posterior = self._posterior(self._whole)
+        draws = posterior.deviations(self._grids, count, np.random.default_rng(1))
         return np.asarray(draws.cpu().numpy())
 
-    def _posterior(self, binned: list[Binned]) -> "BasisPosterior":
+    def _posterior(self, data: _CellData) -> "BasisPosterior":
         from openfes.gpr.basis import BasisPosterior
 
-        equations = self._solver.normal_equations(
-            self._solver.accumulate(self._observations(binned))
-        )
-        return BasisPosterior(self._solver, self.kernel, equations)
+        sums = self._solver.accumulate(self._observations(data))
+        return BasisPosterior(self._solver, self.kernel, self._solver.normal_equations(sums))
 
-    def _observations(self, binned: list[Binned]) -> list["Observations"]:
+    def _observations(self, data: _CellData) -> list["Observations"]:
+        """Return the values and the gradients as tensors, with the variance of each cell's mean."""
         from openfes.gpr.devices import tensor
         from openfes.gpr.observations import Observations
 
-        parts = [
-            (points, measured, np.ones_like(measured) * noise / counts)
-            for (points, measured, counts), noise in zip(binned, self.noises, strict=True)
-        ]
-        return [Observations(*(tensor(array, self._device) for array in part)) for part in parts]
+        observations = []
+        for kind, noise in zip(data, self.noises, strict=True):
+            variances = np.ones_like(kind.measured) * noise / kind.counts
+            arrays = (kind.points, kind.measured, variances)
+            observations.append(Observations(*(tensor(array, self._device) for array in arrays)))
+        return observations
 
-    def _misfits(self, posterior: "BasisPosterior", rng: np.random.Generator) -> Floats:
-        """The noise of one sample of each kind, from its residuals about a posterior draw."""
-        draw, (values, gradients) = posterior.sample(1, rng), self._observations(self.binned)
+    def _residual_noises(self, posterior: "BasisPosterior", rng: np.random.Generator) -> Floats:
+        """Return the variance of one sample of each kind, from the residuals about a draw."""
+        draw = posterior.sample(1, rng)
+        values, gradients = self._observations(self._whole)
         fitted = (
             self._solver.values(draw, values.points).squeeze(1),
             self._solver.gradient(draw.squeeze(1), gradients.points),

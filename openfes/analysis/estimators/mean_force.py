@@ -7,33 +7,44 @@ from typing import ClassVar
 import numpy as np
 
 from openfes.analysis.estimators.base import GridEstimate
-from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, from_blocks, stretches
+from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, block_chunks, from_blocks
 from openfes.analysis.estimators.integration import Integrator
 from openfes.core.arrays import Floats, Mask
-from openfes.core.axis import mesh
+from openfes.core.axis import Axis, mesh
 from openfes.core.cells import Cells
 from openfes.core.measurements.data import ForceSeries, Measurements, Supply
 from openfes.core.papers import LESAGE
 
+_SAMPLES_PER_BIN = 1e4  # the weight of another program's bin, whose mean stands for many samples
+
 
 class MeanForce(CellEstimator):
-    """The mean ICF between each two neighbouring cells, integrated by least squares."""
+    """The estimator that averages the forces in cells, and integrates the averages.
+
+    The instantaneous collective forces (ICFs) are averaged between the centres of each two
+    neighbouring cells, and integrated by weighted least squares. Only the best-sampled region that
+    the averages connect counts as visited. It has error bars if the forces are a time series. It
+    cannot use a `blue-moon` run, which has forces only at the centres of its windows.
+    """
 
     name: ClassVar[str] = "mean-force"
     needs: ClassVar[Supply] = Supply.SAMPLES
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
         if data.bins is not None and self.cells is None:
-            return _from_bins(data, data.bins, grids)
-        # Mean forces that come with their own errors are no time series to cut into blocks.
-        in_time = all(series.errors is None for series in data.forces)
-        return integrated(Cells.over(data.axes, self.cells), data.forces, grids, in_time)
+            return _integrate_bins(data, data.bins, grids)
+        # Mean forces that come with their own errors cannot be cut into blocks of time.
+        is_time_series = all(series.errors is None for series in data.forces)
+        cells = Cells.over(data.axes, self.cells)
+        return integrate_forces(cells, data.forces, grids, error_bars=is_time_series)
 
 
 class Naive(CellEstimator):
-    """The same from the springs' mean force at λ, A′ = κ⟨λ − z | λ⟩.
+    """The estimator that integrates the mean force of the springs on the extended variables.
 
-    It gives the surface blurred by the springs' width, which its error bars leave out.
+    It integrates A′(λ) = κ⟨λ − z | λ⟩, where z is a CV, λ is its extended variable, and κ is the
+    stiffness of the spring between them. Every CV must have an extended variable. The surface is
+    blurred by the width of the springs, and the error bars leave the blur out.
     """
 
     name: ClassVar[str] = "naive"
@@ -42,58 +53,68 @@ class Naive(CellEstimator):
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
         forces = [series.on_lambda() for series in data.springs]
-        return integrated(Cells.over(data.axes, self.cells), forces, grids)
+        return integrate_forces(Cells.over(data.axes, self.cells), forces, grids)
 
 
-def _from_bins(data: Measurements, bins: Sequence[int], grids: Sequence[Floats]) -> GridEstimate:
-    """Forces that another program has binned give the surface at the bins' corners.
-
-    Each edge between corners takes the mean of the bins beside it. In one CV, the result is
-    the running sum.
-    """
-    axes = [
-        replace(
-            a,
-            lower=a.lower - a.span / n / 2,
-            upper=a.upper + (-1 if a.periodic else 1) * a.span / n / 2,
-        )
-        for a, n in zip(data.axes, bins, strict=True)
-    ]
-    corners = Cells(
-        tuple(axes), tuple(n + (not a.periodic) for a, n in zip(axes, bins, strict=True))
-    )
-    points, forces = data.forces[0].read(0, data.forces[0].count)
-    nudges = mesh([np.array([-0.25, 0.25]) * width for width in corners.widths]).reshape(
-        -1, len(axes)
-    )
-    totals = np.sum([edge_totals(corners, points + nudge, forces) for nudge in nudges], axis=0)
-    # Large weights, since the means stand for many samples.
-    energy, known = Integrator(corners).integrate(-mean_work(corners, totals), 1e4 * totals[0])
-    return GridEstimate(corners.on_grids(energy, grids), known=corners.known_on_grids(known, grids))
-
-
-def edge_totals(cells: Cells, points: Floats, forces: Floats) -> Floats:
-    """The count, and the sum of the force along it, for each edge: shape (2, CVs, cells)."""
-    edges = range(len(cells.axes))
-    return np.stack([cells.totals(points, forces[:, [edge]], edge) for edge in edges], axis=1)
-
-
-def mean_work(cells: Cells, totals: Floats) -> Floats:
-    """That of the mean force along each edge, from `edge_totals`."""
-    work: Floats = totals[1] / np.maximum(totals[0], 1) * cells.widths[:, None]
-    return work
-
-
-def integrated(
+def integrate_forces(
     cells: Cells, forces: Sequence[ForceSeries], grids: Sequence[Floats], error_bars: bool = True
 ) -> GridEstimate:
-    blocks = np.zeros((BLOCKS, 2, len(cells.axes), cells.size))
-    for series, block, start, stop in stretches(forces):
-        blocks[block] += edge_totals(cells, *series.read(start, stop))
+    """Average the forces along each edge between two cells, and integrate them to a surface."""
+    block_totals = np.zeros((BLOCKS, 2, len(cells.axes), cells.size))
+    for series, block, start, stop in block_chunks(forces):
+        block_totals[block] += edge_totals(cells, *series.read(start, stop))
     integrator = Integrator(cells)
 
     def solve(kept: Mask) -> tuple[Floats, Mask]:
-        totals = blocks[kept].sum(axis=0)
+        totals = block_totals[kept].sum(axis=0)
         return integrator.integrate(-mean_work(cells, totals), totals[0])
 
     return from_blocks(cells, solve, grids, error_bars)
+
+
+def edge_totals(cells: Cells, points: Floats, forces: Floats) -> Floats:
+    """Return the number of samples on each edge, and the sum of their forces along the edge.
+
+    An edge joins the centre of a cell to the centre of its upper neighbour along one CV. The result
+    has shape (2, CVs, cells).
+    """
+    by_cv = [cells.totals(points, forces[:, [cv]], cv) for cv in range(len(cells.axes))]
+    return np.stack(by_cv, axis=1)
+
+
+def mean_work(cells: Cells, totals: Floats) -> Floats:
+    """Return the work of the mean force along each edge in kJ/mol, from `edge_totals`."""
+    counts, force_sums = totals
+    work: Floats = force_sums / np.maximum(counts, 1) * cells.widths[:, None]
+    return work
+
+
+def _integrate_bins(
+    data: Measurements, bins: Sequence[int], grids: Sequence[Floats]
+) -> GridEstimate:
+    """Integrate forces that another program has averaged in bins, as Colvars does.
+
+    The surface is found at the bins' corners. Each edge between two corners takes the mean force of
+    the bins beside it. For one CV, the result is the running sum.
+    """
+    corners = _cells_around_corners(data.axes, bins)
+    points, forces = data.forces[0].read(0, data.forces[0].count)
+    # A bin's centre is equally far from several edges. A copy that is moved a little towards each
+    # corner of the bin counts the bin for all of them.
+    nudges = mesh([np.array([-0.25, 0.25]) * width for width in corners.widths])
+    nudges = nudges.reshape(-1, len(data.axes))
+    totals = np.sum([edge_totals(corners, points + nudge, forces) for nudge in nudges], axis=0)
+    weights = _SAMPLES_PER_BIN * totals[0]
+    energy, known = Integrator(corners).integrate(-mean_work(corners, totals), weights)
+    return GridEstimate(corners.on_grids(energy, grids), known=corners.known_on_grids(known, grids))
+
+
+def _cells_around_corners(axes: Sequence[Axis], bins: Sequence[int]) -> Cells:
+    """Return the cells whose centres are the corners of the bins."""
+    shifted_axes, shape = [], []
+    for axis, count in zip(axes, bins, strict=True):
+        half_bin = axis.span / count / 2
+        upper = axis.upper - half_bin if axis.periodic else axis.upper + half_bin
+        shifted_axes.append(replace(axis, lower=axis.lower - half_bin, upper=upper))
+        shape.append(count if axis.periodic else count + 1)
+    return Cells(tuple(shifted_axes), tuple(shape))

@@ -1,0 +1,80 @@
+"""The equations of the weighted histogram analysis method (WHAM), on cells."""
+
+import numpy as np
+from scipy import optimize
+from scipy.special import logsumexp
+
+from openfes.core.arrays import Floats, Mask
+from openfes.core.cells import Cells
+
+
+class WhamEquations:
+    """A solver that joins the histograms of windows, each sampled under its own fixed bias.
+
+    Args:
+        cells: The cells of the histograms.
+        biases: The bias of each window in each cell, in kT, with shape (windows, cells).
+        sizes: The number of samples in each window, with shape (blocks of time, windows).
+        visits: The number of samples in each cell, with shape (blocks of time, cells).
+        kT: The thermal energy in kJ/mol.
+
+    Attributes:
+        offsets: The free energy of each window in kT. Each `solve` starts from it, and updates it.
+        overlaps: The chance that a sample of one window could be a sample of another, with shape
+            (windows, windows). It is set by a `solve` that keeps all blocks.
+    """
+
+    def __init__(
+        self, cells: Cells, biases: Floats, sizes: Floats, visits: Floats, kT: float
+    ) -> None:
+        self._cells, self._biases, self._kT = cells, biases, kT
+        self._sizes, self._visits = sizes, visits
+        # This first guess is right if the surface is flat over the cells that have samples.
+        counted = visits.any(axis=0) if visits.any() else np.ones(cells.size, dtype=bool)
+        self.offsets = -logsumexp(-biases[:, counted], axis=1)
+        self.overlaps = np.eye(len(biases))
+
+    def solve(self, kept: Mask) -> tuple[Floats, Mask]:
+        """Return the free energy of each cell in kJ/mol, and which cells have samples.
+
+        Only the blocks of time that are `kept` count. A cell without samples gets the free energy
+        of the nearest cell with samples.
+        """
+        sizes, visits = self._sizes[kept].sum(axis=0), self._visits[kept].sum(axis=0)
+        sampled, known = sizes > 0, visits > 0
+        energy = np.zeros(self._cells.size)
+        if not known.any():
+            return energy, known
+        sizes, visits = sizes[sampled], visits[known]
+        exponents = np.log(sizes)[:, None] - self._biases[sampled][:, known]
+
+        def cost_and_gradient(offsets: Floats) -> tuple[float, Floats]:
+            """Return minus the log likelihood, which is lowest where WHAM's equations hold."""
+            terms = exponents + offsets[:, None]
+            totals = logsumexp(terms, axis=0)
+            return totals @ visits - sizes @ offsets, np.exp(terms - totals) @ visits - sizes
+
+        def shared_samples(offsets: Floats) -> Floats:
+            """Return how many samples of each window could be samples of each other window."""
+            terms = exponents + offsets[:, None]
+            shares = np.exp((terms - logsumexp(terms, axis=0)).clip(min=-100))
+            return np.asarray((shares * visits) @ shares.T)
+
+        def hessian(offsets: Floats) -> Floats:
+            shared = shared_samples(offsets)
+            # A shift of all offsets changes nothing, so the Hessian is singular without the 1e-6.
+            return np.asarray(np.diag(shared.sum(axis=1) + 1e-6) - shared)
+
+        offsets = optimize.minimize(
+            cost_and_gradient,
+            self.offsets[sampled],
+            method="trust-exact",
+            jac=True,
+            hess=hessian,
+            options={"gtol": 1e-5 * sizes.mean(), "maxiter": 300},
+        ).x
+        self.offsets[sampled] = offsets
+        if kept.all():
+            self.overlaps[np.ix_(sampled, sampled)] = shared_samples(offsets) / sizes[:, None]
+        energy[known] = logsumexp(exponents + offsets[:, None], axis=0) - np.log(visits)
+        return self._kT * self._cells.filled(energy, known), known
