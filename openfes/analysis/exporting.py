@@ -1,4 +1,4 @@
-"""A run's hills and samples as PLUMED's files, and surfaces in other formats."""
+"""Writing a run's hills and samples as PLUMED's files, and surfaces in other formats."""
 
 import logging
 from pathlib import Path
@@ -19,56 +19,94 @@ from openfes.surface.writing import FORMATS, format_of
 
 logger = logging.getLogger(__name__)
 
-_OF_RUNS = ("hills", "colvar")
+_RUN_FORMATS = ("hills", "colvar")  # the formats that hold a run's records, and not its surface
+_CHUNK_SIZE = 1 << 16  # rows in memory at once
 
 
 def export(
     source: PathLike, target: PathLike, *, format: str | None = None, unit: str = "kJ/mol"
 ) -> None:
-    """Write a run's `hills` or `colvar`, or its surface or a surface file in another format.
+    """Write a run's hills, its samples or a surface in the format of another program.
 
-    Without a `format`, the target's name decides: HILLS, COLVAR, or the endings that
-    `Surface.save` knows.
+    This is `openfes export`.
+
+    Args:
+        source: A run directory or a surface file. Hills and samples need a run directory.
+        target: The file to write.
+        format: `hills` for PLUMED's HILLS file, `colvar` for PLUMED's COLVAR file with the CVs and
+            their forces, or `plumed`, `colvars`, `csv` or `npz` for the surface. By default the
+            target's name decides: HILLS, COLVAR, or the ending `.pmf` (for Colvars), `.csv` or
+            `.npz`. Any other name gives the surface in PLUMED's grid format.
+        unit: The unit of energy in the file: `kJ/mol` or `kcal/mol`, or also `kT` for a surface.
+
+    Examples:
+        >>> import openfes
+        >>> phi = openfes.Axis.angle("phi")
+        >>> energy = 10 * np.cos(phi.points(36))
+        >>> openfes.Surface.levelled([phi], energy, np.full(36, True)).save("cosine.dat")
+        >>> openfes.export("cosine.dat", "cosine.csv", unit="kcal/mol")
+        >>> Path("cosine.csv").read_text().splitlines()[0]
+        'phi (rad),free energy (kcal/mol),error (kcal/mol),visited'
     """
     target = Path(target)
-    named = next((kind for kind in _OF_RUNS if target.name.lower().split(".")[0] == kind), None)
-    if target.suffix.lower() == ".gz":
-        raise InputError("openfes writes no gzip files. Leave out .gz, and compress it afterwards.")
-    kind = named if format_of(target, None) == "plumed" else None
-    kind = kind if format is None else format.lower()
-    if kind not in (None, *_OF_RUNS, *FORMATS):
-        raise InputError(
-            f"there is no format '{format}'. {suggest(kind or '', _OF_RUNS + FORMATS)}"
-        )
-    if kind not in _OF_RUNS:
-        Surface.load(source).save(target, kind, unit)
+    chosen = _chosen_format(target, format)
+    if chosen not in _RUN_FORMATS:
+        Surface.load(source).save(target, chosen, unit)
         return
     run = StoredRun(source)
-    manifest = run.manifest
-    unit, energy = units.energy_unit(unit, manifest.temperature)
+    unit, unit_size = units.energy_unit(unit, run.manifest.temperature)
     if unit == "kT":
-        raise InputError(f"PLUMED has no unit kT. Export the {kind} in kJ/mol or kcal/mol.")
-    if kind == "colvar":
-        if manifest.constrained:
-            raise InputError("the samples of blue-moon need their weights. Export its surface.")
-        streams = [walker.streams["samples"] for walker in run.walkers]
-        steps = [chunk[:, 0].copy() for stream in streams for chunk in stream.chunks(1 << 16)]
-        times = np.concatenate([[], *steps]) * manifest.timestep
-        series = [walker.forces for walker in run.walkers]
-        write_colvar(target, manifest.measured or manifest.axes, series, times, energy, unit)
-    elif history_of(manifest).is_gaussian and Supply.HILLS in supplies_of(manifest):
-        (hills,) = run.hills().merged().values()
-        if refits := [step for one in run.walkers for step in one.refit_steps()]:
-            logger.warning(
-                "The hills stopped at %g ps, so they hold only the start of this run. "
-                "Export its surface for the result.",
-                min(refits) * manifest.timestep,
-            )
-        last_step = max(walker.last_step for walker in run.walkers)
-        times = hills.timing() * last_step * manifest.timestep
-        write_hills(target, manifest.axes, hills, times, energy, unit)
+        raise InputError(f"PLUMED has no unit kT. Export the {chosen} in kJ/mol or kcal/mol.")
+    if chosen == "colvar":
+        _export_samples(run, target, unit, unit_size)
     else:
+        _export_hills(run, target, unit, unit_size)
+
+
+def _chosen_format(target: Path, given: str | None) -> str | None:
+    """Return the format to write, or None for a surface in the format that its ending implies."""
+    if target.suffix.lower() == ".gz":
+        raise InputError("openfes writes no gzip files. Leave out .gz, and compress it afterwards.")
+    if given is None:
+        stem = target.name.lower().split(".")[0]
+        # An ending such as .csv counts for more than the name HILLS or COLVAR.
+        return stem if stem in _RUN_FORMATS and format_of(target, None) == "plumed" else None
+    chosen, known = given.lower(), _RUN_FORMATS + FORMATS
+    if chosen not in known:
+        raise InputError(f"there is no format '{given}'. {suggest(chosen, known)}")
+    return chosen
+
+
+def _export_samples(run: StoredRun, target: Path, unit: str, unit_size: float) -> None:
+    """Write the samples of all walkers as a COLVAR file. `unit_size` is the `unit` in kJ/mol."""
+    manifest = run.manifest
+    if manifest.constrained:
         raise InputError(
-            f"a HILLS file needs Gaussian {Supply.HILLS.value}, and {source} has none. "
-            "Export its colvar or its surface."
+            "the samples of blue-moon need their weights, which a COLVAR file would not hold. "
+            "Export its surface."
         )
+    streams = [walker.streams["samples"] for walker in run.walkers]
+    steps = [chunk[:, 0].copy() for stream in streams for chunk in stream.chunks(_CHUNK_SIZE)]
+    times = np.concatenate([[], *steps]) * manifest.timestep
+    series = [walker.forces for walker in run.walkers]
+    write_colvar(target, manifest.measured or manifest.axes, series, times, unit_size, unit)
+
+
+def _export_hills(run: StoredRun, target: Path, unit: str, unit_size: float) -> None:
+    """Write the hills of all walkers as a HILLS file. `unit_size` is the `unit` in kJ/mol."""
+    manifest = run.manifest
+    if not (history_of(manifest).is_gaussian and Supply.HILLS in supplies_of(manifest)):
+        raise InputError(
+            "a HILLS file needs Gaussian hills that span all CVs together and make up the whole "
+            f"bias. The run {run.directory} has no such hills. Export its colvar or its surface."
+        )
+    (hills,) = run.hills().merged().values()
+    if refit_steps := [step for walker in run.walkers for step in walker.refit_steps()]:
+        logger.warning(
+            "The hills stopped at %g ps, so they hold only the start of this run. "
+            "Export its surface for the result.",
+            min(refit_steps) * manifest.timestep,
+        )
+    last_step = max(walker.last_step for walker in run.walkers)
+    times = hills.timing() * last_step * manifest.timestep
+    write_hills(target, manifest.axes, hills, times, unit_size, unit)

@@ -1,8 +1,8 @@
-"""Turning run directories or tables into one set of measurements."""
+"""Turning run directories, or the files of other programs, into one set of measurements."""
 
 import filecmp
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -14,10 +14,15 @@ from openfes.store.manifest import Manifest, differences
 from openfes.surface.formats.options import TableOptions
 from openfes.surface.formats.recognition import read_files
 
-_COMPARED_ROWS = 20  # two series that agree this far are one trajectory
+_COMPARED_ROWS = 20  # two series whose first rows agree this far are one trajectory
 
 
 def read_inputs(paths: Sequence[Path], options: TableOptions) -> Measurements:
+    """Read run directories or files of data, and merge them.
+
+    A trajectory that is given twice is refused. `options` say what a file does not state, and must
+    be the defaults for run directories.
+    """
     if not paths:
         raise InputError("there is nothing to reconstruct from. Give a run directory or a table.")
     for path in paths:
@@ -36,31 +41,64 @@ def read_inputs(paths: Sequence[Path], options: TableOptions) -> Measurements:
     for first, second in combinations(filter(Path.is_file, paths), 2):
         if filecmp.cmp(first, second, shallow=False):
             raise _counted_twice(first, second, "hold the same trajectory")
-    if len(data.forces) != len(paths):  # they are parts of one whole, or walkers
+    if len(data.forces) != len(paths):  # the files are parts of one whole, or a run has walkers
         return data
-    prints = [_fingerprint(series) for series in data.forces]
-    for later, fingerprint in enumerate(prints):
-        if (earlier := prints.index(fingerprint)) < later and data.forces[later].count:
+    fingerprints = [_fingerprint(series) for series in data.forces]
+    for later, fingerprint in enumerate(fingerprints):
+        if (earlier := fingerprints.index(fingerprint)) < later and data.forces[later].count:
             raise _counted_twice(paths[earlier], paths[later], "hold the same trajectory")
-    # A fixed order, so that permuting the inputs changes nothing.
-    order = sorted(range(len(prints)), key=prints.__getitem__)
+    # The series get a fixed order, so that the order of the inputs does not change the result.
+    order = sorted(range(len(paths)), key=lambda index: fingerprints[index])
     return replace(data, forces=tuple(data.forces[index] for index in order))
 
 
-def _counted_twice(first: Path, second: Path, sign: str) -> InputError:
-    return InputError(
-        f"{first} and {second} {sign}, so their noise would count twice and shrink the error "
-        "bars. Leave one out; new runs need different seeds."
-    )
+def _read_runs(paths: Sequence[Path]) -> Measurements:
+    """Merge the measurements of stored runs, if they are independent and have one surface."""
+    runs = [StoredRun(path) for path in paths]
+    _require_same_surface(runs)
+    seeds = [run.manifest.seed for run in runs]
+    for later, seed in enumerate(seeds):
+        if (earlier := seeds.index(seed)) < later:
+            raise _counted_twice(paths[earlier], paths[later], "have the same seed")
+    parts = [run.measurements() for run in runs]
+    warnings = [
+        f"{path}: {warning}" if len(paths) > 1 else warning
+        for path, part in zip(paths, parts, strict=True)
+        for warning in part.warnings
+    ]
+    warnings += _isomer_warnings(runs)
+    same_springs = len({_spring_settings(run.manifest) for run in runs}) == 1
+    sources = {part.source for part in parts}
+    if len(sources) > 1 or (sources == {"springs"} and not same_springs):
+        raise InputError(
+            "the runs measure their forces in different ways: by ICFs, by constraints, or by "
+            "springs that differ. Reconstruct them separately."
+        )
+    # The runs are joined in the order of their seeds, so that the order of the inputs is lost.
+    data = Measurements.joined([part for _, part in sorted(zip(seeds, parts, strict=True))])
+    if len(data.forces) == len(paths):
+        # `read_inputs` needs these forces in the order of the paths, and sorts them itself.
+        data = replace(data, forces=tuple(part.forces[0] for part in parts))
+    if not same_springs:
+        # Hills and histograms show the surface as blurred by each run's own springs, and at the
+        # temperature of its own extended variables.
+        data = replace(data, hills=(), histories=())
+    return replace(data, warnings=tuple(warnings))
 
 
-def _fingerprint(series: ForceSeries) -> str:
-    values, forces = series.read(0, min(series.count, _COMPARED_ROWS))
-    return hashlib.sha256(values.tobytes() + forces.tobytes()).hexdigest()
+def _require_same_surface(runs: Sequence[StoredRun]) -> None:
+    first = runs[0]
+    for run in runs[1:]:
+        found = differences(_surface_settings(first.manifest), _surface_settings(run.manifest))
+        for key, first_value, value in found:
+            raise InputError(
+                f"{key} is {first_value} in {first.directory}, but {value} in {run.directory}, so "
+                "the runs have different surfaces. Reconstruct them separately."
+            )
 
 
-def _physics(manifest: Manifest) -> dict[str, object]:
-    """What two runs must share to have the same free energy."""
+def _surface_settings(manifest: Manifest) -> dict[str, object]:
+    """Return what two runs must share to have the same free energy, by its name in messages."""
     dynamics = manifest.settings["dynamics"]
     return {
         "the list of CVs": [axis.name for axis in manifest.axes],
@@ -72,43 +110,33 @@ def _physics(manifest: Manifest) -> dict[str, object]:
     }
 
 
-def _read_runs(paths: Sequence[Path]) -> Measurements:
-    runs = [StoredRun(path) for path in paths]
+def _spring_settings(manifest: Manifest) -> object:
+    """Return the stiffness and the temperature of a run's extended variables, if it has any."""
+    springs = manifest.springs
+    return None if springs is None else (springs.stiffness, springs.temperature)
+
+
+def _isomer_warnings(runs: Sequence[StoredRun]) -> Iterator[str]:
+    """Yield a warning for each peptide bond whose isomer in a run differs from the first run's."""
+    first = runs[0]
     for run in runs[1:]:
-        for key, first, other in differences(_physics(runs[0].manifest), _physics(run.manifest)):
-            raise InputError(
-                f"{key} is {first} in {paths[0]}, but {other} in {run.directory}, so they have "
-                "different surfaces. Reconstruct them separately."
+        for bond in sorted(run.cis_bonds ^ first.cis_bonds):
+            yield (
+                f"The peptide bond {bond} is cis in only one of {first.directory} and "
+                f"{run.directory}, so the surface mixes both isomers in an arbitrary ratio. "
+                "Reconstruct the runs separately."
             )
-    seeds = [run.manifest.seed for run in runs]
-    for later, seed in enumerate(seeds):
-        if (earlier := seeds.index(seed)) < later:
-            raise _counted_twice(paths[earlier], paths[later], "have the same seed")
-    parts = [run.measurements() for run in runs]
-    warnings = [
-        f"{path}: {warning}" if len(paths) > 1 else warning
-        for path, part in zip(paths, parts, strict=True)
-        for warning in part.warnings
-    ]
-    warnings += [
-        f"The peptide bond {bond} is cis in only one of {paths[0]} and {run.directory}, so the "
-        "surface mixes both isomers in an arbitrary ratio. Reconstruct them separately."
-        for run in runs[1:]
-        for bond in sorted(run.cis_bonds ^ runs[0].cis_bonds)
-    ]
-    # Hills and histograms show the surface as blurred by the springs, and at their temperature.
-    alike = len({_blur(run.manifest) for run in runs}) == 1
-    if len({part.source for part in parts}) > 1 or (parts[0].source == "springs" and not alike):
-        raise InputError(
-            "the runs measure their forces in different ways: by ICFs, constraints, or springs "
-            "that differ. Reconstruct them separately."
-        )
-    data = Measurements.joined([part for _, part in sorted(zip(seeds, parts, strict=True))])
-    if len(data.forces) == len(paths):  # they are compared by their paths, and sorted later
-        data = replace(data, forces=tuple(part.forces[0] for part in parts))
-    data = data if alike else replace(data, hills=(), histories=())
-    return replace(data, warnings=tuple(warnings))
 
 
-def _blur(manifest: Manifest) -> object:
-    return manifest.springs and (manifest.springs.stiffness, manifest.springs.temperature)
+def _counted_twice(first: Path, second: Path, evidence: str) -> InputError:
+    """Return the error for two inputs that are not independent. `evidence` says how that shows."""
+    return InputError(
+        f"{first} and {second} {evidence}, so their noise would count twice and shrink the error "
+        "bars. Leave one out, and give new runs different seeds."
+    )
+
+
+def _fingerprint(series: ForceSeries) -> str:
+    """Return a hash of the first rows of a series."""
+    values, forces = series.read(0, min(series.count, _COMPARED_ROWS))
+    return hashlib.sha256(values.tobytes() + forces.tobytes()).hexdigest()

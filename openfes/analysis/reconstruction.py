@@ -1,4 +1,4 @@
-"""From measurements to a surface."""
+"""Reconstructing a surface from run directories, from files, or from arrays of forces."""
 
 import logging
 import os
@@ -14,6 +14,7 @@ from openfes.analysis.estimators import ESTIMATORS, default_estimator, require_s
 from openfes.analysis.estimators.base import Estimator
 from openfes.analysis.estimators.visits import visited
 from openfes.analysis.inputs import read_inputs
+from openfes.core.arrays import Floats
 from openfes.core.axis import Axis, within
 from openfes.core.errors import InputError, OpenFESError, require, require_list
 from openfes.core.files import PathLike
@@ -29,8 +30,9 @@ from openfes.surface.surface import Surface
 
 logger = logging.getLogger(__name__)
 
-FEWEST_SAMPLES = 4
+FEWEST_SAMPLES = 4  # within the CVs' ranges; fewer give no surface
 
+# An estimator's name, a mapping of its name and its settings, or the settings themselves.
 EstimatorChoice = str | Mapping[str, object] | Estimator
 
 
@@ -48,30 +50,71 @@ def reconstruct(
     bias: Sequence[str] = (),
     widths: Sequence[object] = (),
 ) -> Surface:
-    """The surface from run directories, or from the files of PLUMED, Colvars, WHAM or any engine.
+    """Reconstruct the free-energy surface from stored runs, or from the files of other programs.
 
-    `estimator` is a name, or settings such as `GPR(solver="exact")` or
-    `{"name": "czar", "cells": 36}`; by default it is `gpr` wherever there are forces.
-    `jacobian="remove"` takes the Jacobian terms of distances and angles out of the surface.
+    This is `openfes reconstruct`. It reads PLUMED's HILLS and COLVAR files, Colvars' grids and
+    trajectories, WHAM's metadata, and tables of forces from any engine. A file is recognised by its
+    content. The arguments from `units` on say what a file does not state. A run directory states
+    all of it, and refuses these arguments.
 
-    The other arguments say what a file does not: its `units` as in `["kcal/mol", "deg"]`,
-    the `ranges` of bounded CVs, the `temperature`, the columns of the `cvs` and of the `bias`,
-    and the `widths` of extended variables.
+    Args:
+        inputs: A path or a list of paths, which are all run directories or all files. Runs that are
+            merged need different seeds, and the same system, CVs, temperature and pressure.
+        estimator: The name of an estimator, or its settings, such as `GPR(solver="exact")` or
+            `{"name": "czar", "cells": 36}`. The default is `gpr` wherever there are raw forces, and
+            `mean-force` for a grid of forces. Otherwise it is the first of `wham`, `histogram` and
+            `hills` that the input can feed.
+        bins: The number of grid points along each CV, as one number or a list. The default is 100
+            for one CV, 48 for two, 24 for three or four, and fewer for more. A grid of forces gives
+            the surface at the corners of its own bins.
+        device: The torch device for the regression: `cpu`, `cuda` or `cuda:N`.
+        jacobian: `keep`, or `remove` to take the Jacobian terms −2kT ln r and −kT ln sin θ of
+            distances and angles out of the surface. Only a run directory allows `remove`.
+        units: The files' unit of energy, and then one unit for all CVs or one for each, as in
+            `["kcal/mol", "deg"]`. The unit `"1"` marks a CV without a unit.
+        ranges: The lower and the upper bound of each bounded CV, by its name, as numbers in nm or
+            rad, or as text with a unit. Without a range, a CV that is not periodic spans its
+            samples.
+        temperature: The temperature, as a number in K or as text such as `"300 K"`.
+        cvs: The columns that hold the CVs, or names for the CVs of a grid or of WHAM's metadata.
+        bias: The columns that sum to a fixed or settled bias, or `["none"]`.
+        widths: The width √(kT/κ) of the spring of each extended variable, which Colvars calls
+            `extendedFluctuation`, as text with a unit.
+
+    Returns:
+        The surface, in kJ/mol. Its `warnings` are also logged.
+
+    Examples:
+        >>> import openfes
+        >>> phi = np.linspace(-np.pi, np.pi, 30, endpoint=False)
+        >>> table = np.column_stack([phi, 10 * np.sin(phi)])  # the mean force of A = 10 cos φ
+        >>> np.savetxt("forces.txt", table, header="phi force_phi")
+        >>> surface = openfes.reconstruct("forces.txt", units=["kJ/mol", "rad"], bins=36)
+        >>> round(float(surface.free_energy.max()), 1)
+        20.0
     """
-    paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else [Path(p) for p in inputs]
-    lists = (_listed(units), ranges or {}, _kelvin(temperature), _listed(cvs), _listed(bias))
-    chosen = None if estimator is None else _find(estimator, plain_cvs="1" in _listed(units))
-    data = read_inputs(paths, TableOptions(*lists, _listed(widths)))
+    if isinstance(inputs, str | os.PathLike):
+        inputs = [inputs]
+    options = TableOptions(
+        units=_as_tuple(units),
+        ranges=ranges or {},
+        temperature=_kelvin(temperature),
+        cvs=_as_tuple(cvs),
+        bias=_as_tuple(bias),
+        widths=_as_tuple(widths),
+    )
+    chosen = None
+    if estimator is not None:
+        chosen = _find_estimator(estimator, plain_cvs="1" in options.units)
+    data = read_inputs([Path(path) for path in inputs], options)
     removed = jacobians_to_remove(jacobian, data.projected().axes, data.jacobians)
     if bins is None and data.bins:
-        bins = [n + (not axis.periodic) for axis, n in zip(data.axes, data.bins, strict=True)]
-    chosen = chosen or default_estimator(data.supplies(), data.bins is not None)
+        # The corners of the input's own bins. A bounded axis has one more corner than bins.
+        by_axis = zip(data.axes, data.bins, strict=True)
+        bins = [count if axis.periodic else count + 1 for axis, count in by_axis]
+    chosen = chosen or default_estimator(data.supplies(), binned=data.bins is not None)
     logger.info("Reconstructing by %s.", chosen.name)
     return without_jacobians(surface_from(data, chosen, bins, device), removed)
-
-
-def _listed(given: Sequence[Any]) -> tuple[Any, ...]:
-    return tuple(map(str.strip, given.split(",")) if isinstance(given, str) else given)
 
 
 def reconstruct_from_forces(
@@ -85,36 +128,58 @@ def reconstruct_from_forces(
     bins: Bins = None,
     device: str = "cpu",
 ) -> Surface:
-    """The surface from arrays of shape (samples, CVs), with forces whose mean is −∇A.
+    """Reconstruct the free-energy surface A from arrays of CV values and forces.
 
-    The rows are a trajectory in time order, unless `errors` gives the standard deviation
-    of each force; then they are independent. Energies are in kJ/mol.
+    Args:
+        axes: The name, range and unit of each CV.
+        values: The CVs of each sample, in nm or rad, with shape (samples, CVs). For one CV, the
+            shape may be (samples,).
+        forces: The force along each CV, in kJ/mol per nm or rad, with the shape of `values`. Its
+            mean at a point must be −∇A, without the force of any bias.
+        errors: The standard deviation of the forces, in their unit: one for each force, one for
+            each sample, or one for all. With errors, the samples count as independent. Without,
+            they are a trajectory in time order, whose noise is measured.
+        temperature: The temperature, as a number in K or as text such as `"300 K"`. The fit does
+            not need it, but the surface's marginals and free-energy differences do.
+        estimator: The name of an estimator that works from forces alone, or its settings, such as
+            `GPR(solver="exact")` or `{"name": "mean-force", "cells": 36}`.
+        bins: The number of grid points along each CV, as one number or a list. The default is 100
+            for one CV, 48 for two, 24 for three or four, and fewer for more.
+        device: The torch device for the regression: `cpu`, `cuda` or `cuda:N`.
+
+    Returns:
+        The surface, in kJ/mol.
+
+    Examples:
+        >>> import openfes
+        >>> phi = np.linspace(-np.pi, np.pi, 30, endpoint=False)
+        >>> forces = 10 * np.sin(phi)  # the mean force of A = 10 cos φ
+        >>> surface = openfes.reconstruct_from_forces(
+        ...     [openfes.Axis.angle("phi")], phi, forces, errors=0.1, temperature="300 K"
+        ... )
+        >>> round(float(surface.free_energy.max()), 1)
+        20.0
     """
     require_list("axes", axes, Axis, "[Axis.angle('phi')]")
-    arrays = [np.asarray(part, dtype=np.float64) for part in (values, forces)]
-    arrays = [part[:, None] if part.ndim == 1 else part for part in arrays]
-    shape = arrays[0].shape
-    if shape[1:] != (len(axes),) or arrays[1].shape != shape:
+    points, force_rows = _as_rows(values), _as_rows(forces)
+    if points.shape[1:] != (len(axes),) or force_rows.shape != points.shape:
         raise InputError(
-            f"the values have shape {shape} and the forces {arrays[1].shape}. "
+            f"the values have shape {points.shape} and the forces {force_rows.shape}. "
             f"Give both as (samples, {len(axes)})."
         )
+    arrays = [points, force_rows]
     if errors is not None:
-        spread = np.asarray(errors, dtype=np.float64)
-        spread = spread[:, None] if spread.shape == shape[:1] else spread
-        if spread.shape not in ((), shape, (shape[0], 1)) or np.any(spread < 0):
-            raise InputError(f"give the errors as standard deviations of shape {shape}, or as one.")
-        arrays.append(np.broadcast_to(spread, shape))
-    if not all(np.isfinite(part).all() for part in arrays):
-        raise InputError("some of the numbers are not finite. Remove those rows.")
-    for axis, column in zip(axes, arrays[0].T, strict=True):
+        arrays.append(_error_of_each_force(errors, points.shape))
+    if not all(np.isfinite(array).all() for array in arrays):
+        raise InputError("some values, forces or errors are not finite. Remove their rows.")
+    for axis, column in zip(axes, points.T, strict=True):
         axis.check_radians(column)
     data = Measurements(tuple(axes), _kelvin(temperature), (ForceSeries.in_memory(*arrays),))
-    return surface_from(data, _find(estimator), bins, device)
+    return surface_from(data, _find_estimator(estimator), bins, device)
 
 
 def surface_from(data: Measurements, estimator: Estimator, bins: Bins, device: str) -> Surface:
-    """`estimated`, with its warnings logged."""
+    """Return the surface that an estimator makes of some measurements, and log its warnings."""
     surface = estimated(data, estimator, bins, device)
     for warning in surface.warnings:
         logger.warning("%s", warning)
@@ -122,17 +187,20 @@ def surface_from(data: Measurements, estimator: Estimator, bins: Bins, device: s
 
 
 def estimated(data: Measurements, estimator: Estimator, bins: Bins, device: str) -> Surface:
+    """Return the surface that an estimator makes of some measurements, without logging warnings."""
     require_supply(estimator, data.supplies())
-    if data.projection is not None and estimator.supply() in (Supply.FORCES, Supply.SAMPLES):
+    uses_forces = estimator.supply() in (Supply.FORCES, Supply.SAMPLES)
+    if data.projection is not None and uses_forces:
+        # Some CVs are functions of the measured CVs, and the forces lie along the measured CVs.
         shape = grid_shape(data.projection.axes, bins)
         measured = estimated(replace(data, projection=None), estimator, None, device)
         return folded(measured, data.projection, shape)
     data = data.window_means() if estimator.supply() is Supply.WINDOWS else data.projected()
     estimator.check(data.axes)
     data = data.with_angles_in_range()
-    from_hills = estimator.supply() is Supply.HILLS and data.source == "none"
-    if not (from_hills or data.bins):  # a single hill or bin makes a surface
-        _check_samples(data)
+    from_hills_alone = estimator.supply() is Supply.HILLS and data.source == "none"
+    if not (from_hills_alone or data.bins):  # a single hill or bin makes a surface
+        _require_samples(data)
     shape = grid_shape(data.axes, bins)
     grids = [axis.points(count) for axis, count in zip(data.axes, shape, strict=True)]
     chunks = (values for series in data.forces for values, _ in series.chunks())
@@ -140,7 +208,9 @@ def estimated(data: Measurements, estimator: Estimator, bins: Bins, device: str)
     if not near.any():
         raise InputError("no grid point lies near a sample. Use more bins, or run for longer.")
     estimate = estimator.estimate(data, grids, device)
-    if estimate.known is not None and not (near := near & estimate.known).any():
+    if estimate.known is not None:
+        near = near & estimate.known
+    if not near.any():
         raise InputError(
             f"the samples fill too few cells for the estimator '{estimator.name}'. "
             "Run for longer, or use gpr."
@@ -155,16 +225,45 @@ def estimated(data: Measurements, estimator: Estimator, bins: Bins, device: str)
     surface = Surface.levelled(
         data.axes, estimate.free_energy, near, estimate.deviations, data.temperature, warnings
     )
-    if data.source == "springs" and estimator.supply() in (Supply.FORCES, Supply.SAMPLES):
+    if data.source == "springs" and uses_forces:
+        # The forces of springs give a surface that is blurred by the springs' width.
         surface = sharpened(surface, data.springs[0].stiffness)
     return surface
 
 
-def _find(estimator: EstimatorChoice, plain_cvs: bool = False) -> Estimator:
-    if isinstance(estimator, Estimator):
-        return estimator
-    require("estimator", estimator, str | Mapping, "'gpr' or GPR()")
-    return validated_choice(ESTIMATORS, estimator, "estimator", plain_cvs)
+def _find_estimator(choice: EstimatorChoice, plain_cvs: bool = False) -> Estimator:
+    """Return the chosen estimator. With `plain_cvs`, its lengths may lack a unit, as a CV does."""
+    if isinstance(choice, Estimator):
+        return choice
+    require("estimator", choice, str | Mapping, "'gpr' or GPR()")
+    return validated_choice(ESTIMATORS, choice, "estimator", plain_cvs)
+
+
+def _as_tuple(given: Sequence[Any]) -> tuple[Any, ...]:
+    """Return the items of a list, or of a text that separates them by commas."""
+    if isinstance(given, str):
+        return tuple(item.strip() for item in given.split(","))
+    return tuple(given)
+
+
+def _as_rows(given: ArrayLike) -> Floats:
+    """Return an array with a row for each sample. A flat array becomes one column."""
+    array = np.asarray(given, dtype=np.float64)
+    return array[:, None] if array.ndim == 1 else array
+
+
+def _error_of_each_force(errors: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    """Spread errors that are given for all forces, or for each sample, to the forces' shape."""
+    sample_count = shape[0]
+    array = np.asarray(errors, dtype=np.float64)
+    if array.shape == (sample_count,):
+        array = array[:, None]
+    if array.shape not in ((), shape, (sample_count, 1)) or np.any(array < 0):
+        raise InputError(
+            "the errors are negative, or do not match the forces. Give the errors as standard "
+            f"deviations of shape {shape}, or as one number for all forces."
+        )
+    return np.broadcast_to(array, shape)
 
 
 def _kelvin(temperature: object) -> float | None:
@@ -174,14 +273,15 @@ def _kelvin(temperature: object) -> float | None:
     return kelvin
 
 
-def _check_samples(data: Measurements) -> None:
+def _require_samples(data: Measurements) -> None:
+    """Raise unless enough samples for a surface lie within the CVs' ranges."""
     usable = 0
-    for values, _ in (chunk for series in data.forces for chunk in series.chunks()):
-        usable += int(within(data.axes, values).sum())
-        if usable >= FEWEST_SAMPLES:
-            break
-    else:
-        raise InputError(
-            f"only {usable} samples lie within the CVs' ranges, too few for a surface. "
-            "Run for longer, or check the ranges and their units."
-        )
+    for series in data.forces:
+        for values, _ in series.chunks():
+            usable += int(within(data.axes, values).sum())
+            if usable >= FEWEST_SAMPLES:
+                return
+    raise InputError(
+        f"only {usable} samples lie within the CVs' ranges, too few for a surface. "
+        "Run for longer, or check the ranges and their units."
+    )

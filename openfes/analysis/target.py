@@ -1,7 +1,8 @@
 """Stopping a run when its error bar has reached `dynamics.target_error`.
 
-The run is reconstructed now and then, each time about when the last error bar says that the
-target should be reached. Any walker may do that, and the others read its verdict.
+The error bar is checked now and then, by reconstructing the surface. Each check comes about when
+the last error bar predicts that the target will be reached. Any walker may make a check, and the
+other walkers read its verdict.
 """
 
 import logging
@@ -20,63 +21,72 @@ from openfes.surface.surface import Surface
 
 logger = logging.getLogger(__name__)
 
-# A run's true error scatters about its error bar, and stopping at the first low bar favours
-# those that are too low. So the bar must be lower than the target by this factor.
+# A run's true error scatters about its error bar, and stopping at the first low error bar favours
+# error bars that are too low. The error bar must therefore be below the target by this factor.
 MARGIN = 1.15
-_GROWTH = (1.15, 2.5)  # the least and the most, from one look to the next
-
-
-def _both(energy: float) -> str:
-    return f"{energy:.2f} kJ/mol ({energy / KCAL:.3f} kcal/mol)"
-
-
-def _error(surface: Surface, target: Target) -> float:
-    """Infinite if part of the region of interest has no error bar that can be trusted."""
-    if not target.extrapolates and unvisited_share(surface, target.below) > FEW:
-        return math.inf
-    return error_bar(surface, target.below)
+# The factor by which a run grows from one check to the next lies between these two.
+_MIN_GROWTH = 1.15  # more frequent checks would cost more than they save
+_MAX_GROWTH = 2.5  # an early error bar is too rough to plan farther ahead
 
 
 class TargetWatch:
-    """`reconstruct` gives the surface so far. The first look comes after `first` steps in all."""
+    """One walker's checks of whether its run has reached the target error.
+
+    Args:
+        run: The run directory.
+        goal: The steps and the target error that the config asks for.
+        first: The steps of all walkers together at which the first check is due.
+        reconstruct: A function that returns the surface from the samples so far.
+    """
 
     def __init__(
         self, run: Path, goal: Goal, first: int, reconstruct: Callable[[], Surface]
     ) -> None:
-        self._run, self._goal, self._first, self._reconstruct = run, goal, first, reconstruct
+        self._run, self._goal = run, goal
+        self._first_check, self._reconstruct = first, reconstruct
 
     def reached(self) -> bool:
+        """Return whether a check by any walker has found the target reached."""
         return self._goal.reached(self._run)
 
     def check(self, step: int) -> int | None:
-        """Look if it is time to. Gives this walker's step for the next look, or None to stop."""
-        goal, run = self._goal, self._run
+        """Check the error bar if a check is due. `step` is this walker's current step.
+
+        Returns:
+            The step of this walker at which to call again, or None if the target is reached.
+        """
+        goal = self._goal
         if goal.target is None:
             return max(goal.steps)
-        verdict, total = goal.verdict(run), steps_done(run)
-        if verdict and verdict.reached_at is not None:
-            verdict = None  # if it does not stop the run, it is out of date
-        if not self.reached() and total >= (verdict.next_look if verdict else self._first):
-            # The other walkers need not look meanwhile.
-            Verdict(target=goal.target, next_look=math.ceil(_GROWTH[1] * total)).save(run)
-            try:
-                error = _error(self._reconstruct(), goal.target)
-            except InputError:  # too few samples as yet
-                error = math.inf
-            needed = MARGIN * error / goal.target.error
-            growth = float(np.clip(needed**2, *_GROWTH))
-            verdict = Verdict(
-                target=goal.target,
-                next_look=int(float(f"{growth * total:.2g}")),
-                reached_at=total if needed <= 1 else None,
-            )
-            verdict.save(run)
-            shown = _both(error) if math.isfinite(error) else "not known yet"
-            logger.info("The error bar at %g ps is %s.", total * goal.timestep, shown)
+        verdict, total = goal.verdict(self._run), steps_done(self._run)
+        # A verdict that the target is reached either stops the run below, or is out of date.
+        pending = verdict if verdict and verdict.reached_at is None else None
+        next_check = pending.next_look if pending else self._first_check
+        if not self.reached() and total >= next_check:
+            next_check = self._make_check(goal.target, total).next_look
         if self.reached():
             return None
-        ahead = (verdict.next_look if verdict else self._first) - total
-        return step + max(1, math.ceil(ahead / len(goal.steps)))
+        return step + max(1, math.ceil((next_check - total) / len(goal.steps)))
+
+    def _make_check(self, target: Target, total: int) -> Verdict:
+        """Find the error bar after `total` steps of all walkers, and save the verdict."""
+        # Put off the next check at once, so that the other walkers make none meanwhile.
+        Verdict(target=target, next_look=math.ceil(_MAX_GROWTH * total)).save(self._run)
+        try:
+            error = _trusted_error(self._reconstruct(), target)
+        except InputError:  # the samples are still too few
+            error = math.inf
+        excess = MARGIN * error / target.error
+        growth = float(np.clip(excess**2, _MIN_GROWTH, _MAX_GROWTH))  # errors fall as 1/√time
+        verdict = Verdict(
+            target=target,
+            next_look=int(_two_digits(growth * total)),
+            reached_at=total if excess <= 1 else None,
+        )
+        verdict.save(self._run)
+        shown = _in_both_units(error) if math.isfinite(error) else "not known yet"
+        logger.info("The error bar at %g ps is %s.", total * self._goal.timestep, shown)
+        return verdict
 
 
 @dataclass(frozen=True)
@@ -88,35 +98,57 @@ class Stop:
 
 
 def describe_stop(run: Path, goal: Goal, surface: Surface) -> Stop | None:
-    """Whether a target was met, and why the run stopped; None if it has no target."""
+    """Return whether a run's surface meets its target error, or None if the run has no target."""
     if goal.target is None:
         return None
-    error, steps = _error(surface, goal.target), steps_done(run)
-    needed, time = MARGIN * error / goal.target.error, f"{steps * goal.timestep:g} ps"
+    error, steps = _trusted_error(surface, goal.target), steps_done(run)
+    excess = MARGIN * error / goal.target.error
+    time = f"{steps * goal.timestep:g} ps"
     if math.isfinite(error):
-        facts = f"The error bar is {_both(error)}, for a target of {_both(goal.target.error)}."
-        more = f"It needs about {float(f'{needed**2:.2g}'):,g} times as long"
+        target_error = _in_both_units(goal.target.error)
+        facts = f"The error bar is {_in_both_units(error)}, for a target of {target_error}."
+        forecast = f"The run needs about {_two_digits(excess**2):,g} times as long"
     else:
         facts = "Part of the region of interest is unvisited, and has no error bar."
-        more = "It needs longer"
+        forecast = "The run needs more time"
     if (share := np.mean(~surface.visited)) > FEW:
         facts += f" No sample came near {100 * share:.0f} % of the grid."
-    if goal.reached(run) and needed <= MARGIN:
+    if goal.reached(run) and excess <= MARGIN:
         return Stop(True, f"Stopped at the target error, after {time}. {facts}")
     if goal.reached(run):
         return Stop(
             False,
-            f"Stopped after {time}, at a target error that the last samples undid. {facts} "
+            f"Stopped after {time}, when a check found the target error reached, but the last "
+            f"samples raised the error bar again. {facts} "
             "A lower dynamics.target_error extends the run.",
         )
     if steps < sum(goal.steps):
-        return Stop(needed <= 1, f"The run is unfinished, at {time}. {facts}")
-    if needed <= 1:
+        return Stop(excess <= 1, f"The run is unfinished, at {time}. {facts}")
+    if excess <= 1:
         return Stop(
             True, f"Stopped at the duration, {time}, with the target error reached. {facts}"
         )
     return Stop(
         False,
         f"Stopped at {time} in all, by the duration, before the target error was reached. "
-        f"{facts} {more}: raise dynamics.duration.",
+        f"{facts} {forecast}: raise dynamics.duration.",
     )
+
+
+def _trusted_error(surface: Surface, target: Target) -> float:
+    """Return the error bar over the region of interest, in kJ/mol.
+
+    It is infinite if part of the region is unvisited, and the estimator has no error bars there.
+    """
+    if not target.extrapolates and unvisited_share(surface, target.below) > FEW:
+        return math.inf
+    return error_bar(surface, target.below)
+
+
+def _two_digits(number: float) -> float:
+    """Round a number to two significant digits."""
+    return float(f"{number:.2g}")
+
+
+def _in_both_units(energy: float) -> str:
+    return f"{energy:.2f} kJ/mol ({energy / KCAL:.3f} kcal/mol)"

@@ -26,16 +26,22 @@ from openfes.molecules.systems.rotors import hidden_rotors
 from openfes.store.checkpoint import Checkpoint
 from openfes.store.streams import Mark, StreamWriter
 
-HALVES, WALKERS = "The two halves of the run", "The walkers"
-HISTOGRAM, ROTORS = "Forces against the histogram", "Dihedrals outside the CVs"
+# The names of the checks.
+HALVES = "The two halves of the run"
+WALKERS = "The walkers"
+HISTOGRAM = "Forces against the histogram"
+ROTORS = "Dihedrals outside the CVs"
 
 
 def warned(run):
-    return {one.name: one.message for one in openfes.diagnose(run) if one.verdict == "warning"}
+    """Return the message of each check that warns, by the name of the check."""
+    checks = openfes.diagnose(run)
+    return {check.name: check.message for check in checks if check.verdict == "warning"}
 
 
 @pytest.fixture
 def run(tmp_path):
+    """Return a sound run of two walkers, on a particle in a harmonic well."""
     for number in (0, 1):
         with openfes.create_simulation(
             *particle_in("40*x^2+100*(y^2+z^2)+40*x*y", mass=2.0),
@@ -65,7 +71,7 @@ def tilt(run, walker, rows):
     checkpoint.save(home)
 
 
-def test_halves_walkers_and_the_histogram(run):
+def test_a_false_force_is_caught_in_one_half_in_one_walker_or_everywhere(run):
     verdicts = {check.name: check.verdict for check in openfes.diagnose(run)}
     assert [verdicts[name] for name in (HALVES, WALKERS, HISTOGRAM)] == ["passed"] * 3
     assert "warning" not in verdicts.values()
@@ -75,10 +81,10 @@ def test_halves_walkers_and_the_histogram(run):
     tilt(run, 1, slice(2000))
     assert "walker 0 differs" in warned(run)[WALKERS]
     tilt(run, 0, slice(2000))
-    assert set(warned(run)) == {HISTOGRAM}  # every force is now wrong alike
+    assert set(warned(run)) == {HISTOGRAM}  # every force is wrong by the same amount
 
 
-def test_ground_that_was_crossed_only_once(tmp_path):
+def test_a_region_that_was_crossed_only_once_draws_a_warning(tmp_path):
     with openfes.create_simulation(
         *particle_in("300*(x+0.3)^2+100*(y^2+z^2)", mass=20.0),
         [[0.4, 0, 0]],
@@ -110,7 +116,7 @@ def test_a_curl_is_told_from_noise(name):
         assert eddy().amplitude == pytest.approx(2, rel=0.2)
 
 
-def test_biasing_psi_alone_across_a_rare_turn_of_phi(tmp_path):
+def test_a_rare_turn_of_phi_is_named_if_only_psi_is_biased(tmp_path):
     """The run's second part starts from the other side of φ's barrier."""
     with dipeptide_simulation(tmp_path / "search", phi_psi()[:1], openfes.Metadynamics()) as search:
         while not len(rows := stream(tmp_path / "search")) or not 0.9 < rows[-1, 1] < 1.3:
@@ -127,7 +133,7 @@ def test_biasing_psi_alone_across_a_rare_turn_of_phi(tmp_path):
     assert "phi ALA2" in openfes.reconstruct(tmp_path / "psi").warnings[0]
 
 
-def test_a_cis_flip_and_unvisited_ground(tmp_path):
+def test_a_cis_flip_and_an_unvisited_region_draw_warnings(tmp_path):
     built = peptide()
     twist = openmm.CustomTorsionForce("-120*cos(theta-0.3)")
     twist.addTorsion(1, 4, 6, 8)
@@ -144,6 +150,7 @@ def test_a_cis_flip_and_unvisited_ground(tmp_path):
 
 
 def hopping(changes, rng, frames=1000):
+    """Return a noisy dihedral that changes between two states a given number of times."""
     states = np.arange(frames) * (changes + 1) // frames % 2
     return rng.normal(np.where(states, 1.0, -1.2), 0.25)
 
@@ -154,7 +161,7 @@ def test_few_changes_are_counted_wherever_the_states_lie(changes, shift):
     assert found == (changes if 1 <= changes <= 6 else None)
 
 
-def test_free_rotors_brief_excursions_and_walkers_apart():
+def test_free_rotors_and_brief_excursions_pass_but_walkers_in_different_states_do_not():
     rng = np.random.default_rng(0)
     assert all(rare_changes([rng.uniform(-np.pi, np.pi, n)]) is None for n in (3, 30, 300, 3000))
     brief = hopping(0, rng)
@@ -163,7 +170,7 @@ def test_free_rotors_brief_excursions_and_walkers_apart():
     assert rare_changes([hopping(0, rng), hopping(0, rng) + 2]) == 0
 
 
-def test_like_chains_have_rotors_of_their_own():
+def test_identical_chains_have_rotors_of_their_own():
     built = peptide()
     pair = app.Modeller(built.topology, built.positions * unit.nanometer)
     pair.add(built.topology, (built.positions + 2) * unit.nanometer)
@@ -183,12 +190,13 @@ def test_rotors_are_named_and_rings_and_their_symmetry_are_known():
         system.addParticle(atom.element.mass)
     molecules = Molecules(pdb.topology, system, pdb.positions)
 
-    def near(residue):
-        own = next(one for one in pdb.topology.residues() if one.name == residue)
+    def symmetries(residue):
+        """Return the symmetry number of each watched dihedral in the first such residue."""
+        own = next(found for found in pdb.topology.residues() if found.name == residue)
         rotors = hidden_rotors(molecules, [atom.index for atom in own.atoms()], [])
         assert len(rotors) == 48
         label = f"{residue}{own.id}"
         return {r.name.split()[0]: r.symmetry for r in rotors if r.name.endswith(f" {label}")}
 
-    assert near("PHE") == {"phi": 1, "psi": 1, "chi1": 1, "chi2": 2}
-    assert near("PRO") == {"psi": 1}
+    assert symmetries("PHE") == {"phi": 1, "psi": 1, "chi1": 1, "chi2": 2}
+    assert symmetries("PRO") == {"psi": 1}

@@ -1,3 +1,5 @@
+"""Independent runs of one surface merge, and other runs are refused or draw a warning."""
+
 import shutil
 
 import numpy as np
@@ -11,6 +13,7 @@ from openfes.core.errors import InputError
 
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
+    """Return a directory with the runs `a` and `b` at 300 K, and the run `hot` at 350 K."""
     directory = tmp_path_factory.mktemp("runs")
     for name, settings in {"a": {"seed": 1}, "b": {"seed": 2}, "hot": {"temperature": 350}}.items():
         with dipeptide_simulation(directory / name, **settings) as simulation:

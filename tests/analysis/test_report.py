@@ -1,3 +1,5 @@
+"""The HTML report of a run, and the barriers between minima that it lists."""
+
 import os
 import re
 import shutil
@@ -13,10 +15,12 @@ from openfes.core.axis import mesh
 from openfes.core.errors import OpenFESError
 from openfes.surface.barriers import lowest_passes
 
-NAME = "<b>&{{7*7}}"
+NAME = "<b>&{{7*7}}"  # of the run directory; the page must show it as plain text
 
 
 class Page(HTMLParser):
+    """The tags, the links and the visible text of an HTML page."""
+
     def __init__(self, text):
         super().__init__()
         self.tags, self.links, self.text = [], [], ""
@@ -32,6 +36,7 @@ class Page(HTMLParser):
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
+    """Return a run of alanine dipeptide with a report, too short to visit the whole grid."""
     config = tmp_path_factory.mktemp("report") / "config.yaml"
     config.write_text(CONFIG)
     openfes.run(
@@ -40,7 +45,7 @@ def run(tmp_path_factory):
     return config.parent / NAME
 
 
-def test_a_run_ends_with_a_whole_page_and_its_doubts_in_the_surface_file(run):
+def test_a_run_ends_with_a_whole_page_and_its_warnings_in_the_surface_file(run):
     page = Page((run / "report.html").read_text())
     assert all(link.startswith("data:") for link in page.links)
     assert page.tags.count("img") == 3
@@ -75,18 +80,20 @@ def test_the_command_writes_the_same_page_and_spares_other_files(run, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["umbrella-format-1", "wtm-eabf-format-1"])
-def test_old_and_short_runs_get_one_too(tmp_path, name):
+def test_old_and_short_runs_get_a_report_too(tmp_path, name):
     checks = openfes.write_report(ROOT / "tests/data" / name, tmp_path / "report.html")
     assert "skipped" in {check.verdict for check in checks}
     assert "Papers to cite" in (tmp_path / "report.html").read_text()
 
 
 @pytest.mark.slow
-def test_a_browser_shows_it(run, tmp_path):
+def test_a_browser_shows_the_report(run, tmp_path):
     if not (browser := shutil.which("chromium")):
         pytest.skip("chromium is not installed")
     quiet = ["disable-gpu", "disable-quic", "no-first-run", "disable-background-networking"]
-    quiet += ["disable-component-update", "disable-sync", *["no-sandbox"] * (os.geteuid() == 0)]
+    quiet += ["disable-component-update", "disable-sync"]
+    if os.geteuid() == 0:
+        quiet.append("no-sandbox")
     command = [
         browser,
         "--headless",
@@ -108,20 +115,20 @@ def test_the_lowest_pass_is_found_off_the_grid_and_across_the_seam():
     surface = openfes.Surface.levelled((ANGLE, ANGLE2), energy, np.ones(energy.shape, bool))
     (found,) = lowest_passes(surface, surface.minima())
     assert np.cos(list(found.position.values())) == pytest.approx([-1, 1], abs=1e-4)
-    assert [one.value for one in found.heights] == pytest.approx([20 + 1 / 22] * 2, abs=0.02)
+    assert [height.value for height in found.heights] == pytest.approx([20 + 1 / 22] * 2, abs=0.02)
 
 
 def test_on_a_coarse_grid_no_pass_is_a_minimum():
     surface = openfes.Surface.load(ROOT / "systems/alanine-tripeptide-reference.dat")
     passes = lowest_passes(surface, surface.minima()[:5])
     assert len(passes) == 10
-    for point in (np.array(list(one.position.values())) for one in passes):
+    for point in (np.array(list(found.position.values())) for found in passes):
         curvatures = surface.gradient(point + 1e-4 * np.eye(4)) - surface.gradient(point)
         level = np.abs(surface.gradient(point)).max() < 0.01
         assert not level or np.sum(np.linalg.eigvalsh(curvatures + curvatures.T) < 0) == 1
 
 
-def test_no_pass_leads_over_unvisited_ground_or_round_a_bounded_axis():
+def test_no_pass_leads_through_an_unvisited_region_or_round_a_bounded_axis():
     (x,) = mesh([LENGTH.points(41)]).T
     energy, visited = np.cos(2 * np.pi * (x - 0.5)), np.ones(41, bool)
     surface = openfes.Surface.levelled([LENGTH], energy, visited)

@@ -1,3 +1,5 @@
+"""A run stops when its error bar reaches the target, and says why it stopped."""
+
 import logging
 
 import pytest
@@ -11,10 +13,11 @@ from openfes.core.units import KCAL
 from openfes.store.goal import Goal, Verdict
 from openfes.surface.accuracy import error_bar
 
+# Changes to the config that leave one CV, and more time than the targets need.
 PHI = {"cvs": {"phi": {"dihedral": "phi ALA2"}}, "method": "auto", "dynamics.duration": "1 ns"}
 
 
-def test_it_stops_at_the_target_or_the_duration_and_says_which(config, caplog):
+def test_a_run_stops_at_the_target_or_the_duration_and_says_which(config, caplog):
     caplog.set_level(logging.INFO)
     run = config.parent / "run"
     loose = PHI | {"dynamics.target_error": "0.5 kcal/mol"}
@@ -43,7 +46,7 @@ def test_only_the_region_of_interest_counts(config):
     assert len(stream(config.parent / "run")) == 5000
 
 
-def test_a_histogram_does_not_meet_a_target_in_one_basin_and_a_verdict_is_its_own(config):
+def test_a_histogram_does_not_meet_a_target_in_one_basin_and_a_stale_verdict_is_ignored(config):
     run, plain = config.parent / "run", PHI | {"method": "none", "dynamics.duration": "110 ps"}
     changes = plain | {"output.estimator": "histogram", "dynamics.target_error": "20 kJ/mol"}
     assert "is unvisited, and has no error bar" in openfes.run(config, changes).warnings[-1]

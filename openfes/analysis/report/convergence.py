@@ -1,4 +1,4 @@
-"""How the error bar and the explored share of a run have changed with time."""
+"""How the error bar of a run, and the share of the grid that it visited, changed with time."""
 
 from dataclasses import dataclass
 
@@ -11,47 +11,46 @@ from openfes.analysis.diagnostics.checks import Diagnosis
 from openfes.analysis.estimators.visits import visited
 from openfes.core.arrays import Floats
 from openfes.surface.accuracy import error_bar
+from openfes.surface.surface import Surface
 
-_SHARES = (1 / 16, 1 / 8, 1 / 4)  # of the run; the diagnostics have its first half already
-_MOMENTS = 12
+# The shares of the run that get a fit of their own. The diagnostics have fitted the first half.
+_FITTED_SHARES = (1 / 16, 1 / 8, 1 / 4)
+# The shares of the run at which the visited points are counted, evenly spaced on the plot.
+_COUNTED_SHARES = np.geomspace(1 / 64, 1, 12)
+_MAX_COUNTED_POINTS = 13  # along each axis, from three CVs on, to keep the counting quick
 
 
 @dataclass(frozen=True)
 class Convergence:
-    """Rows of a time in ps and a value."""
+    """The progress of a run over time.
 
-    errors: Floats  # kJ/mol
-    explored: Floats  # the share of the grid
+    Attributes:
+        errors: Rows of a time in ps, and the error bar at that time in kJ/mol.
+        explored: Rows of a time in ps, and the share of the grid that was visited by that time.
+    """
+
+    errors: Floats
+    explored: Floats
 
     @classmethod
     def of(cls, diagnosis: Diagnosis, time: float) -> "Convergence":
-        fits, surface = diagnosis.fits, diagnosis.surface
-        early = {share: fits and fits.surface(fits.between(0, share)) for share in _SHARES}
-        surfaces = early | {0.5: diagnosis.halves[0], 1.0: surface}
-        errors = [
-            (time * at, error_bar(one, diagnosis.below)) for at, one in surfaces.items() if one
-        ]
-        data = diagnosis.data.projected().with_angles_in_range()
-        grids = [grid[:: 1 + len(grid) * (len(data.axes) > 2) // 13] for grid in surface.grids]
-        explored = []
-        for share in np.geomspace(
-            1 / 64, 1, _MOMENTS if diagnosis.data.source != "constraints" else 0
-        ):
-            parts = (series.part(0, int(share * series.count)) for series in data.forces)
-            chunks = (values for part in parts for values, _ in part.chunks())
-            explored.append((time * share, visited(data.axes, chunks, grids).mean()))
-        known = [row for row in errors if row[1] > 0]
-        return cls(np.array(known).reshape(-1, 2), np.array(explored).reshape(-1, 2))
+        """Measure the progress of a diagnosed run. `time` is that of all its walkers, in ps."""
+        return cls(
+            np.array(_error_bars(diagnosis, time)).reshape(-1, 2),
+            np.array(_visited_shares(diagnosis, time)).reshape(-1, 2),
+        )
 
     def plot(self) -> Figure:
+        """Return a figure of the error bar and the visited share against time."""
         figure = Figure((9.5, 3.3), layout="constrained")
         left, right = figure.subplots(1, 2)
         if len(self.errors):
-            (times, errors), ends = self.errors.T, np.array([1 / 16, 1]) * self.errors[-1, 0]
+            times, errors = self.errors.T
             left.loglog(times, errors, "o-", label="error bar")
-            slope = errors[-1] * np.sqrt(ends[1] / ends)
-            left.loglog(ends, slope, ":", color="0.4", label="∝ 1/√time")
-            _plain_ticks(left.yaxis)
+            guide_times = np.array([_FITTED_SHARES[0], 1]) * times[-1]
+            guide_errors = errors[-1] * np.sqrt(times[-1] / guide_times)
+            left.loglog(guide_times, guide_errors, ":", color="0.4", label="∝ 1/√time")
+            _use_plain_ticks(left.yaxis)
             left.legend()
         else:
             left.text(0.5, 0.5, "no error bars", ha="center", transform=left.transAxes)
@@ -61,13 +60,44 @@ class Convergence:
         right.set(ylabel="grid visited (%)", ylim=(0, 103))
         for panel in (left, right):
             panel.set_xlabel("simulated time (ps)")
-            _plain_ticks(panel.xaxis)
+            _use_plain_ticks(panel.xaxis)
             panel.grid(alpha=0.3)
         return figure
 
 
-def _plain_ticks(side: Axis) -> None:
-    if side.get_scale() == "log":
-        side.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        side.set_major_formatter("{x:g}")
-        side.set_minor_formatter(NullFormatter())
+def _error_bars(diagnosis: Diagnosis, time: float) -> list[tuple[float, float]]:
+    """Return the time and the error bar for each of several starts of the run that has one."""
+    surfaces: dict[float, Surface | None] = {}
+    if (fits := diagnosis.fits) is not None:
+        surfaces = {share: fits.surface(fits.between(0, share)) for share in _FITTED_SHARES}
+    surfaces |= {0.5: diagnosis.halves[0], 1.0: diagnosis.surface}
+    rows = []
+    for share, surface in surfaces.items():
+        # The error bar is NaN if the estimator gives none.
+        if surface is not None and (error := error_bar(surface, diagnosis.below)) > 0:
+            rows.append((time * share, error))
+    return rows
+
+
+def _visited_shares(diagnosis: Diagnosis, time: float) -> list[tuple[float, float]]:
+    """Return several times, each with the share of the grid that the run had visited by then."""
+    if diagnosis.data.source == "constraints":  # the rows are windows, and not a time series
+        return []
+    data = diagnosis.data.projected().with_angles_in_range()
+    grids = list(diagnosis.surface.grids)
+    if len(data.axes) > 2:
+        grids = [grid[:: 1 + len(grid) // _MAX_COUNTED_POINTS] for grid in grids]
+    rows = []
+    for share in _COUNTED_SHARES:
+        starts = (series.part(0, int(share * series.count)) for series in data.forces)
+        chunks = (values for start in starts for values, _ in start.chunks())
+        rows.append((time * share, visited(data.axes, chunks, grids).mean()))
+    return rows
+
+
+def _use_plain_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis with 1, 2, 5, 10 and so on, in place of powers of ten."""
+    if axis.get_scale() == "log":
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())

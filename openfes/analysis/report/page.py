@@ -1,11 +1,11 @@
-"""One HTML page that needs no other file, no script and no network."""
+"""The report of a run: one HTML page that needs no other file, no script and no network."""
 
 import base64
 import io
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from string import ascii_uppercase
 
 import jinja2
 import yaml
@@ -30,41 +30,39 @@ from openfes.surface.plotting import side_by_side
 from openfes.surface.summary import shown_value
 from openfes.surface.surface import Estimate, Surface
 
-FILE_NAME = "report.html"
+FILE_NAME = "report.html"  # in the run directory
 
-_OPENMM = "Eastman et al., J. Phys. Chem. B 128, 109 (2024): OpenMM."
-_MARK = b'<meta name="generator" content="openfes'
-_MINIMA, _JOINED = 8, 5  # those that are listed, and those between which passes are
-_HIGHEST = 40.0  # kJ/mol, of a listed minimum
-# The quick estimators, and the most CVs on which each is quick and has enough samples.
-_OTHERS = {"gpr": 2, "mean-force": 4, "hills": 4, "histogram": 2, "czar": 2, "wham": 2}
+_OPENMM_PAPER = "Eastman et al., J. Phys. Chem. B 128, 109 (2024): OpenMM."
+_GENERATOR_TAG = b'<meta name="generator" content="openfes'  # tells a report from other files
+_HEAD_BYTES = 500  # a report has that tag within so many bytes of its start
+_MAX_MINIMA = 8  # the lowest minima are listed
+_MAX_MINIMUM_HEIGHT = 40.0  # kJ/mol; a higher minimum is not listed
+_MAX_JOINED_MINIMA = 5  # the barrier between each two of the lowest minima is listed
+# The estimators that the report shows as cross-checks. Each has the most CVs for which it is
+# quick and has enough samples. An estimator works without being listed here.
+_CROSS_CHECKS = {"gpr": 2, "mean-force": 4, "hills": 4, "histogram": 2, "czar": 2, "wham": 2}
 
 
 def may_replace(path: Path) -> bool:
+    """Return whether a path is free for a report: it is unused, an empty file, or a report."""
     if not path.is_file():
         return not path.exists()
     with path.open("rb") as file:
-        return not (start := file.read(500)) or _MARK in start
+        head = file.read(_HEAD_BYTES)
+    return not head or _GENERATOR_TAG in head
 
 
 def write_page(diagnosis: Diagnosis, path: Path, method_papers: Sequence[str]) -> None:
     """Write the report of a diagnosed run. `method_papers` are the citations of its method."""
-    estimator = diagnosis.estimator
-    run, surface, manifest = diagnosis.run, diagnosis.surface, diagnosis.run.manifest
-    time = sum(walker.last_step for walker in run.walkers) * manifest.timestep
-    goal, error = Goal.read(run.directory), error_bar(surface, diagnosis.below)
-    stop = goal and describe_stop(run.directory, goal, surface)
+    run, surface, estimator = diagnosis.run, diagnosis.surface, diagnosis.estimator
+    time = sum(walker.last_step for walker in run.walkers) * run.manifest.timestep
+    goal = Goal.read(run.directory)
+    stop = describe_stop(run.directory, goal, surface) if goal else None
     with small_fits(len(diagnosis.data.axes)):
-        others, convergence = dict(_other_estimates(diagnosis)), Convergence.of(diagnosis, time)
-    facts = {
-        "Method": f"{manifest.settings['method']['name']}, reconstructed by {estimator}",
-        "Simulated": f"{time:,.0f} ps at {manifest.temperature:g} K"
-        + f", by {len(run.walkers)} walkers" * (len(run.walkers) > 1),
-        "Error bar": f"{error:.2f} kJ/mol, or {error / KCAL:.3f} kcal/mol"
-        if math.isfinite(error)
-        else "none with this estimator",
-        "Visited": f"{100 * surface.visited.mean():.0f} % of the grid",
-    }
+        others = dict(_cross_checks(diagnosis))
+        convergence = Convergence.of(diagnosis, time)
+    minima, passes = _minima_and_passes(surface)
+    papers = [*ESTIMATORS[estimator].papers, *method_papers, _OPENMM_PAPER]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("openfes.analysis.report", "."),
         autoescape=True,
@@ -74,78 +72,100 @@ def write_page(diagnosis: Diagnosis, path: Path, method_papers: Sequence[str]) -
         name=run.directory.resolve().name,
         version=__version__,
         cvs=[axis.name for axis in surface.axes],
-        facts=facts,
+        facts=_facts(diagnosis, time),
         below=diagnosis.below,
-        stop=stop.message if stop and stop.target_reached else None,
+        stop=stop.message if stop and stop.target_reached else None,  # or else it is a warning
         checks=diagnosis.checks,
         jacobian_removed=surface.jacobian_removed,
-        picture=_embedded(surface.plot()),
-        **_landmarks(surface),
-        convergence=_embedded(convergence.plot()),
-        others=[_compared(name, other, surface) for name, other in others.items()],
-        others_picture=others and _embedded(side_by_side({estimator: surface} | others)),
-        citations=list(dict.fromkeys([*ESTIMATORS[estimator].papers, *method_papers, _OPENMM])),
-        settings=yaml.safe_dump(manifest.settings, sort_keys=False, allow_unicode=True),
-        versions=manifest.versions,
+        picture=_as_data_url(surface.plot()),
+        minima=minima,
+        passes=passes,
+        convergence=_as_data_url(convergence.plot()),
+        others=[_comparison_row(name, other, surface) for name, other in others.items()],
+        others_picture=_as_data_url(side_by_side({estimator: surface} | others)) if others else "",
+        citations=list(dict.fromkeys(papers)),  # each paper once
+        settings=yaml.safe_dump(run.manifest.settings, sort_keys=False, allow_unicode=True),
+        versions=run.manifest.versions,
     )
     with writing_result(path) as file:
         file.write(text.encode())
 
 
-def _landmarks(surface: Surface) -> dict[str, Any]:
-    def place(position: dict[str, float]) -> list[str]:
-        return [shown_value(axis, position[axis.name]) for axis in surface.axes]
-
-    def energy(found: Estimate, unit: float = 1.0) -> str:
-        error = f" ± {found.error / unit:.2f}" if 0 < found.error < math.inf else ""
-        return f"{found.value / unit:.2f}{error}"
-
-    minima = surface.minima(below=_HIGHEST)[:_MINIMA]
-    levels = [Estimate(minimum.free_energy, minimum.error) for minimum in minima]
+def _facts(diagnosis: Diagnosis, time: float) -> dict[str, str]:
+    """Return the facts at the top of the page, by their labels. `time` is in ps."""
+    manifest, walker_count = diagnosis.run.manifest, len(diagnosis.run.walkers)
+    simulated = f"{time:,.0f} ps at {manifest.temperature:g} K"
+    if walker_count > 1:
+        simulated += f", by {walker_count} walkers"
+    error = error_bar(diagnosis.surface, diagnosis.below)
+    shown_error = "none with this estimator"
+    if math.isfinite(error):
+        shown_error = f"{error:.2f} kJ/mol, or {error / KCAL:.3f} kcal/mol"
     return {
-        "minima": [
-            [chr(ord("A") + n), *place(minimum.position), energy(level), energy(level, KCAL)]
-            for n, (minimum, level) in enumerate(zip(minima, levels, strict=True))
-        ],
-        "passes": [
-            [
-                " → ".join(chr(ord("A") + end) for end in found.ends),
-                *place(found.position),
-                *map(energy, found.heights),
-            ]
-            for found in lowest_passes(surface, minima[:_JOINED])
-        ],
+        "Method": f"{manifest.method_name}, reconstructed by {diagnosis.estimator}",
+        "Simulated": simulated,
+        "Error bar": shown_error,
+        "Visited": f"{100 * diagnosis.surface.visited.mean():.0f} % of the grid",
     }
 
 
-def _other_estimates(diagnosis: Diagnosis) -> Iterator[tuple[str, Surface]]:
-    surface = diagnosis.surface
-    removed = surface.jacobian_removed
-    steered = any(isinstance(hills, FittedBias) for hills in diagnosis.data.hills)
-    for name, most in _OTHERS.items():
-        able = ESTIMATORS[name].needs in diagnosis.supplies and not (name == "hills" and steered)
-        if able and name != diagnosis.estimator and len(diagnosis.data.axes) <= most:
-            try:
-                other = diagnosis.estimate(name)
-            except InputError:  # too few samples for its cells
-                continue
-            yield name, without_jacobians(other, removed)
+def _minima_and_passes(surface: Surface) -> tuple[list[list[str]], list[list[str]]]:
+    """Return the rows of the table of minima, and of the table of barriers between the minima."""
+
+    def place(position: dict[str, float]) -> list[str]:
+        return [shown_value(axis, position[axis.name]) for axis in surface.axes]
+
+    minima = surface.minima(below=_MAX_MINIMUM_HEIGHT)[:_MAX_MINIMA]
+    minimum_rows = []
+    for letter, minimum in zip(ascii_uppercase, minima, strict=False):
+        level = Estimate(minimum.free_energy, minimum.error)
+        energies = [_shown_energy(level), _shown_energy(level, KCAL)]
+        minimum_rows.append([letter, *place(minimum.position), *energies])
+    pass_rows = []
+    for barrier in lowest_passes(surface, minima[:_MAX_JOINED_MINIMA]):
+        path = " → ".join(ascii_uppercase[end] for end in barrier.ends)
+        pass_rows.append([path, *place(barrier.position), *map(_shown_energy, barrier.heights)])
+    return minimum_rows, pass_rows
 
 
-def _compared(name: str, other: Surface, surface: Surface) -> list[str]:
-    errors = other.error[other.visited]
-    bar = math.sqrt(float((errors**2).mean()))
-    own = [warning for warning in other.warnings if warning not in surface.warnings]
-    cells = [compare(other, surface).visited_rms, bar]
+def _shown_energy(energy: Estimate, unit_size: float = 1.0) -> str:
+    """Return an energy and any error as text, in the unit that is `unit_size` kJ/mol."""
+    error = f" ± {energy.error / unit_size:.2f}" if 0 < energy.error < math.inf else ""
+    return f"{energy.value / unit_size:.2f}{error}"
+
+
+def _cross_checks(diagnosis: Diagnosis) -> Iterator[tuple[str, Surface]]:
+    """Yield the name and the surface of each other quick estimator that the run can feed."""
+    hills_replaced = any(isinstance(hills, FittedBias) for hills in diagnosis.data.hills)
+    for name, max_cvs in _CROSS_CHECKS.items():
+        if name == diagnosis.estimator or len(diagnosis.data.axes) > max_cvs:
+            continue
+        if ESTIMATORS[name].needs not in diagnosis.supplies:
+            continue
+        if name == "hills" and hills_replaced:  # it would only repeat the fit to the forces
+            continue
+        try:
+            other = diagnosis.estimate(name)
+        except InputError:  # the samples are too few for this estimator
+            continue
+        yield name, without_jacobians(other, diagnosis.surface.jacobian_removed)
+
+
+def _comparison_row(name: str, other: Surface, surface: Surface) -> list[str]:
+    """Return the row of the table that compares another estimator's surface with the run's own."""
+    difference = compare(other, surface).visited_rms
+    rms_error = math.sqrt(float((other.error[other.visited] ** 2).mean()))
+    new_warnings = [warning for warning in other.warnings if warning not in surface.warnings]
     return [
         name,
-        *(f"{value:.2f}" if math.isfinite(value) else "none" for value in cells),
+        *(f"{value:.2f}" if math.isfinite(value) else "none" for value in (difference, rms_error)),
         f"{100 * other.visited.mean():.0f} %",
-        " ".join(own),
+        " ".join(new_warnings),
     ]
 
 
-def _embedded(figure: Figure) -> str:
+def _as_data_url(figure: Figure) -> str:
+    """Return a figure as a PNG in a URL, which puts the picture inside the page."""
     picture = io.BytesIO()
     figure.savefig(picture, format="png", dpi=110)
     return "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()

@@ -1,4 +1,4 @@
-"""Opening a stored run, without OpenMM."""
+"""Opening a stored run with all of its walkers, without OpenMM."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -19,72 +19,101 @@ from openfes.store.writer import started_walkers
 
 
 class StoredRun:
-    """A run directory, finished or still being written. `walkers` are those that have samples."""
+    """A run directory, which may be finished or still being written.
+
+    Attributes:
+        directory: The run directory.
+        manifest: The contents of its `run.json`.
+        walkers: The walkers that have samples, or only the first walker if none has any.
+        cis_bonds: The names of the peptide bonds that are cis at the first walker's checkpoint.
+    """
 
     def __init__(self, directory: PathLike) -> None:
         self.directory = Path(directory)
         self.manifest = Manifest.load(self.directory)
         numbers = started_walkers(self.directory) or [0]
-        walkers = [Recording(self.directory, self.manifest, number) for number in numbers]
-        self.walkers = [one for one in walkers if one.streams["samples"].rows] or walkers[:1]
+        started = [Recording(self.directory, self.manifest, number) for number in numbers]
+        with_samples = [walker for walker in started if walker.streams["samples"].rows]
+        self.walkers = with_samples or started[:1]
         self.cis_bonds = self.walkers[0].cis_bonds
 
     def notes(self) -> Iterator[str]:
-        """Figures for the log."""
+        """Yield each walker's figures for the log."""
         for walker in self.walkers:
-            yield from (self._said_of(walker, note) for note in Findings(walker).notes())
+            for note in Findings(walker).notes():
+                yield self._labelled(walker, note)
 
     def warnings(self) -> Iterator[str]:
-        """Those that every surface from the run repeats."""
-        manifest = self.manifest
-        yield from manifest.warnings
+        """Yield the warnings that every surface from this run carries."""
+        yield from self.manifest.warnings
         for walker in self.walkers:
-            yield from (self._said_of(walker, warning) for warning in Findings(walker).warnings())
-        yield from filter(None, [self.rotors()[1]])
-        goal = Goal.read(self.directory)
-        count = len(goal.steps) if goal else manifest.walkers
-        missing = sorted(set(range(count)) - {one.number for one in self.walkers})
-        if missing and count > 1 and not (goal and goal.reached(self.directory)):
-            lost = ", so the surface lacks their windows" * manifest.has_windows
+            for warning in Findings(walker).warnings():
+                yield self._labelled(walker, warning)
+        _, dihedral_warning = self.rotors()
+        if dihedral_warning:
+            yield dihedral_warning
+        yield from self._missing_walker_warnings()
+        if lost := self.hills().lost():
             yield (
-                f"Of the {count} walkers, these have no samples{lost}: "
-                f"{', '.join(map(str, missing))}. Run the config again to start them."
-            )
-        if gone := self.hills().lost():
-            yield (
-                f"The other walkers felt hills that these no longer have: "
-                f"{', '.join(map(str, gone))}. Surfaces from the hills or the histogram are wrong "
-                "without them; those from the forces hold. Restore their directories."
+                "Some walkers have lost hills. The other walkers felt hills that these no longer "
+                f"have: {', '.join(map(str, lost))}. Without the lost hills, a surface from the "
+                "hills or from the histogram is wrong, but a surface from the forces is right. "
+                "Restore the directories of these walkers."
             )
 
     def flips(self) -> Iterator[str]:
-        """The warnings about peptide bonds."""
-        return (self._said_of(one, text) for one in self.walkers for text in Findings(one).flips())
+        """Yield a warning for each time that a peptide bond turned between trans and cis."""
+        for walker in self.walkers:
+            for warning in Findings(walker).flips():
+                yield self._labelled(walker, warning)
 
     def rotors(self) -> tuple[int, str]:
-        """How many dihedrals outside the CVs were watched, and any warning about them."""
-        names = self.manifest.streams.get(DIHEDRALS, [""])[1:]
-        series = [walker.streams[DIHEDRALS].read() for walker in self.walkers if names]
-        if not any(map(len, series)):
+        """Return how many dihedrals outside the CVs were watched, and a warning about them.
+
+        The warning names the dihedrals that changed state only a few times, and is empty if none
+        did.
+        """
+        names = self.manifest.streams.get(DIHEDRALS, [])[1:]  # the first column is the step
+        if not names:
             return 0, ""
-        found = {
-            name: rare_changes([rows[:, n] for rows in series]) for n, name in enumerate(names, 1)
+        rows_by_walker = [walker.streams[DIHEDRALS].read() for walker in self.walkers]
+        if not any(len(rows) for rows in rows_by_walker):
+            return 0, ""
+        changes = {
+            name: rare_changes([rows[:, column] for rows in rows_by_walker])
+            for column, name in enumerate(names, 1)
         }
-        rare = {name: changes for name, changes in found.items() if changes is not None}
+        rare = {name: count for name, count in changes.items() if count is not None}
         return len(names), describe_rare(rare) if rare else ""
 
     def hills(self) -> SharedHills:
+        """Return the hills of all walkers."""
         return SharedHills({walker.number: walker for walker in self.walkers})
 
     def measurements(self) -> Measurements:
-        supplies, shared = supplies_of(self.manifest), self.hills()
+        """Return what all walkers measured, with the run's hills and its warnings."""
+        shared = self.hills()
         parts = [walker.measurements(shared.felt_by(walker.number)) for walker in self.walkers]
         hills: tuple[Hills, ...] = ()
-        if Supply.HILLS in supplies:
+        if Supply.HILLS in supplies_of(self.manifest):
             hills = tuple(shared.merged().values())
-            if steered := [one for one in self.walkers if one.refit_steps()]:
-                hills = (max(steered, key=lambda one: one.last_step).fitted_bias(hills[0]),)
+            if refitted := [walker for walker in self.walkers if walker.refit_steps()]:
+                longest = max(refitted, key=lambda walker: walker.last_step)
+                hills = (longest.fitted_bias(hills[0]),)
         return replace(Measurements.joined(parts), hills=hills, warnings=tuple(self.warnings()))
 
-    def _said_of(self, walker: Recording, text: str) -> str:
+    def _missing_walker_warnings(self) -> Iterator[str]:
+        """Yield a warning if some of several walkers have no samples, and should have some."""
+        goal = Goal.read(self.directory)
+        count = len(goal.steps) if goal else self.manifest.walkers
+        missing = sorted(set(range(count)) - {walker.number for walker in self.walkers})
+        if missing and count > 1 and not (goal and goal.reached(self.directory)):
+            effect = ", so the surface lacks their windows" if self.manifest.has_windows else ""
+            yield (
+                f"Of the {count} walkers, these have no samples{effect}: "
+                f"{', '.join(map(str, missing))}. Run the config again to start them."
+            )
+
+    def _labelled(self, walker: Recording, text: str) -> str:
+        """Put the walker's number in front of a message, if the run has several walkers."""
         return text if self.manifest.walkers == 1 else f"Walker {walker.number}: {text}"

@@ -1,4 +1,4 @@
-"""From a run's streams to the measurements that estimators work from."""
+"""Turning the streams of one walker into the measurements that estimators work from."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -30,57 +30,71 @@ from openfes.store.refits import STREAM as REFITS
 from openfes.store.refits import SteeredBias, load_refit
 from openfes.surface.surface import Surface
 
-_CHUNK = 1 << 16  # rows
+_CHUNK_SIZE = 1 << 16  # rows in memory at once
 
 
 class Recording(StoredWalker):
-    """A stored walker, whose streams it turns into the measurements that estimators work from."""
+    """A stored walker, which turns its streams into the measurements that estimators work from.
+
+    Attributes:
+        forces: The measured CVs and their instantaneous collective forces (ICFs), for each sample.
+    """
 
     def __init__(self, run: Path, manifest: Manifest, number: int) -> None:
         super().__init__(run, manifest, number)
-        self._samples, self._measured = self.streams["samples"], manifest.measured or manifest.axes
+        self._samples = self.streams["samples"]
+        self._measured = manifest.measured or manifest.axes
         self.forces = ForceSeries(self._samples.rows, self._read_forces)
 
     def measurements(self, hills: Mapping[tuple[int, ...], PastBias]) -> Measurements:
-        """All but the run's hills and warnings. `hills` are those that this walker felt."""
+        """Return this walker's measurements, without the whole run's hills and warnings.
+
+        `hills` are the hills that this walker felt, by the indices of each group's CVs.
+        """
         manifest, projection = self.manifest, self._projection()
+        # The variables that the bias acted on: the CVs, or else their extended variables.
         biased = projection.series(self.forces) if projection else self.forces
-        temperature, springs, histories = manifest.temperature, [], []
+        biased_temperature = manifest.temperature
+        springs: tuple[SpringSeries, ...] = ()
         if manifest.springs is not None:
-            springs.append(self._springs(manifest.springs))
-            biased, temperature = springs[0].on_lambda(), manifest.springs.temperature
+            springs = (self._springs(manifest.springs),)
+            biased, biased_temperature = springs[0].on_lambda(), manifest.springs.temperature
+
         if steps := self.refit_steps():
             steered = SteeredBias(hills, self.directory, steps, self.last_step)
             hills = {tuple(range(len(manifest.axes))): steered}
+        histories: tuple[BiasHistory, ...] = ()
         if self.history.is_known:
-            histories.append(BiasHistory(biased, temperature, {**hills, **self._fixed_bias()}))
-        forces = self.forces
-        source: Literal["icfs", "constraints", "springs", "none"] = "icfs"
+            histories = (BiasHistory(biased, biased_temperature, {**hills, **self._fixed_bias()}),)
+
+        source: Literal["icfs", "constraints", "springs", "none"]
         if manifest.constrained:
             forces, source = self._constrained_forces(), "constraints"
-        elif not manifest.icfs:
-            forces, source = (biased, "springs") if springs else (forces, "none")
+        elif manifest.icfs:
+            forces, source = self.forces, "icfs"
+        elif springs:
+            forces, source = biased, "springs"
+        else:
+            forces, source = self.forces, "none"
         return Measurements(
-            self._measured,
-            manifest.temperature,
-            (forces,),
-            (),
-            (),
-            tuple(springs),
-            tuple(histories),
-            manifest.cvs_with_jacobian,
-            (self._umbrellas(manifest.windows, biased),) if manifest.windows else (),
-            projection,
-            source,
+            axes=self._measured,
+            temperature=manifest.temperature,
+            forces=(forces,),
+            springs=springs,
+            histories=histories,
+            jacobians=manifest.cvs_with_jacobian,
+            umbrellas=(self._umbrellas(manifest.windows, biased),) if manifest.windows else (),
+            projection=projection,
+            source=source,
         )
 
     def refit_steps(self) -> list[int]:
-        """Those at which `auto` set its bias from the surface."""
+        """Return the steps at which the method `auto` set its bias from a fitted surface."""
         stream = self.streams.get(REFITS)
         return [] if stream is None else [int(step) for step in stream.read()[:, 0]]
 
     def fitted_bias(self, hills: Hills) -> FittedBias:
-        """What has taken the place of the hills by the last of those."""
+        """Return the bias that has replaced `hills`: minus the last surface that `auto` fitted."""
         step = self.refit_steps()[-1]
 
         def bias(axes: Sequence[Axis], grids: Sequence[Floats]) -> Floats:
@@ -89,85 +103,110 @@ class Recording(StoredWalker):
         return FittedBias(**vars(replace(hills, bias_factor=None)), bias=bias)
 
     def visits(self) -> tuple[Floats, dict[int, list[tuple[int, int]]]]:
-        """The windows' centres, and for each window that has samples, their ranges of rows."""
-        rows = self.streams["windows"].read()
-        starts = np.zeros(len(rows), dtype=np.intp)
-        for chunk in self._samples.chunks(_CHUNK):
-            starts += np.searchsorted(chunk[:, 0], rows[:, 0], side="right")
-        ranges: dict[int, list[tuple[int, int]]] = {}
-        for number, (window, start) in enumerate(zip(rows[:, 1], starts, strict=True)):
-            # The run may have gone on to a window whose row is not on the disk yet.
-            stop = starts[number + 1] if number + 1 < len(rows) else self._end_of_visit(int(start))
-            if stop > start:
-                ranges.setdefault(int(window), []).append((int(start), int(stop)))
-        return rows[: len(ranges), 2:], ranges
+        """Return the centres of the windows that have samples, and the rows of their samples.
 
-    def _end_of_visit(self, start: int) -> int:
+        A window may be visited several times. For each window's number, the second result has the
+        start and the stop of every visit, as rows of the stream `samples`.
+        """
+        visits = self.streams["windows"].read()  # the step, the window and its centre
+        starts = np.zeros(len(visits), dtype=np.intp)
+        for chunk in self._samples.chunks(_CHUNK_SIZE):
+            starts += np.searchsorted(chunk[:, 0], visits[:, 0], side="right")
+        row_ranges: dict[int, list[tuple[int, int]]] = {}
+        for visit, (window, start) in enumerate(zip(visits[:, 1], starts, strict=True)):
+            is_last = visit + 1 == len(visits)
+            stop = self._end_of_last_visit(int(start)) if is_last else starts[visit + 1]
+            if stop > start:
+                row_ranges.setdefault(int(window), []).append((int(start), int(stop)))
+        return visits[: len(row_ranges), 2:], row_ranges
+
+    def _end_of_last_visit(self, start: int) -> int:
+        """Return the row at which the last recorded visit stops.
+
+        Later samples may belong to another window, whose visit is not on the disk yet.
+        """
         manifest = self.manifest
-        visit = units.TIME.parse(manifest.settings["method"]["visit"])
-        count = units.whole_steps(visit, manifest.stride * manifest.timestep)
-        return min(self._samples.rows, start + count)
+        duration = units.TIME.parse(manifest.settings["method"]["visit"])
+        sample_count = units.whole_steps(duration, manifest.stride * manifest.timestep)
+        return min(self._samples.rows, start + sample_count)
 
     def _read_forces(self, start: int, stop: int) -> tuple[Floats, Floats]:
-        rows, count = self._samples.read(start, stop), len(self._measured)
-        return rows[:, 1 : 1 + count], rows[:, 1 + count : 1 + 2 * count]
+        rows, cv_count = self._samples.read(start, stop), len(self._measured)
+        return rows[:, 1 : 1 + cv_count], rows[:, 1 + cv_count : 1 + 2 * cv_count]
 
     def _projection(self) -> Projection | None:
-        manifest, names = self.manifest, [axis.name for axis in self._measured]
+        """Return the map from the measured CVs to the surface's CVs, or None if they are equal."""
+        manifest = self.manifest
         if manifest.measured is None:
             return None
+        names = [axis.name for axis in self._measured]
         texts = [manifest.settings["cvs"][axis.name].get("function") for axis in manifest.axes]
         formulas = [None if text is None else Formula(text, names) for text in texts]
 
         def apply(points: Floats) -> Floats:
             values = dict(zip(names, points.T, strict=True))
-            both = zip(manifest.axes, formulas, strict=True)
-            return np.column_stack([f.evaluate(values) if f else values[a.name] for a, f in both])
+            columns = [
+                formula.evaluate(values) if formula else values[axis.name]
+                for axis, formula in zip(manifest.axes, formulas, strict=True)
+            ]
+            return np.column_stack(columns)
 
         return Projection(manifest.axes, apply)
 
     def _fixed_bias(self) -> dict[tuple[int, ...], PastBias]:
+        """Return any bias that cancelled a stored surface, by the indices of the surface's CVs."""
         if (path := self.history.cancelled_surface(self.directory)) is None:
             return {}
-        surface, names = Surface.load(path), [axis.name for axis in self.manifest.axes]
+        surface = Surface.load(path)
+        names = [axis.name for axis in self.manifest.axes]
         indices = [names.index(axis.name) for axis in surface.axes]
-        bounds = np.array(
-            [(-np.inf, np.inf) if a.periodic else (a.lower, a.upper) for a in surface.axes]
-        )
-        order = np.argsort(np.argsort(indices))
+        lower = np.array([-np.inf if axis.periodic else axis.lower for axis in surface.axes])
+        upper = np.array([np.inf if axis.periodic else axis.upper for axis in surface.axes])
+        # Points come with their CVs in the run's order, and the surface may have another.
+        surface_order = np.argsort(np.argsort(indices))
 
         def bias(points: Floats) -> Floats:
-            return -surface.evaluate(points[..., order].clip(*bounds.T))
+            return -surface.evaluate(points[..., surface_order].clip(lower, upper))
 
         return {tuple(sorted(indices)): FixedBias(bias)}
 
     def _springs(self, springs: Springs) -> SpringSeries:
+        """Return the CVs z, the extended variables λ, and the force of the bias on each z."""
         stream, extended = self.streams["extended"], springs.extended
         direct = [index for index in range(len(springs.stiffness)) if index not in extended]
 
         def read(start: int, stop: int) -> tuple[Floats, Floats, Floats]:
-            values, rows = self.forces.read(start, stop)[0], stream.read(start, stop)[:, 1:-1]
-            own, _, spring, applied = np.hsplit(rows, len(extended) * np.arange(1, 4))
-            positions, pulls = values.copy(), np.empty_like(values)
-            positions[:, extended], pulls[:, extended], pulls[:, direct] = own, -spring, applied
-            return values, positions, pulls
+            values, _ = self.forces.read(start, stop)
+            rows = stream.read(start, stop)[:, 1:-1]  # without the step and the work
+            # Each λ, its velocity and the spring's force on it; then the force on each direct CV.
+            lambdas, _, on_lambdas, on_direct = np.hsplit(rows, len(extended) * np.arange(1, 4))
+            positions = values.copy()
+            positions[:, extended] = lambdas
+            bias_forces = np.empty_like(values)
+            bias_forces[:, extended] = -on_lambdas
+            bias_forces[:, direct] = on_direct
+            return values, positions, bias_forces
 
         # A run that is still going may have written one stream farther than the other.
         return SpringSeries(min(self.forces.count, stream.rows), read, springs.stiffness)
 
     def _umbrellas(self, stiffness: tuple[float, ...], series: ForceSeries) -> Umbrellas:
-        centres, ranges = self.visits()
+        """Return the samples of `series`, sorted into their umbrella windows."""
+        centres, row_ranges = self.visits()
 
         def read(window: int) -> Floats:
-            return np.concatenate([series.read(*rows)[0] for rows in ranges[window]])
+            return np.concatenate([series.read(*visit)[0] for visit in row_ranges[window]])
 
         return Umbrellas(centres, stiffness, read)
 
     def _constrained_forces(self) -> ForceSeries:
-        """The mean ICF of each window, with each sample weighted for the constraint's metric."""
-        (centres, ranges), count, found = self.visits(), len(self._measured), []
+        """Return each window's mean ICF, with the samples weighted for the constraint's metric."""
+        centres, row_ranges = self.visits()
+        cv_count = len(self._measured)
+        windows = []
         for window, centre in enumerate(centres):
-            rows = np.concatenate([self._samples.read(*rows) for rows in ranges[window]])
-            if mean := mean_and_error(rows[:, 1 + count : -1], rows[:, -1]):
-                found.append((centre, *mean))
-        return ForceSeries.of_windows(found, count)
+            rows = np.concatenate([self._samples.read(*visit) for visit in row_ranges[window]])
+            forces, weights = rows[:, 1 + cv_count : -1], rows[:, -1]
+            if force_and_error := mean_and_error(forces, weights):
+                windows.append((centre, *force_and_error))
+        return ForceSeries.of_windows(windows, cv_count)

@@ -1,4 +1,4 @@
-"""The hills of walkers that shared a bias: all together, and as each walker met them."""
+"""The hills of walkers that shared a bias: all together, and as each walker received them."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,81 +12,110 @@ from openfes.core.measurements.data import PastBias
 from openfes.core.measurements.hills import Hills
 from openfes.store.histories import Group
 
-_SLACK = 0.02  # of all hills; a running walker may add so many while the others' files are read
+# This share of all hills may be missing from a walker without counting as lost. A running walker
+# may add so many hills, and pass them on, while the files of the other walkers are being read.
+_TOLERATED_MISSING_SHARE = 0.02
 
 
 class SharedHills:
+    """The hills of all walkers of a run. `recordings` holds the walkers by their numbers.
+
+    Each group of CVs has its own hills, in the stream `hills-<group number>`.
+    """
+
     def __init__(self, recordings: Mapping[int, Recording]) -> None:
         self._recordings = recordings
 
     def merged(self) -> dict[Group, Hills]:
-        """All hills, in the order of how many others their walker knew of when each fell.
+        """Return the hills of all walkers together, for each group of CVs.
 
-        Walkers have no common clock, and one may have run long after another.
+        Walkers have no common clock, and one may have run long after another. The hills are
+        therefore ordered by how many hills the depositing walker knew of at the time.
         """
         first = next(iter(self._recordings.values()))
         if len(self._recordings) == 1:
             return first.hills()
         merged: dict[Group, Hills] = {}
-        for number in range(len(first.hill_rows)):
-            parts, known = [], []
+        for group_number in range(len(first.hill_rows)):
+            rows, known_counts = [], []
             for walker, recording in self._recordings.items():
-                arrivals = np.sort(np.concatenate([s for s, _ in self._arrivals(walker, number)]))
-                parts.append(recording.hill_rows[number])
-                known.append(np.searchsorted(arrivals, parts[-1][:, 0], side="right"))
-            ordered = np.concatenate(parts)[np.argsort(np.concatenate(known), kind="stable")]
-            merged |= first.history.hills(first.manifest, number, ordered, None)
+                own_rows = recording.hill_rows[group_number]
+                arrivals = [steps for steps, _ in self._arrivals(walker, group_number)]
+                arrival_steps = np.sort(np.concatenate(arrivals))
+                rows.append(own_rows)
+                known_counts.append(np.searchsorted(arrival_steps, own_rows[:, 0], side="right"))
+            order = np.argsort(np.concatenate(known_counts), kind="stable")
+            ordered = np.concatenate(rows)[order]
+            merged |= first.history.hills(first.manifest, group_number, ordered, None)
         return merged
 
     def felt_by(self, walker: int) -> dict[Group, PastBias]:
+        """Return the bias that acted on one walker over time, for each group of CVs."""
         groups = self._recordings[walker].hills()
         if len(self._recordings) == 1:
             return dict(groups)
-        return {group: _Felt(self, walker, number) for number, group in enumerate(groups)}
+        return {group: _FeltBias(self, walker, number) for number, group in enumerate(groups)}
 
     def lost(self) -> list[int]:
-        """The walkers of whose hills another has taken in more than are now stored."""
-        stored = {n: len(one.hill_rows[0]) for n, one in self._recordings.items() if one.hill_rows}
-        total, found = sum(stored.values()), set()
+        """Return the numbers of the walkers that now store fewer hills than they have passed on."""
+        stored = {
+            walker: len(recording.hill_rows[0])
+            for walker, recording in self._recordings.items()
+            if recording.hill_rows
+        }
+        tolerated = _TOLERATED_MISSING_SHARE * sum(stored.values())
+        incomplete = set()
         for recording in self._recordings.values():
             columns = recording.manifest.streams.get("exchanges", [])
-            if "hills-0" in columns:
-                log = recording.streams["exchanges"].read()[:, [1, columns.index("hills-0")]]
-                for peer, count in dict(log.astype(int).tolist()).items():
-                    if count - stored.get(peer, 0) > _SLACK * total:
-                        found.add(peer)
-        return sorted(found)
+            if "hills-0" not in columns:
+                continue
+            exchanges = recording.streams["exchanges"].read()[:, [1, columns.index("hills-0")]]
+            received = dict(exchanges.astype(int).tolist())  # the last count from each peer
+            for peer, count in received.items():
+                if count - stored.get(peer, 0) > tolerated:
+                    incomplete.add(peer)
+        return sorted(incomplete)
 
-    def in_arrival_order(self, walker: int, number: int) -> Hills:
-        steps, rows = map(np.concatenate, zip(*self._arrivals(walker, number), strict=True))
-        order, recording = np.argsort(steps, kind="stable"), self._recordings[walker]
+    def in_arrival_order(self, walker: int, group_number: int) -> Hills:
+        """Return all hills of one group that reached a walker, each at the moment it arrived."""
+        recording = self._recordings[walker]
+        steps_by_source, rows_by_source = zip(*self._arrivals(walker, group_number), strict=True)
+        steps, rows = np.concatenate(steps_by_source), np.concatenate(rows_by_source)
+        order = np.argsort(steps, kind="stable")
         moments = steps[order].clip(min=1) / recording.last_step  # no slice holds the moment 0
-        (hills,) = recording.history.hills(
-            recording.manifest, number, rows[order], moments
-        ).values()
+        groups = recording.history.hills(recording.manifest, group_number, rows[order], moments)
+        (hills,) = groups.values()
         return hills
 
-    def _arrivals(self, walker: int, number: int) -> Iterator[tuple[Floats, Floats]]:
-        """From each walker in turn: the steps at which this one got its hills, and their rows."""
+    def _arrivals(self, walker: int, group_number: int) -> Iterator[tuple[Floats, Floats]]:
+        """Yield the steps at which hills reached a walker, and the rows of these hills.
+
+        The walker's own hills come first, and then the hills from each of its peers in turn.
+        """
         recording = self._recordings[walker]
-        own = recording.hill_rows[number]
-        yield own[:, 0], own
-        log = recording.streams["exchanges"].read()
-        column = recording.manifest.streams["exchanges"].index(f"hills-{number}")
-        for peer, other in self._recordings.items():
-            entries = log[log[:, 1] == peer]
-            counts = np.diff(entries[:, column], prepend=0).astype(int)
-            rows = other.hill_rows[number][: counts.sum()]
-            yield np.repeat(entries[:, 0], counts)[: len(rows)], rows
+        own_rows = recording.hill_rows[group_number]
+        yield own_rows[:, 0], own_rows
+        # Each exchange records the step, the peer, and how many of its hills had arrived by then.
+        exchanges = recording.streams["exchanges"].read()
+        column = recording.manifest.streams["exchanges"].index(f"hills-{group_number}")
+        for peer, peer_recording in self._recordings.items():
+            with_peer = exchanges[exchanges[:, 1] == peer]
+            new_counts = np.diff(with_peer[:, column], prepend=0).astype(int)
+            rows = peer_recording.hill_rows[group_number][: new_counts.sum()]
+            yield np.repeat(with_peer[:, 0], new_counts)[: len(rows)], rows
 
 
 @dataclass(frozen=True)
-class _Felt:
-    """Put together only when it is needed, since every walker has felt nearly all hills."""
+class _FeltBias:
+    """The hills of one group that one walker felt.
+
+    They are put together only on demand, since every walker has felt nearly all hills of the run.
+    """
 
     shared: SharedHills
     walker: int
-    number: int
+    group_number: int
 
     def sliced(self, axes: Sequence[Axis], grids: Sequence[Floats], count: int) -> Iterator[Floats]:
-        return self.shared.in_arrival_order(self.walker, self.number).sliced(axes, grids, count)
+        hills = self.shared.in_arrival_order(self.walker, self.group_number)
+        return hills.sliced(axes, grids, count)

@@ -1,4 +1,4 @@
-"""What a run offers to the estimators, which its manifest tells before it has any samples."""
+"""What a run will offer to the estimators. Its manifest tells that before it has any samples."""
 
 from openfes.core.measurements.data import Supply
 from openfes.store.histories import history_of
@@ -20,4 +20,4 @@ def supplies_of(manifest: Manifest) -> set[Supply]:
         Supply.UMBRELLAS: manifest.windows is not None,
         Supply.WINDOWS: manifest.has_windows,
     }
-    return {supply for supply, there in present.items() if there}
+    return {supply for supply, is_present in present.items() if is_present}
