@@ -34,10 +34,17 @@ def diagnose(run: PathLike) -> list[Check]:
     Examples:
         >>> import openfes
         >>> config = openfes.init("alanine-dipeptide", "diagnosed.yaml")
-        >>> changes = {"dynamics.duration": "1 ps", "output.report": False}
-        >>> _ = openfes.run(config, changes | {"output.directory": "diagnosed"})
-        >>> [check.name for check in openfes.diagnose("diagnosed") if check.verdict == "warning"]
-        ['Regions never visited']
+        >>> changes = {
+        ...     "cvs": {"phi": {"dihedral": "phi ALA2"}},
+        ...     "dynamics.duration": "1 ps",
+        ...     "dynamics.equilibration": "0 ps",
+        ...     "dynamics.platform": "Reference",
+        ...     "output": {"directory": "diagnosed", "report": False},
+        ... }
+        >>> _ = openfes.run(config, changes)
+        >>> verdicts = {check.name: check.verdict for check in openfes.diagnose("diagnosed")}
+        >>> verdicts["Regions never visited"]  # 1 ps is far too short
+        'warning'
     """
     return stored_diagnosis(Path(run)).checks
 

@@ -46,11 +46,17 @@ def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = Fa
     Examples:
         >>> import openfes
         >>> config = openfes.init("alanine-dipeptide", "weighted.yaml")
-        >>> changes = {"dynamics.duration": "1 ps", "output.report": False}
-        >>> surface = openfes.run(config, changes | {"output.directory": "weighted"})
+        >>> changes = {
+        ...     "cvs": {"phi": {"dihedral": "phi ALA2"}},
+        ...     "dynamics.duration": "1 ps",
+        ...     "dynamics.equilibration": "0 ps",
+        ...     "dynamics.platform": "Reference",
+        ...     "output": {"directory": "weighted", "report": False},
+        ... }
+        >>> surface = openfes.run(config, changes)
         >>> weights = openfes.weights("weighted", surface, samples=True)
-        >>> weights.cvs.shape  # phi and psi of each sample
-        (50, 2)
+        >>> weights.cvs.shape  # phi of each sample
+        (50, 1)
         >>> mean_cosine = weights.average(np.cos(weights.cvs[:, 0]))
         >>> -1 <= mean_cosine.value <= 1
         True
