@@ -54,6 +54,15 @@ class Estimator(NamedSettings):
             axes: The name, range and unit of each CV.
         """
 
+    def check_windows(self, count: int, axes: Sequence[Axis] = ()) -> None:
+        """Raise an `InputError` if the estimator cannot take so many windows.
+
+        Args:
+            count: The number of windows.
+            axes: The name, range and unit of each CV. Without them, only the limits that hold for
+                any CVs are checked.
+        """
+
     def warnings(self, data: Measurements) -> Iterator[str]:
         """Yield any reasons to doubt this estimator on some measurements.
 

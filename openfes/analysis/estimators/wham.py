@@ -45,6 +45,18 @@ class WHAM(CellEstimator):
     papers: ClassVar[tuple[str, ...]] = ("Kumar et al., J. Comput. Chem. 13, 1011 (1992): WHAM.",)
     needs: ClassVar[Supply] = Supply.UMBRELLAS
 
+    def check_windows(self, count: int, axes: Sequence[Axis] = ()) -> None:
+        if count > _MAX_WINDOWS:
+            raise InputError(
+                f"{count:,} windows are too many for {self.name}, which takes at most "
+                f"{_MAX_WINDOWS:,}. Use fewer windows, or use gpr."
+            )
+        if axes and count * (size := Cells.over(axes, self.cells).size) > _MAX_BIASES:
+            raise InputError(
+                f"{count:,} windows on {size:,} cells are too many for {self.name}, which takes at "
+                f"most {_MAX_BIASES:,} windows times cells. Use fewer cells or windows, or use gpr."
+            )
+
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
         estimate, _ = self._join_windows(data, grids)
         return estimate
@@ -53,14 +65,9 @@ class WHAM(CellEstimator):
         self, data: Measurements, grids: Sequence[Floats]
     ) -> tuple[GridEstimate, WhamEquations]:
         """Return WHAM's estimate, and the solved equations with the windows' free energies."""
-        cells = self._cells(data)
         centres, stiffness = _window_springs(data)
-        if len(centres) > _MAX_WINDOWS or len(centres) * cells.size > _MAX_BIASES:
-            raise InputError(
-                f"{len(centres):,} windows on {cells.size:,} cells are too many for {self.name}, "
-                f"which takes at most {_MAX_WINDOWS:,} windows, and {_MAX_BIASES:,} windows times "
-                "cells. Use fewer cells or windows, or use gpr."
-            )
+        self.check_windows(len(centres), data.axes)
+        cells = self._cells(data)
         sizes = np.zeros((BLOCKS, len(centres)))
         visits = np.zeros((BLOCKS, cells.size))
         for window, values in enumerate(_window_samples(data)):
