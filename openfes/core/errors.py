@@ -71,6 +71,12 @@ def require_list(name: str, values: Any, kind: type, example: str) -> None:
         raise InputError(f"{values!r} does not fit here. Give a list such as {example}.", name)
 
 
+def shortened(value: object) -> str:
+    """Return a user's value as text for a message, without its middle if it is long."""
+    text = str(value)
+    return text if len(text) <= 120 else f"{text[:80]} ... {text[-20:]}"
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """Return a sentence that offers the choice nearest to `word`, or else lists all choices."""
     options = list(choices)

@@ -3,18 +3,19 @@
 import math
 import numbers
 import re
-import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 
-from openfes.core.errors import InputError
+from openfes.core.errors import InputError, shortened
+from openfes.core.numerals import AmbiguousComma, leading_number, normalised
 
 BOLTZMANN = 0.00831446261815324  # kJ/mol/K
 KCAL = 4.184  # kJ
 LARGEST_ANGLE = 3 * math.tau  # rad; a larger bare number was surely meant in degrees
 
-# A number, and then the text of its unit.
-_QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)")
+_MAX_LENGTH = 200  # characters in a quantity
+_ZERO_CELSIUS = 273.15  # K
+_CELSIUS = ("°c", "degc", "celsius")
 # One part of a compound unit: either a symbol such as "/", or a name with an optional exponent.
 _UNIT_PART = re.compile(r"(?=\S)(?:([^a-zåöμ°])|([a-zåöμ°]+)(?:\^?(-?\d)(?!\d))?)")
 
@@ -51,19 +52,18 @@ class Dimension:
         also be a number in the internal unit. Zero never needs a unit.
         """
         value, unit = self._split(quantity)
+        shown, mend = shortened(quantity), f"Write {self.name} such as '{self.example}'."
         if not unit and not bare and value != 0:
-            raise InputError(f"{quantity} has no unit. Write {self.name} such as '{self.example}'.")
+            raise InputError(f"{shown} has no unit. {mend}")
         if not unit and self is ANGLE and abs(value) > LARGEST_ANGLE:
-            raise InputError(f"{quantity} rad is several turns. Write degrees as '{value:g} deg'.")
+            raise InputError(f"{shown} rad is several turns. Write degrees as '{value:g} deg'.")
+        if self is TEMPERATURE and unit.replace(" ", "") in _CELSIUS:
+            value, unit = value + _ZERO_CELSIUS, "k"
         factor = self.factor(unit) if unit else 1.0
         if factor is None:
-            others = [other.name for other in DIMENSIONS if other.factor(unit)]
-            problem = f"is {others[0]}" if others else "has a unit that is not known"
-            raise InputError(f"'{quantity}' {problem}. Write {self.name} such as '{self.example}'.")
+            raise InputError(f"'{shown}' {_what_it_is(unit)}. {mend}")
         if not math.isfinite(value * factor):
-            raise InputError(
-                f"'{quantity}' is not finite. Write {self.name} such as '{self.example}'."
-            )
+            raise InputError(f"'{shown}' is not finite. {mend}")
         return value * factor
 
     def format(self, value: float) -> str:
@@ -72,28 +72,53 @@ class Dimension:
 
     def factor(self, unit: str) -> float | None:
         """Return the size of `unit` in the internal unit, or None if it is of another kind."""
-        unit = "".join(unicodedata.normalize("NFKC", unit).lower().split())
+        unit = normalised(unit).replace(" ", "")
         return self.factors.get(unit, self.factors.get(unit.removesuffix("s")))
 
     def _split(self, quantity: object) -> tuple[float, str]:
         """Return the number and the unit of a quantity. A bare number has the unit ""."""
+        mend = f"{self.name} such as '{self.example}'"
         if isinstance(quantity, numbers.Real) and not isinstance(quantity, bool):
-            return float(quantity), ""
+            try:
+                return float(quantity), ""
+            except OverflowError:
+                raise InputError(f"the number is too large. Write {mend}.") from None
         text = str(quantity)
         if hasattr(quantity, "value_in_unit") and hasattr(quantity, "unit"):
             text = f"{quantity.value_in_unit(quantity.unit)} {quantity.unit}"
-        text = unicodedata.normalize("NFKC", text).replace("−", "-").strip().lower()
-        match = _QUANTITY.fullmatch(text)
-        if match is None:
-            raise InputError(f"'{quantity}' is not {self.name} such as '{self.example}'.")
-        return float(match[1]), match[2]
+        try:
+            found = leading_number(normalised(text)) if len(text) <= _MAX_LENGTH else None
+        except AmbiguousComma as readings:
+            raise InputError(
+                f"the comma in '{text}' is ambiguous: the number may be {readings}. Write {mend}, "
+                "with no comma."
+            ) from None
+        if found is None:
+            raise InputError(f"'{shortened(text)}' is not {mend}.")
+        value, unit, has_pi = found
+        if has_pi and self is not NUMBER and self.factor(unit := unit or "rad") != 1:
+            raise InputError(f"'{text}' has π, which suits only an angle in rad. Write {mend}.")
+        return value, unit
+
+
+def _what_it_is(unit: str) -> str:
+    """Return a clause that says why a unit does not suit a quantity."""
+    if others := [other.name for other in DIMENSIONS if other.factor(unit)]:
+        return f"is {others[0]}"
+    if re.fullmatch(r"(md |time ?|n)?steps?", unit):
+        return "is a number of steps. Multiply it by the time step"
+    if re.fullmatch(r"k_?b? ?\*?t|rt", unit):
+        return "is in kT, which depends on the temperature. At 300 K, kT is 2.494 kJ/mol"
+    if unit in ("kj", "kcal"):
+        return "lacks the /mol"
+    if re.match(r"[,.]\d", unit):
+        return "has a comma or a point too many"
+    return "has a unit that is not known"
 
 
 @dataclass(frozen=True, eq=False)
 class Compound(Dimension):
     """A kind of quantity whose unit is a product of powers of simple units, in any order.
-
-    Its `factors` are not used.
 
     Examples:
         >>> round(spring_along("nm").parse("1 kcal/mol/Å²"), 1)
@@ -101,6 +126,8 @@ class Compound(Dimension):
     """
 
     def factor(self, unit: str) -> float | None:
+        if listed := super().factor(unit):
+            return listed
         given, own = _reduced(unit), _reduced(self.unit)
         return given[0] if given and own and given[1] == own[1] else None
 
@@ -110,7 +137,8 @@ def _reduced(unit: str) -> tuple[float, dict[str, int]] | None:
 
     The result is None if some part of the unit is not known.
     """
-    text = unicodedata.normalize("NFKC", unit).lower().replace("**", "^").replace("−", "-")
+    text = re.sub(r"\^[({](-?\d)[)}]", r"^\1", normalised(unit))
+    text = re.sub(r"^1 ?(?=/)", "", re.sub(r"\bper\b", "/", text))
     factor, powers = 1.0, Counter[str]()
     outer = sign = 1  # −1 after a slash, and within the brackets that follow one
     for symbol, name, exponent in _UNIT_PART.findall(text):
@@ -123,7 +151,7 @@ def _reduced(unit: str) -> tuple[float, dict[str, int]] | None:
             powers.update({base: power * count for base, count in known[1].items()})
         elif symbol in "()":
             outer = sign if symbol == "(" else 1
-        elif symbol not in "/*·":
+        elif symbol not in "/*.":
             return None
         sign = -outer if symbol == "/" else outer
     return factor, {base: power for base, power in powers.items() if power}
@@ -134,10 +162,15 @@ TIME = Dimension(
     "ps",
     "500 ps",
     _by_spelling(
-        {"fs femtosecond": 1e-3, "ps picosecond": 1, "ns nanosecond": 1e3, "us μs microsecond": 1e6}
+        {
+            "fs fsec femtosecond": 1e-3,
+            "ps psec picosecond": 1,
+            "ns nsec nanosecond": 1e3,
+            "us μs usec μsec microsecond": 1e6,
+        }
     ),
 )
-RATE = Dimension(
+RATE = Compound(
     "a rate",
     "/ps",
     "1/ps",
@@ -149,20 +182,30 @@ LENGTH = Dimension(
     "a length",
     "nm",
     "1.2 nm",
-    _by_spelling({"nm nanometer nanometre": 1, "a å angstrom ångström": 0.1}),
+    _by_spelling({"nm nanometer nanometre": 1, "a å ang angstrom ångstrom ångström": 0.1}),
 )
 ANGLE = Dimension(
     "an angle", "rad", "18 deg", _by_spelling({"rad radian": 1, "° deg degree": math.pi / 180})
 )
-ENERGY = Dimension(
+ENERGY = Compound(
     "an energy",
     "kJ/mol",
     "1 kcal/mol",
-    _by_spelling({"kj/mol kj/mole kilojoule/mole": 1, "kcal/mol kcal/mole kilocalorie/mole": KCAL}),
+    _by_spelling(
+        {
+            "kj/mol kj/mole kjmol-1 kjmol^-1 kilojoule/mole": 1,
+            "kcal/mol kcal/mole kcalmol-1 kcalmol^-1 kilocalorie/mole": KCAL,
+        }
+    ),
 )
-TEMPERATURE = Dimension("a temperature", "K", "300 K", _by_spelling({"k kelvin": 1}))
+TEMPERATURE = Dimension("a temperature", "K", "300 K", _by_spelling({"k °k kelvin": 1}))
 PRESSURE = Dimension(
-    "a pressure", "bar", "1 bar", _by_spelling({"bar": 1, "atm atmosphere": 1.01325})
+    "a pressure",
+    "bar",
+    "1 bar",
+    _by_spelling(
+        {"bar": 1, "kbar": 1e3, "atm atmosphere": 1.01325, "pa": 1e-5, "kpa": 0.01, "mpa": 10}
+    ),
 )
 
 DIMENSIONS = (TIME, RATE, LENGTH, ANGLE, ENERGY, TEMPERATURE, PRESSURE)
@@ -210,7 +253,7 @@ def energy_unit(name: str, temperature: float | None) -> tuple[str, float]:
                 "Give the temperature when you reconstruct the surface."
             )
         return "kT", BOLTZMANN * temperature
-    if (factor := ENERGY.factor(name)) is None:
+    if (factor := ENERGY.factor(name)) is None or factor not in (1, KCAL):
         raise InputError(f"'{name}' is not a unit of energy. Use kJ/mol, kcal/mol or kT.")
     return "kJ/mol" if factor == 1 else "kcal/mol", factor
 
@@ -218,11 +261,13 @@ def energy_unit(name: str, temperature: float | None) -> tuple[str, float]:
 def require_unit(quantity: object, example: str) -> None:
     """Refuse a bare number other than zero, for a quantity whose dimension is not yet known."""
     try:
-        value = float(str(quantity))
-    except ValueError:
-        return
-    if value != 0:
-        raise InputError(f"{quantity} has no unit. Add one, as in '{example}'.")
+        found = leading_number(normalised(str(quantity)[:_MAX_LENGTH]))
+    except AmbiguousComma:
+        return  # reading the quantity will refuse it
+    if found is not None:
+        value, unit, has_pi = found
+        if value != 0 and not unit and not has_pi:
+            raise InputError(f"{shortened(quantity)} has no unit. Add one, as in '{example}'.")
 
 
 def whole_steps(time: float, timestep: float) -> int:
