@@ -10,10 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from openfes.core.arrays import Floats, Mask
-from openfes.core.errors import InputError
+from openfes.core.errors import InputError, shortened
 from openfes.core.units import LARGEST_ANGLE, along
 
 _RESERVED_NAMES = ("file.free", "error", "visited")  # the other columns of a surface file
+_MAX_NAME_LENGTH = 200  # characters
+_LARGEST_BOUND, _SMALLEST_SPAN = 1e15, 1e-15  # in the unit of the axis
 # Samples that lie a little way into a wall still help to fix the edge of the surface.
 _WALL_MARGIN = 0.03  # as a share of the range
 
@@ -51,6 +53,11 @@ class Axis:
     unit: str = ""
 
     def __post_init__(self) -> None:
+        if len(self.name) > _MAX_NAME_LENGTH:
+            raise InputError(
+                f"the name '{shortened(self.name)}' is too long. Use at most {_MAX_NAME_LENGTH} "
+                "characters."
+            )
         if not re.fullmatch(r"[^\s#]+", self.name) or self.name in _RESERVED_NAMES:
             raise InputError(
                 f"'{self.name}' cannot name a CV, since it heads a column of the surface file. "
@@ -65,6 +72,12 @@ class Axis:
             raise InputError(
                 f"the range of {self.name} is {bounds}. "
                 f"Give two different finite bounds, the lower one first.{hint}"
+            )
+        if max(-self.lower, self.upper) > _LARGEST_BOUND or self.span < _SMALLEST_SPAN:
+            raise InputError(
+                f"the range of {self.name} is past the limits: the bounds must be within "
+                f"±{_LARGEST_BOUND:g}, and at least {_SMALLEST_SPAN:g} apart. Check the numbers "
+                "and their units."
             )
 
     @classmethod

@@ -32,6 +32,8 @@ def grid_shape(axes: Sequence[Axis], bins: Bins) -> tuple[int, ...]:
             f"or one such number for each of the {len(axes)} CVs."
         )
     shape = tuple(int(count) for count in counts)
+    if max(shape, default=0) > MAX_POINTS:
+        raise InputError(f"the limit for a grid is {MAX_POINTS:,} points. Use fewer bins.")
     if (points := math.prod(shape)) > MAX_POINTS:
         raise InputError(
             f"a grid of {points:,} points needs about {points * _BYTES_PER_POINT / 1e9:,.0f} GB, "

@@ -11,9 +11,18 @@ from pydantic import BeforeValidator, Field, PlainSerializer, ValidationInfo
 
 from openfes.core import units
 from openfes.core.axis import Axis
-from openfes.core.errors import InputError, suggest
+from openfes.core.errors import InputError, shortened, suggest
+from openfes.core.grid import MAX_POINTS
 
 FROM_FILE = {"units_required": True}  # the validation context of a config
+SPLIT_NUMBER = (
+    "within brackets, a comma ends a value. Write numbers with a decimal point, and no comma."
+)
+
+# The limits of a positive quantity in its internal unit. Within them no formula overflows.
+_SMALLEST, _LARGEST = 1e-20, 1e12
+_LARGEST_PER_CV = 1e20  # a stiff spring on a CV of small values is a large number
+_MAX_COUNT = 1_000_000_000
 
 
 def bare_numbers_allowed(info: ValidationInfo) -> bool:
@@ -26,8 +35,15 @@ def _may_be_plain(info: ValidationInfo) -> bool:
     return bool((info.context or {}).get("plain_cvs"))
 
 
+def is_split_number(key: object, value: object) -> bool:
+    """Return whether an entry is what YAML makes of the decimals in `{height: 0,5 kJ/mol}`."""
+    return value is None and str(key)[:1].isdecimal()
+
+
 def _has_units(value: Any, info: ValidationInfo) -> Any:
     """Refuse a bare number anywhere in a `PerCV` setting of a config, and return the setting."""
+    if isinstance(value, Mapping) and any(is_split_number(*entry) for entry in value.items()):
+        raise InputError(SPLIT_NUMBER)
     if isinstance(value, Mapping | list):
         for inner in value.values() if isinstance(value, Mapping) else value:
             _has_units(inner, info)
@@ -36,7 +52,24 @@ def _has_units(value: Any, info: ValidationInfo) -> Any:
     return value
 
 
-def _reader(dimension: units.Dimension, *, zero: bool = False) -> BeforeValidator:
+def _check_limits(
+    quantity: object, value: float, dimension: units.Dimension, limits: tuple[float, float]
+) -> None:
+    """Refuse a positive quantity whose `value` in the internal unit is outside the limits."""
+    if not limits[0] <= value <= limits[1]:
+        lower, upper = (f"{limit:g} {dimension.unit}".rstrip() for limit in limits)
+        raise InputError(
+            f"'{shortened(quantity)}' is past the limits, which are {lower} and {upper}. "
+            "Check the number and its unit."
+        )
+
+
+def _reader(
+    dimension: units.Dimension,
+    *,
+    zero: bool = False,
+    limits: tuple[float, float] = (_SMALLEST, _LARGEST),
+) -> BeforeValidator:
     """Return a validator that parses a positive quantity. With `zero`, it also accepts 0."""
 
     def read(quantity: Any, info: ValidationInfo) -> float:
@@ -44,6 +77,8 @@ def _reader(dimension: units.Dimension, *, zero: bool = False) -> BeforeValidato
         value = dimension.parse(quantity, bare=unambiguous or bare_numbers_allowed(info))
         if value < 0 or (value == 0 and not zero):
             raise InputError(f"'{quantity}' must be positive, such as '{dimension.example}'.")
+        if value:
+            _check_limits(quantity, value, dimension, limits)
         return value
 
     return BeforeValidator(read)
@@ -55,18 +90,23 @@ def _writer(dimension: units.Dimension) -> PlainSerializer:
 
 Time = Annotated[float, _reader(units.TIME), _writer(units.TIME)]
 TimeOrZero = Annotated[float, _reader(units.TIME, zero=True), _writer(units.TIME)]
+Timestep = Annotated[float, _reader(units.TIME, limits=(1e-9, 1e3)), _writer(units.TIME)]
 Rate = Annotated[float, _reader(units.RATE), _writer(units.RATE)]
 Length = Annotated[float, _reader(units.LENGTH), _writer(units.LENGTH)]
 Mass = Annotated[float, _reader(units.mass_along("nm")), _writer(units.mass_along("nm"))]
 Energy = Annotated[float, _reader(units.ENERGY), _writer(units.ENERGY)]
-Temperature = Annotated[float, _reader(units.TEMPERATURE), _writer(units.TEMPERATURE)]
-Pressure = Annotated[float, _reader(units.PRESSURE), _writer(units.PRESSURE)]
-Count = Annotated[int, Field(strict=True, ge=0)]
-PositiveCount = Annotated[int, Field(strict=True, gt=0)]
+Temperature = Annotated[
+    float, _reader(units.TEMPERATURE, limits=(1e-6, 1e9)), _writer(units.TEMPERATURE)
+]
+Pressure = Annotated[
+    float, _reader(units.PRESSURE, limits=(_SMALLEST, 1e9)), _writer(units.PRESSURE)
+]
+Count = Annotated[int, Field(strict=True, ge=0, le=_MAX_COUNT)]
+PositiveCount = Annotated[int, Field(strict=True, gt=0, le=_MAX_COUNT)]
 # One quantity for all CVs, or a mapping from their names. Its dimension is each CV's own.
 PerCV = Annotated[Any, BeforeValidator(_has_units)]
-BiasFactor = Annotated[float, Field(gt=1)]
-Bins = Annotated[int, Field(strict=True, ge=4)]
+BiasFactor = Annotated[float, Field(gt=1, le=_LARGEST)]
+Bins = Annotated[int, Field(strict=True, ge=4, le=MAX_POINTS)]
 
 
 def check_names(used: Sequence[object], axes: Sequence[Axis]) -> None:
@@ -99,4 +139,6 @@ def per_cv(
         values.append(default if quantity is None else dimension(axis.unit).parse(quantity))
         if quantity is not None and values[-1] <= 0:
             raise InputError(f"'{quantity}' does not suit {axis.name}. Use a positive value.")
+        if quantity is not None:
+            _check_limits(quantity, values[-1], dimension(axis.unit), (_SMALLEST, _LARGEST_PER_CV))
     return values

@@ -1,14 +1,17 @@
 """Checking a section of a config against its model, with errors that a user can read."""
 
+import re
 import typing
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from openfes.core.errors import InputError, suggest
-from openfes.core.quantities import FROM_FILE
+from openfes.core.errors import InputError, shortened, suggest
+from openfes.core.quantities import FROM_FILE, SPLIT_NUMBER, is_split_number
+from openfes.core.yaml_text import as_typed
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -23,14 +26,21 @@ def validated(model: type[Model], data: Any, section: str = "", plain_cvs: bool 
         plain_cvs: Whether the config has a CV without a unit, so that a setting for each CV may be
             a bare number.
     """
+    context = FROM_FILE | {"plain_cvs": plain_cvs}
     try:
-        return model.model_validate(data, context=FROM_FILE | {"plain_cvs": plain_cvs})
+        return model.model_validate(data, context=context)
     except ValidationError as error:
-        # A misspelt key is also a missing one, and the misspelling is the cause.
-        faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-        path = _path_in(data, faults[0])
-        problem = _problem(model, faults[0], path)
-        raise InputError(problem, ".".join([section, *path]).strip(".")) from None
+        faults = error.errors()
+    # A name or a path such as 2024 or 007 looks like a number, and is text as it was typed.
+    if wanting_text := [fault["loc"] for fault in faults if _is_number_for_text(fault)]:
+        try:
+            return model.model_validate(_with_text(data, wanting_text), context=context)
+        except ValidationError as error:
+            faults = error.errors()
+    # A misspelt key is also a missing one, and the misspelling is the cause.
+    fault = min(faults, key=lambda fault: fault["type"] != "extra_forbidden")
+    path = _path_in(data, fault)
+    raise InputError(_problem(model, fault, path), ".".join([section, *path]).strip("."))
 
 
 def validated_choice(
@@ -48,12 +58,34 @@ def validated_choice(
     name = settings.pop("name", next(iter(table)))
     if name is None:  # as text it would pass for the method `none`
         raise InputError(f"it is empty. Choose from: {', '.join(table)}.", f"{section}.name")
-    name = str(name)
+    name = shortened(name)
     if name.lower() not in table:
         kind = section.rpartition(".")[2]
         key = section if isinstance(given, str) else f"{section}.name"
         raise InputError(f"there is no {kind} '{name}'. {suggest(name, table)}", key)
     return validated(table[name.lower()], settings, section, plain_cvs)
+
+
+def _is_number_for_text(fault: ErrorDetails) -> bool:
+    """Return whether a setting that takes text was given a number."""
+    given = fault["input"]
+    is_number = isinstance(given, int | float) and not isinstance(given, bool)
+    return fault["type"] == "string_type" and is_number
+
+
+def _with_text(data: Any, places: Sequence[Sequence[int | str]]) -> Any:
+    """Return a copy of `data` with text for the numbers at `places`, which pydantic gives."""
+    if not isinstance(data, dict | list):
+        return as_typed(data) if places and isinstance(data, int | float) else data
+    entries = data if isinstance(data, dict) else dict(enumerate(data))
+    inner_places = defaultdict(list)
+    for place in places:
+        for depth, part in enumerate(place):  # it passes over pydantic's labels for unions
+            if part in entries:
+                inner_places[part].append(place[depth + 1 :])
+                break
+    changed = entries | {key: _with_text(entries[key], at) for key, at in inner_places.items()}
+    return changed if isinstance(data, dict) else list(changed.values())
 
 
 def _path_in(data: Any, fault: ErrorDetails) -> list[str]:
@@ -73,6 +105,10 @@ def _problem(model: type[BaseModel], fault: ErrorDetails, path: list[str]) -> st
     if isinstance(cause, InputError):
         return cause.problem
     if fault["type"] == "extra_forbidden":
+        if is_split_number(path[-1], fault["input"]):
+            return SPLIT_NUMBER
+        if fault["input"] is None and re.search("[:=]", path[-1]):
+            return "this is read as one key. Write a key, a colon, a space and then the value."
         homes = [key for key in _all_keys(model) if key.endswith(f".{path[-1]}")]
         if homes:
             return f"this key is in the wrong place. Move it to {homes[0]}."
@@ -81,11 +117,18 @@ def _problem(model: type[BaseModel], fault: ErrorDetails, path: list[str]) -> st
         )
     if fault["type"] == "missing":
         return "this key is required. Add it; `openfes init` writes a config that shows how."
+    given = shortened(repr(fault["input"]))
+    if fault["type"] == "too_long" and fault["ctx"]["max_length"] > 1:
+        return f"it has too many entries. Give at most {fault['ctx']['max_length']:,}."
+    if fault["type"] == "less_than_equal":
+        return f"{given} does not fit here. Give at most {fault['ctx']['le']:,.15g}."
+    if fault["type"] == "float_parsing" and re.fullmatch(r"[-+]?\d+,\d+", fault["input"]):
+        return f"{given} has a comma. Write the number with a decimal point, and no comma."
     if fault["type"] in ("model_type", "dict_type"):
-        return f"{fault['input']!r} is not a section. Write keys and values indented under it."
+        return f"{given} is not a section. Write keys and values indented under it."
     expectation = fault["msg"].replace("Input should be", "Give").replace("tuple", "list")
     expectation = expectation.replace("Give greater", "Give a number greater")
-    return f"{fault['input']!r} does not fit here. {expectation}."
+    return f"{given} does not fit here. {expectation}."
 
 
 def _inner_model(annotation: Any) -> type[BaseModel] | None:

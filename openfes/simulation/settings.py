@@ -5,13 +5,26 @@ from typing import Annotated, Literal
 
 import numpy as np
 import openmm
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from openfes.core.quantities import Count, Pressure, Rate, Temperature, Time, TimeOrZero
+from openfes.core.errors import InputError
+from openfes.core.quantities import Pressure, Rate, Temperature, Time, TimeOrZero, Timestep
 from openfes.core.settings import AddedLater, Adjustable, Settings
 from openfes.core.units import BOLTZMANN
 
-_SeveralCounts = Annotated[tuple[Count, ...], Field(min_length=1)]
+_MAX_DEVICE = 1000  # far more GPUs than one machine holds
+_SEED_BITS = 128  # as many as NumPy draws for a seed of its own
+
+
+def _check_seed(seed: int) -> int:
+    if seed.bit_length() > _SEED_BITS:
+        raise InputError(f"the seed is too large. Give a whole number below 2^{_SEED_BITS}.")
+    return seed
+
+
+_Seed = Annotated[int, Field(strict=True, ge=0), AfterValidator(_check_seed)]
+_Device = Annotated[int, Field(strict=True, ge=0, le=_MAX_DEVICE)]
+_SeveralDevices = Annotated[tuple[_Device, ...], Field(min_length=1, max_length=_MAX_DEVICE)]
 
 
 class Dynamics(Settings):
@@ -33,7 +46,7 @@ class Dynamics(Settings):
 
     temperature: Temperature = 300.0
     """The temperature of the atoms' heat bath, in K."""
-    timestep: Time = 0.002
+    timestep: Timestep = 0.002
     """The time step, in ps. In a config with `system.flexible`, it is 0.5 fs unless it is given,
     and may be at most 1 fs.
     """
@@ -43,9 +56,9 @@ class Dynamics(Settings):
     """The pressure of a Monte Carlo barostat, in bar. By default no barostat is added. A new box of
     water then settles at 1 bar, and keeps that volume during the run.
     """
-    seed: Count | None = None
-    """The seed of all random numbers, a whole number from 0. By default a seed is drawn, and
-    recorded with the run.
+    seed: _Seed | None = None
+    """The seed of all random numbers, a whole number from 0 and below 2^128. By default a seed is
+    drawn, and recorded with the run.
     """
     platform: Annotated[str, Adjustable()] = "auto"
     """The name of an OpenMM platform, such as `CPU` or `CUDA`. `auto` times the platforms that
@@ -53,7 +66,7 @@ class Dynamics(Settings):
     """
     precision: Annotated[Literal["single", "mixed", "double"], Adjustable()] = "mixed"
     """The floating-point precision on a GPU platform: `single`, `mixed` or `double`."""
-    device_index: Annotated[Count | _SeveralCounts | None, Adjustable()] = None
+    device_index: Annotated[_Device | _SeveralDevices | None, Adjustable()] = None
     """The number of the GPU to use, or a list of numbers that the walkers take in turn. By default
     OpenMM chooses, and several walkers on one machine take each GPU in turn.
     """

@@ -3,7 +3,6 @@
 A task may start days after it was asked for, when the user's file has been edited.
 """
 
-import json
 import os
 import sys
 from collections.abc import Mapping
@@ -11,21 +10,27 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import yaml
 from openmm import unit
 
 from openfes.core.errors import InputError
+from openfes.core.yaml_text import write_yaml
 
 
 def frozen(config: Mapping[str, Any]) -> str:
     """Return the data of a config as YAML text, which another process can read."""
-    return yaml.safe_dump(json.loads(json.dumps(config, default=_plain)), sort_keys=False)
+    return write_yaml(_plain(config), only_ascii=True)
 
 
 def _plain(value: Any) -> Any:
-    """Return a NumPy value, a quantity, a path or a date in a form that JSON can hold."""
+    """Return data with its NumPy values, quantities, paths and dates in forms that YAML holds."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(inner) for inner in value]
+    if isinstance(value, str | int | float | None):
+        return value
     if unit.is_quantity(value) or isinstance(value, os.PathLike) or hasattr(value, "isoformat"):
         return str(value)
     raise InputError(

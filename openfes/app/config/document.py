@@ -1,16 +1,15 @@
 """Reading YAML strictly, and remembering where each key came from."""
 
+import errno
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import yaml
-
-from openfes.core.errors import InputError, OpenFESError
+from openfes.core.errors import InputError, OpenFESError, shortened
 from openfes.core.files import open_text
+from openfes.core.yaml_text import YAMLProblem, check_size, read_yaml
 
-_MAX_NODES = 100_000  # aliases can refer to themselves, or multiply without bound
 _MAX_CHARACTERS = 1_000_000  # a longer file is surely not a config, and is slow to parse
 _BYTES_PER_CHARACTER = 200  # the memory that parsing YAML takes
 
@@ -26,7 +25,6 @@ class Document:
         self.path = path
         self._lines: dict[str, int] = {}
         self._overridden = list(overrides)
-        self._nodes = 0
         with open_text(path) as file:
             text = file.read(_MAX_CHARACTERS + 1)
         if len(text) > _MAX_CHARACTERS:
@@ -39,6 +37,10 @@ class Document:
         self.data = self._parse(text.replace("\xa0", " "))  # pasted text has no-break spaces
         for key, value in overrides.items():
             self._set(key, value)
+            try:
+                check_size(self.data)
+            except YAMLProblem as error:
+                raise OpenFESError(f"{path}, with --set {shortened(key)}: {error}") from None
 
     @contextmanager
     def locating_errors(self) -> Iterator[None]:
@@ -47,6 +49,13 @@ class Document:
             yield
         except InputError as error:
             raise OpenFESError(f"{self._location(error.key)}: {error}") from None
+        except OSError as error:
+            if error.errno != errno.ENAMETOOLONG:
+                raise
+            raise OpenFESError(
+                f"{self.path}: the path {shortened(error.filename)} is too long for the file "
+                "system. Shorten it."
+            ) from None
 
     def _location(self, key: str) -> str:
         """Return where a dotted key was given: the file, with its line or its `--set` option."""
@@ -59,42 +68,16 @@ class Document:
 
     def _parse(self, text: str) -> dict[str, Any]:
         try:
-            self._record_lines(yaml.compose(text, yaml.SafeLoader), "")
-            data = yaml.safe_load(text)
-        except yaml.MarkedYAMLError as error:
-            line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-            raise OpenFESError(
-                f"{self.path}{line}: this is not valid YAML ({error.problem}). Check the "
-                "brackets, the quotes and the indentation, which must be spaces and not tabs."
-            ) from None
-        except (yaml.YAMLError, ValueError, RecursionError):
-            data = None
+            data = read_yaml(text, self._lines)
+        except YAMLProblem as error:
+            line = f", line {error.line}" if error.line else ""
+            raise OpenFESError(f"{self.path}{line}: {error}") from None
         if not isinstance(data, dict):
             raise OpenFESError(
                 f"{self.path} is not a config: it must be YAML text with the sections system, "
                 "dynamics and cvs. `openfes init alanine-dipeptide` writes one to start from."
             )
         return data
-
-    def _record_lines(self, node: yaml.Node | None, key: str) -> None:
-        """Record the line of each key under `node`, whose own key is `key`, and refuse repeats."""
-        self._nodes += 1
-        if self._nodes > _MAX_NODES:
-            raise ValueError("too many nodes")
-        if isinstance(node, yaml.SequenceNode):
-            for number, item in enumerate(node.value):
-                self._record_lines(item, f"{key}.{number}")
-        elif isinstance(node, yaml.MappingNode):
-            seen: dict[str, int] = {}
-            for name, value in node.value:
-                inner, line = f"{key}.{name.value}".lstrip("."), name.start_mark.line + 1
-                if inner in seen:
-                    raise OpenFESError(
-                        f"{self.path}, line {line}: {inner} is given twice, here and on line "
-                        f"{seen[inner]}. Keep one."
-                    )
-                seen[inner] = self._lines[inner] = line
-                self._record_lines(value, inner)
 
     def _set(self, key: str, value: Any) -> None:
         """Set the value of a dotted key, and create any sections that it needs."""
@@ -115,10 +98,12 @@ class Document:
 
 def parse_override(text: str) -> tuple[str, Any]:
     """Split `dynamics.duration=2 ns` into the key and its value, which is read as YAML."""
-    key, equals, value = text.partition("=")
+    key, equals, value = text.replace("\xa0", " ").partition("=")
+    if not equals or not all(key.strip().split(".")):
+        raise OpenFESError(
+            f"--set {shortened(text)} is not understood. Write it as --set dynamics.duration=2ns."
+        )
     try:
-        if equals and all(key.strip().split(".")):
-            return key.strip(), yaml.safe_load(value)
-    except (yaml.YAMLError, ValueError):
-        pass
-    raise OpenFESError(f"--set {text} is not understood. Write it as --set dynamics.duration=2ns.")
+        return key.strip(), read_yaml(value)
+    except YAMLProblem as error:
+        raise OpenFESError(f"--set {shortened(text)} is not understood: {error}") from None

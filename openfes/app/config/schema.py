@@ -1,5 +1,7 @@
 """The sections of a config. The manual's reference is generated from their descriptions."""
 
+import re
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
@@ -8,11 +10,35 @@ from openfes.app.batch.settings import SlurmSettings
 from openfes.core.errors import InputError
 from openfes.core.quantities import Bins, Energy, PositiveCount, Time
 from openfes.core.settings import Adjustable, Settings
+from openfes.core.yaml_text import YesOrNo, as_typed
 from openfes.molecules.cvs.sections import CVSection
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.settings import Dynamics
 
 _MAX_WALKERS = 1000  # Slurm's default limit on the size of an array
+_MAX_CVS = 32
+_MAX_PATH, _MAX_FILE_NAME = 4000, 255  # characters; Linux allows little more
+# A number with an exponent but no point, with no sign in its exponent, or such as -.5.
+_RECORDED_AS_TEXT = re.compile(r"[^.]*[eE].*|.*[eE]\d+|[-+]\.\d.*")
+
+
+def _with_typed_arguments(value: Any, inside: bool = False) -> Any:
+    """Return CVs in whose `arguments`, which no setting gives a type, yes and no are truth values.
+
+    A number such as 1e-3 is text there, which the CV reads. Stored runs have recorded it so.
+    """
+    if isinstance(value, dict):
+        return {
+            key: _with_typed_arguments(inner, inside or key == "arguments")
+            for key, inner in value.items()
+        }
+    if isinstance(value, list):
+        return [_with_typed_arguments(inner, inside) for inner in value]
+    if inside and isinstance(value, YesOrNo):
+        return value.truth
+    if inside and isinstance(value, float) and type(value) is not float:
+        return as_typed(value) if _RECORDED_AS_TEXT.fullmatch(as_typed(value)) else float(value)
+    return value
 
 
 class DynamicsSection(Dynamics):
@@ -64,6 +90,22 @@ class OutputSection(Settings):
     report: bool = True
     """Whether the run ends with the diagnostics and the HTML report."""
 
+    @field_validator("directory")
+    @classmethod
+    def _usable_path(cls, directory: str) -> str:
+        if "\0" in directory:
+            raise InputError("the path holds a null character. Remove it.")
+        try:
+            parts = Path(directory).expanduser().parts
+        except RuntimeError:
+            raise InputError("the ~ names no user's home. Write it as ~/run.") from None
+        if len(directory) > _MAX_PATH or any(len(part) > _MAX_FILE_NAME for part in parts):
+            raise InputError(
+                f"the path is too long. Use at most {_MAX_PATH:,} characters, and "
+                f"{_MAX_FILE_NAME} for each name in it."
+            )
+        return directory
+
 
 class Config(Settings):
     """A whole config file.
@@ -76,7 +118,7 @@ class Config(Settings):
     """The molecule, its force field and its solvent."""
     dynamics: DynamicsSection
     """The length of the run, its temperature and time step, and the hardware."""
-    cvs: dict[str, CVSection]
+    cvs: Annotated[dict[str, CVSection], Field(max_length=_MAX_CVS)]
     """The collective variables (CVs) of the surface. Each entry is a name and one definition."""
     method: str | dict[str, Any] = Field(default_factory=dict)
     """The method that explores the CVs: its name, or a section with its `name` and its settings. By
@@ -96,6 +138,11 @@ class Config(Settings):
     @classmethod
     def _empty_section(cls, section: Any) -> Any:
         return {} if section is None else section
+
+    @field_validator("cvs", mode="before")
+    @classmethod
+    def _type_arguments(cls, cvs: Any) -> Any:
+        return _with_typed_arguments(cvs)
 
     @field_validator("method")
     @classmethod

@@ -1,5 +1,7 @@
 """Refusing, before a run starts, what would otherwise fail only after the simulation."""
 
+import math
+
 from openfes.analysis.estimators import require_supply
 from openfes.analysis.estimators.base import Estimator
 from openfes.analysis.reconstruction import FEWEST_SAMPLES
@@ -12,9 +14,22 @@ from openfes.simulation.dynamics.spec import RunSpec
 from openfes.store.manifest import Manifest
 from openfes.surface.jacobian import jacobians_to_remove
 
+_MAX_STEPS = 10**15  # a stream holds steps as float64, which is exact up to 9e15
+
 
 def check_duration(spec: RunSpec, steps: int) -> None:
-    """Raise if a run of so many time steps is too short to give a surface."""
+    """Raise if a run of so many time steps is too short to give a surface, or too long."""
+    timestep = spec.dynamics.timestep
+    for key, count in (
+        ("duration", steps),
+        ("equilibration", spec.dynamics.equilibration / timestep),
+    ):
+        if count > _MAX_STEPS:
+            raise InputError(
+                f"it takes {count:.3g} steps of {1000 * timestep:g} fs, and the limit is "
+                f"{_MAX_STEPS:g} steps. Shorten it, or lengthen dynamics.timestep.",
+                f"dynamics.{key}",
+            )
     if steps < (needed := spec.method.first_round(spec.setup)):
         raise InputError(
             f"it is the total over all windows, and a first turn for each takes "
@@ -41,6 +56,8 @@ def check_output(
         on_icfs = estimator.supply() in (Supply.FORCES, Supply.SAMPLES)
         estimator.check(manifest.measured if on_icfs and manifest.measured else axes)
         require_supply(estimator, supplies_of(manifest))
+        if windows := _placed_windows(manifest):
+            estimator.check_windows(windows, axes)
     if config.dynamics.target_error and not estimator.has_errors:
         raise InputError(
             f"the estimator '{estimator.name}' has no error bars. Use gpr.", "dynamics.target_error"
@@ -52,3 +69,17 @@ def check_output(
 
         with blame("output.device"):
             find_device(output.device)
+
+
+def _placed_windows(manifest: Manifest) -> int:
+    """Return the number of windows that a run fixes beforehand, or 0 if it fixes none."""
+    method = manifest.settings["method"]
+    if not manifest.has_windows:
+        return 0
+    if not (counts := method.get("windows")):
+        return len(method.get("centres") or ())
+    count: int = math.prod(counts)
+    if method.get("layout") == "interlocking":  # it adds a window in the middle of each cell
+        sizes = zip(manifest.axes, counts, strict=True)
+        count += math.prod(size if axis.periodic else size - 1 for axis, size in sizes)
+    return count

@@ -134,7 +134,7 @@ def test_the_dry_run_needs_no_gpu_writes_nothing_and_keeps_text_as_text(config):
     ("section", "message"),
     [
         ("{}", "slurm.time: give each task a time limit"),
-        ("{time: 12:00:00}", "slurm.time: this is not a time limit"),
+        ("{time: 12:00}", "slurm.time: this is not a time limit"),
         ('{time: 1 h, account: "a\\nrm x"}', "slurm.account: .* line break"),
         ("{time: 1 h, options: {array: 1-5}}", "openfes sets --array itself"),
         ("{time: 1 h, options: {cpus-per-task: 4}}", "as slurm.cpus"),

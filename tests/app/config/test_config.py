@@ -1,7 +1,6 @@
 import shutil
 
 import pytest
-import yaml
 from helpers import CONFIG, ROOT, snapshot
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -10,6 +9,8 @@ import openfes
 from openfes.app.config.document import parse_override
 from openfes.app.workflows.job import load_job
 from openfes.core.errors import OpenFESError
+from openfes.core.yaml_text import read_yaml
+from openfes.simulation.dynamics.continuation import new_manifest
 
 
 @pytest.mark.parametrize(
@@ -37,7 +38,7 @@ from openfes.core.errors import OpenFESError
         ("10 ps", "-1 ps", "must be positive"),
         ("  duration: 10 ps\n", "", r"dynamics\.duration: this key is required"),
         ("seed: 1", "seed: 1\n  seed: 2", r"line 7: dynamics\.seed is given twice"),
-        ("seed: 1", "seed: yes", r"dynamics\.seed: True does not fit"),
+        ("seed: 1", "seed: yes", r"dynamics\.seed: 'yes' does not fit"),
         ("seed: 1", "pressure: 1 bar", "needs a periodic box"),
         ("8, 14]}", "8, 99]}", r"line 9: cvs\.phi: atom 99 is out of range"),
         ("dihedral: [4, 6, 8, 14]", "distance: [1, 18]", r"line 9: .*needs a range"),
@@ -55,7 +56,7 @@ from openfes.core.errors import OpenFESError
         ("bins: 24", "device: cuda:99", r"line 15: .*use the device cpu"),
         ("  seed", "\tseed", "line 6: this is not valid YAML"),
         (CONFIG, "", "is not a config"),
-        (CONFIG, "a: &a [*a]", "is not a config"),
+        (CONFIG, "a: &a [*a]", r"line 1: \*a is an alias"),
     ],
 )
 def test_errors_name_the_file_the_line_and_the_mend(config, old, new, message):
@@ -99,7 +100,7 @@ def test_the_resolved_config_describes_the_same_run(config):
     own = {"system.structure": "mine.pdb", "system.forcefield": "amber99sb.xml"}
     openfes.run(config, own | {"output.estimator": "hills", "cvs.psi.dihedral": "psi ALA2"})
     config = config.parent / "run/resolved.yaml"
-    assert yaml.safe_load(config.read_text())["cvs"]["psi"] == {"dihedral": [6, 8, 14, 16]}
+    assert read_yaml(config.read_text())["cvs"]["psi"] == {"dihedral": [6, 8, 14, 16]}
     assert load_job(config, {}).stored is not None
     before = snapshot(config.parent)
     with pytest.raises(OpenFESError, match=r"method\.height: this is 1 kJ/mol"):
@@ -181,4 +182,4 @@ def test_one_config_in_two_sets_of_units_is_one_run(config):
 
     first = spec("0.5 kcal/mol", "0.2 angstrom", ["4 angstrom", "8 angstrom"])
     second = spec("2.092 kJ/mol", "0.02 nm", ["0.4 nm", "0.8 nm"])
-    assert first.manifest(1).settings == second.manifest(1).settings
+    assert new_manifest(first).settings == new_manifest(second).settings
