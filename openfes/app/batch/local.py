@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Callable, Mapping
@@ -13,6 +12,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from openfes.app.batch.scratch import scratch_directory
 from openfes.app.batch.tasks import frozen, task_command
 from openfes.core.signals import deferred_signals
 
@@ -47,7 +47,7 @@ def run_walkers(
     threads = dict.fromkeys(_THREAD_LIMITS, str(max(1, cores() // len(walkers))))
     failures: dict[int, str] = {}
     with deferred_signals() as signals, ExitStack() as stack:
-        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        scratch = stack.enter_context(scratch_directory())
         (scratch / "config.yaml").write_text(frozen(config))
         running = {}
         for walker in walkers:

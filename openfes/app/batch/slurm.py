@@ -26,6 +26,17 @@ logger = logging.getLogger(__name__)
 # How long before the time limit a task is told to checkpoint. Slurm may be up to a minute earlier.
 _WARNING_SECONDS = 120
 _MIN_TIME_LIMIT = 2  # minutes; in a shorter task, the warning could come before the first step
+# sbatch lets these variables overrule options of the script without which a run would not
+# checkpoint, requeue or merge.
+_OVERRULING_VARIABLES = (
+    "SBATCH_ARRAY_INX",
+    "SBATCH_ERROR",
+    "SBATCH_NO_REQUEUE",
+    "SBATCH_OPEN_MODE",
+    "SBATCH_OUTPUT",
+    "SBATCH_SIGNAL",
+    "SBATCH_TIMELIMIT",
+)
 
 
 class Array:
@@ -112,7 +123,10 @@ class Array:
         self.folder.mkdir(parents=True, exist_ok=True)
         write_text(self._config, self._text)
         script = self.script()
-        result = subprocess.run(["sbatch"], input=script, capture_output=True, text=True)
+        environment = {k: v for k, v in os.environ.items() if k not in _OVERRULING_VARIABLES}
+        result = subprocess.run(
+            ["sbatch"], input=script, capture_output=True, text=True, env=environment
+        )
         # Some sites print notices before sbatch's own line, "Submitted batch job 123".
         accepted = re.search(r"batch job (\d+)", result.stdout)
         if result.returncode or accepted is None:

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any
 
 import openmm
-import yaml
 from openmm import unit
 
+from openfes.app.workflows.disk import check_disk
 from openfes.app.workflows.job import Job, load_job
 from openfes.core.files import PathLike
+from openfes.core.yaml_text import write_yaml
 from openfes.molecules.systems.molecules import Molecules
 from openfes.simulation.dynamics.spec import RunSpec
 from openfes.surface.summary import shown_value
@@ -47,6 +48,7 @@ def describe(job: Job) -> str:
         *_cv_lines(job.spec),
         *_method_lines(job.spec),
         f"Output: {job.directory} {state}",
+        f"Disk: {check_disk(job)}",
         "The config is valid.",
     ]
     return "\n".join(lines)
@@ -117,10 +119,6 @@ def _listed(atoms: Sequence[int], molecules: Molecules) -> str:
 
 
 def _method_lines(spec: RunSpec) -> Iterator[str]:
-    record = spec.method.record()
-    text = yaml.safe_dump(
-        record, sort_keys=False, default_flow_style=True, allow_unicode=True, width=1000
-    )
-    yield f"Method: {text.strip()}"
+    yield f"Method: {write_yaml(spec.method.record(), one_line=True).strip()}"
     if steps := spec.method.first_round(spec.setup):
         yield f"  Every window has had its first turn after {steps * spec.dynamics.timestep:g} ps."

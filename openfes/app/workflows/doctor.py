@@ -7,7 +7,6 @@ import json
 import logging
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
@@ -17,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from openfes.analysis.reconstruction import reconstruct_from_forces
+from openfes.app.batch.scratch import scratch_directory
 from openfes.app.workflows.agreement import differences_from_reference
 from openfes.app.workflows.job import load_job
 from openfes.core.axis import Axis
@@ -67,7 +67,7 @@ def doctor(config: PathLike | None = None, platforms: Sequence[str] = ()) -> Ite
     installed, wanted = available(), [spelled(name) for name in platforms]
     for name in (name for name in wanted or GPUS if name and name not in installed):
         yield Finding(f"{name} is not installed. {why_missing(name)}", not wanted)
-    with tempfile.TemporaryDirectory() as scratch:
+    with scratch_directory() as scratch:
         configs = (
             [Path(config)]
             if config
@@ -95,8 +95,8 @@ def check_platform(config: str, name: str, fused: bool) -> Finding:
 
     `fused` is the value of the setting `dynamics.on_device`.
     """
-    with tempfile.TemporaryDirectory() as scratch:
-        changes = {"output.directory": scratch, "walkers": 1, "dynamics.equilibration": "0 ps"}
+    with scratch_directory() as scratch:
+        changes = {"output.directory": str(scratch), "walkers": 1, "dynamics.equilibration": "0 ps"}
         on_reference = changes | {"dynamics.platform": "Reference"}
         job = load_job(
             Path(config), changes | {"dynamics.platform": name, "dynamics.on_device": fused}

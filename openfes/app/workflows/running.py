@@ -10,6 +10,7 @@ from openfes.analysis.reconstruction import estimated
 from openfes.analysis.runs.reader import StoredRun
 from openfes.analysis.target import TargetWatch
 from openfes.app.batch.local import run_walkers
+from openfes.app.workflows.disk import check_disk
 from openfes.app.workflows.job import Job, load_job
 from openfes.app.workflows.progress import showing_progress
 from openfes.app.workflows.resolved import resolved_config
@@ -70,13 +71,16 @@ def run_walker(
     Returns:
         The surface, or None if other walkers have yet to end.
     """
-    return run_own_walker(load_job(Path(config), overrides or {}, walker=walker))
+    job = load_job(Path(config), overrides or {}, walker=walker)
+    check_disk(job)
+    return run_own_walker(job)
 
 
 def run_job(job: Job) -> Surface:
     """Run every walker of a job on this machine, and write the results."""
     walkers = job.config.walkers
     with run_log() as open_log, job.document.locating_errors():
+        check_disk(job)
         if walkers == 1:
             _start_and_simulate(job, open_log)
             return write_results(job)

@@ -1,13 +1,14 @@
 """`openfes submit`, and what each of its tasks does."""
 
-import logging
 import signal
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from openfes.app.batch import slurm
+from openfes.app.batch.gpus import check_gpus
 from openfes.app.batch.local import stop_with_parent
+from openfes.app.workflows.disk import check_disk
 from openfes.app.workflows.job import load_job
 from openfes.app.workflows.running import run_own_walker
 from openfes.core.errors import OpenFESError, Stopped
@@ -15,8 +16,6 @@ from openfes.core.files import PathLike
 from openfes.core.signals import WARNING
 from openfes.simulation.dynamics.failures import explained_failures
 from openfes.store.goal import WalkerStatus, walker_statuses
-
-logger = logging.getLogger(__name__)
 
 
 def submit(
@@ -41,11 +40,8 @@ def submit(
         array = slurm.Array(
             settings.slurm, job.document.data, job.base, directory, settings.walkers
         )
-        if settings.slurm.gpus and settings.dynamics.platform.lower() == "auto":
-            logger.warning(
-                "With dynamics.platform auto, a task whose GPU does not work runs on the CPU. "
-                "Name the platform, such as CUDA, to have it stop instead."
-            )
+        check_gpus(settings.slurm, settings.dynamics, settings.walkers)
+        check_disk(job)
         if dry_run:
             return array.script().rstrip("\n")
         array.check_free()
