@@ -16,6 +16,8 @@ from openfes.core.errors import InputError, OpenFESError
 
 PathLike = str | os.PathLike[str]
 
+_COPIED_CHARACTERS = 1 << 20  # at a time
+
 
 def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
     """Decode bytes that are not UTF-8 as Windows-1252. Most often they are an Å or a °."""
@@ -76,10 +78,30 @@ def suffix_of(path: Path) -> str:
 @contextmanager
 def as_plain_file(path: Path) -> Iterator[str]:
     """Yield the path of a temporary ASCII copy of a text file, for readers that need a path."""
-    with tempfile.TemporaryDirectory() as scratch, open_text(path) as source:
-        copy = Path(scratch, "copy")
-        copy.write_bytes(source.read().encode("ascii", errors="replace"))
+    with using_temporary_directory(path):
+        scratch = tempfile.TemporaryDirectory()
+    with scratch, open_text(path) as source:
+        copy = Path(scratch.name, "copy")
+        with using_temporary_directory(path), copy.open("wb") as file:
+            while text := source.read(_COPIED_CHARACTERS):
+                file.write(text.encode("ascii", errors="replace"))
         yield str(copy)
+
+
+@contextmanager
+def using_temporary_directory(subject: object) -> Iterator[None]:
+    """Turn a failure to write a temporary file in the block into an `OpenFESError`.
+
+    `subject` names what the temporary file is for, such as the path of an input.
+    """
+    try:
+        yield
+    except OSError as error:
+        directory = tempfile.tempdir or os.environ.get("TMPDIR", "/tmp")
+        raise OpenFESError(
+            f"cannot write a temporary file for {subject} in the temporary directory {directory}: "
+            f"{error.strerror}. Free some space there, or set TMPDIR to another directory."
+        ) from None
 
 
 @contextmanager

@@ -82,7 +82,7 @@ def compare(
     names, and otherwise in order, with a warning.
 
     Args:
-        surface: A surface, a file in PLUMED's grid format, or a run directory with a `fes.dat`.
+        surface: A surface, a file that `Surface.load` reads, or a run directory with a `fes.dat`.
         reference: The surface to compare with, in any of the same forms.
         below: Compare only the points where the reference is at most this far above its minimum: a
             number in kJ/mol, or a quantity such as "5 kcal/mol". None compares all points.

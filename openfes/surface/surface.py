@@ -1,6 +1,7 @@
 """A free-energy surface on a grid, with everything that a user can ask of it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -9,7 +10,7 @@ from openfes.core import units
 from openfes.core.errors import InputError
 from openfes.core.files import PathLike
 from openfes.surface.differences import Estimate, difference_between
-from openfes.surface.formats.plumed_grid import GridFile
+from openfes.surface.formats.other_surfaces import read_surface
 from openfes.surface.gridded import GriddedSurface
 from openfes.surface.minima import Minimum, find_minima
 from openfes.surface.quadrature import Region
@@ -119,8 +120,8 @@ class Surface(GriddedSurface):
         Args:
             path: The file to write. An existing file is replaced.
             format: "plumed", "colvars", "csv" or "npz". With None, the endings `.pmf`, `.csv` and
-                `.npz` choose the last three, and any other ending chooses PLUMED's grid format,
-                which is the only format that `load` reads.
+                `.npz` choose the last three, and any other ending chooses PLUMED's grid format.
+                `load` reads that format whole, and the free energy of a `.pmf`.
             unit: The unit of energy in the file: "kJ/mol", "kcal/mol" or "kT". The CVs are in nm
                 and rad, except in the Colvars format. There, angles are in degrees, and lengths
                 are in Å if the energy is in kcal/mol.
@@ -136,13 +137,22 @@ class Surface(GriddedSurface):
         save(self, Path(path), format, unit)
 
     @classmethod
-    def load(cls, path: PathLike) -> Self:
-        """Read a surface from a file in PLUMED's grid format.
+    def load(cls, path: PathLike, *, units: str | Sequence[str] = ()) -> Self:
+        """Read a surface from a file of openfes, PLUMED, Colvars or GROMACS.
 
-        The file's energies are taken to be in kJ/mol, unless its header states another unit.
+        The file may be a grid in PLUMED's format, a Colvars `.pmf`, or the free energy that
+        `gmx awh` or `gmx wham` writes. The energies of PLUMED's grids are taken to be in kJ/mol,
+        unless the header states another unit.
+
+        A `.pmf` states no units, and `gmx awh` does not state those of its CVs. They come from
+        `units`, or else from a comment above the numbers, such as `# units: kcal/mol, angstrom`.
+        Without either, the surface carries a warning: its energies are taken as kJ/mol, a CV with
+        a period of 360 as degrees, and any other CV as a plain number.
 
         Args:
             path: The file, or a run directory that holds a `fes.dat`.
+            units: The unit of energy in a file of Colvars or GROMACS, and then one unit for all
+                its CVs or one for each, as in "kcal/mol,angstrom".
 
         Returns:
             The surface in kJ/mol, without `deviations`.
@@ -161,7 +171,7 @@ class Surface(GriddedSurface):
                     f"{path} holds no fes.dat. Reconstruct the run, and give the resulting surface."
                 )
             path /= "fes.dat"
-        file = GridFile.read(path)
+        file = read_surface(path, units.split(",") if isinstance(units, str) else units)
         return cls(
             file.axes,
             file.free_energy,

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +19,8 @@ from openfes.surface.gridded import GriddedSurface
 
 _FORMAT_BY_SUFFIX = {".pmf": "colvars", ".csv": "csv", ".npz": "npz"}  # any other is PLUMED's
 _NPZ_FORMAT_VERSION = 1
+# Where a spreadsheet would see a formula begin. In some languages it splits lines at semicolons.
+_FORMULA_START = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
 
 
 def format_of(path: Path, given: str | None) -> str:
@@ -60,6 +63,7 @@ def _write_colvars(surface: GriddedSurface, path: Path, unit: str) -> None:
 
 def _write_csv(surface: GriddedSurface, path: Path, unit: str) -> None:
     names = [f"{axis.name} ({axis.unit})" if axis.unit else axis.name for axis in surface.axes]
+    names = [_FORMULA_START.sub(r"\1'", name) for name in names]  # an apostrophe marks text
     header = io.StringIO()
     csv.writer(header).writerow([*names, f"free energy ({unit})", f"error ({unit})", "visited"])
     columns = np.stack([surface.free_energy, surface.error, surface.visited], axis=-1)

@@ -1,7 +1,7 @@
 """The grids of Colvars, in which the last CV varies fastest."""
 
 import math
-import re
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +18,7 @@ from openfes.surface.formats.columns import ColumnFile
 from openfes.surface.formats.options import TableOptions, check_span
 
 _MAX_BINS = 2_000_000  # a reconstruction needs about 1 kB of memory for each bin
+_MAX_CVS = 20
 _CENTRE_TOLERANCE = 0.05  # bin widths; how far a row's CV values may lie from its bin's centre
 _MEDIAN_TO_DEVIATION = 1.48  # a Gaussian's standard deviation over its median absolute value
 
@@ -32,35 +33,55 @@ class AxisBins(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Grid:
+class Grid:
     """The content of one grid file, which holds gradients, counts or a free energy."""
 
     path: Path
     layout: list[AxisBins]
-    values: Floats  # (*bins, columns)
+    values: Floats  # (*bins, columns); NaN in the last bin if its line was cut off
 
     @property
     def holds_counts(self) -> bool:
         """Whether the grid holds counts, to judge by the file's name and by its values."""
-        if re.search("grad|pmf", self.path.name) and "count" not in self.path.name:
+        if content_by_name(self.path) in ("grad", "pmf"):
             return False
         if self.values.shape[-1] != 1:
             return False
-        return bool(np.all(self.values == np.abs(self.values.round())))
+        values = np.nan_to_num(self.values)
+        return bool(np.all(values == np.abs(values.round())))
+
+
+def content_by_name(path: Path) -> str | None:
+    """Return "count", "pmf" or "grad" if a file's name says that it holds that, or else None.
+
+    The last part of the name that says so decides, so pmf_run.grad holds gradients.
+    """
+    parts = reversed(path.name.lower().split("."))
+    return next((word for part in parts for word in ("count", "pmf", "grad") if word in part), None)
+
+
+def holds_free_energy(file: ColumnFile) -> bool:
+    """Return whether a file is a Colvars grid of free energies."""
+    count, content = len(layout_of(file) or []), content_by_name(file.path)
+    return count > 0 and file.width == count + 1 and content == "pmf"
 
 
 def layout_of(file: ColumnFile) -> list[AxisBins] | None:
     """Return the bins along each CV if the file has the header of a Colvars grid, or else None."""
     rows = [comment.replace(",", ".").replace(";", " ").split() for comment in file.comments]
-    try:
-        (count,), *axis_rows = rows
-        layout = [
-            AxisBins(float(lower), float(width), int(bins), bool(int(periodic)))
-            for lower, width, bins, periodic in axis_rows
-        ]
-        return layout if int(count) == len(layout) > 0 else None
-    except ValueError:
-        return None
+    for start, row in enumerate(rows):  # other comments may stand around the header
+        try:
+            (count,) = map(int, row)
+            axis_rows = rows[start + 1 : start + 1 + min(count, _MAX_CVS)]
+            layout = [
+                AxisBins(float(lower), float(width), int(bins), bool(int(periodic)))
+                for lower, width, bins, periodic in axis_rows
+            ]
+        except ValueError:
+            continue
+        if count == len(layout) > 0:
+            return layout
+    return None
 
 
 def read_grids(files: Sequence[ColumnFile], options: TableOptions) -> Measurements:
@@ -69,7 +90,7 @@ def read_grids(files: Sequence[ColumnFile], options: TableOptions) -> Measuremen
     The `zgrad` file of eABF holds only part of the gradient. It gets the other part of the CZAR
     estimator, −kT ∇ln(counts).
     """
-    gradient, counts = _gradients_and_counts([_read_grid(file) for file in files])
+    gradient, counts = _gradients_and_counts([read_grid(file) for file in files])
     path, layout = gradient.path, gradient.layout
     options.refuse(path, "bias", "widths", "ranges")
     file_units = options.read_units(path, len(layout))
@@ -84,9 +105,9 @@ def read_grids(files: Sequence[ColumnFile], options: TableOptions) -> Measuremen
         upper = lower + width * bins
         axes.append(Axis(name, lower * factor, upper * factor, periodic, dimension.unit))
     shape = gradient.values.shape[:-1]
-    slopes = gradient.values * file_units.energy / file_units.factors
-    samples = np.ones(shape) if counts is None else counts.values[..., 0]
-    if "zgrad" in path.name:
+    slopes = np.nan_to_num(gradient.values) * file_units.energy / file_units.factors
+    samples = np.ones(shape) if counts is None else np.nan_to_num(counts.values[..., 0])
+    if "zgrad" in path.name.lower():
         if counts is None:
             raise InputError(
                 f"{path} is only a part of CZAR's gradient. Give its .zcount file too."
@@ -94,6 +115,7 @@ def read_grids(files: Sequence[ColumnFile], options: TableOptions) -> Measuremen
         slopes = slopes - options.kT(path) * _log_count_gradient(samples, axes)
     # Without counts, a bin that was never sampled shows by a gradient of exactly 0.
     sampled = np.asarray(samples > 0 if counts else slopes.any(axis=-1))
+    sampled &= np.isfinite(gradient.values).all(axis=-1)
     if not sampled.any():
         raise InputError(f"{path} holds no samples. Give the file from later in the run.")
     centres = mesh(
@@ -126,43 +148,58 @@ def write_grid(path: Path, axes: Sequence[Axis], values: Floats, factors: Sequen
             np.savetxt(file, block, "%21.14e")
 
 
-def _read_grid(file: ColumnFile) -> _Grid:
+def read_grid(file: ColumnFile) -> Grid:
     """Read a grid file. Of a history file, which holds the grid at several times, read the last."""
     layout = layout_of(file) or []
     shape = [axis.bins for axis in layout]
     size = math.prod(shape)
     if size > _MAX_BINS:
         raise InputError(
-            f"{file.path} has {size:,} bins, which need about {size * 1e-6:,.0f} GB. The limit is "
-            f"{_MAX_BINS:,}. Write a coarser grid."
+            f"{file.path} has {' × '.join(map(str, shape))} bins. The limit is {_MAX_BINS:,} in "
+            "all, which need about 2 GB. Write a coarser grid."
         )
-    rows = np.concatenate(list(file.chunks()))
-    fills_grid = min(shape) > 0 and len(rows) % size == 0 and file.width > len(shape)
-    if not fills_grid or _strays_from_centres(rows[-size:, : len(shape)], layout):
+    chunks: deque[Floats] = deque()
+    total = 0
+    # Colvars writes an infinite free energy where a histogram is empty.
+    for chunk in file.chunks(finite=not holds_free_energy(file)):
+        chunks.append(chunk)
+        total += len(chunk)
+        while len(chunks) > 1 and sum(map(len, chunks)) - len(chunks[0]) >= size:
+            chunks.popleft()
+    fills_grid = min(shape) > 0 and file.width > len(shape)
+    if fills_grid and file.cut_off and total % size == size - 1:
+        centre = [axis.lower + axis.width * (axis.bins - 0.5) for axis in layout]
+        chunks.append(np.array([centre + [np.nan] * (file.width - len(shape))]))
+        total += 1
+    rows = np.concatenate(chunks)
+    if not fills_grid or total % size or _strays_from_centres(rows[-size:, : len(shape)], layout):
         raise InputError(
-            f"the {len(rows)} rows of {file.path} do not fill the {' × '.join(map(str, shape))} "
+            f"the {total} rows of {file.path} do not fill the {' × '.join(map(str, shape))} "
             "grid that its header describes. Check that the file is whole."
         )
-    return _Grid(file.path, layout, rows[-size:, len(shape) :].reshape(*shape, -1))
+    return Grid(file.path, layout, rows[-size:, len(shape) :].reshape(*shape, -1))
 
 
 def _strays_from_centres(points: Floats, layout: Sequence[AxisBins]) -> bool:
     """Return whether any of the points is not the centre of its bin, with the bins in order."""
     centres = mesh([axis.lower + axis.width * (np.arange(axis.bins) + 0.5) for axis in layout])
     widths = np.array([axis.width for axis in layout])
-    offsets = (points - centres.reshape(len(points), -1)) / widths
-    return bool(np.abs(offsets).max() > _CENTRE_TOLERANCE)
+    offsets = np.abs(points - centres.reshape(len(points), -1))
+    return not np.all(offsets < _CENTRE_TOLERANCE * widths)
 
 
-def _gradients_and_counts(grids: Sequence[_Grid]) -> tuple[_Grid, _Grid | None]:
+def _gradients_and_counts(grids: Sequence[Grid]) -> tuple[Grid, Grid | None]:
     """Return the one grid of gradients among the grids, and the grid of counts if there is one."""
     counts = [grid for grid in grids if grid.holds_counts]
     gradients = [grid for grid in grids if not grid.holds_counts]
     for grid in gradients:
-        cv_count, name = len(grid.layout), grid.path.name
-        if grid.values.shape[-1] != cv_count or (cv_count == 1 and "pmf" in name):
-            raise InputError(f"{grid.path} is a free energy already. Give the .grad file instead.")
-        if cv_count == 1 and "grad" not in name:
+        cv_count = len(grid.layout)
+        if grid.values.shape[-1] != cv_count:
+            raise InputError(
+                f"{grid.path} is a free energy already, or something else that is no gradient. "
+                "Give the .grad file instead."
+            )
+        if cv_count == 1 and content_by_name(grid.path) != "grad":
             raise InputError(
                 f"{grid.path} could hold gradients or a free energy. If it holds gradients, end "
                 "its name in .grad."

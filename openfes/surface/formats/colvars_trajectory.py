@@ -1,66 +1,100 @@
-"""The trajectories of Colvars, with total forces (`ft_`) or extended variables (`r_`)."""
+"""The trajectories of Colvars: plain, or with total forces (`ft_`) or extended variables (`r_`)."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from scipy.special import logsumexp
 
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError, suggest
-from openfes.core.measurements.data import ForceSeries, Measurements, SpringSeries
+from openfes.core.measurements.data import BiasHistory, ForceSeries, Measurements, SpringSeries
 from openfes.surface.formats.columns import ColumnFile
+from openfes.surface.formats.force_table import pairs_a_force
+from openfes.surface.formats.headers import Header
+from openfes.surface.formats.lines import VECTOR
 from openfes.surface.formats.options import FileUnits, TableOptions, into_ranges, turns_of
 
-# Colvars names a column by one of these prefixes and the name of a CV or bias: the total force,
-# the applied force, the extended variable, and the energy of a bias.
-_COLUMN_PREFIXES = ("ft_", "fa_", "r_", "E_")
+# Colvars names a column by one of these prefixes and the name of a CV: the total and the applied
+# force, the extended variable, velocities, the extended variable's energies, and a bias's centre.
+_CV_PREFIXES = ("ft_", "fa_", "r_", "v_", "vr_", "Ep_", "Ek_", "x0_", "ref_")
+_BIAS_PREFIXES = ("E_", "W_")  # before the name of a bias: its energy and its work
+_NAME_LENGTH = 21  # characters; Colvars cuts the name of a column off there
+_GROWING_BIAS = re.compile("E_(meta|abf)", re.IGNORECASE)  # by the names that Colvars gives them
 
 _Table = dict[str, Floats]  # the columns of one file, by name
 
 
-def fields_of(file: ColumnFile) -> list[str] | None:
-    """Return the names of the columns if the file is a Colvars trajectory, and otherwise None."""
-    for names in file.commented_headers():
-        if names[0] == "step" and any(name.startswith(_COLUMN_PREFIXES) for name in names):
-            return names
+def header_of(file: ColumnFile) -> Header | None:
+    """Return the header if the file is a Colvars trajectory, and otherwise None."""
+    for header in file.commented_headers():
+        names = header.names
+        has_own_columns = any(name.startswith(("ft_", "fa_", "r_", "E_")) for name in names)
+        if names[0] == "step" and (has_own_columns or not pairs_a_force(names)):
+            return header
     return None
+
+
+def column_name(prefix: str, cv: str) -> str:
+    """Return the name of the column that holds a quantity of a CV, such as its `ft_`."""
+    return (prefix + cv)[:_NAME_LENGTH] if len(cv) <= _NAME_LENGTH and prefix else prefix + cv
+
+
+def scalar_cvs(file: ColumnFile) -> list[str]:
+    """Return the names of the CVs that are single numbers, in a trajectory with its header."""
+    names = file.names or []
+    derived = {column_name(prefix, name) for name in names for prefix in _CV_PREFIXES}
+    return [
+        name
+        for name, value in zip(names[1:], file.first_row[1:], strict=True)
+        if value != VECTOR and name not in derived and not name.startswith(_BIAS_PREFIXES)
+    ]
 
 
 def read_trajectories(files: Sequence[ColumnFile], options: TableOptions) -> Measurements:
     """Read Colvars trajectories, each as one series of samples.
 
     If the CVs have extended variables, the forces are those of their springs. Otherwise the forces
-    are the total forces, from which `--bias fa` subtracts the applied forces.
+    are the total forces, from which `--bias fa` subtracts the applied forces. CVs with neither give
+    a histogram.
     """
-    path, fields = files[0].path, fields_of(files[0]) or []
-    for file in files[1:]:
-        if fields_of(file) != fields:
+    for file in files:
+        file.adopt(header_of(file) or Header([], []))
+        if file.names != files[0].names:
             raise InputError(
-                f"{file.path} and {path} have different columns. Give one run's files."
+                f"{file.path} and {files[0].path} have different columns. Give one run's files."
             )
-    usable = [name for name in fields if f"ft_{name}" in fields or f"r_{name}" in fields]
+    path, fields, scalars = files[0].path, files[0].names or [], scalar_cvs(files[0])
+    for name in options.cvs:
+        if name not in scalars:
+            is_vector = name in fields and files[0].first_row[fields.index(name)] == VECTOR
+            problem = f"holds a vector for '{name}'" if is_vector else f"has no CV '{name}'"
+            advice = suggest(name, scalars) if scalars else "Define a CV that is one number."
+            raise InputError(f"{path} {problem}. {advice}")
+
+    def has(prefix: str, cv: str) -> bool:
+        return column_name(prefix, cv) in fields
+
+    usable = [name for name in scalars if has("ft_", name) or has("r_", name)]
     cvs = list(options.cvs) or usable
-    for name in cvs:
-        if name not in usable:
-            raise InputError(f"{path} has no forces for a CV '{name}'. {suggest(name, usable)}")
-    extended = [f"r_{name}" in fields for name in cvs]
-    if not cvs or any(extended) != all(extended):
+    if not set(cvs) & set(usable):
+        return _read_histograms(files, scalars, options)
+    extended = [has("r_", name) for name in cvs]
+    if not set(cvs) <= set(usable) or any(extended) != all(extended):
         raise InputError(
             f"{path} must hold a total force (outputTotalForce) for every CV, or an extended "
             "variable for every CV. Give the run's .grad file instead."
         )
     file_units = options.read_units(path, len(cvs))
-    tables = [
-        dict(zip(fields, np.concatenate(list(file.chunks())).T, strict=True)) for file in files
-    ]
-    values = [_columns(table, "", cvs) * file_units.factors for table in tables]
-    axes = options.axes(path, cvs, file_units, np.concatenate(values))
-    turns = turns_of(axes, file_units, {})
-    values = [into_ranges(part, axes, turns) for part in values]
+    prefixes = ("", "r_") if all(extended) else ("", "ft_", "fa_")
+    needed = [column_name(prefix, cv) for prefix in prefixes for cv in cvs if has(prefix, cv)]
+    tables = [_read_table(file, ["step", *needed]) for file in files]
+    axes, turns, values = _values_on_axes(path, tables, cvs, file_units, options)
     if not all(extended):
         options.refuse(path, "widths")
-        _check_bias_option(path, options, all(f"fa_{name}" in fields for name in cvs))
+        _check_bias_option(path, options, all(has("fa_", name) for name in cvs))
         series = []
         for table, cv_values in zip(tables, values, strict=True):
             forces = _columns(table, "ft_", cvs)
@@ -83,9 +117,82 @@ def read_trajectories(files: Sequence[ColumnFile], options: TableOptions) -> Mea
     )
 
 
+def _read_histograms(
+    files: Sequence[ColumnFile], scalars: list[str], options: TableOptions
+) -> Measurements:
+    """Read trajectories without forces, whose samples have the weight exp(bias/kT)."""
+    path = files[0].path
+    options.refuse(path, "widths")
+    if not options.cvs and len(scalars) not in (1, 2):
+        raise InputError(
+            f"{path} has {len(scalars)} CVs that are single numbers, and not vectors. Name those "
+            f"that the surface lies along, as in --cvs {','.join(scalars[:2] or ['phi'])}."
+        )
+    cvs, biases = list(options.cvs) or scalars, _bias_energies(files, options)
+    file_units, kT = options.read_units(path, len(cvs)), options.kT(path)
+    tables = [_read_table(file, [*cvs, *biases]) for file in files]
+    axes, _, values = _values_on_axes(path, tables, cvs, file_units, options)
+    series = tuple(ForceSeries.in_memory(part, part[:, :0]) for part in values)
+    histories = []
+    for table, samples in zip(tables, series, strict=True):
+        energies = sum((table[name] for name in biases), np.zeros(samples.count))
+        exponents = file_units.energy * energies / kT
+        weights = np.exp(exponents - logsumexp(exponents)) * samples.count  # with a mean of 1
+        histories.append(BiasHistory(samples, options.temperature or 0.0, {}, weights))
+    return Measurements(
+        axes, options.temperature, series, histories=tuple(histories), source="none"
+    )
+
+
+def _bias_energies(files: Sequence[ColumnFile], options: TableOptions) -> list[str]:
+    """Return the columns that the user names as the energies of fixed biases, if any."""
+    path = files[0].path
+    energies = [name for name in files[0].names or [] if name.startswith("E_")]
+    biases = [name for name in options.bias if name != "none"]
+    if not options.bias or not set(biases) <= set(energies):
+        raise InputError(
+            f"{path} is a Colvars trajectory without forces, so it gives a histogram, and it does "
+            "not say whether the run was biased. Give --bias none if it was not, or name the "
+            f"energies of its fixed biases (it has {', '.join(energies) or 'no E_ column'}). For "
+            "ABF, give the .grad file instead."
+        )
+    if growing := next(filter(_GROWING_BIAS.match, biases), None):
+        raise InputError(
+            f"{growing} in {path} is the energy of a bias that grows, which cannot reweight the "
+            "samples. The run's .pmf file is its surface."
+        )
+    if biases and len(files) > 1:
+        raise InputError(
+            f"{path} and {files[1].path} may have different biases, so they are not pooled. List "
+            "umbrella windows in a WHAM metadata file, and join the parts of one run with cat."
+        )
+    return biases
+
+
+def _read_table(file: ColumnFile, names: Sequence[str]) -> _Table:
+    """Read the named columns, each of which the file must have once."""
+    fields = file.names or []
+    if repeated := next((name for name in names if fields.count(name) > 1), None):
+        raise InputError(
+            f"{file.path} has several columns named {repeated}, perhaps since Colvars cuts long "
+            "names off. Give each its own name in the header."
+        )
+    return dict(zip(names, file.read([fields.index(name) for name in names]).T, strict=True))
+
+
+def _values_on_axes(
+    path: Path, tables: list[_Table], cvs: list[str], file_units: FileUnits, options: TableOptions
+) -> tuple[tuple[Axis, ...], Floats, list[Floats]]:
+    """Return the axes, the result of `turns_of`, and the CVs of each table in nm and rad."""
+    values = [_columns(table, "", cvs) * file_units.factors for table in tables]
+    axes = options.axes(path, cvs, file_units, np.concatenate(values))
+    turns = turns_of(axes, file_units, {})
+    return axes, turns, [into_ranges(part, axes, turns) for part in values]
+
+
 def _columns(table: _Table, prefix: str, cvs: Sequence[str]) -> Floats:
     """Return the column with a given prefix for each CV, with shape (rows, CVs)."""
-    return np.column_stack([table[prefix + name] for name in cvs])
+    return np.column_stack([table[column_name(prefix, name)] for name in cvs])
 
 
 def _check_bias_option(path: Path, options: TableOptions, has_applied_forces: bool) -> None:

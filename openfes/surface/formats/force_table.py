@@ -5,15 +5,20 @@ import re
 import tempfile
 import weakref
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import IO
 
 import numpy as np
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
+from openfes.core.files import using_temporary_directory
 from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.surface.formats.columns import ColumnFile
-from openfes.surface.formats.options import TableOptions
+from openfes.surface.formats.gromacs_xvg import labels_of
+from openfes.surface.formats.headers import check_cv_unit, energy_in, factor_per_cv, header_in
+from openfes.surface.formats.options import FileUnits, TableOptions
 from openfes.surface.formats.plumed_grid import periods_in, units_in
 
 logger = logging.getLogger(__name__)
@@ -23,6 +28,7 @@ _FORCE_PREFIXES = {"force_": 1, "f_": 1, "icf_": 1, "gradient_": -1, "grad_": -1
 # Words such as "gradient" or "dA/dz", in the name or the comments of a file without a header.
 _SPEAKS_OF_GRADIENTS = re.compile(r"grad|deriv|\bder_|\bd\w+/d\w", re.IGNORECASE)
 _BYTES_PER_NUMBER = 8  # float64
+_MAX_CVS = 100
 
 
 @dataclass(frozen=True)
@@ -50,65 +56,132 @@ def read_force_tables(files: Sequence[ColumnFile], options: TableOptions) -> Mea
                 f"{path} has the CVs {', '.join(layout.names)}, and {paths[0]} has "
                 f"{', '.join(names)}. Give tables with the same CVs in the same order."
             )
-    stated_units = units_in(files[0], names) if "energy_unit" in files[0].settings else ()
+    exported = "energy_unit" in files[0].settings
+    stated_units = units_in(files[0], names) if exported else ()
+    if not exported and len(options.units) < 2:
+        stated_units = _units_in_header(files[0], layouts[0], options)
     file_units = options.read_units(paths[0], len(names), stated_units)
-    force_factors = file_units.energy / file_units.factors
     all_series, extremes = [], []
     for file, layout in zip(files, layouts, strict=True):
-        factors = np.concatenate([file_units.factors, layout.signs * force_factors, force_factors])
-        series, own_extremes = _spooled_series(file, layout, factors[: len(layout.columns)])
+        series, own_extremes = _spooled_series(file, layout, _factors(file, layout, file_units))
         all_series.append(series)
         extremes += own_extremes
-    periods = periods_in(files[0], names) if stated_units else None
+    periods = periods_in(files[0], names) if exported else None
     axes = options.axes(paths[0], names, file_units, np.array(extremes), periods)
     return Measurements(axes, options.temperature, tuple(all_series))
 
 
 def has_forces(file: ColumnFile) -> bool:
     """Return whether the header pairs a column, such as `phi`, with a force, as `force_phi`."""
-    names = [name.lower() for name in file.names or []]
-    return any(prefix + name in names for name in names for prefix in _FORCE_PREFIXES)
+    return pairs_a_force(file.names or [])
+
+
+def has_forces_in_comments(file: ColumnFile) -> bool:
+    """Return whether a comment is a header that pairs a column with a force."""
+    return any(pairs_a_force(header.names) for header in file.commented_headers())
+
+
+def pairs_a_force(names: Sequence[str]) -> bool:
+    """Return whether one of the names is that of the force on another."""
+    keys = set(map(_key, names))
+    return any(prefix + key in keys for key in keys for prefix in _FORCE_PREFIXES)
+
+
+def _key(name: str) -> str:
+    """Return the spelling by which a column is looked up: `force_phi` for "Force Phi"."""
+    return "_".join(name.lower().split())
 
 
 def _names_a_force(name: str) -> bool:
-    return name.lower().startswith(tuple(_FORCE_PREFIXES))
+    return _key(name).startswith(tuple(_FORCE_PREFIXES))
 
 
 def _layout_of(file: ColumnFile) -> _Layout:
     """Pair each CV with its force and any error, by the names of the columns if there are any."""
-    file.names = file.names or _header_in_comments(file)
+    if not has_forces(file):
+        _adopt_other_header(file)
     if file.names is None:
         return _layout_by_position(file)
-    lowered = [name.lower() for name in file.names]
+    lowered = [_key(name) for name in file.names]
+    places = {name: column for column, name in enumerate(lowered)}
     cvs, forces, signs = [], [], []
     for column, name in enumerate(lowered):
         for prefix, sign in _FORCE_PREFIXES.items():
-            if prefix + name in lowered:
+            if prefix + name in places:
                 cvs.append(column)
-                forces.append(lowered.index(prefix + name))
+                forces.append(places[prefix + name])
                 signs.append(sign)
+    _check_cv_count(file, len(cvs))
     force_without_cv = any(
         _names_a_force(name) and column not in forces for column, name in enumerate(lowered)
     )
+    error_names = [f"error_{lowered[cv]}" for cv in cvs]
     cv_with_two_forces = len(set(cvs)) < len(cvs)
-    repeated_name = len(set(lowered)) < len(lowered)
+    repeated_name = any(lowered.count(name) > 1 for name in [lowered[n] for n in cvs] + error_names)
     if not cvs or force_without_cv or cv_with_two_forces or repeated_name:
         raise InputError(
-            f"the columns of {file.path} ({', '.join(file.names)}) do not pair each CV with one "
-            "force. Beside a CV phi, name the column force_phi, or gradient_phi for dA/dphi."
+            f"the columns of {file.path} ({', '.join(file.names[:30])}) do not pair each CV with "
+            "one force. Beside a CV phi, name the column force_phi, or gradient_phi for dA/dphi."
         )
-    error_names = [f"error_{lowered[cv]}" for cv in cvs]
-    errors = [lowered.index(name) for name in error_names if name in lowered]
+    errors = [places[name] for name in error_names if name in places]
     if 0 < len(errors) < len(cvs):
         raise InputError(f"{file.path} has an error column for some CVs only. Give all or none.")
-    return _Layout([file.names[cv] for cv in cvs], cvs + forces + errors, signs)
+    return _Layout(["_".join(file.names[cv].split()) for cv in cvs], cvs + forces + errors, signs)
 
 
-def _header_in_comments(file: ColumnFile) -> list[str] | None:
-    """Return the last comment that could be a header, preferring any that names a force."""
-    headers = file.commented_headers()
-    with_forces = [names for names in headers if any(map(_names_a_force, names))]
-    return (with_forces or headers)[-1] if headers else None
+def _adopt_other_header(file: ColumnFile) -> None:
+    """Name the columns by the last comment that could be a header, or by the labels of a plot.
+
+    A header that names a force is preferred, even to a row of names, which is then a title.
+    """
+    headers = [*file.commented_headers(), *filter(None, [labels_of(file).header(file.width)])]
+    with_forces = [header for header in headers if any(map(_names_a_force, header.names))]
+    if file.names is None and file.titles and not with_forces:
+        raise file.header_error(len(header_in(file.titles[-1].text).names))
+    if with_forces or (headers and file.names is None):
+        file.adopt((with_forces or headers)[-1])
+
+
+def _check_cv_count(file: ColumnFile, count: int) -> None:
+    if count > _MAX_CVS:
+        raise InputError(
+            f"{file.path} has {count:,} CVs, and the limit is {_MAX_CVS}. Keep only the columns of "
+            "the CVs that the surface lies along."
+        )
+
+
+def _units_in_header(file: ColumnFile, layout: _Layout, options: TableOptions) -> list[str]:
+    """Return the unit of energy and of each CV, or nothing unless the header states them all.
+
+    The user may have given the unit of energy.
+    """
+    count = len(layout.names)
+    stated = [file.units[column] for column in layout.columns]
+    energy = options.units[0] if options.units else energy_in(stated[count])
+    return [energy, *stated[:count]] if energy and all(stated[:count]) else []
+
+
+def _factors(file: ColumnFile, layout: _Layout, file_units: FileUnits) -> Floats:
+    """Return what converts each of the layout's columns to a CV, a force or an error.
+
+    A force is in energy per unit of its CV, and an error in the unit of its force, unless the
+    header states another unit.
+    """
+    count, energy, names = len(layout.names), file_units.energy, file.names or [""] * file.width
+    factors = file_units.factors.tolist()
+    for n, column in enumerate(layout.columns):
+        name, stated, dimension = (
+            names[column],
+            file.units[column],
+            file_units.dimensions[n % count],
+        )
+        if n < count:
+            check_cv_unit(file.path, name, stated, dimension, factors[n])
+            continue
+        usual = energy / factors[n - count] if n < 2 * count else factors[n - count]
+        factors.append(factor_per_cv(file.path, name, stated, energy, dimension) or usual)
+    signs = [*[1] * count, *layout.signs, *[1] * count]
+    return np.array(factors) * signs[: len(factors)]
 
 
 def _layout_by_position(file: ColumnFile) -> _Layout:
@@ -119,7 +192,10 @@ def _layout_by_position(file: ColumnFile) -> _Layout:
             f"{file.path} has {file.width} columns and no header, so they cannot be the CVs "
             f"followed by their forces. {mend}"
         )
-    if any(map(_SPEAKS_OF_GRADIENTS.search, [file.path.name, *file.comments])):
+    _check_cv_count(file, file.width // 2)
+    if any(
+        map(_SPEAKS_OF_GRADIENTS.search, [file.path.name, *file.comments, *file.grace_commands])
+    ):
         raise InputError(
             f"{file.path} seems to hold gradients, but has no header, and reading them as forces "
             f"would turn the surface upside down. {mend}"
@@ -143,7 +219,8 @@ def _spooled_series(
     """
     count, width = len(layout.names), len(layout.columns)
     row_bytes = _BYTES_PER_NUMBER * width
-    spool = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the series)
+    with using_temporary_directory(file.path):
+        spool = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the series)
 
     def rows_between(start: int, stop: int) -> Floats:
         spool.seek(row_bytes * start)
@@ -153,14 +230,21 @@ def _spooled_series(
         rows = rows_between(start, stop)
         return rows[:, :count], rows[:, count : 2 * count]
 
-    weakref.finalize(read, spool.close)
+    weakref.finalize(read, _discard, spool)
     total, extremes = 0, []
-    for chunk in file.chunks():
-        rows = chunk[:, layout.columns] * factors
-        spool.write(rows.tobytes())
+    for chunk in file.chunks(layout.columns):
+        rows = chunk * factors
+        with using_temporary_directory(file.path):
+            spool.write(rows.tobytes())
+            spool.flush()
         total += len(rows)
         extremes += [rows[:, :count].min(axis=0), rows[:, :count].max(axis=0)]
     errors = rows_between(0, total)[:, 2 * count :] if width > 2 * count else None
     if errors is not None and errors.min() < 0:
         raise InputError(f"{file.path} has a negative error. Give standard deviations.")
     return ForceSeries(total, read, errors), extremes
+
+
+def _discard(spool: IO[bytes]) -> None:
+    with suppress(OSError):  # closing tries again to write what a full disk refused
+        spool.close()

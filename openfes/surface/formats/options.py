@@ -12,8 +12,8 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.quantities import check_names
+from openfes.surface.formats.headers import CV_DIMENSIONS
 
-_CV_DIMENSIONS = (units.LENGTH, units.ANGLE, units.NUMBER)
 _MAX_WRAPPED_ANGLE = 7  # rad; a little over a full turn, so a larger value is probably in degrees
 _TURN_TOLERANCE = 1e-4  # relative; files give π to only a few digits
 
@@ -78,7 +78,7 @@ class TableOptions:
         if stated and len(names) == 1:
             names = [*names, *stated[1:]]
         for name in names:
-            if all(dimension.factor(name) is None for dimension in (units.ENERGY, *_CV_DIMENSIONS)):
+            if all(dimension.factor(name) is None for dimension in (units.ENERGY, *CV_DIMENSIONS)):
                 raise InputError(
                     f"'{name}' is not a unit that {path} can be in. Use kJ/mol or kcal/mol, and "
                     "nm, angstrom, rad, deg or 1."
@@ -87,7 +87,7 @@ class TableOptions:
         cv_units = [names[1]] * count if len(names) == 2 else list(names[1:])
         dimensions, factors = [], []
         for name in cv_units:
-            for dimension in _CV_DIMENSIONS:
+            for dimension in CV_DIMENSIONS:
                 if factor := dimension.factor(name):
                     dimensions.append(dimension)
                     factors.append(factor)
@@ -98,7 +98,7 @@ class TableOptions:
                 "or kcal/mol,angstrom,deg. Use 1 for a CV without a unit. Forces are in energy per "
                 "unit of their CV."
             )
-        return FileUnits(energy, dimensions, np.array(factors))
+        return FileUnits(energy, dimensions, np.array(factors, dtype=float))
 
     def axes(
         self,

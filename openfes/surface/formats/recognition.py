@@ -5,14 +5,24 @@ from pathlib import Path
 
 from openfes.core.errors import InputError
 from openfes.core.measurements.data import Measurements
-from openfes.surface.formats import colvars_grid, colvars_trajectory, plumed_colvar, plumed_hills
+from openfes.surface.formats import (
+    colvars_grid,
+    colvars_trajectory,
+    opes,
+    plumed_colvar,
+    plumed_hills,
+)
 from openfes.surface.formats.columns import ColumnFile
 from openfes.surface.formats.force_table import has_forces, read_force_tables
+from openfes.surface.formats.gromacs_xvg import labels_of
 from openfes.surface.formats.options import TableOptions
+from openfes.surface.formats.other_surfaces import described_surface
 from openfes.surface.formats.wham_metadata import is_metadata, read_metadata
+from openfes.surface.formats.window_series import is_amber_components
 
 # The kinds of file, as error messages name them.
 _HILLS = "PLUMED hills"
+_OPES = "the kernels of OPES"
 _COLVAR = "a PLUMED COLVAR file"
 _COLVARS_GRID = "a Colvars grid"
 _COLVARS_TRAJECTORY = "a Colvars trajectory"
@@ -20,6 +30,7 @@ _FORCE_TABLE = "a table of forces"
 
 _READERS = {
     _HILLS: plumed_hills.read_hills,
+    _OPES: opes.read_opes,
     _COLVAR: plumed_colvar.read_colvar,
     _COLVARS_GRID: colvars_grid.read_grids,
     _COLVARS_TRAJECTORY: colvars_trajectory.read_trajectories,
@@ -56,11 +67,25 @@ def read_files(paths: Sequence[Path], options: TableOptions) -> Measurements:
 
 
 def _kind_of(file: ColumnFile) -> str:
+    if opes.is_opes(file):  # its columns are like those of hills
+        return _OPES
     if plumed_hills.is_hills(file):
         return _HILLS
+    if description := described_surface(file):
+        raise InputError(
+            f"{file.path} is a free energy already: it is {description}. `openfes export` converts "
+            "it, `openfes compare` takes it as it is, and Surface.load(path).plot() draws it."
+        )
+    if (labels := labels_of(file)).is_pull or is_amber_components(file):
+        source = f"GROMACS's pull code ('{labels.title}')" if labels.is_pull else "Amber (DUMPAVE)"
+        raise InputError(
+            f"{file.path} is a time series from {source}, which does not state its spring. List "
+            "each window in a WHAM metadata file, as its series, its centre and the k of ½kΔ², "
+            f"such as '{file.path.name} 0.35 1000'. Then give that file."
+        )
     if colvars_grid.layout_of(file):
         return _COLVARS_GRID
-    if colvars_trajectory.fields_of(file):
+    if colvars_trajectory.header_of(file):
         return _COLVARS_TRAJECTORY
     if any(key.startswith("nbins_") for key in file.settings) and not has_forces(file):
         raise InputError(f"{file.path} is a surface already. `openfes export` converts it.")
