@@ -36,5 +36,16 @@ class PublicAPI(griffe.Extension):
             if name != "__init__" and not is_field and not is_shown(kind, name):
                 cls.del_member(name)
             elif member.is_function and member.docstring is None and not name.startswith("_"):
-                inherited = inspect.getdoc(getattr(kind, name))
-                member.docstring = griffe.Docstring(inherited, parent=member) if inherited else None
+                _inherit_docstring(member, kind, cls)
+
+
+def _inherit_docstring(method: griffe.Function, kind: type, owner: griffe.Class) -> None:
+    """Give an override the docstring of its base, to be parsed like the docstring of its class."""
+    text = inspect.getdoc(getattr(kind, method.name))
+    if text and owner.docstring is not None:
+        method.docstring = griffe.Docstring(
+            text,
+            parent=method,
+            parser=owner.docstring.parser,
+            parser_options=owner.docstring.parser_options,
+        )

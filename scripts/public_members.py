@@ -7,13 +7,10 @@ from openfes.molecules.cvs.base import CollectiveVariable
 # For the subclasses of each of these bases, the only members that are shown.
 PUBLIC_MEMBERS: dict[type, set[str]] = {Settings: set(), CollectiveVariable: set(), Solver: {"fit"}}
 
-# Members of other public classes that only openfes itself calls.
-INTERNAL_MEMBERS = {"levelled"}
-
 
 def is_shown(kind: type, member: str) -> bool:
     """Return whether the API reference shows a member of a class."""
     for base, members in PUBLIC_MEMBERS.items():
         if issubclass(kind, base):
             return member in members
-    return not member.startswith("_") and member not in INTERNAL_MEMBERS
+    return not member.startswith("_")
