@@ -64,6 +64,8 @@ SETTINGS = {
     "greens-function": {"order": 6, "height": 0.2, "interval": 0.2, "delay": 0},
     "opes": {"barrier": 15, "width": 0.4},
 }
+# Hot extended variables are heavy, so they need longer to cover the surface as often.
+STEPS = {"blue-moon": 60_000, "dafed": 540_000, "ufed": 540_000}
 
 
 def exact(surface):
@@ -113,7 +115,7 @@ def run_of(tmp_path_factory):
                     positions,
                     cvs,
                     directory,
-                    60_000 if name == "blue-moon" else 180_000,
+                    STEPS.get(name, 180_000),
                     method,
                     **settings,
                 )
@@ -147,7 +149,10 @@ def test_every_pair_gives_the_exact_surface_or_is_refused(run_of, method, estima
     )
     error = rms((surface.free_energy - exact(surface))[surface.visited])
     assert surface.visited.all()
-    assert error < (0.15 if estimator in FORCES else 1.3 if "fed" in method else 0.75)
+    assert error < (0.15 if estimator in FORCES else 0.75)
+    if method in ("dafed", "ufed"):  # the wrong one of the two temperatures would scale it by 1.5
+        scale = np.polyfit(exact(surface).ravel(), surface.free_energy.ravel(), 1)[0]
+        assert scale == pytest.approx(1, abs=0.15)
     if np.isfinite(surface.error).all():  # the cells and the springs blur it by up to 0.15 more
         assert error < 2 * np.sqrt(np.mean(surface.error**2)) + 0.15
 

@@ -38,7 +38,7 @@ def test_format_2_with_one_walker_steering_and_one_on_hills_opens_and_is_extende
 
     before = streams()
     assert [(len(one["samples"]), len(one["refits"])) for one in before] == [(5000, 0), (5000, 2)]
-    assert openfes.compare(openfes.reconstruct(run, bins=12), run).rms < 0.5
+    assert openfes.compare(openfes.reconstruct(run, bins=12), run).rms < 1e-3
     assert openfes.compare(openfes.reconstruct(run, estimator="histogram", bins=12), run).rms < 5
     for walker in (0, 1):
         job = load_job(run / "resolved.yaml", {}, walker=walker)
@@ -74,7 +74,8 @@ def test_format_1_is_extended(stored):
 def test_format_1_of_other_methods_opens_and_is_extended(stored, name, estimator):
     run = stored.with_name(f"{name}-format-1")
     before = {key: one.read() for key, one in StoredRun(run).walkers[0].streams.items()}
-    assert openfes.compare(openfes.reconstruct(run, estimator=estimator, bins=12), run).rms < 0.5
+    # The saved surface has six decimals.
+    assert openfes.compare(openfes.reconstruct(run, estimator=estimator, bins=12), run).rms < 1e-5
     openfes.run(run / "resolved.yaml", {"dynamics.duration": "8 ps"})
     assert stream(run)[-1, 0] == 4000
     for key, rows in before.items():
