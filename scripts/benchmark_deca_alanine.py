@@ -26,6 +26,7 @@ def main() -> None:
         arguments.work / f"deca-alanine-{arguments.seed}",
         arguments.seed,
         arguments.picoseconds,
+        method__name="eabf",
         system__structure=arguments.structure,
         system__topology=arguments.topology,
         system__forcefield=[arguments.rtf, arguments.parameters],

@@ -3,7 +3,7 @@
 pip install openmm-opes ufedmm
 python scripts/compare_methods.py [--figures docs]
 
-It prints the tables of docs/comparison.md, and draws its pictures. Each run's curve is kept in
+It prints the tables of docs/accuracy.md, and draws its pictures. Each run's curve is kept in
 the work directory, so the script can be stopped and started again.
 """
 

@@ -3,7 +3,7 @@
 The library knows nothing of molecules, and any consistent units will do. Describe the prior by a
 `Kernel` and the data by `Observations`. Then pass both to a solver, whose `fit` returns the
 posterior. All work is done in torch, in float64. In shapes, n counts points and d counts axes.
-docs/gpr.md gives the formulas.
+docs/theory.md gives the formulas.
 """
 
 from openfes.gpr.exact import ExactSolver

@@ -9,7 +9,6 @@ import torch
 from torch import Tensor
 
 from openfes.core.axis import Axis
-from openfes.core.correlation import statistical_inefficiency as statistical_inefficiency
 from openfes.gpr.devices import cholesky, row_chunks, take, tensor
 
 _MAX_ORDER = 4  # the highest total order of the harmonics in ln σ², up to four dimensions

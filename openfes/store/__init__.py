@@ -1,1 +1,1 @@
-"""The run directory, where a simulation records and the analysis reads. See docs/formats.md."""
+"""The run directory, where a simulation records and the analysis reads. See docs/commands.md."""

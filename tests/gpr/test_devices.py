@@ -7,6 +7,7 @@ from helpers import MODELS
 from torch._subclasses.fake_tensor import FakeTensor, FakeTensorMode
 from torch.overrides import TorchFunctionMode
 
+from openfes.core.correlation import statistical_inefficiency
 from openfes.core.errors import InputError
 from openfes.gpr.basis import BasisPosterior
 from openfes.gpr.devices import find_device, row_chunks, small_fits, tensor
@@ -14,7 +15,7 @@ from openfes.gpr.exact import ExactSolver
 from openfes.gpr.fourier import FourierSolver
 from openfes.gpr.inducing import InducingSolver, grid_inducing_points
 from openfes.gpr.kernels import Kernel
-from openfes.gpr.noise import NoiseModel, statistical_inefficiency
+from openfes.gpr.noise import NoiseModel
 from openfes.gpr.observations import Observations
 from openfes.gpr.regression import block_scores
 

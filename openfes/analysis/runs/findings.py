@@ -7,9 +7,9 @@ import numpy as np
 
 from openfes.analysis.runs.recording import Recording
 from openfes.core import units
+from openfes.core.correlation import FEWEST_SAMPLES
 from openfes.core.measurements.adiabaticity import BLOCKS, Bath, HeatFlow
 from openfes.core.measurements.rotamers import describe_flip
-from openfes.core.measurements.windows import FEWEST_SAMPLES
 
 _MAX_ROUGHNESS = 0.25  # kT; a late histogram that is farther from flat, as an RMS, gets advice
 

@@ -10,6 +10,7 @@ import numpy as np
 from openfes.core import units
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
+from openfes.core.correlation import mean_and_error
 from openfes.core.formula import Formula
 from openfes.core.grid import regridded
 from openfes.core.measurements.data import (
@@ -23,7 +24,7 @@ from openfes.core.measurements.data import (
 )
 from openfes.core.measurements.hills import FittedBias, Hills
 from openfes.core.measurements.springs import Springs
-from openfes.core.measurements.windows import Umbrellas, mean_and_error
+from openfes.core.measurements.windows import Umbrellas
 from openfes.store.manifest import Manifest
 from openfes.store.reader import StoredWalker
 from openfes.store.refits import STREAM as REFITS

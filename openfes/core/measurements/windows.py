@@ -7,8 +7,7 @@ import numpy as np
 
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
-from openfes.core.correlation import FEWEST_SAMPLES as FEWEST_SAMPLES
-from openfes.core.correlation import mean_and_error as mean_and_error
+from openfes.core.correlation import mean_and_error
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ import numpy as np
 from openfes.core import units
 from openfes.core.arrays import Floats
 from openfes.core.axis import mesh
+from openfes.core.correlation import FEWEST_SAMPLES
 from openfes.core.errors import InputError, blame
-from openfes.core.measurements.windows import FEWEST_SAMPLES
 from openfes.core.quantities import PerCV, PositiveCount, Time, check_names
 from openfes.simulation.biases.scheduler import (
     Schedule,

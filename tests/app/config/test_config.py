@@ -10,6 +10,7 @@ import openfes
 from openfes.app.config.document import parse_override
 from openfes.app.workflows.job import load_job
 from openfes.core.errors import OpenFESError
+from openfes.simulation.dynamics.continuation import new_manifest
 
 
 @pytest.mark.parametrize(
@@ -181,4 +182,4 @@ def test_one_config_in_two_sets_of_units_is_one_run(config):
 
     first = spec("0.5 kcal/mol", "0.2 angstrom", ["4 angstrom", "8 angstrom"])
     second = spec("2.092 kJ/mol", "0.02 nm", ["0.4 nm", "0.8 nm"])
-    assert first.manifest(1).settings == second.manifest(1).settings
+    assert new_manifest(first).settings == new_manifest(second).settings

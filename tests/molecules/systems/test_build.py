@@ -57,10 +57,9 @@ def test_ready_configs_are_valid_and_name_their_force_field(name, tmp_path):
     job = load_job(tmp_path / "config.yaml", {})
     peptide = "alanine" in name
     assert job.config.system.forcefield == ("amber99sb.xml" if peptide else "amber14/tip3p.xml",)
-    assert job.spec.unbiased_system().usesPeriodicBoundaryConditions() == name.endswith("water")
-    assert peptide == any(
-        f.getName() == "TransPeptideWalls" for f in job.spec.unbiased_system().getForces()
-    )
+    system = job.spec.unbiased_system()
+    assert system.usesPeriodicBoundaryConditions() == name.endswith("water")
+    assert peptide == any(f.getName() == "TransPeptideWalls" for f in system.getForces())
 
 
 @pytest.mark.parametrize("flexible", [False, True])

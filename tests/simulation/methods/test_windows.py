@@ -25,9 +25,10 @@ from openfes.analysis.runs.reader import StoredRun
 from openfes.app.workflows.job import load_job
 from openfes.app.workflows.resolved import resolved_config
 from openfes.core.axis import mesh
+from openfes.core.correlation import mean_and_error
 from openfes.core.errors import InputError, OpenFESError
 from openfes.core.measurements.data import Measurements
-from openfes.core.measurements.windows import Umbrellas, mean_and_error
+from openfes.core.measurements.windows import Umbrellas
 from openfes.simulation.biases.scheduler import growth_order, separations
 from openfes.simulation.dynamics.assembly import build_parts
 from openfes.simulation.dynamics.start import start
