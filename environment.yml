@@ -5,10 +5,10 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
-  - mdtraj>=1.10
+  - mdtraj>=1.10.2
   - numpy>=2.0
   - pytorch>=2.4,<3
-  - scipy>=1.13
+  - scipy>=1.14
   - pip
   - pip:
       - -e .[test]
