@@ -278,7 +278,7 @@ class ColumnFile:
         words = line.partition("#")[2].split()
         if words[:2] == ["!", "FIELDS"]:
             names = words[2:]
-        elif words[:1] == ["step"] == (self.names or [])[:1] and "  " in line:
+        elif words[:1] == ["step"] == (self.names or [])[:1] and not any(map(is_number, words)):
             names = words
         else:
             return

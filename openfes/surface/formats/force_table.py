@@ -20,6 +20,7 @@ from openfes.surface.formats.gromacs_xvg import labels_of
 from openfes.surface.formats.headers import check_cv_unit, energy_in, factor_per_cv, header_in
 from openfes.surface.formats.options import FileUnits, TableOptions
 from openfes.surface.formats.plumed_grid import periods_in, units_in
+from openfes.surface.formats.plumed_headers import settings_of
 
 logger = logging.getLogger(__name__)
 
@@ -56,7 +57,7 @@ def read_force_tables(files: Sequence[ColumnFile], options: TableOptions) -> Mea
                 f"{path} has the CVs {', '.join(layout.names)}, and {paths[0]} has "
                 f"{', '.join(names)}. Give tables with the same CVs in the same order."
             )
-    exported = "energy_unit" in files[0].settings
+    exported = "energy_unit" in settings_of(files[0])
     stated_units = units_in(files[0], names) if exported else ()
     if not exported and len(options.units) < 2:
         stated_units = _units_in_header(files[0], layouts[0], options)
@@ -181,7 +182,7 @@ def _factors(file: ColumnFile, layout: _Layout, file_units: FileUnits) -> Floats
         usual = energy / factors[n - count] if n < 2 * count else factors[n - count]
         factors.append(factor_per_cv(file.path, name, stated, energy, dimension) or usual)
     signs = [*[1] * count, *layout.signs, *[1] * count]
-    return np.array(factors) * signs[: len(factors)]
+    return np.asarray(np.multiply(factors, signs[: len(factors)]))
 
 
 def _layout_by_position(file: ColumnFile) -> _Layout:

@@ -37,7 +37,8 @@ def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:
                     f"{path}, line {number}: the line is longer than the limit of "
                     f"{MAX_LINE_LENGTH:,} characters. Check that this is a text file of numbers."
                 )
-            yield number, line.replace("\0", "")
+            # A table that was copied from a README may have its code fence.
+            yield number, "\n" if line.startswith("```") else line.replace("\0", "")
 
 
 def without_comment(line: str) -> str:

@@ -17,7 +17,8 @@ from openfes.surface.formats.force_table import has_forces, read_force_tables
 from openfes.surface.formats.gromacs_xvg import labels_of
 from openfes.surface.formats.options import TableOptions
 from openfes.surface.formats.other_surfaces import described_surface
-from openfes.surface.formats.wham_metadata import is_metadata, read_metadata
+from openfes.surface.formats.wham_entries import is_metadata
+from openfes.surface.formats.wham_metadata import read_metadata
 from openfes.surface.formats.window_series import is_amber_components
 
 # The kinds of file, as error messages name them.

@@ -34,6 +34,7 @@ def read(directory, text, options=NM, name="table.dat"):
     [
         "Forces of March\nd force_d\n1.5 -2.5\n0.5 30\n1 4\n",
         "3 runs at 300 K\n\nBy,Ann\nRows,3\nd,force_d\n1.5,-2.5\n0.5,30\n1,4\n",
+        "Run 3 300\nrun d force_d\na.dat 1.5 -2.5\nb.dat 0.5 30\nc.dat 1 4\n",
         "Two words\n# d force_d\n1.5 -2.5\n0.5 30\n1 4\n",
         "d,force_d,note\n1.5,-2.5,run A; first\n0.5,30,\n1,4,#N/A\n",
         'note,d,force_d\n"a, b",1.5,-2.5\nrun #2,0.5,30\nnan,1,4\n',
@@ -128,6 +129,9 @@ def test_a_whole_line_needs_no_line_end(tmp_path, caplog):
     [
         "file centre k\ndata/a.xvg 0.1 500\n",
         "Windows of March\n\nfile,centre (nm),k (kJ/mol/Å^2)\ndata\\a.xvg,0.1,5\n",
+        "# file k centre\ndata/a.xvg 500 0.1\n",
+        "Spring,Centre,Temperature,File,Remarks\n500,0.1,300,data/a.xvg,run 2\n",
+        "```\ndata/a.xvg 0.1 500 run again\n```\n",
         "DATA\\A.XVG 0,1 500\n",
         '"C:\\My runs\\data\\a.xvg" 0.1 500\n',
     ],
@@ -141,7 +145,7 @@ def test_ways_to_save_metadata(tmp_path, text):
     assert window.read(0).tolist() == [[0.1], [0.2]]
 
 
-def test_metadata_that_is_cut_or_in_another_order(tmp_path, caplog):
+def test_metadata_that_is_cut_or_lacks_a_spring(tmp_path, caplog):
     for name in "ab":
         (tmp_path / name).write_text("0 0.1\n1 0.2\n")
     read(tmp_path, "a 0.1 1500\nb 0.2 15")
@@ -149,8 +153,8 @@ def test_metadata_that_is_cut_or_in_another_order(tmp_path, caplog):
     read(tmp_path, "a 0.1 0\n")  # Grossfield's manual uses 0 for a run without a spring
     with pytest.raises(InputError, match="positive, or 0"):
         read(tmp_path, "a 0.1 -1\n")
-    with pytest.raises(InputError, match="Put them in WHAM's order"):
-        read(tmp_path, "# file k centre\na 1500 0.1\n")
+    with pytest.raises(InputError, match="line 2: 'a,1,' is not a file, a centre and a spring"):
+        read(tmp_path, "file,centre,k\na,1,\n")
 
 
 @pytest.mark.parametrize(
