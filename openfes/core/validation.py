@@ -15,6 +15,8 @@ from openfes.core.yaml_text import as_typed
 
 Model = TypeVar("Model", bound=BaseModel)
 
+_EXACT_FLOATS = 2**53  # a float holds every whole number below this
+
 
 def validated(model: type[Model], data: Any, section: str = "", plain_cvs: bool = False) -> Model:
     """Build `model` from a section of a config, or raise an `InputError` for its first fault.
@@ -31,10 +33,10 @@ def validated(model: type[Model], data: Any, section: str = "", plain_cvs: bool 
         return model.model_validate(data, context=context)
     except ValidationError as error:
         faults = error.errors()
-    # A name or a path such as 2024 or 007 looks like a number, and is text as it was typed.
-    if wanting_text := [fault["loc"] for fault in faults if _is_number_for_text(fault)]:
+    meant = ((fault["loc"], _as_meant(fault)) for fault in faults)
+    if changes := [(place, value) for place, value in meant if value is not None]:
         try:
-            return model.model_validate(_with_text(data, wanting_text), context=context)
+            return model.model_validate(_replaced(data, changes), context=context)
         except ValidationError as error:
             faults = error.errors()
     # A misspelt key is also a missing one, and the misspelling is the cause.
@@ -66,25 +68,35 @@ def validated_choice(
     return validated(table[name.lower()], settings, section, plain_cvs)
 
 
-def _is_number_for_text(fault: ErrorDetails) -> bool:
-    """Return whether a setting that takes text was given a number."""
+def _as_meant(fault: ErrorDetails) -> str | int | None:
+    """Return the value in a fault with the type that its setting takes, if that is beyond doubt.
+
+    A name or a path such as 007 looks like a number, and is the text that was typed. A count may
+    be in quotes, or be written as 1e3.
+    """
     given = fault["input"]
-    is_number = isinstance(given, int | float) and not isinstance(given, bool)
-    return fault["type"] == "string_type" and is_number
+    if fault["type"] == "string_type" and isinstance(given, int | float):
+        return None if isinstance(given, bool) else as_typed(given)
+    if fault["type"] == "int_type" and isinstance(given, str):
+        return int(given) if re.fullmatch(r"[0-9]{1,50}", given) else None
+    if fault["type"] == "int_type" and isinstance(given, float) and abs(given) < _EXACT_FLOATS:
+        # 1.000 may be a thousand.
+        return int(given) if given.is_integer() and "e" in as_typed(given).lower() else None
+    return None
 
 
-def _with_text(data: Any, places: Sequence[Sequence[int | str]]) -> Any:
-    """Return a copy of `data` with text for the numbers at `places`, which pydantic gives."""
+def _replaced(data: Any, changes: Sequence[tuple[Sequence[int | str], Any]]) -> Any:
+    """Return a copy of `data` with new values at some places, which are as pydantic gives them."""
     if not isinstance(data, dict | list):
-        return as_typed(data) if places and isinstance(data, int | float) else data
+        return changes[0][1]
     entries = data if isinstance(data, dict) else dict(enumerate(data))
-    inner_places = defaultdict(list)
-    for place in places:
+    inner_changes = defaultdict(list)
+    for place, value in changes:
         for depth, part in enumerate(place):  # it passes over pydantic's labels for unions
             if part in entries:
-                inner_places[part].append(place[depth + 1 :])
+                inner_changes[part].append((place[depth + 1 :], value))
                 break
-    changed = entries | {key: _with_text(entries[key], at) for key, at in inner_places.items()}
+    changed = entries | {key: _replaced(entries[key], own) for key, own in inner_changes.items()}
     return changed if isinstance(data, dict) else list(changed.values())
 
 

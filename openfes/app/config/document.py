@@ -1,6 +1,7 @@
 """Reading YAML strictly, and remembering where each key came from."""
 
 import errno
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -34,7 +35,8 @@ class Document:
                 f"it would need about {memory / 1e9:.1f} GB. Check that "
                 "it is the right file, and give long lists of atoms as selections."
             )
-        self.data = self._parse(text.replace("\xa0", " "))  # pasted text has no-break spaces
+        # Pasted text may have no-break spaces, and the fences of Markdown around it.
+        self.data = self._parse(re.sub(r"(?m)^```\w* *$", "", text.replace("\xa0", " ")))
         for key, value in overrides.items():
             self._set(key, value)
             try:

@@ -15,6 +15,7 @@ from openfes.store.manifest import Manifest
 from openfes.surface.jacobian import jacobians_to_remove
 
 _MAX_STEPS = 10**15  # a stream holds steps as float64, which is exact up to 9e15
+_MAX_INNER_STEPS = 10_000  # the springs seldom need more than ten in a time step
 
 
 def check_duration(spec: RunSpec, steps: int) -> None:
@@ -50,6 +51,12 @@ def check_output(
 ) -> None:
     """Raise if the run that `manifest` describes could not give the output that `config` asks."""
     output, axes = config.output, manifest.axes
+    if manifest.springs and manifest.springs.inner_steps > _MAX_INNER_STEPS:
+        raise InputError(
+            f"the springs would take {manifest.springs.inner_steps:,} steps in each time step, and "
+            f"the limit is {_MAX_INNER_STEPS:,}. Use fewer, with softer springs or larger masses.",
+            "method.extended.inner_steps",
+        )
     with blame("output.bins"):
         grid_shape(axes, output.bins)
     with blame("output.estimator"):

@@ -24,6 +24,7 @@ from openfes.simulation.methods import METHODS
         (f"dynamics.seed={2**128}", r"below 2\^128"),
         ("dynamics.device_index=99999999999", "at most 1,000"),
         ("method.width=1e-200 rad", "past the limits"),
+        ("method={name: eabf, extended: {inner_steps: 1e6}}", "the limit is 10,000"),
         ("output.bins=10000000000", "at most 2,000,000"),
         (f"output.directory={'d' * 300}", "255 for each name"),
         (f"system.structure={'d' * 300}.pdb", "too long"),
@@ -79,6 +80,8 @@ for name, method in METHODS.items():
 for name, estimator in ESTIMATORS.items():
     keys = keys_of(estimator, "output.estimator.")
     CASES += [(key, {"output.estimator.name": name}) for key in keys]
+for kind, atoms in (("distance", [1, 18]), ("angle", [4, 6, 8])):
+    CASES += [("cvs.phi.range", {"cvs.phi": {kind: atoms}})]
 SIZES = ["1e-320", "1e-20", "1e-9", "1000000", "1000000000", "1e12", "1e20", "1e308", "9" * 299]
 UNITS = ["", "ps", "/ps", "nm", "rad", "K", "bar", "kJ/mol", "Da", "kJ/mol/rad^2", "Da nm^2/rad^2"]
 EXAMPLE_TIME = 5  # seconds
@@ -89,14 +92,15 @@ def check_extreme(config, key, changes, size):
     for unit in UNITS:
         started = time.process_time()
         given = {"dynamics.duration": "10 ns"} | changes
+        value = f"[0, {size} {unit}]" if key.endswith("range") else f"{size} {unit}"
         try:
-            openfes.check(config, given | dict([parse_override(f"{key}={size} {unit}")]))
+            openfes.check(config, given | dict([parse_override(f"{key}={value}")]))
             message = ""
         except OpenFESError as error:
             message = str(error)
             assert str(config) in message
         assert time.process_time() - started < EXAMPLE_TIME
-        if "has no unit" not in message and ". Write a" not in message:
+        if "has no unit" not in message and ". Write " not in message:
             return
 
 

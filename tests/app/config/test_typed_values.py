@@ -81,6 +81,13 @@ def test_the_arguments_of_cvpack_are_read_as_stored_runs_recorded_them(config):
     assert repr(found.cvs["phi"].arguments) == repr(expected)
 
 
+def test_a_config_pasted_from_a_page_with_its_counts_in_quotes(config):
+    expected = load_job(config, {}).config.record()
+    text = CONFIG.replace("seed: 1", 'seed: "1"').replace("bins: 24", "bins: 2.4e1")
+    config.write_text(f"```yaml\n{text}```\n")
+    assert load_job(config, {}).config.record() == expected
+
+
 def test_a_range_in_multiples_of_pi(config):
     job = load_job(config, dict([parse_override("cvs.phi.range=[-pi, π/2]")]))
     assert (job.spec.setup.axes[0].lower, job.spec.setup.axes[0].upper) == (-math.pi, math.pi / 2)
