@@ -15,6 +15,9 @@ from openfes.core.errors import InputError
 Bins = int | Sequence[int] | None  # points along every axis, along each axis, or the default
 
 MAX_POINTS = 2_000_000  # a grid of this size needs about 2 GB
+_MAX_POINTS_PER_AXIS = 100_000
+# The weights of `cardinal_spline` take memory as the square of the number of points.
+_FEW_POINTS, _MAX_CARDINAL_POINTS = 1000, 10_000
 _DEFAULT_BINS = {1: 100, 2: 48, 3: 24, 4: 24, 5: 10, 6: 7, 7: 5}  # along an axis, by dimension
 _BYTES_PER_POINT = 1000  # including the random draws that give the error bars
 
@@ -32,8 +35,10 @@ def grid_shape(axes: Sequence[Axis], bins: Bins) -> tuple[int, ...]:
             f"or one such number for each of the {len(axes)} CVs."
         )
     shape = tuple(int(count) for count in counts)
-    if max(shape, default=0) > MAX_POINTS:
-        raise InputError(f"the limit for a grid is {MAX_POINTS:,} points. Use fewer bins.")
+    if max(shape, default=0) > _MAX_POINTS_PER_AXIS:
+        raise InputError(
+            f"the limit for a grid is {_MAX_POINTS_PER_AXIS:,} points along one CV. Use fewer bins."
+        )
     if (points := math.prod(shape)) > MAX_POINTS:
         raise InputError(
             f"a grid of {points:,} points needs about {points * _BYTES_PER_POINT / 1e9:,.0f} GB, "
@@ -49,18 +54,34 @@ def cardinal_spline(axis: Axis, count: int) -> NdBSpline:
     The grid is `axis.points(count)`. The components are the weights that interpolate any values on
     that grid.
     """
-    points, values = axis.points(count), np.eye(count)
+    if count > _MAX_CARDINAL_POINTS:
+        raise InputError(
+            f"the grid has {count:,} points along {axis.name}, and the limit for this is "
+            f"{_MAX_CARDINAL_POINTS:,}. Make the surface with fewer bins."
+        )
+    return _spline_through(axis, np.eye(count))
+
+
+def _spline_through(axis: Axis, values: Floats) -> NdBSpline:
+    """Return the spline through `values`, whose first index runs over an even grid on the axis."""
+    count = len(values)
+    points = axis.points(count)
     if axis.periodic:
-        points, values = np.append(points, axis.upper), np.vstack([values, values[:1]])
+        points, values = np.append(points, axis.upper), np.concatenate([values, values[:1]])
     ends = "periodic" if axis.periodic else None
     return make_interp_spline(points, values, k=min(3, count - 1), bc_type=ends)
 
 
 def interpolant(axes: Sequence[Axis], values: Floats) -> NdBSpline:
     """Return the cubic spline through `values`, which lie on an even grid over the axes."""
-    splines = [cardinal_spline(axis, count) for axis, count in zip(axes, values.shape, strict=True)]
-    for spline in splines:
-        values = np.tensordot(values, spline.c, axes=(0, 1))
+    splines = []
+    for axis, count in zip(axes, values.shape, strict=True):
+        if count <= _FEW_POINTS:
+            splines.append(cardinal_spline(axis, count))
+            values = np.tensordot(values, splines[-1].c, axes=(0, 1))
+        else:
+            splines.append(_spline_through(axis, values))
+            values = np.moveaxis(splines[-1].c, 0, -1)
     return NdBSpline(tuple(s.t for s in splines), values, tuple(s.k for s in splines))
 
 

@@ -14,6 +14,7 @@ KCAL = 4.184  # kJ
 LARGEST_ANGLE = 3 * math.tau  # rad; a larger bare number was surely meant in degrees
 
 _MAX_LENGTH = 200  # characters in a quantity
+_LARGEST = 1e30  # in the internal unit; most settings have a lower limit of their own
 _ZERO_CELSIUS = 273.15  # K
 _CELSIUS = ("°c", "degc", "celsius")
 # One part of a compound unit: either a symbol such as "/", or a name with an optional exponent.
@@ -64,6 +65,9 @@ class Dimension:
             raise InputError(f"'{shown}' {_what_it_is(unit)}. {mend}")
         if not math.isfinite(value * factor):
             raise InputError(f"'{shown}' is not finite. {mend}")
+        if abs(value * factor) > _LARGEST:
+            limit = f"{_LARGEST:g} {self.unit}".rstrip()
+            raise InputError(f"'{shown}' is past the limit of any quantity, {limit}. {mend}")
         return value * factor
 
     def format(self, value: float) -> str:

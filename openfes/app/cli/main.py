@@ -7,7 +7,7 @@ import signal
 import sys
 
 from openfes.app.cli.commands import app
-from openfes.core.errors import OpenFESError, Stopped
+from openfes.core.errors import OpenFESError, Stopped, shortened
 from openfes.core.signals import STOPS
 
 
@@ -59,6 +59,15 @@ def main() -> None:
         app(prog_name="openfes")
     except OpenFESError as error:
         print(f"Error: {' '.join(str(error).split())}", file=sys.stderr)
+        sys.exit(1)
+    except OSError as error:
+        if error.filename is None:
+            raise
+        print(
+            f"Error: cannot use {shortened(error.filename)}: {error.strerror}. Check the path, the "
+            "permissions and the free space.",
+            file=sys.stderr,
+        )
         sys.exit(1)
     except Stopped as stop:
         name = signal.Signals(stop.number).name

@@ -1,6 +1,7 @@
 import time
 
 import pytest
+from helpers import cli
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from pydantic import BaseModel
@@ -16,23 +17,24 @@ from openfes.simulation.methods import METHODS
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ("dynamics.duration=1e30 ns", r"past the limits, which are 1e-20 ps and 1e\+12 ps"),
-        ("dynamics.duration=1e308 ps", "past the limits"),
+        ("dynamics.duration=1e20 ns", r"past the limits, which are 1e-20 ps and 1e\+12 ps"),
+        ("dynamics.duration=1e308 ps", "past the limit"),
         ("dynamics.timestep=1e-300 fs", "past the limits"),
-        ("dynamics.temperature=1e200", "past the limits"),
+        ("dynamics.temperature=1e20", "past the limits"),
         ("dynamics={duration: 1e6 us, timestep: 0.1 fs}", r"the limit is 1e\+15 steps"),
         (f"dynamics.seed={2**128}", r"below 2\^128"),
         ("dynamics.device_index=99999999999", "at most 1,000"),
         ("method.width=1e-200 rad", "past the limits"),
         ("method={name: eabf, extended: {inner_steps: 1e6}}", "the limit is 10,000"),
         ("output.bins=10000000000", "at most 2,000,000"),
+        ("output.bins=[200000, 4]", "100,000 points along one CV"),
         (f"output.directory={'d' * 300}", "255 for each name"),
         (f"system.structure={'d' * 300}.pdb", "too long"),
         ("slurm.cpus=1000000", "at most 10,000"),
         ("slurm.time=999999 days", "at most 10,000 days"),
         (f"cvs.{'n' * 300}.dihedral=[4, 6, 8, 14]", "over 200 characters"),
         (f"cvs={ {f'c{n}': {'dihedral': [4, 6, 8, 14]} for n in range(33)} }", "at most 32"),
-        ("cvs.phi={distance: [1, 18], range: [0, 1e300 nm]}", "past the limits"),
+        ("cvs.phi={distance: [1, 18], range: [0, 1e20 nm]}", "past the limits"),
         (f"{'a.' * 5000}b=1", "nested over 50 deep"),
         (f"dynamics.duration={'1' * 90_000} ps", "is not a time"),
     ],
@@ -56,6 +58,12 @@ def test_too_many_windows_for_the_estimator_are_refused_before_the_run(config, p
     changes = {"method": {"name": "umbrella", **placement}, "dynamics.duration": "100 ns"}
     with pytest.raises(OpenFESError, match=rf"output\.estimator: {count} windows are too many"):
         openfes.check(config, changes | {"output.estimator": "wham"})
+
+
+def test_a_path_too_long_for_the_file_system_gives_no_traceback():
+    error = cli("status", "r" * 5000).stderr
+    assert error.startswith("Error: cannot use rrr")
+    assert len(error) < 300
 
 
 def test_aliases_in_set_cannot_multiply():
