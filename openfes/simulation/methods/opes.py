@@ -71,7 +71,9 @@ class OPES(Method):
     width: PerCV = None
     """The standard deviation of the first kernels, in the CV's unit (nm or rad), for all CVs or by
     name. Later kernels narrow by Silverman's rule, as far as the table resolves. By default it is
-    1/30 of the range for one CV, 1/24 for two, 1/12 for three and 1/8 for four.
+    1/30 of the range for one CV, 1/24 for two, 1/12 for three and 1/8 for four. It is
+    PLUMED's SIGMA, except with `explore`: OPES_METAD_EXPLORE multiplies SIGMA by √γ, and `width` is
+    taken as it is. To match such a run, give SIGMA·√γ.
     """
 
     def resolved(self, setup: Setup) -> Self:
