@@ -13,7 +13,7 @@ from openfes.core.files import PathLike
 from openfes.core.measurements.data import Supply
 from openfes.store.histories import history_of
 from openfes.surface.formats.plumed_colvar import write_colvar
-from openfes.surface.formats.plumed_hills import write_hills
+from openfes.surface.formats.plumed_hills_export import write_hills
 from openfes.surface.surface import Surface
 from openfes.surface.writing import FORMATS, format_of
 
@@ -34,9 +34,10 @@ def export(
         source: A run directory or a surface file. Hills and samples need a run directory.
         target: The file to write.
         format: `hills` for PLUMED's HILLS file, `colvar` for PLUMED's COLVAR file with the CVs and
-            their forces, or `plumed`, `colvars`, `csv` or `npz` for the surface. By default the
-            target's name decides: HILLS, COLVAR, or the ending `.pmf` (for Colvars), `.csv` or
-            `.npz`. Any other name gives the surface in PLUMED's grid format.
+            their forces, or `plumed`, `colvars`, `csv` or `npz` for the surface. `external` gives
+            the bias that cancels the surface, for PLUMED's action EXTERNAL. By default the target's
+            name decides: HILLS, COLVAR, or the ending `.pmf` (for Colvars), `.csv` or `.npz`. Any
+            other name gives the surface in PLUMED's grid format.
         unit: The unit of energy in the file: `kJ/mol` or `kcal/mol`, or also `kT` for a surface.
 
     Examples:

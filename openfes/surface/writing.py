@@ -14,6 +14,7 @@ from openfes.core.axis import mesh
 from openfes.core.errors import InputError, suggest
 from openfes.core.files import writing_result
 from openfes.surface.formats.colvars_grid import write_grid
+from openfes.surface.formats.plumed_external import write_external
 from openfes.surface.formats.plumed_grid import GridFile
 from openfes.surface.gridded import GriddedSurface
 
@@ -51,6 +52,11 @@ def _write_plumed(surface: GriddedSurface, path: Path, unit: str) -> None:
         surface.jacobian_removed,
         unit,
     ).write(path)
+
+
+def _write_external(surface: GriddedSurface, path: Path, unit: str) -> None:
+    energy, visited = surface.free_energy, surface.visited
+    write_external(path, surface.axes, energy, visited, surface.temperature, unit)
 
 
 def _write_colvars(surface: GriddedSurface, path: Path, unit: str) -> None:
@@ -98,5 +104,6 @@ _WRITERS = {
     "colvars": _write_colvars,
     "csv": _write_csv,
     "npz": _write_npz,
+    "external": _write_external,
 }
 FORMATS = tuple(_WRITERS)

@@ -95,7 +95,7 @@ def read_opes(files: Sequence[ColumnFile], options: TableOptions) -> Measurement
     file_units = options.read_units(file.path, len(cvs), units_in(file, cvs))
     periods = periods_in(file, cvs)
     spans = np.array([np.ptp(periods.get(name, (0, 0))) for name in cvs]) * file_units.factors
-    rows = _last_state(file, last) if is_state else np.concatenate(list(file.chunks()))
+    rows = _last_state(file, last) if is_state else file.read()
     centres, widths = np.hsplit(rows[:, 1 : 1 + 2 * len(cvs)] * np.tile(file_units.factors, 2), 2)
     heights = rows[:, 1 + 2 * len(cvs)]
     if widths.min() <= 0 or heights.min() < 0 or not heights.any():
@@ -194,10 +194,10 @@ def _number(file: ColumnFile, block: Block, key: str, least: float = math.ulp(0)
 
 def _last_state(file: ColumnFile, last: Block) -> Floats:
     """Return the rows under the last header. With STORE_STATES, earlier states precede them."""
-    rows, total = np.empty((0, len(file.names or []))), 0
+    rows = np.empty((0, file.width))
     for chunk in file.chunks():
-        rows, total = np.concatenate([rows, chunk])[-last.rows :], total + len(chunk)
-    if total < sum(block.rows for block in blocks_in(file)):
+        rows = np.concatenate([rows, chunk])[-last.rows :]
+    if file.cut_off:
         raise InputError(
             f"{file.path} is cut off, so a state lacks some of its kernels. Remove that state "
             "with its header, or give the run's KERNELS file."

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from openfes.core.arrays import Floats
+from openfes.core.arrays import Floats, Indices
 from openfes.core.axis import Axis
 from openfes.core.measurements.hills import Hills
 
@@ -94,8 +94,11 @@ class PlumedHills(Hills):
         """Return how far each hill extends along each CV, with shape (hills, CVs)."""
         return np.asarray(self.radius * np.linalg.norm(self.roots, axis=2))
 
-    def at(self, axes: Sequence[Axis], points: Floats) -> Floats:
-        """Return the sum of the hills at each of some points, which have shape (points, CVs)."""
+    def at(self, axes: Sequence[Axis], points: Floats, counts: Indices | None = None) -> Floats:
+        """Return the sum of the hills at each of some points, which have shape (points, CVs).
+
+        If `counts` is given, only so many of the first hills count at each point.
+        """
         at_cutoff, inverse_roots = math.exp(-0.5 * self.radius**2), np.linalg.inv(self.roots)
         totals = np.empty(len(points))
         for row, point in enumerate(points.clip(*self.interval)):
@@ -103,7 +106,8 @@ class PlumedHills(Hills):
             scaled = np.einsum("hij,jh->ih", inverse_roots, offsets)
             values = np.exp(-0.5 * (scaled**2).sum(axis=0))
             shapes = (values - at_cutoff) / (1 - at_cutoff) if self.stretched else values
-            totals[row] = self.heights @ np.where(values > at_cutoff, shapes, 0)
+            terms = self.heights * np.where(values > at_cutoff, shapes, 0)
+            totals[row] = terms[: None if counts is None else counts[row]].sum()
         return totals
 
     def with_images(self, turns: Floats) -> Self:

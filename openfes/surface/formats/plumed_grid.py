@@ -1,6 +1,8 @@
 """PLUMED's grid text format, in which the first CV varies fastest."""
 
+import logging
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,12 +16,20 @@ from openfes.core.errors import InputError
 from openfes.core.files import open_text, writing_result
 from openfes.surface.formats.columns import ColumnFile
 from openfes.surface.formats.options import is_full_turn
+from openfes.surface.formats.plumed_headers import blocks_in, settings_of
+from openfes.surface.formats.plumed_names import component
+
+logger = logging.getLogger(__name__)
 
 FORMAT_VERSION = 1
 
 _WARNING_PREFIX = "Warning: "  # of a comment that holds one of the surface's warnings
 _HEADER_LENGTH = 2000  # characters; enough to reach the first `nbins_` line
 _POINT_TOLERANCE = 0.05  # grid spacings; how far a row's CV values may lie from its grid point
+# `sum_hills` writes file.free or projection. Other grids are named by the label of their action.
+_NAMES_A_FREE_ENERGY = re.compile(r"free|fes|pmf|^projection$|^ff", re.IGNORECASE)
+_NORM_TOLERANCE = 0.01  # by which the integral of a normalised histogram may miss 1
+_EMPTY_SHARE = 0.05  # of the points; a free energy is exactly 0 only at its minimum
 _NAMED_BOUNDS = {"pi": math.pi, "+pi": math.pi, "-pi": -math.pi, "2pi": math.tau, "2*pi": math.tau}
 
 
@@ -40,13 +50,7 @@ class GridFile:
         """Write the file, with the columns `error` and `visited` after PLUMED's own."""
         shape, names = self.free_energy.shape, [axis.name for axis in self.axes]
         header = [f"#! FIELDS {' '.join(names)} file.free error visited"]
-        for axis, count in zip(self.axes, shape, strict=True):
-            header += [
-                f"#! SET min_{axis.name} {_bound_text(axis.lower)}",
-                f"#! SET max_{axis.name} {_bound_text(axis.upper)}",
-                f"#! SET nbins_{axis.name} {count}",
-                f"#! SET periodic_{axis.name} {str(axis.periodic).lower()}",
-            ]
+        header += grid_lines(self.axes, shape)
         header += [f"#! SET unit_{axis.name} {axis.unit}" for axis in self.axes if axis.unit]
         header += [f"#! SET jacobian_{name} removed" for name in self.jacobian_removed]
         if self.energy_unit != "kJ/mol":
@@ -71,26 +75,41 @@ class GridFile:
     def read(cls, path: Path) -> "GridFile":
         """Read a grid that openfes or PLUMED wrote, and convert its energies to kJ/mol."""
         file = ColumnFile(path)
-        names = file.names or []
-        cvs = [name for name in names if f"min_{name}" in file.settings]
+        names, settings = file.names or [], settings_of(file)
+        cvs = [name for name in names if f"min_{name}" in settings]
         if not cvs or names[: len(cvs)] != cvs or len(names) == len(cvs):
             raise InputError(
                 f"{path} is not a surface in PLUMED's grid format: it needs the '#! FIELDS' and "
                 "'#! SET' lines. Give a file such as the fes.dat of a run."
             )
         try:
-            axes = tuple(_axis(name, file.settings) for name in cvs)
-            shape = [int(file.settings[f"nbins_{name}"]) for name in cvs]
-            temperature = float(file.settings.get("temperature", "nan"))
-            version = int(file.settings.get("openfes_format", FORMAT_VERSION))
+            axes = tuple(_axis(name, settings) for name in cvs)
+            shape = [int(settings[f"nbins_{name}"]) for name in cvs]
+            temperature = float(settings.get("temperature", "nan"))
+            zero = float(settings.get("free_energy_zero", "nan"))
+            version = int(settings.get("openfes_format", FORMAT_VERSION))
         except (KeyError, ValueError) as fault:
             raise _bad_header_error(path, fault) from None
         if version > FORMAT_VERSION:
             raise InputError(f"{path} was written by a newer openfes. Upgrade openfes.")
-        rows = np.concatenate(list(file.chunks(finite=False)))
+        rows = file.read(finite=False)
+        # DUMPGRID counts the intervals along a bounded CV, where other actions count the points.
+        points = [count + (not axis.periodic) for axis, count in zip(axes, shape, strict=True)]
+        shape = points if len(rows) == math.prod(points) else shape
+        if len(rows) > math.prod(shape) and len(blocks := blocks_in(file)) > 1:
+            raise InputError(
+                f"{path} holds {len(blocks)} grids, as STORE_GRIDS writes them. Keep one: the last "
+                f"begins at line {blocks[-1].line}."
+            )
         table = _on_grid(path, axes, shape, rows)
         columns = dict(zip(names, np.moveaxis(table, -1, 0), strict=True))
-        energy = columns.get("file.free", columns[names[len(cvs)]])
+        column = "file.free" if "file.free" in columns else names[len(cvs)]
+        if math.isfinite(zero):  # a bias that openfes exported for EXTERNAL
+            energy = zero - columns[column]
+        else:
+            energy = columns[column]
+            refuse_bias_grid(file)
+            _check_free_energy(path, column, axes, energy)
         # PLUMED writes infinity where a histogram is empty.
         visited = np.isfinite(energy) & (columns.get("visited", 1) != 0)
         if not visited.any():
@@ -104,12 +123,42 @@ class GridFile:
             for comment in file.comments
             if comment.startswith(_WARNING_PREFIX)
         ]
-        removed = [name for name in cvs if file.settings.get(f"jacobian_{name}") == "removed"]
+        removed = [name for name in cvs if settings.get(f"jacobian_{name}") == "removed"]
         kelvin = None if math.isnan(temperature) else temperature
-        _, scale = units.energy_unit(file.settings.get("energy_unit", "kJ/mol"), kelvin)
+        _, scale = units.energy_unit(settings.get("energy_unit", "kJ/mol"), kelvin)
         return cls(
             axes, scale * energy, scale * error, visited, kelvin, tuple(warnings), tuple(removed)
         )
+
+
+def refuse_bias_grid(file: ColumnFile) -> None:
+    """Refuse a grid of a bias, which would give a surface that is upside down."""
+    names = file.names or []
+    values = [name for name in names if f"nbins_{name}" not in file.settings]
+    is_grid = 0 < len(values) < len(names)
+    if is_grid and "file.free" not in values and component(values[0]) == "bias":
+        raise InputError(
+            f"{file.path} holds the bias {values[0]}, which is not the free energy: it is upside "
+            "down, and smaller by a factor that the file does not state. Give the run's HILLS "
+            "file, or what `plumed sum_hills` makes of it."
+        )
+
+
+def _check_free_energy(path: Path, column: str, axes: Sequence[Axis], values: Floats) -> None:
+    """Refuse a grid that holds a histogram, and warn if its column does not say what it holds."""
+    if _NAMES_A_FREE_ENERGY.search(column):
+        return
+    mend = "If it is a free energy, name the column file.free."
+    if np.isfinite(values).all() and values.min() >= 0:
+        cell = math.prod(axis.spacing(n) for axis, n in zip(axes, values.shape, strict=True))
+        normalised = abs(values.sum() * cell - 1) < _NORM_TOLERANCE
+        if normalised or np.count_nonzero(values == 0) > max(2, _EMPTY_SHARE * values.size):
+            sign = "integrates to 1" if normalised else "is 0 at many points and never negative"
+            raise InputError(
+                f"the column {column} of {path} {sign}, so it seems to be a histogram. Convert it "
+                f"with PLUMED's CONVERT_TO_FES. {mend}"
+            )
+    logger.warning("The column %s of %s is read as a free energy. %s", column, path, mend)
 
 
 def is_grid_file(path: Path) -> bool:
@@ -139,10 +188,22 @@ def units_in(file: ColumnFile, names: Sequence[str]) -> list[str]:
     """
     periods = periods_in(file, names)
     angles = [name for name, (lower, upper) in periods.items() if is_full_turn(upper - lower)]
-    cv_units = [
-        file.settings.get(f"unit_{name}", "rad" if name in angles else "1") for name in names
-    ]
-    return [file.settings.get("energy_unit", "kJ/mol"), *cv_units]
+    settings = settings_of(file)
+    cv_units = [settings.get(f"unit_{name}", "rad" if name in angles else "1") for name in names]
+    return [settings.get("energy_unit", "kJ/mol"), *cv_units]
+
+
+def grid_lines(axes: Sequence[Axis], shape: Sequence[int]) -> list[str]:
+    """Return the `#! SET` lines that state a grid with so many points along each axis."""
+    lines = []
+    for axis, count in zip(axes, shape, strict=True):
+        lines += [
+            f"#! SET min_{axis.name} {_bound_text(axis.lower)}",
+            f"#! SET max_{axis.name} {_bound_text(axis.upper)}",
+            f"#! SET nbins_{axis.name} {count}",
+            f"#! SET periodic_{axis.name} {str(axis.periodic).lower()}",
+        ]
+    return lines
 
 
 def period_lines(axes: Sequence[Axis]) -> list[str]:

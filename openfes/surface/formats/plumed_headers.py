@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from openfes.core.errors import InputError
-from openfes.core.files import open_text
 from openfes.surface.formats.columns import ColumnFile
+from openfes.surface.formats.lines import numbered_lines
 
 # PLUMED aborts on a `#! SET` line that it does not know, so openfes's own settings are comments.
 _NOTE = re.compile(r"openfes: (\S+) (\S+)")
@@ -30,21 +30,20 @@ class Block:
 def blocks_in(file: ColumnFile) -> list[Block]:
     """Return every header of a file that has rows under it."""
     blocks = [Block(1)]
-    with open_text(file.path) as text:
-        for number, line in enumerate(text, 1):
-            if "#" not in line:
-                blocks[-1].rows += bool(line.strip("\0 \t\r\n"))
-                continue
-            row, _, comment = line.replace("\0", "").partition("#")
-            words = comment.split()
-            if words[:2] == ["!", "FIELDS"]:
-                blocks.append(Block(number))
-            elif words[:2] == ["!", "SET"] and len(words) > 3:
-                if blocks[-1].rows:
-                    blocks.append(Block(number, dict(blocks[-1].settings)))
-                blocks[-1].settings[words[2]] = words[3]
-            else:
-                blocks[-1].rows += bool(row.strip())
+    for number, line in numbered_lines(file.path):
+        if "#" not in line:
+            blocks[-1].rows += bool(line.strip())
+            continue
+        row, _, comment = line.partition("#")
+        words = comment.split()
+        if words[:2] == ["!", "FIELDS"]:
+            blocks.append(Block(number))
+        elif words[:2] == ["!", "SET"] and len(words) > 3:
+            if blocks[-1].rows:
+                blocks.append(Block(number, dict(blocks[-1].settings)))
+            blocks[-1].settings[words[2]] = words[3]
+        else:
+            blocks[-1].rows += bool(row.strip())
     return [block for block in blocks if block.rows]
 
 

@@ -17,6 +17,7 @@ from openfes.surface.formats.force_table import has_forces, read_force_tables
 from openfes.surface.formats.gromacs_xvg import labels_of
 from openfes.surface.formats.options import TableOptions
 from openfes.surface.formats.other_surfaces import described_surface
+from openfes.surface.formats.plumed_reweighting import read_hills_and_colvars
 from openfes.surface.formats.wham_entries import is_metadata
 from openfes.surface.formats.wham_metadata import read_metadata
 from openfes.surface.formats.window_series import is_amber_components
@@ -42,7 +43,7 @@ _READERS = {
 def read_files(paths: Sequence[Path], options: TableOptions) -> Measurements:
     """Read the files of another program, whose format is recognised from their content.
 
-    The files must be of one kind, except that PLUMED's hills may come with one COLVAR file.
+    The files must be of one kind, except that PLUMED's hills may come with COLVAR files.
     """
     if any(map(is_metadata, paths)):
         if len(paths) > 1:
@@ -55,12 +56,11 @@ def read_files(paths: Sequence[Path], options: TableOptions) -> Measurements:
     tables = by_kind.get(_FORCE_TABLE)
     if _HILLS in by_kind and tables and all(file.from_plumed for file in tables):
         by_kind.setdefault(_COLVAR, []).extend(by_kind.pop(_FORCE_TABLE))
-    if set(by_kind) == {_HILLS, _COLVAR} and len(by_kind[_COLVAR]) == 1:
-        hills = plumed_hills.read_hills(by_kind[_HILLS], options)
-        return plumed_colvar.with_colvar(hills, by_kind[_COLVAR][0], options)
+    if set(by_kind) == {_HILLS, _COLVAR}:
+        return read_hills_and_colvars(by_kind[_HILLS], by_kind[_COLVAR], options)
     if len(by_kind) > 1:
         found = " and ".join(f"{kind} ({files[0].path})" for kind, files in by_kind.items())
-        raise InputError(f"the inputs mix {found}. Give one kind, or hills with one COLVAR file.")
+        raise InputError(f"the inputs mix {found}. Give one kind, or hills with COLVAR files.")
     ((kind, files),) = by_kind.items()
     if kind == _HILLS:
         options.refuse(paths[0], "cvs", "bias")

@@ -77,3 +77,38 @@ def test_the_reference_has_its_stated_difference(reference):
     assert warm.difference({"phi": (0, np.pi)}, {"phi": (-np.pi, 0)}).value == pytest.approx(
         9.05, abs=0.02
     )
+
+
+def grid_of(column, values):
+    """Return the text of a grid along x from 0 to 1, with derivatives."""
+    lines = [f"#! FIELDS x {column} der_x", "#! SET min_x 0", "#! SET max_x 1"]
+    lines += [f"#! SET nbins_x {len(values)}", "#! SET periodic_x false"]
+    lines += [f"{x} {v} 1" for x, v in zip(np.linspace(0, 1, len(values)), values, strict=True)]
+    return "\n".join([*lines, ""])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (grid_of("metad.bias", [1, 5, 2, 4, 3]), "holds the bias metad.bias"),
+        (grid_of("hh", [0.1, 1, 2, 0.8, 0.1]), "integrates to 1, so it seems to be a histogram"),
+        (grid_of("hh", [0, 0, 70, 12, 0]), "is 0 at many points"),
+        (2 * grid_of("file.free", [1, 5, 2, 4, 3]), "holds 2 grids.* line 11"),
+    ],
+)
+def test_a_grid_that_is_not_one_free_energy_is_refused(tmp_path, text, message):
+    (tmp_path / "grid.dat").write_text(text)
+    with pytest.raises(InputError, match=message):
+        openfes.Surface.load(tmp_path / "grid.dat")
+
+
+def test_a_column_of_unknown_meaning_is_read_with_a_warning(tmp_path, caplog):
+    (tmp_path / "grid.dat").write_text(grid_of("result", [9, 5, 0, 4, 3]))
+    assert openfes.Surface.load(tmp_path / "grid.dat").free_energy.tolist() == [9, 5, 0, 4, 3]
+    assert "result of" in caplog.text
+
+
+def test_dumpgrid_counts_intervals_and_not_points(tmp_path):
+    text = grid_of("fes", [9, 5, 0, 4, 3]).replace("nbins_x 5", "nbins_x 4")
+    (tmp_path / "grid.dat").write_text(text)
+    assert openfes.Surface.load(tmp_path / "grid.dat").free_energy.tolist() == [9, 5, 0, 4, 3]
