@@ -23,6 +23,7 @@ from openfes.simulation.integrators.langevin import (
     ExtendedIntegrator,
     LangevinSteps,
     ProbedIntegrator,
+    is_constrained,
 )
 from openfes.simulation.reporters.extended import ExtendedReporter
 from openfes.simulation.reporters.samples import SampleReporter, SampleRouting
@@ -43,11 +44,12 @@ class IntegratorInputs:
     bias_groups: Sequence[int]  # the force group of each bias term
     cv_groups: Sequence[int]  # the force group of each of the coupling's `cv_forces`
     probed: bool  # whether a probe will be added to the integrator
+    on_gpu: bool = False  # whether the context will be on one of OpenMM's GPU platforms
 
     @property
     def has_constraints(self) -> bool:
-        """Whether the system has any of OpenMM's distance constraints."""
-        return bool(self.system.getNumConstraints())
+        """Whether the system has any of OpenMM's distance constraints, or virtual sites."""
+        return is_constrained(self.system)
 
 
 @dataclass(frozen=True)
@@ -168,7 +170,12 @@ class ConstrainedWindows(Coupling):
 
     def integrator(self, inputs: IntegratorInputs) -> LangevinSteps:
         return ConstrainedIntegrator(
-            inputs.dynamics, inputs.axes, inputs.cv_groups, inputs.has_constraints, inputs.probed
+            inputs.dynamics,
+            inputs.axes,
+            inputs.cv_groups,
+            inputs.has_constraints,
+            inputs.probed,
+            inputs.on_gpu,
         )
 
     def reporters(

@@ -74,7 +74,7 @@ def assemble(spec: RunSpec, hardware: Hardware, manifest: Manifest, step: int = 
         add_barostat(system, dynamics.pressure, dynamics.temperature)
     own_seed = partial(openmm_seed, manifest.seed, walker=spec.setup.walker, step=step)
     seed_barostats(system, own_seed(Purpose.BAROSTAT))
-    integrator = _integrator(spec, parts, system, own_seed(Purpose.THERMOSTAT))
+    integrator = _integrator(spec, hardware, parts, system, own_seed(Purpose.THERMOSTAT))
     return Assembly(spec, hardware, manifest, parts, system, integrator)
 
 
@@ -134,10 +134,12 @@ def biased_system(spec: RunSpec, parts: Parts) -> openmm.System:
     return system
 
 
-def _integrator(spec: RunSpec, parts: Parts, system: openmm.System, seed: int) -> openmm.Integrator:
-    probed = parts.probe is not None
+def _integrator(
+    spec: RunSpec, hardware: Hardware, parts: Parts, system: openmm.System, seed: int
+) -> openmm.Integrator:
+    probed, on_gpu = parts.probe is not None, hardware.platform in GPUS
     inputs = IntegratorInputs(
-        spec.dynamics, spec.setup.axes, system, parts.bias_groups, parts.cv_groups, probed
+        spec.dynamics, spec.setup.axes, system, parts.bias_groups, parts.cv_groups, probed, on_gpu
     )
     integrator = parts.bias.coupling.integrator(inputs)
     if integrator is None:

@@ -24,7 +24,11 @@ class ConstrainedIntegrator(LangevinSteps):
     """Langevin dynamics that holds each CV at the centre of the present window.
 
     CV k is the energy of the force group `groups[k]`, and its centre is a parameter of the context.
-    `constrained` says whether the system also has OpenMM's own constraints.
+    `constrained` says whether the system also has OpenMM's own constraints, or virtual sites.
+
+    `on_gpu` says whether the context is on a GPU platform. There, new positions wait in a buffer
+    until the next constraint stage, and no energy sees them before. So each pass of SHAKE must end
+    with that stage, while the other platforms need it only after the last pass.
 
     The integrator's variables are:
 
@@ -42,6 +46,7 @@ class ConstrainedIntegrator(LangevinSteps):
         groups: Sequence[int],
         constrained: bool,
         probed: bool = False,
+        on_gpu: bool = False,
     ) -> None:
         super().__init__(dynamics, dynamics.timestep, probed)
         self._axes, self._groups, self._cvs = axes, groups, range(len(axes))
@@ -60,8 +65,8 @@ class ConstrainedIntegrator(LangevinSteps):
             self.addComputeSum(f"gap{k}", f"m*w{k}*origin")
         self.addComputePerDof("v", f"origin-{self._correction()}")
         self._drift(constrained)
-        self._shake()
-        if constrained:
+        self._shake(constrain_each_pass=constrained and on_gpu)
+        if constrained and not on_gpu:
             self.addConstrainPositions()
         self._take_velocities()
 
@@ -94,7 +99,7 @@ class ConstrainedIntegrator(LangevinSteps):
             self.addComputeGlobal(f"amount{k}", "+".join(f"g{k}{n}*gap{n}" for n in self._cvs))
         return f"({'+'.join(f'amount{k}*w{k}' for k in self._cvs)})"
 
-    def _shake(self) -> None:
+    def _shake(self, constrain_each_pass: bool) -> None:
         """Add the SHAKE loop, which moves the atoms until the CVs are back at their centres.
 
         Each pass shrinks the gaps about thirtyfold. So the loop ends after a pass that began within
@@ -107,6 +112,8 @@ class ConstrainedIntegrator(LangevinSteps):
             gap = f"(energy{group}-{position_parameter(k)})"
             self.addComputeGlobal(f"gap{k}", stretch_expression(axis, gap))
         self.addComputePerDof("x", f"x-{self._correction()}")
+        if constrain_each_pass:
+            self.addConstrainPositions()
         self.addComputeGlobal("misfit", "+".join(f"abs(gap{k})" for k in self._cvs))
         self.addComputeGlobal("iteration", "iteration+1")
         self.endBlock()

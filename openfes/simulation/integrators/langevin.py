@@ -24,6 +24,15 @@ from openfes.simulation.settings import Dynamics
 _SMALL_SYSTEM = 500  # particles
 
 
+def is_constrained(system: openmm.System) -> bool:
+    """Return whether an integrator needs OpenMM's constraint stages for this system.
+
+    Virtual sites count as constraints, because the GPU platforms move them in no other stage.
+    """
+    particles = range(system.getNumParticles())
+    return system.getNumConstraints() > 0 or any(map(system.isVirtualSite, particles))
+
+
 class LangevinSteps(openmm.CustomIntegrator):  # type: ignore[misc]
     """The base of the integrators, with the stages of `LangevinMiddleIntegrator`'s scheme.
 
@@ -60,7 +69,7 @@ class LangevinSteps(openmm.CustomIntegrator):  # type: ignore[misc]
         """Add half a drift, the thermostat and another half drift, in two passes over the atoms.
 
         The variable `origin` becomes the point from which a whole drift at the new velocity would
-        have reached the new position. `constrained` says whether the system has constraints.
+        have reached the new position. `constrained` is what `is_constrained` returns.
         """
         step = self._step
         damping = math.exp(-self._dynamics.friction * step)
@@ -138,7 +147,7 @@ class ExtendedIntegrator(LangevinSteps):
             self.addComputePerDof("v", f"v+({self._step}-dt*delta(inner))*f{group}/m")
         for index in springs.extended:
             self._kick(index, energy)
-        self._drift(system.getNumConstraints() > 0)
+        self._drift(is_constrained(system))
         self._take_velocities()
         for index in springs.extended:
             self._move(index, axes[index])
