@@ -1,18 +1,20 @@
 """The angle between three points, and the bending motion that measures its ICF."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from openfes.core.arrays import Floats
+from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.units import ANGLE
-from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, bounded_axis
-from openfes.molecules.cvs.centres import CentresCoordinate, dot_formula
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, Groups, bounded_axis
+from openfes.molecules.cvs.centres import CentresCoordinate
+from openfes.molecules.cvs.geometry import angle_formula
 from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
 from openfes.molecules.cvs.selection import Selection, select
 from openfes.molecules.frames import UNIT_VECTORS, Frames, cross, dot, normalised
@@ -34,7 +36,7 @@ class Angle(CollectiveVariable):
             an MDTraj selection, and a group is a list of indices or a selection.
         range: The lower and the upper bound, with a wall beyond each. A bound is a number in rad,
             or text such as "80 deg". The range must lie within 5° to 175°, which is also the
-            default.
+            default. In a `Function`, an angle without a range has no walls.
 
     Attributes:
         axis: The name, range and unit of the CV.
@@ -51,7 +53,7 @@ class Angle(CollectiveVariable):
     ) -> None:
         if isinstance(atoms, str) or len(atoms) != 3:
             raise InputError("an angle needs three atoms or groups, as in [1, 8, 18].")
-        self.atoms = atoms
+        self.atoms, self._range_given = atoms, range is not None
         self.axis = bounded_axis(name, _WIDEST_RANGE if range is None else range, ANGLE)
         lowest, highest = _WIDEST_RANGE
         if self.axis.lower < lowest - _ROUNDING or self.axis.upper > highest + _ROUNDING:
@@ -67,7 +69,7 @@ class Angle(CollectiveVariable):
                 "the angle is not defined: two of its three points are the same. "
                 "Choose other atoms."
             )
-        return AngleCoordinate(self.axis, groups, molecules)
+        return AngleCoordinate(self.axis, groups, molecules, self._range_given)
 
 
 class AngleSection(KindSection):
@@ -81,7 +83,7 @@ class AngleSection(KindSection):
     of indices or a selection."""
     range: BoundsWithUnits | None = None
     """Two angles with their unit, with a wall beyond each. They lie within 5° to 175°, which is
-    also the default."""
+    also the default. Under the key `of` of a function, an angle without a range has no walls."""
 
     def create(self, name: str, base: Path) -> Angle:
         return Angle(name, self.angle, self.range)
@@ -98,6 +100,12 @@ class AngleCoordinate(CentresCoordinate):
     kind = "angle"
     openmm_function = "angle"
 
+    def __init__(
+        self, axis: Axis, groups: Groups, molecules: Molecules, range_given: bool = True
+    ) -> None:
+        super().__init__(axis, groups, molecules)
+        self._range_given = range_given
+
     def values(self, frames: Frames) -> Floats:
         first, last = _arms(self.points(frames))
         sine = np.linalg.norm(cross(first, last), axis=-1)
@@ -112,11 +120,27 @@ class AngleCoordinate(CentresCoordinate):
         return np.stack([start, -start - end, end], axis=-2)
 
     def formula_without_images(self, points: Sequence[int]) -> str:
-        first, vertex, last = points
-        product = dot_formula(first, last, origin=vertex)
-        first_square = dot_formula(first, first, origin=vertex)
-        last_square = dot_formula(last, last, origin=vertex)
-        return f"acos(({product})/sqrt(({first_square})*({last_square})))"
+        return angle_formula(*points)
+
+    def as_argument(self) -> Coordinate:
+        """Return the angle from 0° to 180° if it was given no range, so that no wall can act."""
+        if self._range_given:
+            return self
+        axis = replace(self.axis, lower=0.0, upper=math.pi)
+        return AngleCoordinate(axis, self.groups, self._molecules, range_given=False)
+
+    def as_recorded(self, record: Mapping[str, Any]) -> Coordinate:
+        if "range" not in record or self._has_walls:
+            return self
+        axis = replace(self.axis, lower=_WIDEST_RANGE[0], upper=_WIDEST_RANGE[1])
+        return AngleCoordinate(axis, self.groups, self._molecules)
+
+    @property
+    def _has_walls(self) -> bool:
+        return self.axis.span < math.pi
+
+    def _recorded_range(self) -> dict[str, Any]:
+        return super()._recorded_range() if self._has_walls else {}
 
     def fields(self) -> Iterator[Field]:
         """Yield the ways to swing one arm about the vertex, the least noisy first.

@@ -8,7 +8,7 @@ that force can be measured.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,9 @@ from openfes.molecules.frames import Frames, nearest_image
 from openfes.molecules.systems.molecules import Molecules
 
 Groups = tuple[tuple[int, ...], ...]  # the indices of the atoms in each group
+
+_MAX_CVS = 32  # a CustomCVForce gives each of its CVs one of the 32 force groups
+_NEGLIGIBLE_CHANGE = 1e-4  # of a CV, as a share of its range; well above rounding
 
 
 class Field(ABC):
@@ -141,6 +144,30 @@ class Variable(ABC):
         """Return the formula that gives the CV from its `measured` coordinates, if it has one."""
         return None
 
+    def warnings(self) -> Iterator[str]:
+        """Yield a message for each sign that this is not the CV that the user meant."""
+        yield from ()
+
+    def as_recorded(self, record: Mapping[str, Any]) -> "Variable":
+        """Return the CV with the walls of a stored run, where this CV would now have none.
+
+        Args:
+            record: The definition of the CV that the run recorded.
+        """
+        return self
+
+    def despite_wrapping(self) -> "Variable":
+        """Return a form of the CV that is right even if its atoms are wrapped into a fixed box.
+
+        The result is this CV if it needs no other form, or has none.
+        """
+        return self
+
+    def differs(self, first: Floats, second: Floats) -> bool:
+        """Return whether two series of the CV's values differ anywhere by more than rounding."""
+        change = np.abs(self.axis.difference(first, second))
+        return bool((change > _NEGLIGIBLE_CHANGE * self.axis.span).any())
+
     def _recorded_range(self) -> dict[str, Any]:
         """Return the `range` entry of the CV's record. A periodic CV has none."""
         axis = self.axis
@@ -185,6 +212,10 @@ class Coordinate(Variable):
     def unwrapped_groups(self) -> Groups:
         """The groups of atoms whose positions are taken as they are, without periodic images."""
         return self.groups
+
+    def as_argument(self) -> "Coordinate":
+        """Return the CV as an argument of a function, without walls that the user did not give."""
+        return self
 
     def describe(self, start: Frames) -> tuple[str, Groups]:
         """Return the kind of the CV and the groups of its atoms, as `openfes check` shows them."""
@@ -231,10 +262,6 @@ class Coordinate(Variable):
 
         A CV need not have any. Its ICF is then the general one, which takes only the `gradient`.
         """
-        yield from ()
-
-    def warnings(self) -> Iterator[str]:
-        """Yield a message for each sign that this is not the CV that the user meant."""
         yield from ()
 
     def record(self) -> dict[str, Any]:
@@ -285,16 +312,44 @@ def bounded_axis(name: str, bounds: Sequence[object] | None, dimension: Dimensio
     return Axis(name, dimension.parse(bounds[0]), dimension.parse(bounds[1]), unit=dimension.unit)
 
 
-def resolve_all(cvs: Sequence[CollectiveVariable], molecules: Molecules) -> list[Variable]:
-    """Resolve each CV against a system, after checking that their names differ."""
+def folded_formula(value: str, centre: float, period: float) -> str:
+    """Return an OpenMM expression that shifts `value` by whole periods to lie nearest `centre`."""
+    return f"({value}-{period}*floor(({value}-({centre}))/{period}+0.5))"
+
+
+def resolve_all(
+    cvs: Sequence[CollectiveVariable],
+    molecules: Molecules,
+    recorded: Mapping[str, Any] | None = None,
+) -> list[Variable]:
+    """Resolve each CV against a system, after checking that their names differ.
+
+    `recorded` holds the definitions of the CVs of a stored run by name, if one is to be resumed.
+    """
     names = [cv.axis.name for cv in cvs]
     if not names or len(set(names)) < len(names):
         raise InputError("give at least one CV, and give each CV a name of its own.", "cvs")
+    _check_count(len(cvs))
     variables = []
     for cv in cvs:
         with blame(f"cvs.{cv.axis.name}"):
-            variables.append(cv.resolve(molecules))
-    return variables
+            variable = cv.resolve(molecules)
+            record = (recorded or {}).get(cv.axis.name)
+            variables.append(variable if record is None else variable.as_recorded(record))
+    # An argument of a function has the walls that its name is given anywhere else in the run.
+    arguments = [cv for variable in variables for cv in variable.measured]
+    _check_count(len({*names, *(cv.axis.name for cv in arguments)}))
+    walled = {cv.axis.name: record for cv in arguments if "range" in (record := cv.record())}
+    return [variable.as_recorded({"of": walled}) for variable in variables]
+
+
+def _check_count(count: int) -> None:
+    if count > _MAX_CVS:
+        raise InputError(
+            f"there are {count:,} CVs, counting those in functions, and OpenMM can bias at most "
+            f"{_MAX_CVS}. Remove some.",
+            "cvs",
+        )
 
 
 def measured_by(variables: Sequence[Variable]) -> list[Coordinate]:

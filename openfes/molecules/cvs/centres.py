@@ -49,8 +49,3 @@ class CentresCoordinate(Coordinate):
         Args:
             points: The number that each centre has in the force, such as 2 for `x2`, `y2`, `z2`.
         """
-
-
-def dot_formula(first: int, second: int, origin: int) -> str:
-    """Return the OpenMM expression for (first − origin)·(second − origin), of numbered points."""
-    return "+".join(f"({c}{first}-{c}{origin})*({c}{second}-{c}{origin})" for c in "xyz")

@@ -3,7 +3,8 @@
 import copy
 import hashlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,9 +21,14 @@ from openfes.molecules.cvs.base import (
     Groups,
     bounded_axis,
     dimension_of,
+    folded_formula,
 )
+from openfes.molecules.cvs.images import molecules_of, scattered
 from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.systems.molecules import Molecules
+
+_SCATTERINGS = 3  # trials in which the molecules are moved to other images
+_GROUPS_SHOWN = 8  # `openfes check` merges any further groups into the last
 
 
 class Custom(CollectiveVariable):
@@ -30,6 +36,10 @@ class Custom(CollectiveVariable):
 
     It has no instantaneous collective force (ICF), and then no CV of the run has one. A method with
     extended variables supplies the mean force instead.
+
+    In a periodic box, a force without periodic boundaries takes the positions as they are, so its
+    molecules must start side by side. The GPU platforms wrap atoms into the box. If that would
+    change a force on absolute positions, the run is refused there, or stops with an error.
 
     Args:
         name: The name of the CV in results and in settings.
@@ -64,6 +74,23 @@ class Custom(CollectiveVariable):
         return CustomCoordinate(self.axis, self.force, molecules)
 
 
+@dataclass(frozen=True)
+class Origin:
+    """What a config tells of a CV besides its force.
+
+    Attributes:
+        definition: The keys that the config gave, which the run records.
+        groups: The groups of atoms that the config named, in its order.
+        terms: The atoms of the CV, or of each of the CVs that it combines.
+        period: The period into which the force's energy is folded, or None to take it as it is.
+    """
+
+    definition: dict[str, Any]
+    groups: Groups
+    terms: Groups
+    period: float | None = None
+
+
 class CustomCoordinate(Coordinate):
     """A `Custom` or cvpack CV of one system.
 
@@ -73,8 +100,8 @@ class CustomCoordinate(Coordinate):
         axis: The name, range and unit of the CV.
         force: The force whose energy is the CV.
         molecules: The system.
-        definition: The keys that a config gave for the CV, which the run records. Without them, the
-            run records a fingerprint of the force.
+        origin: What a config gave for the CV. Without it, the run records a fingerprint of the
+            force.
     """
 
     kind = "custom"
@@ -86,7 +113,7 @@ class CustomCoordinate(Coordinate):
         axis: Axis,
         force: openmm.Force,
         molecules: Molecules,
-        definition: dict[str, Any] | None = None,
+        origin: Origin | None = None,
     ) -> None:
         super().__init__(axis, (), molecules)
         if force.usesPeriodicBoundaryConditions() and not molecules.periodic:
@@ -96,9 +123,9 @@ class CustomCoordinate(Coordinate):
             )
         # The force is copied through XML, since a subclass may redefine how it is copied.
         self._xml: str = openmm.XmlSerializer.serialize(force)
-        self._definition = definition
+        self._origin = origin
         self.needs_box = molecules.periodic
-        self.absolute = definition is None  # a user's own force may depend on absolute positions
+        self.absolute = origin is None  # a user's own force may depend on absolute positions
 
     def values(self, frames: Frames) -> Floats:
         return np.array([arrays.energy(state) for state in self._states(frames, forces=False)])
@@ -108,13 +135,58 @@ class CustomCoordinate(Coordinate):
         return float(1 / (self._molecules.inverse_masses @ np.sum(slopes**2, axis=1)))
 
     def describe(self, start: Frames) -> tuple[str, Groups]:
-        """Return the kind of the CV, and the atoms whose motion changes it near `start`."""
-        slopes = arrays.forces(next(self._states(jittered(start), forces=True)))
-        atoms = tuple(np.flatnonzero(slopes.any(axis=1)).tolist())
-        return self.record().get("cvpack", self.kind), (atoms,)
+        """Return the kind of the CV, and the groups that the config named or else all its atoms."""
+        groups = self._origin.groups if self._origin and self._origin.groups else self._terms
+        if len(groups) > _GROUPS_SHOWN:
+            rest = dict.fromkeys(atom for group in groups[_GROUPS_SHOWN - 1 :] for atom in group)
+            groups = (*groups[: _GROUPS_SHOWN - 1], tuple(rest))
+        return self.record().get("cvpack", self.kind), groups
+
+    @cached_property
+    def unwrapped_groups(self) -> Groups:
+        """The atoms of each term, unless the CV is the same in all periodic images of its atoms.
+
+        A force with periodic boundaries is tried, since its formula may still use bare positions.
+        """
+        molecules, random = self._molecules, np.random.default_rng(0)
+        if not self._deserialised().usesPeriodicBoundaryConditions():
+            return self._terms
+        atoms, positions = set().union(*self._terms), self._near_start.positions[0]
+        moved = [scattered(atoms, molecules, positions, random) for _ in range(_SCATTERINGS)]
+        values = np.array(
+            [self.values(Frames.single(x, molecules.box)) for x in (positions, *moved)]
+        )
+        return self._terms if self.differs(values[:1], values[1:]) else ()
+
+    def warnings(self) -> Iterator[str]:
+        # Walls on a length hold its molecules together, and walls on an angle or a count do not.
+        molecules = self._molecules
+        if (
+            molecules.periodic
+            and self.axis.unit != "nm"
+            and any(len(molecules_of(group, molecules)) > 1 for group in self.unwrapped_groups)
+        ):
+            yield (
+                f"{self.axis.name} spans several molecules and does not take their nearest "
+                "periodic images, so it is wrong once they drift half a box apart. If they can, "
+                "turn on its periodic boundaries, as by the argument pbc of a cvpack CV."
+            )
+
+    def as_recorded(self, record: Mapping[str, Any]) -> Coordinate:
+        """Return the CV between walls, if a stored run had walls at its periodic bounds."""
+        origin = self._origin
+        if "range" not in record or not (self.axis.periodic and origin and origin.period):
+            return self
+        axis, unfolded = replace(self.axis, periodic=False), replace(origin, period=None)
+        return CustomCoordinate(axis, self._deserialised(), self._molecules, unfolded)
 
     def force(self) -> openmm.Force:
-        return openmm.XmlSerializer.deserialize(self._xml)
+        if self._origin is None or self._origin.period is None:
+            return self._deserialised()
+        centre = (self.axis.lower + self.axis.upper) / 2
+        force = openmm.CustomCVForce(folded_formula("value", centre, self._origin.period))
+        force.addCollectiveVariable("value", self._deserialised())
+        return force
 
     def gradient(self, points: Floats) -> Floats:
         return points  # an empty array, since the CV has no points
@@ -122,7 +194,23 @@ class CustomCoordinate(Coordinate):
     def record(self) -> dict[str, Any]:
         without_version = re.sub(r' version="[^"]*"', "", self._xml)
         fingerprint = {self.kind: hashlib.sha256(without_version.encode()).hexdigest()[:12]}
-        return copy.deepcopy(self._definition or fingerprint) | self._recorded_range()
+        definition = self._origin.definition if self._origin else fingerprint
+        return copy.deepcopy(definition) | self._recorded_range()
+
+    def _deserialised(self) -> openmm.Force:
+        return openmm.XmlSerializer.deserialize(self._xml)
+
+    @property
+    def _near_start(self) -> Frames:
+        return jittered(Frames.single(self._molecules.positions, self._molecules.box))
+
+    @cached_property
+    def _terms(self) -> Groups:
+        """The atoms of each term by the config, or else the atoms whose motion changes the CV."""
+        if self._origin and self._origin.terms:
+            return self._origin.terms
+        slopes = arrays.forces(next(self._states(self._near_start, forces=True)))
+        return (tuple(np.flatnonzero(slopes.any(axis=1)).tolist()),)
 
     @cached_property
     def _context(self) -> openmm.Context:

@@ -14,7 +14,15 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.units import ANGLE
-from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, Groups, bounded_axis
+from openfes.molecules.cvs.base import (
+    CollectiveVariable,
+    Coordinate,
+    Field,
+    Groups,
+    bounded_axis,
+    folded_formula,
+)
+from openfes.molecules.cvs.geometry import dihedral_formula
 from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
 from openfes.molecules.cvs.selection import Selection, select_dihedral, select_one
 from openfes.molecules.frames import Frames, cross, dihedral_angle, dot, normalised
@@ -132,9 +140,13 @@ class DihedralCoordinate(Coordinate):
     def unwrapped_groups(self) -> Groups:
         return (self.atoms,)
 
-    def warnings(self) -> Iterator[str]:
+    @property
+    def _bonded_in_a_row(self) -> bool:
         neighbours = self._molecules.bonds.neighbours
-        if any(second not in neighbours[first] for first, second in pairwise(self.atoms)):
+        return all(second in neighbours[first] for first, second in pairwise(self.atoms))
+
+    def warnings(self) -> Iterator[str]:
+        if not self._bonded_in_a_row:
             labels = " ".join(map(self._molecules.label, self.atoms))
             yield (
                 f"The atoms of {self.axis.name} ({labels}) are not bonded in a row. "
@@ -159,6 +171,10 @@ class DihedralCoordinate(Coordinate):
         return force
 
     def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
+        if periodic and not self._bonded_in_a_row:
+            # OpenMM's function would take the nearest images, even within a long molecule.
+            a, b, c, d = (number(self, point) for point in range(4))
+            return self._wrapped(dihedral_formula(a, b, c, d))
         return self._wrapped(self._call_formula("pointdihedral", number))
 
     def _wrapped(self, angle: str) -> str:
@@ -166,8 +182,7 @@ class DihedralCoordinate(Coordinate):
 
         A range may straddle ±π, so the jump of 2π is put opposite the centre of the range.
         """
-        turns = f"floor(({angle}-({self._centre}))/{math.tau}+0.5)"
-        return angle if self.axis.periodic else f"({angle}-{math.tau}*{turns})"
+        return angle if self.axis.periodic else folded_formula(angle, self._centre, math.tau)
 
     def fields(self) -> Iterator[Field]:
         """Yield the rotations about the middle bond, the least noisy first.

@@ -11,7 +11,8 @@ from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, bounded_axis
-from openfes.molecules.cvs.centres import CentresCoordinate, dot_formula
+from openfes.molecules.cvs.centres import CentresCoordinate
+from openfes.molecules.cvs.geometry import distance_formula
 from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
 from openfes.molecules.cvs.selection import Selection, select
 from openfes.molecules.cvs.spreading import spread
@@ -109,8 +110,7 @@ class DistanceCoordinate(CentresCoordinate):
         return distance_gradient(points)
 
     def formula_without_images(self, points: Sequence[int]) -> str:
-        first, second = points
-        return f"sqrt({dot_formula(first, first, origin=second)})"
+        return distance_formula(*points)
 
     def fields(self) -> Iterator[Field]:
         """Yield the translations that pull the two ends apart, the least noisy first.

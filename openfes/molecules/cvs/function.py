@@ -5,7 +5,7 @@ function itself would be infinite wherever the function's gradient vanishes, as 
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +28,7 @@ from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules
 
 _GRID_POINTS = 13  # along each argument, where a formula is checked; 30° apart on a circle
+_INFINITE = 1e12  # a formula's value from here on is a pole that rounding has missed
 _MAX_ARGUMENTS = 4  # the grid over the arguments grows as this power of `_GRID_POINTS`
 
 
@@ -42,7 +43,8 @@ class Function(CollectiveVariable):
             hold numbers, `pi`, the operators `+ - * / ^`, brackets, and sin, cos, tan, tanh, exp,
             log, sqrt and abs. It must be finite over the ranges of these CVs, and periodic in each
             periodic CV.
-        of: The one to four CVs that the formula uses. None of them may be a `Function`.
+        of: The one to four CVs that the formula uses. None of them may be a `Function`. The range
+            of each has walls too, but an angle without a range has none.
         range: The lower and the upper bound, with a wall beyond each. They must be given. Bounds
             such as "2 angstrom" or "90 deg" give the CV the unit nm or rad. With bare numbers it
             has no unit.
@@ -77,14 +79,19 @@ class Function(CollectiveVariable):
         if unused := {cv.axis.name for cv in of} - self.formula.used:
             raise InputError(f"the formula does not use {min(unused)}. Remove that CV from 'of'.")
         self.axis = bounded_axis(name, range, dimension_of(range))
-        self._limits = self._checked_limits([cv.axis for cv in of])
+        self._check_formula([cv.axis for cv in of])
 
     def resolve(self, molecules: Molecules) -> Variable:
         arguments = [argument for cv in self.of for argument in cv.resolve(molecules).measured]
-        return FunctionVariable(self.axis, self.formula, arguments, self._limits)
+        for index, argument in enumerate(arguments):
+            freed = [*arguments[:index], argument.as_argument(), *arguments[index + 1 :]]
+            # A wall that the user did not give stays only if the formula is infinite behind it.
+            if np.all(np.abs(_on_grid(self.formula, [cv.axis for cv in freed])[1]) < _INFINITE):
+                arguments[index] = freed[index]
+        return FunctionVariable(self.axis, self.formula, arguments)
 
-    def _checked_limits(self, axes: Sequence[Axis]) -> tuple[float, float]:
-        """Check the formula on a grid over its arguments, and return its extremes on the grid."""
+    def _check_formula(self, axes: Sequence[Axis]) -> None:
+        """Check the formula on a grid over its arguments."""
         values = _on_grid(self.formula, axes)[1]
         if not np.isfinite(values).all():
             raise InputError(
@@ -96,7 +103,6 @@ class Function(CollectiveVariable):
                     f"the formula jumps where {axis.name} passes 180°. "
                     f"Use its sine or cosine, or give {axis.name} a range."
                 )
-        return float(values.min()), float(values.max())
 
 
 class FunctionSection(KindSection):
@@ -112,8 +118,8 @@ class FunctionSection(KindSection):
     the operators `+ - * / ^`, brackets, and sin, cos, tan, tanh, exp, log, sqrt and abs."""
     of: dict[str, NestedSection] | None = None
     """The one to four CVs that the formula uses, by name. They may be of any kind but `function`.
-    The bias acts on the function, but the forces are measured along these CVs. A function must
-    have them."""
+    The bias acts on the function, but the forces are measured along these CVs. The range of
+    each has walls too. A function must have them."""
     range: list[Any] | None = None
     """Two bounds, with a wall beyond each. Their unit, if they have one, becomes the unit of the
     CV. A function must have them."""
@@ -135,10 +141,9 @@ class FunctionVariable(Variable):
 
     kind = "function"
 
-    def __init__(
-        self, axis: Axis, formula: Formula, arguments: list[Coordinate], limits: tuple[float, float]
-    ) -> None:
-        self.axis, self.limits = axis, limits
+    def __init__(self, axis: Axis, formula: Formula, arguments: list[Coordinate]) -> None:
+        values = _on_grid(formula, [cv.axis for cv in arguments])[1]
+        self.axis, self.limits = axis, (float(values.min()), float(values.max()))
         self.formula, self._arguments = formula, arguments
         self.needs_box = any(cv.needs_box for cv in arguments)
         self.geometric = all(cv.geometric for cv in arguments)
@@ -147,6 +152,30 @@ class FunctionVariable(Variable):
     @property
     def measured(self) -> list[Coordinate]:
         return self._arguments
+
+    def as_recorded(self, record: Mapping[str, Any]) -> Variable:
+        records = record.get("of") or {}
+        arguments = [cv.as_recorded(records.get(cv.axis.name, {})) for cv in self._arguments]
+        return self._with_arguments(arguments)
+
+    def despite_wrapping(self) -> Variable:
+        return self._with_arguments([cv.despite_wrapping() for cv in self._arguments])
+
+    def _with_arguments(self, arguments: Sequence[Variable]) -> Variable:
+        coordinates = [cv for argument in arguments for cv in argument.measured]
+        if coordinates == self._arguments:
+            return self
+        return FunctionVariable(self.axis, self.formula, coordinates)
+
+    def warnings(self) -> Iterator[str]:
+        for cv in self._arguments:
+            if cv.as_argument().axis != cv.axis:
+                yield (
+                    f"The formula of {self.axis.name} is not finite for every value of "
+                    f"{cv.axis.name}, so walls keep {cv.axis.name} within {cv.axis.lower:.3g} to "
+                    f"{cv.axis.upper:.3g} {cv.axis.unit}, and may shape the surface. Give "
+                    f"{cv.axis.name} a range to choose its walls."
+                )
 
     def values(self, frames: Frames) -> Floats:
         return self.formula.evaluate({cv.axis.name: cv.values(frames) for cv in self._arguments})

@@ -11,7 +11,13 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
-from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, bounded_axis
+from openfes.molecules.cvs.base import (
+    CollectiveVariable,
+    Coordinate,
+    Field,
+    bounded_axis,
+    folded_formula,
+)
 from openfes.molecules.cvs.selection import Selection, select_one
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules
@@ -22,7 +28,9 @@ _COMPONENTS = ("x", "y", "z")
 class Position(CollectiveVariable):
     """The x, y or z coordinate of one atom, in nm.
 
-    It is meant for model potentials, and a config cannot define it.
+    It is meant for model potentials, and a config cannot define it. The GPU platforms wrap atoms
+    into a periodic box, so there the CV takes the image nearest to the middle of its range. If that
+    is not the atom's true position, the run is refused or stops with an error.
 
     Args:
         name: The name of the CV in results and in settings.
@@ -73,31 +81,61 @@ class Shift(Field):
 
 
 class PositionCoordinate(Coordinate):
-    """A `Position` whose atom has been found in a system."""
+    """A `Position` whose atom has been found in a system.
+
+    With a `period` in nm, it takes the periodic image that is nearest to the middle of its range.
+    """
 
     kind = "position"
     absolute = True
 
-    def __init__(self, axis: Axis, atom: int, component: str, molecules: Molecules) -> None:
+    def __init__(
+        self,
+        axis: Axis,
+        atom: int,
+        component: str,
+        molecules: Molecules,
+        period: float | None = None,
+    ) -> None:
         super().__init__(axis, ((atom,),), molecules)
-        self._component = component
+        self._component, self._period = component, period
+        self._centre = (axis.lower + axis.upper) / 2
         self._direction = np.eye(3)[_COMPONENTS.index(component)]
 
     def values(self, frames: Frames) -> Floats:
         values: Floats = frames.of(self.atoms)[:, 0] @ self._direction
-        return values
+        if self._period is None:
+            return values
+        return values - self._period * np.floor((values - self._centre) / self._period + 0.5)
+
+    def despite_wrapping(self) -> Coordinate:
+        """Return the CV with the box's edge as its period, if that tells the images apart.
+
+        It does not if the range is longer than the edge, or if the other box vectors lean along it.
+        """
+        shifts = self._molecules.box @ self._direction
+        if np.count_nonzero(shifts) > 1 or self.axis.span >= shifts.max():
+            return self
+        (atom,), period = self.atoms, float(shifts.max())
+        return PositionCoordinate(self.axis, atom, self._component, self._molecules, period)
 
     def gradient(self, points: Floats) -> Floats:
         slopes: Floats = np.zeros_like(points) + self._direction
         return slopes
 
     def force(self) -> openmm.Force:
-        force = openmm.CustomExternalForce(self._component)
+        force = openmm.CustomExternalForce(self._imaged(self._component))
         force.addParticle(self.atoms[0])
         return force
 
     def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
-        return f"{self._component}{number(self, 0)}"
+        return self._imaged(f"{self._component}{number(self, 0)}")
+
+    def _imaged(self, coordinate: str) -> str:
+        """Return an expression for the image of `coordinate` that the CV takes."""
+        if self._period is None:
+            return coordinate
+        return folded_formula(coordinate, self._centre, self._period)
 
     def fields(self) -> Iterator[Field]:
         """Yield a shift of the atom's molecule, then of just the atoms constrained to the atom."""

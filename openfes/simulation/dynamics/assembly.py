@@ -111,7 +111,8 @@ def build_parts(
         learner.connect(samples)
     watched = spec.rotors if rotors is None else rotors
     torsions = TorsionReporter(spec.peptide_bonds, watched, spec.molecules, timestep)
-    tasks = [*before_samples, samples, torsions, *bias.tasks]
+    guards = [spec.wrapping] if spec.wrapping and spec.wrapping.interval else []
+    tasks = [*guards, *before_samples, samples, torsions, *bias.tasks]
     exchange = None
     if (walkers or setup.walkers) > 1 and any(task.shared() for task in tasks):
         interval = whole_steps(spec.dynamics.exchange_interval, timestep)
@@ -131,6 +132,8 @@ def biased_system(spec: RunSpec, parts: Parts) -> openmm.System:
     system = spec.unbiased_system()
     for force in parts.forces:
         system.addForce(force)
+    if spec.wrapping:
+        spec.wrapping.tether(system)
     return system
 
 

@@ -14,15 +14,30 @@ def opencl_has_gpu() -> bool:
 
     The result is also true if the library cannot be asked.
     """
-    try:
-        library = ctypes.CDLL(ctypes.util.find_library("OpenCL") or "libOpenCL.so.1")
-    except OSError:
+    if (installed := _drivers()) is None:
         return True
-    drivers, count = (ctypes.c_void_p * _MAX_DRIVERS)(), ctypes.c_uint()
-    if library.clGetPlatformIDs(_MAX_DRIVERS, drivers, ctypes.byref(count)) != 0:
-        return True
+    library, drivers = installed
     kinds, found = ctypes.c_uint64(_GPU_OR_ACCELERATOR), ctypes.byref(ctypes.c_uint())
     return any(
         library.clGetDeviceIDs(ctypes.c_void_p(driver), kinds, 0, None, found) == 0
-        for driver in drivers[: count.value]
+        for driver in drivers
     )
+
+
+def opencl_driver_count() -> int:
+    """Return the number of OpenCL drivers that are installed, or 0 if the library cannot tell."""
+    installed = _drivers()
+    return 0 if installed is None else len(installed[1])
+
+
+@functools.cache
+def _drivers() -> tuple[ctypes.CDLL, list[int]] | None:
+    """Return the OpenCL library and the handles of its drivers, or None if it cannot be asked."""
+    try:
+        library = ctypes.CDLL(ctypes.util.find_library("OpenCL") or "libOpenCL.so.1")
+    except OSError:
+        return None
+    drivers, count = (ctypes.c_void_p * _MAX_DRIVERS)(), ctypes.c_uint()
+    if library.clGetPlatformIDs(_MAX_DRIVERS, drivers, ctypes.byref(count)) != 0:
+        return None
+    return library, drivers[: count.value]

@@ -4,6 +4,7 @@ OpenMM's own ranking misleads for small molecules: the CPU platform's threads co
 more than the work, and Reference is tens of times faster. So `auto` times them.
 """
 
+import functools
 import logging
 import time
 from collections.abc import Iterator, Mapping
@@ -14,7 +15,7 @@ import openmm
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, suggest
-from openfes.simulation.dynamics.opencl import opencl_has_gpu
+from openfes.simulation.dynamics.opencl import opencl_driver_count, opencl_has_gpu
 from openfes.simulation.settings import Dynamics
 
 logger = logging.getLogger(__name__)
@@ -45,7 +46,7 @@ class Hardware:
             return cls(platform)
         properties, devices = {"Precision": str(dynamics.precision)}, dynamics.devices
         if devices:
-            properties["DeviceIndex"] = str(devices[walker % len(devices)])
+            properties |= _device_properties(platform, devices[walker % len(devices)])
         return cls(platform, properties)
 
     def context(self, system: openmm.System, integrator: openmm.Integrator) -> openmm.Context:
@@ -102,6 +103,30 @@ class Hardware:
         if precision := self.properties.get("Precision"):
             text += f" ({precision})"
         return text
+
+
+def _device_properties(platform: str, index: int) -> dict[str, str]:
+    """Return the properties that choose one device of a GPU platform.
+
+    Where several OpenCL drivers are installed, OpenMM takes a device's index only with its driver.
+    """
+    properties = {"DeviceIndex": str(index)}
+    if platform == "OpenCL" and opencl_driver_count() > 1 and (driver := _preferred_driver()):
+        properties["OpenCLPlatformIndex"] = driver
+    return properties
+
+
+@functools.cache
+def _preferred_driver() -> str | None:
+    """Return the index of the OpenCL driver that OpenMM takes by itself, or None if none works."""
+    system = openmm.System()
+    system.addParticle(1.0)
+    try:
+        platform = openmm.Platform.getPlatformByName("OpenCL")
+        context = openmm.Context(system, openmm.VerletIntegrator(1e-3), platform)
+    except openmm.OpenMMException:
+        return None
+    return str(platform.getPropertyValue(context, "OpenCLPlatformIndex"))
 
 
 def fingerprint(context: openmm.Context) -> str:
@@ -163,17 +188,20 @@ def why_missing(name: str) -> str:
 def device_count(platform: str) -> int:
     """Return the number of the platform's devices that this process may use."""
     for index in range(_MAX_DEVICES):
-        if Hardware(platform, {"DeviceIndex": str(index)}).fault():
+        if Hardware(platform, _device_properties(platform, index)).fault():
             return index
     return _MAX_DEVICES
 
 
-def fastest(system: openmm.System, positions: Floats, dynamics: Dynamics, walker: int = 0) -> str:
+def fastest(
+    system: openmm.System, positions: Floats, dynamics: Dynamics, walker: int = 0, gpus: bool = True
+) -> str:
     """Time the platforms that can run `system`, and return the name of the fastest.
 
-    If `dynamics` names devices, only GPU platforms are considered.
+    If `dynamics` names devices, only GPU platforms are considered. Without `gpus`, none is.
     """
     names = [name for name in available() if name != "OpenCL" or opencl_has_gpu()]
+    names = [name for name in names if gpus or name not in GPUS]
     if dynamics.devices:
         names = [name for name in names if name in GPUS]
     if dynamics.devices and not names:

@@ -1,12 +1,15 @@
 """Minimising and equilibrating the starting structure."""
 
 import logging
+import time
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import numpy as np
 import openmm
 
 from openfes.core.errors import InputError
+from openfes.core.signals import deferred_signals
 from openfes.molecules import state as arrays
 from openfes.molecules.frames import Frames
 from openfes.molecules.phase import PhasePoint
@@ -23,8 +26,40 @@ logger = logging.getLogger(__name__)
 
 _MINIMIZER_ITERATIONS = 500  # enough to remove clashes; the dynamics do the rest
 _MINIMIZER_TOLERANCE = 10.0  # kJ/mol/nm; OpenMM's default
+_QUICKLY_MINIMISED = 500  # particles; so few are done before a line of the log could be read
 _MAX_WALL_DEPTH = 8.0  # wall thicknesses that a CV may start at; thermal motion goes about 4 deep
 _STEPS_PER_CALL = 100  # lets Python see a Ctrl-C
+_SECONDS_BETWEEN_LINES = 10.0  # of the log, during a long stage
+
+
+class _Progress:
+    """A log of a stage's progress, which stays silent while the stage is short."""
+
+    def __init__(self) -> None:
+        self._logged_at = time.monotonic()
+
+    def note(self, message: str, *values: float) -> None:
+        """Log a line, if the last one is long enough ago."""
+        if time.monotonic() - self._logged_at >= _SECONDS_BETWEEN_LINES:
+            logger.info(message, *values)
+            self._logged_at = time.monotonic()
+
+
+class _MinimisationLog(openmm.MinimizationReporter):  # type: ignore[misc]
+    """A reporter that logs the minimiser's progress, and never stops it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._progress, self._iterations = _Progress(), 0
+
+    def report(
+        self, iteration: int, x: Sequence[float], grad: Sequence[float], args: Mapping[str, float]
+    ) -> bool:
+        self._iterations += 1  # OpenMM counts anew whenever it tightens the constraints
+        self._progress.note(
+            "Minimising: %.6g kJ/mol after %d iterations.", args["system energy"], self._iterations
+        )
+        return False
 
 
 def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
@@ -35,6 +70,8 @@ def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
     dynamics, system = spec.dynamics, spec.unbiased_system()
     for walls in Bias(Unbiased().create_bias(spec.setup)).forces:
         system.addForce(walls)
+    if spec.wrapping:
+        spec.wrapping.tether(system)
     if dynamics.pressure is not None or (spec.source.settle_box and not barostats(system)):
         add_barostat(system, dynamics.pressure or 1.0, dynamics.temperature)
     walker_seed = partial(openmm_seed, seed, walker=spec.setup.walker)
@@ -55,10 +92,14 @@ def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
     steps = round(dynamics.equilibration / dynamics.timestep)
     if steps:
         logger.info("Equilibrating for %g ps.", dynamics.equilibration)
+    progress = _Progress()
     for done in range(0, steps, _STEPS_PER_CALL):
         integrator.step(min(_STEPS_PER_CALL, steps - done))
         if not PhasePoint.of(context).finite:
             raise BlowUp(0)
+        if spec.wrapping:
+            spec.wrapping.run(context, 0)
+        progress.note("Equilibrating: %.3g ps so far.", context.getStepCount() * dynamics.timestep)
     phase = PhasePoint.of(context)
     _check_ranges(spec, phase)
     return phase
@@ -70,9 +111,12 @@ def _minimise(context: openmm.Context, hardware: Hardware) -> None:
     if (minimiser_hardware := hardware.for_minimising(system)) != hardware:
         minimiser_context = minimiser_hardware.context(system, openmm.VerletIntegrator(1e-3))
         PhasePoint.of(context).apply(minimiser_context)
-    openmm.LocalEnergyMinimizer.minimize(
-        minimiser_context, _MINIMIZER_TOLERANCE, _MINIMIZER_ITERATIONS
-    )
+    if system.getNumParticles() > _QUICKLY_MINIMISED:
+        logger.info("Minimising the energy of %d particles.", system.getNumParticles())
+    with deferred_signals():  # an exception in a reporter would have to pass through OpenMM
+        openmm.LocalEnergyMinimizer.minimize(
+            minimiser_context, _MINIMIZER_TOLERANCE, _MINIMIZER_ITERATIONS, _MinimisationLog()
+        )
     if minimiser_context is not context:
         PhasePoint.of(minimiser_context).apply(context)
 

@@ -4,7 +4,7 @@ import copy
 import logging
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,9 @@ from openfes.simulation.dynamics.changes import (
     TransPeptideWalls,
     peptide_bonds_outside,
 )
+from openfes.simulation.dynamics.membranes import membrane_warnings
+from openfes.simulation.dynamics.platforms import GPUS
+from openfes.simulation.dynamics.wrapping import Wrapping, is_wrapped
 from openfes.simulation.icf.base import CollectiveForces
 from openfes.simulation.icf.choice import choose_icf
 from openfes.simulation.methods import METHODS
@@ -77,6 +80,7 @@ class RunSpec:
     peptide_bonds: tuple[Quartet, ...]  # the ω dihedrals outside the CVs
     rotors: tuple[Rotor, ...]  # the other torsions outside the CVs, which a new run records
     warnings: tuple[str, ...]
+    wrapping: Wrapping | None = None  # None unless the platform wraps the atoms into the box
 
     @property
     def start(self) -> Frames:
@@ -86,6 +90,20 @@ class RunSpec:
     def unbiased_system(self) -> openmm.System:
         """Return a new copy of the system whose free energy the run measures."""
         return openmm.XmlSerializer.deserialize(self.hamiltonian)
+
+    def on_platform(self, platform: str) -> "RunSpec":
+        """Return the run as this platform must compute it, which differs only on a GPU in a box."""
+        if platform not in GPUS or not is_wrapped(self.source.system):
+            return self
+        variables, icf = list(self.setup.coordinates), self.icf
+        if not self.setup.barostat:
+            variables = [cv.despite_wrapping() for cv in variables]
+        if variables != list(self.setup.coordinates):
+            kind, kT = self.dynamics.icf, self.dynamics.kT
+            icf = choose_icf(kind, measured_by(variables), self.molecules, self.start, kT)
+        wrapping = Wrapping(self.icf.coordinates, icf.coordinates, self.molecules)
+        setup = replace(self.setup, coordinates=variables)
+        return replace(self, icf=icf, setup=setup, wrapping=wrapping)
 
 
 def resolve(
@@ -124,7 +142,7 @@ def resolve(
     molecules = Molecules(source.topology, source.system, source.positions, source.file_names)
     suitability.check_scale(source.system, molecules.positions)
     start = Frames.single(molecules.positions, molecules.box)
-    variables = resolve_all(cvs, molecules)
+    variables = resolve_all(cvs, molecules, stored.settings["cvs"] if stored else None)
     coordinates = measured_by(variables)
     icf = choose_icf(dynamics.icf, coordinates, molecules, start, dynamics.kT)
     method = _usable_method(method, icf, has_functions=variables != coordinates)
@@ -143,8 +161,14 @@ def resolve(
     method = method.resolved(setup)
     suitability.check_ensemble(source.system, dynamics)
     suitability.check_whole(icf, molecules, molecules.positions)
+    splits = list(suitability.split_cvs(coordinates, molecules))
+    if splits and stored is None:
+        raise splits[0]
     warnings = (
-        *(warning for cv in coordinates for warning in cv.warnings()),
+        *map(str, splits),  # a stored run goes on as it was made
+        *(text for cv in dict.fromkeys([*coordinates, *variables]) for text in cv.warnings()),
+        *suitability.period_warnings(coordinates, setup.barostat),
+        *membrane_warnings(molecules, dynamics),
         *suitability.timestep_warnings(molecules, dynamics.timestep),
         *method.warnings(setup),
     )
@@ -174,18 +198,19 @@ def resolve(
 
 def _usable_method(method: Method, icf: CollectiveForces, has_functions: bool) -> Method:
     """Return the form of the method that suits the CVs, or raise if there is none."""
-    if not icf.needs_forces:
-        method = method.without_icfs()
-        if method.needs_icfs:
-            raise InputError(
-                f"{method.name} needs ICFs, and a cvpack or custom CV has none. "
-                "Use a method such as metadynamics or wtm-eabf.",
-                "method.name",
-            )
     if has_functions and not method.takes_functions:
         able = ", ".join(name for name, kind in METHODS.items() if kind.takes_functions)
         raise InputError(
             f"{method.name} cannot act on a CV that is a function of others. These can: {able}.",
+            "method.name",
+        )
+    # No extended variable can follow a function, so there the bias stays on the function itself.
+    if not icf.needs_forces and not has_functions:
+        method = method.without_icfs()
+    if not icf.needs_forces and method.needs_icfs:
+        raise InputError(
+            f"{method.name} needs ICFs, and a cvpack or custom CV has none. "
+            "Use a method such as metadynamics or wtm-eabf.",
             "method.name",
         )
     return method

@@ -8,6 +8,7 @@ from pathlib import Path
 import openmm
 from openmm import app, unit
 
+from openfes.core.errors import InputError
 from openfes.core.files import write_first, write_text
 from openfes.molecules.phase import PhasePoint
 from openfes.simulation.dynamics import platforms
@@ -60,7 +61,14 @@ def choose_platform(spec: RunSpec, previous: str | None = None) -> str:
     if previous == "Reference" and not dynamics.devices:
         return previous
     system = biased_system(spec, build_parts(spec))
-    return platforms.fastest(system, spec.molecules.positions, dynamics, spec.setup.walker)
+    gpus = bool(dynamics.devices) or not _wrapping_fault(spec.on_platform(platforms.GPUS[0]))
+    return platforms.fastest(system, spec.molecules.positions, dynamics, spec.setup.walker, gpus)
+
+
+def _wrapping_fault(spec: RunSpec) -> InputError | None:
+    """Return an error if the platform would get a CV of the starting structure wrong."""
+    molecules = spec.molecules
+    return spec.wrapping.fault(molecules.positions, molecules.box) if spec.wrapping else None
 
 
 def _start_claimed(spec: RunSpec, wanted: Manifest, store: WalkerStore) -> BiasedSimulation:
@@ -69,6 +77,7 @@ def _start_claimed(spec: RunSpec, wanted: Manifest, store: WalkerStore) -> Biase
     checkpoint = store.last_checkpoint() if stored else None
     previous = str(checkpoint.states["dynamics"]["platform"]) if checkpoint else None
     hardware = Hardware.of(choose_platform(spec, previous), spec.dynamics, spec.setup.walker)
+    spec = spec.on_platform(hardware.platform)
     if stored and checkpoint:
         manifest = _with_more_walkers(stored, wanted, directory)
         simulation = _simulation(assemble(spec, hardware, manifest, checkpoint.step), store)
@@ -77,6 +86,8 @@ def _start_claimed(spec: RunSpec, wanted: Manifest, store: WalkerStore) -> Biase
         simulation.walker.resume(checkpoint)
         return simulation
 
+    if fault := _wrapping_fault(spec):
+        raise fault
     seed = stored.seed if stored else spec.dynamics.seed
     seed = secrets.randbelow(2**31) if seed is None else seed
     point = relax(spec, hardware, seed)

@@ -1,7 +1,7 @@
 """Checks for features of a user's system that would spoil the surface without any error."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import openmm
@@ -9,7 +9,9 @@ from openmm import unit
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
-from openfes.molecules.frames import nearest_image
+from openfes.molecules.cvs.base import Coordinate
+from openfes.molecules.cvs.images import gathered, joined
+from openfes.molecules.frames import Frames, nearest_image
 from openfes.molecules.systems.molecules import Molecules
 from openfes.simulation.dynamics.barostat import barostats
 from openfes.simulation.icf.base import CollectiveForces
@@ -101,6 +103,46 @@ def check_whole(icf: CollectiveForces, molecules: Molecules, positions: Floats) 
             )
 
 
+def split_cvs(coordinates: Sequence[Coordinate], molecules: Molecules) -> Iterator[InputError]:
+    """Yield an error for each CV that would change if the edge of the box did not split its atoms.
+
+    The test goes by the CV's value, so it suits any force. A membrane may lie across the sides of
+    the box, for example, if the CV takes only its height.
+    """
+    if not molecules.periodic:
+        return
+    positions, box = molecules.positions, molecules.box
+    for cv in coordinates:
+        mended = (
+            [joined(cv.atoms, molecules, positions)]
+            if cv.geometric
+            else (gathered(group, molecules, positions) for group in cv.unwrapped_groups)
+        )
+        for whole in (whole for whole in mended if np.any(whole != positions)):
+            found, right = (cv.values(Frames.single(x, box)) for x in (positions, whole))
+            if cv.differs(found, right):
+                atom = int(np.argmax(np.any(whole != positions, axis=1)))
+                yield InputError(
+                    f"the edge of the box lies between {molecules.label(atom)} (atom {atom}) and "
+                    f"other atoms of the CV {cv.axis.name}, which therefore starts at "
+                    f"{found[0]:.4g} and not at {right[0]:.4g}. Make the molecules of the CV whole "
+                    "and put them side by side, as MDTraj's image_molecules does.",
+                    "system.structure",
+                )
+                break
+
+
+def period_warnings(coordinates: Sequence[Coordinate], barostat: bool) -> Iterator[str]:
+    """Yield a warning for each periodic length in a box that a barostat changes."""
+    for axis in (cv.axis for cv in coordinates):
+        if barostat and axis.periodic and axis.unit == "nm":
+            yield (
+                f"{axis.name} has a fixed period of {axis.span:g} nm, but the barostat changes the "
+                "box. If the period stands for an edge of the box, the surface will be blurred. "
+                "Run at constant volume."
+            )
+
+
 def _pairs_that_belong_together(
     icf: CollectiveForces, molecules: Molecules
 ) -> Iterator[tuple[list[int], list[int]]]:
@@ -113,7 +155,7 @@ def _pairs_that_belong_together(
     for atom in sorted(measured):
         bonded = molecules.bonds.neighbours[atom] & measured
         yield from (([atom], [other]) for other in bonded if other > atom)
-    for cv in icf.coordinates:
+    for cv in (cv for cv in icf.coordinates if cv.geometric):
         for group in cv.unwrapped_groups:
             remaining, parts = set(group), []
             while remaining:
