@@ -12,12 +12,15 @@ import openmm
 
 from openfes.core import units
 from openfes.core.arrays import Arrays, Floats
+from openfes.core.errors import InputError
 from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable
 from openfes.simulation.task import BlowUp, Task
 from openfes.store.histories import DepositedHistory
 from openfes.store.streams import StreamWriter
+
+_MAX_LAG = 1_000_000  # deposits that wait out the delay; every checkpoint holds them all
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,14 @@ class DepositionTask(Task, ABC):
         timing: Timing,
     ) -> None:
         self.interval = units.whole_steps(timing.interval, setup.timestep)
-        self._lag = round(timing.delay / (self.interval * setup.timestep))  # in intervals
+        lag = timing.delay / (self.interval * setup.timestep)
+        if lag > _MAX_LAG:
+            raise InputError(
+                f"the delay is {lag:.3g} times the interval, and the limit is {_MAX_LAG:,}. "
+                "Shorten it, or lengthen method.interval.",
+                "method.delay",
+            )
+        self._lag = round(lag)  # in intervals
         self._waiting: deque[Sequence[float]] = deque()  # the CV values within the delay
         self._tables, self._force = tables, force
         names = [axis.name for axis in setup.axes]

@@ -16,6 +16,7 @@ from openfes.simulation.biases.spline import SplineTable
 # The table's cells in one standard deviation of a hill, by the number of CVs in the table.
 _CELLS_PER_WIDTH = {1: 4.0, 2: 2.0, 3: 2.0, 4: 1.5}
 _MAX_COEFFICIENTS = 4_000_000  # in one table, which then takes about 0.16 GB
+_MAX_COEFFICIENTS_IN_ALL = 20_000_000  # in the tables of all groups together
 
 
 def hill_widths(
@@ -55,6 +56,17 @@ def table_cells(axes: Sequence[Axis], widths: Sequence[float]) -> list[int]:
             "method.width",
         )
     return cells
+
+
+def check_all_tables(cells: Sequence[Sequence[int]]) -> None:
+    """Refuse tables that are too large together. `cells` holds the shape of each table."""
+    total = sum(map(math.prod, cells))
+    if total > _MAX_COEFFICIENTS_IN_ALL:
+        raise InputError(
+            f"hills this narrow need {total:,} cells in the tables of all groups, and the limit is "
+            f"{_MAX_COEFFICIENTS_IN_ALL:,}. Widen them, or use fewer groups.",
+            "method.width",
+        )
 
 
 class HillDeposition(DepositionTask):

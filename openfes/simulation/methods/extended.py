@@ -3,6 +3,9 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
 
 from openfes.core import units
 from openfes.core.axis import Axis
@@ -16,6 +19,7 @@ from openfes.simulation.biases.setup import Setup
 _INNER_STEPS_PER_PERIOD = 10.0  # fewer would integrate the vibration badly
 _MIN_DEFAULT_PERIOD = 12.0  # time steps; a default spring is softened until it is this slow
 _MIN_PERIOD = 3.0  # time steps; near 2, the kicks of the other forces pump it without limit
+_MAX_INNER_STEPS = 1000  # the stiffest spring that is allowed needs 4
 
 
 @dataclass(frozen=True)
@@ -69,9 +73,9 @@ class Extended(Settings):
     """The friction coefficient of the extended variables' bath, in 1/ps. By default it is 2/ps for
     `dafed` and 1/ps for the others.
     """
-    inner_steps: PositiveCount | None = None
-    """How many times the springs act in one time step. By default each vibration of a spring gets
-    at least 10 inner steps. A spring that vibrates within 3 time steps is refused.
+    inner_steps: Annotated[PositiveCount, Field(le=_MAX_INNER_STEPS)] | None = None
+    """How many times the springs act in one time step, at most 1,000. By default each vibration of
+    a spring gets at least 10 inner steps. A spring that vibrates within 3 time steps is refused.
     """
 
     def resolved(self, setup: Setup, regime: Regime, direct: Collection[str] = ()) -> "Extended":

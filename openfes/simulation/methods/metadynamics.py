@@ -12,7 +12,12 @@ from openfes.core.quantities import BiasFactor, Energy, PerCV, Time, TimeOrZero,
 from openfes.simulation.biases.couplings import ExtendedVariables
 from openfes.simulation.biases.deposition import Timing
 from openfes.simulation.biases.force import BiasForce
-from openfes.simulation.biases.hills import HillDeposition, hill_widths, table_cells
+from openfes.simulation.biases.hills import (
+    HillDeposition,
+    check_all_tables,
+    hill_widths,
+    table_cells,
+)
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable, spline_degree
 from openfes.simulation.biases.terms import BiasTerm
@@ -23,6 +28,7 @@ from openfes.store.histories import HillHistory, parsed_widths
 # The default width of a hill as a share of each range, by the number of CVs in the hill. The volume
 # to fill grows steeply with that number, so the hills get wider.
 _WIDTH_FRACTIONS = {1: 1 / 20, 2: 1 / 20, 3: 1 / 10, 4: 1 / 8}
+_MAX_GROUPS = 100  # each has a table and a stream of its own
 _TEMPERING_PAPER = (
     "Barducci, Bussi and Parrinello, Phys. Rev. Lett. 100, 020603 (2008): tempered hills."
 )
@@ -74,7 +80,7 @@ class Metadynamics(Method):
     """The CVs that share a hill. Each group has a bias of its own, which is tempered separately.
     `pairs` groups each CV with the next, `all` groups all CVs (at most four), and `both` uses both
     kinds of group, or only the pairs beyond four CVs. Lists such as `[[phi, psi], [chi]]` name the
-    groups.
+    groups, of which there may be 100.
     """
 
     @classmethod
@@ -127,11 +133,14 @@ class Metadynamics(Method):
         """Return a table without any hills for each group of CVs."""
         named = {axis.name: axis for axis in setup.axes}
         groups = [[named[name] for name in group] for group in self.groups]
-        return [
-            SplineTable(
-                axes, table_cells(axes, parsed_widths(width, axes)), spline_degree(len(axes))
-            )
+        cells = [
+            table_cells(axes, parsed_widths(width, axes))
             for axes, width in zip(groups, self.width, strict=True)
+        ]
+        check_all_tables(cells)
+        return [
+            SplineTable(axes, shape, spline_degree(len(axes)))
+            for axes, shape in zip(groups, cells, strict=True)
         ]
 
     def _groups(self, axes: list[Axis]) -> tuple[tuple[str, ...], ...]:
@@ -141,6 +150,8 @@ class Metadynamics(Method):
             together = [tuple(names)] if self.groups == "both" and len(names) <= 4 else []
             return (*pairwise(names), *together)
         groups = (tuple(names),) if isinstance(self.groups, str) else self.groups
+        if len(groups) > _MAX_GROUPS:
+            raise InputError(f"there are {len(groups):,} groups. Give at most {_MAX_GROUPS}.")
         for group in groups:
             check_names(group, axes)
         sizes_fit = all(1 <= len(set(group)) == len(group) <= 4 for group in groups)

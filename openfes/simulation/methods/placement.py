@@ -177,8 +177,10 @@ def _parsed_centres(rows: Any, setup: Setup) -> Floats:
     axes = setup.axes
     if isinstance(rows, str | Mapping) or not np.size(np.array(rows, dtype=object)) >= 1:
         raise InputError("give a list with one entry for each window, as in [[-60 deg, 150 deg]].")
-    centres = []
-    for row in rows if hasattr(rows, "__len__") else [rows]:
+    rows, centres = rows if hasattr(rows, "__len__") else [rows], []
+    if len(rows) > _MAX_WINDOWS:
+        raise InputError(f"there are {len(rows):,} centres. Give at most {_MAX_WINDOWS:,}.")
+    for row in rows:
         if isinstance(row, Mapping):
             check_names(list(row), axes)
             row = [row[axis.name] for axis in axes if axis.name in row]
@@ -192,6 +194,4 @@ def _parsed_centres(rows: Any, setup: Setup) -> Floats:
             slack = 1e-9 * axis.span
             if not axis.periodic and not axis.lower - slack <= value <= axis.upper + slack:
                 raise InputError(f"{row} lies outside the range of {axis.name}. Widen the range.")
-    if len(centres) > _MAX_WINDOWS:
-        raise InputError(f"there are {len(centres):,} centres. Give at most {_MAX_WINDOWS:,}.")
     return np.array(centres)

@@ -32,6 +32,7 @@ _MIN_CONSTRAINED_DISTANCE = 0.05  # nm; near 0, a distance has no direction
 
 # The default spacing of the single sweep's centres as a share of the ranges, by the number of CVs.
 _SWEEP_SPACINGS = {1: 1 / 30, 2: 1 / 14, 3: 1 / 6, 4: 1 / 4}
+_MAX_SWEPT_WINDOWS = 100_000  # that a sweep could find at most; it usually finds far fewer
 
 
 class Umbrella(Placed):
@@ -207,13 +208,22 @@ class SingleSweep(Windowed):
     """The length of the sweep, in ps. It counts towards the duration, but is not recorded."""
     spacing: Annotated[float, Field(gt=0, le=0.5)] | None = None
     """The least distance between centres, as a share of the CVs' ranges, up to 0.5. By default it
-    is 1/30 for one CV, 1/14 for two, 1/6 for three, 1/4 for four and 1/3 for more.
+    is 1/30 for one CV, 1/14 for two, 1/6 for three, 1/4 for four and 1/3 for more. A spacing is
+    refused if the sweep could then find more than 100,000 centres.
     """
     extended: Extended = Extended()
     """The springs, masses and heat bath of the sweep's variables, as an `Extended` section."""
 
     def resolved(self, setup: Setup) -> Self:
         spacing = self.spacing or _SWEEP_SPACINGS.get(len(setup.axes), 1 / 3)
+        samples = self.sweep / (setup.stride * setup.timestep)  # each may become a centre
+        room = _MAX_SWEPT_WINDOWS ** (-1 / len(setup.axes))
+        if spacing < min(room, 1 / 3) and samples > _MAX_SWEPT_WINDOWS:
+            raise InputError(
+                f"a sweep this long could find more than {_MAX_SWEPT_WINDOWS:,} centres this close "
+                "together. Widen the spacing, or shorten method.sweep.",
+                "method.spacing",
+            )
         extended = self.extended.resolved(setup, self.regime)
         return self.model_copy(update={"spacing": spacing, "extended": extended})
 
