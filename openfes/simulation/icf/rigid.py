@@ -7,7 +7,6 @@ sets of fields with a triangular M are accepted. Any other M could become singul
 ruin the mean force without any warning.
 """
 
-import itertools
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -20,6 +19,7 @@ from openfes.simulation.icf.base import CollectiveForces
 
 _DIFFERENCE_STEP = 1e-4  # nm or rad, for central differences along a field
 _MIN_COUPLING = 1e-5  # a slower change of a CV counts as none; the differences err far less
+_MAX_TRIALS = 20_000  # of sets of fields, whose number grows exponentially with that of the CVs
 
 
 class RigidForces(CollectiveForces):
@@ -79,21 +79,31 @@ def choose_fields(
 ) -> tuple[list[Field], bool] | None:
     """Return the least noisy valid set of fields, and whether its fields are coupled.
 
-    The set has one field for each CV. If no set is valid, the result is None.
+    The set has one field for each CV. If no valid set is found, the result is None.
     """
-    probes, count = jittered(start), len(coordinates)
+    probes = jittered(start)
 
     def changed_cvs(field: Field) -> NDArray[np.bool_]:
         fastest: Floats = np.abs(_rates(coordinates, field, probes)).max(axis=0)
         return fastest > _MIN_COUPLING
 
     choices = [[(field, changed_cvs(field)) for field in cv.fields()] for cv in coordinates]
-    for choice in itertools.product(*choices):
-        couplings = np.array([changed for _, changed in choice]) & ~np.eye(count, dtype=bool)
+    # The search goes depth first, and drops a partial set as soon as that is not valid.
+    partial_sets = [[option] for option in reversed(choices[0])]
+    for _ in range(_MAX_TRIALS):
+        if not partial_sets:
+            break
+        choice = partial_sets.pop()
+        count = len(choice)
+        couplings = np.array([changed[:count] for _, changed in choice])
+        np.fill_diagonal(couplings, val=False)
         # M can be ordered into a triangle if no chain of couplings leads back to its start.
-        if not np.linalg.matrix_power(couplings, count).any():
+        if np.linalg.matrix_power(couplings, count).any():
+            continue
+        if count == len(coordinates):
             kept = {atom for cv in coordinates for atom in cv.atoms}
             return [field.softened(kept) for field, _ in choice], bool(couplings.any())
+        partial_sets += [[*choice, option] for option in reversed(choices[count])]
     return None
 
 

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Collection
-from typing import Annotated, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
-from pydantic import Field, field_validator
+from pydantic import field_validator
 
 from openfes.core import units
 from openfes.core.errors import InputError, blame
@@ -26,9 +26,6 @@ _FULL_SAMPLES_ONE_CV = 100
 _FULL_SAMPLES_SEVERAL_CVS = 20  # fewer, because there are thousands of bins to fill
 _MAX_BINS = 1_000_000  # in the whole table, which then takes about 0.1 GB for each CV
 
-_Bins = Annotated[Bins, Field(le=_MAX_BINS)]
-_Samples = Annotated[PositiveCount, Field(le=1_000_000_000)]
-
 
 class ABF(Method):
     """The adaptive biasing force (ABF), which cancels the mean force in each bin of a grid.
@@ -47,14 +44,14 @@ class ABF(Method):
     name: ClassVar[str] = "abf"
     papers: ClassVar[tuple[str, ...]] = (DARVE,)
 
-    bins: _Bins | tuple[_Bins, ...] | None = None
+    bins: Bins | tuple[Bins, ...] | None = None
     """The number of bins along each CV, as one number or a list. By default it is 72 for one CV, 48
     for two, 16 for three, 12 for four and 6 for more. The grid may have at most a million bins.
     """
-    full_samples: _Samples | None = None
+    full_samples: PositiveCount | None = None
     """The number of samples at which a bin's bias reaches full strength. The bias is 0 up to half
     this number, and then rises linearly. Samples are `dynamics.sample_interval` apart, and not one
-    step. By default it is 100 for one CV and 20 for more. The limit is 10⁹.
+    step. By default it is 100 for one CV and 20 for more.
     """
     update_interval: Time = 0.5
     """The time between updates of the bias, in ps."""
@@ -170,14 +167,14 @@ class WTMEABF(ExtendedMetadynamics):
     """The bias factor γ of well-tempered hills, as a multiple of the temperature of the extended
     variables. None (`null` in a config) gives hills of constant height.
     """
-    bins: _Bins | tuple[_Bins, ...] | None = None
+    bins: Bins | tuple[Bins, ...] | None = None
     """The number of bins along each CV, as one number or a list. By default it is 72 for one CV, 48
     for two, 16 for three, 12 for four and 6 for more. The grid may have at most a million bins.
     """
-    full_samples: _Samples | None = None
+    full_samples: PositiveCount | None = None
     """The number of samples at which a bin's adaptive force reaches full strength. The force is 0
     up to half this number, and then rises linearly. Samples are `dynamics.sample_interval` apart,
-    and not one step. By default it is 100 for one CV and 20 for more. The limit is 10⁹.
+    and not one step. By default it is 100 for one CV and 20 for more.
     """
     update_interval: Time = 0.5
     """The time between updates of the adaptive force, in ps."""
