@@ -31,7 +31,7 @@ def opencl_driver_count() -> int:
 
 
 @functools.cache
-def _drivers() -> tuple[ctypes.CDLL, list[int]] | None:
+def _drivers() -> tuple[ctypes.CDLL, list[int | None]] | None:
     """Return the OpenCL library and the handles of its drivers, or None if it cannot be asked."""
     try:
         library = ctypes.CDLL(ctypes.util.find_library("OpenCL") or "libOpenCL.so.1")
