@@ -1,7 +1,8 @@
 """Loading a config as a job, with its system built and every setting checked."""
 
+import logging
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,13 @@ from openfes.core.validation import validated, validated_choice
 from openfes.molecules.cvs.base import CollectiveVariable
 from openfes.molecules.systems.build import BuiltSystem, build_system
 from openfes.simulation.dynamics import platforms
-from openfes.simulation.dynamics.continuation import continued_run, new_manifest
+from openfes.simulation.dynamics.continuation import (
+    continued_run,
+    follows_earlier_rules,
+    marked,
+    new_manifest,
+)
+from openfes.simulation.dynamics.meanings import ComparedWithEarlier
 from openfes.simulation.dynamics.spec import InputSystem, RunSpec, resolve
 from openfes.simulation.dynamics.suitability import LONGEST_FLEXIBLE_STEP
 from openfes.simulation.methods import METHODS
@@ -29,6 +36,8 @@ from openfes.simulation.methods.metadynamics import Metadynamics
 from openfes.simulation.settings import Dynamics
 from openfes.store.goal import Goal, Target
 from openfes.store.manifest import Manifest
+
+logger = logging.getLogger(__name__)
 
 _FLEXIBLE_TIMESTEP = 0.0005  # ps
 _SOLVENT_EQUILIBRATION = 20.0  # ps; a new box of water reaches its density in about 10
@@ -84,10 +93,15 @@ def load_job(
         files = {key: str(getattr(method, key)) for key in method.files}
         paths = {key: base / Path(name).expanduser() for key, name in files.items()}
         system = config.system.continuing(stored.settings["system"]) if stored else config.system
-        built = build_system(system, base)
+        earlier = follows_earlier_rules(stored)
+        built = build_system(system, base, earlier=earlier)
+        for warning in built.warnings:
+            logger.warning("%s", warning)
+        recorded = stored.settings["cvs"] if stored and earlier else {}
+        compared = [ComparedWithEarlier(cv, recorded.get(cv.axis.name)) for cv in cvs]
         spec = resolve(
             _input_system(built),
-            cvs,
+            compared,
             method.model_copy(update=paths),
             _dynamics(config),
             stored,
@@ -95,6 +109,8 @@ def load_job(
             walker=walker,
             walkers=config.walkers,
         )
+        spec = replace(spec, warnings=(*built.warnings, *spec.warnings))
+        spec = marked(spec, stored, built.revised or any(cv.changed for cv in compared))
         manifest = new_manifest(spec)
         estimator = estimator or default_estimator(supplies_of(manifest))
         steps = whole_steps(config.dynamics.duration, spec.dynamics.timestep)
@@ -139,7 +155,7 @@ def _input_system(built: BuiltSystem) -> InputSystem:
         built.positions,
         trans_peptides=bool(built.settings.trans_peptides),
         settle_box=built.settings.solvent is not None,
-        origin=built.settings.fixed_record() | {"structure": coordinates},
+        origin=built.record | {"structure": coordinates},
         file_names=built.names,
     )
 

@@ -1,36 +1,49 @@
-"""Finding atoms by index, by MDTraj selection, or by the name of a dihedral."""
+"""Finding atoms by index, by a selection in MDTraj's language, or by the name of a dihedral."""
 
+import logging
 import numbers
 import re
 from collections.abc import Sequence
-from functools import lru_cache
-from typing import Any
+
+import numpy as np
 
 from openfes.core.errors import InputError
+from openfes.molecules.cvs.atom_table import AtomTable, mdtraj_topology
+from openfes.molecules.cvs.earlier_selection import earlier_atoms, earlier_dihedrals
+from openfes.molecules.cvs.expressions import evaluate, shortened
 from openfes.molecules.systems.molecules import Molecules
 from openfes.molecules.systems.peptides import omega_dihedrals
 
+logger = logging.getLogger(__name__)
+
 Selection = int | str | Sequence[int]  # an atom's index, an MDTraj selection, or several indices
 
-# A kind of dihedral and a residue, such as "psi ALA2".
-_NAMED_DIHEDRAL = re.compile(r"\s*(phi|psi|omega|chi[1-5])\s+(\S.*?)\s*", re.IGNORECASE)
-# The words of a selection that ask for an atom's or a residue's name.
-_NAME_KEYWORDS = re.compile(r"\b(name|resname|resn)\b")
-# The words that MDTraj decides by the standard names, and would get wrong by the file's names.
-_NEEDS_STANDARD_NAMES = re.compile(
-    r"\b(is_)?(protein|backbone|sidechain|waters?|code|rescode|not)\b|!"
-)
+# A kind of dihedral and a residue, such as "psi ALA2", "psi ALA52A" or "psi B/ALA2".
+_NAMED_DIHEDRAL = re.compile(r"(phi|psi|omega|chi[1-5])\s+(\S.*)", re.IGNORECASE | re.DOTALL)
+_INDEX = re.compile(r"\d{1,18}")
+_NAMES_SHOWN = 8
 
 
-def select(selection: Selection, molecules: Molecules) -> tuple[int, ...]:
-    """Return the atoms that an index, a list of indices or an MDTraj selection stands for."""
+def select(selection: Selection, molecules: Molecules, *, whole: bool = False) -> tuple[int, ...]:
+    """Return the atoms that an index, a list of indices or a selection stands for.
+
+    Virtual sites are left out, since they have no mass and add nothing to a centre of mass. With
+    `whole`, they are refused instead.
+    """
     if isinstance(selection, str):
-        atoms: Sequence[object] = _by_expression(selection, molecules)
+        given: Sequence[object] = _by_expression(selection, molecules)
     else:
-        atoms = list(selection) if hasattr(selection, "__iter__") else [selection]
-    if not atoms:
-        raise InputError(f"'{selection}' selects no atom. Check the names and residue numbers.")
-    return tuple(dict.fromkeys(_checked_index(atom, molecules) for atom in atoms))
+        given = list(selection) if hasattr(selection, "__iter__") else [selection]
+    if not given:
+        text = str(selection)
+        raise InputError(f"{shortened(text)} selects no atom. {_advice(text, molecules)}")
+    atoms = tuple(dict.fromkeys(_checked_index(atom, molecules) for atom in given))
+    real = tuple(atom for atom in atoms if atom not in molecules.virtual)
+    if whole or not real:
+        return _without_sites(atoms, molecules)
+    if real != atoms:
+        logger.info("The virtual sites in %s are left out.", shortened(str(selection)))
+    return real
 
 
 def select_one(selection: Selection, molecules: Molecules) -> int:
@@ -39,8 +52,8 @@ def select_one(selection: Selection, molecules: Molecules) -> int:
     if len(atoms) > 1:
         shown = ", ".join(molecules.label(atom) for atom in atoms[:4])
         raise InputError(
-            f"'{selection}' selects {len(atoms)} atoms (such as {shown}), and must select one. "
-            "Narrow it, as in 'resSeq 2 and name CA'."
+            f"{shortened(str(selection))} selects {len(atoms)} atoms (such as {shown}), and must "
+            "select one. Narrow it, as in 'resSeq 2 and name CA'."
         )
     return atoms[0]
 
@@ -50,34 +63,64 @@ def select_dihedral(text: str, molecules: Molecules) -> tuple[int, ...]:
 
     The atoms of a selection come in the order of their indices.
     """
-    match = _NAMED_DIHEDRAL.fullmatch(text)
+    match = _NAMED_DIHEDRAL.fullmatch(text.strip())
     if match is None:
-        return select(text, molecules)
-    kind, residue = match[1].lower(), "".join(match[2].upper().split())
+        return select(text, molecules, whole=True)
+    kind, residue = match[1].lower(), "".join(match[2].split())
     quartets = _named_quartets(kind, molecules)
-    labels = [molecules.label(quartet[1]).partition(":")[0] for quartet in quartets]
-    found = [
-        atoms for atoms, label in zip(quartets, labels, strict=True) if label.upper() == residue
-    ]
-    if not found:
-        found = [atoms for atoms in quartets if _residue_in_file(atoms[1], molecules) == residue]
+    find = earlier_dihedrals if molecules.reads_as_earlier else _dihedrals_in
+    found = find(quartets, residue, molecules)
+    labels = [molecules.label(atoms[1]).partition(":")[0] for atoms in found or quartets]
     if len(found) > 1:
+        choices = [str(list(atoms)) for atoms in found]
+        if len(set(labels)) == len(labels):
+            choices = [
+                f"{atoms} ('{kind} {name}')" for atoms, name in zip(choices, labels, strict=True)
+            ]
         raise InputError(
-            f"{len(found)} residues are called {residue}. Give the atoms of the one you mean: "
-            f"{' or '.join(str(list(quartet)) for quartet in found[:4])}."
+            f"{len(found)} residues are called {residue.upper()}. Give the atoms of the one you "
+            f"mean: {' or '.join(choices[:4])}."
         )
     if not found:
-        known = ", ".join(labels[:8]) + (", ..." if len(labels) > 8 else "")
         raise InputError(
-            f"there is no {kind} in a residue {residue}. Residues that have one: {known or 'none'}."
+            f"there is no {kind} in a residue {residue.upper()[:80]}. "
+            f"Residues that have one: {_some(labels)}."
         )
-    return tuple(_checked_index(atom, molecules) for atom in found[0])
+    molecules.selected[text] = _without_sites(found[0], molecules)
+    return molecules.selected[text]
 
 
-def _residue_in_file(atom: int, molecules: Molecules) -> str:
-    """Return the name and number of an atom's residue as the user's file has them, as in HID5."""
-    name = molecules.file_names[atom][0] if atom < len(molecules.file_names) else ""
-    return f"{name}{molecules.atoms[atom].residue.id}".upper()
+def earlier_meaning(text: str, molecules: Molecules) -> tuple[int, ...] | None:
+    """Return the atoms that a selection or a named dihedral meant in openfes 0.1, if any."""
+    if match := _NAMED_DIHEDRAL.fullmatch(text.strip()):
+        found = earlier_dihedrals(_named_quartets(match[1].lower(), molecules), match[2], molecules)
+        return found[0] if len(found) == 1 else None
+    return earlier_atoms(text, molecules)
+
+
+def _dihedrals_in(
+    quartets: Sequence[tuple[int, ...]], residue: str, molecules: Molecules
+) -> list[tuple[int, ...]]:
+    """Return those of the dihedrals `quartets` that are in a residue such as `B/ALA52A`.
+
+    The residue may have its name in the file or its standard name. Its insertion code may be left
+    out if no residue has the same name and number without one.
+    """
+    home, _, label = residue.replace(":", "/").rpartition("/")
+    exact, loose = [], []
+    for atoms in quartets:
+        name = molecules.file_names.atoms[atoms[1]]
+        if home not in ("", name.chain, name.segment):
+            continue
+        for residue_name in dict.fromkeys((name.residue, molecules.atoms[atoms[1]].residue.name)):
+            if label.upper() == f"{residue_name}{name.number}{name.code}".upper():
+                exact.append(atoms)
+            elif label.upper() == f"{residue_name}{name.number}".upper():
+                loose.append(atoms)
+    has_plain = any(
+        name.residue_label.upper() == label.upper() for name in molecules.file_names.atoms
+    )
+    return exact if exact or has_plain else loose
 
 
 def _named_quartets(kind: str, molecules: Molecules) -> Sequence[tuple[int, ...]]:
@@ -86,44 +129,56 @@ def _named_quartets(kind: str, molecules: Molecules) -> Sequence[tuple[int, ...]
         return omega_dihedrals(molecules)
     from mdtraj.geometry import dihedral
 
-    rows = getattr(dihedral, f"indices_{kind}")(_mdtraj_topology(molecules))
+    rows = getattr(dihedral, f"indices_{kind}")(
+        mdtraj_topology(molecules.topology, len(molecules.atoms))
+    )
     return [tuple(row) for row in rows.tolist()]
 
 
-@lru_cache(maxsize=2)
-def _mdtraj_topology(molecules: Molecules, as_in_file: bool = False) -> Any:
-    """Return the system's MDTraj topology, with the standard names or the names in the file."""
-    import mdtraj  # slow to import, and not needed for plain indices
-
-    topology = mdtraj.Topology.from_openmm(molecules.topology)
-    if as_in_file:
-        for atom, names in zip(topology.atoms, molecules.file_names, strict=False):
-            atom.residue.name, atom.name = names
-    return topology
-
-
-def _by_expression(expression: str, molecules: Molecules) -> list[int]:
-    """Return the atoms of an MDTraj selection, by the standard names or the file's names."""
-    if expression.strip().isdecimal():
-        return [int(expression)]
+def _by_expression(expression: str, molecules: Molecules) -> tuple[int, ...]:
+    """Return the atoms of a selection, in the order of their indices."""
+    if _INDEX.fullmatch(expression.strip()):
+        return (int(expression),)
+    found = earlier_atoms(expression, molecules) if molecules.reads_as_earlier else None
     try:
-        found = _mdtraj_topology(molecules).select(expression).tolist()
-        if molecules.file_names and _NAME_KEYWORDS.search(expression):
-            # The names in the user's file win: a file's HB2 may be the standard HB3.
-            by_file = _mdtraj_topology(molecules, as_in_file=True).select(expression).tolist()
-            keep_standard = found and _NEEDS_STANDARD_NAMES.search(expression)
-            if by_file and not keep_standard:
-                found = by_file
-        return list(found)
-    except Exception:  # the parser raises several types, with pages of text
+        for either_name in (False, True):
+            if not found:
+                mask = evaluate(expression, AtomTable(molecules, either_name=either_name))
+                found = tuple(np.flatnonzero(mask).tolist())
+    except SyntaxError as error:
         raise InputError(
-            f"'{expression}' is neither an MDTraj selection, such as 'resSeq 2 and name CA', "
-            "nor a named dihedral, such as 'psi ALA2'."
+            f"{shortened(expression)} is neither an MDTraj selection, such as 'resSeq 2 and name "
+            f"CA', nor a named dihedral, such as 'psi ALA2': {error.msg[:200]}."
         ) from None
+    molecules.selected[expression] = found or ()
+    return molecules.selected[expression]
+
+
+def _advice(expression: str, molecules: Molecules) -> str:
+    """Return what to check in a selection that finds no atom."""
+    names, advice = molecules.file_names.atoms, "Check the names and residue numbers."
+    if re.search(r"\b(chain|seg)", expression):
+        chains = _some(list(dict.fromkeys(name.chain for name in names if name.chain)))
+        segments = _some(list(dict.fromkeys(name.segment for name in names if name.segment)))
+        advice += f" The chains (chainid) are: {chains}. The segments (segname) are: {segments}."
+    return advice
+
+
+def _some(names: Sequence[str]) -> str:
+    shown = ", ".join(names[:_NAMES_SHOWN]) or "none"
+    return f"{shown}, ..." if len(names) > _NAMES_SHOWN else shown
+
+
+def _without_sites(atoms: tuple[int, ...], molecules: Molecules) -> tuple[int, ...]:
+    """Return the atoms, after checking that none is a virtual site."""
+    for atom in atoms:
+        if atom in molecules.virtual:
+            raise InputError(f"{molecules.label(atom)} is a virtual site. Use a real atom.")
+    return atoms
 
 
 def _checked_index(atom: object, molecules: Molecules) -> int:
-    """Return an atom's index as an int, after checking that it is the index of a real atom."""
+    """Return an atom's index as an int, after checking that it is in range."""
     count = len(molecules.atoms)
     if isinstance(atom, bool) or not isinstance(atom, numbers.Integral):
         raise InputError(f"{atom!r} is not an atom index. Use whole numbers from 0 to {count - 1}.")
@@ -133,6 +188,4 @@ def _checked_index(atom: object, molecules: Molecules) -> int:
             f"atom {index} is out of range: the system has {count} atoms. "
             f"Indices start at 0, so use 0 to {count - 1}."
         )
-    if index in molecules.virtual:
-        raise InputError(f"{molecules.label(index)} is a virtual site. Use a real atom.")
     return index

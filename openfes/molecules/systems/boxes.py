@@ -1,4 +1,4 @@
-"""The periodic box: reading it, deciding whether to use it, and joining molecules at its edge."""
+"""The periodic box: reading it, checking its size, and joining molecules at its edge."""
 
 import math
 from collections.abc import Sequence
@@ -13,15 +13,16 @@ from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, blame
 from openfes.core.files import open_text
 from openfes.molecules.frames import nearest_image
+from openfes.molecules.systems.formats import check_size
 from openfes.molecules.systems.molecules import Graph
+from openfes.molecules.systems.names import Names
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.systems.structures import in_nanometres
 
-# The densities at which a box counts as filled. Water has 100 atoms/nm³. A box outside these limits
-# is taken for a crystal's cell or a placeholder.
-_MIN_DENSITY = 30.0  # atoms/nm³
-_MAX_DENSITY = 200.0  # atoms/nm³
-_MAX_DROPLET_ATOMS = 150  # more atoms of water than this, without a box, are likely a mistake
+MAX_EDGE = 1000.0  # nm
+# PME's grid has about 500 points in a cube whose edge is the cutoff, so this bounds its memory.
+MAX_CUTOFF_CUBES = 1e6
+_BACKBONE_LINKS = ({"C", "N"}, {"O3'", "P"})  # the atoms that join two residues of a chain
 _LONGEST_BOND = 0.4  # nm; about twice the longest covalent bond in a biomolecule
 _NEW_BOX_SHRINKAGE = 0.92  # the edges of a new box may contract to this as the water settles
 
@@ -44,6 +45,10 @@ def given_box(setting: str | Sequence[object], base: Path) -> Floats:
         angles = [units.ANGLE.parse(angle, bare=False) for angle in setting[3:]]
         if not angles:
             angles = [math.pi / 2] * 3
+        if max(lengths) > MAX_EDGE:
+            raise InputError(
+                f"an edge is longer than the limit of {MAX_EDGE:g} nm. Check its unit."
+            )
         if min(lengths) <= 0 or sum(angles) >= math.tau or 2 * max(angles) >= sum(angles):
             raise InputError("no box has these lengths and angles. Check them.")
         return in_nanometres(unitcell.computePeriodicBoxVectors(*lengths, *angles))
@@ -51,6 +56,7 @@ def given_box(setting: str | Sequence[object], base: Path) -> Floats:
 
 def _from_xsc(path: Path) -> Floats:
     """Return the box in the last row of an `.xsc` file, in nm."""
+    check_size(path, "system.box")
     with open_text(path) as file:
         rows = [line.split() for line in file if line.strip() and not line.startswith("#")]
     try:
@@ -72,31 +78,8 @@ def reduced(box: Floats) -> Floats:
     return in_nanometres(unitcell.reducePeriodicBoxVectors(box.tolist()))
 
 
-def is_condensed(atoms: int, box: Floats | None) -> bool:
-    """Return whether this many atoms fill the box about as densely as a liquid would."""
-    volume = 0.0 if box is None else float(np.diag(box).prod())
-    return _MIN_DENSITY * volume < atoms < _MAX_DENSITY * volume
-
-
-def is_periodic(topology: app.Topology, box: Floats | None, settings: SystemSettings) -> bool:
-    """Return whether the system gets periodic boundaries, after checking that its box suits.
-
-    Unless `settings.periodic` decides, a system is periodic if the settings give a solvent or a
-    box, or if the atoms fill the file's box as a liquid would.
-    """
-    periodic, atoms = settings.periodic, topology.getNumAtoms()
-    if periodic is None:
-        periodic = bool(settings.solvent or settings.box) or is_condensed(atoms, box)
-        water = sum(len(residue) for residue in topology.residues() if residue.name == "HOH")
-        if not periodic and water > max(_MAX_DROPLET_ATOMS, atoms / 2):
-            raise InputError(
-                "the structure is mostly water, but has no box that it fills. Give it its box "
-                "(a CRYST1 line, or system.box), or set this key to false to simulate a droplet "
-                "in vacuum.",
-                "system.periodic",
-            )
-    if not periodic:
-        return False
+def check_box(box: Floats | None, settings: SystemSettings) -> None:
+    """Raise unless a periodic system has a box that suits its settings."""
     if box is None or not np.diag(box).min() > 0:
         raise InputError(
             "the structure has no box. Add one (system.box), or remove this key.", "system.periodic"
@@ -107,6 +90,12 @@ def is_periodic(topology: app.Topology, box: Floats | None, settings: SystemSett
             "and the box.",
             "system.implicit_solvent",
         )
+    if not np.abs(box).max() <= MAX_EDGE:
+        raise InputError(
+            f"the box is {np.abs(box).max():g} nm long, and the limit is {MAX_EDGE:g} nm. "
+            "Check its unit.",
+            "system.box" if settings.box else "system.structure",
+        )
     shrinkage = _NEW_BOX_SHRINKAGE if settings.solvent else 1.0
     edge = np.diag(box).min()
     if shrinkage * edge < 2 * settings.cutoff:
@@ -115,14 +104,22 @@ def is_periodic(topology: app.Topology, box: Floats | None, settings: SystemSett
             "Use a shorter cutoff, or a larger box (system.padding).",
             "system.cutoff",
         )
-    return True
+    if np.diag(box).prod() > MAX_CUTOFF_CUBES * settings.cutoff**3:
+        raise InputError(
+            f"a box of {np.diag(box).prod():.3g} nm³ is too large for PME with a cutoff of "
+            f"{settings.cutoff:g} nm: the limit is {MAX_CUTOFF_CUBES:,.0f} times the cube of the "
+            "cutoff. Use a smaller box (system.box), or a longer cutoff (system.cutoff).",
+            "system.box" if settings.box else "system.cutoff",
+        )
 
 
-def made_whole(topology: app.Topology, positions: Floats, box: Floats | None) -> Floats:
+def made_whole(
+    topology: app.Topology, names: Names, positions: Floats, box: Floats | None
+) -> Floats:
     """Return positions in which the molecules that the box's edge splits are joined.
 
-    A bond that stays too long is refused. It shows that the atoms are out of order, and minimising
-    the energy would then turn residues into their mirror images.
+    A bond that stays too long is refused. It shows that residues are missing or that the atoms are
+    out of order, and minimising the energy could then turn residues into their mirror images.
     """
     bonds = np.array([(a.index, b.index) for a, b in topology.bonds()], np.intp).reshape(-1, 2)
 
@@ -137,12 +134,23 @@ def made_whole(topology: app.Topology, positions: Floats, box: Floats | None) ->
             bond = nearest_image(positions[[atom]] - positions[anchor], box[None])
             positions[atom] = positions[anchor] + bond[0]
     if (lengths := too_long()).any():
-        atoms = list(topology.atoms())
-        ends = [atoms[index] for index in bonds[lengths.argmax()]]
-        names = " and ".join(f"{end.residue.name}{end.residue.id}:{end.name}" for end in ends)
+        atoms, longest = list(topology.atoms()), bonds[lengths.argmax()]
+        ends = " and ".join(f"{names[end].residue_label}:{names[end].atom}" for end in longest)
+        if all(_joins_residues(atoms[a], atoms[b]) for a, b in bonds[lengths > 0]):
+            raise InputError(
+                f"the chain has a gap: {ends} are bonded, but {lengths.max():.2f} nm apart. If "
+                "residues are missing there, as in a loop that a crystal does not resolve, build "
+                "them (with PDBFixer or MODELLER), or cap both ends. In a PDB file, end each "
+                "chain with TER.",
+                "system.structure",
+            )
         raise InputError(
-            f"{names} are bonded, but {lengths.max():.2f} nm apart. List the atoms in the order "
+            f"{ends} are bonded, but {lengths.max():.2f} nm apart. List the atoms in the order "
             "of the topology, and check the box. In a PDB file, end each chain with TER.",
             "system.structure",
         )
     return positions
+
+
+def _joins_residues(first: app.Atom, second: app.Atom) -> bool:
+    return first.residue is not second.residue and {first.name, second.name} in _BACKBONE_LINKS

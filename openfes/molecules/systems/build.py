@@ -1,34 +1,45 @@
 """Building an OpenMM system from the files that a config names."""
 
 import hashlib
+import logging
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import openmm
-from openmm import app
+from openmm import app, unit
 
 from openfes.core.arrays import Floats
-from openfes.core.errors import InputError, suggest
+from openfes.core.errors import InputError, blame, suggest
 from openfes.core.files import suffix_of
-from openfes.molecules.systems import boxes, bundled
+from openfes.molecules.systems import boxes, bundled, cutoffs, formats, periodicity
 from openfes.molecules.systems.charmm import CharmmSource
 from openfes.molecules.systems.forcefields import ForceFieldSource
+from openfes.molecules.systems.gromacs import GromacsSource
+from openfes.molecules.systems.names import FileNames, names_in, numbered, renumber, residue_numbers
 from openfes.molecules.systems.settings import SystemSettings
-from openfes.molecules.systems.structures import Names, Structure, read_structure
+from openfes.molecules.systems.structures import Structure, read_structure
 from openfes.molecules.systems.topologies import (
     AmberSource,
-    GromacsSource,
     Prepared,
     SerialisedSource,
     Source,
 )
 
-_SOURCES_BY_SUFFIX: dict[str, type[Prepared]] = {
-    **dict.fromkeys((".prmtop", ".parm7"), AmberSource),
-    ".top": GromacsSource,
-    ".psf": CharmmSource,
-    ".xml": SerialisedSource,
+logger = logging.getLogger(__name__)
+
+_SOURCES: dict[str, type[Prepared]] = {
+    "amber": AmberSource,
+    "gromacs": GromacsSource,
+    "psf": CharmmSource,
+    "xml": SerialisedSource,
+}
+_FORMATS_BY_SUFFIX = {
+    **dict.fromkeys((".prmtop", ".parm7"), "amber"),
+    ".top": "gromacs",
+    ".psf": "psf",
+    ".xml": "xml",
 }
 
 
@@ -42,8 +53,10 @@ class BuiltSystem:
         positions: The starting positions in nm, with shape (atoms, 3).
         settings: The settings, with every default filled in.
         structure_digest: A fingerprint of the coordinates in the structure's file.
-        names: The residue name and atom name of each atom in the user's file, if they are known.
-            Added solvent has no entries.
+        names: The names of each atom in the user's files.
+        record: The settings as a run stores them.
+        warnings: What may not be as the user means it.
+        revised: Whether openfes 0.1 had other defaults or residue numbers for these files.
     """
 
     topology: app.Topology
@@ -51,15 +64,19 @@ class BuiltSystem:
     positions: Floats
     settings: SystemSettings
     structure_digest: str
-    names: Names | None
+    names: FileNames
+    record: dict[str, Any]
+    warnings: tuple[str, ...]
+    revised: bool
 
 
-def build_system(settings: SystemSettings, base: Path) -> BuiltSystem:
+def build_system(settings: SystemSettings, base: Path, *, earlier: bool = False) -> BuiltSystem:
     """Read a structure, add solvent if asked, and give the atoms their forces.
 
     Args:
         settings: The `system` section of a config.
         base: The directory that the paths in the settings are relative to.
+        earlier: Whether to use the defaults of openfes 0.1, to continue a run that has them.
     """
     bundled_entry = bundled.STRUCTURES.get(settings.structure)
     if bundled_entry:
@@ -86,25 +103,114 @@ def build_system(settings: SystemSettings, base: Path) -> BuiltSystem:
         settings = settings.model_copy(update={"forcefield": bundled_entry.forcefield})
     source = _source(structure, settings, base)
     resolved: dict[str, Any] = {"forcefield": source.forcefield}
-    if "cutoff" not in settings.model_fields_set:
-        resolved["cutoff"] = source.cutoff
     if settings.trans_peptides is None:
         resolved["trans_peptides"] = bundled_entry is not None
-    settings = settings.model_copy(update=resolved)
-    box = source.structure.box
+    boundaries, was_periodic = _boundaries(source, settings, earlier)
+    given = settings.model_copy(update=resolved | {"periodic": boundaries.periodic})
+    before = cutoffs.earlier_defaults(given, source)
+    now = cutoffs.present_defaults(given, source)
+    if (
+        earlier
+        and given.periodic
+        and given.switch_distance is None
+        and cutoffs.have_changed(source)
+    ):
+        logger.warning(
+            "The stored run goes on with the cutoff that it recorded: %g nm, without a switch. A "
+            "new run with this CHARMM force field would get %g nm, switched from %g nm.",
+            *(before.cutoff, now.cutoff, now.switch_distance),
+        )
+    settings = before if earlier else now
+    if isinstance(source, ForceFieldSource) and settings.solvent:
+        source.solvate(settings.solvent, settings.padding)
+    system, positions, names = _assembled(source, settings)
+    renumbered = residue_numbers(source.topology) != names.earlier_numbers
+    new_cutoffs = bool(settings.periodic) and cutoffs.have_changed(source)
+    return BuiltSystem(
+        topology=source.topology,
+        system=system,
+        positions=positions,
+        settings=settings,
+        structure_digest=digest,
+        names=names,
+        record=cutoffs.recorded(settings, source),
+        warnings=(*source.warnings, *filter(None, [boundaries.warning])),
+        revised=renumbered or new_cutoffs or was_periodic != settings.periodic,
+    )
+
+
+def _boundaries(
+    source: Source, settings: SystemSettings, earlier: bool
+) -> tuple[periodicity.Periodicity, bool]:
+    """Return whether a system is periodic, and whether openfes 0.1 took it so by default."""
+    structure, asked = source.structure, settings.periodic
     if isinstance(source, SerialisedSource):
-        periodic = source.system.usesPeriodicBoundaryConditions()
-    else:
-        periodic = boxes.is_periodic(source.topology, box, settings)
-    settings = settings.model_copy(update={"periodic": periodic})
-    box = boxes.reduced(box) if periodic and box is not None else None
-    source.topology.setPeriodicBoxVectors(None if box is None else box.tolist())
+        own = source.system.usesPeriodicBoundaryConditions()
+        if asked not in (None, own):
+            problem = (
+                f"the forces in {source.path.name} are {'' if own else 'not '}periodic, and a "
+                "serialised system is used as it is."
+            )
+            if not earlier:
+                raise InputError(
+                    f"{problem} Remove this key, or serialise the system with another "
+                    "nonbondedMethod.",
+                    "system.periodic",
+                )
+            logger.warning(
+                "The stored run goes on as it recorded, whatever system.periodic says: %s", problem
+            )
+        warning = None
+        if asked is None and not own and (settings.box or periodicity.is_filled(structure)):
+            warning = (
+                f"The system has a box, but the forces in {source.path.name} are not periodic, so "
+                "the box is not used. Serialise the system with nonbondedMethod=PME, or set "
+                "system.periodic to false to confirm this."
+            )
+        return periodicity.Periodicity(own, warning), own
+    before = periodicity.by_density(structure, settings)
+    if asked is not None:
+        return periodicity.Periodicity(asked), before
+    if not earlier:
+        return periodicity.decide(source.topology, structure, settings), before
+    with suppress(InputError):
+        if (now := periodicity.decide(source.topology, structure, settings)).periodic == before:
+            return now, before
+    logger.warning(
+        "The stored run goes on in vacuum, as it recorded. A new run would not be taken for "
+        "vacuum, since the system looks like a liquid. For that, use another output.directory."
+    )
+    return periodicity.Periodicity(before), before
+
+
+def _assembled(source: Source, settings: SystemSettings) -> tuple[openmm.System, Floats, FileNames]:
+    """Return the system, its positions and its names. The topology gets its box and its numbers."""
+    topology, structure, box = source.topology, source.structure, None
+    own_forces = isinstance(source, SerialisedSource)
+    if settings.periodic:
+        if not own_forces:
+            boxes.check_box(structure.box, settings)
+        box = None if structure.box is None else boxes.reduced(structure.box)
+    topology.setPeriodicBoxVectors(None if box is None else box.tolist())
+    atoms = numbered(structure.names or names_in(topology), topology)
+    names = FileNames(atoms, structure.earlier_names or [], residue_numbers(topology))
+    renumber(topology, atoms)
     positions = boxes.made_whole(
-        source.topology, source.structure.positions, source.structure.box if box is None else box
+        topology, atoms, structure.positions, structure.box if box is None else box
     )
     with source.explained():
         system = source.create(settings)
-    return BuiltSystem(source.topology, system, positions, settings, digest, source.structure.names)
+    if not own_forces:
+        cutoffs.switch(system, settings)
+    if settings.hydrogen_mass:
+        for index, name in enumerate(atoms):
+            if system.getParticleMass(index) < 0 * unit.dalton:
+                raise InputError(
+                    f"its hydrogens would take more mass than {name.residue_label}:{name.atom} "
+                    "has. Use 4 Da or less.",
+                    "system.hydrogen_mass",
+                )
+    return system, positions, names
 
 
 def _source(structure: Structure, settings: SystemSettings, base: Path) -> Source:
@@ -116,11 +222,23 @@ def _source(structure: Structure, settings: SystemSettings, base: Path) -> Sourc
                 "system.include",
             )
         return ForceFieldSource(structure, settings, base)
-    kind = _SOURCES_BY_SUFFIX.get(suffix_of(Path(settings.topology)))
-    if kind is None:
+    path, kind = base / Path(settings.topology).expanduser(), None
+    if path.is_file():
+        formats.check_size(path, "system.topology")
+        with blame("system.topology"):
+            kind = formats.topology_format(path)
+    if kind == "rtf":
         raise InputError(
-            f"{Path(settings.topology).name} is not a topology, by its ending. "
-            f"Give one of {', '.join(_SOURCES_BY_SUFFIX)}.",
+            f"{path.name} is not a topology of a system, but part of CHARMM's force field. Give "
+            "the .psf file here, and list this file under system.forcefield.",
             "system.topology",
         )
-    return kind(structure, settings, base)
+    kind = kind or _FORMATS_BY_SUFFIX.get(suffix_of(path))
+    if kind is None:
+        reason = "its ending or its content" if path.is_file() else "its ending, and does not exist"
+        raise InputError(
+            f"{path.name} is not a topology, by {reason}. "
+            f"Give one of {', '.join(_FORMATS_BY_SUFFIX)}.",
+            "system.topology",
+        )
+    return _SOURCES[kind](structure, settings, base)

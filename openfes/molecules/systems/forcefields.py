@@ -1,35 +1,30 @@
 """Parametrising a PDB or mmCIF structure with OpenMM's force fields, and solvating it."""
 
-import random
 from pathlib import Path
 
 import openmm
 from openmm import app, unit
+from openmm.app.forcefield import LennardJonesGenerator, NonbondedGenerator
 
 from openfes.core.errors import InputError
-from openfes.molecules.systems.boxes import is_condensed
+from openfes.molecules.systems import water
+from openfes.molecules.systems.formats import check_size
+from openfes.molecules.systems.names import carried_over
+from openfes.molecules.systems.periodicity import is_dense, is_filled
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.systems.structures import Structure, box_of, in_nanometres
 from openfes.molecules.systems.topologies import Source
-
-# The TIP3P file that goes with a force field, by the start of the force field's name.
-_WATER_FILES = {
-    "amber14": "amber14/tip3p.xml",
-    "amber19": "amber19/tip3p.xml",
-    "charmm36.xml": "charmm36/water.xml",
-    "charmm36_2024.xml": "charmm36_2024/water.xml",
-}
 
 
 class ForceFieldSource(Source):
     """A PDB or mmCIF structure whose forces come from OpenMM's force-field files.
 
-    It adds any solvent that the settings ask for, and the virtual sites that the structure lacks.
+    It adds the virtual sites that the structure lacks, and `solvate` adds the solvent.
     """
 
     def __init__(self, structure: Structure, settings: SystemSettings, base: Path) -> None:
         self._name, files = Path(settings.structure).name, settings.forcefield
-        if structure.topology is None:
+        if structure.topology is None or structure.names is None:
             raise InputError(
                 f"{self._name} holds only coordinates. Add their .prmtop, .top or .psf file.",
                 "system.topology",
@@ -39,35 +34,47 @@ class ForceFieldSource(Source):
                 f"{self._name} needs a force field. Add one, as in 'forcefield: [amber99sb.xml]'.",
                 "system.forcefield",
             )
-        if settings.solvent and not _knows_water(_read_forcefield(files, base)):
-            water = (file for start, file in _WATER_FILES.items() if files[0].startswith(start))
-            files = (*files, next(water, "tip3p.xml"))
-        self.forcefield = files
-        if settings.implicit_solvent:
-            files = (*files, f"implicit/{settings.implicit_solvent}.xml")
-        self._forcefield = _read_forcefield(files, base)
+        self.forcefield, self._forcefield = files, _read_forcefield(files, base)
+        if settings.solvent:
+            with self.explained():
+                listed = water.listed_water(self._forcefield)
+            if listed is None:
+                self.forcefield = (*files, water.water_file(settings.solvent, files[0]))
+            elif mismatch := listed.mismatch(settings.solvent):
+                self.warnings = (mismatch,)
+        implicit = (
+            [f"implicit/{settings.implicit_solvent}.xml"] if settings.implicit_solvent else []
+        )
+        if implicit or self.forcefield != files:
+            self._forcefield = _read_forcefield((*self.forcefield, *implicit), base)
+        self.is_charmm = _is_charmm(self._forcefield)
         structure.topology.setPeriodicBoxVectors(
             None if structure.box is None else structure.box.tolist()
         )
         positions = [openmm.Vec3(*xyz) for xyz in structure.positions.tolist()] * unit.nanometer
-        model, names = app.Modeller(structure.topology, positions), structure.names
+        self._model = app.Modeller(structure.topology, positions)
+        self._original = (structure.names, structure.topology)
         if (
             settings.solvent
-            and is_condensed(len(positions), structure.box)
-            and any(residue.name == "HOH" for residue in model.topology.residues())
+            and is_dense(structure)
+            and is_filled(structure)
+            and any(residue.name == "HOH" for residue in structure.topology.residues())
         ):
             raise InputError(
                 "the structure is in water already. Remove this key.", "system.solvent"
             )
+        self._earlier_names = structure.earlier_names
         with self.explained():
-            unmatched = self._forcefield.getUnmatchedResidues(model.topology)
-            if unmatched and self._add_virtual_sites(model):
-                names = None  # the added sites shift the atoms' indices
-            if settings.solvent:
-                _solvate(model, self._forcefield, settings.padding)
-        box = box_of(model.topology.getPeriodicBoxVectors())
-        self.topology = model.topology
-        self.structure = Structure(in_nanometres(model.positions), box, model.topology, names)
+            unmatched = self._forcefield.getUnmatchedResidues(structure.topology)
+            if unmatched and self._add_virtual_sites(self._model):
+                self._earlier_names = None
+        self._take_model()
+
+    def solvate(self, solvent: str, padding: float) -> None:
+        """Add a box of the water `solvent`, and neutralising ions. `padding` is in nm."""
+        with self.explained():
+            water.solvate(self._model, self._forcefield, solvent, padding)
+        self._take_model()
 
     def create(self, settings: SystemSettings) -> openmm.System:
         return self._forcefield.createSystem(self.topology, **settings.options())
@@ -77,6 +84,17 @@ class ForceFieldSource(Source):
             f"{', '.join(self.forcefield)} cannot describe {self._name}. OpenMM says: {error} "
             "Add missing atoms to the structure, or the missing force-field file to the list.",
             "system.forcefield",
+        )
+
+    def _take_model(self) -> None:
+        """Set the topology and the structure from the model, with whatever was added to it."""
+        self.topology = self._model.topology
+        self.structure = Structure(
+            in_nanometres(self._model.positions),
+            box_of(self.topology.getPeriodicBoxVectors()),
+            self.topology,
+            carried_over(*self._original, self.topology),
+            self._earlier_names,
         )
 
     def _add_virtual_sites(self, model: app.Modeller) -> bool:
@@ -91,6 +109,8 @@ class ForceFieldSource(Source):
 def _read_forcefield(files: tuple[str, ...], base: Path) -> app.ForceField:
     """Read force-field files. A file in `base` wins over OpenMM's own file of the same name."""
     local = [base / Path(file).expanduser() for file in files]
+    for path in local:
+        check_size(path, "system.forcefield")
     found = [str(path) if path.is_file() else file for path, file in zip(local, files, strict=True)]
     try:
         return app.ForceField(*found)
@@ -102,21 +122,12 @@ def _read_forcefield(files: tuple[str, ...], base: Path) -> app.ForceField:
         ) from None
 
 
-def _knows_water(forcefield: app.ForceField) -> bool:
-    topology = app.Topology()
-    residue = topology.addResidue("HOH", topology.addChain())
-    oxygen = topology.addAtom("O", app.element.oxygen, residue)
-    for name in ("H1", "H2"):
-        topology.addBond(oxygen, topology.addAtom(name, app.element.hydrogen, residue))
-    return not forcefield.getUnmatchedResidues(topology)
+def _is_charmm(forcefield: app.ForceField) -> bool:
+    """Return whether a force field is one of CHARMM's, whatever its files are called.
 
-
-def _solvate(model: app.Modeller, forcefield: app.ForceField, padding: float) -> None:
-    """Add a box of TIP3P water and neutralising ions. `padding` is in nm."""
-    # OpenMM places ions with Python's global generator, and a run must follow from its config.
-    previous_state = random.getstate()
-    random.seed(0)
-    try:
-        model.addSolvent(forcefield, model="tip3p", padding=padding * unit.nanometer)
-    finally:
-        random.setstate(previous_state)
+    Those have a Lennard-Jones term of their own, and 1-4 electrostatics at full strength.
+    """
+    terms = forcefield.getGenerators()
+    return any(isinstance(term, LennardJonesGenerator) for term in terms) and any(
+        isinstance(term, NonbondedGenerator) and term.coulomb14scale == 1 for term in terms
+    )

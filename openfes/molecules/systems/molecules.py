@@ -1,6 +1,7 @@
 """The atoms of a system, with their masses and the bonds and constraints between them."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from openmm import app, unit
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
+from openfes.molecules.systems.names import FileNames, names_in, residue_numbers
 
 
 class Graph:
@@ -59,8 +61,9 @@ class Molecules:
     Attributes:
         topology: The OpenMM topology.
         system: The OpenMM system.
-        file_names: The residue name and atom name of each atom in the user's file. Added solvent
-            has no entries, and the list is empty if the names are not known.
+        file_names: The names of the atoms in the user's files, or else in the topology.
+        selected: The atoms of each selection or named dihedral that has been looked up so far.
+        reads_as_earlier: Whether selections mean what they meant in openfes 0.1.
         positions: The starting positions in nm, with shape (atoms, 3).
         atoms: The atoms of the topology.
         masses: The masses in Da. A fixed atom or a virtual site has the mass 0.
@@ -86,7 +89,15 @@ class Molecules:
                 "Pass the topology that the system was made from."
             )
         self.topology, self.system = topology, system
-        self.file_names = file_names or ()
+        if not isinstance(file_names, FileNames):
+            names = names_in(topology)
+            for index, (residue, atom) in enumerate(file_names or ()):
+                names[index] = names[index]._replace(residue=residue, atom=atom)
+            earlier = names[: len(file_names or ())]
+            file_names = FileNames(names, earlier, residue_numbers(topology))
+        self.file_names = file_names
+        self.selected: dict[str, tuple[int, ...]] = {}
+        self.reads_as_earlier = False
         self.positions = _as_array(positions, count)
         self.atoms: list[app.Atom] = list(topology.atoms())
         self.masses = np.array(
@@ -107,9 +118,26 @@ class Molecules:
         )
 
     def label(self, atom: int) -> str:
-        """Return an atom's residue and name, such as `ALA2:CA`."""
-        residue = self.atoms[atom].residue
-        return f"{residue.name}{residue.id}:{self.atoms[atom].name}"
+        """Return an atom's residue and name as in the user's file, such as `ALA2:CA`.
+
+        If several chains or segments have such a residue, the label starts with the atom's own, as
+        in `B/ALA2:CA`.
+        """
+        name = self.file_names.atoms[atom]
+        chains, segments = self._homes[name.residue_label]
+        home = name.chain if len(chains) >= len(segments) else name.segment
+        prefix = f"{home}/" if home and max(len(chains), len(segments)) > 1 else ""
+        return f"{prefix}{name.residue_label}:{name.atom}"
+
+    @cached_property
+    def _homes(self) -> dict[str, tuple[set[str], set[str]]]:
+        """The chains and the segments that have a residue, by its label."""
+        homes: dict[str, tuple[set[str], set[str]]] = {}
+        for name in self.file_names.atoms:
+            chains, segments = homes.setdefault(name.residue_label, (set(), set()))
+            chains.add(name.chain)
+            segments.add(name.segment)
+        return homes
 
     def movable(self, atoms: set[int]) -> tuple[int, ...] | None:
         """Return `atoms` sorted and without virtual sites, or None if any atom is fixed."""

@@ -3,10 +3,15 @@
 from typing import Annotated, Any, Literal
 
 from openmm import app, unit
-from pydantic import field_validator
+from pydantic import ValidationInfo, field_validator
 
+from openfes.core.errors import InputError
 from openfes.core.quantities import Length, Mass
-from openfes.core.settings import Adjustable, NamesFile, Settings
+from openfes.core.settings import AddedLater, Adjustable, NamesFile, Settings
+
+MAX_FORCEFIELD_FILES = 1000
+MAX_CUTOFF = 10_000.0  # nm; a system without a box may be given any cutoff, and uses none
+MAX_HYDROGEN_MASS = 100.0  # Da
 
 
 class SystemSettings(Settings):
@@ -19,33 +24,40 @@ class SystemSettings(Settings):
     structure: Annotated[str, NamesFile(), Adjustable()]
     """The starting structure: `alanine-dipeptide`, `alanine-tripeptide`, `deca-alanine`,
     `alanine-15`, `sodium-water`, or a PDB or mmCIF file with all its hydrogens. With a `topology`,
-    it may also be a GRO, inpcrd, rst7 or CRD file."""
+    it may also be a GRO, inpcrd, rst7 or CRD file, or NAMD's `.coor`. The content decides the
+    format, whatever the ending."""
     topology: Annotated[str | None, NamesFile(), Adjustable()] = None
     """The file of a prepared system, with the structure's atoms in the same order: Amber's
     `.prmtop` or `.parm7`, GROMACS's `.top`, CHARMM's `.psf`, or a serialised OpenMM System, `.xml`.
     By default there is none, and `forcefield` gives the forces."""
     forcefield: Annotated[tuple[str, ...], NamesFile(), Adjustable()] = ()
     """One or several OpenMM force-field files, by name or path. With a `.psf` topology, its `.rtf`,
-    `.prm` and `.str` files. A bundled structure has its own force field by default."""
+    `.prm` and `.str` files, or CHARMM-GUI's `toppar.str`, which lists them. A bundled structure has
+    its own force field by default."""
     include: Annotated[str | None, NamesFile(), Adjustable()] = None
     """The directory of the force fields that a GROMACS `.top` file includes. By default it is that
     of an installed GROMACS, which `GMXLIB` or `GMXDATA` may name."""
     box: Annotated[str | tuple[Any, ...] | None, NamesFile(), Adjustable()] = None
     """The periodic box: three lengths and perhaps three angles, each with its unit, or NAMD's
     `.xsc` file. By default it is the structure's box, or else the topology's box."""
-    solvent: Literal["tip3p"] | None = None
-    """`tip3p` adds a box of water, and ions that neutralise the system. By default nothing is
-    added."""
+    solvent: Literal["tip3p", "tip3p-fb", "spce", "tip4pew", "opc"] | None = None
+    """`tip3p`, `tip3p-fb`, `spce`, `tip4pew` or `opc` adds a box of that water, and ions that
+    neutralise the system. The water's force-field file is added unless `forcefield` lists one. By
+    default nothing is added."""
     implicit_solvent: Literal["hct", "obc1", "obc2", "gbn", "gbn2"] | None = None
     """A generalised Born model: `hct`, `obc1`, `obc2`, `gbn` or `gbn2`. It cannot be used with
     periodic boundaries or a GROMACS topology. By default there is none."""
     padding: Length = 1.1
     """The least distance between the solute and its periodic image in a new box of `solvent`, in
-    nm."""
+    nm, up to 10 nm. With a CHARMM force field the default is 0.2 nm more than the cutoff."""
     cutoff: Length = 0.9
     """The cutoff of PME's direct part and of the Lennard-Jones term, in nm. A system without
-    periodic boundaries has no cutoff. With a `.psf` topology the default is 1.2 nm instead, and the
-    Lennard-Jones term is switched off over the last 0.2 nm."""
+    periodic boundaries has no cutoff. With a CHARMM force field, in any format, the default is
+    1.2 nm instead."""
+    switch_distance: Annotated[Length | None, AddedLater(None)] = None
+    """The distance from which the Lennard-Jones term is switched off smoothly, to vanish at the
+    cutoff, in nm. The cutoff itself means no switch. By default a CHARMM force field is switched
+    over the last 0.2 nm, and any other is not switched."""
     flexible: bool = False
     """Whether all bonds may vibrate. If not, bonds to hydrogen are constrained and water is rigid.
     A flexible system has a default time step of 0.5 fs, as in Mones et al."""
@@ -55,8 +67,8 @@ class SystemSettings(Settings):
     unchanged."""
     periodic: bool | None = None
     """Whether to use periodic boundaries and PME. By default they are used with a `solvent` or a
-    `box`, or if the atoms fill the file's box as a liquid would. A structure that is mostly water,
-    without such a box, must set this key."""
+    `box`, or if atoms or beads fill the file's box as a liquid would. A structure that is mostly
+    solvent, without such a box, must set this key. A serialised system decides for itself."""
     trans_peptides: bool | None = None
     """Whether to put a wall on each trans peptide bond that is not a CV, so that the bond cannot
     turn cis. The wall is zero within 75° of trans. By default only a bundled structure gets these
@@ -65,7 +77,21 @@ class SystemSettings(Settings):
     @field_validator("forcefield", mode="before")
     @classmethod
     def _one_or_many(cls, files: Any) -> Any:
+        if isinstance(files, list | tuple) and len(files) > MAX_FORCEFIELD_FILES:
+            raise InputError(f"the limit is {MAX_FORCEFIELD_FILES} files. List fewer.")
         return [files] if isinstance(files, str) else files
+
+    @field_validator("cutoff", "hydrogen_mass")
+    @classmethod
+    def _within_limit(cls, value: float | None, info: ValidationInfo) -> float | None:
+        limit, name = (
+            (MAX_CUTOFF, "nm") if info.field_name == "cutoff" else (MAX_HYDROGEN_MASS, "Da")
+        )
+        if value is not None and value > limit:
+            raise InputError(
+                f"{value:g} {name} is more than the limit of {limit:g}. Check the unit."
+            )
+        return value
 
     @field_validator("solvent", "implicit_solvent", mode="before")
     @classmethod

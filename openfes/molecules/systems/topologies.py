@@ -1,6 +1,5 @@
-"""Systems that another program has prepared: Amber, GROMACS, or OpenMM's serialiser."""
+"""Systems that another program has prepared: their base class, Amber's, and OpenMM's own."""
 
-import os
 import re
 import warnings
 from abc import ABC, abstractmethod
@@ -15,8 +14,9 @@ from openmm import app, unit
 
 from openfes.core.errors import InputError
 from openfes.core.files import as_plain_file, open_text
+from openfes.molecules.systems.names import AtomName, Names, first_disagreement, merged
 from openfes.molecules.systems.settings import SystemSettings
-from openfes.molecules.systems.structures import Names, Structure, box_of
+from openfes.molecules.systems.structures import Structure, box_of
 
 _IMPLICIT_MODELS = {
     "hct": app.HCT,
@@ -25,7 +25,6 @@ _IMPLICIT_MODELS = {
     "gbn": app.GBn,
     "gbn2": app.GBn2,
 }
-_GROMACS_HOMES = ("/usr/local/gromacs", "/usr/local", "/usr")  # where GROMACS is usually installed
 # A longer harmonic term is a restraint, or joins atoms that are two bonds apart.
 _LONGEST_COVALENT_BOND = 0.21  # nm
 _PRMTOP_NAME_WIDTH = 4  # characters, unless the file states another width
@@ -38,13 +37,15 @@ class Source(ABC):
         topology: The atoms, residues and bonds.
         structure: The starting positions and the box.
         forcefield: The force-field files that are used.
-        cutoff: The default cutoff for this kind of source, in nm.
+        is_charmm: Whether the force field is one of CHARMM's, which need a longer cutoff.
+        warnings: What may not be as the user means it.
     """
 
     topology: app.Topology
     structure: Structure
     forcefield: tuple[str, ...] = ()
-    cutoff: ClassVar[float] = 0.9
+    is_charmm: bool = False
+    warnings: tuple[str, ...] = ()
 
     @abstractmethod
     def create(self, settings: SystemSettings) -> openmm.System:
@@ -74,10 +75,12 @@ class Prepared(Source):
     Attributes:
         path: The topology file.
         unused: The settings that do not apply to this kind of file, and are refused.
+        own_numbers: Whether the file's residue numbers win over those of the structure.
         mend: The advice to give when the file cannot be used.
     """
 
     unused: ClassVar[tuple[str, ...]] = ("forcefield", "include")
+    own_numbers: ClassVar[bool] = False
     mend: ClassVar[str] = "Check that the file is whole."
 
     def __init__(self, structure: Structure, settings: SystemSettings, base: Path) -> None:
@@ -95,17 +98,29 @@ class Prepared(Source):
             )
         with self.explained():
             self.topology, names = self.read(structure, settings, base)
-        if (count := self.topology.getNumAtoms()) != len(structure.positions):
+        self.check_count(self.topology.getNumAtoms(), structure)
+        box = structure.box
+        if box is None:
+            box = box_of(self.topology.getPeriodicBoxVectors())
+        if names and structure.names and (pair := first_disagreement(structure.names, names)):
+            files = (Path(settings.structure).name, self.path.name)
+            self.warnings = (
+                f"{pair[0].residue_label} of {files[0]} is {pair[1].residue_label} in {files[1]}. "
+                f"Residue numbers are taken from {files[1] if self.own_numbers else files[0]}.",
+            )
+        if names:
+            names = merged(structure.names, names, topology_numbers=self.own_numbers)
+        self.structure = replace(structure, box=box, names=names or structure.names)
+
+    def check_count(self, count: int, structure: Structure) -> None:
+        """Raise unless the structure has `count` atoms, as the topology does."""
+        if count != len(structure.positions):
             raise InputError(
                 f"the structure does not match the topology: it has {len(structure.positions)} "
                 f"atoms, and {self.path.name} has {count}. "
                 "Give the coordinates that belong to that topology.",
                 "system.structure",
             )
-        box = structure.box
-        if box is None:
-            box = box_of(self.topology.getPeriodicBoxVectors())
-        self.structure = replace(structure, box=box, names=structure.names or names)
 
     @abstractmethod
     def read(
@@ -127,6 +142,11 @@ def implicit_option(settings: SystemSettings) -> dict[str, Any]:
 class AmberSource(Prepared):
     """An Amber `.prmtop` or `.parm7` file."""
 
+    def __init__(self, structure: Structure, settings: SystemSettings, base: Path) -> None:
+        super().__init__(structure, settings, base)
+        earlier = structure.earlier_names or self._names
+        self.structure = replace(self.structure, earlier_names=earlier)
+
     def read(
         self, structure: Structure, settings: SystemSettings, base: Path
     ) -> tuple[app.Topology, Names | None]:
@@ -134,21 +154,30 @@ class AmberSource(Prepared):
         with as_plain_file(self.path) as name:
             self._file = app.AmberPrmtopFile(name, periodicBoxVectors=box)
             text = Path(name).read_text(encoding="ascii")
-        # The topology has standard names in place of the file's names.
+        self.is_charmm = "%FLAG CTITLE" in text  # converted from CHARMM's files by chamber
         residue_names = _prmtop_entries(text, "RESIDUE_LABEL")
         atom_names = _prmtop_entries(text, "ATOM_NAME")
-        names = [
-            (residue_names[atom.residue.index], atom_names[atom.index])
-            for atom in self._file.topology.atoms()
-        ]
-        return self._file.topology, names
+        # These three are there if the names of a PDB file were added. Solvent that the PDB file
+        # lacked then has the number 0.
+        numbers, codes, chains = (
+            dict(enumerate(_prmtop_entries(text, f"RESIDUE_{flag}")))
+            for flag in ("NUMBER", "ICODE", "CHAINID")
+        )
+        last = max((n for n, number in numbers.items() if number != "0"), default=-1)
+        self._names = []
+        for atom in self._file.topology.atoms():
+            n = atom.residue.index
+            number = int(numbers[n]) if n <= last else None
+            place = (number, codes.get(n, ""), chains.get(n, ""))
+            self._names.append(AtomName(residue_names[n], atom_names[atom.index], *place))
+        return self._file.topology, self._names
 
     def create(self, settings: SystemSettings) -> openmm.System:
         return self._file.createSystem(**settings.options(), **implicit_option(settings))
 
 
 def _prmtop_entries(text: str, flag: str) -> list[str]:
-    """Return the entries in one section of names of a `.prmtop` file.
+    """Return the entries in one section of names or whole numbers of a `.prmtop` file.
 
     A section starts with a line such as `%FLAG ATOM_NAME`. Its line `%FORMAT(20a4)` gives the width
     of an entry, here 4 characters. Entries that fill this width have no space between them.
@@ -158,36 +187,11 @@ def _prmtop_entries(text: str, flag: str) -> list[str]:
     for line in map(str.rstrip, text.splitlines()):
         if line.startswith("%FLAG"):
             in_section = line.split()[1:] == [flag]
-        elif in_section and (layout := re.match(r"%FORMAT.*?a(\d+)", line, re.IGNORECASE)):
+        elif in_section and (layout := re.match(r"%FORMAT.*?[ai](\d+)", line, re.IGNORECASE)):
             width = int(layout[1])
         elif in_section and not line.startswith("%"):
             entries += [line[start : start + width].strip() for start in range(0, len(line), width)]
     return entries
-
-
-class GromacsSource(Prepared):
-    """A GROMACS `.top` file, with the force-field files that it includes."""
-
-    unused = ("forcefield", "implicit_solvent")
-    mend = "If a force field's files are not found, give their directory as system.include."
-
-    def read(
-        self, structure: Structure, settings: SystemSettings, base: Path
-    ) -> tuple[app.Topology, Names | None]:
-        homes = [Path(home, "share/gromacs/top") for home in _GROMACS_HOMES]
-        if "GMXDATA" in os.environ:
-            homes.insert(0, Path(os.environ["GMXDATA"], "top"))
-        if "GMXLIB" in os.environ:
-            homes.insert(0, Path(os.environ["GMXLIB"].split(os.pathsep)[0]))
-        include = next((home for home in homes if home.is_dir()), base)
-        if settings.include is not None:
-            include = base / Path(settings.include).expanduser()
-        # OpenMM reads the flexible form of water, and then makes it rigid as asked.
-        self._file = app.GromacsTopFile(str(self.path), includeDir=str(include))
-        return self._file.topology, None
-
-    def create(self, settings: SystemSettings) -> openmm.System:
-        return self._file.createSystem(**settings.options())
 
 
 class SerialisedSource(Prepared):
@@ -197,7 +201,14 @@ class SerialisedSource(Prepared):
     system's box.
     """
 
-    unused = (*Prepared.unused, "implicit_solvent", "cutoff", "flexible", "hydrogen_mass")
+    unused = (
+        *Prepared.unused,
+        "implicit_solvent",
+        "cutoff",
+        "switch_distance",
+        "flexible",
+        "hydrogen_mass",
+    )
     mend = "Write it with openmm.XmlSerializer.serialize(system)."
 
     def read(

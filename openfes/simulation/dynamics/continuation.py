@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,9 @@ from openfes.store.manifest import FILE_NAME, Manifest, differences, library_ver
 
 SYSTEM_FILE, STRUCTURE_FILE = "system.xml", "start.pdb"
 
+# A run has this entry in its `system` settings if openfes 0.1 would have read its config otherwise,
+# with other defaults or other atoms. A run without the entry continues as 0.1 would.
+_REVISION = {"revision": 2}
 _WRITTEN = ("walker-0", "fes.dat", "fes.png", "resolved.yaml", SYSTEM_FILE, STRUCTURE_FILE)
 _START_ELSEWHERE = "or choose another output.directory to start afresh. Nothing was changed."
 
@@ -64,6 +68,24 @@ def new_manifest(spec: RunSpec) -> Manifest:
         **parts.bias.coupling.record(),
         **parts.bias.history.record(),
     )
+
+
+def follows_earlier_rules(stored: Manifest | None) -> bool:
+    """Return whether a run is stored that may have the defaults and the atoms of openfes 0.1."""
+    return stored is not None and _REVISION.keys().isdisjoint(stored.settings["system"])
+
+
+def marked(spec: RunSpec, stored: Manifest | None, revised: bool) -> RunSpec:
+    """Return a spec whose run records that it does not follow the rules of openfes 0.1, if so.
+
+    Args:
+        spec: The checked inputs of the run.
+        stored: The manifest of the run that is continued, whose mark stays as it is.
+        revised: Whether openfes 0.1 would have read the config otherwise.
+    """
+    if follows_earlier_rules(stored) or (stored is None and not revised):
+        return spec
+    return replace(spec, source=replace(spec.source, origin={**spec.source.origin, **_REVISION}))
 
 
 def seeded(manifest: Manifest, seed: int) -> Manifest:
