@@ -47,7 +47,7 @@ def run_walkers(
     threads = dict.fromkeys(_THREAD_LIMITS, str(max(1, cores() // len(walkers))))
     failures: dict[int, str] = {}
     with deferred_signals() as signals, ExitStack() as stack:
-        scratch = stack.enter_context(scratch_directory())
+        scratch = stack.enter_context(scratch_directory("the walkers"))
         (scratch / "config.yaml").write_text(frozen(config))
         running = {}
         for walker in walkers:

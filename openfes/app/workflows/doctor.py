@@ -67,7 +67,7 @@ def doctor(config: PathLike | None = None, platforms: Sequence[str] = ()) -> Ite
     installed, wanted = available(), [spelled(name) for name in platforms]
     for name in (name for name in wanted or GPUS if name and name not in installed):
         yield Finding(f"{name} is not installed. {why_missing(name)}", not wanted)
-    with scratch_directory() as scratch:
+    with scratch_directory("the checks") as scratch:
         configs = (
             [Path(config)]
             if config
@@ -95,7 +95,7 @@ def check_platform(config: str, name: str, fused: bool) -> Finding:
 
     `fused` is the value of the setting `dynamics.on_device`.
     """
-    with scratch_directory() as scratch:
+    with scratch_directory("the checks") as scratch:
         changes = {"output.directory": str(scratch), "walkers": 1, "dynamics.equilibration": "0 ps"}
         on_reference = changes | {"dynamics.platform": "Reference"}
         job = load_job(
