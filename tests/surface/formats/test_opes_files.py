@@ -1,6 +1,7 @@
 """The STATE and KERNELS files of OPES, which hold a probability and not a bias."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -99,3 +100,14 @@ def test_compression_keeps_the_total_height_the_mean_and_the_variance(seed, thre
     after = compressed(*before, np.zeros(2), threshold)
     first, second = ([h.sum(), *h @ c, *h @ (c**2 + w**2)] for c, w, h in (before, after))
     assert second == pytest.approx(first)
+
+
+@pytest.mark.parametrize("content", ["STATE", "KERNELS"])
+@pytest.mark.parametrize("action", ["OPES_METAD", "OPES_METAD_EXPLORE"])
+def test_files_that_plumed_wrote_give_the_bias_that_it_printed(action, content):
+    folder, ranges = Path(__file__).parent / "opes", {"x": (-1.5, 1.5), "y": (-0.6, 0.6)}
+    path = folder / f"{action}.{content}"
+    surface = openfes.reconstruct(path, temperature=300, ranges=ranges, bins=5)
+    bias = np.loadtxt(folder / f"{action}.BIAS")[:, 2]
+    assert np.ptp(bias) > 5
+    assert np.ptp((1 - 1 / 5) * surface.free_energy.ravel() + bias) < 1e-4
