@@ -120,7 +120,8 @@ class AtomTable:
         number, code = number_and_code(value.text)
         if key == "resSeq" and code:
             numbers, codes = self._column(key), self._column("insertion")
-            return np.where(numbers == number, order(codes, code), order(numbers, number))
+            mask: Mask = np.where(numbers == number, order(codes, code), order(numbers, number))
+            return mask
         return np.asarray(order(self._column(key), _number(key, value)))
 
     def _equal(self, key: str, value: Word) -> Mask:
