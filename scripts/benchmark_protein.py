@@ -9,11 +9,11 @@ import tempfile
 from pathlib import Path
 
 import common
-import yaml
 from openmm import app
 
 import openfes
 from openfes.app.workflows.job import load_job
+from openfes.core.yaml_text import write_yaml
 
 CONFIG = {
     "system": {
@@ -37,7 +37,7 @@ def main() -> None:
     targets = common.Targets()
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "config.yaml")
-        path.write_text(yaml.safe_dump(CONFIG))
+        path.write_text(write_yaml(CONFIG))
         cost = common.step_cost(load_job(path, {}), steps=50, rounds=20)
         surface = openfes.run(path)
     print(f"3 ps give a surface, of which {100 * surface.visited.mean():.0f} % is visited.")

@@ -4,10 +4,10 @@ import itertools
 from pathlib import Path
 
 import numpy as np
-import yaml
 from helpers import ROOT
 
 from openfes.app.workflows.job import load_job
+from openfes.core.yaml_text import write_yaml
 
 BEAD_NAMES = ("N", "CA", "C")
 CHARMM_PARAMETERS = """* Beads
@@ -26,7 +26,7 @@ DYNAMICS = {"duration": "1 ps", "equilibration": "0 ps", "seed": 1, "platform": 
 def write_config(folder, system, cvs):
     path = Path(folder, "config.yaml")
     sections = {"system": system, "dynamics": DYNAMICS, "cvs": cvs, "method": "none"}
-    path.write_text(yaml.safe_dump(sections))
+    path.write_text(write_yaml(sections))
     return path
 
 

@@ -14,7 +14,6 @@ import sys
 import typing
 
 import pytest
-import yaml
 from helpers import CONFIG, ROOT, cli
 
 import openfes
@@ -23,6 +22,7 @@ from openfes.analysis.estimators import ESTIMATORS
 from openfes.app.config.schema import Config
 from openfes.app.workflows.job import load_job
 from openfes.core.settings import Settings
+from openfes.core.yaml_text import read_yaml, write_yaml
 from openfes.simulation.methods import METHODS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -62,8 +62,8 @@ def test_config_examples_are_valid(config):
     examples = [block for page in PAGES for block in blocks(page, "yaml")]
     assert examples
     for example in examples:
-        sections = yaml.safe_load(CONFIG) | yaml.safe_load(example)
-        config.write_text(yaml.safe_dump(sections, sort_keys=False))
+        sections = read_yaml(CONFIG) | read_yaml(example)
+        config.write_text(write_yaml(sections))
         names = [cv.axis.name for cv in load_job(config, {}).spec.setup.coordinates]
         assert names == [*sections["cvs"]]
 

@@ -121,7 +121,8 @@ class Surface(GriddedSurface):
             path: The file to write. An existing file is replaced.
             format: "plumed", "colvars", "csv" or "npz". With None, the endings `.pmf`, `.csv` and
                 `.npz` choose the last three, and any other ending chooses PLUMED's grid format.
-                `load` reads that format whole, and the free energy of a `.pmf`.
+                `load` reads that format whole, and the free energy of a `.pmf`. The format
+                "external" is a bias that cancels the surface, for PLUMED's action `EXTERNAL`.
             unit: The unit of energy in the file: "kJ/mol", "kcal/mol" or "kT". The CVs are in nm
                 and rad, except in the Colvars format. There, angles are in degrees, and lengths
                 are in Å if the energy is in kcal/mol.

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-import yaml
-
 from openfes.analysis.diagnostics.checks import Check, Diagnosis
 from openfes.analysis.estimators import ESTIMATORS, default_estimator
 from openfes.analysis.reconstruction import reconstruct
@@ -13,6 +11,7 @@ from openfes.analysis.runs.supplies import supplies_of
 from openfes.analysis.target import describe_stop
 from openfes.core.files import PathLike
 from openfes.core.validation import validated_choice
+from openfes.core.yaml_text import read_yaml
 from openfes.store.goal import Goal
 
 
@@ -56,9 +55,9 @@ def stored_diagnosis(run: Path) -> Diagnosis:
     """
     stored, goal = StoredRun(run), Goal.read(run)
     try:
-        output = dict(yaml.safe_load((run / "resolved.yaml").read_bytes())["output"])
+        output = dict(read_yaml((run / "resolved.yaml").read_text(encoding="utf-8"))["output"])
         estimator = validated_choice(ESTIMATORS, output["estimator"], "output.estimator", True)
-    except (OSError, yaml.YAMLError, LookupError, TypeError, ValueError):
+    except (OSError, LookupError, TypeError, ValueError):
         output, estimator = {}, default_estimator(supplies_of(stored.manifest))
     options = {key: output[key] for key in ("bins", "jacobian") if key in output}
     surface = reconstruct(run, estimator=estimator, **options)

@@ -8,7 +8,6 @@ from pathlib import Path
 from string import ascii_uppercase
 
 import jinja2
-import yaml
 from matplotlib.figure import Figure
 
 from openfes._version import __version__
@@ -20,6 +19,7 @@ from openfes.core.errors import InputError
 from openfes.core.files import writing_result
 from openfes.core.measurements.hills import FittedBias
 from openfes.core.units import KCAL
+from openfes.core.yaml_text import write_yaml
 from openfes.gpr.devices import small_fits
 from openfes.store.goal import Goal
 from openfes.surface.accuracy import error_bar
@@ -84,7 +84,7 @@ def write_page(diagnosis: Diagnosis, path: Path, method_papers: Sequence[str]) -
         others=[_comparison_row(name, other, surface) for name, other in others.items()],
         others_picture=_as_data_url(side_by_side({estimator: surface} | others)) if others else "",
         citations=list(dict.fromkeys(papers)),  # each paper once
-        settings=yaml.safe_dump(run.manifest.settings, sort_keys=False, allow_unicode=True),
+        settings=write_yaml(run.manifest.settings),
         versions=run.manifest.versions,
     )
     with writing_result(path) as file:

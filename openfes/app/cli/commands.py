@@ -286,8 +286,8 @@ def export(
     format: Annotated[
         str | None,
         typer.Option(
-            help="The format: hills, colvar, plumed, colvars, csv or npz. By default it "
-            "follows from the name of the output."
+            help="The format: hills, colvar, plumed, external, colvars, csv or npz. By default "
+            "it follows from the name of the output."
         ),
     ] = None,
     unit: Annotated[

@@ -4,10 +4,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from openfes.app.workflows.job import Job
 from openfes.core.grid import grid_shape
+from openfes.core.yaml_text import write_yaml
 from openfes.store.manifest import Manifest
 
 
@@ -54,4 +53,4 @@ def resolved_config(job: Job, platform: str, step: int) -> str:
         "slurm": config.slurm.record(),
     }
     heading = "# The config of this run, with every default filled in.\n"
-    return heading + yaml.safe_dump(sections, sort_keys=False, allow_unicode=True)
+    return heading + write_yaml(sections)

@@ -137,7 +137,8 @@ class CvpackBuilder:
 
         molecules = self._molecules
         if key in ("group", "group1", "group2", "contrastGroup"):
-            return self._noted(select(value, molecules))
+            # Sums over pairs, such as AttractionStrength, would miss the charge of a virtual site.
+            return self._noted(select(value, molecules, whole=key != "group"))
         if key.startswith("atom"):
             return self._noted([select_one(value, molecules)])[0]
         if key in ("groups", "firstList", "secondList"):

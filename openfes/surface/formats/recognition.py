@@ -17,6 +17,7 @@ from openfes.surface.formats.force_table import has_forces, read_force_tables
 from openfes.surface.formats.gromacs_xvg import labels_of
 from openfes.surface.formats.options import TableOptions
 from openfes.surface.formats.other_surfaces import described_surface
+from openfes.surface.formats.plumed_grid import refuse_bias_grid
 from openfes.surface.formats.plumed_reweighting import read_hills_and_colvars
 from openfes.surface.formats.wham_entries import is_metadata
 from openfes.surface.formats.wham_metadata import read_metadata
@@ -88,6 +89,7 @@ def _kind_of(file: ColumnFile) -> str:
         return _COLVARS_GRID
     if colvars_trajectory.header_of(file):
         return _COLVARS_TRAJECTORY
+    refuse_bias_grid(file)
     if any(key.startswith("nbins_") for key in file.settings) and not has_forces(file):
         raise InputError(f"{file.path} is a surface already. `openfes export` converts it.")
     return _COLVAR if file.from_plumed and not has_forces(file) else _FORCE_TABLE

@@ -3,13 +3,13 @@
 import numpy as np
 import openmm
 import pytest
-import yaml
 from helpers import DATA, needs_data
 from openmm.unit import nanometer
 
 import openfes
 from openfes.app.workflows.job import load_job
 from openfes.core.errors import OpenFESError
+from openfes.core.yaml_text import write_yaml
 
 SYSTEMS = DATA / "systems"
 POSITIONS = [(1.5, 0, -0.5), (0, 0, 0), (0, 0, 1.5), (0, 1.5, 2.0)]  # Å
@@ -98,7 +98,7 @@ def config(tmp_path):
         "dynamics": {"duration": "50 ps", "seed": 1, "platform": "Reference"},
         "cvs": {"t": {"dihedral": [0, 1, 2, 3]}},
     }
-    (tmp_path / "config.yaml").write_text(yaml.safe_dump(sections))
+    (tmp_path / "config.yaml").write_text(write_yaml(sections))
     return tmp_path / "config.yaml"
 
 
