@@ -14,11 +14,12 @@ from openfes.surface.formats import lines
 from openfes.surface.formats.headers import Header, header_in, units_in_row
 from openfes.surface.formats.lines import fields_in, is_number, numbers_in
 
-MAX_COLUMNS = 50_000
+MAX_COLUMNS = 20_000
 # Above the first row. Rows that the user has made into comments count too.
-_MAX_HEADER_LINES = 500_000
-_MAX_HEADER_LENGTH = 100_000_000  # characters
+_MAX_HEADER_LINES = 200_000
+_MAX_HEADER_LENGTH = 50_000_000  # characters
 _MAX_TITLE_LINES = 100  # lines of text that are not comments
+_MAX_TITLE_LENGTH = 400_000  # characters in those lines
 _KEPT_COMMENTS = 1000  # the first so many, and the last
 _MAX_NAME_LENGTH = 200  # characters for each column, in a comment that could be a header
 _CHUNK_ROWS = 50_000  # these two limit the memory that rows take as Python lists
@@ -27,7 +28,7 @@ _LABEL = re.compile(r"^\w+:")  # before the names in a comment, as in "columns: 
 _GRACE_COMMAND = re.compile(
     r"@\s*((sub)?title|[xy]axis|type|view|legend|world|with|target|[gs]\d+)\b", re.IGNORECASE
 )
-_SPECIAL = re.compile('[#@,;"(−]')  # a line without these characters splits at its spaces
+_SPECIAL = '#@,;"(−'  # a line with none of these but its separator is split quickly
 _COMMENT_IN_A_NUMBER = re.compile(r"[^#]*[\d.eE+-]#[! ]")  # a restart's header after a cut line
 
 
@@ -82,7 +83,8 @@ class ColumnFile:
 
     def commented_headers(self) -> list[Header]:
         """Return each comment that could be a header, since it has one name for each column."""
-        short = (text for text in self.comments if len(text) <= _MAX_NAME_LENGTH * self.width)
+        longest = min(_MAX_NAME_LENGTH * self.width, _MAX_TITLE_LENGTH)
+        short = (text for text in self.comments if 2 * self.width - 1 <= len(text) <= longest)
         headers = [header_in(_LABEL.sub("", comment)) for comment in short]
         return [
             header
@@ -138,16 +140,17 @@ class ColumnFile:
 
     def _read_to_first_row(self) -> TextLine:
         """Collect the comments and the lines of text above the first row, and return that row."""
-        undecided, length = None, 0  # a line with numbers and text is judged by the next line
+        undecided = None  # a line with numbers and text is judged by the next line
+        length = title_length = 0
         for number, line in lines.numbered_lines(self.path):
             length += len(line)
             too_many = number > _MAX_HEADER_LINES or len(self.titles) > _MAX_TITLE_LINES
-            if too_many or length > _MAX_HEADER_LENGTH:
+            if too_many or length > _MAX_HEADER_LENGTH or title_length > _MAX_TITLE_LENGTH:
                 raise InputError(
                     f"{self.path} holds no rows of numbers up to line {number - 1:,}. The limit "
-                    f"above the first row is {_MAX_TITLE_LINES} lines of text, and with comments "
-                    f"{_MAX_HEADER_LINES:,} lines or {_MAX_HEADER_LENGTH:,} characters. Check that "
-                    "it is the right file."
+                    f"above the first row is {_MAX_TITLE_LINES} lines or {_MAX_TITLE_LENGTH:,} "
+                    f"characters of text, and with comments {_MAX_HEADER_LINES:,} lines or "
+                    f"{_MAX_HEADER_LENGTH:,} characters. Check that it is the right file."
                 )
             # A spreadsheet writes an empty row as separators, and may begin with "sep=,".
             if line.strip().strip(',; \t"').lower() in ("", "sep=") or self._take_comment(line):
@@ -168,6 +171,7 @@ class ColumnFile:
             undecided = current if any(numeric) else None
             if not undecided:
                 self.titles.append(current)
+            title_length = sum(len(title.text) for title in self.titles)
         if undecided and self._is_row(*[self._numeric(undecided.text)] * 2):
             return undecided
         raise self._no_rows_error()
@@ -231,11 +235,14 @@ class ColumnFile:
         """Yield the number and the fields of each line that is a whole row."""
         endings: deque[str] = deque(maxlen=lines.COMPARED_ROWS)
         last_number, is_doubted = 0, False
+        separator = self._separator or " "
+        special = re.compile(f"[{(_SPECIAL + ' ').replace(separator, '')}]")
         for number, line in lines.numbered_lines(self.path):
             if number < self._first_line:
                 continue
-            fields, has_end = line.split(), line.endswith("\n")
-            if self._separator or len(fields) != self.width or _SPECIAL.search(line):
+            fields, has_end = line.replace(separator, " ").split(), line.endswith("\n")
+            is_plain = separator == " " or line.count(separator) == len(fields) - 1
+            if not is_plain or len(fields) != self.width or special.search(line):
                 self._check_repeated_header(number, line)
                 if lines.without_comment(line).strip().strip(',; \t"')[:1] in ("", "@"):
                     continue

@@ -74,8 +74,10 @@ def read_trajectories(files: Sequence[ColumnFile], options: TableOptions) -> Mea
             advice = suggest(name, scalars) if scalars else "Define a CV that is one number."
             raise InputError(f"{path} {problem}. {advice}")
 
+    present = set(fields)
+
     def has(prefix: str, cv: str) -> bool:
-        return column_name(prefix, cv) in fields
+        return column_name(prefix, cv) in present
 
     usable = [name for name in scalars if has("ft_", name) or has("r_", name)]
     cvs = list(options.cvs) or usable

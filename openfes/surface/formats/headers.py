@@ -54,13 +54,13 @@ def header_in(line: str) -> Header:
 
 def header_of(fields: Sequence[str]) -> Header:
     """Take the units off the names of columns. The brackets of a name such as `x[0]` stay."""
-    header = Header([], [])
+    header, written = Header([], []), set(fields)
     for field in fields:
         name, unit = field, ""
         if len(field) <= _MAX_NAME_LENGTH and (found := _FINAL_BRACKETS.search(field)):
             before, inside = field[: found.start()], (found[1] or found[2] or "").strip()
-            is_unit = inside != "1" and _is_unit(inside) and f"force_{field}" not in fields
-            if before.endswith(" ") or (is_unit and field.removeprefix("force_") not in header[0]):
+            is_paired = bool(written & {f"force_{field}", field.removeprefix("force_")} - {field})
+            if before.endswith(" ") or (inside != "1" and _is_unit(inside) and not is_paired):
                 name, unit = before.strip(), inside
         header.names.append(name)
         header.units.append(unit)

@@ -115,7 +115,8 @@ def numbers_in(fields: Sequence[str]) -> list[float] | None:
 
 def is_number(field: str) -> bool:
     """Return whether a field is a number."""
-    return numbers_in([field]) is not None
+    could_be = not field[:1].isalpha() or field[0] in "nNiI"  # for speed; nan and inf are numbers
+    return could_be and numbers_in([field]) is not None
 
 
 def has_lost_digits(last: str, above: Sequence[str], *, by_program: bool = False) -> bool:

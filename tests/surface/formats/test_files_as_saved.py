@@ -161,7 +161,7 @@ def test_metadata_that_is_cut_or_lacks_a_spring(tmp_path, caplog):
     ("text", "message"),
     [
         (lambda: "1 " * 1_100_000, "limit of 2,000,000 characters"),
-        (lambda: "1 " * 60_000, "60,000 columns, and the limit is 50,000"),
+        (lambda: "1 " * 60_000, "60,000 columns, and the limit is 20,000"),
         (lambda: "1 " * 300, "150 CVs, and the limit is 100"),
         (lambda: "text\n" * 200, "The limit above the first row"),
         (lambda: "a.xvg 0 1\n" * 20_001, "limit of 20,000 windows"),
