@@ -97,8 +97,10 @@ class Deposits(Hills):
         finest = 2 * basis_size(axes[0], int(late.orders[-1]))
         affordable = int((len(late.heights) / _FEWEST_PER_CELL) ** (1 / len(axes)))
         bounds = [(axis.lower, axis.upper) for axis in axes]
+        # A centre may be recorded a whole period away from the range of a periodic axis.
+        centres = np.column_stack(list(map(Axis.wrap, axes, late.centres.T)))
         first, second = (
             np.log(np.histogramdd(half, min(finest, affordable), bounds)[0].ravel() + 0.5)
-            for half in np.array_split(late.centres, 2)
+            for half in np.array_split(centres, 2)
         )
         return kT * math.sqrt(max(0.0, float(np.cov(first, second)[0, 1])))
