@@ -106,7 +106,10 @@ def describe_stop(run: Path, goal: Goal, surface: Surface) -> Stop | None:
     time = f"{steps * goal.timestep:g} ps"
     if math.isfinite(error):
         target_error = _in_both_units(goal.target.error)
-        facts = f"The error bar is {_in_both_units(error)}, for a target of {target_error}."
+        facts = (
+            f"The error bar is {_in_both_units(error)} over the region of interest, for a target "
+            f"of {target_error}."
+        )
         forecast = f"The run needs about {_two_digits(excess**2):,g} times as long"
     else:
         facts = "Part of the region of interest is unvisited, and has no error bar."

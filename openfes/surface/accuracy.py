@@ -4,8 +4,8 @@ import numpy as np
 from scipy import ndimage
 
 from openfes.core.arrays import Mask
+from openfes.surface.gridded import GriddedSurface
 from openfes.surface.quadrature import filter_modes
-from openfes.surface.surface import Surface
 
 # The share of a region that may stay unvisited without counting against a run.
 FEW = 0.02
@@ -13,7 +13,7 @@ FEW = 0.02
 _MIN_BASIN_HALF_WIDTH = 0.05
 
 
-def region_of_interest(surface: Surface, below: float | None) -> Mask:
+def region_of_interest(surface: GriddedSurface, below: float | None) -> Mask:
     """Return which grid points lie under `below` kJ/mol, or may do so within two error bars.
 
     If `below` is None, the region of interest is the whole grid.
@@ -22,12 +22,12 @@ def region_of_interest(surface: Surface, below: float | None) -> Mask:
     return np.asarray(lowest <= (np.inf if below is None else below))
 
 
-def unvisited_share(surface: Surface, below: float | None) -> float:
+def unvisited_share(surface: GriddedSurface, below: float | None) -> float:
     """Return the unvisited share of the region of interest, which lies under `below` kJ/mol."""
     return float(np.mean(~surface.visited[region_of_interest(surface, below)]))
 
 
-def unexplored(surface: Surface) -> Mask:
+def unexplored(surface: GriddedSurface) -> Mask:
     """Return which grid points are so far from any visited point that a basin may lie there unseen.
 
     The slopes around such a region show that a barrier begins, but not where the barrier ends.
@@ -37,7 +37,12 @@ def unexplored(surface: Surface) -> Mask:
     return np.asarray(~near_visited)
 
 
-def error_bar(surface: Surface, below: float | None) -> float:
+def visited_error_bar(surface: GriddedSurface) -> float:
+    """Return the RMS error bar in kJ/mol over the visited points, or NaN if there is none."""
+    return float(np.sqrt(np.mean(surface.error[surface.visited] ** 2)))
+
+
+def error_bar(surface: GriddedSurface, below: float | None) -> float:
     """Return the RMS error bar in kJ/mol over the region of interest, under `below` kJ/mol.
 
     Unvisited points in the region count too. If the surface has `deviations`, the errors are taken

@@ -2,9 +2,8 @@
 
 import math
 
-import numpy as np
-
 from openfes.core.axis import Axis
+from openfes.surface.accuracy import visited_error_bar
 from openfes.surface.differences import Estimate
 from openfes.surface.gridded import GriddedSurface
 from openfes.surface.minima import find_minima
@@ -27,9 +26,8 @@ def shown_value(axis: Axis, value: float) -> str:
 def summarise(surface: GriddedSurface) -> str:
     """Return a few lines on the visited share of the grid, the error bar and the lowest minima."""
     lines = [f"The samples cover {100 * surface.visited.mean():.0f} % of the grid."]
-    errors = surface.error[surface.visited]
-    if np.isfinite(errors).all():
-        lines[0] += f" The RMS error bar there is {np.sqrt(np.mean(errors**2)):.2f} kJ/mol."
+    if math.isfinite(error := visited_error_bar(surface)):
+        lines[0] += f" The RMS error bar there is {error:.2f} kJ/mol."
     minima = find_minima(surface, below=_MAX_LISTED_HEIGHT)[:_MAX_LISTED_MINIMA]
     if minima:
         lines.append("Lowest minima:")

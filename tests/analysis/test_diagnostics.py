@@ -84,6 +84,21 @@ def test_a_false_force_is_caught_in_one_half_in_one_walker_or_everywhere(run):
     assert set(warned(run)) == {HISTOGRAM}  # every force is wrong by the same amount
 
 
+def test_the_halves_of_a_run_that_never_left_its_basin_have_nothing_to_judge(tmp_path):
+    with openfes.create_simulation(
+        *particle_in("8000*(x^2-0.09)^2+100*(y^2+z^2)", mass=2.0),
+        [[0.3, 0, 0]],
+        [openfes.Position("x", 0, "x", [-0.4, 0.4])],
+        directory=tmp_path,
+        method=openfes.Unbiased(),
+        dynamics=dynamics(friction=5),
+    ) as simulation:
+        simulation.step(15_000)
+    (halves,) = (check for check in openfes.diagnose(tmp_path) if check.name == HALVES)
+    assert halves.verdict == "skipped"
+    assert "stayed in one basin" in halves.message
+
+
 def test_a_region_that_was_crossed_only_once_draws_a_warning(tmp_path):
     with openfes.create_simulation(
         *particle_in("300*(x+0.3)^2+100*(y^2+z^2)", mass=20.0),

@@ -65,6 +65,13 @@ def test_a_run_ends_with_a_whole_page_and_its_warnings_in_the_surface_file(run):
     assert re.search(rf"B[-\d°]+{lowest.free_energy:.2f} ± \d", page.text)
 
 
+def test_the_page_gives_the_error_bar_of_the_screen_and_names_the_other(run):
+    text = Page((run / "report.html").read_text()).text
+    on_screen = re.search(r"error bar there is (\S+)", openfes.Surface.load(run).summary())[1]
+    assert re.search(rf"Error bar{on_screen} kJ/mol, or \S+ kcal/mol, over the visited", text)
+    assert re.search(r"Region of interesterror bar .*, visited or not", text)
+
+
 def test_the_command_writes_the_same_page_and_spares_other_files(run, tmp_path):
     result = cli("report", run, "-o", tmp_path / "again.html")
     assert "Regions never visited: warning." in result.stdout

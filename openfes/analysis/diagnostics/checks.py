@@ -1,5 +1,6 @@
 """The checks of a stored run, each with its verdict in plain words."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,7 +19,9 @@ from openfes.core.errors import OpenFESError
 from openfes.core.measurements.data import Supply
 from openfes.gpr.devices import small_fits
 from openfes.surface.accuracy import FEW, region_of_interest, unexplored, unvisited_share
+from openfes.surface.barriers import lowest_passes
 from openfes.surface.jacobian import with_jacobians
+from openfes.surface.minima import find_minima
 from openfes.surface.summary import shown_value
 from openfes.surface.surface import Surface
 
@@ -28,6 +31,7 @@ _NEGLIGIBLE_EDDY = 0.05  # kT
 _MAX_WALKER_GROUPS = 4  # each group is compared with the other walkers, which takes two fits
 _MAX_ONE_SIDED_SHARE = 0.3  # of the region of interest, reached in only one half of the run
 _MIN_HISTOGRAM_SAMPLES = 2500  # fewer leave the cells too empty for a comparison
+_MAX_JUDGED_MINIMA = 6  # the lowest minima, between which a barrier is looked for
 _SLOW_MOTION_ADVICE = (
     "A slow motion lies outside the CVs, or the bias drives the molecule too hard. "
     "Run for longer, or add a CV."
@@ -42,7 +46,8 @@ class Check:
 
     Attributes:
         name: What was checked, such as "The two halves of the run".
-        verdict: `passed`, `warning`, or `skipped` if the check cannot be made on this run.
+        verdict: `passed`, `warning`, or `skipped` if the check cannot be made on this run, or had
+            nothing to judge.
         message: What was found and what to do about it, or why the check was skipped.
     """
 
@@ -143,7 +148,31 @@ class Diagnosis:
                 "This check needs raw forces, and halves that are long enough and that overlap."
             )
         text = f"The surfaces of the first and the second half of the run differ by {found}."
-        return ("passed", text) if found.holds else ("warning", f"{text} {_SLOW_MOTION_ADVICE}")
+        return self._agreed(text) if found.holds else ("warning", f"{text} {_SLOW_MOTION_ADVICE}")
+
+    def _agreed(self, text: str) -> Outcome:
+        """Return the outcome for parts of the run that agree. `text` says how well they do.
+
+        Parts that never left one basin agree whatever the rest of the surface is like.
+        """
+        surface = self.surface
+        if unvisited_share(surface, self.below) <= FEW and not unexplored(surface).any():
+            return "passed", text
+        covered = f"{100 * surface.visited.mean():.0f} % of the grid"
+        if self._crossed_a_barrier:
+            return "passed", f"{text} This holds only for the visited {covered}."
+        return "skipped", (
+            f"The run stayed in one basin, on {covered}, so this check had nothing to judge. {text}"
+        )
+
+    @cached_property
+    def _crossed_a_barrier(self) -> bool:
+        """Whether the visited region holds two basins, with a barrier of at least kT from each."""
+        minima = find_minima(self.surface, math.inf)[:_MAX_JUDGED_MINIMA]
+        passes = lowest_passes(self.surface, minima)
+        heights = [min(height.value for height in found.heights) for found in passes]
+        # Minima that no visited path joins lie in separate basins too.
+        return len(passes) < math.comb(len(minima), 2) or max(heights, default=0) > self.data.kT
 
     def _one_sided_share(self, first: Surface, second: Surface) -> float:
         """Return the share of the visited region of interest that only one half has reached.
@@ -167,7 +196,7 @@ class Diagnosis:
         name, worst = max(results.items(), key=lambda item: item[1].found / item[1].allowed)
         text = f"The surface of {name} differs from the surface of the other walkers by {worst}."
         if worst.holds:
-            return "passed", f"{text} No walker differs by more, relative to its error bars."
+            return self._agreed(f"{text} No walker differs by more, relative to its error bars.")
         return "warning", f"{text} {_SLOW_MOTION_ADVICE}"
 
     def _compare_walkers(self, fits: PartFits) -> dict[str, Agreement]:

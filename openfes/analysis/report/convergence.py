@@ -46,7 +46,7 @@ class Convergence:
         left, right = figure.subplots(1, 2)
         if len(self.errors):
             times, errors = self.errors.T
-            left.loglog(times, errors, "o-", label="error bar")
+            left.loglog(times, errors, "o-", label="region of interest")
             guide_times = np.array([_FITTED_SHARES[0], 1]) * times[-1]
             guide_errors = errors[-1] * np.sqrt(times[-1] / guide_times)
             left.loglog(guide_times, guide_errors, ":", color="0.4", label="∝ 1/√time")

@@ -22,7 +22,7 @@ from openfes.core.units import KCAL
 from openfes.core.yaml_text import write_yaml
 from openfes.gpr.devices import small_fits
 from openfes.store.goal import Goal
-from openfes.surface.accuracy import error_bar
+from openfes.surface.accuracy import error_bar, visited_error_bar
 from openfes.surface.barriers import lowest_passes
 from openfes.surface.compare import compare
 from openfes.surface.jacobian import without_jacobians
@@ -97,16 +97,28 @@ def _facts(diagnosis: Diagnosis, time: float) -> dict[str, str]:
     simulated = f"{time:,.0f} ps at {manifest.temperature:g} K"
     if walker_count > 1:
         simulated += f", by {walker_count} walkers"
-    error = error_bar(diagnosis.surface, diagnosis.below)
-    shown_error = "none with this estimator"
-    if math.isfinite(error):
-        shown_error = f"{error:.2f} kJ/mol, or {error / KCAL:.3f} kcal/mol"
     return {
         "Method": f"{manifest.method_name}, reconstructed by {diagnosis.estimator}",
         "Simulated": simulated,
-        "Error bar": shown_error,
+        **_error_facts(diagnosis.surface, diagnosis.below),
         "Visited": f"{100 * diagnosis.surface.visited.mean():.0f} % of the grid",
     }
+
+
+def _error_facts(surface: Surface, below: float | None) -> dict[str, str]:
+    """Return the error bar of the visited points, and that of the region of interest if it differs.
+
+    The first is the figure that a run prints, and the second is the one that a target refers to.
+    """
+    errors = visited_error_bar(surface), error_bar(surface, below)
+    if not math.isfinite(errors[0]):
+        return {"Error bar": "none with this estimator"}
+    visited, region = (f"{error:.2f} kJ/mol, or {error / KCAL:.3f} kcal/mol" for error in errors)
+    facts = {"Error bar": f"{visited}, over the visited points"}
+    if region != visited:
+        points = "the whole grid" if below is None else f"the points up to {below:.0f} kJ/mol"
+        facts["Region of interest"] = f"error bar {region}, over {points}, visited or not"
+    return facts
 
 
 def _minima_and_passes(surface: Surface) -> tuple[list[list[str]], list[list[str]]]:
@@ -154,7 +166,7 @@ def _cross_checks(diagnosis: Diagnosis) -> Iterator[tuple[str, Surface]]:
 def _comparison_row(name: str, other: Surface, surface: Surface) -> list[str]:
     """Return the row of the table that compares another estimator's surface with the run's own."""
     difference = compare(other, surface).visited_rms
-    rms_error = math.sqrt(float((other.error[other.visited] ** 2).mean()))
+    rms_error = visited_error_bar(other)
     new_warnings = [warning for warning in other.warnings if warning not in surface.warnings]
     return [
         name,
