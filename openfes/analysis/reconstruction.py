@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from openfes.analysis.estimators import ESTIMATORS, default_estimator, require_supply
 from openfes.analysis.estimators.base import Estimator
+from openfes.analysis.estimators.cv_limits import beyond, continued
 from openfes.analysis.estimators.visits import visited
 from openfes.analysis.inputs import read_inputs
 from openfes.core.arrays import Floats
@@ -63,7 +64,7 @@ def reconstruct(
         estimator: The name of an estimator, or its settings, such as `GPR(solver="exact")` or
             `{"name": "czar", "cells": 36}`. The default is `gpr` wherever there are raw forces, and
             `mean-force` for a grid of forces. Otherwise it is the first of `wham`, `histogram` and
-            `hills` that the input can feed.
+            `hills` that the input can feed. Settings without a `name` apply to that default.
         bins: The number of grid points along each CV, as one number or a list. The default is 100
             for one CV, 48 for two, 24 for three or four, and fewer for more. A grid of forces gives
             the surface at the corners of its own bins.
@@ -103,16 +104,21 @@ def reconstruct(
         bias=_as_tuple(bias),
         widths=_as_tuple(widths),
     )
-    chosen = None
-    if estimator is not None:
-        chosen = _find_estimator(estimator, plain_cvs="1" in options.units)
+    plain_cvs = "1" in options.units
+    chosen, settings = None, {}
+    if isinstance(estimator, Mapping) and "name" not in estimator:
+        settings = dict(estimator)  # of the default estimator, which depends on the input
+    elif estimator is not None:
+        chosen = _find_estimator(estimator, plain_cvs)
     data = read_inputs([Path(path) for path in inputs], options)
     removed = jacobians_to_remove(jacobian, data.projected().axes, data.jacobians)
     if bins is None and data.bins:
         # The corners of the input's own bins. A bounded axis has one more corner than bins.
         by_axis = zip(data.axes, data.bins, strict=True)
         bins = [count if axis.periodic else count + 1 for axis, count in by_axis]
-    chosen = chosen or default_estimator(data.supplies(), binned=data.bins is not None)
+    if chosen is None:
+        default = default_estimator(data.supplies(), binned=data.bins is not None)
+        chosen = _with_settings(default, settings, plain_cvs)
     logger.info("Reconstructing by %s.", chosen.name)
     return without_jacobians(surface_from(data, chosen, bins, device), removed)
 
@@ -195,8 +201,12 @@ def estimated(data: Measurements, estimator: Estimator, bins: Bins, device: str)
         shape = grid_shape(data.projection.axes, bins)
         measured = estimated(replace(data, projection=None), estimator, None, device)
         return folded(measured, data.projection, shape)
-    data = data.window_means() if estimator.supply() is Supply.WINDOWS else data.projected()
+    if estimator.supply() is not Supply.WINDOWS or data.umbrellas:
+        data = data.projected()
     estimator.check(data.axes)
+    data, limits = continued(data, estimator.supply())
+    if estimator.supply() is Supply.WINDOWS:
+        data = data.window_means()
     data = data.with_angles_in_range()
     from_hills_alone = estimator.supply() is Supply.HILLS and data.source == "none"
     if not (from_hills_alone or data.bins):  # a single hill or bin makes a surface
@@ -210,6 +220,10 @@ def estimated(data: Measurements, estimator: Estimator, bins: Bins, device: str)
     estimate = estimator.estimate(data, grids, device)
     if estimate.known is not None:
         near = near & estimate.known
+    wall = None
+    if limits:
+        unreachable, wall = beyond(limits, grids, data.kT)
+        near = near & ~unreachable
     if not near.any():
         raise InputError(
             f"the samples fill too few cells for the estimator '{estimator.name}'. "
@@ -228,7 +242,7 @@ def estimated(data: Measurements, estimator: Estimator, bins: Bins, device: str)
     if data.source == "springs" and uses_forces:
         # The forces of springs give a surface that is blurred by the springs' width.
         surface = sharpened(surface, data.springs[0].stiffness)
-    return surface
+    return surface if wall is None else replace(surface, free_energy=surface.free_energy + wall)
 
 
 def _find_estimator(choice: EstimatorChoice, plain_cvs: bool = False) -> Estimator:
@@ -237,6 +251,20 @@ def _find_estimator(choice: EstimatorChoice, plain_cvs: bool = False) -> Estimat
         return choice
     require("estimator", choice, str | Mapping, "'gpr' or GPR()")
     return validated_choice(ESTIMATORS, choice, "estimator", plain_cvs)
+
+
+def _with_settings(
+    default: Estimator, settings: Mapping[str, object], plain_cvs: bool
+) -> Estimator:
+    """Return an input's default estimator with some settings. An error names that estimator."""
+    try:
+        return _find_estimator({**settings, "name": default.name}, plain_cvs)
+    except InputError as error:
+        raise InputError(
+            f"{error.problem} The settings are those of '{default.name}', the default estimator "
+            "for this input. Name the estimator to use another.",
+            error.key,
+        ) from None
 
 
 def _as_tuple(given: Sequence[Any]) -> tuple[Any, ...]:

@@ -12,6 +12,7 @@ from openfes.core.errors import InputError
 
 _DEFAULT_COUNTS = {1: 100, 2: 48, 3: 20, 4: 12, 5: 8, 6: 6}  # cells along an axis, by dimension
 _MAX_CELLS = 200_000  # an estimator needs about 3 kB for each cell
+MAX_CELLS_PER_AXIS = 10_000  # the time to integrate along an axis grows as the square of this
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,10 @@ class Cells:
         shape = (counts,) * len(axes) if isinstance(counts, int) else tuple(counts)
         if len(shape) != len(axes):
             raise InputError(f"give one number of cells, or one for each of the {len(axes)} CVs.")
+        if max(shape) > MAX_CELLS_PER_AXIS:
+            raise InputError(
+                f"there may be at most {MAX_CELLS_PER_AXIS:,} cells along a CV. Use fewer cells."
+            )
         if math.prod(shape) > _MAX_CELLS:
             raise InputError(
                 f"these settings make {math.prod(shape):,} cells, which need about "
@@ -115,24 +120,40 @@ class Cells:
         filled: Floats = values.reshape(self.shape)[tuple(nearest)].ravel()
         return filled
 
+    def along(self, cv: int, values: Floats, grid: Floats, degree: int = 3) -> Floats:
+        """Interpolate from the cells' centres along one axis onto `grid`, by a spline.
+
+        `cv` is the index of that axis, which is the first dimension of `values` and of the result.
+        The `degree` of the spline is 1 or 3.
+        """
+        from scipy.interpolate import CubicSpline, make_interp_spline  # slow to import
+
+        axis, centres = self.axes[cv], self.centres[cv]
+        if axis.periodic:
+            grid = centres[0] + (grid - centres[0]) % axis.span
+            centres = np.append(centres, centres[0] + axis.span)
+            values = np.concatenate([values, values[:1]])
+        if degree == 1:
+            return np.asarray(make_interp_spline(centres, values, 1, check_finite=False)(grid))
+        if not np.isfinite(values).all():  # SciPy would raise, where the caller has a message
+            return np.full((len(grid), *values.shape[1:]), np.nan)
+        ends = "periodic" if axis.periodic else "not-a-knot"
+        return np.asarray(CubicSpline(centres, values, bc_type=ends)(grid))
+
     def on_grids(self, values: Floats, grids: Sequence[Floats], degree: int = 3) -> Floats:
         """Interpolate `values` at the cells' centres onto the product of `grids`, by a spline."""
-        from scipy.interpolate import make_interp_spline  # slow to import
-
         values = values.reshape(self.shape)
-        for axis, centres, grid in zip(self.axes, self.centres, grids, strict=True):
-            identity = np.eye(len(centres))
-            if axis.periodic:
-                closed = np.append(centres, centres[0] + axis.span)
-                spline = make_interp_spline(
-                    closed, np.vstack([identity, identity[:1]]), degree, bc_type="periodic"
-                )
-                weights = spline(centres[0] + (grid - centres[0]) % axis.span)
-            else:
-                weights = make_interp_spline(centres, identity, degree)(grid)
-            values = np.tensordot(values, weights, axes=(0, 1))
+        for cv, grid in enumerate(grids):
+            values = np.moveaxis(self.along(cv, values, grid, degree), 0, -1)
         return values
 
     def known_on_grids(self, known: Mask, grids: Sequence[Floats]) -> Mask:
-        """Return which points of the product of `grids` lie among cells that are `known`."""
-        return self.on_grids(known.astype(np.float64), grids, degree=1) > 0.9
+        """Return which points of the product of `grids` lie among cells that are `known`.
+
+        A point beyond the outermost centre needs the two outermost cells, which give the slope.
+        """
+        coverage = known.reshape(self.shape).astype(np.float64)
+        for cv, grid in enumerate(grids):
+            # The line through a known and an unknown cell rises above 1 beyond the known one.
+            coverage = 1 - np.abs(1 - np.moveaxis(self.along(cv, coverage, grid, 1), 0, -1))
+        return coverage > 0.9

@@ -63,6 +63,14 @@ class Estimator(NamedSettings):
                 any CVs are checked.
         """
 
+    def check_samples(self, count: int, axes: Sequence[Axis]) -> None:
+        """Raise an `InputError` if the estimator cannot take so many samples.
+
+        Args:
+            count: The number of samples, of all walkers together.
+            axes: The name, range and unit of each CV along which forces are measured.
+        """
+
     def warnings(self, data: Measurements) -> Iterator[str]:
         """Yield any reasons to doubt this estimator on some measurements.
 

@@ -8,6 +8,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from openfes.analysis.estimators.base import Estimator, GridEstimate
+from openfes.analysis.estimators.edges import carried, steadied
 from openfes.core.arrays import Floats, Mask
 from openfes.core.axis import Axis
 from openfes.core.cells import Cells
@@ -40,7 +41,8 @@ class CellEstimator(Estimator):
     cells: Bins | tuple[Bins, ...] | None = None
     """The number of cells along each CV, as one number or a list, each at least 4. Fewer cells give
     less noise and more blur. None gives 100 for one CV, 48 for two, 20 for three, 12 for four,
-    8 for five, 6 for six and 4 for more. There may be at most 200,000 cells in all."""
+    8 for five, 6 for six and 4 for more. There may be at most 10,000 cells along a CV, and
+    200,000 in all."""
 
     def check(self, axes: Sequence[Axis]) -> None:
         Cells.over(axes, self.cells)
@@ -102,3 +104,34 @@ def from_blocks(
     return GridEstimate(
         cells.on_grids(energy, grids), deviations, known=cells.known_on_grids(known, grids)
     )
+
+
+def from_counts(
+    cells: Cells,
+    solve: Callable[[Mask], tuple[Floats, Mask]],
+    counts: Floats,
+    kT: float,
+    grids: Sequence[Floats],
+    refined: Callable[[], Floats | None] = lambda: None,
+) -> GridEstimate:
+    """Do as `from_blocks` does, for a free energy that rests on the count of samples in each cell.
+
+    Such a free energy is noisy from one cell to the next, which needs care at the bounds.
+
+    Args:
+        cells: The cells.
+        solve: A function of the blocks of time that are kept. It returns the free energy of each
+            cell in kJ/mol, and which cells have data.
+        counts: The number of samples in each cell.
+        kT: The thermal energy of the samples, in kJ/mol.
+        grids: The points along each CV.
+        refined: A function that returns a better free energy of the cells, or None. It is called
+            after `solve`, which then gives only the error bars.
+    """
+    energy, known = solve(np.ones(BLOCKS, dtype=bool))
+    draws = jackknife(lambda kept: solve(kept)[0])
+    if (better := refined()) is not None:
+        energy = better
+    values = steadied(cells, np.vstack([energy, draws]), counts * known, kT)
+    values = carried(cells, values, known, grids)
+    return GridEstimate(values[0], values[1:], known=cells.known_on_grids(known, grids))

@@ -9,7 +9,8 @@ from typing import ClassVar
 import numpy as np
 
 from openfes.analysis.estimators.base import GridEstimate
-from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, block_chunks, from_blocks
+from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, block_chunks, from_counts
+from openfes.analysis.estimators.edges import filled_shares
 from openfes.analysis.estimators.integration import Integrator
 from openfes.analysis.estimators.mean_force import edge_totals, integrate_forces, mean_work
 from openfes.core.arrays import Floats, Mask
@@ -44,16 +45,19 @@ class CZAR(CellEstimator):
             visits[block] += np.bincount(cells.locate(values)[0], minlength=cells.size)
             edges[block] += edge_totals(cells, values, bias_forces)
         integrator = Integrator(cells)
+        shares = filled_shares(
+            cells, lambda: (run.read(*rows)[0] for run, _, *rows in block_chunks(data.springs))
+        )
 
         def solve(kept: Mask) -> tuple[Floats, Mask]:
             counts, totals = visits[kept].sum(axis=0), edges[kept].sum(axis=0)
             # A step between two cells is only as sure as the smallest count that enters it.
             weights = np.minimum(totals[0], np.minimum(counts, counts[integrator.above]))
-            log_counts = np.log(np.maximum(counts, 1))
+            log_counts = np.log(np.maximum(counts, 1) / shares)
             density_steps = data.kT * (log_counts - log_counts[integrator.above])
             return integrator.integrate(density_steps + mean_work(cells, totals), weights)
 
-        return from_blocks(cells, solve, grids)
+        return from_counts(cells, solve, visits.sum(axis=0), data.kT, grids)
 
 
 class ZhengYang(CellEstimator):

@@ -1,7 +1,7 @@
 """The free energy from instantaneous collective forces (ICFs), by Gaussian process regression."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 import numpy as np
@@ -10,7 +10,7 @@ from pydantic import Field
 from openfes.analysis.estimators.base import GradientFit, GridEstimate
 from openfes.analysis.estimators.gradients import mean_and_deviations, regress_forces
 from openfes.core.arrays import Floats
-from openfes.core.axis import Axis
+from openfes.core.axis import Axis, widened, within
 from openfes.core.errors import InputError
 from openfes.core.measurements.data import Measurements
 from openfes.core.papers import MONES, STECHER
@@ -27,6 +27,7 @@ _SMOOTHNESS = {
     "squared-exponential": math.inf,
 }
 _MAX_BASIS_SIZE = 12_000  # functions; the normal matrix of so many takes 1.2 GB
+_MAX_EXACT_NUMBERS = 12_000  # the exact solver's own limit, which is needed here without torch
 # The error bars come from random draws of the surface. With n draws, an error bar is itself
 # uncertain by 1/√(2n). A large grid gets fewer draws, to bound the memory.
 _MIN_DRAWS = 32
@@ -106,9 +107,30 @@ class GPR(GradientFit):
             )
         size = self.inducing_grid**cv_count if self.inducing_grid else self.basis_size or 0
         if size > _MAX_BASIS_SIZE:
+            key = "inducing_grid" if self.inducing_grid else "basis_size"
+            need = "is far too large"  # and its size may not fit into a float
+            if size < 10**12:
+                need = f"of {size:,} functions needs {48e-9 * size**2:,.0f} GB"
             raise InputError(
-                f"a basis of {size:,} functions needs {48e-9 * size**2:,.0f} GB. "
-                f"Use at most {_MAX_BASIS_SIZE:,}."
+                f"with this {key}, a basis {need}. Use at most {_MAX_BASIS_SIZE:,} functions."
+            )
+
+    def check_windows(self, count: int, axes: Sequence[Axis] = ()) -> None:
+        if self.forces == "windows":
+            self._check_numbers(count, "windows", max(1, len(axes)))
+
+    def check_samples(self, count: int, axes: Sequence[Axis]) -> None:
+        if self.forces == "icfs":
+            self._check_numbers(count, "samples", len(axes))
+
+    def warnings(self, data: Measurements) -> Iterator[str]:
+        count = len(data.axes)
+        if count > 2 and self.length is not None and self.orders is None and self.forces == "icfs":
+            yield (
+                f"With a fixed length and amplitude, the kernel of gpr has only one term, in all "
+                f"{count} CVs. It lacks the term for each pair of CVs that a learnt kernel has, "
+                "and so needs more samples. Give the estimator `orders: "
+                f"[2, {count}]` to add those terms, or `orders: [{count}]` to go without them."
             )
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
@@ -126,6 +148,11 @@ class GPR(GradientFit):
             data: The measurements, with the forces to fit.
             device: The torch device that does the work: `cpu`, `cuda` or `cuda:N`.
         """
+        if self.solver == "exact":  # before the pilot fit, which takes long on many samples
+            chunks = (values for series in data.forces for values, _ in series.chunks())
+            count = sum(int(within(widened(data.axes), values).sum()) for values in chunks)
+            self._check_numbers(count, "samples", len(data.axes))
+
         from openfes.gpr.choice import Choices
         from openfes.gpr.devices import find_device
 
@@ -145,6 +172,15 @@ class GPR(GradientFit):
             device=find_device(device),
         )
         return regress_forces(data.axes, data.forces, choices)
+
+    def _check_numbers(self, count: int, noun: str, cv_count: int) -> None:
+        """Raise if the exact solver is chosen, and `count` samples or windows are too many."""
+        if self.solver == "exact" and count * cv_count > _MAX_EXACT_NUMBERS:
+            raise InputError(
+                f"the exact solver takes at most {_MAX_EXACT_NUMBERS:,} observed numbers, and "
+                f"{count:,} {noun} give {count * cv_count:,}. Use the solver 'fourier' or "
+                "'inducing'."
+            )
 
     def _fixed_lengths(self, axes: Sequence[Axis]) -> tuple[float, ...] | None:
         """Return the kernel's length along each axis, or None if the lengths are to be learnt."""

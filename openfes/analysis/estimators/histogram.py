@@ -1,13 +1,14 @@
 """The free energy from a histogram that is reweighted for a bias which changed in time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 import numpy as np
 from scipy.sparse import csgraph
 
 from openfes.analysis.estimators.base import GridEstimate
-from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, block_chunks, from_blocks
+from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, block_chunks, from_counts
+from openfes.analysis.estimators.edges import filled_shares
 from openfes.analysis.estimators.wham_equations import WhamEquations
 from openfes.core.arrays import Floats
 from openfes.core.cells import Cells
@@ -17,6 +18,7 @@ from openfes.core.papers import CUENDET
 from openfes.core.units import BOLTZMANN
 
 _SLICES = 4 * BLOCKS  # equal spans of a run's time, within each of which the bias counts as fixed
+_MAX_BIASES = _SLICES * 3_000_000  # numbers in the table of biases, which then takes 1.5 GB
 
 
 class Histogram(CellEstimator):
@@ -36,11 +38,21 @@ class Histogram(CellEstimator):
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
         cells = Cells.over(data.axes, self.cells)
-        return from_blocks(cells, sliced_histogram(cells, data.histories).solve, grids)
+        equations, counts = sliced_histogram(cells, data.histories), np.zeros(cells.size)
+        for points in _samples(data.histories):
+            counts += np.bincount(cells.locate(points)[0], minlength=cells.size)
+        kT = BOLTZMANN * data.histories[0].temperature
+        return from_counts(cells, equations.solve, counts, kT, grids)
 
 
 def sliced_histogram(cells: Cells, histories: Sequence[BiasHistory]) -> WhamEquations:
     """Return WHAM's equations with each slice of time as a window, under the slice's mean bias."""
+    if len(histories) * _SLICES * cells.size > _MAX_BIASES:
+        raise InputError(
+            f"{len(histories):,} runs or walkers on {cells.size:,} cells are too many for a "
+            f"histogram, which takes at most {_MAX_BIASES // _SLICES:,} of them times cells. "
+            "Use fewer cells, or use gpr."
+        )
     kT = BOLTZMANN * histories[0].temperature
     sizes = np.zeros((BLOCKS, len(histories), _SLICES))
     visits = np.zeros((BLOCKS, cells.size))
@@ -63,12 +75,19 @@ def sliced_histogram(cells: Cells, histories: Sequence[BiasHistory]) -> WhamEqua
             "relative free energy. Add a run that joins them, or reconstruct them separately."
         )
     biases = np.concatenate([_mean_biases(cells, history) for history in histories]) / kT
+    # A cell that the variables can reach only in part has fewer samples, as if under a bias.
+    biases -= np.log(filled_shares(cells, lambda: _samples(histories)))
     # Hills cancel the surface. Once every window's bias has the same mean over the samples, the
     # windows therefore have about the same free energy, and offsets of 0 are a good first guess.
     biases -= (biases @ visits.sum(axis=0) / max(visits.sum(), 1))[:, None]
     equations = WhamEquations(cells, biases, sizes.reshape(BLOCKS, -1), visits, kT)
     equations.offsets[:] = 0
     return equations
+
+
+def _samples(histories: Sequence[BiasHistory]) -> Iterator[Floats]:
+    """Yield the biased variables of all runs, in arrays of shape (rows, CVs)."""
+    return (points for history in histories for points, _ in history.variables.chunks())
 
 
 def _mean_biases(cells: Cells, history: BiasHistory) -> Floats:

@@ -12,11 +12,12 @@ from scipy.sparse import csgraph
 from scipy.special import logsumexp
 
 from openfes.analysis.estimators.base import GridEstimate
-from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, from_blocks
+from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, from_counts
+from openfes.analysis.estimators.edges import filled_shares
 from openfes.analysis.estimators.wham_equations import WhamEquations
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
-from openfes.core.cells import Cells
+from openfes.core.cells import MAX_CELLS_PER_AXIS, Cells
 from openfes.core.errors import InputError
 from openfes.core.measurements.data import Measurements, Supply
 from openfes.core.units import along
@@ -58,13 +59,6 @@ class WHAM(CellEstimator):
             )
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
-        estimate, _ = self._join_windows(data, grids)
-        return estimate
-
-    def _join_windows(
-        self, data: Measurements, grids: Sequence[Floats]
-    ) -> tuple[GridEstimate, WhamEquations]:
-        """Return WHAM's estimate, and the solved equations with the windows' free energies."""
         centres, stiffness = _window_springs(data)
         self.check_windows(len(centres), data.axes)
         cells = self._cells(data)
@@ -77,8 +71,17 @@ class WHAM(CellEstimator):
                 visits[block] += np.bincount(indices, minlength=cells.size)
         springs = zip(centres, stiffness / data.kT, strict=True)
         biases = np.array([_cell_biases(cells, *spring) for spring in springs])
+        shares = filled_shares(cells, lambda: _window_samples(data))
+        biases -= np.log(shares)  # a cell that the CVs reach only in part has fewer samples
         equations = WhamEquations(cells, biases, sizes, visits, data.kT)
-        estimate = from_blocks(cells, equations.solve, grids)
+        estimate = from_counts(
+            cells,
+            equations.solve,
+            visits.sum(axis=0),
+            data.kT,
+            grids,
+            lambda: self._refined(data, cells, shares, equations),
+        )
         sampled = sizes.any(axis=0)
         overlaps = equations.overlaps[np.ix_(sampled, sampled)]
         warnings = list(_gap_warnings(data.axes, centres[sampled], overlaps))
@@ -88,7 +91,16 @@ class WHAM(CellEstimator):
                 "The cells are more than twice as wide as the springs, which distorts the "
                 "surface's slopes. Use more cells, or use gpr."
             )
-        return replace(estimate, warnings=tuple(warnings)), equations
+        return replace(estimate, warnings=tuple(warnings))
+
+    def _refined(
+        self, data: Measurements, cells: Cells, shares: Floats, equations: WhamEquations
+    ) -> Floats | None:
+        """Return a better free energy of the cells than the solved `equations` give, if any.
+
+        `shares` is the share of each cell that the CVs can reach.
+        """
+        return None
 
     def _cells(self, data: Measurements) -> Cells:
         """Return the cells. By default they are as fine as the springs need, if memory allows."""
@@ -96,7 +108,7 @@ class WHAM(CellEstimator):
         if self.cells is not None:
             return usual
         needed = np.ceil(usual.widths * usual.shape / (_MAX_CELL_WIDTH * _narrowest_widths(data)))
-        shape = tuple(np.maximum(usual.shape, needed).astype(int).tolist())
+        shape = tuple(np.clip(needed, usual.shape, MAX_CELLS_PER_AXIS).astype(int).tolist())
         centres, _ = _window_springs(data)
         affordable = np.prod(shape, dtype=float) * len(centres) <= _MAX_DEFAULT_BIASES
         return Cells(usual.axes, shape) if affordable else usual
@@ -115,9 +127,9 @@ class MBAR(WHAM):
         "Shirts and Chodera, J. Chem. Phys. 129, 124105 (2008): MBAR.",
     )
 
-    def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
-        estimate, equations = self._join_windows(data, grids)
-        cells = self._cells(data)
+    def _refined(
+        self, data: Measurements, cells: Cells, shares: Floats, equations: WhamEquations
+    ) -> Floats | None:
         centres, stiffness = _window_springs(data)
         counts = np.array([len(values) for values in _window_samples(data)], dtype=np.float64)
         stride = 1 + int(counts.sum()) * len(centres) // _MAX_MBAR_BIASES
@@ -152,8 +164,7 @@ class MBAR(WHAM):
                 totals = logsumexp(offsets[:, None] - biases(chunk), axis=0, b=counts[:, None])
                 density += cells.totals(chunk, np.exp(-totals)[:, None])[1]
         known = density > 0
-        energy = cells.filled(-data.kT * np.log(np.where(known, density, 1)), known)
-        return replace(estimate, free_energy=cells.on_grids(energy, grids))
+        return cells.filled(-data.kT * np.log(np.where(known, density / shares, 1)), known)
 
 
 def _window_springs(data: Measurements) -> tuple[Floats, Floats]:
