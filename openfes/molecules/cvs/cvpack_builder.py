@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,6 @@ from openmm import app, unit
 
 from openfes.core import units
 from openfes.core.errors import InputError, suggest
-from openfes.molecules.cvs.base import (
-    dimension_of,
-)
 from openfes.molecules.cvs.selection import select, select_one
 from openfes.molecules.systems.molecules import Molecules
 from openfes.molecules.systems.structures import read_structure
@@ -230,7 +228,8 @@ class CvpackBuilder:
             return [self._with_quantities(inner) for inner in value]
         if not isinstance(value, str):
             return value
-        dimension = dimension_of([value])
-        if not dimension.unit:
+        with suppress(InputError):
             return units.NUMBER.parse(value)
-        return dimension.parse(value) * OPENMM_UNITS[dimension.unit]
+        with suppress(InputError):
+            return units.ANGLE.parse(value) * OPENMM_UNITS["rad"]
+        return units.LENGTH.parse(value) * OPENMM_UNITS["nm"]

@@ -3,7 +3,7 @@
 import numpy as np
 import openmm
 import pytest
-from helpers import beads, dynamics
+from helpers import beads, dynamics, particle_in, rms, simulate
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -182,3 +182,16 @@ def test_a_stored_run_keeps_its_walls_at_the_periodic_bounds():
     assert not spec.setup.axes[0].periodic
     assert new_manifest(spec).settings["cvs"] == stored.settings["cvs"]
     assert spec.icf.values(spec.start)[0] == pytest.approx([2])
+
+
+@pytest.mark.physics
+def test_the_surface_along_a_periodic_height_is_exact(tmp_path):
+    """The particle passes through the periodic bounds many times."""
+    arguments = {"function": "z1", "unit": "nm", "groups": [[0]]}
+    cv = cvpack("CentroidFunction", None, periodicBounds=["0 nm", "2 nm"], **arguments)
+    particle = particle_in(f"4*cos({np.pi}*z)", mass=0.5)
+    method = openfes.EABF(extended={"width": 0.06}, full_samples=30)
+    simulate(particle, [[0, 0, 5]], [cv], tmp_path, 60_000, method, timestep=0.004, friction=2)
+    surface = openfes.reconstruct(tmp_path)
+    assert surface.axes[0].periodic
+    assert rms(surface.free_energy - 4 * np.cos(np.pi * surface.grids[0])) < 0.4
