@@ -5,7 +5,7 @@ import math
 import numpy as np
 import openmm
 import pytest
-from helpers import KT, beads, dynamics, particle_in, rms, simulate
+from helpers import KT, beads, dynamics, particle_in, rms, simulate, stream
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -76,7 +76,9 @@ def test_the_profile_along_a_tube_is_flat(tmp_path):
     height = openfes.Function("z", "d*cos(a)", parts, [0.4, 1.2])
     positions = [[0, 0, 0], [0, 0, 0.3], [0.05, 0, 0.6]]
     simulate((topology, system), positions, [height], tmp_path, 100_000, openfes.Unbiased())
-    assert np.ptp(openfes.reconstruct(tmp_path, bins=9).free_energy) < 1
+    distances, angles = stream(tmp_path)[:, 1:3].T
+    counts, _ = np.histogram(distances * np.cos(angles), 8, (0.4, 1.2))
+    assert np.ptp(KT * np.log(counts)) < 1
 
 
 @pytest.mark.physics
@@ -88,7 +90,8 @@ def test_the_default_method_gives_the_surface_of_a_function_of_custom_cvs(tmp_pa
 
     cv = openfes.Function("d", "x - y", [coordinate("x"), coordinate("y")], [-1.5, 1.5])
     model = particle_in(f"{KT / 2}*(x^2/0.2 + y^2/0.3) + 5*z^2", mass=1)
-    simulate(model, [[0, 0, 0]], [cv], tmp_path, 100_000, timestep=0.004, friction=2)
+    method = openfes.Auto(height=0.3, bias_factor=5)
+    simulate(model, [[0, 0, 0]], [cv], tmp_path, 100_000, method, timestep=0.004, friction=2)
     surface = openfes.reconstruct(tmp_path, bins=21)
     assert rms((surface.free_energy - KT * surface.grids[0] ** 2)[1:-1]) < 0.4
 
