@@ -1,8 +1,7 @@
 """Loading a config as a job, with its system built and every setting checked."""
 
-import logging
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +21,9 @@ from openfes.molecules.systems.build import BuiltSystem, build_system
 from openfes.simulation.dynamics import platforms
 from openfes.simulation.dynamics.continuation import (
     continued_run,
-    follows_earlier_rules,
-    marked,
     new_manifest,
 )
-from openfes.simulation.dynamics.meanings import ComparedWithEarlier
+from openfes.simulation.dynamics.meanings import follows_earlier_rules
 from openfes.simulation.dynamics.spec import InputSystem, RunSpec, resolve
 from openfes.simulation.dynamics.suitability import LONGEST_FLEXIBLE_STEP
 from openfes.simulation.methods import METHODS
@@ -36,8 +33,6 @@ from openfes.simulation.methods.metadynamics import Metadynamics
 from openfes.simulation.settings import Dynamics
 from openfes.store.goal import Goal, Target
 from openfes.store.manifest import Manifest
-
-logger = logging.getLogger(__name__)
 
 _FLEXIBLE_TIMESTEP = 0.0005  # ps
 _SOLVENT_EQUILIBRATION = 20.0  # ps; a new box of water reaches its density in about 10
@@ -93,15 +88,10 @@ def load_job(
         files = {key: str(getattr(method, key)) for key in method.files}
         paths = {key: base / Path(name).expanduser() for key, name in files.items()}
         system = config.system.continuing(stored.settings["system"]) if stored else config.system
-        earlier = follows_earlier_rules(stored)
-        built = build_system(system, base, earlier=earlier)
-        for warning in built.warnings:
-            logger.warning("%s", warning)
-        recorded = stored.settings["cvs"] if stored and earlier else {}
-        compared = [ComparedWithEarlier(cv, recorded.get(cv.axis.name)) for cv in cvs]
+        built = build_system(system, base, earlier=follows_earlier_rules(stored))
         spec = resolve(
             _input_system(built),
-            compared,
+            cvs,
             method.model_copy(update=paths),
             _dynamics(config),
             stored,
@@ -109,8 +99,6 @@ def load_job(
             walker=walker,
             walkers=config.walkers,
         )
-        spec = replace(spec, warnings=(*built.warnings, *spec.warnings))
-        spec = marked(spec, stored, built.revised or any(cv.changed for cv in compared))
         manifest = new_manifest(spec)
         estimator = estimator or default_estimator(supplies_of(manifest))
         steps = whole_steps(config.dynamics.duration, spec.dynamics.timestep)
@@ -157,6 +145,8 @@ def _input_system(built: BuiltSystem) -> InputSystem:
         settle_box=built.settings.solvent is not None,
         origin=built.record | {"structure": coordinates},
         file_names=built.names,
+        warnings=tuple(built.warnings),
+        revised=built.revised,
     )
 
 

@@ -27,8 +27,11 @@ class Umbrellas:
         """Yield each window's mean z̄, the mean force κ(z̄ − centre) at z̄, and its error.
 
         This is the estimate of Stecher et al. It takes z to be Gaussian within a window, so the
-        springs must be stiff. A window with too few samples for an error bar is left out.
+        springs must be stiff. A window with too few samples for an error bar is left out, and so
+        is a window without a spring along some CV, because no spring measures its force there.
         """
+        if not all(self.stiffness):
+            return
         for window, centre in enumerate(self.centres):
             if estimate := mean_and_error(self.stretches(axes, self.read(window), window)):
                 stretch, error = estimate

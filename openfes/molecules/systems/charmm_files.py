@@ -9,7 +9,7 @@ from pathlib import Path
 from openmm import app
 
 from openfes.core.errors import InputError
-from openfes.core.files import open_text, suffix_of
+from openfes.core.files import open_text, suffix_of, using_temporary_directory
 from openfes.molecules.systems.formats import check_size
 from openfes.molecules.systems.settings import MAX_FORCEFIELD_FILES
 
@@ -41,10 +41,11 @@ def read_parameters(files: Sequence[Path], masses: Mapping[str, float]) -> app.C
             "'forcefield: [top_all22_prot.rtf, par_all22_prot.prm]'.",
             _KEY,
         )
-    with tempfile.TemporaryDirectory() as scratch:
+    contents = list(_contents(files))
+    with using_temporary_directory(files[0]), tempfile.TemporaryDirectory() as scratch:
         # OpenMM goes by the ending, so it gets copies whose endings are true.
         copies = []
-        for number, (kind, text) in enumerate(_contents(files)):
+        for number, (kind, text) in enumerate(contents):
             copies.append(str(copy := Path(scratch, f"{number}.{kind}")))
             copy.write_bytes(text.encode("ascii", errors="replace"))
         try:

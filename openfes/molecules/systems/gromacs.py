@@ -10,6 +10,7 @@ import openmm
 from openmm import app
 
 from openfes.core.errors import InputError
+from openfes.core.files import using_temporary_directory
 from openfes.molecules.systems.gromacs_text import GromacsText, Line, MissingIncludeError
 from openfes.molecules.systems.names import Names
 from openfes.molecules.systems.settings import SystemSettings
@@ -46,7 +47,7 @@ class GromacsSource(Prepared):
         self.check_count(text.atom_count(), structure)  # before any time is spent on the copies
         self._check_virtual_sites(text)
         self.is_charmm = text.is_charmm()
-        with tempfile.TemporaryDirectory() as scratch:
+        with using_temporary_directory(self.path), tempfile.TemporaryDirectory() as scratch:
             whole = Path(scratch, "whole.top")
             whole.write_bytes("\n".join(_for_openmm(text)).encode("ascii", "backslashreplace"))
             self._file = app.GromacsTopFile(str(whole), includeDir=scratch)

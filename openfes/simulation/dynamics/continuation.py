@@ -3,7 +3,6 @@
 import hashlib
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from openfes.core.settings import Settings
 from openfes.core.units import TIME
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.dynamics.assembly import build_parts
+from openfes.simulation.dynamics.meanings import REVISION
 from openfes.simulation.dynamics.spec import RunSpec
 from openfes.simulation.methods import METHODS
 from openfes.simulation.reporters.torsions import peptide_bond_names
@@ -23,9 +23,6 @@ from openfes.store.manifest import FILE_NAME, Manifest, differences, library_ver
 
 SYSTEM_FILE, STRUCTURE_FILE = "system.xml", "start.pdb"
 
-# A run has this entry in its `system` settings if openfes 0.1 would have read its config otherwise,
-# with other defaults or other atoms. A run without the entry continues as 0.1 would.
-_REVISION = {"revision": 2}
 _WRITTEN = ("walker-0", "fes.dat", "fes.png", "resolved.yaml", SYSTEM_FILE, STRUCTURE_FILE)
 _START_ELSEWHERE = "or choose another output.directory to start afresh. Nothing was changed."
 
@@ -36,8 +33,9 @@ def new_manifest(spec: RunSpec) -> Manifest:
     This builds the bias once, and so raises any error in the method's settings.
     """
     setup, molecules, parts = spec.setup, spec.molecules, build_parts(spec)
+    system = {**spec.source.origin, "trans_peptides": spec.source.trans_peptides}
     settings = {
-        "system": {**spec.source.origin, "trans_peptides": spec.source.trans_peptides},
+        "system": system | REVISION if spec.revised else system,
         "dynamics": spec.dynamics.fixed_record(),
         "cvs": {cv.axis.name: cv.record() for cv in setup.coordinates},
         "method": spec.method.fixed_record(),
@@ -68,24 +66,6 @@ def new_manifest(spec: RunSpec) -> Manifest:
         **parts.bias.coupling.record(),
         **parts.bias.history.record(),
     )
-
-
-def follows_earlier_rules(stored: Manifest | None) -> bool:
-    """Return whether a run is stored that may have the defaults and the atoms of openfes 0.1."""
-    return stored is not None and _REVISION.keys().isdisjoint(stored.settings["system"])
-
-
-def marked(spec: RunSpec, stored: Manifest | None, revised: bool) -> RunSpec:
-    """Return a spec whose run records that it does not follow the rules of openfes 0.1, if so.
-
-    Args:
-        spec: The checked inputs of the run.
-        stored: The manifest of the run that is continued, whose mark stays as it is.
-        revised: Whether openfes 0.1 would have read the config otherwise.
-    """
-    if follows_earlier_rules(stored) or (stored is None and not revised):
-        return spec
-    return replace(spec, source=replace(spec.source, origin={**spec.source.origin, **_REVISION}))
 
 
 def seeded(manifest: Manifest, seed: int) -> Manifest:

@@ -11,18 +11,42 @@ from contextlib import suppress
 from typing import Any
 
 from openfes.core.errors import InputError
-from openfes.molecules.cvs.base import CollectiveVariable, Variable
+from openfes.molecules.cvs.base import CollectiveVariable, Variable, resolve_all
 from openfes.molecules.cvs.expressions import shortened
 from openfes.molecules.cvs.selection import earlier_meaning
 from openfes.molecules.systems.molecules import Molecules
-from openfes.store.manifest import differences
+from openfes.store.manifest import Manifest, differences
 
 logger = logging.getLogger(__name__)
+
+# A run has this entry in its `system` settings if openfes 0.1 would have read its inputs otherwise,
+# with other defaults or other atoms. A run without the entry continues as 0.1 would.
+REVISION = {"revision": 2}
 
 _ATOMS_SHOWN = 4
 
 
-class ComparedWithEarlier(CollectiveVariable):
+def follows_earlier_rules(stored: Manifest | None) -> bool:
+    """Return whether a run is stored that may have the defaults and the atoms of openfes 0.1."""
+    return stored is not None and REVISION.keys().isdisjoint(stored.settings["system"])
+
+
+def resolve_keeping_meanings(
+    cvs: Sequence[CollectiveVariable], molecules: Molecules, stored: Manifest | None
+) -> tuple[list[Variable], bool]:
+    """Resolve the CVs against a system, with the atoms and the walls of a stored run.
+
+    Returns:
+        The resolved CVs, and whether a selection means other atoms than it did in openfes 0.1.
+    """
+    recorded = stored.settings["cvs"] if stored else {}
+    earlier = recorded if follows_earlier_rules(stored) else {}
+    compared = [_ComparedWithEarlier(cv, earlier.get(cv.axis.name)) for cv in cvs]
+    variables = resolve_all(compared, molecules, recorded)
+    return variables, any(cv.changed for cv in compared)
+
+
+class _ComparedWithEarlier(CollectiveVariable):
     """A CV that says when its selections have changed their meaning, and keeps a stored run's.
 
     Args:

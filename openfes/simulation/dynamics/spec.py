@@ -19,7 +19,6 @@ from openfes.molecules.cvs.base import (
     Coordinate,
     Variable,
     measured_by,
-    resolve_all,
 )
 from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.systems.molecules import Molecules
@@ -34,6 +33,7 @@ from openfes.simulation.dynamics.changes import (
     TransPeptideWalls,
     peptide_bonds_outside,
 )
+from openfes.simulation.dynamics.meanings import follows_earlier_rules, resolve_keeping_meanings
 from openfes.simulation.dynamics.membranes import membrane_warnings
 from openfes.simulation.dynamics.platforms import GPUS
 from openfes.simulation.dynamics.wrapping import Wrapping, is_wrapped
@@ -58,6 +58,8 @@ class InputSystem:
     settle_box: bool = False  # equilibrate at 1 bar, even if the run itself keeps its volume
     origin: Mapping[str, Any] = field(default_factory=dict)  # its settings, for the stored run
     file_names: Sequence[tuple[str, str]] | None = None  # of residues and atoms, for selections
+    warnings: tuple[str, ...] = ()  # from building the system; every surface repeats them
+    revised: bool = False  # whether openfes 0.1 would have built another system
 
     def changes(self) -> list[SystemChange]:
         """Return the changes that turn a copy of the system into the one that is simulated."""
@@ -80,6 +82,7 @@ class RunSpec:
     peptide_bonds: tuple[Quartet, ...]  # the ω dihedrals outside the CVs
     rotors: tuple[Rotor, ...]  # the other torsions outside the CVs, which a new run records
     warnings: tuple[str, ...]
+    revised: bool  # whether openfes 0.1 would have read the inputs otherwise, which the run records
     wrapping: Wrapping | None = None  # None unless the platform wraps the atoms into the box
 
     @property
@@ -142,7 +145,7 @@ def resolve(
     molecules = Molecules(source.topology, source.system, source.positions, source.file_names)
     suitability.check_scale(source.system, molecules.positions)
     start = Frames.single(molecules.positions, molecules.box)
-    variables = resolve_all(cvs, molecules, stored.settings["cvs"] if stored else None)
+    variables, other_atoms = resolve_keeping_meanings(cvs, molecules, stored)
     coordinates = measured_by(variables)
     icf = choose_icf(dynamics.icf, coordinates, molecules, start, dynamics.kT)
     method = _usable_method(method, icf, has_functions=variables != coordinates)
@@ -165,6 +168,7 @@ def resolve(
     if splits and stored is None:
         raise splits[0]
     warnings = (
+        *source.warnings,
         *map(str, splits),  # a stored run goes on as it was made
         *(text for cv in dict.fromkeys([*coordinates, *variables]) for text in cv.warnings()),
         *suitability.period_warnings(coordinates, setup.barostat),
@@ -193,6 +197,7 @@ def resolve(
         peptide_bonds=tuple(omegas),
         rotors=() if has_windows else _rotors_outside(coordinates, omegas, molecules),
         warnings=warnings,
+        revised=not follows_earlier_rules(stored) if stored else source.revised or other_atoms,
     )
 
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openmm import app
 
-from openfes.core.errors import InputError
+from openfes.core.errors import InputError, OpenFESError
 from openfes.molecules.cvs.atom_table import mdtraj_topology
 from openfes.molecules.cvs.selection import select, select_dihedral
 from openfes.molecules.systems.build import build_system
@@ -174,3 +174,12 @@ def test_names_outlast_added_sites_and_solvent(tmp_path):
     assert np.count_nonzero(molecules.masses == 0) > 100
     with pytest.raises(InputError, match="HOH90:M is a virtual site"):
         select(3, molecules)
+
+
+def test_a_sum_over_pairs_never_drops_the_charge_of_a_virtual_site(tmp_path):
+    (tmp_path / "a.pdb").write_text(small.water(90, 6) + small.tripeptide((100, 101, 102, 103)))
+    system = {"structure": "a.pdb", "forcefield": ["amber99sb.xml", "tip4pew.xml"]}
+    arguments = {"group1": "water", "group2": "resSeq 101"}
+    cv = {"cvpack": "AttractionStrength", "arguments": arguments, "range": [0, 100]}
+    with pytest.raises(OpenFESError, match="is a virtual site"):
+        small.job_of(tmp_path, system, {"attraction": cv})

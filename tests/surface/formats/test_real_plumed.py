@@ -118,6 +118,8 @@ DUMPGRID GRID=f STRIDE=5000 FILE=FES"""
     for name, message in [("BIAS", "holds the bias m.bias"), ("HISTOGRAM", "be a histogram")]:
         with pytest.raises(InputError, match=message):
             openfes.Surface.load(tmp_path / name)
+    with pytest.raises(InputError, match=r"holds the bias m\.bias"):
+        openfes.reconstruct(tmp_path / "BIAS", units=["kJ/mol", "nm"])
     assert openfes.Surface.load(tmp_path / "FES").visited.any()
 
 
