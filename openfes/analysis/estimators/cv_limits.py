@@ -32,7 +32,7 @@ _REACH = 2.0  # a limit is judged by the samples whose anchor is at most so far 
 _MAX_SHIFT = 2.0  # a slope that moves the CV farther from its anchor is a wall, and no limit
 _MAX_STRETCH = 3.5  # of a replaced stretch; a sample just at the limit would get an infinite one
 _TOLERANCE = 0.25  # a grid point so little beyond the outermost sample is still within the limit
-_FEWEST_SAMPLES = 20  # near a limit
+_FEWEST_SAMPLES = 20  # within half the reach; a few correlated samples can mimic a limit
 _MAX_SAMPLES = 100_000  # near a limit; more add nothing to the verdict
 _MIN_EVIDENCE = 5.0  # the log of the likelihood ratio that a limit needs, against a smooth surface
 _ZERO_BEYOND = 0.1  # a density that falls to zero does so about this far beyond the last sample
@@ -227,7 +227,7 @@ def _shift_at_limit(rooms: Floats, stretches: Floats) -> float | None:
     anchor. The likelihoods of the two decide. A density that falls to zero, as that of an angle
     does at 180°, has no limit in this sense, since its free energy does rise.
     """
-    if len(rooms) < _FEWEST_SAMPLES:
+    if np.count_nonzero(rooms < _REACH / 2) < _FEWEST_SAMPLES:
         return None
 
     def cost(shift: float) -> float:
