@@ -27,6 +27,7 @@ from openfes.surface.folding import folded
 from openfes.surface.formats.options import TableOptions
 from openfes.surface.jacobian import jacobians_to_remove, without_jacobians
 from openfes.surface.sharpening import sharpened
+from openfes.surface.summary import shown_value
 from openfes.surface.surface import Surface
 
 logger = logging.getLogger(__name__)
@@ -205,6 +206,14 @@ def estimated(data: Measurements, estimator: Estimator, bins: Bins, device: str)
         data = data.projected()
     estimator.check(data.axes)
     data, limits = continued(data, estimator.supply())
+    for limit in limits:
+        axis = data.axes[limit.cv]
+        logger.info(
+            "The samples of %s end abruptly at %s. That is taken for a limit which the CV cannot "
+            "pass, and the springs' forces near it are corrected.",
+            axis.name,
+            shown_value(axis, limit.position),
+        )
     if estimator.supply() is Supply.WINDOWS:
         data = data.window_means()
     data = data.with_angles_in_range()

@@ -104,7 +104,7 @@ def load_job(
         steps = whole_steps(config.dynamics.duration, spec.dynamics.timestep)
         goal = _goal(config, spec, method, estimator, steps)
         check_duration(spec, steps)
-        check_output(config, manifest, estimator, check_device=not elsewhere)
+        check_output(config, manifest, estimator, steps, check_device=not elsewhere)
         stored = continued_run(spec, manifest, directory)
     return Job(
         document, config, base, directory, built, spec, files, estimator, steps, goal, stored

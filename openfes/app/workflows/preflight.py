@@ -47,9 +47,12 @@ def check_duration(spec: RunSpec, steps: int) -> None:
 
 
 def check_output(
-    config: Config, manifest: Manifest, estimator: Estimator, *, check_device: bool
+    config: Config, manifest: Manifest, estimator: Estimator, steps: int, *, check_device: bool
 ) -> None:
-    """Raise if the run that `manifest` describes could not give the output that `config` asks."""
+    """Raise if the run that `manifest` describes could not give the output that `config` asks.
+
+    `steps` is the duration of each walker, in time steps.
+    """
     output, axes = config.output, manifest.axes
     if manifest.springs and manifest.springs.inner_steps > _MAX_INNER_STEPS:
         raise InputError(
@@ -61,10 +64,14 @@ def check_output(
         grid_shape(axes, output.bins)
     with blame("output.estimator"):
         on_icfs = estimator.supply() in (Supply.FORCES, Supply.SAMPLES)
-        estimator.check(manifest.measured if on_icfs and manifest.measured else axes)
+        fitted_axes = manifest.measured if on_icfs and manifest.measured else axes
+        estimator.check(fitted_axes)
         require_supply(estimator, supplies_of(manifest))
         if windows := _placed_windows(manifest):
             estimator.check_windows(windows, axes)
+        # With windows or a target error, the number of samples is not known beforehand.
+        if not manifest.has_windows and not config.dynamics.target_error:
+            estimator.check_samples(config.walkers * (steps // manifest.stride), fitted_axes)
     if config.dynamics.target_error and not estimator.has_errors:
         raise InputError(
             f"the estimator '{estimator.name}' has no error bars. Use gpr.", "dynamics.target_error"

@@ -60,6 +60,13 @@ def test_too_many_windows_for_the_estimator_are_refused_before_the_run(config, p
         openfes.check(config, changes | {"output.estimator": "wham"})
 
 
+def test_too_many_samples_for_the_exact_solver_are_refused_before_the_run(config):
+    exact = {"output.estimator": {"name": "gpr", "solver": "exact"}}
+    assert "is valid" in openfes.check(config, exact | {"dynamics.duration": "120 ps"})
+    with pytest.raises(OpenFESError, match=r"output\.estimator: .*12,000"):
+        openfes.check(config, exact | {"dynamics.duration": "61 ps", "walkers": 2})
+
+
 def test_a_path_too_long_for_the_file_system_gives_no_traceback():
     error = cli("status", "r" * 5000).stderr
     assert error.startswith("Error: cannot use rrr")
