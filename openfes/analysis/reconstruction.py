@@ -200,7 +200,8 @@ def estimated(data: Measurements, estimator: Estimator, bins: Bins, device: str)
     if data.projection is not None and uses_forces:
         # Some CVs are functions of the measured CVs, and the forces lie along the measured CVs.
         shape = grid_shape(data.projection.axes, bins)
-        measured = estimated(replace(data, projection=None), estimator, None, device)
+        forces = tuple(data.projection.without_sines(series, data.kT) for series in data.forces)
+        measured = estimated(replace(data, forces=forces, projection=None), estimator, None, device)
         return folded(measured, data.projection, shape)
     if estimator.supply() is not Supply.WINDOWS or data.umbrellas:
         data = data.projected()

@@ -66,6 +66,7 @@ def _contributions(
     volumes = mesh(list(map(cell_shares, projection.axes, shape))).prod(axis=-1).ravel()
     exponents = surface.evaluate(nodes[inside]) / -surface.kT
     densities = np.exp(exponents.clip(_MIN_EXPONENT, _MAX_EXPONENT))
+    densities *= np.sin(nodes[inside][:, list(projection.free_angles)]).prod(axis=1)
     return sparse.csr_matrix(
         (densities / volumes[targets[inside]], (targets[inside], sources[inside])),
         (math.prod(shape), surface.free_energy.size),

@@ -152,7 +152,13 @@ class Recording(StoredWalker):
             ]
             return np.column_stack(columns)
 
-        return Projection(manifest.axes, apply)
+        free = {
+            name
+            for cv in manifest.settings["cvs"].values()
+            for name, argument in cv.get("of", {}).items()
+            if "angle" in argument and "range" not in argument
+        }
+        return Projection(manifest.axes, apply, tuple(sorted(map(names.index, free))))
 
     def _fixed_bias(self) -> dict[tuple[int, ...], PastBias]:
         """Return any bias that cancelled a stored surface, by the indices of the surface's CVs."""

@@ -102,6 +102,8 @@ def _cv_lines(spec: RunSpec) -> Iterator[str]:
         bounds = f"walls at {shown_value(axis, axis.lower)} and {shown_value(axis, axis.upper)}"
         if axis.periodic:
             bounds = "periodic"
+        elif "range" not in cv.record():
+            bounds = "no walls"
         elif not axis.lower <= value <= axis.upper:
             bounds += ", which must first draw it in"
         atoms = " | ".join(_listed(group, spec.molecules) for group in groups)

@@ -182,6 +182,21 @@ class Projection:
 
     axes: tuple[Axis, ...]
     apply: Callable[[Floats], Floats]  # from (rows, measured CVs) to (rows, axes)
+    # The indices of the measured angles that have no walls. Their term −kT ln sin θ is infinite at
+    # 0° and 180°, so it is left out of the fit, and put back exactly when the surface is folded.
+    free_angles: tuple[int, ...] = ()
+
+    def without_sines(self, measured: ForceSeries, kT: float) -> ForceSeries:
+        """Return the same samples without the force kT cot θ along each of the `free_angles`."""
+        columns = list(self.free_angles)
+
+        def read(start: int, stop: int) -> tuple[Floats, Floats]:
+            values, forces = measured.read(start, stop)
+            forces = forces.copy()
+            forces[:, columns] -= kT / np.tan(values[:, columns])
+            return values, forces
+
+        return replace(measured, read=read) if columns else measured
 
     def series(self, measured: ForceSeries) -> ForceSeries:
         """Return the same samples along the axes of the surface, with NaN for the forces."""

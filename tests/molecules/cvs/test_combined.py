@@ -79,6 +79,7 @@ def test_the_profile_along_a_tube_is_flat(tmp_path):
     distances, angles = stream(tmp_path)[:, 1:3].T
     counts, _ = np.histogram(distances * np.cos(angles), 8, (0.4, 1.2))
     assert np.ptp(KT * np.log(counts)) < 1
+    assert np.ptp(openfes.reconstruct(tmp_path, bins=9).free_energy) < 1
 
 
 @pytest.mark.physics
