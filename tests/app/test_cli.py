@@ -96,7 +96,7 @@ def test_a_terminal_gets_a_bar(config):
         (["init", "alanine-dipeptid"], "alanine-dipeptide"),
         (["reconstruct", ".", "-o", "out.dat"], "not a run directory"),
         (["reconstruct", "config.yaml", "-o", "config.yaml"], "is one of the inputs"),
-        (["compare", "config.yaml", "config.yaml"], "config.yaml, line 2"),
+        (["compare", "config.yaml", "config.yaml"], "config.yaml is not a surface"),
     ],
 )
 def test_errors_are_one_paragraph(config, arguments, message):

@@ -15,7 +15,6 @@ from openfes.store.manifest import Manifest
 from openfes.surface.jacobian import jacobians_to_remove
 
 _MAX_STEPS = 10**15  # a stream holds steps as float64, which is exact up to 9e15
-_MAX_INNER_STEPS = 10_000  # the springs seldom need more than ten in a time step
 
 
 def check_duration(spec: RunSpec, steps: int) -> None:
@@ -54,12 +53,6 @@ def check_output(
     `steps` is the duration of each walker, in time steps.
     """
     output, axes = config.output, manifest.axes
-    if manifest.springs and manifest.springs.inner_steps > _MAX_INNER_STEPS:
-        raise InputError(
-            f"the springs would take {manifest.springs.inner_steps:,} steps in each time step, and "
-            f"the limit is {_MAX_INNER_STEPS:,}. Use fewer, with softer springs or larger masses.",
-            "method.extended.inner_steps",
-        )
     with blame("output.bins"):
         grid_shape(axes, output.bins)
     with blame("output.estimator"):

@@ -25,7 +25,7 @@ from openfes.simulation.methods import METHODS
         (f"dynamics.seed={2**128}", r"below 2\^128"),
         ("dynamics.device_index=99999999999", "at most 1,000"),
         ("method.width=1e-200 rad", "past the limits"),
-        ("method={name: eabf, extended: {inner_steps: 1e6}}", "the limit is 10,000"),
+        ("method={name: eabf, extended: {inner_steps: 1e6}}", "at most 1,000"),
         ("output.bins=10000000000", "at most 2,000,000"),
         ("output.bins=[200000, 4]", "100,000 points along one CV"),
         (f"output.directory={'d' * 300}", "255 for each name"),
