@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from openfes.core.errors import InputError
+from openfes.core.yaml_text import as_typed
 from openfes.molecules.cvs.atom_table import AtomTable, mdtraj_topology
 from openfes.molecules.cvs.earlier_selection import earlier_atoms, earlier_dihedrals
 from openfes.molecules.cvs.expressions import evaluate, shortened
@@ -21,6 +22,8 @@ Selection = int | str | Sequence[int]  # an atom's index, an MDTraj selection, o
 # A kind of dihedral and a residue, such as "psi ALA2", "psi ALA52A" or "psi B/ALA2".
 _NAMED_DIHEDRAL = re.compile(r"(phi|psi|omega|chi[1-5])\s+(\S.*)", re.IGNORECASE | re.DOTALL)
 _INDEX = re.compile(r"\d{1,18}")
+# The label of an index with a leading zero in a config, which openfes 0.1 read as an octal number.
+_OCTAL_INDEX = re.compile(r"atom (0[0-7]+)")
 _NAMES_SHOWN = 8
 
 
@@ -92,6 +95,8 @@ def select_dihedral(text: str, molecules: Molecules) -> tuple[int, ...]:
 
 def earlier_meaning(text: str, molecules: Molecules) -> tuple[int, ...] | None:
     """Return the atoms that a selection or a named dihedral meant in openfes 0.1, if any."""
+    if octal := _OCTAL_INDEX.fullmatch(text):
+        return (int(octal[1], 8),)
     if match := _NAMED_DIHEDRAL.fullmatch(text.strip()):
         found = earlier_dihedrals(_named_quartets(match[1].lower(), molecules), match[2], molecules)
         return found[0] if len(found) == 1 else None
@@ -182,7 +187,10 @@ def _checked_index(atom: object, molecules: Molecules) -> int:
     count = len(molecules.atoms)
     if isinstance(atom, bool) or not isinstance(atom, numbers.Integral):
         raise InputError(f"{atom!r} is not an atom index. Use whole numbers from 0 to {count - 1}.")
-    index = int(atom)
+    index, label = int(atom), f"atom {as_typed(atom)}"
+    if octal := _OCTAL_INDEX.fullmatch(label):
+        index = int(octal[1], 8) if molecules.reads_as_earlier else index
+        molecules.selected[label] = (index,)
     if not 0 <= index < count:
         raise InputError(
             f"atom {index} is out of range: the system has {count} atoms. "

@@ -10,6 +10,7 @@ import small_systems as small
 from openfes.app.workflows.job import load_job
 from openfes.app.workflows.resolved import resolved_config
 from openfes.core.errors import OpenFESError
+from openfes.core.yaml_text import read_yaml
 from openfes.simulation.dynamics.continuation import new_manifest, seeded
 
 CHAIN = {"structure": "chain.gro", "topology": "chain.top"}
@@ -59,6 +60,16 @@ def test_a_stored_run_keeps_its_atoms(chain, caplog, text, first):
     assert "goes on with the atoms that it recorded" in caplog.text
     with pytest.raises(OpenFESError, match="Set it back to resume"):
         small.job_of(chain, CHAIN, phi("phi GLY5"))
+
+
+def test_an_index_with_a_leading_zero_gets_a_notice_and_a_stored_run_keeps_its_atom(chain, caplog):
+    cvs = phi(read_yaml("[05, 06, 07, 010]"))
+    assert small.job_of(chain, CHAIN, cvs).spec.icf.coordinates[0].atoms == (5, 6, 7, 10)
+    assert caplog.text.count("now means other atoms") == 1
+    assert "'atom 010' now means other atoms" in caplog.text
+    store(small.job_of(chain, CHAIN, phi([5, 6, 7, 8])))
+    assert small.job_of(chain, CHAIN, cvs).spec.icf.coordinates[0].atoms == (5, 6, 7, 8)
+    assert "'atom 010' stays 8" in caplog.text
 
 
 def test_a_new_run_never_takes_the_earlier_meaning(chain):
