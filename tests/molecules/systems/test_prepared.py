@@ -163,7 +163,9 @@ def test_four_site_water_in_a_triclinic_box_with_a_split_molecule(config):
     box = ["2.1 nm"] * 3 + ["90 deg", "90 deg", "85 deg"]
     system = {"structure": "box.pdb", "forcefield": "amber14/tip4pew.xml", "box": box}
     cvs = {"r": {"distance": [0, "resid 1 and name O"], "range": ["0.2 nm", "0.6 nm"]}}
-    job = load_job(config, BRIEF | {"system": system, "cvs": cvs, "method.name": "eabf"})
+    # So short a run covers about 0.01 nm, and a coarse grid might have no point near that.
+    changes = {"system": system, "cvs": cvs, "method.name": "eabf", "output.bins": 40}
+    job = load_job(config, BRIEF | changes)
     assert len(job.spec.molecules.virtual) == 254
     assert job.spec.molecules.box[1, 0] == pytest.approx(2.1 * np.cos(np.radians(85)))
     assert np.linalg.norm(job.built.positions[2] - job.built.positions[1]) < 0.11
