@@ -27,15 +27,16 @@ from openfes.store.refits import load_refit
 # The coupling to y makes the ICF noisy, and takes x² off the free energy.
 WELLS = "30*((x/0.3)^2-1)^2+100*(y^2+z^2)+20*x*y"
 CV = openfes.Position("x", 0, "x", [-0.45, 0.45])
+LIGHT = 0.5  # Da; so light a particle mixes between two checks of the handover
 
 
 def exact(x):
     return 30 * ((x / 0.3) ** 2 - 1) ** 2 - x**2
 
 
-def advance(directory, until, method=None, potential=WELLS, cvs=(CV,), **options):
+def advance(directory, until, method=None, potential=WELLS, cvs=(CV,), mass=2.0, **options):
     with openfes.create_simulation(
-        *particle_in(potential, mass=2.0),
+        *particle_in(potential, mass=mass),
         [[-0.3, 0, 0]],
         list(cvs),
         directory=directory,
@@ -50,7 +51,7 @@ def advance(directory, until, method=None, potential=WELLS, cvs=(CV,), **options
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     directory = tmp_path_factory.mktemp("auto")
-    advance(directory, 150_000)
+    advance(directory, 300_000, mass=LIGHT)
     return directory
 
 
@@ -76,7 +77,7 @@ def test_every_estimator_of_the_hills_still_gives_the_surface(run, estimator, bo
 def test_it_resumes_exactly_before_at_and_after_the_handover(run, tmp_path):
     handover = int(stream(run, "refits")[0, 0])
     for stop in (handover - 1, handover, handover + 1777, 45_000):
-        advance(tmp_path, stop)
+        advance(tmp_path, stop, mass=LIGHT)
     assert len(stream(tmp_path, "refits")) > 2
     assert np.array_equal(stream(tmp_path), stream(run)[:4500])
 
