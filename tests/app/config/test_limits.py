@@ -125,7 +125,7 @@ def test_an_extreme_number_is_taken_or_refused_quickly(config, case, size):
     check_extreme(config, *case, size)
 
 
-@pytest.mark.physics
+@pytest.mark.slow
 @pytest.mark.parametrize(("key", "changes"), CASES, ids=str)
 def test_every_key_takes_or_refuses_every_extreme_number(config, key, changes):
     for size in SIZES:
