@@ -30,11 +30,14 @@ def is_bias_output(name: str) -> bool:
 
 
 def renamed_for_hills(axes: Sequence[Axis]) -> list[Axis]:
-    """Return the axes with names that are safe in a HILLS file."""
+    """Return the axes with names that are safe in a HILLS file.
+
+    The CVs of the hills are looked up by name in the run's COLVAR file, where `icf_` marks a force.
+    """
 
     def clashes(name: str, others: list[str]) -> bool:
         derived = _derived(("sigma_", "min_", "max_"), others)
-        return name in (*_HILLS_FIELDS, *_INTERVAL_KEYS, *derived)
+        return name in (*_HILLS_FIELDS, *_INTERVAL_KEYS, *derived) or name.startswith("icf_")
 
     return _renamed(axes, clashes)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from helpers import ANGLE, ANGLE2, LENGTH
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import openfes
@@ -49,6 +49,7 @@ def test_earlier_exports_keep_their_unit_and_their_cvs(tmp_path):
 
 
 @given(NAMES, st.booleans())
+@example(names=["x", "icf_x"], with_forces=True)
 def test_no_name_of_a_cv_becomes_another_column(tmp_path_factory, names, with_forces):
     folder, rng = tmp_path_factory.mktemp("names"), np.random.default_rng(0)
     axes, times = [openfes.Axis.angle(name) for name in names], np.arange(5.0)
