@@ -53,7 +53,8 @@ def test_mones_oscillator(tmp_path):
 def test_a_flat_potential_between_walls_gives_a_flat_surface(tmp_path):
     cv = openfes.Position("x", 0, "x", range=[0, 1])
     method = openfes.Metadynamics(height=0.1, bias_factor=3, delay=0)
-    simulate(particle_in("0*x", 2.0), [[0.5, 0, 0]], [cv], tmp_path, 400_000, method, friction=3)
+    # The particle is light, so that it crosses the range often and the hills' noise is low.
+    simulate(particle_in("0*x", 0.2), [[0.5, 0, 0]], [cv], tmp_path, 400_000, method, friction=5)
     assert np.ptp(openfes.reconstruct(tmp_path).free_energy) < 1e-6
     assert np.ptp(openfes.reconstruct(tmp_path, estimator="hills").free_energy) < KT / 3
 
