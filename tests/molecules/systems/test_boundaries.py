@@ -120,7 +120,7 @@ def test_a_solvent_that_is_not_the_listed_water():
         ({"box": ["1e9 nm"] * 3}, "box: an edge is longer than the limit"),
         ({"box": ["900 nm"] * 3}, "box: .* too large for PME"),
         ({"box": ["3 nm"] * 3, "cutoff": "1e-5 nm"}, "too large for PME"),
-        ({"cutoff": "1e20 nm"}, "cutoff: .* more than the limit"),
+        ({"cutoff": "1e9 nm"}, "cutoff: .* more than the limit"),
         ({"box": ["3 nm"] * 3, "switch_distance": "1 nm"}, "beyond the cutoff"),
         ({"hydrogen_mass": "1e9 Da"}, "hydrogen_mass: .* more than the limit"),
         ({"hydrogen_mass": "6 Da"}, "would take more mass than ACE1:CH3 has"),
