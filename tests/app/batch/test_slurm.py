@@ -36,9 +36,9 @@ def cluster(tmp_path_factory, monkeypatch):
         yield
 
 
-def submitted(config, duration):
+def submitted(config, duration, *flags):
     config.write_text(config.read_text().replace("10 ps", duration) + SECTION)
-    result = cli("submit", config)
+    result = cli("submit", config, *flags)
     assert result.returncode == 0, result.stderr
     return result.stdout.split()[2].rstrip(",")
 
@@ -67,10 +67,12 @@ def test_two_walkers_are_requeued_midway_and_give_the_surface(cluster, config):
     with pytest.raises(OpenFESError, match=r"line 17: slurm: Slurm refused the job: .*partition"):
         submit(config, {}, dry_run=False)
     config.write_text(text)
-    job = submitted(config, "200 ps")
+    # The job is held, so that no walker can finish before the test is ready to interrupt it.
+    job = submitted(config, "200 ps", "--set", "slurm.options={hold: true}")
     with pytest.raises(OpenFESError, match=f"job {job} of .* is still in the queue"):
         submit(config, {}, dry_run=False)
     config.write_text("edited after it was submitted")
+    slurm("scontrol", "release", job)
     wait_until(lambda: min(steps(run)) > 0)
     slurm("scontrol", "requeue", f"{job}_0")  # what pre-emption does
     slurm("scancel", "--signal=USR2", f"{job}_1")  # what the time limit does
