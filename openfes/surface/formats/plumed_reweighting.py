@@ -31,6 +31,7 @@ _MIN_BIAS_SHARE = 0.25  # of the sum of the hills; a smaller bias is a wall or a
 _SLICES = 64  # spans of time, within each of which the estimator takes the bias as constant
 _MAX_STAGGER = 0.2  # of the wall-clock time, by which walkers may differ in their starts or ends
 _CLOCK_NOISE = 10.0  # s
+_MAX_HEIGHT_SCATTER = 0.1  # of the logarithm of the heights, about the rule of METAD
 
 
 def read_hills_and_colvars(
@@ -84,7 +85,7 @@ def _history(
         summed = hills.at(axes, values[probes], np.searchsorted(rows, probes))
         own, matches = _own_bias({name: v[probes] for name, v in printed.items()}, summed, kT)
     if own is None:
-        warnings += _unconfirmed(hills_file, found, file)
+        warnings += _unconfirmed(hills_file, found, file) or _odd_heights(hills_file, found, rows)
     elif not matches:
         weights = _weights(axes, hills, values, printed[own], kT)
         warnings.append(
@@ -151,8 +152,9 @@ def _unconfirmed(hills_file: ColumnFile, found: HillsFiles, file: ColumnFile) ->
     # Versions before 2.4, which state no kerneltype, wrote 1 for plain metadynamics.
     if found.bias_factors == [1] and "kerneltype" in hills_file.settings:
         raise InputError(
-            f"{hills_file.path} has biasf 1, with which PLUMED applies no bias. Give the hills "
-            f"alone, or {file.path} alone with --bias none."
+            f"{hills_file.path} has biasf 1. Then METAD applies no bias, and PBMETAD applies one "
+            "that is not the sum of these hills. Give the hills alone. For METAD, you can also "
+            f"give {file.path} alone with --bias none."
         )
     if found.clocks:
         clocks = np.array(found.clocks)
@@ -162,6 +164,29 @@ def _unconfirmed(hills_file: ColumnFile, found: HillsFiles, file: ColumnFile) ->
                 "each other's hills at the times assumed. Print the bias in the COLVAR files."
             ]
     return []
+
+
+def _odd_heights(hills_file: ColumnFile, found: HillsFiles, rows: Floats) -> list[str]:
+    """Warn if the heights of the hills show that their sum was not the whole bias.
+
+    In METAD, the logarithm of a hill's height is linear in the sum of the earlier hills at its
+    centre. PBMETAD also scales each hill by its CV's share of the bias, which scatters the heights.
+    `rows` gives the moment of each hill.
+    """
+    hills, axes = found.hills, found.data.axes
+    usable = np.flatnonzero(within(axes, hills.centres) & (hills.heights > 0))
+    probes = usable[:: max(1, len(usable) // _PROBES)]
+    if not len(probes):
+        return []
+    earlier = hills.at(axes, hills.centres[probes], np.searchsorted(rows, rows[probes]))
+    design, logs = np.column_stack([np.ones(len(probes)), earlier]), np.log(hills.heights[probes])
+    if np.std(logs - design @ np.linalg.lstsq(design, logs)[0]) <= _MAX_HEIGHT_SCATTER:
+        return []
+    return [
+        f"The heights in {hills_file.path} do not follow from the sum of the earlier hills, as "
+        "with PBMETAD or with missing hills. The samples are reweighted for that sum, so the "
+        "surface may be wrong. Print the bias in the COLVAR file, or give the hills alone."
+    ]
 
 
 def _weights(

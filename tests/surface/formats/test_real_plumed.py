@@ -105,6 +105,27 @@ def test_parallel_bias_hills_are_reweighted_by_the_printed_bias(tmp_path):
         openfes.reconstruct([tmp_path / "HILLS.x", tmp_path / "HILLS.y"])
 
 
+def reweighted_without_printed_bias(folder, action):
+    actions = f"{action} HEIGHT=0.3 PACE=50 TEMP=300\nPRINT ARG=x STRIDE=5 FILE=COLVAR"
+    sample(folder, actions, steps=10_000)
+    return openfes.reconstruct([folder / "HILLS.x", folder / "COLVAR"], temperature=300)
+
+
+@pytest.mark.parametrize("tempering", ["BIASFACTOR=5", ""])
+@pytest.mark.parametrize("widths", ["SIGMA=0.15", "SIGMA=50 ADAPTIVE=DIFF SIGMA_MIN=0.1"])
+def test_the_heights_of_metad_bring_no_warning(tmp_path, widths, tempering):
+    action = f"METAD ARG=x {widths} {tempering} FILE=HILLS.x"
+    assert reweighted_without_printed_bias(tmp_path, action).warnings == ()
+
+
+def test_parallel_bias_hills_are_known_without_the_printed_bias(tmp_path):
+    action = "PBMETAD ARG=x,y SIGMA=0.15,0.15 FILE=HILLS.x,HILLS.y"
+    (warning,) = reweighted_without_printed_bias(tmp_path, f"{action} BIASFACTOR=5").warnings
+    assert "as with PBMETAD" in warning
+    with pytest.raises(InputError, match="PBMETAD applies one that is not the sum"):
+        reweighted_without_printed_bias(tmp_path, action)
+
+
 def test_an_interval_is_obeyed_and_grids_of_other_things_are_refused(tmp_path):
     grid = "GRID_MIN=-3 GRID_MAX=3 GRID_BIN=600"
     actions = f"""{METAD} INTERVAL=-1.1,0.5 {grid} GRID_WFILE=BIAS GRID_WSTRIDE=5000
