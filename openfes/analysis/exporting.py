@@ -101,6 +101,11 @@ def _export_hills(run: StoredRun, target: Path, unit: str, unit_size: float) -> 
             "a HILLS file needs Gaussian hills that span all CVs together and make up the whole "
             f"bias. The run {run.directory} has no such hills. Export its colvar or its surface."
         )
+    if manifest.independent:
+        raise InputError(
+            f"each replica in {run.directory} has its own hills, and their sum is no bias and no "
+            "surface. Export the run's colvar or its surface."
+        )
     (hills,) = run.hills().merged().values()
     if refit_steps := [step for walker in run.walkers for step in walker.refit_steps()]:
         logger.warning(

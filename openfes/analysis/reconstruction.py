@@ -4,6 +4,7 @@ import logging
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 from openfes.analysis.estimators import ESTIMATORS, default_estimator, require_supply
 from openfes.analysis.estimators.base import Estimator
 from openfes.analysis.estimators.cv_limits import beyond, continued
+from openfes.analysis.estimators.scatter import with_scatter
 from openfes.analysis.estimators.visits import visited
 from openfes.analysis.inputs import read_inputs
 from openfes.core.arrays import Floats
@@ -195,6 +197,9 @@ def surface_from(data: Measurements, estimator: Estimator, bins: Bins, device: s
 
 def estimated(data: Measurements, estimator: Estimator, bins: Bins, device: str) -> Surface:
     """Return the surface that an estimator makes of some measurements, without logging warnings."""
+    if data.independent and len(data.forces) > 1:
+        make = partial(estimated, estimator=estimator, bins=bins, device=device)
+        return with_scatter(make(replace(data, independent=False)), data, make)
     require_supply(estimator, data.supplies())
     uses_forces = estimator.supply() in (Supply.FORCES, Supply.SAMPLES)
     if data.projection is not None and uses_forces:

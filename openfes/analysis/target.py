@@ -2,7 +2,8 @@
 
 The error bar is checked now and then, by reconstructing the surface. Each check comes about when
 the last error bar predicts that the target will be reached. Any walker may make a check, and the
-other walkers read its verdict.
+other walkers read its verdict. A run does not stop while a torsion outside the CVs has changed
+state only a few times, since the error bar cannot yet know the populations of those states.
 """
 
 import logging
@@ -13,7 +14,10 @@ from pathlib import Path
 
 import numpy as np
 
+from openfes.analysis.runs.reader import StoredRun
+from openfes.analysis.runs.torsions import rarely_changed
 from openfes.core.errors import InputError
+from openfes.core.measurements.rotamers import listed
 from openfes.core.units import KCAL
 from openfes.store.goal import Goal, Target, Verdict, steps_done
 from openfes.surface.accuracy import FEW, error_bar, unvisited_share
@@ -27,6 +31,7 @@ MARGIN = 1.15
 # The factor by which a run grows from one check to the next lies between these two.
 _MIN_GROWTH = 1.15  # more frequent checks would cost more than they save
 _MAX_GROWTH = 2.5  # an early error bar is too rough to plan farther ahead
+_UNMIXED_GROWTH = 1.5  # the factor while only a torsion's rare changes keep the run going
 
 
 class TargetWatch:
@@ -78,14 +83,17 @@ class TargetWatch:
             error = math.inf
         excess = MARGIN * error / target.error
         growth = float(np.clip(excess**2, _MIN_GROWTH, _MAX_GROWTH))  # errors fall as 1/√time
+        unmixed = _unmixed_torsions(self._run) if excess <= 1 else ""
         verdict = Verdict(
             target=target,
-            next_look=int(_two_digits(growth * total)),
-            reached_at=total if excess <= 1 else None,
+            next_look=int(_two_digits((_UNMIXED_GROWTH if unmixed else growth) * total)),
+            reached_at=total if excess <= 1 and not unmixed else None,
         )
         verdict.save(self._run)
         shown = _in_both_units(error) if math.isfinite(error) else "not known yet"
         logger.info("The error bar at %g ps is %s.", total * self._goal.timestep, shown)
+        if unmixed:
+            logger.info("The run goes on, because %s.", unmixed)
         return verdict
 
 
@@ -125,8 +133,15 @@ def describe_stop(run: Path, goal: Goal, surface: Surface) -> Stop | None:
             f"samples raised the error bar again. {facts} "
             "A lower dynamics.target_error extends the run.",
         )
+    unmixed = _unmixed_torsions(run) if excess <= 1 else ""
     if steps < sum(goal.steps):
-        return Stop(excess <= 1, f"The run is unfinished, at {time}. {facts}")
+        return Stop(excess <= 1 and not unmixed, f"The run is unfinished, at {time}. {facts}")
+    if unmixed:
+        return Stop(
+            False,
+            f"Stopped at the duration, {time}. {facts} That error bar cannot be trusted, because "
+            f"{unmixed}. Raise dynamics.duration.",
+        )
     if excess <= 1:
         return Stop(
             True, f"Stopped at the duration, {time}, with the target error reached. {facts}"
@@ -146,6 +161,12 @@ def _trusted_error(surface: Surface, target: Target) -> float:
     if not target.extrapolates and unvisited_share(surface, target.below) > FEW:
         return math.inf
     return error_bar(surface, target.below)
+
+
+def _unmixed_torsions(run: Path) -> str:
+    """Return a clause that names the torsions that changed state too seldom, if there are any."""
+    names = list(rarely_changed(StoredRun(run).torsions))
+    return f"these torsions have changed state too seldom: {listed(names)}" if names else ""
 
 
 def _two_digits(number: float) -> float:

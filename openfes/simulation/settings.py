@@ -1,11 +1,11 @@
 """The settings of the dynamics, and the random streams that one seed gives."""
 
 from enum import IntEnum
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import openmm
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from openfes.core.errors import InputError
 from openfes.core.quantities import Pressure, Rate, Temperature, Time, TimeOrZero, Timestep
@@ -14,6 +14,10 @@ from openfes.core.units import BOLTZMANN
 
 _MAX_DEVICE = 1000  # far more GPUs than one machine holds
 _SEED_BITS = 128  # as many as NumPy draws for a seed of its own
+_MAX_TORSIONS = 1000  # in one list
+
+# A torsion's name, such as "chi1 LEU2", or its four atoms.
+Torsion = str | tuple[Any, ...]
 
 
 def _check_seed(seed: int) -> int:
@@ -22,6 +26,34 @@ def _check_seed(seed: int) -> int:
     return seed
 
 
+def _as_torsions(given: Any) -> Any:
+    """Return a list of torsions, also if only one torsion is given, by its name or its indices."""
+    if given is None or isinstance(given, str):
+        return [given] if given else []
+    if not isinstance(given, list | tuple):
+        raise InputError("give a list of torsions, such as [chi1 LEU2, [4, 6, 8, 14]].")
+    if len(given) > _MAX_TORSIONS:
+        raise InputError(f"the limit is {_MAX_TORSIONS:,} torsions. List fewer.")
+    if not all(isinstance(entry, str | list | tuple) for entry in given):
+        return [given]
+    return given
+
+
+def _as_rule_or_torsions(given: Any) -> Any:
+    """Return `auto`, a truth value or a list of torsions."""
+    words = {"auto": "auto", "true": True, "yes": True, "on": True}
+    words |= dict.fromkeys(("false", "no", "off", "none"), False)
+    if isinstance(given, str) and given.lower() in words:
+        return words[given.lower()]
+    if given is None:
+        raise InputError("it is empty. Give auto, true, false or a list of torsions.")
+    return given if isinstance(given, bool) else _as_torsions(given)
+
+
+_Torsions = Annotated[tuple[Torsion, ...], BeforeValidator(_as_torsions)]
+_TurnRule = Annotated[
+    Literal["auto"] | bool | tuple[Torsion, ...], BeforeValidator(_as_rule_or_torsions)
+]
 _Seed = Annotated[int, Field(strict=True, ge=0), AfterValidator(_check_seed)]
 _Device = Annotated[int, Field(strict=True, ge=0, le=_MAX_DEVICE)]
 _SeveralDevices = Annotated[tuple[_Device, ...], Field(min_length=1, max_length=_MAX_DEVICE)]
@@ -88,6 +120,16 @@ class Dynamics(Settings):
     ring of constrained bonds. `darve` is the formula of Darve et al., which uses the velocities.
     `auto` takes `rigid` where that is valid, and otherwise `general`.
     """
+    turn_torsions: Annotated[_TurnRule, AddedLater(False)] = "auto"
+    """The torsions outside the CVs that Metropolis moves turn, so that the run samples all their
+    states. `true` finds the rotatable bonds near the CVs, and `false` turns none. `auto` is `true`
+    for the method `auto` without a periodic box, and otherwise `false`. A list names the torsions,
+    each as a dihedral CV is given, or by its name in the log.
+    """
+    skip_torsions: Annotated[_Torsions, Adjustable()] = ()
+    """A list of torsions that are never turned, each given as in `turn_torsions`. A run that
+    resumes must go on turning the torsions that it began with.
+    """
     minimize: bool = True
     """Whether to minimise the energy before the equilibration."""
     equilibration: TimeOrZero = 5.0
@@ -124,6 +166,8 @@ class Purpose(IntEnum):
     EQUILIBRATION = 1
     THERMOSTAT = 2
     BAROSTAT = 3
+    TURNS = 4
+    START = 5  # of a replica
 
 
 def openmm_seed(seed: int, purpose: Purpose, *, walker: int = 0, step: int = 0) -> int:

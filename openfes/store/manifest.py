@@ -18,7 +18,7 @@ from openfes.core.measurements.rotamers import Rotor
 from openfes.core.measurements.springs import Springs
 from openfes.core.units import TIME, whole_steps
 
-FORMAT_VERSION = 2  # of the run directory; a run with a higher version is refused
+FORMAT_VERSION = 3  # of the run directory; a run with a higher version is refused
 FILE_NAME = "run.json"
 
 BiasKind = str  # the `kind` of a class in `openfes.store.histories`
@@ -54,6 +54,7 @@ class Manifest(BaseModel):
     measured: tuple[Axis, ...] | None = None
     basis_walls: tuple[Walls, ...] = ()  # the walls that Green's function deposits reach into
     walkers: int = 1  # the largest number of walkers that the run has had
+    independent: bool = False  # whether the walkers are replicas, which each have their own bias
     rotors: tuple[Rotor, ...] = ()  # the dihedrals outside the CVs that the run records
     jacobians: tuple[str, ...] | None = None  # see `cvs_with_jacobian`
 
@@ -72,6 +73,11 @@ class Manifest(BaseModel):
     def method_name(self) -> str:
         """The name of the run's method, as a config gives it."""
         return str(self.settings["method"]["name"])
+
+    @property
+    def turned(self) -> tuple[tuple[int, ...], ...]:
+        """The four atoms of each torsion that Metropolis moves turn."""
+        return tuple(map(tuple, self.settings["dynamics"].get("turn_torsions", ())))
 
     @property
     def has_windows(self) -> bool:

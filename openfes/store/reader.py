@@ -8,6 +8,7 @@ from openfes.core.arrays import Floats
 from openfes.core.errors import OpenFESError
 from openfes.core.measurements.bases import Deposits
 from openfes.core.measurements.hills import Hills
+from openfes.core.measurements.rotamers import TURNS
 from openfes.core.units import BOLTZMANN
 from openfes.store.checkpoint import recover, stream_path
 from openfes.store.histories import Group, history_of
@@ -26,6 +27,8 @@ class StoredWalker:
         history: How the run stores the history of its bias.
         step: The step of the last sound checkpoint, or 0 if there is none.
         cis_bonds: The names of the peptide bonds that were cis at that checkpoint.
+        turn_counts: How many Metropolis turns were tried and how many were accepted by that
+            checkpoint, by the two atoms of the turned bond.
         planned_windows: The number of windows that the walker is to sample, or 0.
         streams: A reader for each stream, by name. It includes sound rows after the checkpoint.
     """
@@ -45,6 +48,11 @@ class StoredWalker:
         self.step = checkpoint.step if checkpoint else 0
         cis = zip(manifest.peptide_bonds, states.get("flips", {}).get("cis", ()), strict=False)
         self.cis_bonds = {bond for bond, is_cis in cis if is_cis}
+        counts = (states.get(TURNS, {}).get(key, ()) for key in ("tried", "accepted"))
+        self.turn_counts = {
+            frozenset(atoms[1:3]): (int(tried), int(accepted))
+            for atoms, tried, accepted in zip(manifest.turned, *counts, strict=False)
+        }
         self.planned_windows = len(states.get("windows", {}).get("centres", ()))
         self.streams = {
             name: StreamReader.open(

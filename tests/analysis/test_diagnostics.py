@@ -20,7 +20,7 @@ import openfes
 from openfes.analysis.diagnostics.curl import strongest_eddy
 from openfes.analysis.diagnostics.parts import PartFits
 from openfes.core.measurements.data import ForceSeries, Measurements
-from openfes.core.measurements.rotamers import rare_changes
+from openfes.core.measurements.rotamers import States
 from openfes.molecules.systems.molecules import Molecules
 from openfes.molecules.systems.rotors import hidden_rotors
 from openfes.store.checkpoint import Checkpoint
@@ -162,6 +162,10 @@ def test_a_cis_flip_and_an_unvisited_region_draw_warnings(tmp_path):
     assert "ACE1:C-ALA2:N turned cis" in found["Peptide bonds"]
     assert "No sample came near" in found["Regions never visited"]
     assert "Set-up and dynamics" not in found
+
+
+def rare_changes(walkers):
+    return States.of(walkers).rare_changes()
 
 
 def hopping(changes, rng, frames=1000):

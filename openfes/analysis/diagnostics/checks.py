@@ -14,9 +14,11 @@ from openfes.analysis.diagnostics.parts import PartFits
 from openfes.analysis.estimators import ESTIMATORS
 from openfes.analysis.reconstruction import estimated
 from openfes.analysis.runs.reader import StoredRun
+from openfes.analysis.runs.torsions import rarely_changed
 from openfes.core.arrays import Mask
 from openfes.core.errors import OpenFESError
 from openfes.core.measurements.data import Supply
+from openfes.core.measurements.rotamers import describe_rare, listed
 from openfes.gpr.devices import small_fits
 from openfes.surface.accuracy import FEW, region_of_interest, unexplored, unvisited_share
 from openfes.surface.barriers import lowest_passes
@@ -273,14 +275,20 @@ class Diagnosis:
 
     def _check_dihedrals(self) -> Outcome:
         """Check that no dihedral outside the CVs changed its state only a few times."""
-        watched, warning = self.run.rotors()
-        if not watched:
+        torsions = self.run.torsions
+        if not torsions:
             return "skipped", "No dihedral outside the CVs was watched."
-        if warning:
-            return "warning", warning
+        if rare := rarely_changed(torsions):
+            return "warning", describe_rare(rare)
+        if unknown := [torsion.rotor.name for torsion in torsions if not torsion.explored]:
+            return "skipped", (
+                f"Of the {len(torsions)} watched dihedrals, these hardly ever left one state, so "
+                f"this check had nothing to judge them by: {listed(unknown)}. They may have other "
+                "states, which the run has missed. None of the rest changed too seldom."
+            )
         return "passed", (
-            f"None of the {watched} watched dihedrals changed its state only a few times. A "
-            "dihedral that never changed cannot be judged."
+            f"Each of the {len(torsions)} watched dihedrals changed its state often, or was found "
+            "to have only one."
         )
 
     def _check_peptide_bonds(self) -> Outcome:

@@ -14,6 +14,8 @@ from openfes._version import __version__
 from openfes.analysis.diagnostics.checks import Diagnosis
 from openfes.analysis.estimators import ESTIMATORS
 from openfes.analysis.report.convergence import Convergence
+from openfes.analysis.report.traces import cv_traces, plot_traces, torsion_traces
+from openfes.analysis.reweighting.populations import state_populations
 from openfes.analysis.target import describe_stop
 from openfes.core.errors import InputError
 from openfes.core.files import writing_result
@@ -62,6 +64,7 @@ def write_page(diagnosis: Diagnosis, path: Path, method_papers: Sequence[str]) -
         others = dict(_cross_checks(diagnosis))
         convergence = Convergence.of(diagnosis, time)
     minima, passes = _minima_and_passes(surface)
+    hidden = torsion_traces(diagnosis)
     papers = [*ESTIMATORS[estimator].papers, *method_papers, _OPENMM_PAPER]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("openfes.analysis.report", "."),
@@ -80,6 +83,9 @@ def write_page(diagnosis: Diagnosis, path: Path, method_papers: Sequence[str]) -
         picture=_as_data_url(surface.plot()),
         minima=minima,
         passes=passes,
+        traces=_as_data_url(plot_traces(traces)) if (traces := cv_traces(diagnosis)) else "",
+        torsions=_torsion_rows(diagnosis),
+        torsions_picture=_as_data_url(plot_traces(hidden)) if hidden else "",
         convergence=_as_data_url(convergence.plot()),
         others=[_comparison_row(name, other, surface) for name, other in others.items()],
         others_picture=_as_data_url(side_by_side({estimator: surface} | others)) if others else "",
@@ -96,7 +102,7 @@ def _facts(diagnosis: Diagnosis, time: float) -> dict[str, str]:
     manifest, walker_count = diagnosis.run.manifest, len(diagnosis.run.walkers)
     simulated = f"{time:,.0f} ps at {manifest.temperature:g} K"
     if walker_count > 1:
-        simulated += f", by {walker_count} walkers"
+        simulated += f", by {walker_count} {'replicas' if manifest.independent else 'walkers'}"
     return {
         "Method": f"{manifest.method_name}, reconstructed by {diagnosis.estimator}",
         "Simulated": simulated,
@@ -144,6 +150,22 @@ def _shown_energy(energy: Estimate, unit_size: float = 1.0) -> str:
     """Return an energy and any error as text, in the unit that is `unit_size` kJ/mol."""
     error = f" ± {energy.error / unit_size:.2f}" if 0 < energy.error < math.inf else ""
     return f"{energy.value / unit_size:.2f}{error}"
+
+
+def _torsion_rows(diagnosis: Diagnosis) -> list[list[str]]:
+    """Return the rows of the table of the torsions outside the CVs."""
+    torsions = diagnosis.run.torsions
+    populations = state_populations(diagnosis.run, diagnosis.surface)
+    rows = []
+    for index, torsion in enumerate(torsions):
+        states = [f"{angle:.0f}°" for angle in torsion.angles]
+        if populations and len(states) > 1:
+            shares = (f"{100 * p.value:.1f} ± {100 * p.error:.1f} %" for p in populations[index])
+            states = [f"{state} ({share})" for state, share in zip(states, shares, strict=True)]
+        turns = f"{torsion.accepted:,} of {torsion.tried:,}" if torsion.tried else "not turned"
+        changes = f"{torsion.states.changes:,}"
+        rows.append([torsion.rotor.name, ", ".join(states) or "none distinct", changes, turns])
+    return rows
 
 
 def _cross_checks(diagnosis: Diagnosis) -> Iterator[tuple[str, Surface]]:

@@ -1,6 +1,5 @@
 """Weights that turn the sampled density of the CVs into the Boltzmann density of a surface."""
 
-import logging
 import math
 from collections.abc import Sequence
 
@@ -14,18 +13,17 @@ from openfes.core.cells import Cells
 from openfes.core.grid import nearest_points
 from openfes.surface.surface import Surface
 
-logger = logging.getLogger(__name__)
-
 # A cell's probability is a sum over nodes. This many lie along each axis of the finest cell, by the
 # number of CVs. More CVs get one node.
 _NODES_PER_CELL = {1: 8, 2: 4, 3: 3, 4: 2}
 _SAMPLES_PER_CELL = 40  # at least, on average, because an empty cell loses its probability
 _EXCLUDED_ENERGY = 200.0  # kT; so high that a point counts for nothing
-_MAX_MISSED_PROBABILITY = 0.05  # more than this in the empty cells gives a warning
 
 
-def sample_weights(surface: Surface, points: Floats) -> Floats:
-    """Return a weight for each sample, up to a common factor. `points` has shape (samples, CVs).
+def sample_weights(surface: Surface, points: Floats) -> tuple[Floats, float]:
+    """Return a weight for each sample, and the share of the probability that no sample stands for.
+
+    `points` has shape (samples, CVs), and the weights are up to a common factor.
 
     The sampled region is cut into cells. Each cell gets its Boltzmann probability from the surface,
     and shares it among its samples. A sample beyond the surface's ranges gets the weight 0, and so
@@ -34,7 +32,7 @@ def sample_weights(surface: Surface, points: Floats) -> Floats:
     weights = np.zeros(len(points))
     inside = within(surface.axes, points)
     if np.count_nonzero(inside) < BLOCKS:
-        return weights
+        return weights, 0.0
     axes, points = _sampled_ranges(surface.axes, points[inside])
     cells, nodes = _cells_and_nodes(axes, len(points))
     sample_cells, _ = cells.locate(points)
@@ -43,12 +41,6 @@ def sample_weights(surface: Surface, points: Floats) -> Floats:
     node_energies = _energies(surface, nodes)
     probabilities = np.bincount(node_cells, np.exp(-node_energies), cells.size)
     missed = probabilities[counts == 0].sum() / probabilities.sum()
-    if missed > _MAX_MISSED_PROBABILITY:
-        logger.warning(
-            "%.0f %% of the probability lies where the run has no sample, and the weights leave "
-            "it out. Run for longer.",
-            100 * missed,
-        )
     energies = _energies(surface, points)
     density = _interpolated_counts(cells, counts, points)
 
@@ -69,7 +61,7 @@ def sample_weights(surface: Surface, points: Floats) -> Floats:
         options={"xatol": 0.01},
     )
     weights[inside] = weights_with(best.x)
-    return weights
+    return weights, float(missed)
 
 
 def _sampled_ranges(axes: Sequence[Axis], points: Floats) -> tuple[tuple[Axis, ...], Floats]:

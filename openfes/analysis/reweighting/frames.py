@@ -23,6 +23,7 @@ from openfes.surface.surface import Surface
 logger = logging.getLogger(__name__)
 
 _MIN_EFFECTIVE_FRAMES = 30  # with fewer, an error bar is itself unreliable
+_MAX_MISSED_PROBABILITY = 0.05  # more than this without any sample gives a warning
 
 
 def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = False) -> Weights:
@@ -90,7 +91,13 @@ def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = Fa
     steps, cvs = rows[:, 0], rows[:, 1 : 1 + len(axes)]
     numbers = [walker.number for walker in stored.walkers]
     walkers = np.repeat(numbers, [len(own_rows) for own_rows in rows_by_walker])
-    raw_weights = sample_weights(surface, cvs)
+    raw_weights, missed = sample_weights(surface, cvs)
+    if missed > _MAX_MISSED_PROBABILITY:
+        logger.warning(
+            "%.0f %% of the probability lies where the run has no sample, and the weights leave "
+            "it out. Run for longer.",
+            100 * missed,
+        )
 
     frame_interval = manifest.settings["output"]["trajectory"]
     if frame_interval is not None and not samples and len(rows):

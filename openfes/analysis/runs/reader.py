@@ -1,18 +1,19 @@
 """Opening a stored run with all of its walkers, without OpenMM."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
 from openfes.analysis.runs.findings import Findings
 from openfes.analysis.runs.recording import Recording
 from openfes.analysis.runs.sharing import SharedHills
 from openfes.analysis.runs.supplies import supplies_of
+from openfes.analysis.runs.torsions import TorsionRecord, rarely_changed, torsions_of
 from openfes.core.files import PathLike
 from openfes.core.measurements.data import Measurements, Supply
 from openfes.core.measurements.hills import Hills
-from openfes.core.measurements.rotamers import STREAM as DIHEDRALS
-from openfes.core.measurements.rotamers import describe_rare, rare_changes
+from openfes.core.measurements.rotamers import describe_rare
 from openfes.store.goal import Goal
 from openfes.store.manifest import Manifest
 from openfes.store.writer import started_walkers
@@ -38,10 +39,11 @@ class StoredRun:
         self.cis_bonds = self.walkers[0].cis_bonds
 
     def notes(self) -> Iterator[str]:
-        """Yield each walker's figures for the log."""
+        """Yield each walker's figures for the log, and what became of each turned torsion."""
         for walker in self.walkers:
             for note in Findings(walker).notes():
                 yield self._labelled(walker, note)
+        yield from (str(torsion) for torsion in self.torsions if torsion.tried)
 
     def warnings(self) -> Iterator[str]:
         """Yield the warnings that every surface from this run carries."""
@@ -49,9 +51,8 @@ class StoredRun:
         for walker in self.walkers:
             for warning in Findings(walker).warnings():
                 yield self._labelled(walker, warning)
-        _, dihedral_warning = self.rotors()
-        if dihedral_warning:
-            yield dihedral_warning
+        if rare := rarely_changed(self.torsions):
+            yield describe_rare(rare)
         yield from self._missing_walker_warnings()
         if lost := self.hills().lost():
             yield (
@@ -67,40 +68,35 @@ class StoredRun:
             for warning in Findings(walker).flips():
                 yield self._labelled(walker, warning)
 
-    def rotors(self) -> tuple[int, str]:
-        """Return how many dihedrals outside the CVs were watched, and a warning about them.
-
-        The warning names the dihedrals that changed state only a few times, and is empty if none
-        did.
-        """
-        names = self.manifest.streams.get(DIHEDRALS, [])[1:]  # the first column is the step
-        if not names:
-            return 0, ""
-        rows_by_walker = [walker.streams[DIHEDRALS].read() for walker in self.walkers]
-        if not any(len(rows) for rows in rows_by_walker):
-            return 0, ""
-        changes = {
-            name: rare_changes([rows[:, column] for rows in rows_by_walker])
-            for column, name in enumerate(names, 1)
-        }
-        rare = {name: count for name, count in changes.items() if count is not None}
-        return len(names), describe_rare(rare) if rare else ""
+    @cached_property
+    def torsions(self) -> list[TorsionRecord]:
+        """The states of each recorded torsion outside the CVs. It is empty without any frame."""
+        return torsions_of(self.walkers)
 
     def hills(self) -> SharedHills:
-        """Return the hills of all walkers."""
+        """Return the hills of all walkers, which must share one bias."""
         return SharedHills({walker.number: walker for walker in self.walkers})
 
     def measurements(self) -> Measurements:
         """Return what all walkers measured, with the run's hills and its warnings."""
-        shared = self.hills()
-        parts = [walker.measurements(shared.felt_by(walker.number)) for walker in self.walkers]
+        if self.manifest.independent:
+            replicas = [self._sharing_a_bias([walker]) for walker in self.walkers]
+            data = replace(Measurements.joined(replicas), independent=True)
+        else:
+            data = self._sharing_a_bias(self.walkers)
+        return replace(data, warnings=tuple(self.warnings()))
+
+    def _sharing_a_bias(self, walkers: Sequence[Recording]) -> Measurements:
+        """Return what some walkers measured under one bias, with the hills of that bias."""
+        shared = SharedHills({walker.number: walker for walker in walkers})
+        parts = [walker.measurements(shared.felt_by(walker.number)) for walker in walkers]
         hills: tuple[Hills, ...] = ()
         if Supply.HILLS in supplies_of(self.manifest):
             hills = tuple(shared.merged().values())
-            if refitted := [walker for walker in self.walkers if walker.refit_steps()]:
+            if refitted := [walker for walker in walkers if walker.refit_steps()]:
                 longest = max(refitted, key=lambda walker: walker.last_step)
                 hills = (longest.fitted_bias(hills[0]),)
-        return replace(Measurements.joined(parts), hills=hills, warnings=tuple(self.warnings()))
+        return replace(Measurements.joined(parts), hills=hills)
 
     def _missing_walker_warnings(self) -> Iterator[str]:
         """Yield a warning if some of several walkers have no samples, and should have some."""

@@ -13,6 +13,7 @@ from openfes.core.settings import Adjustable, Settings
 from openfes.core.yaml_text import YesOrNo, as_typed
 from openfes.molecules.cvs.sections import CVSection
 from openfes.molecules.systems.settings import SystemSettings
+from openfes.simulation.dynamics.spec import walker_count
 from openfes.simulation.settings import Dynamics
 
 _MAX_WALKERS = 1000  # Slurm's default limit on the size of an array
@@ -129,10 +130,20 @@ class Config(Settings):
     """The number of simulations that share the run, from 1 to 1000. It may change when the run
     resumes, unless the method has windows.
     """
+    replicas: Annotated[PositiveCount, Field(le=_MAX_WALKERS)] = 1
+    """The number of independent simulations, from 1 to 1000, in place of `walkers`. Each replica is
+    a walker with its own bias and its own starting structure, and the error bars take in their
+    scatter. It may change when the run resumes. A method with windows has no replicas.
+    """
     output: OutputSection = OutputSection()
     """Where the run is stored, and how its surface is made."""
     slurm: SlurmSettings = SlurmSettings()
     """What `openfes submit` asks of Slurm for each walker."""
+
+    @property
+    def walker_count(self) -> int:
+        """The number of simulations in the run, whether they share a bias or are replicas."""
+        return walker_count(self.walkers, self.replicas)
 
     @field_validator("method", "output", "slurm", mode="before")
     @classmethod

@@ -47,6 +47,7 @@ def describe(job: Job) -> str:
         *_dynamics_lines(job),
         *_cv_lines(job.spec),
         *_method_lines(job.spec),
+        *(f"  {line}" for line in job.spec.turns.describe()),
         f"Output: {job.directory} {state}",
         f"Disk: {check_disk(job)}",
         "The config is valid.",
@@ -89,9 +90,10 @@ def _dynamics_lines(job: Job) -> Iterator[str]:
         f"Dynamics: {job.steps * dynamics.timestep:g} ps at {dynamics.temperature:g} K{pressure}, "
         f"in steps of {1000 * dynamics.timestep:g} fs"
     )
-    if job.config.walkers > 1:
+    if job.config.walker_count > 1:
         total = sum(job.goal.steps) * dynamics.timestep
-        yield f"Walkers: {job.config.walkers}, for {total:g} ps in all"
+        kind = "Replicas" if job.spec.setup.independent else "Walkers"
+        yield f"{kind}: {job.config.walker_count}, for {total:g} ps in all"
 
 
 def _cv_lines(spec: RunSpec) -> Iterator[str]:

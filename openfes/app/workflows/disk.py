@@ -69,8 +69,8 @@ class DiskUse:
 
 def disk_use(job: Job) -> DiskUse:
     """Estimate the disk space of a job's run."""
-    spec, walkers, steps = job.spec, job.config.walkers, sum(job.goal.steps)
-    tasks = build_parts(spec, rotors=job.stored.rotors if job.stored else None).tasks
+    spec, walkers, steps = job.spec, job.config.walker_count, sum(job.goal.steps)
+    tasks = build_parts(spec).tasks
     atoms, axes = len(spec.molecules.atoms), spec.setup.axes
     frame = _DCD_ATOM * atoms + _DCD_FRAME + (_DCD_BOX if spec.molecules.periodic else 0)
     frames = sum(steps // (t.interval or 1) for t in tasks if isinstance(t, TrajectoryReporter))

@@ -96,7 +96,11 @@ def check_platform(config: str, name: str, fused: bool) -> Finding:
     `fused` is the value of the setting `dynamics.on_device`.
     """
     with scratch_directory("the checks") as scratch:
-        changes = {"output.directory": str(scratch), "walkers": 1, "dynamics.equilibration": "0 ps"}
+        changes: dict[str, object] = {
+            "output.directory": str(scratch),
+            "dynamics.equilibration": "0 ps",
+        }
+        changes |= {"walkers": 1, "replicas": 1}
         on_reference = changes | {"dynamics.platform": "Reference"}
         job = load_job(
             Path(config), changes | {"dynamics.platform": name, "dynamics.on_device": fused}

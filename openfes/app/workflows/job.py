@@ -97,7 +97,8 @@ def load_job(
             stored,
             trajectory=config.output.trajectory,
             walker=walker,
-            walkers=config.walkers,
+            walkers=config.walker_count,
+            independent=config.replicas > 1,
         )
         manifest = new_manifest(spec)
         estimator = estimator or default_estimator(supplies_of(manifest))

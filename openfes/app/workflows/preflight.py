@@ -64,7 +64,7 @@ def check_output(
             estimator.check_windows(windows, axes)
         # With windows or a target error, the number of samples is not known beforehand.
         if not manifest.has_windows and not config.dynamics.target_error:
-            estimator.check_samples(config.walkers * (steps // manifest.stride), fitted_axes)
+            estimator.check_samples(config.walker_count * (steps // manifest.stride), fitted_axes)
     if config.dynamics.target_error and not estimator.has_errors:
         raise InputError(
             f"the estimator '{estimator.name}' has no error bars. Use gpr.", "dynamics.target_error"

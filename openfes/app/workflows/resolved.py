@@ -49,6 +49,7 @@ def resolved_config(job: Job, platform: str, step: int) -> str:
         "method": job.spec.method.record()
         | {key: from_directory(name) for key, name in job.method_files.items()},
         "walkers": config.walkers,
+        "replicas": config.replicas,
         "output": config.output.record() | output,
         "slurm": config.slurm.record(),
     }

@@ -78,7 +78,7 @@ def run_walker(
 
 def run_job(job: Job) -> Surface:
     """Run every walker of a job on this machine, and write the results."""
-    walkers = job.config.walkers
+    walkers = job.config.walker_count
     with run_log() as open_log, job.document.locating_errors():
         check_disk(job)
         if walkers == 1:
@@ -187,7 +187,7 @@ def simulate(job: Job, simulation: BiasedSimulation) -> None:
 
 
 def _start_and_simulate(job: Job, open_log: Callable[[Path], None]) -> None:
-    directory, alone = job.directory, job.config.walkers == 1
+    directory, alone = job.directory, job.config.walker_count == 1
     with start(job.spec, directory) as simulation:
         with explained_failures(job.spec.dynamics.timestep, directory):
             own = directory if alone else walker_directory(directory, job.spec.setup.walker)

@@ -38,9 +38,9 @@ def submit(
     settings, directory = job.config, job.directory
     with job.document.locating_errors():
         array = slurm.Array(
-            settings.slurm, job.document.data, job.base, directory, settings.walkers
+            settings.slurm, job.document.data, job.base, directory, settings.walker_count
         )
-        check_gpus(settings.slurm, settings.dynamics, settings.walkers)
+        check_gpus(settings.slurm, settings.dynamics, settings.walker_count)
         check_disk(job)
         if dry_run:
             return array.script().rstrip("\n")
@@ -55,8 +55,9 @@ def submit(
             identifier = array.submit()
             job.goal.save(directory)
     return (
-        f"Submitted job {identifier}, with a task for each of {settings.walkers} walkers. The last "
-        f"to end writes {directory / 'fes.dat'}.\nFollow it with: openfes status {directory}"
+        f"Submitted job {identifier}, with a task for each of {settings.walker_count} walkers. "
+        f"The last to end writes {directory / 'fes.dat'}.\n"
+        f"Follow it with: openfes status {directory}"
     )
 
 

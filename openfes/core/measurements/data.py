@@ -238,6 +238,8 @@ class Measurements:
     # or only the values of the CVs.
     source: Literal["icfs", "constraints", "springs", "none"] = "icfs"
     bins: tuple[int, ...] | None = None  # if `forces` are the means in so many equal bins
+    # Whether the trajectories are replicas, whose scatter the error bars must take in.
+    independent: bool = False
 
     @staticmethod
     def joined(parts: Sequence["Measurements"]) -> "Measurements":
@@ -252,7 +254,16 @@ class Measurements:
             kind: tuple(itertools.chain(*items)) if all(items) else ()
             for kind, items in held.items()
         }
-        return replace(parts[0], **joined)
+        return replace(parts[0], independent=any(part.independent for part in parts), **joined)
+
+    def of_trajectories(self, indices: Sequence[int]) -> "Measurements":
+        """Return the measurements of some of the trajectories, without any hills or windows."""
+        kept: dict[str, Any] = {
+            kind: tuple(items[index] for index in indices)
+            for kind in ("forces", "springs", "histories")
+            if (items := getattr(self, kind))
+        }
+        return replace(self, hills=(), umbrellas=(), independent=False, **kept)
 
     @property
     def kT(self) -> float:

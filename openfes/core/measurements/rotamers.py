@@ -11,6 +11,7 @@ from openfes.core.axis import Axis
 from openfes.core.cells import Cells
 
 STREAM = "dihedrals"  # the name of the stream that records the dihedrals outside the CVs
+TURNS = "turns"  # the name under which a checkpoint counts the Metropolis turns of each dihedral
 
 _BINS = 36  # of 10° each
 _CIRCLE = Cells((Axis("dihedral", 0.0, math.tau, periodic=True, unit="rad"),), (_BINS,))
@@ -35,34 +36,65 @@ class Rotor:
     atoms: tuple[int, int, int, int]
     symmetry: int  # 1/symmetry of a full turn gives the same molecule, as for a phenyl ring
 
+    @property
+    def bond(self) -> frozenset[int]:
+        """The two atoms about whose bond the dihedral turns."""
+        return frozenset(self.atoms[1:3])
 
-def rare_changes(walkers: Sequence[Floats]) -> int | None:
-    """Return how often a dihedral entered or left its most isolated state, if that was rare.
 
-    Args:
-        walkers: The time series of the dihedral in each walker, in rad.
+@dataclass(frozen=True)
+class States:
+    """The states of one dihedral, and its path through them.
 
-    Returns:
-        The number of changes, which is 0 if the walkers just stayed in different states. It is None
-        if the dihedral has only one state, or changed often enough.
+    Attributes:
+        centres: The mean angle in the core of each state, in rad.
+        cores: For each walker, the state whose core holds each frame, or −1 outside all cores.
     """
-    bins = [_CIRCLE.locate(angles[:, None])[0] for angles in walkers]
-    counts = np.bincount(np.concatenate(bins), minlength=_BINS).astype(np.float64)
-    shifted = [weight * np.roll(counts, offset) for offset, weight in _SMOOTHING.items()]
-    cores = _cores(np.sum(shifted, axis=0))
-    if cores.max() < 1:
-        return None
-    paths = [path[path >= 0] for path in (cores[visited] for visited in bins)]
-    rare = []
-    for state in range(cores.max() + 1):
-        inside = [path == state for path in paths if len(path)]
-        changes = sum(np.count_nonzero(np.diff(flags)) for flags in inside)
-        stays_in = any(_longest_run(flags) >= _MIN_DWELL for flags in inside)
-        stays_out = any(_longest_run(~flags) >= _MIN_DWELL for flags in inside)
-        populated = _MIN_POPULATION <= np.concatenate(inside).mean() <= 1 - _MIN_POPULATION
-        if changes <= _MAX_RARE_CHANGES and stays_in and stays_out and populated:
-            rare.append(int(changes))
-    return min(rare, default=None)
+
+    centres: tuple[float, ...]
+    cores: tuple[Indices, ...]
+
+    @classmethod
+    def of(cls, walkers: Sequence[Floats]) -> "States":
+        """Find the states from the time series of the dihedral in each walker, in rad."""
+        bins = [_CIRCLE.locate(angles[:, None])[0] for angles in walkers]
+        counts = np.bincount(np.concatenate(bins), minlength=_BINS).astype(np.float64)
+        shifted = [weight * np.roll(counts, offset) for offset, weight in _SMOOTHING.items()]
+        cores = _cores(np.sum(shifted, axis=0))
+        moments = counts * np.exp(1j * _CIRCLE.centres[0])
+        centres = [np.angle(moments[cores == state].sum()) for state in range(cores.max() + 1)]
+        return cls(tuple(map(float, centres)), tuple(cores[visited] for visited in bins))
+
+    @property
+    def changes(self) -> int:
+        """How often the dihedral went from the core of one state to the core of another."""
+        return sum(int(np.count_nonzero(np.diff(path[path >= 0]))) for path in self.cores)
+
+    def paths(self) -> list[Indices]:
+        """Return each walker's state in each frame, which is the state of the last core it was in.
+
+        The frames before the first core have the state −1.
+        """
+        return [
+            path[np.maximum.accumulate(np.arange(len(path)) * (path >= 0))] for path in self.cores
+        ]
+
+    def rare_changes(self) -> int | None:
+        """Return how often the dihedral entered or left its most isolated state, if that was rare.
+
+        The number is 0 if the walkers just stayed in different states. It is None if the dihedral
+        has only one state, or changed often enough.
+        """
+        paths, rare = [path[path >= 0] for path in self.cores], []
+        for state in range(len(self.centres)):
+            inside = [path == state for path in paths if len(path)]
+            changes = sum(np.count_nonzero(np.diff(flags)) for flags in inside)
+            stays_in = any(_longest_run(flags) >= _MIN_DWELL for flags in inside)
+            stays_out = any(_longest_run(~flags) >= _MIN_DWELL for flags in inside)
+            if changes <= _MAX_RARE_CHANGES and stays_in and stays_out:
+                share = np.concatenate(inside).mean()
+                rare += [int(changes)] if _MIN_POPULATION <= share <= 1 - _MIN_POPULATION else []
+        return min(rare, default=None)
 
 
 def _cores(density: Floats) -> Indices:
@@ -85,18 +117,22 @@ def _longest_run(flags: Mask) -> int:
     return int(np.bincount(np.cumsum(~flags), flags).max())
 
 
+def listed(names: Sequence[str], most: int = _MAX_LISTED) -> str:
+    """Return the first few names of some dihedrals, and the number of the others."""
+    more = f", and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
 def describe_rare(changes: dict[str, int]) -> str:
     """Return the warning about dihedrals that seldom changed, from their numbers of changes."""
     ordered = sorted(changes, key=changes.__getitem__)
     words = {0: "never, but differs between walkers", 1: "once", 2: "twice"}
-    listed = [f"{name} ({words.get(changes[name], f'{changes[name]} times')})" for name in ordered]
-    names = ", ".join(listed[:_MAX_LISTED])
-    if len(listed) > _MAX_LISTED:
-        names += f", and {len(listed) - _MAX_LISTED} more"
+    names = listed([f"{n} ({words.get(changes[n], f'{changes[n]} times')})" for n in ordered])
     return (
         f"Outside the CVs, these dihedrals changed state only a few times: {names}. "
         "The surface mixes their states in an arbitrary ratio, which the error bars miss. "
-        "Make them CVs, or run for much longer."
+        "Make them CVs, or run for much longer. Without explicit solvent, dynamics.turn_torsions "
+        "can also sample them."
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from openfes.core.arrays import Floats
 from openfes.core.measurements.rotamers import Rotor
 from openfes.molecules.systems.molecules import Molecules
 from openfes.molecules.systems.peptides import Quartet
@@ -38,11 +39,9 @@ def hidden_rotors(
     """
     rotors = []
     for b, c in _inner_bonds_nearest_first(molecules, cv_atoms):
-        if {b, c} in taken or _in_ring(molecules, b, c):
+        if {b, c} in taken or in_small_ring(molecules, b, c):
             continue
-        name, quartet = _dihedral_about(molecules, b, c)
-        symmetry = np.lcm(_symmetry(molecules, b, c), _symmetry(molecules, c, b))
-        rotors.append(Rotor(name, quartet, int(symmetry)))
+        rotors.append(rotor_of(molecules, _dihedral_about(molecules, b, c)))
         if len(rotors) == _MAX_ROTORS:
             break
     uses = Counter(rotor.name for rotor in rotors)
@@ -50,6 +49,31 @@ def hidden_rotors(
         if uses[rotor.name] > 1:  # two chains may give their residues the same numbers
             rotors[index] = replace(rotor, name=f"{rotor.name} at atom {rotor.atoms[1]}")
     return sorted(rotors, key=lambda rotor: rotor.atoms)
+
+
+def rotor_of(molecules: Molecules, atoms: Quartet) -> Rotor:
+    """Return the rotor of four atoms that are bonded in a row.
+
+    It has its usual name, such as `psi ALA2`, if there is one. Otherwise its atoms name it.
+    """
+    _, b, c, _ = atoms
+    name = "-".join(map(molecules.label, atoms))
+    if kind := _usual_kind(molecules, atoms):
+        name = f"{kind} {molecules.label(b).partition(':')[0]}"
+    return Rotor(name, atoms, int(np.lcm(_symmetry(molecules, b, c), _symmetry(molecules, c, b))))
+
+
+def distances_to(
+    molecules: Molecules, cv_atoms: Sequence[int], bonds: Sequence[tuple[int, int]]
+) -> Floats:
+    """Return the distance in nm from the middle of each bond to the nearest of the CVs' atoms."""
+    if not bonds:
+        return np.empty(0)
+    stride = 1 + len(cv_atoms) // _MAX_ANCHORS
+    anchors = list(cv_atoms)[::stride] or [bonds[0][0]]  # a custom CV lists no atoms
+    middles = molecules.positions[np.array(bonds)].mean(axis=1)
+    gaps = np.linalg.norm(middles[:, None] - molecules.positions[anchors], axis=-1)
+    return np.asarray(gaps.min(axis=1))
 
 
 def _inner_bonds_nearest_first(
@@ -61,20 +85,12 @@ def _inner_bonds_nearest_first(
         atom for atom in np.flatnonzero(heavy).tolist() if heavy[list(neighbours[atom])].sum() > 1
     }
     bonds = [(b, c) for b in sorted(inner) for c in sorted(neighbours[b] & inner) if b < c]
-    if not bonds:
-        return []
-    stride = 1 + len(cv_atoms) // _MAX_ANCHORS
-    anchors = list(cv_atoms)[::stride] or [bonds[0][0]]  # a custom CV lists no atoms
-    middles = molecules.positions[np.array(bonds)].mean(axis=1)
-    gaps = np.linalg.norm(middles[:, None] - molecules.positions[anchors], axis=-1).min(axis=1)
+    gaps = distances_to(molecules, cv_atoms, bonds)
     return [bonds[index] for index in np.argsort(gaps, kind="stable")]
 
 
-def _dihedral_about(molecules: Molecules, b: int, c: int) -> tuple[str, Quartet]:
-    """Return the name and the atoms of a dihedral a-b-c-d of heavy atoms.
-
-    A dihedral with a usual name, such as `psi ALA2`, is preferred. Any other is named by its atoms.
-    """
+def _dihedral_about(molecules: Molecules, b: int, c: int) -> Quartet:
+    """Return a dihedral a-b-c-d of heavy atoms, if possible one with a usual name such as psi."""
 
     def heavy_neighbours(atom: int) -> list[int]:
         others = sorted(molecules.bonds.neighbours[atom] - {b, c})
@@ -83,11 +99,14 @@ def _dihedral_about(molecules: Molecules, b: int, c: int) -> tuple[str, Quartet]
     choices = [(a, b, c, d) for a in heavy_neighbours(b) for d in heavy_neighbours(c)]
     for choice in choices:
         for quartet in (choice, choice[::-1]):
-            names = tuple(_generic_name(molecules.atoms[atom].name) for atom in quartet)
-            if names in _DIHEDRAL_NAMES:
-                residue = molecules.label(quartet[1]).partition(":")[0]
-                return f"{_DIHEDRAL_NAMES[names]} {residue}", quartet
-    return "-".join(map(molecules.label, choices[0])), choices[0]
+            if _usual_kind(molecules, quartet):
+                return quartet
+    return choices[0]
+
+
+def _usual_kind(molecules: Molecules, atoms: Quartet) -> str | None:
+    """Return the usual name of a dihedral without its residue, such as `psi`, if it has one."""
+    return _DIHEDRAL_NAMES.get(tuple(_generic_name(molecules.atoms[atom].name) for atom in atoms))
 
 
 def _generic_name(name: str) -> str:
@@ -104,7 +123,7 @@ def _shells(molecules: Molecules, start: int, barred: int, depth: int) -> Iterat
         yield shell
 
 
-def _in_ring(molecules: Molecules, first: int, second: int) -> bool:
+def in_small_ring(molecules: Molecules, first: int, second: int) -> bool:
     """Return whether the bond between two atoms is part of a small ring."""
     around = molecules.bonds.neighbours[second] - {first}
     return any(shell & around for shell in _shells(molecules, first, second, _LARGEST_RING - 2))

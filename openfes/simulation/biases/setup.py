@@ -21,6 +21,7 @@ class Setup:
     barostat: bool = False
     walker: int = 0
     walkers: int = 1
+    independent: bool = False  # whether the walkers are replicas, which each have their own bias
     fused: bool = False  # whether bias forces should stay on a GPU, as `BiasForce` explains
     walls: bool = True  # whether bias forces hold the walls of the bounded CVs
 

@@ -1,13 +1,11 @@
 """Building the OpenMM system, the integrator and the tasks that a `RunSpec` describes."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import openmm
 
 from openfes.core.errors import InputError
-from openfes.core.measurements.rotamers import Rotor
 from openfes.core.units import whole_steps
 from openfes.simulation.biases.couplings import IntegratorInputs
 from openfes.simulation.biases.terms import Bias
@@ -16,6 +14,7 @@ from openfes.simulation.dynamics.exchange import Exchange
 from openfes.simulation.dynamics.platforms import GPUS, Hardware
 from openfes.simulation.dynamics.spec import RunSpec
 from openfes.simulation.icf.probe import Probe
+from openfes.simulation.moves.turns import TurnTask
 from openfes.simulation.reporters.sampling import Sampling
 from openfes.simulation.reporters.torsions import TorsionReporter
 from openfes.simulation.reporters.trajectory import TrajectoryReporter
@@ -68,7 +67,7 @@ def assemble(spec: RunSpec, hardware: Hardware, manifest: Manifest, step: int = 
     """
     dynamics = spec.dynamics
     fused = wants_device(spec, hardware) and all(cv.geometric for cv in spec.setup.coordinates)
-    parts = build_parts(spec, fused=fused, walkers=manifest.walkers, rotors=manifest.rotors)
+    parts = build_parts(spec, manifest, fused=fused)
     system = biased_system(spec, parts)
     if dynamics.pressure is not None:
         add_barostat(system, dynamics.pressure, dynamics.temperature)
@@ -83,20 +82,14 @@ def wants_device(spec: RunSpec, hardware: Hardware) -> bool:
     return hardware.platform in GPUS and spec.dynamics.on_device
 
 
-def build_parts(
-    spec: RunSpec,
-    *,
-    fused: bool = False,
-    walkers: int | None = None,
-    rotors: Sequence[Rotor] | None = None,
-) -> Parts:
+def build_parts(spec: RunSpec, stored: Manifest | None = None, *, fused: bool = False) -> Parts:
     """Create the bias in its initial state, and the tasks that update it, measure and record.
 
     Args:
         spec: The checked inputs of the run.
+        stored: The manifest in the run directory, if there is one yet. It decides the seed, the
+            walkers that share the bias, and the torsions that are recorded.
         fused: Whether the bias and the sums of the ICFs are to stay on a GPU.
-        walkers: The number of walkers that share the bias, by default that of `spec`.
-        rotors: The torsions outside the CVs that are recorded, by default those of `spec`.
     """
     setup, timestep = replace(spec.setup, fused=fused), spec.dynamics.timestep
     bias = Bias(spec.method.create_bias(setup))
@@ -109,18 +102,22 @@ def build_parts(
     before_samples, samples = bias.coupling.reporters(sampling, bias.terms[0].force, bias.learners)
     for learner in bias.learners:
         learner.connect(samples)
-    watched = spec.rotors if rotors is None else rotors
+    watched = (stored or spec).rotors
     torsions = TorsionReporter(spec.peptide_bonds, watched, spec.molecules, timestep)
     guards = [spec.wrapping] if spec.wrapping and spec.wrapping.interval else []
     tasks = [*guards, *before_samples, samples, torsions, *bias.tasks]
     exchange = None
-    if (walkers or setup.walkers) > 1 and any(task.shared() for task in tasks):
+    team = stored or setup
+    if team.walkers > 1 and not team.independent and any(task.shared() for task in tasks):
         interval = whole_steps(spec.dynamics.exchange_interval, timestep)
         exchange = Exchange(tasks, setup.walker, interval)
         tasks.append(exchange)
     if spec.trajectory is not None:
         stride = whole_steps(spec.trajectory, timestep)
         tasks.append(TrajectoryReporter(spec.source.topology, stride, timestep))
+    if turns := spec.turns.turns:  # last, so that all other tasks see the same atoms at a step
+        seed = stored.seed if stored else 0
+        tasks.append(TurnTask(turns, spec.molecules, spec.dynamics, seed, setup.walker))
     count = len(bias.forces)
     return Parts(
         bias, forces, groups[:count], groups[count:], tuple(tasks), samples.probe, exchange

@@ -60,6 +60,7 @@ def new_manifest(spec: RunSpec) -> Manifest:
         },
         icfs=spec.icf.needs_forces,
         walkers=setup.walkers,
+        independent=setup.independent,
         rotors=spec.rotors,
         jacobians=tuple(cv.axis.name for cv in setup.coordinates if cv.has_jacobian),
         degrees_of_freedom=3 * moving_atoms - molecules.system.getNumConstraints(),
@@ -132,6 +133,12 @@ def _conflicts(stored: Manifest, wanted: Manifest) -> Iterator[tuple[str, Any, A
     yield from differences(_comparable(stored), _comparable(wanted))
     if stored.has_windows and stored.walkers != wanted.walkers:
         yield "walkers", stored.walkers, wanted.walkers
+    if min(stored.walkers, wanted.walkers) > 1 and stored.independent != wanted.independent:
+        old, new = (
+            f"{run.walkers} {'replicas' if run.independent else 'walkers with one bias'}"
+            for run in (stored, wanted)
+        )
+        yield "replicas" if wanted.independent else "walkers", old, new
 
 
 def _comparable(manifest: Manifest) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from openfes.core.files import PathLike
 from openfes.core.units import TIME
 from openfes.molecules.cvs.base import CollectiveVariable
 from openfes.simulation.dynamics.simulation import BiasedSimulation
-from openfes.simulation.dynamics.spec import InputSystem, resolve
+from openfes.simulation.dynamics.spec import InputSystem, resolve, walker_count
 from openfes.simulation.dynamics.start import start
 from openfes.simulation.methods.auto import default_method
 from openfes.simulation.methods.base import Method
@@ -34,6 +34,7 @@ def create_simulation(
     trans_peptides: bool = False,
     walker: int = 0,
     walkers: int = 1,
+    replicas: int = 1,
 ) -> BiasedSimulation:
     """Create an OpenMM simulation that explores along some CVs and records into a directory.
 
@@ -55,6 +56,9 @@ def create_simulation(
         walker: The number of this walker, counted from 0.
         walkers: The number of walkers. They share the directory and the bias, or divide the
             windows among them. They may be in any processes, and start at any time.
+        replicas: The number of walkers, if they are to be independent. Each replica has its own
+            bias and its own starting structure, and the error bars take in their scatter. Give
+            either this number or `walkers`.
 
     Returns:
         An `openmm.app.Simulation` whose `step` also updates the bias and records samples.
@@ -77,6 +81,7 @@ def create_simulation(
     require("dynamics", dynamics, Dynamics | None, "Dynamics(temperature='300 K')")
     require("walker", walker, Integral, "0")
     require("walkers", walkers, Integral, "4")
+    require("replicas", replicas, Integral, "4")
     with blame("trajectory"):
         interval = None if trajectory is None else TIME.parse(trajectory)
     stored = Manifest.find(Path(directory))
@@ -88,6 +93,7 @@ def create_simulation(
         stored,
         trajectory=interval,
         walker=int(walker),
-        walkers=int(walkers),
+        walkers=walker_count(int(walkers), int(replicas)),
+        independent=replicas > 1,
     )
     return start(spec, Path(directory))

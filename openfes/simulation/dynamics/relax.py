@@ -17,6 +17,7 @@ from openfes.simulation.biases.force import wall_thickness
 from openfes.simulation.biases.terms import Bias
 from openfes.simulation.dynamics.barostat import add_barostat, barostats, seed_barostats
 from openfes.simulation.dynamics.platforms import Hardware
+from openfes.simulation.dynamics.scramble import pull, pulling_force
 from openfes.simulation.dynamics.spec import RunSpec
 from openfes.simulation.methods.unbiased import Unbiased
 from openfes.simulation.settings import Purpose, openmm_seed
@@ -70,11 +71,13 @@ def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
     dynamics, system = spec.dynamics, spec.unbiased_system()
     for walls in Bias(Unbiased().create_bias(spec.setup)).forces:
         system.addForce(walls)
+    walker_seed = partial(openmm_seed, seed, walker=spec.setup.walker)
+    if spec.scrambled:
+        system.addForce(pulling_force(spec.scrambled, spec.molecules, walker_seed(Purpose.START)))
     if spec.wrapping:
         spec.wrapping.tether(system)
     if dynamics.pressure is not None or (spec.source.settle_box and not barostats(system)):
         add_barostat(system, dynamics.pressure or 1.0, dynamics.temperature)
-    walker_seed = partial(openmm_seed, seed, walker=spec.setup.walker)
     seed_barostats(system, walker_seed(Purpose.EQUILIBRATION))
     integrator = dynamics.integrator(walker_seed(Purpose.EQUILIBRATION))
     context = hardware.context(system, integrator)
@@ -89,6 +92,9 @@ def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
     if dynamics.minimize:
         _minimise(context, hardware)
     context.setVelocitiesToTemperature(dynamics.temperature, walker_seed(Purpose.VELOCITIES))
+    if spec.scrambled:
+        logger.info("Pulling %d torsions to random angles, for a new start.", len(spec.scrambled))
+        pull(context, dynamics.timestep)
     steps = round(dynamics.equilibration / dynamics.timestep)
     if steps:
         logger.info("Equilibrating for %g ps.", dynamics.equilibration)

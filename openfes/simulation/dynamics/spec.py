@@ -41,6 +41,7 @@ from openfes.simulation.icf.base import CollectiveForces
 from openfes.simulation.icf.choice import choose_icf
 from openfes.simulation.methods import METHODS
 from openfes.simulation.methods.base import Method
+from openfes.simulation.moves.choice import TurnPlan, plan_turns
 from openfes.simulation.settings import Dynamics
 from openfes.store.manifest import Manifest
 
@@ -81,6 +82,8 @@ class RunSpec:
     trajectory: float | None  # ps between the frames of the trajectory file
     peptide_bonds: tuple[Quartet, ...]  # the ω dihedrals outside the CVs
     rotors: tuple[Rotor, ...]  # the other torsions outside the CVs, which a new run records
+    turns: TurnPlan
+    scrambled: tuple[Rotor, ...]  # the torsions that are pulled to random angles before the start
     warnings: tuple[str, ...]
     revised: bool  # whether openfes 0.1 would have read the inputs otherwise, which the run records
     wrapping: Wrapping | None = None  # None unless the platform wraps the atoms into the box
@@ -119,6 +122,7 @@ def resolve(
     trajectory: float | None = None,
     walker: int = 0,
     walkers: int = 1,
+    independent: bool = False,
 ) -> RunSpec:
     """Check the inputs of a run, fill in their defaults, and log any warnings.
 
@@ -132,6 +136,7 @@ def resolve(
         trajectory: The time between the frames of a trajectory file in ps, or None for no file.
         walker: The number of this walker, counted from 0.
         walkers: The number of walkers in the run.
+        independent: Whether the walkers are replicas, which each have their own bias and start.
     """
     if not 0 <= walker < walkers:
         raise InputError(
@@ -148,6 +153,7 @@ def resolve(
     variables, other_atoms = resolve_keeping_meanings(cvs, molecules, stored)
     coordinates = measured_by(variables)
     icf = choose_icf(dynamics.icf, coordinates, molecules, start, dynamics.kT)
+    turns_by_default = method.turns_by_default  # also if it gives way to another method below
     method = _usable_method(method, icf, has_functions=variables != coordinates)
     # Other starting positions must not change the defaults of a stored run.
     stored_masses = stored.effective_masses if stored else {}
@@ -160,8 +166,17 @@ def resolve(
         barostat=dynamics.pressure is not None or bool(barostats(source.system)),
         walker=walker,
         walkers=walkers,
+        independent=independent,
     )
     method = method.resolved(setup)
+    # Windows take turns, so their frames are no trajectory in which changes could be counted.
+    has_windows = method.first_round(setup) > 0
+    if independent and has_windows:
+        raise InputError(
+            f"{method.name} divides its windows among the walkers, so it has no replicas. Use "
+            "walkers, or make several runs with different seeds.",
+            "replicas",
+        )
     suitability.check_ensemble(source.system, dynamics)
     suitability.check_whole(icf, molecules, molecules.positions)
     splits = list(suitability.split_cvs(coordinates, molecules))
@@ -183,8 +198,17 @@ def resolve(
     for change in source.changes():
         change.apply(system, molecules, coordinates)
     omegas = peptide_bonds_outside(coordinates, molecules)
-    # Windows take turns, so their frames are no trajectory in which changes could be counted.
-    has_windows = method.first_round(setup) > 0
+    rotors = _rotors_outside(coordinates, omegas, molecules)
+    turns = plan_turns(
+        _with_stored_turns(dynamics, stored), turns_by_default, rotors, coordinates, molecules
+    )
+    _check_turns(turns, method, omegas if source.trans_peptides else ())
+    scrambled: tuple[Rotor, ...] = ()
+    if independent and walker > 0:  # the first replica keeps the user's structure
+        every = dynamics.model_copy(update={"turn_torsions": True})
+        free = turns if turns.turns else plan_turns(every, True, rotors, coordinates, molecules)
+        scrambled = tuple(turn.rotor for turn in free.turns)
+    rotors += tuple(turn.rotor for turn in turns.turns if turn.rotor not in rotors)
     return RunSpec(
         source=source,
         molecules=molecules,
@@ -192,13 +216,28 @@ def resolve(
         icf=icf,
         setup=setup,
         method=method,
-        dynamics=dynamics,
+        dynamics=turns.recorded_in(dynamics),
         trajectory=trajectory,
-        peptide_bonds=tuple(omegas),
-        rotors=() if has_windows else _rotors_outside(coordinates, omegas, molecules),
+        peptide_bonds=tuple(one for one in omegas if frozenset(one[1:3]) not in turns.bonds),
+        rotors=() if has_windows else rotors,
+        turns=turns,
+        scrambled=scrambled,
         warnings=warnings,
         revised=not follows_earlier_rules(stored) if stored else source.revised or other_atoms,
     )
+
+
+def walker_count(walkers: int, replicas: int) -> int:
+    """Return the number of walkers, from the two settings of which a user gives at most one."""
+    if replicas < 1:
+        raise InputError(f"there cannot be {replicas} replicas. Give 1 or more.", "replicas")
+    if replicas > 1 and walkers > 1:
+        raise InputError(
+            "walkers share one bias, and replicas are independent. A run has one kind, so remove "
+            "either walkers or replicas.",
+            "replicas",
+        )
+    return walkers * replicas
 
 
 def _usable_method(method: Method, icf: CollectiveForces, has_functions: bool) -> Method:
@@ -219,6 +258,32 @@ def _usable_method(method: Method, icf: CollectiveForces, has_functions: bool) -
             "method.name",
         )
     return method
+
+
+def _with_stored_turns(dynamics: Dynamics, stored: Manifest | None) -> Dynamics:
+    """Return the settings with the torsions that a stored run turns, in place of a rule."""
+    if stored is None:
+        return dynamics
+    wanted = dynamics.turn_torsions
+    if wanted == "auto" or (wanted is True and stored.turned):
+        return dynamics.model_copy(update={"turn_torsions": stored.turned})
+    return dynamics
+
+
+def _check_turns(turns: TurnPlan, method: Method, walled: Sequence[Quartet]) -> None:
+    """Refuse turns that the method cannot take, or that the walls of peptide bonds would undo."""
+    if turns.turns and not method.allows_turns:
+        raise InputError(
+            f"{method.name} constrains the CVs, and a turn would break those constraints or their "
+            "weights. Remove this key, or use umbrella.",
+            "dynamics.turn_torsions",
+        )
+    if turns.bonds & {frozenset(omega[1:3]) for omega in walled}:
+        raise InputError(
+            "a peptide bond is listed, but walls keep the peptide bonds trans. Remove it, or set "
+            "system.trans_peptides to false.",
+            "dynamics.turn_torsions",
+        )
 
 
 def _effective_mass(cv: Variable, start: Frames) -> float:

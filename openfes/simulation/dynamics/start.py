@@ -102,6 +102,8 @@ def _start_claimed(spec: RunSpec, wanted: Manifest, store: WalkerStore) -> Biase
     simulation = _simulation(assemble(spec, hardware, manifest), store)
     for cv, description in zip(spec.icf.coordinates, spec.icf.descriptions, strict=True):
         logger.info("The force on %s is measured by %s.", cv.axis.name, description)
+    for line in spec.turns.describe():
+        logger.info("%s", line)
     simulation.walker.begin(point)
     return simulation
 
@@ -114,6 +116,7 @@ def _with_more_walkers(stored: Manifest, wanted: Manifest, directory: Path) -> M
     changes = {
         "format_version": FORMAT_VERSION,
         "walkers": wanted.walkers,
+        "independent": wanted.independent,
         "streams": stored.streams | exchanges,
     }
     manifest = stored.model_copy(update=changes)

@@ -49,6 +49,7 @@ class Auto(Metadynamics):
 
     name: ClassVar[str] = "auto"
     papers: ClassVar[tuple[str, ...]] = (LAIO, MONES)
+    turns_by_default: ClassVar[bool] = True
 
     ceiling: Energy = 50 * units.KCAL
     """The highest free energy to which the fitted bias lifts the CVs, in kJ/mol. It also bounds the

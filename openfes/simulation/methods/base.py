@@ -14,6 +14,8 @@ class Method(NamedSettings):
 
     takes_functions: ClassVar[bool] = False  # whether it needs nothing of a CV but its value
     needs_icfs: ClassVar[bool] = False  # whether it cannot run without ICFs
+    turns_by_default: ClassVar[bool] = False  # whether it turns the torsions outside the CVs
+    allows_turns: ClassVar[bool] = True  # whether Metropolis turns keep its ensemble
 
     def resolved(self, setup: Setup) -> Self:
         """Return a copy in which the defaults that depend on the CVs are filled in.

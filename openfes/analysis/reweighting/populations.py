@@ -1,0 +1,49 @@
+"""The unbiased populations of the states of the torsions outside the CVs."""
+
+import numpy as np
+
+from openfes.analysis.estimators.cells import BLOCKS
+from openfes.analysis.reweighting.density import sample_weights
+from openfes.analysis.reweighting.ensemble import Average, Weights
+from openfes.analysis.runs.reader import StoredRun
+from openfes.core.arrays import Floats
+from openfes.core.measurements.rotamers import STREAM as DIHEDRALS
+from openfes.surface.jacobian import with_jacobians
+from openfes.surface.surface import Surface
+
+_DENSITY_SAMPLES = 100_000  # about so many samples give the density that the weights undo
+_CHUNK_SIZE = 1 << 16  # rows in memory at once
+
+
+def state_populations(run: StoredRun, surface: Surface) -> list[list[Average]] | None:
+    """Return the population of each state of each of the run's `torsions`, without the bias.
+
+    The result is None if the frames are too few. It is also None if a CV is a function of other
+    CVs, because `surface` then does not lie along the CVs that the samples hold.
+    """
+    manifest = run.manifest
+    if not run.torsions or manifest.measured:
+        return None
+    total = sum(walker.forces.count for walker in run.walkers)
+    frames, others = [], []
+    for walker in run.walkers:
+        steps = walker.streams[DIHEDRALS].read()[:, 0]
+        at_frames = np.full((len(steps), len(manifest.axes)), np.nan)
+        for chunk in walker.streams["samples"].chunks(_CHUNK_SIZE):
+            values = chunk[:, 1 : 1 + len(manifest.axes)]
+            _, rows, places = np.intersect1d(chunk[:, 0], steps, return_indices=True)
+            at_frames[places] = values[rows]
+            others.append(values[:: 1 + total // _DENSITY_SAMPLES].copy())
+        frames.append(at_frames)
+    cvs = np.concatenate(frames)
+    sampled = np.isfinite(cvs).all(axis=1)  # a frame counts only if a sample fell on its step
+    cvs, surface = cvs[sampled], with_jacobians(surface)
+    raw: Floats = sample_weights(surface, np.concatenate([cvs, *others]))[0][: len(cvs)]
+    if np.count_nonzero(raw) < BLOCKS:
+        return None
+    weights = Weights(raw / raw.sum(), np.arange(len(cvs), dtype=np.float64), cvs, surface)
+    populations = []
+    for torsion in run.torsions:
+        path = np.concatenate(torsion.states.paths())[sampled]
+        populations.append([weights.average(path == n) for n in range(len(torsion.angles))])
+    return populations

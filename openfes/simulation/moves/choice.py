@@ -1,0 +1,161 @@
+"""Choosing the torsions outside the CVs that a run turns, from its settings and its molecules."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from openfes.core.errors import InputError, blame
+from openfes.core.measurements.rotamers import Rotor, listed
+from openfes.molecules.cvs.base import Coordinate
+from openfes.molecules.cvs.selection import select_dihedral, select_one
+from openfes.molecules.systems.isomers import Bond, isomer_bonds
+from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.systems.rotors import distances_to, rotor_of
+from openfes.simulation.moves.turns import Turn
+from openfes.simulation.settings import Dynamics, Torsion
+
+_MAX_TURNED = 24  # torsions; with more, each would be tried too seldom
+_MAX_MOVED_ATOMS = 120  # a turn of more atoms, as in a protein's backbone, nearly always clashes
+
+
+@dataclass(frozen=True)
+class TurnPlan:
+    """The torsions that a run turns.
+
+    Attributes:
+        turns: The turns that the run tries.
+        left: The reason for which each other torsion is not turned, by the torsion's name.
+    """
+
+    turns: tuple[Turn, ...] = ()
+    left: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def bonds(self) -> set[Bond]:
+        """The bonds that are turned."""
+        return {turn.rotor.bond for turn in self.turns}
+
+    def recorded_in(self, dynamics: Dynamics) -> Dynamics:
+        """Return the settings with the atoms of the turned torsions in place of the user's rule."""
+        quartets = tuple(turn.rotor.atoms for turn in self.turns)
+        return dynamics.model_copy(update={"turn_torsions": quartets or False})
+
+    def describe(self) -> list[str]:
+        """Return sentences that say what is done about each torsion."""
+        lines = []
+        if self.turns:
+            names = listed([turn.rotor.name for turn in self.turns], _MAX_TURNED)
+            lines.append(f"These torsions are turned by Metropolis moves: {names}.")
+        for reason in dict.fromkeys(self.left.values()):
+            names = listed([name for name, own in self.left.items() if own == reason], _MAX_TURNED)
+            lines.append(f"These torsions are not turned ({reason}): {names}.")
+        return lines
+
+
+def plan_turns(
+    dynamics: Dynamics,
+    by_default: bool,
+    rotors: Sequence[Rotor],
+    cvs: Sequence[Coordinate],
+    molecules: Molecules,
+) -> TurnPlan:
+    """Return the turns of a run.
+
+    Args:
+        dynamics: The settings, with `turn_torsions` and `skip_torsions`.
+        by_default: Whether the run's method turns torsions unless it is told not to.
+        rotors: The rotatable bonds outside the CVs, apart from peptide bonds.
+        cvs: The coordinates along which the run measures forces.
+        molecules: The system.
+    """
+    wanted = dynamics.turn_torsions
+    with blame("dynamics.skip_torsions"):
+        skipped = {_find(torsion, rotors, molecules).bond for torsion in dynamics.skip_torsions}
+    if isinstance(wanted, tuple):
+        with blame("dynamics.turn_torsions"):
+            named = (_find(torsion, rotors, molecules) for torsion in wanted)
+            by_bond = {rotor.bond: rotor for rotor in named if rotor.bond not in skipped}
+            return TurnPlan(tuple(_named_turn(one, cvs, molecules) for one in by_bond.values()))
+    if wanted is False or (wanted == "auto" and not by_default):
+        return TurnPlan()
+    if wanted == "auto" and molecules.periodic:
+        reason = "in a periodic box a turn mostly clashes with the solvent"
+        return TurnPlan(left=dict.fromkeys((rotor.name for rotor in rotors), reason))
+    return _found_turns(rotors, skipped, cvs, molecules)
+
+
+def _found_turns(
+    rotors: Sequence[Rotor],
+    skipped: Collection[Bond],
+    cvs: Sequence[Coordinate],
+    molecules: Molecules,
+) -> TurnPlan:
+    """Return turns for the rotors nearest to the CVs, as far as a turn is safe and may succeed."""
+    reasons = isomer_bonds(molecules, {rotor.bond for rotor in rotors})
+    reasons |= dict.fromkeys(skipped, "listed in dynamics.skip_torsions")
+    bonds = [rotor.atoms[1:3] for rotor in rotors]
+    gaps = distances_to(molecules, [atom for cv in cvs for atom in cv.atoms], bonds)
+    turns: list[Turn] = []
+    for rotor in (rotors[index] for index in np.argsort(gaps, kind="stable")):
+        if rotor.bond in reasons:
+            continue
+        if (turn := _turn_of(rotor, molecules)) is None:
+            reasons[rotor.bond] = "in a ring, or held by constraints or fixed atoms"
+        elif len(turn.atoms) > _MAX_MOVED_ATOMS:
+            reasons[rotor.bond] = f"a turn would move over {_MAX_MOVED_ATOMS} atoms"
+        elif len(turns) == _MAX_TURNED:
+            reasons[rotor.bond] = f"only the {_MAX_TURNED} nearest to the CVs are"
+        else:
+            turns.append(turn)
+    left = {rotor.name: reasons[rotor.bond] for rotor in rotors if rotor.bond in reasons}
+    return TurnPlan(tuple(sorted(turns, key=lambda turn: turn.rotor.atoms)), left)
+
+
+def _named_turn(rotor: Rotor, cvs: Sequence[Coordinate], molecules: Molecules) -> Turn:
+    """Return the turn of a torsion that the user has named, or say why there is none."""
+    if set(rotor.bond) in [cv.turned_bond for cv in cvs]:
+        raise InputError(f"{rotor.name} turns about the bond of a CV, which is biased. Remove it.")
+    if (turn := _turn_of(rotor, molecules)) is None:
+        raise InputError(
+            f"neither side of {rotor.name} can turn rigidly, because its bond is in a ring, or "
+            "constraints or fixed atoms hold both sides. Remove it, or make it a CV."
+        )
+    return turn
+
+
+def _turn_of(rotor: Rotor, molecules: Molecules) -> Turn | None:
+    """Return the rotation of the smaller side of a rotor's bond, or None if no side can turn."""
+    graph, (_, b, c, _) = molecules.bonds, rotor.atoms
+    turns = []
+    for tail, head in ((b, c), (c, b)):
+        side = graph.reach([head], barred=[tail])
+        atoms = molecules.movable(side)
+        if atoms and graph.neighbours[tail] & side == {head}:
+            turns.append(Turn(rotor, tail, head, np.array(atoms)))
+    return min(turns, key=lambda turn: len(turn.atoms), default=None)
+
+
+def _find(torsion: Torsion, rotors: Sequence[Rotor], molecules: Molecules) -> Rotor:
+    """Return the rotor that the user means by its name in the log, or as a dihedral CV is given."""
+    for rotor in rotors:
+        if rotor.name == torsion:
+            return rotor
+    if isinstance(torsion, str):
+        atoms = select_dihedral(torsion, molecules)
+    else:
+        atoms = tuple(select_one(atom, molecules) for atom in torsion)
+    if len(set(atoms)) != 4 or len(atoms) != 4:
+        raise InputError(
+            f"a torsion needs four different atoms, and {torsion!r} gives {len(set(atoms))}. "
+            "Write it as [4, 6, 8, 14] or as 'chi1 LEU2'."
+        )
+    a, b, c, d = atoms
+    neighbours = molecules.bonds.neighbours
+    if not ({a, c} <= neighbours[b] and d in neighbours[c]):
+        raise InputError(
+            f"the atoms {' '.join(map(molecules.label, atoms))} are not bonded in a row. Indices "
+            "start at 0: if yours start at 1, subtract 1 from each."
+        )
+    known = (rotor for rotor in rotors if rotor.bond == {b, c})
+    return next(known, None) or rotor_of(molecules, (a, b, c, d))

@@ -1,0 +1,160 @@
+"""Metropolis turns: rotating one side of a bond rigidly, by a random angle.
+
+A turn jumps over the barriers of a torsion. It is accepted with the probability
+min(1, exp(−ΔU/kT)), where U is the whole potential energy, with the bias. A turn and its reverse
+are equally likely to be tried, and a rotation preserves volume, so detailed balance holds and the
+samples need no weights. A turn changes no bond length, bond angle or chirality.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import openmm
+
+from openfes.core.arrays import Arrays, Floats, Indices
+from openfes.core.measurements.rotamers import TURNS, Rotor
+from openfes.core.units import whole_steps
+from openfes.molecules import state as arrays
+from openfes.molecules.systems.molecules import Molecules
+from openfes.simulation.settings import Dynamics, Purpose
+from openfes.simulation.task import Task
+
+# A trial costs one evaluation of the energy. These figures add about a third to a run's time.
+_INTERVAL = 0.1  # ps between two rounds of trials, in which the other motions relax
+_TRIALS_PER_TORSION = 2  # in a round
+_MAX_TRIALS = 6  # in a round
+_PAIR_SHARE = 0.0  # of the trials, which turn two torsions at once
+_SMALLEST_ANGLE = math.radians(45)  # the dynamics make smaller turns by themselves
+_ROUNDS_PER_BLOCK = 256  # whose random numbers are drawn together
+
+
+@dataclass(frozen=True)
+class Turn:
+    """The rigid rotation that changes one torsion.
+
+    Attributes:
+        rotor: The torsion.
+        tail: The atom of the torsion's bond that stays.
+        head: The other atom of that bond. It lies on the axis, and is one of the `atoms`.
+        atoms: The atoms on the side of `head`, without virtual sites.
+    """
+
+    rotor: Rotor
+    tail: int
+    head: int
+    atoms: Indices
+
+    def rotate(self, positions: Floats, angle: float) -> Floats:
+        """Turn the atoms in `positions` by an angle in rad, and return the rotation matrix.
+
+        The matrix acts on row vectors, from the right.
+        """
+        pivot = positions[self.head]
+        x, y, z = (pivot - positions[self.tail]).tolist()
+        length = math.hypot(x, y, z)
+        x, y, z = x / length, y / length, z / length
+        cos, sin = math.cos(angle), math.sin(angle)
+        rest = 1 - cos
+        matrix = np.array(
+            [
+                [cos + x * x * rest, x * y * rest + z * sin, x * z * rest - y * sin],
+                [x * y * rest - z * sin, cos + y * y * rest, y * z * rest + x * sin],
+                [x * z * rest + y * sin, y * z * rest - x * sin, cos + z * z * rest],
+            ]
+        )
+        positions[self.atoms] = (positions.take(self.atoms, 0) - pivot) @ matrix + pivot
+        return matrix
+
+    def rotate_velocities(self, velocities: Floats, matrix: Floats, masses: Floats) -> None:
+        """Turn the atoms' velocities about their mean, by a matrix that `rotate` returned.
+
+        That keeps the constraints, the kinetic energy and the total momentum. If the mean turned
+        too, a `CMMotionRemover` would take away the new momentum, and so cool the molecule.
+        """
+        own, weights = velocities[self.atoms], masses[self.atoms]
+        mean = weights @ own / weights.sum()
+        velocities[self.atoms] = (own - mean) @ matrix + mean
+
+
+class TurnTask(Task):
+    """The task that tries Metropolis turns of some torsions, and counts how many are accepted.
+
+    The random numbers follow from the seed, the walker and the step, so they need no checkpoint.
+    """
+
+    name = TURNS
+
+    def __init__(
+        self,
+        turns: Sequence[Turn],
+        molecules: Molecules,
+        dynamics: Dynamics,
+        seed: int,
+        walker: int,
+    ) -> None:
+        self.interval = self._steps = whole_steps(_INTERVAL, dynamics.timestep)
+        self._turns, self._masses, self._kT = turns, molecules.masses, dynamics.kT
+        self._has_sites = bool(molecules.virtual)
+        self._seed, self._walker = seed, walker
+        self._trials = min(_TRIALS_PER_TORSION * len(turns), _MAX_TRIALS)
+        self._tried, self._accepted = [0] * len(turns), [0] * len(turns)
+        self._block, self._draws = -1, np.empty(0)
+
+    def run(self, context: openmm.Context, step: int) -> None:
+        state = context.getState(positions=True, energy=True)
+        positions, energy = arrays.positions(state), arrays.energy(state)
+        rotations: list[tuple[Turn, Floats]] = []
+        accepted = True
+        for choices, allowance in self._proposals(step):
+            trial = positions.copy()
+            tried = [(self._turns[n], self._turns[n].rotate(trial, angle)) for n, angle in choices]
+            self._place(context, trial)
+            trial_energy = arrays.energy(context.getState(energy=True))
+            accepted = -math.inf < trial_energy - energy < allowance  # false for NaN too
+            for number, _ in choices:
+                self._tried[number] += 1
+                self._accepted[number] += accepted
+            if accepted:
+                positions, energy = trial, trial_energy
+                rotations += tried
+        if not accepted:
+            self._place(context, positions)
+        if rotations:
+            velocities = arrays.velocities(context.getState(velocities=True))
+            for turn, matrix in rotations:
+                turn.rotate_velocities(velocities, matrix, self._masses)
+            context.setVelocities(velocities)
+
+    def state(self) -> Arrays:
+        return {"tried": np.array(self._tried), "accepted": np.array(self._accepted)}
+
+    def restore(self, state: Arrays, context: openmm.Context) -> None:
+        self._tried, self._accepted = state["tried"].tolist(), state["accepted"].tolist()
+
+    def _place(self, context: openmm.Context, positions: Floats) -> None:
+        context.setPositions(positions)
+        if self._has_sites:
+            context.computeVirtualSites()
+
+    def _proposals(self, step: int) -> list[tuple[list[tuple[int, float]], float]]:
+        """Return the trials of the round at `step`.
+
+        A trial has the number and the angle of each turn in it, and the largest rise of the energy
+        that is accepted, in kJ/mol.
+        """
+        block, row = divmod(step // self._steps, _ROUNDS_PER_BLOCK)
+        if block != self._block:
+            key = (self._walker, int(Purpose.TURNS), block)
+            rng = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=key))
+            self._block, self._draws = block, rng.random((_ROUNDS_PER_BLOCK, self._trials, 6))
+        count, span, trials = len(self._turns), math.tau - 2 * _SMALLEST_ANGLE, []
+        for which, angle, other, other_angle, paired, chance in self._draws[row].tolist():
+            first = int(which * count)
+            choices = [(first, _SMALLEST_ANGLE + span * angle)]
+            if count > 1 and paired < _PAIR_SHARE:
+                second = (first + 1 + int(other * (count - 1))) % count
+                choices.append((second, _SMALLEST_ANGLE + span * other_angle))
+            trials.append((choices, -self._kT * math.log1p(-chance)))
+        return trials

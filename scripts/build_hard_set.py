@@ -1,0 +1,59 @@
+"""Write the structures or the references of the hard set, into `scripts/hard_set/`.
+
+    python scripts/build_hard_set.py structures
+    python scripts/build_hard_set.py leucine        # a reference; its runs resume
+
+A reference comes from two independent runs, whose difference gives its noise.
+"""
+
+from pathlib import Path
+
+from common import job, parser, simulate
+from hard_set import structures
+from hard_set.problems import PROBLEMS, reference_path
+
+import openfes
+from openfes.core.units import KCAL
+
+SEEDS = (1001, 1002)
+CEILING = "20 kcal/mol"  # above the barriers between the states of the hidden torsions
+BASIS_SIZES = {2: 2000, 3: 6000}  # by the number of CVs
+
+
+def write_reference(name: str, work: Path) -> None:
+    problem = PROBLEMS[name]
+    cvs = problem.cvs | problem.hidden
+    changes = {"system": problem.system, "cvs": cvs, "method__ceiling": CEILING}
+    changes |= {"dynamics__platform": "Reference"}
+    runs = [
+        simulate(
+            job(
+                "alanine-dipeptide",
+                work / f"{name}-reference-{seed}",
+                seed,
+                problem.reference_picoseconds,
+                **changes,
+            )
+        )
+        for seed in SEEDS
+    ]
+
+    def marginal(runs: list[Path]) -> openfes.Surface:
+        estimator = openfes.GPR(basis_size=BASIS_SIZES[len(cvs)])
+        surface = openfes.reconstruct(runs, estimator=estimator, bins=problem.reference_bins)
+        return surface.marginalise(*problem.cvs)
+
+    marginal(runs).save(reference_path(name))
+    gap = openfes.compare(marginal(runs[:1]), marginal(runs[1:]), below="8 kcal/mol").rms / KCAL
+    print(f"{name}: the halves differ by {gap:.3f} kcal/mol, so the noise is {gap / 2:.3f}")
+
+
+if __name__ == "__main__":
+    options = parser(__doc__)
+    options.add_argument("names", nargs="+", choices=["structures", *PROBLEMS])
+    arguments = options.parse_args()
+    for wanted in arguments.names:
+        if wanted == "structures":
+            structures.write_all()
+        else:
+            write_reference(wanted, arguments.work)
