@@ -43,7 +43,7 @@ class Result:
 
 def job_of(name: str, work: Path, turns: bool, seed: int, share: float) -> Job:
     problem = PROBLEMS[name]
-    changes = {"system": problem.system, "cvs": problem.cvs, "dynamics__platform": "Reference"}
+    changes = {"system": problem.system, "cvs": problem.cvs} | problem.dynamics
     changes |= {} if turns else {"dynamics__turn_torsions": False}
     directory = work / f"{name}-{'turns' if turns else 'plain'}-{seed}"
     return job("alanine-dipeptide", directory, seed, share * problem.picoseconds, **changes)
@@ -99,14 +99,14 @@ def row(name: str, picoseconds: float, results: list[Result]) -> str:
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("names", nargs="*", help=f"any of: {', '.join(PROBLEMS)}")
-    options.add_argument("--seeds", type=int, default=10)
+    options.add_argument("--seeds", type=int, help="by default 10, or 3 for a costly problem")
     options.add_argument("--plain", action="store_true", help="turn no torsions")
     arguments, targets = options.parse_args(), Targets()
     results: dict[str, tuple[list[Result], ...]] = {}
     print("| Problem | ps | Mean error | Worst | Error bar | Within 2σ | Runs that warn |")
     for name in arguments.names or PROBLEMS:
         own_job = partial(job_of, name, arguments.work, not arguments.plain)
-        seeds = range(1, arguments.seeds + 1)
+        seeds = range(1, (arguments.seeds or PROBLEMS[name].seeds) + 1)
         results[name] = tuple(
             [result_of(name, own_job(seed, share)) for seed in seeds] for share in SHARES
         )

@@ -3,13 +3,13 @@
     python scripts/build_hard_set.py structures
     python scripts/build_hard_set.py leucine        # a reference; its runs resume
 
-A reference comes from two independent runs, whose difference gives its noise.
+A reference comes from two halves, whose difference gives its noise.
 """
 
 from pathlib import Path
 
 from common import job, parser, simulate
-from hard_set import structures
+from hard_set import gromacs, structures
 from hard_set.problems import PROBLEMS, reference_path
 
 import openfes
@@ -20,11 +20,12 @@ CEILING = "20 kcal/mol"  # above the barriers between the states of the hidden t
 BASIS_SIZES = {2: 2000, 3: 6000}  # by the number of CVs
 
 
-def write_reference(name: str, work: Path) -> None:
+def marginals(name: str, work: Path) -> list[openfes.Surface]:
+    """Return the reference from two runs in more CVs together, and then from each run."""
     problem = PROBLEMS[name]
     cvs = problem.cvs | problem.hidden
     changes = {"system": problem.system, "cvs": cvs, "method__ceiling": CEILING}
-    changes |= {"dynamics__platform": "Reference"}
+    changes |= problem.dynamics | {"dynamics__turn_torsions": False}
     runs = [
         simulate(
             job(
@@ -43,8 +44,16 @@ def write_reference(name: str, work: Path) -> None:
         surface = openfes.reconstruct(runs, estimator=estimator, bins=problem.reference_bins)
         return surface.marginalise(*problem.cvs)
 
-    marginal(runs).save(reference_path(name))
-    gap = openfes.compare(marginal(runs[:1]), marginal(runs[1:]), below="8 kcal/mol").rms / KCAL
+    return [marginal(part) for part in (runs, runs[:1], runs[1:])]
+
+
+def write_reference(name: str, work: Path) -> None:
+    if PROBLEMS[name].hidden:
+        whole, *halves = marginals(name, work)
+    else:
+        whole, *halves = gromacs.surfaces(work / f"{name}-reference")
+    whole.save(reference_path(name))
+    gap = openfes.compare(*halves, below="8 kcal/mol").rms / KCAL
     print(f"{name}: the halves differ by {gap:.3f} kcal/mol, so the noise is {gap / 2:.3f}")
 
 

@@ -18,22 +18,23 @@ PHI = openfes.Dihedral("phi", [0, 1, 2, 3])
 ENDS = openfes.Distance("ends", [0, 4], range=[0.2, 0.38])
 POSITIONS = BOND * np.array([[1, 0, 0], [0, 0, 0], [0, 0, 1], [0, 1, 1], [0, 1, 2]], float)
 BARRIER = 80.0  # kJ/mol
+LOW_BARRIER = 35.0  # kJ/mol; a bias can open it, and dynamics would take microseconds
 ENERGY = "5*cos(phi-chi)+2*sin(chi)+3*cos(2*phi)"
 CIRCLE = np.linspace(-np.pi, np.pi, 720, endpoint=False)
 
 
-def energy(phi, chi):
+def energy(phi, chi, barrier=BARRIER):
     smooth = 5 * np.cos(phi - chi) + 2 * np.sin(chi) + 3 * np.cos(2 * phi)
-    return smooth + BARRIER / 2 * (1 + np.cos(3 * chi))
+    return smooth + barrier / 2 * (1 + np.cos(3 * chi))
 
 
-def exact_along_phi(phi):
-    return -KT * logsumexp(-energy(phi[:, None], CIRCLE) / KT, axis=1)
+def exact_along_phi(phi, barrier=BARRIER):
+    return -KT * logsumexp(-energy(phi[:, None], CIRCLE, barrier) / KT, axis=1)
 
 
-def exact_populations():
+def exact_populations(barrier=BARRIER):
     """Return the populations of the states of χ at −60°, 60° and 180°."""
-    density = np.exp(-energy(CIRCLE[:, None], CIRCLE) / KT).sum(axis=0)
+    density = np.exp(-energy(CIRCLE[:, None], CIRCLE, barrier) / KT).sum(axis=0)
     states = np.digitize(CIRCLE, np.radians([-120, 0, 120])) - 1
     return np.bincount(states % 3, density) / density.sum()
 
@@ -62,24 +63,24 @@ def exact_ends(count, rng):
     return BOND * np.linalg.norm(np.subtract((x0, y0, z0), last), axis=0)
 
 
-def model(site=False, box=False):
+def model(site=False, box=False, barrier=BARRIER):
     """Return the topology, the system and the positions.
 
     With `site`, the coupling of the torsions acts through a virtual site on the last bond.
     """
     topology, system = beads(5 + site + GAS * box, [(n, n + 1) for n in range(4)], mass=4.6)
-    angles, barrier = openmm.HarmonicAngleForce(), openmm.PeriodicTorsionForce()
+    angles, threefold = openmm.HarmonicAngleForce(), openmm.PeriodicTorsionForce()
     spring = openmm.HarmonicBondForce()
     spring.addBond(0, 1, BOND, BOND_STIFFNESS)
     for first in range(1, 4):
         system.addConstraint(first, first + 1, BOND)
     for first in range(3):
         angles.addAngle(first, first + 1, first + 2, BEND, ANGLE_STIFFNESS)
-    barrier.addTorsion(1, 2, 3, 4, 3, 0.0, BARRIER / 2)
+    threefold.addTorsion(1, 2, 3, 4, 3, 0.0, barrier / 2)
     definitions = "phi=dihedral(p1,p2,p3,p4); chi=dihedral(p2,p3,p4,p5)"
     coupling = openmm.CustomCompoundBondForce(5, f"{ENERGY}; {definitions}")
     coupling.addBond([0, 1, 2, 3, 5 if site else 4])
-    for force in (spring, angles, barrier, coupling, openmm.CMMotionRemover()):
+    for force in (spring, angles, threefold, coupling, openmm.CMMotionRemover()):
         system.addForce(force)
     positions = POSITIONS
     if site:
@@ -98,9 +99,9 @@ def model(site=False, box=False):
     return topology, system, positions
 
 
-def opened(directory, cv=PHI, method=None, site=False, box=False, team=None, **settings):
+def opened(directory, cv=PHI, method=None, site=False, box=False, team=None, barrier=BARRIER, **settings):
     return openfes.create_simulation(
-        *model(site, box),
+        *model(site, box, barrier),
         [cv],
         directory=directory,
         method=method,

@@ -6,11 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from openfes.analysis.runs.reader import StoredRun
+from openfes.analysis.runs.recording import Recording
 from openfes.analysis.runs.supplies import supplies_of
 from openfes.core import units
+from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, suggest
 from openfes.core.files import PathLike
-from openfes.core.measurements.data import Supply
+from openfes.core.measurements.data import ForceSeries, Supply
+from openfes.core.measurements.resampling import picked, resampled_rows
 from openfes.store.histories import history_of
 from openfes.surface.formats.plumed_colvar import write_colvar
 from openfes.surface.formats.plumed_hills_export import write_hills
@@ -86,11 +89,26 @@ def _export_samples(run: StoredRun, target: Path, unit: str, unit_size: float) -
             "the samples of blue-moon need their weights, which a COLVAR file would not hold. "
             "Export its surface."
         )
-    streams = [walker.streams["samples"] for walker in run.walkers]
-    steps = [chunk[:, 0].copy() for stream in streams for chunk in stream.chunks(_CHUNK_SIZE)]
-    times = np.concatenate([[], *steps]) * manifest.timestep
-    series = [walker.forces for walker in run.walkers]
+    series, steps = zip(*map(_samples_of_equal_weight, run.walkers), strict=True)
+    times = np.concatenate(steps) * manifest.timestep
+    if run.walkers[0].weights is not None:
+        logger.warning(
+            "A bias on torsions outside the CVs gave the samples weights, which a COLVAR file "
+            "cannot hold. The file has %s of the %s samples, drawn by those weights.",
+            f"{len(times):,}",
+            f"{sum(walker.forces.count for walker in run.walkers):,}",
+        )
     write_colvar(target, manifest.measured or manifest.axes, series, times, unit_size, unit)
+
+
+def _samples_of_equal_weight(walker: Recording) -> tuple[ForceSeries, Floats]:
+    """Return a walker's samples and their steps. Any weights thin them out, and repeat none."""
+    chunks = walker.streams["samples"].chunks(_CHUNK_SIZE)
+    steps, weights = np.concatenate([[], *(chunk[:, 0].copy() for chunk in chunks)]), walker.weights
+    if weights is None or not weights.any():
+        return walker.forces, steps
+    rows = resampled_rows(weights, int(weights.sum() / weights.max()))
+    return picked(walker.forces, rows), steps[rows]
 
 
 def _export_hills(run: StoredRun, target: Path, unit: str, unit_size: float) -> None:
@@ -112,6 +130,11 @@ def _export_hills(run: StoredRun, target: Path, unit: str, unit_size: float) -> 
             "The hills stopped at %g ps, so they hold only the start of this run. "
             "Export its surface for the result.",
             min(refit_steps) * manifest.timestep,
+        )
+    if run.walkers[0].weights is not None:
+        logger.warning(
+            "The run also biased torsions outside the CVs, so the sum of these hills is not its "
+            "surface. Export its surface for the result."
         )
     last_step = max(walker.last_step for walker in run.walkers)
     times = hills.timing() * last_step * manifest.timestep

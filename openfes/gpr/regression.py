@@ -38,6 +38,8 @@ _PILOT_ROUNDS = 12  # the pilot alternates between the fit and the noise at most
 # would make the equations singular.
 _MIN_NOISE = 1e-9
 _BLOCKS = 64  # the samples are cut into about so many blocks, which are taken as independent
+# A slow noise calls for fewer and longer blocks. With too few, the error bars are themselves noisy.
+_MEMORIES_PER_BLOCK, _MIN_BLOCKS = 3, 8
 # The blocks' estimate of the covariance assumes little. But in regions that few blocks have visited
 # it is noisy, and so often too small. This share of the noise model's estimate is added to it.
 _COVARIANCE_MARGIN = 0.1
@@ -73,8 +75,14 @@ def regress_known_noise(
     return solver.fit([batch], learn=choices.learns)
 
 
-def regress_series(axes: Sequence[Axis], series: Sequence[Series], choices: Choices) -> Posterior:
-    """Fit time series of gradients whose noise is not known, by this module's three passes."""
+def regress_series(
+    axes: Sequence[Axis], series: Sequence[Series], choices: Choices, memory: float = 0.0
+) -> Posterior:
+    """Fit time series of gradients whose noise is not known, by this module's three passes.
+
+    If the noise is known to have a slow part, `memory` is the number of rows that are worth one
+    independent sample of that part. The blocks are then made long enough to hold it.
+    """
     rng, total = np.random.default_rng(0), sum(trajectory.count for trajectory in series)
     pieces = [piece for piece in _pilot_pieces(series, total) if len(piece[0])]
     samples = np.concatenate([points for points, _ in pieces])
@@ -94,7 +102,7 @@ def regress_series(axes: Sequence[Axis], series: Sequence[Series], choices: Choi
     )
     posterior = solver.fit(everything, learn=choices.learns)
     if isinstance(posterior, BasisPosterior):
-        blocks = [observations(*block) for block in _blocks(series, total)]
+        blocks = [observations(*block) for block in _blocks(series, total, memory)]
         posterior.use_scores(block_scores(posterior, blocks, rng), _COVARIANCE_MARGIN)
     return posterior
 
@@ -118,11 +126,15 @@ def block_scores(
     return torch.stack(scores, dim=1)
 
 
-def _blocks(series: Sequence[Series], total: int) -> Iterator[tuple[Series, int, int]]:
-    """Cut the trajectories into about `_BLOCKS` blocks. Yield each trajectory, start and stop."""
+def _blocks(
+    series: Sequence[Series], total: int, memory: float
+) -> Iterator[tuple[Series, int, int]]:
+    """Cut the trajectories into blocks of about equal length. Yield each series, start and stop."""
+    fitting = total / (_MEMORIES_PER_BLOCK * memory) if memory else math.inf
+    blocks = min(_BLOCKS, max(_MIN_BLOCKS, fitting))
     for trajectory in series:
         rows = trajectory.count
-        count = max(1, min(rows, round(_BLOCKS * rows / total)))
+        count = max(1, min(rows, round(blocks * rows / total)))
         for start, stop in pairwise(np.linspace(0, rows, count + 1).astype(int).tolist()):
             yield trajectory, start, stop
 

@@ -121,10 +121,16 @@ class Dynamics(Settings):
     `auto` takes `rigid` where that is valid, and otherwise `general`.
     """
     turn_torsions: Annotated[_TurnRule, AddedLater(False)] = "auto"
-    """The torsions outside the CVs that Metropolis moves turn, so that the run samples all their
-    states. `true` finds the rotatable bonds near the CVs, and `false` turns none. `auto` is `true`
-    for the method `auto` without a periodic box, and otherwise `false`. A list names the torsions,
-    each as a dihedral CV is given, or by its name in the log.
+    """The torsions outside the CVs that the run turns over their barriers, so that it samples all
+    their states. `true` finds the rotatable bonds near the CVs, and `false` turns none. `auto` is
+    `true` for the method `auto`, and otherwise `false`. A list names the torsions, each as a
+    dihedral CV is given, or by its name in the log.
+    """
+    turn_by: Annotated[Literal["auto", "moves", "bias"], AddedLater("auto")] = "auto"
+    """How the torsions are turned. `moves` are Metropolis jumps, which suit vacuum and implicit
+    solvent. `bias` lowers the torsions' barriers and gives each sample a weight, which also works
+    in water. It needs a method without extended variables or windows. `auto` takes `bias` in a
+    periodic box if the method allows it, and otherwise `moves`.
     """
     skip_torsions: Annotated[_Torsions, Adjustable()] = ()
     """A list of torsions that are never turned, each given as in `turn_torsions`. A run that

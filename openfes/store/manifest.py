@@ -76,7 +76,7 @@ class Manifest(BaseModel):
 
     @property
     def turned(self) -> tuple[tuple[int, ...], ...]:
-        """The four atoms of each torsion that Metropolis moves turn."""
+        """The four atoms of each torsion that the run turns, by moves or by a bias."""
         return tuple(map(tuple, self.settings["dynamics"].get("turn_torsions", ())))
 
     @property

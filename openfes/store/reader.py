@@ -4,11 +4,13 @@ import math
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from openfes.core.arrays import Floats
 from openfes.core.errors import OpenFESError
 from openfes.core.measurements.bases import Deposits
 from openfes.core.measurements.hills import Hills
-from openfes.core.measurements.rotamers import TURNS
+from openfes.core.measurements.rotamers import BARRIERS, TURNS
 from openfes.core.units import BOLTZMANN
 from openfes.store.checkpoint import recover, stream_path
 from openfes.store.histories import Group, history_of
@@ -66,6 +68,29 @@ class StoredWalker:
         """The step of the last sample, or 1 if there is no sample yet."""
         samples = self.streams["samples"]
         return float(samples.read(max(0, samples.rows - 1))[:, 0].max(initial=1))
+
+    @cached_property
+    def weights(self) -> Floats | None:
+        """The weight of each sample that undoes a bias on torsions, or None without such a bias.
+
+        The weights have a mean of 1. In a run that is still going, the last few may be 0.
+        """
+        if BARRIERS not in self.streams:
+            return None
+        weights = np.zeros(self.streams["samples"].rows)
+        energies = self.streams[BARRIERS].read()[: len(weights), 1]
+        if len(energies):
+            kT = BOLTZMANN * self.manifest.temperature
+            weights[: len(energies)] = np.exp((energies - energies.max()) / kT)
+            weights /= weights.mean()
+        return weights
+
+    def weights_at(self, steps: Floats) -> Floats:
+        """Return the `weights` of the samples nearest to some steps. Without them, all are 1."""
+        if self.weights is None or not len(self.weights):
+            return np.ones(len(steps))
+        rows = np.rint(steps / self.manifest.stride).astype(np.intp) - 1
+        return self.weights.take(rows, mode="clip")
 
     @cached_property
     def hill_rows(self) -> list[Floats]:

@@ -21,6 +21,8 @@ class Problem:
     largest_in_a_seed: float = float("inf")
     reference_picoseconds: float = 10_000  # of each of the reference's two halves
     reference_bins: list[int] = field(default_factory=lambda: [36, 36, 36])
+    dynamics: dict[str, Any] = field(default_factory=lambda: {"dynamics__platform": "Reference"})
+    seeds: int = 10
 
 
 def reference_path(name: str) -> Path:
@@ -63,11 +65,20 @@ PROBLEMS = {
         reference_bins=[41, 36, 36],
     ),
     "sulfonamide": Problem(
-        own("sulfonamide", "charmm36.xml"),
+        {"structure": str(FOLDER / "sulfonamide.pdb"), "topology": str(FOLDER / "sulfonamide.xml")},
         dihedrals(ethyl=named("S1", "N2", "C4", "C6")),
         dihedrals(middle=named("C3", "S1", "N2", "C4"), end=named("C5", "C3", "S1", "N2")),
         2000,
         0.20,
         reference_picoseconds=5000,
+    ),
+    "dipeptide-psi-water": Problem(
+        DIPEPTIDE | {"solvent": "tip3p", "hydrogen_mass": "3 Da"},
+        PSI,
+        {},  # the reference comes from GROMACS
+        2000,
+        0.35,
+        dynamics={"dynamics__platform": "CPU", "dynamics__timestep": "4 fs"},
+        seeds=3,
     ),
 }

@@ -92,7 +92,43 @@ def write(name: str, residues: list[Residue], forcefield: str) -> None:
         app.PDBFile.writeFooter(topology, file)
 
 
+def write_compact_system(name: str, forcefield: str) -> None:
+    """Write the system of a CHARMM force field, in a form that runs ten times as fast on Reference.
+
+    The correction maps go, since no torsion uses them. The table of Lennard-Jones pairs becomes
+    parameters of the atoms, which gives the same energy as long as no pair has its own values.
+    """
+    pdb = app.PDBFile(str(FOLDER / f"{name}.pdb"))
+    system = app.ForceField(forcefield).createSystem(pdb.topology, constraints=app.HBonds)
+    before = energy(system, pdb.positions)
+    forces = {type(force).__name__: force for force in system.getForces()}
+    plain, tabulated = forces["NonbondedForce"], forces["CustomNonbondedForce"]
+    (size, _, repulsions), (_, _, attractions) = (
+        tabulated.getTabulatedFunction(number).getFunctionParameters() for number in range(2)
+    )
+    for atom in range(system.getNumParticles()):
+        own = int(tabulated.getParticleParameters(atom)[0]) * (size + 1)
+        a, b = repulsions[own], attractions[own]  # of a/r¹² − b/r⁶
+        charge = plain.getParticleParameters(atom)[0]
+        plain.setParticleParameters(atom, charge, (a / b) ** (1 / 6), b * b / (4 * a))
+    for index in reversed(range(system.getNumForces())):
+        if isinstance(
+            system.getForce(index), openmm.CustomNonbondedForce | openmm.CMAPTorsionForce
+        ):
+            system.removeForce(index)
+    np.testing.assert_allclose(energy(system, pdb.positions), before, atol=1e-6)
+    (FOLDER / f"{name}.xml").write_text(openmm.XmlSerializer.serialize(system))
+
+
+def energy(system: openmm.System, positions: unit.Quantity) -> float:
+    platform = openmm.Platform.getPlatformByName("Reference")
+    context = openmm.Context(system, openmm.VerletIntegrator(0.001), platform)
+    context.setPositions(positions)
+    return context.getState(energy=True).getPotentialEnergy() / unit.kilojoule_per_mole
+
+
 def write_all() -> None:
     write("leucine", capped("LEU", LEUCINE), "amber99sb.xml")
     write("phenylalanine", capped("PHE", PHENYLALANINE), "amber99sb.xml")
     write("sulfonamide", sulfonamide(), "charmm36.xml")
+    write_compact_system("sulfonamide", "charmm36.xml")

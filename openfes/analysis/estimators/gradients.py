@@ -60,7 +60,8 @@ def regress_forces(
     all_series = [GradientSeries(series, domain) for series in forces if series.count]
     variances = [stated for series in all_series if (stated := series.variances()) is not None]
     if not variances:
-        return regress_series(domain, all_series, choices)
+        memory = max(series.memory for series in forces)
+        return regress_series(domain, all_series, choices, memory)
     if len(variances) < len(all_series):
         raise InputError(
             "some inputs state the errors of their forces and others do not. "

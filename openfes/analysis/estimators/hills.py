@@ -8,7 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from openfes.analysis.estimators.base import Estimator, GridEstimate
+from openfes.analysis.estimators.cells import block_chunks
 from openfes.core.arrays import Floats
+from openfes.core.cells import Cells
 from openfes.core.measurements.data import Measurements, Supply
 from openfes.core.measurements.hills import FittedBias, Hills
 from openfes.core.papers import CUENDET
@@ -22,6 +24,8 @@ class HillSum(Estimator):
     The surface is A = −γ/(γ − 1)·V for well-tempered hills with the bias factor γ, and A = −V for
     plain hills. It has no error bars. Independent runs are averaged, each weighted by its number of
     hills. With extended variables, the surface is blurred by the width of the springs.
+    If the samples have weights w, because torsions outside the CVs were biased too, the surface
+    gets the further term −kT ln⟨w⟩, with the mean taken at each point.
     """
 
     name: ClassVar[str] = "hills"
@@ -43,7 +47,8 @@ class HillSum(Estimator):
             bias_factor = hills.bias_factor or math.inf
             surfaces.append(-bias / (1 - 1 / bias_factor))
         counts = [len(hills.heights) for hills in data.hills]
-        return GridEstimate(np.average(surfaces, axis=0, weights=counts))
+        energy = np.average(surfaces, axis=0, weights=counts)
+        return GridEstimate(energy + _shift_by_weights(data, grids))
 
     def _hills_to_sum(self, hills: Hills) -> Hills:
         return hills
@@ -68,3 +73,16 @@ class HillAverage(HillSum):
     def _hills_to_sum(self, hills: Hills) -> Hills:
         settled = min(hills.settled(), _LATEST_SETTLING)
         return hills.averaged(settled + self.filling * (1 - settled), 1.0)
+
+
+def _shift_by_weights(data: Measurements, grids: Sequence[Floats]) -> Floats | float:
+    """Return −kT ln⟨w⟩ on the grid, where w are the samples' weights, or 0 if they have none."""
+    if all(history.weights is None for history in data.histories):
+        return 0.0
+    cells = Cells.over(data.axes)
+    totals = np.ones((2, cells.size))  # one sample of the mean weight steadies a sparse cell
+    for history in data.histories:
+        for series, _, start, stop in block_chunks([history.variables]):
+            weights = np.ones(series.count) if history.weights is None else history.weights
+            totals += cells.totals(series.read(start, stop)[0], weights[start:stop, None])
+    return cells.on_grids(-data.kT * np.log(totals[1] / totals[0]), grids)

@@ -13,6 +13,7 @@ from openfes.core.axis import Axis, mesh
 from openfes.core.cells import Cells
 from openfes.core.errors import InputError
 from openfes.core.measurements.data import Measurements, Supply
+from openfes.core.measurements.resampling import resampled
 from openfes.core.papers import CUENDET
 
 if TYPE_CHECKING:
@@ -87,7 +88,7 @@ class _BinnedRuns:
         self._centres = mesh(cells.centres).reshape(cells.size, -1)
         # The count of the samples, then the sums of their positions and of their gradients.
         self._totals = np.zeros((BLOCKS, 1 + 2 * len(cells.axes), cells.size))
-        variables = [history.variables for history in data.histories]
+        variables = [resampled(history.variables, history.weights) for history in data.histories]
         for series, block, start, stop in block_chunks(variables):
             points, forces = series.read(start, stop)
             self._totals[block] += cells.totals(points, np.hstack([points, -forces]))

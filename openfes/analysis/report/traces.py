@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -39,7 +39,10 @@ def cv_traces(diagnosis: Diagnosis) -> list[Trace]:
     run, surface = diagnosis.run, diagnosis.surface
     if run.manifest.has_windows:
         return []
-    data = diagnosis.data.projected().with_angles_in_range()
+    data = diagnosis.data
+    if run.walkers[0].weights is not None:  # the samples as recorded, which are even in time
+        data = replace(data, forces=tuple(walker.forces for walker in run.walkers))
+    data = data.projected().with_angles_in_range()
     interval = run.manifest.stride * run.manifest.timestep
     thinned = [_thinned(series, interval) for series in data.forces[:_MAX_WALKERS]]
     lowest = np.where(surface.visited, surface.free_energy, np.inf).argmin()

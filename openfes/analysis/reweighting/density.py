@@ -20,23 +20,24 @@ _SAMPLES_PER_CELL = 40  # at least, on average, because an empty cell loses its 
 _EXCLUDED_ENERGY = 200.0  # kT; so high that a point counts for nothing
 
 
-def sample_weights(surface: Surface, points: Floats) -> tuple[Floats, float]:
+def sample_weights(surface: Surface, points: Floats, prior: Floats) -> tuple[Floats, float]:
     """Return a weight for each sample, and the share of the probability that no sample stands for.
 
-    `points` has shape (samples, CVs), and the weights are up to a common factor.
+    `points` has shape (samples, CVs), and the weights are up to a common factor. `prior` holds the
+    weights that undo any bias on other things than the CVs.
 
     The sampled region is cut into cells. Each cell gets its Boltzmann probability from the surface,
     and shares it among its samples. A sample beyond the surface's ranges gets the weight 0, and so
     do all samples if too few lie within the ranges.
     """
     weights = np.zeros(len(points))
-    inside = within(surface.axes, points)
+    inside = within(surface.axes, points) & (prior > 0)
     if np.count_nonzero(inside) < BLOCKS:
         return weights, 0.0
     axes, points = _sampled_ranges(surface.axes, points[inside])
     cells, nodes = _cells_and_nodes(axes, len(points))
     sample_cells, _ = cells.locate(points)
-    counts = np.bincount(sample_cells, minlength=cells.size).astype(np.float64)
+    counts = np.bincount(sample_cells, prior[inside], cells.size).astype(np.float64)
     node_cells, _ = cells.locate(nodes)
     node_energies = _energies(surface, nodes)
     probabilities = np.bincount(node_cells, np.exp(-node_energies), cells.size)
@@ -46,7 +47,7 @@ def sample_weights(surface: Surface, points: Floats) -> tuple[Floats, float]:
 
     def weights_with(power: float) -> Floats:
         """Share each cell's probability in proportion to exp(−power·A/kT) over the density."""
-        shares = np.exp(-power * energies) / density
+        shares = prior[inside] * np.exp(-power * energies) / density
         cell_totals = np.bincount(sample_cells, shares)
         return np.asarray(shares * probabilities[sample_cells] / cell_totals[sample_cells])
 

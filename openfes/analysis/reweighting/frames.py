@@ -30,8 +30,9 @@ def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = Fa
     """Return the weight of each frame of a run's trajectory in the unbiased ensemble.
 
     This is `openfes weights`. A frame at the CVs z gets the weight exp(−A(z)/kT)/ρ(z), where A is
-    the surface and ρ is the density that the run sampled. It works for every method but
-    `blue-moon`. The frames must be a whole number of samples apart.
+    the surface and ρ is the density that the run sampled. The weights also undo a bias on
+    torsions outside the CVs. It works for every method but `blue-moon`. The frames must be a whole
+    number of samples apart.
 
     Args:
         run: The run directory.
@@ -91,7 +92,9 @@ def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = Fa
     steps, cvs = rows[:, 0], rows[:, 1 : 1 + len(axes)]
     numbers = [walker.number for walker in stored.walkers]
     walkers = np.repeat(numbers, [len(own_rows) for own_rows in rows_by_walker])
-    raw_weights, missed = sample_weights(surface, cvs)
+    pairs = zip(stored.walkers, rows_by_walker, strict=True)
+    prior = np.concatenate([walker.weights_at(own_rows[:, 0]) for walker, own_rows in pairs])
+    raw_weights, missed = sample_weights(surface, cvs, prior)
     if missed > _MAX_MISSED_PROBABILITY:
         logger.warning(
             "%.0f %% of the probability lies where the run has no sample, and the weights leave "

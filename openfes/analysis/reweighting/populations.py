@@ -25,20 +25,22 @@ def state_populations(run: StoredRun, surface: Surface) -> list[list[Average]] |
     if not run.torsions or manifest.measured:
         return None
     total = sum(walker.forces.count for walker in run.walkers)
-    frames, others = [], []
+    frames, others = [], []  # rows of the CVs, and of the weight that undoes a bias on torsions
     for walker in run.walkers:
         steps = walker.streams[DIHEDRALS].read()[:, 0]
-        at_frames = np.full((len(steps), len(manifest.axes)), np.nan)
+        at_frames = np.full((len(steps), len(manifest.axes) + 1), np.nan)
         for chunk in walker.streams["samples"].chunks(_CHUNK_SIZE):
-            values = chunk[:, 1 : 1 + len(manifest.axes)]
+            prior = walker.weights_at(chunk[:, 0])
+            values = np.column_stack([chunk[:, 1 : 1 + len(manifest.axes)], prior])
             _, rows, places = np.intersect1d(chunk[:, 0], steps, return_indices=True)
             at_frames[places] = values[rows]
             others.append(values[:: 1 + total // _DENSITY_SAMPLES].copy())
         frames.append(at_frames)
-    cvs = np.concatenate(frames)
-    sampled = np.isfinite(cvs).all(axis=1)  # a frame counts only if a sample fell on its step
-    cvs, surface = cvs[sampled], with_jacobians(surface)
-    raw: Floats = sample_weights(surface, np.concatenate([cvs, *others]))[0][: len(cvs)]
+    at_frames = np.concatenate(frames)
+    sampled = np.isfinite(at_frames).all(axis=1)  # a frame counts only if a sample fell on its step
+    cvs, surface = at_frames[sampled, :-1], with_jacobians(surface)
+    points = np.concatenate([at_frames[sampled], *others])
+    raw: Floats = sample_weights(surface, points[:, :-1], points[:, -1])[0][: len(cvs)]
     if np.count_nonzero(raw) < BLOCKS:
         return None
     weights = Weights(raw / raw.sum(), np.arange(len(cvs), dtype=np.float64), cvs, surface)

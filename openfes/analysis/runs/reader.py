@@ -43,7 +43,7 @@ class StoredRun:
         for walker in self.walkers:
             for note in Findings(walker).notes():
                 yield self._labelled(walker, note)
-        yield from (str(torsion) for torsion in self.torsions if torsion.tried)
+        yield from (str(torsion) for torsion in self.torsions if torsion.turned)
 
     def warnings(self) -> Iterator[str]:
         """Yield the warnings that every surface from this run carries."""
@@ -84,7 +84,9 @@ class StoredRun:
             data = replace(Measurements.joined(replicas), independent=True)
         else:
             data = self._sharing_a_bias(self.walkers)
-        return replace(data, warnings=tuple(self.warnings()))
+        slowest = max((torsion.memory for torsion in self.torsions), default=0.0)  # in steps
+        forces = (replace(series, memory=slowest / self.manifest.stride) for series in data.forces)
+        return replace(data, forces=tuple(forces), warnings=tuple(self.warnings()))
 
     def _sharing_a_bias(self, walkers: Sequence[Recording]) -> Measurements:
         """Return what some walkers measured under one bias, with the hills of that bias."""

@@ -23,6 +23,7 @@ from openfes.core.measurements.data import (
     SpringSeries,
 )
 from openfes.core.measurements.hills import FittedBias, Hills
+from openfes.core.measurements.resampling import resampled
 from openfes.core.measurements.springs import Springs
 from openfes.core.measurements.windows import Umbrellas
 from openfes.store.manifest import Manifest
@@ -39,6 +40,7 @@ class Recording(StoredWalker):
 
     Attributes:
         forces: The measured CVs and their instantaneous collective forces (ICFs), for each sample.
+            These samples are as recorded, whereas `measurements` applies their `weights`.
     """
 
     def __init__(self, run: Path, manifest: Manifest, number: int) -> None:
@@ -66,7 +68,8 @@ class Recording(StoredWalker):
             hills = {tuple(range(len(manifest.axes))): steered}
         histories: tuple[BiasHistory, ...] = ()
         if self.history.is_known:
-            histories = (BiasHistory(biased, biased_temperature, {**hills, **self._fixed_bias()}),)
+            terms = {**hills, **self._fixed_bias()}
+            histories = (BiasHistory(biased, biased_temperature, terms, self.weights),)
 
         source: Literal["icfs", "constraints", "springs", "none"]
         if manifest.constrained:
@@ -80,7 +83,7 @@ class Recording(StoredWalker):
         return Measurements(
             axes=self._measured,
             temperature=manifest.temperature,
-            forces=(forces,),
+            forces=(resampled(forces, self.weights),),
             springs=springs,
             histories=histories,
             jacobians=manifest.cvs_with_jacobian,

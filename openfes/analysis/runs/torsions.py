@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from openfes.core.measurements.rotamers import STREAM, Rotor, States
 from openfes.store.reader import StoredWalker
 
@@ -20,12 +22,16 @@ class TorsionRecord:
     Attributes:
         rotor: The torsion.
         states: Its states. Their angles are the torsion's angle times its symmetry number.
+        memory: The number of time steps that are worth one independent sample of its states.
+        turned: Whether the run turned it, by Metropolis moves or by a bias.
         tried: How many Metropolis turns of it were tried.
         accepted: How many of those turns were accepted.
     """
 
     rotor: Rotor
     states: States
+    memory: float
+    turned: bool
     tried: int
     accepted: int
 
@@ -37,7 +43,7 @@ class TorsionRecord:
     @property
     def explored(self) -> bool:
         """Whether the run gives evidence that the torsion is not trapped in one of its states."""
-        spins_freely = not self.states.centres  # its density has no distinct peak
+        spins_freely = self.states.covers_circle or not self.states.centres
         return (
             spins_freely or self.states.changes >= _ENOUGH_CHANGES or self.accepted >= _ENOUGH_TURNS
         )
@@ -57,11 +63,16 @@ def torsions_of(walkers: Sequence[StoredWalker]) -> list[TorsionRecord]:
     rows_by_walker = [walker.streams[STREAM].read() for walker in walkers] if rotors else []
     if not any(len(rows) for rows in rows_by_walker):
         return []
-    records = []
+    manifest, records = walkers[0].manifest, []
+    steps = [rows[:, 0] for rows in rows_by_walker]
+    weights = np.concatenate([one.weights_at(own) for one, own in zip(walkers, steps, strict=True)])
+    interval = min(own[0] for own in steps if len(own))  # steps between frames
+    turned = {frozenset(atoms[1:3]) for atoms in manifest.turned}
     for column, rotor in enumerate(rotors, 1):  # the first column is the step
         counts = [walker.turn_counts.get(rotor.bond, (0, 0)) for walker in walkers]
-        states = States.of([rows[:, column] for rows in rows_by_walker])
-        records.append(TorsionRecord(rotor, states, *map(sum, zip(*counts, strict=True))))
+        states = States.of([rows[:, column] for rows in rows_by_walker], weights)
+        memory, totals = interval * states.memory(), map(sum, zip(*counts, strict=True))
+        records.append(TorsionRecord(rotor, states, memory, rotor.bond in turned, *totals))
     return records
 
 

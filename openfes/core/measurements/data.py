@@ -68,11 +68,14 @@ class ForceSeries:
             shape (rows, CVs). The forces are in kJ/mol per unit of the CV.
         errors: The standard deviation of each force, if the rows are independent mean forces and
             not a trajectory.
+        memory: The number of rows that are worth one independent sample of the slowest known
+            motion outside the CVs, or 0 if no such motion is known.
     """
 
     count: int
     read: Callable[[int, int], tuple[Floats, Floats]]
     errors: Floats | None = None
+    memory: float = 0.0
 
     @classmethod
     def in_memory(
@@ -93,7 +96,11 @@ class ForceSeries:
 
     def part(self, first: int, last: int) -> "ForceSeries":
         """Return the rows of a trajectory from `first` up to, but not including, `last`."""
-        return ForceSeries(last - first, lambda start, stop: self.read(first + start, first + stop))
+
+        def read(start: int, stop: int) -> tuple[Floats, Floats]:
+            return self.read(first + start, first + stop)
+
+        return ForceSeries(last - first, read, memory=self.memory)
 
     def chunks(self, size: int = 1 << 16) -> Iterator[tuple[Floats, Floats]]:
         """Yield the CV values and the forces of all rows, at most `size` rows at a time."""

@@ -9,12 +9,15 @@ import numpy as np
 from openfes.core.arrays import Floats, Indices, Mask
 from openfes.core.axis import Axis
 from openfes.core.cells import Cells
+from openfes.core.correlation import effective_sample_size
 
 STREAM = "dihedrals"  # the name of the stream that records the dihedrals outside the CVs
 TURNS = "turns"  # the name under which a checkpoint counts the Metropolis turns of each dihedral
+BARRIERS = "barriers"  # the name of the stream that records the bias on those dihedrals
 
 _BINS = 36  # of 10° each
 _CIRCLE = Cells((Axis("dihedral", 0.0, math.tau, periodic=True, unit="rad"),), (_BINS,))
+_FLAG = Axis("inside", 0.0, 1.0)  # whether a frame lies in some state
 _SMOOTHING = {-2: 1, -1: 4, 0: 6, 1: 4, 2: 1}  # the weight of a neighbouring bin, by its offset
 # Two peaks are separate states if the density between them falls to this share of the lower peak.
 _MAX_VALLEY_DENSITY = 0.25
@@ -49,21 +52,29 @@ class States:
     Attributes:
         centres: The mean angle in the core of each state, in rad.
         cores: For each walker, the state whose core holds each frame, or −1 outside all cores.
+        covers_circle: Whether the dihedral was seen at every angle, to within 10°.
     """
 
     centres: tuple[float, ...]
     cores: tuple[Indices, ...]
+    covers_circle: bool
 
     @classmethod
-    def of(cls, walkers: Sequence[Floats]) -> "States":
-        """Find the states from the time series of the dihedral in each walker, in rad."""
+    def of(cls, walkers: Sequence[Floats], weights: Floats | None = None) -> "States":
+        """Find the states from the time series of the dihedral in each walker, in rad.
+
+        `weights` undo a bias on the dihedral. They are those of all frames, with a mean of 1.
+        """
         bins = [_CIRCLE.locate(angles[:, None])[0] for angles in walkers]
-        counts = np.bincount(np.concatenate(bins), minlength=_BINS).astype(np.float64)
+        frames = np.concatenate(bins)
+        # Rounding keeps a few frames of tiny weight from making a state of their own.
+        counts = np.bincount(frames, weights, _BINS).astype(np.float64).round()
         shifted = [weight * np.roll(counts, offset) for offset, weight in _SMOOTHING.items()]
         cores = _cores(np.sum(shifted, axis=0))
         moments = counts * np.exp(1j * _CIRCLE.centres[0])
         centres = [np.angle(moments[cores == state].sum()) for state in range(cores.max() + 1)]
-        return cls(tuple(map(float, centres)), tuple(cores[visited] for visited in bins))
+        paths = tuple(cores[visited] for visited in bins)
+        return cls(tuple(map(float, centres)), paths, len(np.unique(frames)) == _BINS)
 
     @property
     def changes(self) -> int:
@@ -78,6 +89,20 @@ class States:
         return [
             path[np.maximum.accumulate(np.arange(len(path)) * (path >= 0))] for path in self.cores
         ]
+
+    def memory(self) -> float:
+        """Return the number of frames that are worth one independent frame, for the slowest state.
+
+        It is 0 if the dihedral has only one state with a sizeable population.
+        """
+        paths = [path[path >= 0, None] for path in self.paths() if (path >= 0).any()]
+        memories = [0.0]
+        for state in range(len(self.centres)):
+            inside = [(path == state).astype(np.float64) for path in paths]
+            if inside and _MIN_POPULATION <= np.concatenate(inside).mean() <= 1 - _MIN_POPULATION:
+                sizes = [effective_sample_size([_FLAG], flags) for flags in inside]
+                memories.append(sum(map(len, inside)) / sum(sizes))
+        return max(memories)
 
     def rare_changes(self) -> int | None:
         """Return how often the dihedral entered or left its most isolated state, if that was rare.
@@ -131,8 +156,7 @@ def describe_rare(changes: dict[str, int]) -> str:
     return (
         f"Outside the CVs, these dihedrals changed state only a few times: {names}. "
         "The surface mixes their states in an arbitrary ratio, which the error bars miss. "
-        "Make them CVs, or run for much longer. Without explicit solvent, dynamics.turn_torsions "
-        "can also sample them."
+        "List them in dynamics.turn_torsions, make them CVs, or run for much longer."
     )
 
 

@@ -21,7 +21,8 @@ class BiasTerm:
     """A force that sees the atoms only through some of the run's CVs, with its tasks.
 
     The force holds any walls and springs too. The ICFs leave it out, so it cannot change the mean
-    force. A term whose force depended on anything but the CVs would need a weight for each sample.
+    force. A term whose force depended on anything but the CVs needs a weight for each sample, as
+    in `openfes.simulation.biases.barriers`.
     """
 
     force: openmm.Force | None  # None for a term that never acts

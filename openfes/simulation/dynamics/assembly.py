@@ -7,6 +7,7 @@ import openmm
 
 from openfes.core.errors import InputError
 from openfes.core.units import whole_steps
+from openfes.simulation.biases.barriers import BarrierBias, BarrierReporter
 from openfes.simulation.biases.couplings import IntegratorInputs
 from openfes.simulation.biases.terms import Bias
 from openfes.simulation.dynamics.barostat import add_barostat, seed_barostats
@@ -31,7 +32,7 @@ class Parts:
 
     bias: Bias
     forces: tuple[openmm.Force, ...]  # to add to the system, each in a force group of its own
-    bias_groups: tuple[int, ...]  # the force groups of the bias terms
+    bias_groups: tuple[int, ...]  # the force groups of the bias terms, and of a bias on torsions
     cv_groups: tuple[int, ...]  # the force groups from which the integrator reads constrained CVs
     tasks: tuple[Task, ...]  # in the order in which they run
     probe: Probe | None
@@ -93,7 +94,10 @@ def build_parts(spec: RunSpec, stored: Manifest | None = None, *, fused: bool = 
     """
     setup, timestep = replace(spec.setup, fused=fused), spec.dynamics.timestep
     bias = Bias(spec.method.create_bias(setup))
-    forces = (*bias.forces, *bias.coupling.cv_forces(setup.coordinates))
+    plan = spec.turns
+    barriers = [BarrierBias(plan.rotors, spec.dynamics)] if plan.turns and plan.by_bias else []
+    biasing = (*bias.forces, *(task.force for task in barriers))
+    forces = (*biasing, *bias.coupling.cv_forces(setup.coordinates))
     groups = _free_groups(spec.source.system, len(forces))
     for force, group in zip(forces, groups, strict=True):
         force.setForceGroup(group)
@@ -105,7 +109,9 @@ def build_parts(spec: RunSpec, stored: Manifest | None = None, *, fused: bool = 
     watched = (stored or spec).rotors
     torsions = TorsionReporter(spec.peptide_bonds, watched, spec.molecules, timestep)
     guards = [spec.wrapping] if spec.wrapping and spec.wrapping.interval else []
-    tasks = [*guards, *before_samples, samples, torsions, *bias.tasks]
+    # On a GPU the next step reuses the forces of a sample, unless an energy is read in between.
+    weights = [BarrierReporter(task.force.getForceGroup(), setup.stride) for task in barriers]
+    tasks = [*guards, *weights, *before_samples, samples, torsions, *bias.tasks, *barriers]
     exchange = None
     team = stored or setup
     if team.walkers > 1 and not team.independent and any(task.shared() for task in tasks):
@@ -115,10 +121,10 @@ def build_parts(spec: RunSpec, stored: Manifest | None = None, *, fused: bool = 
     if spec.trajectory is not None:
         stride = whole_steps(spec.trajectory, timestep)
         tasks.append(TrajectoryReporter(spec.source.topology, stride, timestep))
-    if turns := spec.turns.turns:  # last, so that all other tasks see the same atoms at a step
+    if plan.turns and not barriers:  # last, so that all other tasks see the same atoms at a step
         seed = stored.seed if stored else 0
-        tasks.append(TurnTask(turns, spec.molecules, spec.dynamics, seed, setup.walker))
-    count = len(bias.forces)
+        tasks.append(TurnTask(plan.turns, spec.molecules, spec.dynamics, seed, setup.walker))
+    count = len(biasing)
     return Parts(
         bias, forces, groups[:count], groups[count:], tuple(tasks), samples.probe, exchange
     )

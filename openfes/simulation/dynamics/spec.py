@@ -5,6 +5,7 @@ import logging
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -199,16 +200,15 @@ def resolve(
         change.apply(system, molecules, coordinates)
     omegas = peptide_bonds_outside(coordinates, molecules)
     rotors = _rotors_outside(coordinates, omegas, molecules)
-    turns = plan_turns(
-        _with_stored_turns(dynamics, stored), turns_by_default, rotors, coordinates, molecules
-    )
+    plan = partial(plan_turns, rotors=rotors, cvs=coordinates, molecules=molecules)
+    turns = plan(_with_stored_turns(dynamics, stored), turns_by_default, method.is_direct)
     _check_turns(turns, method, omegas if source.trans_peptides else ())
     scrambled: tuple[Rotor, ...] = ()
     if independent and walker > 0:  # the first replica keeps the user's structure
-        every = dynamics.model_copy(update={"turn_torsions": True})
-        free = turns if turns.turns else plan_turns(every, True, rotors, coordinates, molecules)
-        scrambled = tuple(turn.rotor for turn in free.turns)
-    rotors += tuple(turn.rotor for turn in turns.turns if turn.rotor not in rotors)
+        rule = dynamics.turn_torsions if isinstance(dynamics.turn_torsions, tuple) else True
+        every = dynamics.model_copy(update={"turn_torsions": rule or True, "turn_by": "moves"})
+        scrambled = plan(every, True, False).rotors
+    rotors += tuple(rotor for rotor in turns.rotors if rotor not in rotors)
     return RunSpec(
         source=source,
         molecules=molecules,
@@ -264,10 +264,12 @@ def _with_stored_turns(dynamics: Dynamics, stored: Manifest | None) -> Dynamics:
     """Return the settings with the torsions that a stored run turns, in place of a rule."""
     if stored is None:
         return dynamics
-    wanted = dynamics.turn_torsions
+    wanted, changes = dynamics.turn_torsions, dict[str, Any]()
     if wanted == "auto" or (wanted is True and stored.turned):
-        return dynamics.model_copy(update={"turn_torsions": stored.turned})
-    return dynamics
+        changes["turn_torsions"] = stored.turned
+    if dynamics.turn_by == "auto" and stored.turned:
+        changes["turn_by"] = stored.settings["dynamics"]["turn_by"]
+    return dynamics.model_copy(update=changes)
 
 
 def _check_turns(turns: TurnPlan, method: Method, walled: Sequence[Quartet]) -> None:
@@ -277,6 +279,13 @@ def _check_turns(turns: TurnPlan, method: Method, walled: Sequence[Quartet]) -> 
             f"{method.name} constrains the CVs, and a turn would break those constraints or their "
             "weights. Remove this key, or use umbrella.",
             "dynamics.turn_torsions",
+        )
+    if turns.turns and turns.by_bias and not method.is_direct:
+        able = ", ".join(name for name, kind in METHODS.items() if kind.is_direct)
+        raise InputError(
+            f"{method.name} has extended variables or windows, whose samples cannot carry the "
+            f"weights of a bias on torsions. Use moves, or one of these methods: {able}.",
+            "dynamics.turn_by",
         )
     if turns.bonds & {frozenset(omega[1:3]) for omega in walled}:
         raise InputError(

@@ -42,6 +42,7 @@ class ABF(Method):
     """
 
     name: ClassVar[str] = "abf"
+    is_direct: ClassVar[bool] = True
     papers: ClassVar[tuple[str, ...]] = (DARVE,)
 
     bins: Bins | tuple[Bins, ...] | None = None
@@ -91,6 +92,7 @@ class EABF(ABF):
     """
 
     name: ClassVar[str] = "eabf"
+    is_direct: ClassVar[bool] = False
     papers: ClassVar[tuple[str, ...]] = (DARVE, LESAGE)
 
     extended: Extended = Extended()

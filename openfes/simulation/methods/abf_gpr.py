@@ -42,6 +42,7 @@ class ABFGPR(Method):
     """
 
     name: ClassVar[str] = "abf-gpr"
+    is_direct: ClassVar[bool] = True
     papers: ClassVar[tuple[str, ...]] = (DARVE, MONES)
     needs_icfs: ClassVar[bool] = True
 

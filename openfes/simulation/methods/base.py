@@ -16,6 +16,7 @@ class Method(NamedSettings):
     needs_icfs: ClassVar[bool] = False  # whether it cannot run without ICFs
     turns_by_default: ClassVar[bool] = False  # whether it turns the torsions outside the CVs
     allows_turns: ClassVar[bool] = True  # whether Metropolis turns keep its ensemble
+    is_direct: ClassVar[bool] = False  # whether it has neither extended variables nor windows
 
     def resolved(self, setup: Setup) -> Self:
         """Return a copy in which the defaults that depend on the CVs are filled in.

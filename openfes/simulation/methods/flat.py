@@ -41,6 +41,7 @@ class Flat(Method):
     """
 
     name: ClassVar[str] = "flat"
+    is_direct: ClassVar[bool] = True
     takes_functions: ClassVar[bool] = True
 
     surface: Annotated[Any, NamesFile()]

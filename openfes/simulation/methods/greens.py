@@ -54,6 +54,7 @@ class GreensFunction(Method):
     """
 
     name: ClassVar[str] = "greens-function"
+    is_direct: ClassVar[bool] = True
     takes_functions: ClassVar[bool] = True
 
     order: Annotated[PositiveCount | None, Adjustable()] = None

@@ -56,6 +56,7 @@ class Metadynamics(Method):
     """
 
     name: ClassVar[str] = "metadynamics"
+    is_direct: ClassVar[bool] = True
     papers: ClassVar[tuple[str, ...]] = (LAIO,)
     takes_functions: ClassVar[bool] = True
 
@@ -179,6 +180,7 @@ class ExtendedMetadynamics(Metadynamics):
     """
 
     name: ClassVar[str] = "extended-metadynamics"
+    is_direct: ClassVar[bool] = False
     papers: ClassVar[tuple[str, ...]] = (LAIO, CUENDET)
     takes_functions: ClassVar[bool] = False
     regime: ClassVar[Regime] = Regime(width=1 / 120, mass=3.0)

@@ -45,6 +45,7 @@ class OPES(Method):
     """
 
     name: ClassVar[str] = "opes"
+    is_direct: ClassVar[bool] = True
     papers: ClassVar[tuple[str, ...]] = (
         "Invernizzi and Parrinello, J. Phys. Chem. Lett. 11, 2731 (2020): OPES.",
     )

@@ -22,6 +22,7 @@ class Unbiased(Method):
     """
 
     name: ClassVar[str] = "none"
+    is_direct: ClassVar[bool] = True
     takes_functions: ClassVar[bool] = True
 
     def create_bias(self, setup: Setup) -> list[BiasTerm]:

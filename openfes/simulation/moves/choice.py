@@ -16,6 +16,7 @@ from openfes.simulation.moves.turns import Turn
 from openfes.simulation.settings import Dynamics, Torsion
 
 _MAX_TURNED = 24  # torsions; with more, each would be tried too seldom
+_MAX_BIASED = 6  # torsions; with more, each would get too small a share of the time
 _MAX_MOVED_ATOMS = 120  # a turn of more atoms, as in a protein's backbone, nearly always clashes
 
 
@@ -24,29 +25,38 @@ class TurnPlan:
     """The torsions that a run turns.
 
     Attributes:
-        turns: The turns that the run tries.
+        turns: The torsions, each with the atoms that a Metropolis move would rotate.
         left: The reason for which each other torsion is not turned, by the torsion's name.
+        by_bias: Whether a bias lowers the barriers of the torsions, in place of the moves.
     """
 
     turns: tuple[Turn, ...] = ()
     left: Mapping[str, str] = field(default_factory=dict)
+    by_bias: bool = False
+
+    @property
+    def rotors(self) -> tuple[Rotor, ...]:
+        """The torsions that are turned."""
+        return tuple(turn.rotor for turn in self.turns)
 
     @property
     def bonds(self) -> set[Bond]:
         """The bonds that are turned."""
-        return {turn.rotor.bond for turn in self.turns}
+        return {rotor.bond for rotor in self.rotors}
 
     def recorded_in(self, dynamics: Dynamics) -> Dynamics:
         """Return the settings with the atoms of the turned torsions in place of the user's rule."""
-        quartets = tuple(turn.rotor.atoms for turn in self.turns)
-        return dynamics.model_copy(update={"turn_torsions": quartets or False})
+        quartets = tuple(rotor.atoms for rotor in self.rotors)
+        route = ("bias" if self.by_bias else "moves") if quartets else "auto"
+        return dynamics.model_copy(update={"turn_torsions": quartets or False, "turn_by": route})
 
     def describe(self) -> list[str]:
         """Return sentences that say what is done about each torsion."""
         lines = []
         if self.turns:
-            names = listed([turn.rotor.name for turn in self.turns], _MAX_TURNED)
-            lines.append(f"These torsions are turned by Metropolis moves: {names}.")
+            names = listed([rotor.name for rotor in self.rotors], _MAX_TURNED)
+            route = "a bias that lowers their barriers" if self.by_bias else "Metropolis moves"
+            lines.append(f"These torsions are turned by {route}: {names}.")
         for reason in dict.fromkeys(self.left.values()):
             names = listed([name for name, own in self.left.items() if own == reason], _MAX_TURNED)
             lines.append(f"These torsions are not turned ({reason}): {names}.")
@@ -56,6 +66,7 @@ class TurnPlan:
 def plan_turns(
     dynamics: Dynamics,
     by_default: bool,
+    can_bias: bool,
     rotors: Sequence[Rotor],
     cvs: Sequence[Coordinate],
     molecules: Molecules,
@@ -63,26 +74,29 @@ def plan_turns(
     """Return the turns of a run.
 
     Args:
-        dynamics: The settings, with `turn_torsions` and `skip_torsions`.
+        dynamics: The settings, with `turn_torsions`, `turn_by` and `skip_torsions`.
         by_default: Whether the run's method turns torsions unless it is told not to.
+        can_bias: Whether the run's method allows a bias on the torsions.
         rotors: The rotatable bonds outside the CVs, apart from peptide bonds.
         cvs: The coordinates along which the run measures forces.
         molecules: The system.
     """
-    wanted = dynamics.turn_torsions
+    wanted, route = dynamics.turn_torsions, dynamics.turn_by
+    by_bias = route == "bias" or (route == "auto" and molecules.periodic and can_bias)
     with blame("dynamics.skip_torsions"):
         skipped = {_find(torsion, rotors, molecules).bond for torsion in dynamics.skip_torsions}
     if isinstance(wanted, tuple):
         with blame("dynamics.turn_torsions"):
             named = (_find(torsion, rotors, molecules) for torsion in wanted)
             by_bond = {rotor.bond: rotor for rotor in named if rotor.bond not in skipped}
-            return TurnPlan(tuple(_named_turn(one, cvs, molecules) for one in by_bond.values()))
+            turns = tuple(_named_turn(one, cvs, molecules) for one in by_bond.values())
+            return TurnPlan(turns, by_bias=by_bias)
     if wanted is False or (wanted == "auto" and not by_default):
         return TurnPlan()
-    if wanted == "auto" and molecules.periodic:
-        reason = "in a periodic box a turn mostly clashes with the solvent"
+    if wanted == route == "auto" and molecules.periodic and not by_bias:
+        reason = "a move would clash with the solvent, and extended variables allow no further bias"
         return TurnPlan(left=dict.fromkeys((rotor.name for rotor in rotors), reason))
-    return _found_turns(rotors, skipped, cvs, molecules)
+    return _found_turns(rotors, skipped, cvs, molecules, by_bias)
 
 
 def _found_turns(
@@ -90,6 +104,7 @@ def _found_turns(
     skipped: Collection[Bond],
     cvs: Sequence[Coordinate],
     molecules: Molecules,
+    by_bias: bool,
 ) -> TurnPlan:
     """Return turns for the rotors nearest to the CVs, as far as a turn is safe and may succeed."""
     reasons = isomer_bonds(molecules, {rotor.bond for rotor in rotors})
@@ -97,6 +112,7 @@ def _found_turns(
     bonds = [rotor.atoms[1:3] for rotor in rotors]
     gaps = distances_to(molecules, [atom for cv in cvs for atom in cv.atoms], bonds)
     turns: list[Turn] = []
+    most = _MAX_BIASED if by_bias else _MAX_TURNED
     for rotor in (rotors[index] for index in np.argsort(gaps, kind="stable")):
         if rotor.bond in reasons:
             continue
@@ -104,12 +120,12 @@ def _found_turns(
             reasons[rotor.bond] = "in a ring, or held by constraints or fixed atoms"
         elif len(turn.atoms) > _MAX_MOVED_ATOMS:
             reasons[rotor.bond] = f"a turn would move over {_MAX_MOVED_ATOMS} atoms"
-        elif len(turns) == _MAX_TURNED:
-            reasons[rotor.bond] = f"only the {_MAX_TURNED} nearest to the CVs are"
+        elif len(turns) == most:
+            reasons[rotor.bond] = f"only the {most} nearest to the CVs are"
         else:
             turns.append(turn)
     left = {rotor.name: reasons[rotor.bond] for rotor in rotors if rotor.bond in reasons}
-    return TurnPlan(tuple(sorted(turns, key=lambda turn: turn.rotor.atoms)), left)
+    return TurnPlan(tuple(sorted(turns, key=lambda turn: turn.rotor.atoms)), left, by_bias)
 
 
 def _named_turn(rotor: Rotor, cvs: Sequence[Coordinate], molecules: Molecules) -> Turn:
