@@ -2,7 +2,7 @@
 
     python scripts/benchmark_hard_set.py                      # the whole set; its runs resume
     python scripts/benchmark_hard_set.py leucine --seeds 3
-    python scripts/benchmark_hard_set.py --plain              # without turns, for comparison
+    python scripts/benchmark_hard_set.py --route plain        # without turns, for comparison
 
 Errors are in kcal/mol, where the reference is below 8 kcal/mol. Each run is judged at a tenth of
 its length, and at its end.
@@ -26,7 +26,13 @@ from openfes.simulation.dynamics.start import start
 
 BELOW = 8 * KCAL
 SHARES = (0.1, 1.0)  # of a problem's length
-TIMED_ROUNDS, TIMED_STEPS = 10, 2500
+TIMED_ROUNDS, TIMED_STEPS = 10, 1000
+ROUTES = {
+    "default": {},
+    "plain": {"dynamics__turn_torsions": False},
+    "moves": {"dynamics__turn_by": "moves"},
+    "bias": {"dynamics__turn_by": "bias"},
+}
 
 
 @dataclass(frozen=True)
@@ -41,12 +47,11 @@ class Result:
         return self.error > 3 * self.error_bar and not self.warnings
 
 
-def job_of(name: str, work: Path, turns: bool, seed: int, share: float) -> Job:
+def job_of(name: str, work: Path, route: str, seed: int, share: float) -> Job:
     problem = PROBLEMS[name]
     changes = {"system": problem.system, "cvs": problem.cvs} | problem.dynamics
-    changes |= {} if turns else {"dynamics__turn_torsions": False}
-    directory = work / f"{name}-{'turns' if turns else 'plain'}-{seed}"
-    return job("alanine-dipeptide", directory, seed, share * problem.picoseconds, **changes)
+    directory, picoseconds = work / f"{name}-{route}-{seed}", share * problem.picoseconds
+    return job("alanine-dipeptide", directory, seed, picoseconds, **changes, **ROUTES[route])
 
 
 def judged(work: Job, reference: openfes.Surface) -> Result:
@@ -74,9 +79,9 @@ def result_of(name: str, work: Job) -> Result:
     return Result(**json.loads(path.read_text()))
 
 
-def cost_of_turns(name: str, work: Path) -> float:
+def cost_of_turns(name: str, work: Path, route: str) -> float:
     """Return the wall time with turns over that without. The two runs take turns."""
-    jobs = [job_of(name, work / "timing", turns, 1, 1.0) for turns in (True, False)]
+    jobs = [job_of(name, work / "timing", one, 1, 1.0) for one in (route, "plain")]
     with start(jobs[0].spec, jobs[0].directory) as a, start(jobs[1].spec, jobs[1].directory) as b:
         times = [[timed(one.step, TIMED_STEPS)[0] for one in (a, b)] for _ in range(TIMED_ROUNDS)]
     return float(np.median(np.divide(*np.transpose(times))))
@@ -100,12 +105,12 @@ def main() -> None:
     options = parser(__doc__)
     options.add_argument("names", nargs="*", help=f"any of: {', '.join(PROBLEMS)}")
     options.add_argument("--seeds", type=int, help="by default 10, or 3 for a costly problem")
-    options.add_argument("--plain", action="store_true", help="turn no torsions")
+    options.add_argument("--route", choices=ROUTES, default="default", help="of turning torsions")
     arguments, targets = options.parse_args(), Targets()
     results: dict[str, tuple[list[Result], ...]] = {}
     print("| Problem | ps | Mean error | Worst | Error bar | Within 2σ | Runs that warn |")
     for name in arguments.names or PROBLEMS:
-        own_job = partial(job_of, name, arguments.work, not arguments.plain)
+        own_job = partial(job_of, name, arguments.work, arguments.route)
         seeds = range(1, (arguments.seeds or PROBLEMS[name].seeds) + 1)
         results[name] = tuple(
             [result_of(name, own_job(seed, share)) for seed in seeds] for share in SHARES
@@ -118,8 +123,9 @@ def main() -> None:
         targets.check(f"{name}: mean error", np.mean(errors), most=problem.largest_error)
         if np.isfinite(problem.largest_in_a_seed):
             targets.check(f"{name}: worst seed", max(errors), most=problem.largest_in_a_seed)
-        if not arguments.plain:
-            targets.check(f"{name}: wall time", cost_of_turns(name, arguments.work), most=1.5)
+        if arguments.route != "plain":
+            cost = cost_of_turns(name, arguments.work, arguments.route)
+            targets.check(f"{name}: wall time", cost, most=1.5)
     short, full = ([one for both in results.values() for one in both[n]] for n in range(2))
     for label, runs in (("short", short), ("full", full)):
         coverage = 100 * np.mean([result.coverage for result in runs])

@@ -99,7 +99,9 @@ def model(site=False, box=False, barrier=BARRIER):
     return topology, system, positions
 
 
-def opened(directory, cv=PHI, method=None, site=False, box=False, team=None, barrier=BARRIER, **settings):
+def opened(
+    directory, cv=PHI, method=None, site=False, box=False, team=None, barrier=BARRIER, **settings
+):
     return openfes.create_simulation(
         *model(site, box, barrier),
         [cv],

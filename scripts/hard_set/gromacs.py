@@ -15,7 +15,7 @@ from common import SYSTEMS
 import openfes
 from openfes.core.units import BOLTZMANN
 
-FILLING, SAMPLING, TIMESTEP = 1000, 11_000, 0.004  # ps
+FILLING, SAMPLING, TIMESTEP = 1000, 7000, 0.004  # ps
 TEMPERATURE, BINS = 300, 72
 SHARED = """
 cutoff-scheme = Verlet

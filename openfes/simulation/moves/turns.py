@@ -18,16 +18,17 @@ from openfes.core.measurements.rotamers import TURNS, Rotor
 from openfes.core.units import whole_steps
 from openfes.molecules import state as arrays
 from openfes.molecules.systems.molecules import Molecules
+from openfes.simulation.moves.proposals import Trial, draw_trials
 from openfes.simulation.settings import Dynamics, Purpose
 from openfes.simulation.task import Task
 
-# A trial costs one evaluation of the energy. These figures add about a third to a run's time.
+# A trial costs one evaluation of the energy. These figures add about two fifths to a run's time.
 _INTERVAL = 0.1  # ps between two rounds of trials, in which the other motions relax
-_TRIALS_PER_TORSION = 2  # in a round
-_MAX_TRIALS = 6  # in a round
-_PAIR_SHARE = 0.0  # of the trials, which turn two torsions at once
-_SMALLEST_ANGLE = math.radians(45)  # the dynamics make smaller turns by themselves
-_ROUNDS_PER_BLOCK = 256  # whose random numbers are drawn together
+_TRIALS_PER_TORSION = 3  # in a round
+_MAX_TRIALS = 8  # in a round
+_ROUNDS_PER_BLOCK = 32  # whose random numbers are drawn together
+
+_Vector = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,15 @@ class Turn:
     tail: int
     head: int
     atoms: Indices
+
+    def angle(self, positions: Floats) -> float:
+        """Return the torsion's angle in rad. For one torsion, plain floats are faster than arrays."""
+        (ax, ay, az), (bx, by, bz), (cx, cy, cz), (dx, dy, dz) = positions.take(
+            self.rotor.atoms, 0
+        ).tolist()
+        first, axis = (bx - ax, by - ay, bz - az), (cx - bx, cy - by, cz - bz)
+        near, far = _cross(first, axis), _cross(axis, (dx - cx, dy - cy, dz - cz))
+        return math.atan2(math.hypot(*axis) * _dot(first, far), _dot(near, far))
 
     def rotate(self, positions: Floats, angle: float) -> Floats:
         """Turn the atoms in `positions` by an angle in rad, and return the rotation matrix.
@@ -100,19 +110,22 @@ class TurnTask(Task):
         self._seed, self._walker = seed, walker
         self._trials = min(_TRIALS_PER_TORSION * len(turns), _MAX_TRIALS)
         self._tried, self._accepted = [0] * len(turns), [0] * len(turns)
-        self._block, self._draws = -1, np.empty(0)
+        self._block, self._drawn = -1, list[Trial]()
 
     def run(self, context: openmm.Context, step: int) -> None:
         state = context.getState(positions=True, energy=True)
         positions, energy = arrays.positions(state), arrays.energy(state)
         rotations: list[tuple[Turn, Floats]] = []
         accepted = True
-        for choices, allowance in self._proposals(step):
-            trial = positions.copy()
-            tried = [(self._turns[n], self._turns[n].rotate(trial, angle)) for n, angle in choices]
+        for choices, mirrors, allowance in self._round(step):
+            trial, tried = positions.copy(), []
+            for number, angle in choices:
+                turn = self._turns[number]
+                mirroring = -2 * turn.angle(trial) if mirrors else 0.0
+                tried.append((turn, turn.rotate(trial, mirroring + angle)))
             self._place(context, trial)
             trial_energy = arrays.energy(context.getState(energy=True))
-            accepted = -math.inf < trial_energy - energy < allowance  # false for NaN too
+            accepted = -math.inf < (trial_energy - energy) / self._kT < allowance  # false for NaN
             for number, _ in choices:
                 self._tried[number] += 1
                 self._accepted[number] += accepted
@@ -138,23 +151,20 @@ class TurnTask(Task):
         if self._has_sites:
             context.computeVirtualSites()
 
-    def _proposals(self, step: int) -> list[tuple[list[tuple[int, float]], float]]:
-        """Return the trials of the round at `step`.
-
-        A trial has the number and the angle of each turn in it, and the largest rise of the energy
-        that is accepted, in kJ/mol.
-        """
+    def _round(self, step: int) -> list[Trial]:
+        """Return the trials of the round at `step`."""
         block, row = divmod(step // self._steps, _ROUNDS_PER_BLOCK)
         if block != self._block:
             key = (self._walker, int(Purpose.TURNS), block)
             rng = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=key))
-            self._block, self._draws = block, rng.random((_ROUNDS_PER_BLOCK, self._trials, 6))
-        count, span, trials = len(self._turns), math.tau - 2 * _SMALLEST_ANGLE, []
-        for which, angle, other, other_angle, paired, chance in self._draws[row].tolist():
-            first = int(which * count)
-            choices = [(first, _SMALLEST_ANGLE + span * angle)]
-            if count > 1 and paired < _PAIR_SHARE:
-                second = (first + 1 + int(other * (count - 1))) % count
-                choices.append((second, _SMALLEST_ANGLE + span * other_angle))
-            trials.append((choices, -self._kT * math.log1p(-chance)))
-        return trials
+            count = _ROUNDS_PER_BLOCK * self._trials
+            self._block, self._drawn = block, draw_trials(rng, len(self._turns), count)
+        return self._drawn[row * self._trials : (row + 1) * self._trials]
+
+
+def _cross(a: _Vector, b: _Vector) -> _Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+def _dot(a: _Vector, b: _Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]

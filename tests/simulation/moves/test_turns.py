@@ -105,6 +105,7 @@ def test_a_turn_changes_one_torsion_keeps_energy_and_momentum_and_can_be_undone(
 
     change = dihedral_angle(positions[1:5]) - dihedral_angle(before[1:5])
     assert np.exp(1j * change) == pytest.approx(np.exp(1j * angle))
+    assert turn.angle(before) == pytest.approx(dihedral_angle(before[1:5]))
     assert masses @ velocities == pytest.approx(masses @ speeds)
     assert masses @ np.sum(velocities**2, 1) == pytest.approx(masses @ np.sum(speeds**2, 1))
     for one, other in [(1, 2), (2, 3), (3, 4), (4, 5), (3, 5)]:  # any of these may be constrained
