@@ -7,25 +7,31 @@ answer. The first bond is a spring, and the others are constrained.
 
 import numpy as np
 import openmm
+import pytest
 from helpers import KT, beads, dynamics
 from scipy.special import logsumexp
 
 import openfes
+from openfes.simulation.dynamics import platforms
 
+needs_opencl = pytest.mark.skipif(
+    "OpenCL" not in platforms.available(), reason="OpenMM finds no OpenCL driver"
+)
 BOND, BEND, BOND_STIFFNESS, ANGLE_STIFFNESS = 0.15, np.pi / 2, 50_000.0, 400.0
 GAS = 8  # free beads in the box, without which a barostat would let the volume collapse
 PHI = openfes.Dihedral("phi", [0, 1, 2, 3])
 ENDS = openfes.Distance("ends", [0, 4], range=[0.2, 0.38])
 POSITIONS = BOND * np.array([[1, 0, 0], [0, 0, 0], [0, 0, 1], [0, 1, 1], [0, 1, 2]], float)
 BARRIER = 80.0  # kJ/mol
-LOW_BARRIER = 35.0  # kJ/mol; a bias can open it, and dynamics would take microseconds
-ENERGY = "5*cos(phi-chi)+2*sin(chi)+3*cos(2*phi)"
+LOW_BARRIER = 38.0  # kJ/mol; a bias can open it, and dynamics would take some 100 ns
+# The last term makes the barriers depend on φ, so samples on them must get their small weights.
+ENERGY = "5*cos(phi-chi)+2*sin(chi)+3*cos(2*phi)+4*sin(phi)*(1+cos(3*chi))"
 CIRCLE = np.linspace(-np.pi, np.pi, 720, endpoint=False)
 
 
 def energy(phi, chi, barrier=BARRIER):
     smooth = 5 * np.cos(phi - chi) + 2 * np.sin(chi) + 3 * np.cos(2 * phi)
-    return smooth + barrier / 2 * (1 + np.cos(3 * chi))
+    return smooth + (barrier / 2 + 4 * np.sin(phi)) * (1 + np.cos(3 * chi))
 
 
 def exact_along_phi(phi, barrier=BARRIER):

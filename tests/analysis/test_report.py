@@ -4,11 +4,11 @@ import os
 import re
 import shutil
 import subprocess
-from html.parser import HTMLParser
 
 import numpy as np
 import pytest
 from helpers import ANGLE, ANGLE2, CONFIG, LENGTH, ROOT, cli
+from html_page import Page
 
 import openfes
 from openfes.core.axis import mesh
@@ -16,22 +16,6 @@ from openfes.core.errors import OpenFESError
 from openfes.surface.barriers import lowest_passes
 
 NAME = "<b>&{{7*7}}"  # of the run directory; the page must show it as plain text
-
-
-class Page(HTMLParser):
-    """The tags, the links and the visible text of an HTML page."""
-
-    def __init__(self, text):
-        super().__init__()
-        self.tags, self.links, self.text = [], [], ""
-        self.feed(text)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append(tag)
-        self.links += [value for key, value in attributes if key in ("src", "href")]
-
-    def handle_data(self, data):
-        self.text += data
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +32,7 @@ def run(tmp_path_factory):
 def test_a_run_ends_with_a_whole_page_and_its_warnings_in_the_surface_file(run):
     page = Page((run / "report.html").read_text())
     assert all(link.startswith("data:") for link in page.links)
-    assert page.tags.count("img") == 3
+    assert page.tags.count("img") == 4
     assert not {"script", "b"} & set(page.tags)
     for words in (
         f"{NAME}: the free energy along phi, psi",

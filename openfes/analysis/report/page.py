@@ -162,7 +162,10 @@ def _torsion_rows(diagnosis: Diagnosis) -> list[list[str]]:
         if populations and len(states) > 1:
             shares = (f"{100 * p.value:.1f} ± {100 * p.error:.1f} %" for p in populations[index])
             states = [f"{state} ({share})" for state, share in zip(states, shares, strict=True)]
-        turns = f"{torsion.accepted:,} of {torsion.tried:,}" if torsion.tried else "not turned"
+        turns = "by a bias" if diagnosis.run.walkers[0].weights is not None else "by moves"
+        if torsion.tried:
+            turns += f", of which {torsion.accepted:,} of {torsion.tried:,} were accepted"
+        turns = turns if torsion.turned else "no"
         changes = f"{torsion.states.changes:,}"
         rows.append([torsion.rotor.name, ", ".join(states) or "none distinct", changes, turns])
     return rows

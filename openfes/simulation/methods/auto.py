@@ -36,6 +36,9 @@ class Auto(Metadynamics):
       kT/2 of work over a tenth of each CV's range. A larger residual suggests a slow motion outside
       the CVs, and a fixed bias could then trap the CVs.
 
+    It also turns the torsions outside the CVs over their barriers, unless `Dynamics.turn_torsions`
+    is false.
+
     The run stays `Metadynamics`, and is recorded as that, beyond four CVs, with CVs that are
     functions, or if no group holds all the CVs. With cvpack or custom CVs it is
     `ExtendedMetadynamics`, and takes no `ceiling`.

@@ -48,7 +48,7 @@ class Turn:
     atoms: Indices
 
     def angle(self, positions: Floats) -> float:
-        """Return the torsion's angle in rad. For one torsion, plain floats are faster than arrays."""
+        """Return the torsion's angle in rad. Plain floats are faster here than arrays."""
         (ax, ay, az), (bx, by, bz), (cx, cy, cz), (dx, dy, dz) = positions.take(
             self.rotor.atoms, 0
         ).tolist()

@@ -15,10 +15,14 @@ from openfes.app.workflows.job import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.molecules.systems.molecules import Molecules
 from openfes.molecules.systems.rotors import hidden_rotors
+from openfes.simulation.biases.couplings import Coupling
+from openfes.simulation.dynamics.assembly import build_parts
+from openfes.simulation.methods import METHODS
 from openfes.simulation.moves.choice import plan_turns
 
 PSI = {"cvs": {"psi": {"dihedral": "psi ALA2"}}, "method": "auto"}
 TRIPEPTIDE = PSI | {"system.structure": "alanine-tripeptide"}
+RADIUS = {"cvpack": "RadiusOfGyration", "arguments": {"group": "protein"}, "range": [0.2, 0.4]}
 ALL = ["phi ALA2", "phi ALA3", "psi ALA3"]
 
 
@@ -30,7 +34,7 @@ def plan_of(topology, system, positions, cv=None):
     molecules = Molecules(topology, system, positions)
     cvs = [cv.resolve(molecules)] if cv else []
     rotors = hidden_rotors(molecules, [atom for one in cvs for atom in one.atoms], [])
-    return plan_turns(openfes.Dynamics(turn_torsions=True), True, rotors, cvs, molecules)
+    return plan_turns(openfes.Dynamics(turn_torsions=True), True, False, rotors, cvs, molecules)
 
 
 @pytest.mark.parametrize(
@@ -207,6 +211,23 @@ def test_a_protein_gets_a_bounded_effort_near_its_cv():
     assert "would move over 120 atoms" in plan.left["phi PHE17"]
 
 
-def test_auto_tries_no_turns_in_water_and_says_so(config):
-    changes = PSI | {"system.solvent": "tip3p"}
-    assert "not turned (in a periodic box" in openfes.check(config, changes)
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({}, "turned by a bias that lowers their barriers: phi ALA2"),
+        ({"dynamics.turn_by": "moves"}, "turned by Metropolis moves: phi ALA2"),
+        ({"method": "eabf", "dynamics.turn_torsions": True}, "turned by Metropolis moves"),
+        (
+            {"cvs": {"rg": RADIUS}},
+            "not turned (a move would clash with the solvent",
+        ),
+    ],
+)
+def test_in_water_a_bias_turns_the_torsions_if_the_method_allows(config, changes, words):
+    assert words in openfes.check(config, PSI | {"system.solvent": "tip3p"} | changes)
+
+
+@pytest.mark.parametrize("name", sorted(set(METHODS) - {"flat"}))
+def test_a_method_knows_whether_its_bias_acts_directly_on_the_cvs(config, name):
+    spec = load_job(config, {"method": name, "dynamics.duration": "1 ns"}).spec
+    assert spec.method.is_direct == (build_parts(spec).bias.coupling == Coupling())

@@ -4,7 +4,7 @@ import hidden_chain
 import numpy as np
 import pytest
 from helpers import KT, covered, dipeptide_simulation, peptide, phi_psi, rms, stream
-from hidden_chain import exact_along_phi, run
+from hidden_chain import exact_along_phi, needs_opencl, run
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -13,12 +13,8 @@ from openfes.analysis.reweighting.populations import state_populations
 from openfes.analysis.runs.reader import StoredRun
 from openfes.core.measurements.rotamers import Rotor
 from openfes.molecules.frames import dihedral_angle
-from openfes.simulation.dynamics import platforms
 from openfes.simulation.moves.turns import Turn
 
-needs_opencl = pytest.mark.skipif(
-    "OpenCL" not in platforms.available(), reason="OpenMM finds no OpenCL driver"
-)
 PSI = phi_psi()[1:]
 TOLERANCE = 0.25  # kJ/mol; a run that stays in one state of χ is over 2 kJ/mol off
 
