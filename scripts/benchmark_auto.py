@@ -22,12 +22,13 @@ from openfes.store.goal import steps_done
 
 DI, TRI, DECA = "alanine-dipeptide", "alanine-tripeptide", "deca-alanine"
 FIXED = ("metadynamics", "abf", "abf-gpr", "eabf", "wtm-eabf")
+NO_TURNS = {"dynamics__turn_torsions": False}  # benchmark_hard_set.py measures the turns
 SEEDS = {"auto": 16, "metadynamics": 16, "abf-gpr": 7}  # on deca-alanine; the rest get 3
 
 
 def run(work: Path, system: str, method: str, seed: int, picoseconds: float) -> Path:
     directory = work / f"{system}-{method}-{seed}"
-    return simulate(job(system, directory, seed, picoseconds, method__name=method))
+    return simulate(job(system, directory, seed, picoseconds, method__name=method, **NO_TURNS))
 
 
 def tripeptide(work: Path, targets: Targets) -> None:
@@ -96,7 +97,7 @@ def diagnostics(work: Path, targets: Targets) -> None:
     crossed = warned = 0
     for seed in range(1, 11):
         psi = {"psi": {"dihedral": "psi ALA2"}}
-        directory = simulate(job(DI, work / f"psi-{seed}", seed, 2000, cvs=psi))
+        directory = simulate(job(DI, work / f"psi-{seed}", seed, 2000, cvs=psi, **NO_TURNS))
         phi = np.fromfile(directory / "walker-0/dihedrals.bin").reshape(-1, 2)[:, 1]
         share, names = float(np.mean((phi > 0) & (phi < 2))), doubts(directory)
         print(f"  ψ alone, seed {seed}: φ > 0 for {100 * share:.0f} % of the time; {names}")

@@ -3,7 +3,8 @@
 Every method runs on the Reference platform with a fixed seed, once with each version of the code.
 The streams of samples must be equal bit for bit. The surface and the error bars of every estimator
 that suits the run must agree to rounding. Run it after a change that should not alter any result.
-The results of the other commit are kept in the work directory, and used again.
+The results of the other commit are kept in the work directory, and used again. Against a commit
+whose `auto` turns no torsions, the cases of `auto` with a single CV must differ.
 """
 
 import argparse
