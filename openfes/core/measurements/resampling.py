@@ -18,7 +18,8 @@ def resampled_rows(weights: Floats, count: int) -> Indices:
     ends = np.cumsum(weights)
     if not len(ends) or not ends[-1] > 0:
         return np.empty(0, np.intp)
-    return np.searchsorted(ends, (np.arange(count) + 0.5) * (ends[-1] / max(count, 1)))
+    marks: Floats = (np.arange(count) + 0.5) * (ends[-1] / max(count, 1))
+    return np.searchsorted(ends, marks)
 
 
 def picked(series: ForceSeries, rows: Indices) -> ForceSeries:

@@ -156,7 +156,8 @@ def describe_rare(changes: dict[str, int]) -> str:
     return (
         f"Outside the CVs, these dihedrals changed state only a few times: {names}. "
         "The surface mixes their states in an arbitrary ratio, which the error bars miss. "
-        "List them in dynamics.turn_torsions, make them CVs, or run for much longer."
+        "Run for much longer, or make them CVs. If the run does not turn them yet, list them in "
+        "dynamics.turn_torsions."
     )
 
 
