@@ -80,3 +80,25 @@ def test_format_1_of_other_methods_opens_and_is_extended(stored, name, estimator
     assert stream(run)[-1, 0] == 4000
     for key, rows in before.items():
         np.testing.assert_array_equal(stream(run, key)[: len(rows)], rows)
+
+
+@pytest.mark.parametrize(("route", "replicas"), [("moves", 2), ("bias", 1)])
+def test_format_3_opens_and_goes_on_turning_its_torsion(stored, route, replicas):
+    run = stored.with_name(f"{route}-format-3")
+
+    def streams():
+        return [{k: s.read() for k, s in one.streams.items()} for one in StoredRun(run).walkers]
+
+    before, saved, surface = streams(), openfes.Surface.load(run), openfes.reconstruct(run, bins=12)
+    assert [len(one["samples"]) for one in before] == [500] * replicas
+    assert openfes.compare(surface, saved).rms < 1e-3
+    np.testing.assert_allclose(surface.error, saved.error, rtol=0.2, atol=1e-3)
+    openfes.run(run / "resolved.yaml", {"dynamics.duration": "12 ps"})
+    for old, new in zip(before, streams(), strict=True):
+        assert len(new["samples"]) == 600
+        for key, rows in old.items():
+            np.testing.assert_array_equal(new[key][: len(rows)], rows)
+    if route == "moves":
+        assert StoredRun(run).torsions[0].tried == 720
+    else:
+        assert len(stream(run, "barriers")) == 600
