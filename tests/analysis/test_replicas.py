@@ -51,7 +51,10 @@ def test_the_error_bars_take_in_the_scatter_of_trapped_replicas(trapped, estimat
     exact = hidden_chain.exact_along_phi(surface.grids[0])
     assert np.array_equal(surface.free_energy, as_walkers.free_energy)
     error = rms(surface.free_energy - exact)
-    assert 3 * visited_error_bar(as_walkers) < error < 3 * visited_error_bar(surface)
+    assert visited_error_bar(as_walkers) < visited_error_bar(surface)
+    assert error < 3 * visited_error_bar(surface)
+    if estimator.name == "histogram":  # GPR sees much of the scatter in the noise of the forces
+        assert error > 3 * visited_error_bar(as_walkers)
 
 
 @pytest.mark.parametrize("count", [2, 5, 16])
