@@ -9,7 +9,7 @@ A reference comes from two halves, whose difference gives its noise.
 from pathlib import Path
 
 from common import job, parser, simulate
-from hard_set import gromacs, structures
+from hard_set import deca_alanine, structures, water
 from hard_set.problems import PROBLEMS, reference_path
 
 import openfes
@@ -18,6 +18,7 @@ from openfes.core.units import KCAL
 SEEDS = (1001, 1002)
 CEILING = "20 kcal/mol"  # above the barriers between the states of the hidden torsions
 BASIS_SIZES = {2: 2000, 3: 6000}  # by the number of CVs
+FROM_GROMACS = {"deca-alanine": deca_alanine.surfaces, "dipeptide-psi-water": water.surfaces}
 
 
 def marginals(name: str, work: Path) -> list[openfes.Surface]:
@@ -48,10 +49,10 @@ def marginals(name: str, work: Path) -> list[openfes.Surface]:
 
 
 def write_reference(name: str, work: Path) -> None:
-    if PROBLEMS[name].hidden:
+    if name not in FROM_GROMACS:
         whole, *halves = marginals(name, work)
     else:
-        whole, *halves = gromacs.surfaces(work / f"{name}-reference")
+        whole, *halves = FROM_GROMACS[name](work / f"{name}-reference")
     whole.save(reference_path(name))
     gap = openfes.compare(*halves, below="8 kcal/mol").rms / KCAL
     print(f"{name}: the halves differ by {gap:.3f} kcal/mol, so the noise is {gap / 2:.3f}")

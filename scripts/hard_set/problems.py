@@ -1,7 +1,8 @@
 """The hard set: problems whose CVs miss a slow motion, and the recipes of their references.
 
-A reference is the marginal of a surface in more CVs, which hold the slow motions. Its runs use
-plain dynamics, so it does not rest on the turns of hidden torsions that the set is there to judge.
+A reference is the marginal of a surface in more CVs, which hold the slow motions, or else it comes
+from GROMACS. Its runs use plain dynamics, so it does not rest on the turns of hidden torsions that
+the set is there to judge.
 """
 
 from dataclasses import dataclass, field
@@ -51,6 +52,7 @@ def capped(residue: str, name: str) -> Problem:
 DIPEPTIDE = {"structure": "alanine-dipeptide"}
 PHI, PSI = dihedrals(phi="phi ALA2"), dihedrals(psi="psi ALA2")
 ENDS = ["resSeq 1 and name CH3", "resSeq 4 and name C"]
+HELIX_ENDS = ["resSeq 2 and name C", "resSeq 11 and name C"]
 PROBLEMS = {
     "dipeptide-psi": Problem(DIPEPTIDE, PSI, PHI, 1000, 0.10, 0.25, 3000, [72, 72]),
     "dipeptide-phi": Problem(DIPEPTIDE, PHI, PSI, 1000, 0.10, 0.25, 3000, [72, 72]),
@@ -71,6 +73,14 @@ PROBLEMS = {
         2000,
         0.20,
         reference_picoseconds=5000,
+    ),
+    "deca-alanine": Problem(
+        {"structure": "deca-alanine"},
+        {"ends": {"distance": HELIX_ENDS, "range": ["1.2 nm", "3.2 nm"]}},
+        {},  # the reference comes from GROMACS
+        10_000,
+        0.30,
+        seeds=3,
     ),
     "dipeptide-psi-water": Problem(
         DIPEPTIDE | {"solvent": "tip3p", "hydrogen_mass": "3 Da"},
