@@ -16,6 +16,7 @@ from openfes.molecules.frames import dihedral_angle
 from openfes.simulation.moves.turns import Turn
 
 PSI = phi_psi()[1:]
+MOVES = {"turn_torsions": True, "turn_by": "moves"}  # in a box, the default is the bias
 TOLERANCE = 0.25  # kJ/mol; a run that stays in one state of χ is over 2 kJ/mol off
 
 
@@ -61,7 +62,7 @@ def test_auto_finds_the_hidden_torsion_and_gives_the_exact_surface_and_populatio
     ],
 )
 def test_turns_keep_the_ensemble_of(tmp_path, options, estimator):
-    run(tmp_path, 600_000, turn_torsions=True, **options)
+    run(tmp_path, 600_000, **MOVES, **options)
     assert error_of(tmp_path, estimator) < TOLERANCE
 
 
@@ -86,7 +87,7 @@ def test_turns_that_change_the_cv_feel_its_bias(tmp_path):
 @pytest.mark.physics
 @needs_opencl
 def test_turns_give_the_exact_surface_on_opencl(tmp_path):
-    run(tmp_path, 60_000, site=True, box=True, turn_torsions=True, platform="OpenCL")
+    run(tmp_path, 60_000, site=True, box=True, platform="OpenCL", **MOVES)
     assert error_of(tmp_path) < 3 * TOLERANCE
 
 
