@@ -87,7 +87,7 @@ def test_the_config_reference_is_up_to_date():
 
 def test_the_config_reference_has_every_section_and_describes_every_key():
     sections = {heading: content for heading, _, content in config_reference["SECTIONS"]}
-    assert set(Config.model_fields) - set(sections) == {"walkers"}  # a plain number
+    assert set(Config.model_fields) - set(sections) == {"walkers", "replicas"}  # plain numbers
     classes = [
         settings
         for content in sections.values()

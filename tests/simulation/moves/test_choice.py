@@ -22,7 +22,7 @@ from openfes.simulation.moves.choice import plan_turns
 
 PSI = {"cvs": {"psi": {"dihedral": "psi ALA2"}}, "method": "auto"}
 TRIPEPTIDE = PSI | {"system.structure": "alanine-tripeptide"}
-RADIUS = {"cvpack": "RadiusOfGyration", "arguments": {"group": "protein"}, "range": [0.2, 0.4]}
+RADIUS = {"cvpack": "RadiusOfGyration", "arguments": {"group": "protein"}, "range": [0, "0.4 nm"]}
 ALL = ["phi ALA2", "phi ALA3", "psi ALA3"]
 
 
