@@ -1,23 +1,38 @@
-"""The reference of deca-alanine in vacuum, from the accelerated weight histogram (AWH) of GROMACS.
+"""The reference of deca-alanine in vacuum, from simulated tempering in GROMACS.
 
-Two independent runs stretch and fold the chain some hundred times. The reference is the mean of
-their profiles. Nothing of openfes takes part but the file format.
+A bias on the distance alone gives no reference. Below 1.4 nm, the helix competes with hairpins,
+which form only about once in 100 ns at 300 K. So two independent runs wander between temperatures
+at which the chain folds and temperatures at which it melts, and MBAR reweights their frames to
+300 K. Nothing of openfes takes part but the file format.
 """
 
 from pathlib import Path
 
 import numpy as np
 from hard_set import gromacs
+from scipy.special import logsumexp
 
 import openfes
+from openfes.core.units import BOLTZMANN
 
-DURATION, TIMESTEP = 75_000, 0.004  # ps; the duration is that of each run
-TEMPERATURE, LOWER, UPPER, BINS = 300, 1.2, 3.2, 101
+DURATION, DISCARDED, TIMESTEP = 60_000, 3000, 0.004  # ps; the duration is that of each run
+LOWER, UPPER, BINS = 1.2, 3.2, 51
+WALL = 2.25  # nm; the surface is far above 8 kcal/mol there, and the reference ends
+PULL = 25.0  # kJ/mol/nm; a constant force that stretches the chain
+TEMPERATURES = np.geomspace(300, 650, 8)
 SEEDS = (1, 2)
 GROUPS = "[ System ]\n{}\n[ first ]\n15\n[ last ]\n105\n".format(" ".join(map(str, range(1, 113))))
-# GROMACS needs a box and a cutoff. This cutoff is longer than the stretched chain.
+# The numbers of CA, C, N and CA in each peptide bond. The caps have a methyl carbon for CA.
+OMEGAS = [(1, 5, 7, 9), *((n, n + 6, n + 8, n + 10) for n in range(9, 100, 10))]
+# pdb2gmx includes this file in the molecule. Its walls keep the hot chain's peptide bonds trans.
+RESTRAINTS = "[ dihedral_restraints ]\n" + "".join(
+    f"{a} {b} {c} {d} 1 180 60 500\n" for a, b, c, d in OMEGAS
+)
+# GROMACS needs a box and a cutoff. This cutoff is longer than the chain. Andersen's thermostat lets
+# the angular momentum vary, without which compact shapes would get too much weight.
 DYNAMICS = f"""
-integrator = sd
+define = -DPOSRES
+integrator = md-vv
 dt = {TIMESTEP}
 nsteps = {round(DURATION / TIMESTEP)}
 coulombtype = cut-off
@@ -26,63 +41,92 @@ rvdw = 4.9
 rlist = 5
 verlet-buffer-tolerance = -1
 nstlist = 500
-nstcomm = 500
-nstcalcenergy = 500
+comm-mode = none
+nstcalcenergy = 50
 nstenergy = 250000
-nstlog = 0
+nstlog = 250000
 nstxout-compressed = 2500
 constraints = h-bonds
 mass-repartition-factor = 3
+tcoupl = andersen-massive
 tc-grps = System
 tau-t = 1
-ref-t = {TEMPERATURE}
+ref-t = {TEMPERATURES[0]:g}
 gen-vel = yes
+simulated-tempering = yes
+simulated-tempering-scaling = geometric
+sim-temp-low = {TEMPERATURES[0]:g}
+sim-temp-high = {TEMPERATURES[-1]:g}
+temperature-lambdas = {" ".join(f"{share:.9f}" for share in np.linspace(0, 1, len(TEMPERATURES)))}
+init-lambda-state = 0
+nstexpanded = 50
+nstdhdl = 250
+dhdl-print-energy = potential
+lmc-stats = wang-landau
+lmc-move = metropolis
+init-wl-delta = 1
+wl-oneovert = yes
 pull = yes
 pull-ngroups = 2
-pull-ncoords = 1
+pull-ncoords = 3
 pull-nstxout = 250
 pull-nstfout = 0
 pull-group1-name = first
 pull-group2-name = last
 pull-coord1-groups = 1 2
-pull-coord1-type = external-potential
-pull-coord1-potential-provider = awh
-awh = yes
-awh-nstout = 250000
-awh1-ndim = 1
-awh1-error-init = 20
-awh1-equilibrate-histogram = no
-awh1-dim1-coord-index = 1
-awh1-dim1-start = {LOWER - 0.05:g}
-awh1-dim1-end = {UPPER + 0.05:g}
-awh1-dim1-force-constant = 6000
-awh1-dim1-diffusion = 0.005
+pull-coord1-type = constant-force
+pull-coord1-k = {-PULL}
+pull-coord2-groups = 1 2
+pull-coord2-type = flat-bottom
+pull-coord2-init = {WALL}
+pull-coord2-k = 5000
+pull-coord3-groups = 1 2
+pull-coord3-type = flat-bottom-high
+pull-coord3-init = {LOWER - 0.02:g}
+pull-coord3-k = 20000
 """
 COMMANDS = (
     "pdb2gmx -f start.pdb -ff amber99sb -water none -ignh",
     "editconf -f conf.gro -box 10.5 -o box.gro",
     "grompp -f md.mdp -c box.gro -n index.ndx -o md.tpr",
-    "mdrun -deffnm md -nt 1 -pin off -cpi",
-    "awh -f md.edr -s md.tpr -o awh.xvg",
+    "mdrun -deffnm md -px pullx.xvg -dhdl dhdl.xvg -nt 1 -pin off -cpi",
 )
 
 
-def profile(directory: Path, seed: int) -> np.ndarray:
-    """Return the free energy from one run, in kJ/mol, at the points of the reference."""
-    result = directory / f"awh_t{DURATION}.xvg"
-    if not result.exists():
-        seeds = "".join(f"{key}-seed = {seed}\n" for key in ("gen", "ld", "awh"))
+def frames(directory: Path, seed: int) -> np.ndarray:
+    """Return rows of the distance, the temperature's number and the energy from one run."""
+    if not (directory / "md.gro").exists():
+        seeds = "".join(f"{key}-seed = {seed}\n" for key in ("gen", "ld", "lmc"))
         texts = {"start.pdb": gromacs.structure("deca-alanine"), "index.ndx": GROUPS}
-        gromacs.run(directory, texts | {"md.mdp": DYNAMICS + seeds}, COMMANDS)
-    distances, energies = np.loadtxt(result, comments=("#", "@"), usecols=(0, 1), unpack=True)
-    return np.interp(np.linspace(LOWER, UPPER, BINS), distances, energies)
+        gromacs.run(directory, texts | {"md.mdp": DYNAMICS + seeds}, COMMANDS[:2])
+        gromacs.run(directory, {"posre.itp": RESTRAINTS}, COMMANDS[2:])
+    times, distances = np.loadtxt(directory / "pullx.xvg", comments=("#", "@"), usecols=(0, 1)).T
+    states = np.loadtxt(directory / "dhdl.xvg", comments=("#", "@"), usecols=(1, 2))
+    return np.column_stack([distances, states])[times > DISCARDED]
+
+
+def surface(rows: np.ndarray) -> openfes.Surface:
+    """Return the surface at the lowest temperature, from the frames of all temperatures."""
+    distances, states, energies = rows.T
+    counts = np.bincount(states.astype(int), minlength=len(TEMPERATURES))
+    exponents = -np.outer(1 / (BOLTZMANN * TEMPERATURES), energies)
+    offsets, change = np.zeros(len(TEMPERATURES)), np.inf
+    while change > 1e-5:
+        weights = exponents - logsumexp(exponents + offsets[:, None], b=counts[:, None], axis=0)
+        new = -logsumexp(weights, axis=1)
+        offsets, change = new, np.ptp(new - offsets)
+    kT = BOLTZMANN * TEMPERATURES[0]
+    points, step = np.linspace(LOWER, UPPER, BINS, retstep=True)
+    edges = np.append(points, UPPER + step) - step / 2
+    density = np.histogram(distances, edges, weights=np.exp(weights[0] - weights[0].max()))[0]
+    known = edges[1:] < WALL
+    energy = PULL * points[known] - kT * np.log(density[known])
+    axes = [openfes.Axis("ends", LOWER, UPPER, unit="nm")]
+    padded = np.pad(energy, (0, BINS - len(energy)), "edge")
+    return openfes.Surface.levelled(axes, padded, known, None, TEMPERATURES[0])
 
 
 def surfaces(directory: Path) -> list[openfes.Surface]:
     """Return the surface along the distance from both runs, and then from each run."""
-    halves = [profile(directory / f"seed-{seed}", seed) for seed in SEEDS]
-    axes, visited = [openfes.Axis("ends", LOWER, UPPER, unit="nm")], np.ones(BINS, bool)
-    return [
-        openfes.Surface.levelled(axes, energy, visited, None, TEMPERATURE)
-        for energy in (np.mean(halves, axis=0), *halves)
-    ]
+    halves = [frames(directory / f"seed-{seed}", seed) for seed in SEEDS]
+    return [surface(rows) for rows in (np.vstack(halves), *halves)]
