@@ -107,9 +107,15 @@ def main() -> None:
     options.add_argument("--seeds", type=int, help="by default 10, or 3 for a costly problem")
     options.add_argument("--route", choices=ROUTES, default="default", help="of turning torsions")
     arguments, targets = options.parse_args(), Targets()
+    names = arguments.names or list(PROBLEMS)
+    for name in names:
+        if name not in PROBLEMS:
+            options.error(f"there is no problem {name!r}; choose from {', '.join(PROBLEMS)}")
+        if not reference_path(name).exists():
+            options.error(f"{name} has no reference; run scripts/build_hard_set.py {name} first")
     results: dict[str, tuple[list[Result], ...]] = {}
     print("| Problem | ps | Mean error | Worst | Error bar | Within 2σ | Runs that warn |")
-    for name in arguments.names or PROBLEMS:
+    for name in names:
         own_job = partial(job_of, name, arguments.work, arguments.route)
         seeds = range(1, (arguments.seeds or PROBLEMS[name].seeds) + 1)
         results[name] = tuple(
