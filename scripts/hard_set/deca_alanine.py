@@ -8,6 +8,7 @@ at which the chain folds and temperatures at which it melts, and MBAR reweights 
 
 from pathlib import Path
 
+import mdtraj
 import numpy as np
 from hard_set import gromacs
 from scipy.special import logsumexp
@@ -17,19 +18,24 @@ from openfes.core.units import BOLTZMANN
 
 DURATION, DISCARDED, TIMESTEP = 60_000, 3000, 0.004  # ps; the duration is that of each run
 LOWER, UPPER, BINS = 1.2, 3.2, 51
-WALL = 2.25  # nm; the surface is far above 8 kcal/mol there, and the reference ends
-PULL = 25.0  # kJ/mol/nm; a constant force that stretches the chain
-TEMPERATURES = np.geomspace(300, 650, 8)
+WALL = 2.15  # nm; the surface is above 8 kcal/mol there, and the reference ends
+PULL = 20.0  # kJ/mol/nm; a constant force that stretches the chain
+# Beyond BEND, in nm, an inverted spring in kJ/mol/nm² stretches the chain further.
+BEND, SPRING = 1.8, -350.0
+TEMPERATURES = np.geomspace(300, 720, 9)
+FEWEST_FRAMES = 10  # the effective number in a bin; the reference leaves out a bin with fewer
+ATOMS = 112
 SEEDS = (1, 2)
-GROUPS = "[ System ]\n{}\n[ first ]\n15\n[ last ]\n105\n".format(" ".join(map(str, range(1, 113))))
+NUMBERS = " ".join(map(str, range(1, ATOMS + 1)))
+GROUPS = f"[ System ]\n{NUMBERS}\n[ first ]\n15\n[ last ]\n105\n"
 # The numbers of CA, C, N and CA in each peptide bond. The caps have a methyl carbon for CA.
 OMEGAS = [(1, 5, 7, 9), *((n, n + 6, n + 8, n + 10) for n in range(9, 100, 10))]
 # pdb2gmx includes this file in the molecule. Its walls keep the hot chain's peptide bonds trans.
 RESTRAINTS = "[ dihedral_restraints ]\n" + "".join(
     f"{a} {b} {c} {d} 1 180 60 500\n" for a, b, c, d in OMEGAS
 )
-# GROMACS needs a box and a cutoff. This cutoff is longer than the chain. Andersen's thermostat lets
-# the angular momentum vary, without which compact shapes would get too much weight.
+# GROMACS needs a box and a cutoff. This cutoff is longer than the chain. The thermostat must be
+# v-rescale, because GROMACS's Andersen thermostat stays at the first temperature of the ladder.
 DYNAMICS = f"""
 define = -DPOSRES
 integrator = md-vv
@@ -41,16 +47,18 @@ rvdw = 4.9
 rlist = 5
 verlet-buffer-tolerance = -1
 nstlist = 500
-comm-mode = none
+comm-mode = angular
+nstcomm = 50
 nstcalcenergy = 50
 nstenergy = 250000
 nstlog = 250000
-nstxout-compressed = 2500
+nstxout-compressed = 250
 constraints = h-bonds
 mass-repartition-factor = 3
-tcoupl = andersen-massive
+tcoupl = v-rescale
+nsttcouple = 10
 tc-grps = System
-tau-t = 1
+tau-t = 0.5
 ref-t = {TEMPERATURES[0]:g}
 gen-vel = yes
 simulated-tempering = yes
@@ -68,7 +76,7 @@ init-wl-delta = 1
 wl-oneovert = yes
 pull = yes
 pull-ngroups = 2
-pull-ncoords = 3
+pull-ncoords = 4
 pull-nstxout = 250
 pull-nstfout = 0
 pull-group1-name = first
@@ -84,17 +92,27 @@ pull-coord3-groups = 1 2
 pull-coord3-type = flat-bottom-high
 pull-coord3-init = {LOWER - 0.02:g}
 pull-coord3-k = 20000
+pull-coord4-groups = 1 2
+pull-coord4-type = flat-bottom
+pull-coord4-init = {BEND}
+pull-coord4-k = {SPRING}
 """
 COMMANDS = (
     "pdb2gmx -f start.pdb -ff amber99sb -water none -ignh",
     "editconf -f conf.gro -box 10.5 -o box.gro",
-    "grompp -f md.mdp -c box.gro -n index.ndx -o md.tpr",
+    # The one warning is about removing the rotation in a box, which is right for one molecule.
+    "grompp -f md.mdp -c box.gro -n index.ndx -o md.tpr -maxwarn 1",
     "mdrun -deffnm md -px pullx.xvg -dhdl dhdl.xvg -nt 1 -pin off -cpi",
 )
 
 
 def frames(directory: Path, seed: int) -> np.ndarray:
-    """Return rows of the distance, the temperature's number and the energy from one run."""
+    """Return a row for each frame of one run.
+
+    A row holds the distance, the temperature's number, the energy and a weight. Dynamics without
+    angular momentum favours compact shapes by 1 / sqrt(det I), where I is the tensor of inertia.
+    The weight undoes that.
+    """
     if not (directory / "md.gro").exists():
         seeds = "".join(f"{key}-seed = {seed}\n" for key in ("gen", "ld", "lmc"))
         texts = {"start.pdb": gromacs.structure("deca-alanine"), "index.ndx": GROUPS}
@@ -102,12 +120,27 @@ def frames(directory: Path, seed: int) -> np.ndarray:
         gromacs.run(directory, {"posre.itp": RESTRAINTS}, COMMANDS[2:])
     times, distances = np.loadtxt(directory / "pullx.xvg", comments=("#", "@"), usecols=(0, 1)).T
     states = np.loadtxt(directory / "dhdl.xvg", comments=("#", "@"), usecols=(1, 2))
-    return np.column_stack([distances, states])[times > DISCARDED]
+    trajectory = mdtraj.load(directory / "md.xtc", top=directory / "box.gro")
+    weights = np.sqrt(np.linalg.det(mdtraj.compute_inertia_tensor(trajectory)))
+    rows = np.column_stack([distances, states, weights])[times > DISCARDED]
+    check_heating(rows[:, 1], rows[:, 2])
+    return rows
+
+
+def check_heating(states: np.ndarray, energies: np.ndarray) -> None:
+    """Refuse a run whose energy rises less with the temperature than equipartition demands."""
+    rise = energies[states == len(TEMPERATURES) - 1].mean() - energies[states == 0].mean()
+    least = ATOMS * BOLTZMANN * np.ptp(TEMPERATURES)  # an atom has over two degrees of freedom
+    if not rise > least:
+        raise SystemExit(
+            f"The energy rose by {rise:.0f} kJ/mol along the ladder, but should rise by over "
+            f"{least:.0f}. This GROMACS's thermostat does not follow the ladder."
+        )
 
 
 def surface(rows: np.ndarray) -> openfes.Surface:
     """Return the surface at the lowest temperature, from the frames of all temperatures."""
-    distances, states, energies = rows.T
+    distances, states, energies, rotations = rows.T
     counts = np.bincount(states.astype(int), minlength=len(TEMPERATURES))
     exponents = -np.outer(1 / (BOLTZMANN * TEMPERATURES), energies)
     offsets, change = np.zeros(len(TEMPERATURES)), np.inf
@@ -118,12 +151,13 @@ def surface(rows: np.ndarray) -> openfes.Surface:
     kT = BOLTZMANN * TEMPERATURES[0]
     points, step = np.linspace(LOWER, UPPER, BINS, retstep=True)
     edges = np.append(points, UPPER + step) - step / 2
-    density = np.histogram(distances, edges, weights=np.exp(weights[0] - weights[0].max()))[0]
-    known = edges[1:] < WALL
-    energy = PULL * points[known] - kT * np.log(density[known])
+    bias = SPRING / 2 * np.maximum(distances - BEND, 0) ** 2 - PULL * distances
+    unbiased = rotations * np.exp(weights[0] - weights[0].max() + bias / kT)
+    density, squares = (np.histogram(distances, edges, weights=unbiased**n)[0] for n in (1, 2))
+    known = (edges[1:] < WALL) & (density**2 > FEWEST_FRAMES * squares)
+    energy = np.interp(points, points[known], -kT * np.log(density[known]))
     axes = [openfes.Axis("ends", LOWER, UPPER, unit="nm")]
-    padded = np.pad(energy, (0, BINS - len(energy)), "edge")
-    return openfes.Surface.levelled(axes, padded, known, None, TEMPERATURES[0])
+    return openfes.Surface.levelled(axes, energy, known, None, TEMPERATURES[0])
 
 
 def surfaces(directory: Path) -> list[openfes.Surface]:
