@@ -1,12 +1,15 @@
 """The reference of deca-alanine in vacuum, from simulated tempering in GROMACS.
 
-A bias on the distance alone gives no reference. Below 1.4 nm, the helix competes with hairpins,
-which form only about once in 100 ns at 300 K. So two independent runs wander between temperatures
-at which the chain folds and temperatures at which it melts, and MBAR reweights their frames to
-300 K. Nothing of openfes takes part but the file format.
+A bias on the distance alone gives no reference. Below 1.4 nm, the helix competes with other folds,
+which a run at 300 K enters and leaves only about once in 100 ns. So the runs wander between
+temperatures at which the chain folds and temperatures at which it melts, and MBAR reweights their
+frames to 300 K. Some runs stretch the chain, to reach the long distances. A stretched melt never
+finds the compact folds, so other runs hold the chain short. Nothing of openfes takes part but the
+file format.
 """
 
 from pathlib import Path
+from typing import NamedTuple
 
 import mdtraj
 import numpy as np
@@ -18,14 +21,12 @@ from openfes.core.units import BOLTZMANN
 
 DURATION, DISCARDED, TIMESTEP = 60_000, 3000, 0.004  # ps; the duration is that of each run
 LOWER, UPPER, BINS = 1.2, 3.2, 51
-WALL = 2.15  # nm; the surface is above 8 kcal/mol there, and the reference ends
-PULL = 20.0  # kJ/mol/nm; a constant force that stretches the chain
 # Beyond BEND, in nm, an inverted spring in kJ/mol/nm² stretches the chain further.
 BEND, SPRING = 1.8, -350.0
+FLOOR, FLOOR_SPRING, WALL_SPRING = LOWER - 0.02, 20_000, 5000  # nm, and kJ/mol/nm²
 TEMPERATURES = np.geomspace(300, 720, 9)
 FEWEST_FRAMES = 10  # the effective number in a bin; the reference leaves out a bin with fewer
 ATOMS = 112
-SEEDS = (1, 2)
 NUMBERS = " ".join(map(str, range(1, ATOMS + 1)))
 GROUPS = f"[ System ]\n{NUMBERS}\n[ first ]\n15\n[ last ]\n105\n"
 # The numbers of CA, C, N and CA in each peptide bond. The caps have a methyl carbon for CA.
@@ -83,15 +84,13 @@ pull-group1-name = first
 pull-group2-name = last
 pull-coord1-groups = 1 2
 pull-coord1-type = constant-force
-pull-coord1-k = {-PULL}
 pull-coord2-groups = 1 2
 pull-coord2-type = flat-bottom
-pull-coord2-init = {WALL}
-pull-coord2-k = 5000
+pull-coord2-k = {WALL_SPRING}
 pull-coord3-groups = 1 2
 pull-coord3-type = flat-bottom-high
-pull-coord3-init = {LOWER - 0.02:g}
-pull-coord3-k = 20000
+pull-coord3-init = {FLOOR:g}
+pull-coord3-k = {FLOOR_SPRING}
 pull-coord4-groups = 1 2
 pull-coord4-type = flat-bottom
 pull-coord4-init = {BEND}
@@ -106,24 +105,44 @@ COMMANDS = (
 )
 
 
-def frames(directory: Path, seed: int) -> np.ndarray:
+class Window(NamedTuple):
+    """The bias on the distance in some of the runs."""
+
+    pull: float  # kJ/mol/nm; a constant force that stretches the chain
+    wall: float  # nm
+    seeds: tuple[int, int]  # of its run in each half of the reference
+
+    def bias(self, distances: np.ndarray) -> np.ndarray:
+        """Return the energy of GROMACS's four pull coordinates, in kJ/mol."""
+        stretches = np.maximum([distances - BEND, distances - self.wall, FLOOR - distances], 0)
+        return np.dot([SPRING, WALL_SPRING, FLOOR_SPRING], stretches**2) / 2 - self.pull * distances
+
+
+# The surface is above 8 kcal/mol at the first wall, and the reference ends there.
+WINDOWS = (Window(20.0, 2.15, (1, 2)), Window(0.0, 1.55, (3, 4)))
+
+
+def frames(directory: Path, window: Window, seed: int) -> np.ndarray:
     """Return a row for each frame of one run.
 
-    A row holds the distance, the temperature's number, the energy and a weight. Dynamics without
-    angular momentum favours compact shapes by 1 / sqrt(det I), where I is the tensor of inertia.
-    The weight undoes that.
+    A row holds the distance, the number of the ensemble, the energy without the bias, and a weight.
+    An ensemble is one window at one temperature. Dynamics without angular momentum favours compact
+    shapes by 1 / sqrt(det I), where I is the tensor of inertia. The weight undoes that.
     """
     if not (directory / "md.gro").exists():
         seeds = "".join(f"{key}-seed = {seed}\n" for key in ("gen", "ld", "lmc"))
+        pulls = f"pull-coord1-k = {-window.pull}\npull-coord2-init = {window.wall}\n"
         texts = {"start.pdb": gromacs.structure("deca-alanine"), "index.ndx": GROUPS}
-        gromacs.run(directory, texts | {"md.mdp": DYNAMICS + seeds}, COMMANDS[:2])
+        gromacs.run(directory, texts | {"md.mdp": DYNAMICS + pulls + seeds}, COMMANDS[:2])
         gromacs.run(directory, {"posre.itp": RESTRAINTS}, COMMANDS[2:])
     times, distances = np.loadtxt(directory / "pullx.xvg", comments=("#", "@"), usecols=(0, 1)).T
     states = np.loadtxt(directory / "dhdl.xvg", comments=("#", "@"), usecols=(1, 2))
     trajectory = mdtraj.load(directory / "md.xtc", top=directory / "box.gro")
     weights = np.sqrt(np.linalg.det(mdtraj.compute_inertia_tensor(trajectory)))
     rows = np.column_stack([distances, states, weights])[times > DISCARDED]
+    rows[:, 2] -= window.bias(rows[:, 0])
     check_heating(rows[:, 1], rows[:, 2])
+    rows[:, 1] += WINDOWS.index(window) * len(TEMPERATURES)
     return rows
 
 
@@ -139,11 +158,12 @@ def check_heating(states: np.ndarray, energies: np.ndarray) -> None:
 
 
 def surface(rows: np.ndarray) -> openfes.Surface:
-    """Return the surface at the lowest temperature, from the frames of all temperatures."""
-    distances, states, energies, rotations = rows.T
-    counts = np.bincount(states.astype(int), minlength=len(TEMPERATURES))
-    exponents = -np.outer(1 / (BOLTZMANN * TEMPERATURES), energies)
-    offsets, change = np.zeros(len(TEMPERATURES)), np.inf
+    """Return the unbiased surface at the lowest temperature, from the frames of all ensembles."""
+    distances, ensembles, energies, rotations = rows.T
+    betas = 1 / (BOLTZMANN * TEMPERATURES)
+    exponents = -np.vstack([np.outer(betas, energies + one.bias(distances)) for one in WINDOWS])
+    counts = np.bincount(ensembles.astype(int), minlength=len(exponents))
+    offsets, change = np.zeros(len(exponents)), np.inf
     while change > 1e-5:
         weights = exponents - logsumexp(exponents + offsets[:, None], b=counts[:, None], axis=0)
         new = -logsumexp(weights, axis=1)
@@ -151,16 +171,17 @@ def surface(rows: np.ndarray) -> openfes.Surface:
     kT = BOLTZMANN * TEMPERATURES[0]
     points, step = np.linspace(LOWER, UPPER, BINS, retstep=True)
     edges = np.append(points, UPPER + step) - step / 2
-    bias = SPRING / 2 * np.maximum(distances - BEND, 0) ** 2 - PULL * distances
-    unbiased = rotations * np.exp(weights[0] - weights[0].max() + bias / kT)
+    logarithms = weights[0] + WINDOWS[0].bias(distances) / kT
+    unbiased = rotations * np.exp(logarithms - logarithms.max())
     density, squares = (np.histogram(distances, edges, weights=unbiased**n)[0] for n in (1, 2))
-    known = (edges[1:] < WALL) & (density**2 > FEWEST_FRAMES * squares)
+    known = (edges[1:] < WINDOWS[0].wall) & (density**2 > FEWEST_FRAMES * squares)
     energy = np.interp(points, points[known], -kT * np.log(density[known]))
     axes = [openfes.Axis("ends", LOWER, UPPER, unit="nm")]
     return openfes.Surface.levelled(axes, energy, known, None, TEMPERATURES[0])
 
 
 def surfaces(directory: Path) -> list[openfes.Surface]:
-    """Return the surface along the distance from both runs, and then from each run."""
-    halves = [frames(directory / f"seed-{seed}", seed) for seed in SEEDS]
+    """Return the surface along the distance from all runs, and then from each half of them."""
+    runs = [[frames(directory / f"seed-{n}", one, n) for n in one.seeds] for one in WINDOWS]
+    halves = [np.vstack(half) for half in zip(*runs, strict=True)]
     return [surface(rows) for rows in (np.vstack(halves), *halves)]
