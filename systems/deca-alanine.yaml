@@ -21,7 +21,7 @@ cvs:
     range: [12 angstrom, 32 angstrom]
 
 method:
-  name: metadynamics  # the most accurate method on this molecule; see docs/accuracy.md
+  name: metadynamics  # the most accurate here if no torsions are turned; see docs/accuracy.md
   # height: 1 kcal/mol
   # interval: 100 fs
   # bias_factor: 30

@@ -1,11 +1,10 @@
 """The reference of deca-alanine in vacuum, from simulated tempering in GROMACS.
 
 A bias on the distance alone gives no reference. Below 1.4 nm, the helix competes with other folds,
-which a run at 300 K enters and leaves only about once in 100 ns. So the runs wander between
-temperatures at which the chain folds and temperatures at which it melts, and MBAR reweights their
-frames to 300 K. Some runs stretch the chain, to reach the long distances. A stretched melt never
-finds the compact folds, so other runs hold the chain short. Nothing of openfes takes part but the
-file format.
+which can trap a run at 300 K. So the runs wander between temperatures at which the chain folds and
+temperatures at which it melts, and MBAR reweights their frames to 300 K. Some runs stretch the
+chain, to reach the long distances. A stretched melt seldom finds the compact folds, so other runs
+hold the chain short. Nothing of openfes takes part but the file format, so MBAR is solved here.
 """
 
 from pathlib import Path
