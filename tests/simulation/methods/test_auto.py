@@ -150,7 +150,11 @@ def test_three_cvs_share_the_bias_among_their_tables(tmp_path):
     cvs = [openfes.Position(name, 0, name, [-0.2, 0.2]) for name in "xyz"]
     method = openfes.Auto(groups=[["z", "x"], ["y", "z", "x"]])
     potential = "150*x^2+60*y^2+30*z+100*x*z+400*x*y*z"
-    bias = advance(tmp_path, 24_000, method, potential, cvs).walker.parts.bias
+    # The path is chaotic, so the step of the first fit depends on the processor's rounding.
+    for until in range(24_000, 48_000, 4000):
+        bias = advance(tmp_path, until, method, potential, cvs).walker.parts.bias
+        if len(stream(tmp_path, "refits")):
+            break
     last = int(stream(tmp_path, "refits")[-1, 0])
     stored = load_refit(tmp_path / "walker-0", last, "bias")
     pair, whole = bias.tasks[0]._tables
