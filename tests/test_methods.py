@@ -166,7 +166,7 @@ def test_a_wide_spring_blurs_the_naive_estimate_as_predicted_and_not_czar(tmp_pa
     settings = {"height": 0.3} if method != "eabf" else {}
     chosen = METHODS[method](extended=extended, **settings)
     model = particle_in("4*cos(8*x)", mass=1.0)
-    simulate(model, [[0, 0, 0]], [cv], tmp_path, 200_000, chosen, timestep=0.005, friction=5)
+    simulate(model, [[0, 0, 0]], [cv], tmp_path, 1_600_000, chosen, timestep=0.005, friction=5)
     naive, czar, gpr = (
         openfes.reconstruct(tmp_path, estimator=e) for e in ("naive", "czar", "gpr")
     )

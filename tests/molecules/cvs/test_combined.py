@@ -92,7 +92,7 @@ def test_the_default_method_gives_the_surface_of_a_function_of_custom_cvs(tmp_pa
     cv = openfes.Function("d", "x - y", [coordinate("x"), coordinate("y")], [-1.5, 1.5])
     model = particle_in(f"{KT / 2}*(x^2/0.2 + y^2/0.3) + 5*z^2", mass=1)
     method = openfes.Auto(height=0.3, bias_factor=5)
-    simulate(model, [[0, 0, 0]], [cv], tmp_path, 100_000, method, timestep=0.004, friction=2)
+    simulate(model, [[0, 0, 0]], [cv], tmp_path, 500_000, method, timestep=0.004, friction=2)
     surface = openfes.reconstruct(tmp_path, bins=21)
     assert rms((surface.free_energy - KT * surface.grids[0] ** 2)[1:-1]) < 0.4
 
