@@ -24,7 +24,7 @@ def run(tmp_path_factory):
     config = tmp_path_factory.mktemp("report") / "config.yaml"
     config.write_text(CONFIG)
     openfes.run(
-        config, {"dynamics.duration": "60 ps", "output.report": True, "output.directory": NAME}
+        config, {"dynamics.duration": "30 ps", "output.report": True, "output.directory": NAME}
     )
     return config.parent / NAME
 
