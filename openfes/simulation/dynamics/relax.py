@@ -29,6 +29,7 @@ _MINIMIZER_ITERATIONS = 500  # enough to remove clashes; the dynamics do the res
 _MINIMIZER_TOLERANCE = 10.0  # kJ/mol/nm; OpenMM's default
 _QUICKLY_MINIMISED = 500  # particles; so few are done before a line of the log could be read
 _MAX_WALL_DEPTH = 8.0  # wall thicknesses that a CV may start at; thermal motion goes about 4 deep
+_MIN_FRICTION = 1.0  # 1/ps; a weaker thermostat would leave a minimised structure too cold
 _STEPS_PER_CALL = 100  # lets Python see a Ctrl-C
 _SECONDS_BETWEEN_LINES = 10.0  # of the log, during a long stage
 
@@ -80,6 +81,7 @@ def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
         add_barostat(system, dynamics.pressure or 1.0, dynamics.temperature)
     seed_barostats(system, walker_seed(Purpose.EQUILIBRATION))
     integrator = dynamics.integrator(walker_seed(Purpose.EQUILIBRATION))
+    integrator.setFriction(max(dynamics.friction, _MIN_FRICTION))
     context = hardware.context(system, integrator)
     context.setPositions(spec.molecules.positions)
     context.applyConstraints(integrator.getConstraintTolerance())
