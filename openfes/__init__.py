@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from openfes._version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from openfes.analysis.binding.standard import binding as binding
     from openfes.analysis.diagnostics.stored import diagnose as diagnose
     from openfes.analysis.estimators.gpr import GPR as GPR
     from openfes.analysis.estimators.lsrbf import LSRBF as LSRBF
@@ -27,11 +28,22 @@ if TYPE_CHECKING:
     from openfes.core.axis import Axis as Axis
     from openfes.core.errors import OpenFESError as OpenFESError
     from openfes.molecules.cvs.angle import Angle as Angle
+    from openfes.molecules.cvs.axial import AxisDistance as AxisDistance
+    from openfes.molecules.cvs.axial import Projection as Projection
+    from openfes.molecules.cvs.coordination import Coordination as Coordination
     from openfes.molecules.cvs.custom import Custom as Custom
     from openfes.molecules.cvs.dihedral import Dihedral as Dihedral
     from openfes.molecules.cvs.distance import Distance as Distance
     from openfes.molecules.cvs.function import Function as Function
+    from openfes.molecules.cvs.gyration import Gyration as Gyration
+    from openfes.molecules.cvs.learned import Learned as Learned
     from openfes.molecules.cvs.position import Position as Position
+    from openfes.molecules.cvs.rmsd import RMSD as RMSD
+    from openfes.molecules.restraints.ligands import Cylinder as Cylinder
+    from openfes.molecules.restraints.ligands import Funnel as Funnel
+    from openfes.molecules.restraints.ligands import Sphere as Sphere
+    from openfes.molecules.restraints.springs import PositionRestraint as PositionRestraint
+    from openfes.molecules.restraints.springs import Restraint as Restraint
     from openfes.simulation.dynamics.create import create_simulation as create_simulation
     from openfes.simulation.methods.abf import ABF as ABF
     from openfes.simulation.methods.abf import EABF as EABF
@@ -62,8 +74,11 @@ _MODULES = {
     "Angle": "molecules.cvs.angle",
     "Auto": "simulation.methods.auto",
     "Axis": "core.axis",
+    "AxisDistance": "molecules.cvs.axial",
     "BlueMoon": "simulation.methods.windows",
+    "Coordination": "molecules.cvs.coordination",
     "Custom": "molecules.cvs.custom",
+    "Cylinder": "molecules.restraints.ligands",
     "DAFED": "simulation.methods.adiabatic",
     "Dihedral": "molecules.cvs.dihedral",
     "Distance": "molecules.cvs.distance",
@@ -73,20 +88,29 @@ _MODULES = {
     "ExtendedMetadynamics": "simulation.methods.metadynamics",
     "Flat": "simulation.methods.flat",
     "Function": "molecules.cvs.function",
+    "Funnel": "molecules.restraints.ligands",
     "GPR": "analysis.estimators.gpr",
     "GreensFunction": "simulation.methods.greens",
+    "Gyration": "molecules.cvs.gyration",
     "LSRBF": "analysis.estimators.lsrbf",
+    "Learned": "molecules.cvs.learned",
     "Metadynamics": "simulation.methods.metadynamics",
     "OPES": "simulation.methods.opes",
     "OpenFESError": "core.errors",
     "Position": "molecules.cvs.position",
+    "PositionRestraint": "molecules.restraints.springs",
+    "Projection": "molecules.cvs.axial",
+    "RMSD": "molecules.cvs.rmsd",
+    "Restraint": "molecules.restraints.springs",
     "SemiEABF": "simulation.methods.abf",
     "SingleSweep": "simulation.methods.windows",
+    "Sphere": "molecules.restraints.ligands",
     "Surface": "surface.surface",
     "UFED": "simulation.methods.adiabatic",
     "Umbrella": "simulation.methods.windows",
     "Unbiased": "simulation.methods.unbiased",
     "WTMEABF": "simulation.methods.abf",
+    "binding": "analysis.binding.standard",
     "check": "app.workflows.describe",
     "compare": "surface.compare",
     "create_simulation": "simulation.dynamics.create",

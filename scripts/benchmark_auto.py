@@ -14,7 +14,7 @@ from common import Targets, error, job, parser, reference_path, simulate, surfac
 from scipy import stats
 
 import openfes
-from openfes.analysis.reconstruction import estimated
+from openfes.analysis.estimation import estimated
 from openfes.analysis.runs.reader import StoredRun
 from openfes.core.measurements.data import Measurements
 from openfes.core.units import KCAL

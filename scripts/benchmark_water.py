@@ -16,7 +16,7 @@ import numpy as np
 from common import Targets, job, parser, reference_path, simulate, step_cost
 
 import openfes
-from openfes.analysis.reconstruction import estimated
+from openfes.analysis.estimation import estimated
 from openfes.analysis.runs.reader import StoredRun
 from openfes.core.axis import mesh
 from openfes.core.measurements.data import Measurements

@@ -16,7 +16,7 @@ import numpy as np
 import openmm
 
 import openfes
-from openfes.analysis.reconstruction import estimated
+from openfes.analysis.estimation import estimated
 from openfes.analysis.runs.reader import StoredRun
 from openfes.app.workflows import running
 from openfes.app.workflows.job import Job, load_job

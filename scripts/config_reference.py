@@ -17,6 +17,7 @@ from openfes.app.config.schema import Config, DynamicsSection, OutputSection
 from openfes.core.settings import Settings, shown_default
 from openfes.core.units import KCAL
 from openfes.molecules.cvs.kinds import CV_KINDS
+from openfes.molecules.restraints.sections import RestraintKeys
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.methods import METHODS
 from openfes.simulation.methods.extended import Extended
@@ -48,9 +49,15 @@ SECTIONS: list[tuple[str, str, type[Settings] | Alternatives]] = [
     ),
     (
         "cvs",
-        "Each entry is a name and the keys of one of these kinds of CV. "
-        "[The page on CVs](systems.md#choosing-atoms) has examples, and says how to choose atoms.",
+        "Each entry here or under `monitor` is a name and the keys of one of these kinds of CV. "
+        "[The page on CVs](cvs.md) has examples, and says how to choose atoms.",
         CV_KINDS,
+    ),
+    (
+        "restraints",
+        "Each entry is a name and some of these keys. [The page on restraints](restraints.md) has "
+        "an example of each kind.",
+        RestraintKeys,
     ),
     (
         "method",

@@ -4,37 +4,31 @@ import logging
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from openfes.analysis.estimators import ESTIMATORS, default_estimator, require_supply
+from openfes.analysis.estimation import estimated, surface_from
+from openfes.analysis.estimators import ESTIMATORS, default_estimator
 from openfes.analysis.estimators.base import Estimator
-from openfes.analysis.estimators.cv_limits import beyond, continued
-from openfes.analysis.estimators.scatter import with_scatter
-from openfes.analysis.estimators.visits import visited
 from openfes.analysis.inputs import read_inputs
+from openfes.analysis.reweighting.monitored import chosen_axes, surface_along
+from openfes.analysis.runs.reader import StoredRun
 from openfes.core.arrays import Floats
-from openfes.core.axis import Axis, within
-from openfes.core.errors import InputError, OpenFESError, require, require_list
+from openfes.core.axis import Axis
+from openfes.core.errors import InputError, require, require_list
 from openfes.core.files import PathLike
-from openfes.core.grid import Bins, grid_shape
-from openfes.core.measurements.data import ForceSeries, Measurements, Supply
+from openfes.core.grid import Bins
+from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.core.units import TEMPERATURE
 from openfes.core.validation import validated_choice
-from openfes.surface.folding import folded
 from openfes.surface.formats.options import TableOptions
 from openfes.surface.jacobian import jacobians_to_remove, without_jacobians
-from openfes.surface.sharpening import sharpened
-from openfes.surface.summary import shown_value
 from openfes.surface.surface import Surface
 
 logger = logging.getLogger(__name__)
-
-FEWEST_SAMPLES = 4  # within the CVs' ranges; fewer give no surface
 
 # An estimator's name, a mapping of its name and its settings, or the settings themselves.
 EstimatorChoice = str | Mapping[str, object] | Estimator
@@ -59,7 +53,7 @@ def reconstruct(
     This is `openfes reconstruct`. It reads PLUMED's HILLS and COLVAR files, Colvars' grids and
     trajectories, WHAM's metadata, and tables of forces from any engine. A file is recognised by its
     content. The arguments from `units` on say what a file does not state. A run directory states
-    all of it, and refuses these arguments.
+    all of it, and takes only `cvs` with their `ranges`.
 
     Args:
         inputs: A path or a list of paths, which are all run directories or all files. Runs that are
@@ -81,6 +75,8 @@ def reconstruct(
             samples.
         temperature: The temperature, as a number in K or as text such as `"300 K"`.
         cvs: The columns that hold the CVs, or names for the CVs of a grid or of WHAM's metadata.
+            For a run directory, they are any of its monitored or biased CVs, and the surface along
+            them is found by reweighting.
         bias: The columns that sum to a fixed or settled bias, or `["none"]`.
         widths: The width √(kT/κ) of the spring of each extended variable, which Colvars calls
             `extendedFluctuation`, as text with a unit.
@@ -113,7 +109,12 @@ def reconstruct(
         settings = dict(estimator)  # of the default estimator, which depends on the input
     elif estimator is not None:
         chosen = _find_estimator(estimator, plain_cvs)
-    data = read_inputs([Path(path) for path in inputs], options)
+    paths = [Path(path) for path in inputs]
+    if options.cvs and paths and all(path.is_dir() for path in paths):
+        data = read_inputs(paths, replace(options, cvs=(), ranges={}))
+        chosen = chosen or _with_settings(default_estimator(data.supplies()), settings, plain_cvs)
+        return _reweighted(paths, data, options, chosen, bins, device, jacobian)
+    data = read_inputs(paths, options)
     removed = jacobians_to_remove(jacobian, data.projected().axes, data.jacobians)
     if bins is None and data.bins:
         # The corners of the input's own bins. A bounded axis has one more corner than bins.
@@ -187,77 +188,31 @@ def reconstruct_from_forces(
     return surface_from(data, _find_estimator(estimator), bins, device)
 
 
-def surface_from(data: Measurements, estimator: Estimator, bins: Bins, device: str) -> Surface:
-    """Return the surface that an estimator makes of some measurements, and log its warnings."""
-    surface = estimated(data, estimator, bins, device)
+def _reweighted(
+    paths: Sequence[Path],
+    data: Measurements,
+    options: TableOptions,
+    estimator: Estimator,
+    bins: Bins,
+    device: str,
+    jacobian: str,
+) -> Surface:
+    """Return the surface of some runs along the recorded CVs that the `options` name."""
+    runs = [StoredRun(path) for path in paths]
+    axes = chosen_axes(runs[0].manifest, options.cvs, options.ranges)
+    if jacobian != "keep":
+        raise InputError(
+            "a reweighted surface keeps its Jacobian terms. Leave this out.", "jacobian"
+        )
+    logger.info(
+        "Reconstructing by %s, and reweighting onto %s.", estimator.name, ", ".join(options.cvs)
+    )
+    surface = surface_along(
+        runs, estimated(data.as_measured(), estimator, None, device), axes, bins
+    )
     for warning in surface.warnings:
         logger.warning("%s", warning)
     return surface
-
-
-def estimated(data: Measurements, estimator: Estimator, bins: Bins, device: str) -> Surface:
-    """Return the surface that an estimator makes of some measurements, without logging warnings."""
-    if data.independent and len(data.forces) > 1:
-        make = partial(estimated, estimator=estimator, bins=bins, device=device)
-        return with_scatter(make(replace(data, independent=False)), data, make)
-    require_supply(estimator, data.supplies())
-    uses_forces = estimator.supply() in (Supply.FORCES, Supply.SAMPLES)
-    if data.projection is not None and uses_forces:
-        # Some CVs are functions of the measured CVs, and the forces lie along the measured CVs.
-        shape = grid_shape(data.projection.axes, bins)
-        forces = tuple(data.projection.without_sines(series, data.kT) for series in data.forces)
-        measured = estimated(replace(data, forces=forces, projection=None), estimator, None, device)
-        return folded(measured, data.projection, shape)
-    if estimator.supply() is not Supply.WINDOWS or data.umbrellas:
-        data = data.projected()
-    estimator.check(data.axes)
-    data, limits = continued(data, estimator.supply())
-    for limit in limits:
-        axis = data.axes[limit.cv]
-        logger.info(
-            "The samples of %s end abruptly at %s. That is taken for a limit which the CV cannot "
-            "pass, and the springs' forces near it are corrected.",
-            axis.name,
-            shown_value(axis, limit.position),
-        )
-    if estimator.supply() is Supply.WINDOWS:
-        data = data.window_means()
-    data = data.with_angles_in_range()
-    from_hills_alone = estimator.supply() is Supply.HILLS and data.source == "none"
-    if not (from_hills_alone or data.bins):  # a single hill or bin makes a surface
-        _require_samples(data)
-    shape = grid_shape(data.axes, bins)
-    grids = [axis.points(count) for axis, count in zip(data.axes, shape, strict=True)]
-    chunks = (values for series in data.forces for values, _ in series.chunks())
-    near = visited(data.axes, chunks, grids)
-    if not near.any():
-        raise InputError("no grid point lies near a sample. Use more bins, or run for longer.")
-    estimate = estimator.estimate(data, grids, device)
-    if estimate.known is not None:
-        near = near & estimate.known
-    wall = None
-    if limits:
-        unreachable, wall = beyond(limits, grids, data.kT)
-        near = near & ~unreachable
-    if not near.any():
-        raise InputError(
-            f"the samples fill too few cells for the estimator '{estimator.name}'. "
-            "Run for longer, or use gpr."
-        )
-    if not np.isfinite(estimate.free_energy).all():
-        raise OpenFESError(
-            f"the {estimator.name} estimate is not finite. Check the forces for absurd values."
-        )
-    if estimate.note:
-        logger.info("%s", estimate.note, extra={"detail": True})
-    warnings = (*data.warnings, *estimator.warnings(data), *estimate.warnings)
-    surface = Surface.levelled(
-        data.axes, estimate.free_energy, near, estimate.deviations, data.temperature, warnings
-    )
-    if data.source == "springs" and uses_forces:
-        # The forces of springs give a surface that is blurred by the springs' width.
-        surface = sharpened(surface, data.springs[0].stiffness)
-    return surface if wall is None else replace(surface, free_energy=surface.free_energy + wall)
 
 
 def _find_estimator(choice: EstimatorChoice, plain_cvs: bool = False) -> Estimator:
@@ -314,17 +269,3 @@ def _kelvin(temperature: object) -> float | None:
     if kelvin is not None and kelvin <= 0:
         raise InputError(f"the temperature is {temperature}. Give a positive one, such as 300 K.")
     return kelvin
-
-
-def _require_samples(data: Measurements) -> None:
-    """Raise unless enough samples for a surface lie within the CVs' ranges."""
-    usable = 0
-    for series in data.forces:
-        for values, _ in series.chunks():
-            usable += int(within(data.axes, values).sum())
-            if usable >= FEWEST_SAMPLES:
-                return
-    raise InputError(
-        f"only {usable} samples lie within the CVs' ranges, too few for a surface. "
-        "Run for longer, or check the ranges and their units."
-    )

@@ -15,7 +15,7 @@ from openfes.core.units import LARGEST_ANGLE, along
 
 _RESERVED_NAMES = ("file.free", "error", "visited")  # the other columns of a surface file
 _MAX_NAME_LENGTH = 200  # characters
-_LARGEST_BOUND, _SMALLEST_SPAN = 1e15, 1e-15  # in the unit of the axis
+LARGEST_BOUND, _SMALLEST_SPAN = 1e15, 1e-15  # in the unit of the axis
 # Samples that lie a little way into a wall still help to fix the edge of the surface.
 _WALL_MARGIN = 0.03  # as a share of the range
 
@@ -73,10 +73,10 @@ class Axis:
                 f"the range of {self.name} is {bounds}. "
                 f"Give two different finite bounds, the lower one first.{hint}"
             )
-        if max(-self.lower, self.upper) > _LARGEST_BOUND or self.span < _SMALLEST_SPAN:
+        if max(-self.lower, self.upper) > LARGEST_BOUND or self.span < _SMALLEST_SPAN:
             raise InputError(
                 f"the range of {self.name} is past the limits: the bounds must be within "
-                f"±{_LARGEST_BOUND:g}, and at least {_SMALLEST_SPAN:g} apart. Check the numbers "
+                f"±{LARGEST_BOUND:g}, and at least {_SMALLEST_SPAN:g} apart. Check the numbers "
                 "and their units."
             )
 
@@ -188,6 +188,11 @@ class Axis:
         """
         gap = abs(self.lower - other.lower) + abs(self.upper - other.upper)
         return self.periodic == other.periodic and gap < 1e-5 * self.span
+
+
+def is_open(axis: Axis) -> bool:
+    """Return whether an axis is that of a CV without a range, which cannot be biased."""
+    return axis.span >= 2 * LARGEST_BOUND
 
 
 def mesh(grids: Sequence[Floats]) -> Floats:

@@ -3,6 +3,7 @@
 import ast
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ import numpy as np
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, suggest
 
-_MAX_LENGTH = 400  # characters
+_MAX_LENGTH = 4000  # characters
+_MAX_DEPTH = 200  # of operations within each other; a sum is as deep as it has terms
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     name: getattr(np, name) for name in ("sin", "cos", "tan", "tanh", "exp", "log", "sqrt", "abs")
 }
@@ -44,7 +46,7 @@ class Formula:
             raise InputError(f"the formula is too long. Use at most {_MAX_LENGTH} characters.")
         try:
             source = " ".join(text.replace("−", "-").replace("^", "**").split())
-            self._tree = self._read(ast.parse(source, mode="eval").body)
+            self._tree = self._read(ast.parse(source, mode="eval").body, 0)
         except InputError:
             raise
         except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError):
@@ -65,6 +67,11 @@ class Formula:
         with np.errstate(all="ignore"):
             return np.asarray(value(self._tree), dtype=np.float64)
 
+    @property
+    def cost(self) -> int:
+        """About the number of operations in the OpenMM expression."""
+        return len(self.text)
+
     def in_openmm(self, names: Mapping[str, str]) -> str:
         """Return the formula as an OpenMM expression, with the variables renamed by `names`."""
 
@@ -76,8 +83,14 @@ class Formula:
 
         return written(self._tree)
 
-    def _read(self, node: ast.expr) -> Tree:
+    def _read(self, node: ast.expr, depth: int) -> Tree:
         """Convert a node of Python's syntax tree to a `Tree`, and refuse all but arithmetic."""
+        if depth > _MAX_DEPTH:
+            raise InputError(
+                f"the formula is too long: it chains over {_MAX_DEPTH} operations. Group its terms "
+                "in brackets, or make some of them a function of their own."
+            )
+        read = partial(self._read, depth=depth + 1)
         match node:
             case ast.Constant(value=int() | float() as number) if math.isfinite(number):
                 return float(number)
@@ -90,11 +103,11 @@ class Formula:
                 hint = suggest(name, self._variables) if self._variables else ""
                 raise InputError(f"'{name}' is not among the CVs under 'of'. {hint}")
             case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
-                return ("-" if isinstance(sign, ast.USub) else "+", 0.0, self._read(operand))
+                return ("-" if isinstance(sign, ast.USub) else "+", 0.0, read(operand))
             case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
-                return (_OPERATORS[type(operator)][0], self._read(left), self._read(right))
+                return (_OPERATORS[type(operator)][0], read(left), read(right))
             case ast.Call(func=ast.Name(id=name), args=[only], keywords=[]) if name in _FUNCTIONS:
-                return (name, self._read(only))
+                return (name, read(only))
         raise self._not_understood()
 
     def _not_understood(self) -> InputError:

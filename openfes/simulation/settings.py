@@ -5,7 +5,14 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 import openmm
-from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, StrictBool
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    StrictBool,
+    model_validator,
+)
 
 from openfes.core.errors import InputError
 from openfes.core.quantities import Pressure, Rate, Temperature, Time, TimeOrZero, Timestep
@@ -121,6 +128,14 @@ class Dynamics(Settings):
     """The pressure of a Monte Carlo barostat, in bar. By default no barostat is added. A new box of
     water then settles at 1 bar, and keeps that volume during the run.
     """
+    barostat: Annotated[
+        Literal["isotropic", "anisotropic", "membrane"] | None, AddedLater(None)
+    ] = None
+    """How the barostat changes the box. `isotropic` scales all edges alike, and is the default if a
+    `pressure` is given. `anisotropic` scales each edge by itself, which suits a crystal. `membrane`
+    scales x and y together and z apart from them, without a surface tension. Any of the three sets
+    the `pressure` to 1 bar, unless that is given.
+    """
     seed: _Seed | None = None
     """The seed of all random numbers, a whole number from 0 and below 2^128. By default a seed is
     drawn, and recorded with the run.
@@ -148,11 +163,15 @@ class Dynamics(Settings):
     samples that are close in time. It is 40 fs if openfes chooses steps of 4 fs, the run lasts at
     least 10 ps, and the frames of any trajectory are a multiple of 40 fs apart.
     """
-    icf: Annotated[Literal["auto", "rigid", "general", "darve"], AddedLater("auto")] = "auto"
+    icf: Annotated[
+        Literal["auto", "rigid", "general", "darve", "soft", "none"], AddedLater("auto")
+    ] = "auto"
     """How the instantaneous collective forces (ICFs) are measured. `rigid` moves groups of atoms
     rigidly, and has the least noise. `general` also works where no rigid motion exists, as in a
     ring of constrained bonds. `darve` is the formula of Darve et al., which uses the velocities.
-    `auto` takes `rigid` where that is valid, and otherwise `general`.
+    `soft` mixes rigid motions, and works for any CV. `none` measures no ICFs. `auto` takes the
+    first of `rigid`, `general` and `soft` that is valid. With a cvpack or custom CV it is `none`,
+    unless the method is `auto` or cannot run without ICFs.
     """
     turn_torsions: Annotated[_TurnRule, AddedLater(False)] = "auto"
     """The torsions outside the CVs that the run turns over their barriers, so that it samples all
@@ -189,6 +208,13 @@ class Dynamics(Settings):
     """The length of the unbiased dynamics before the run, in ps. It is not recorded. In a config
     with `system.solvent`, it is 20 ps unless it is given.
     """
+
+    @model_validator(mode="before")
+    @classmethod
+    def _barostat_needs_pressure(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("barostat") and given.get("pressure") is None:
+            return given | {"pressure": "1 bar"}
+        return given
 
     @property
     def kT(self) -> float:

@@ -15,6 +15,7 @@ from openfes.core.errors import InputError, OpenFESError
 from openfes.core.files import write_first, write_text
 from openfes.core.measurements.bases import Walls
 from openfes.core.measurements.ladder import LadderRecord
+from openfes.core.measurements.restraints import RestraintRecord
 from openfes.core.measurements.rotamers import Rotor
 from openfes.core.measurements.springs import Springs
 from openfes.core.units import TIME, whole_steps
@@ -61,6 +62,9 @@ class Manifest(BaseModel):
     ladder: LadderRecord | None = None  # None if the run has no tempering ladder
     # The hash of the system before openfes made it faster without changing its surface, if it did.
     plain_digest: str | None = None
+    soft_icfs: bool = False  # whether the ICFs are the soft ones, which may be singular
+    monitored: tuple[Axis, ...] = ()  # the CVs that are recorded and not biased
+    restraints: tuple[RestraintRecord, ...] = ()
 
     @property
     def cvs_with_jacobian(self) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ from helpers import ANGLE, LENGTH, stream
 from html_page import Page
 
 import openfes
-from openfes.analysis.reconstruction import estimated
+from openfes.analysis.estimation import estimated
 from openfes.analysis.report.traces import crossings
 from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.core.measurements.rotamers import States

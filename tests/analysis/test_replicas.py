@@ -8,8 +8,8 @@ import pytest
 from helpers import ANGLE, rms, stream
 
 import openfes
+from openfes.analysis.estimation import estimated
 from openfes.analysis.estimators import ESTIMATORS
-from openfes.analysis.reconstruction import estimated
 from openfes.analysis.runs.reader import StoredRun
 from openfes.app.workflows.job import load_job
 from openfes.core.errors import InputError, OpenFESError

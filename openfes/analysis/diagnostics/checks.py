@@ -8,16 +8,18 @@ from typing import Literal
 
 import numpy as np
 
+from openfes.analysis.binding.exits import Exit, has_container
+from openfes.analysis.binding.standard import Binding, binding_of
 from openfes.analysis.diagnostics.agreement import Agreement, agreement
 from openfes.analysis.diagnostics.curl import strongest_eddy
 from openfes.analysis.diagnostics.parts import PartFits
+from openfes.analysis.estimation import estimated
 from openfes.analysis.estimators import ESTIMATORS
-from openfes.analysis.reconstruction import estimated
 from openfes.analysis.runs.ladder import LadderUse
 from openfes.analysis.runs.reader import StoredRun
 from openfes.analysis.runs.torsions import rarely_changed
 from openfes.core.arrays import Mask
-from openfes.core.errors import OpenFESError
+from openfes.core.errors import InputError, OpenFESError
 from openfes.core.measurements.data import Supply
 from openfes.core.measurements.rotamers import describe_rare, listed
 from openfes.gpr.devices import small_fits
@@ -104,6 +106,16 @@ class Diagnosis:
         ]
 
     @cached_property
+    def binding(self) -> Binding | str | None:
+        """ΔG° or the reason why there is none, if a restraint confines a ligand, and else None."""
+        if not has_container(self.run.manifest):
+            return None
+        try:
+            return binding_of(self.run, self.surface, Exit.of(self.run.manifest))
+        except InputError as error:
+            return f"There is no binding free energy: {error.problem}"
+
+    @cached_property
     def checks(self) -> list[Check]:
         """The result of every check, and then each warning of the surface that no check repeats."""
         tests: dict[str, Callable[[], Outcome]] = {
@@ -117,6 +129,8 @@ class Diagnosis:
         }
         if ladder := self.run.ladder:
             tests["The tempering ladder"] = partial(_check_ladder, ladder)
+        if self.binding is not None:
+            tests["The binding free energy"] = partial(_check_binding, self.binding)
         checks = []
         for name, test in tests.items():
             try:
@@ -333,6 +347,15 @@ class Diagnosis:
             f"{axis.name} {shown_value(axis, grid[index])}"
             for axis, grid, index in zip(surface.axes, surface.grids, indices, strict=True)
         )
+
+
+def _check_binding(binding: Binding | str) -> Outcome:
+    """Check that ΔG° rests on a flat unbound region and on enough round trips."""
+    if isinstance(binding, str):
+        return "skipped", binding
+    if binding.warnings:
+        return "warning", " ".join(binding.warnings)
+    return "passed", f"The unbound region is flat. Round trips: {binding.round_trips}."
 
 
 def _check_ladder(ladder: LadderUse) -> Outcome:

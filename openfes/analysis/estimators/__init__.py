@@ -22,6 +22,7 @@ ESTIMATORS: dict[str, type[Estimator]] = by_name(
         "hills.HillAverage",
         "histogram.Histogram",
         "kriging.Kriging",
+        "kriging.Density",
         "mean_force.Naive",
         "czar.CZAR",
         "czar.ZhengYang",

@@ -89,6 +89,10 @@ class GPR(GradientFit):
     """Whether to fit only the difference from the run's prior, if the run has one. False gives a
     surface that rests on the run's own forces alone."""
 
+    fallback: Annotated[bool, Field(repr=False)] = True
+    """Whether to give the surface of the estimator `density`, with a warning, if the forces are
+    singular or are noisier than the histogram. It applies only to the `soft` ICF."""
+
     def check(self, axes: Sequence[Axis]) -> None:
         cv_count = len(axes)
         lacks_a_length = isinstance(self.length, Mapping) and len(self.length) < cv_count

@@ -1,4 +1,4 @@
-"""Gradient-enhanced kriging: one Gaussian process through the histogram and the mean forces."""
+"""Kriging: a Gaussian process through the histogram, with or without the mean forces."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
@@ -42,27 +42,38 @@ class Kriging(CellEstimator):
     name: ClassVar[str] = "kriging"
     papers: ClassVar[tuple[str, ...]] = (CUENDET,)
     needs: ClassVar[Supply] = Supply.POTENTIAL_AND_FORCES
+    uses_forces: ClassVar[bool] = True
 
     def check(self, axes: Sequence[Axis]) -> None:
         super().check(axes)
         if len(axes) not in _BASIS_SIZES:
-            raise InputError("kriging takes at most 4 CVs. Use gpr, histogram or mean-force.")
+            raise InputError(f"{self.name} takes at most 4 CVs. Use gpr, histogram or mean-force.")
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
         cells = Cells.over(data.axes, self.cells)
-        runs = _BinnedRuns(cells, data)
+        runs = _BinnedRuns(cells, data, self.uses_forces)
         whole = runs.cell_data(np.ones(BLOCKS, dtype=bool))
         fit = _JointFit(data.axes, whole, grids, device)
         deviations = jackknife(lambda kept: fit.surface(runs.cell_data(kept)))
         # Leaving out blocks does not show what the prior smooths away, or fills in.
         deviations += fit.deviations(BLOCKS)
-        value_noise, gradient_noise = np.sqrt(fit.noises)
-        note = (
-            f"Kriging: {fit.kernel.describe()}; the noise of one sample is {value_noise:.3g} in "
-            f"the histogram and {gradient_noise:.3g} in the force."
-        )
+        pairs = zip(np.sqrt(fit.noises), ("histogram", "force"), strict=False)
+        noises = " and ".join(f"{noise:.3g} in the {kind}" for noise, kind in pairs)
+        note = f"Kriging: {fit.kernel.describe()}; the noise of one sample is {noises}."
         known = cells.known_on_grids(runs.known(), grids)
         return GridEstimate(fit.surface(whole), deviations, note, known=known)
+
+
+class Density(Kriging):
+    """The estimator that fits a Gaussian process to the reweighted histogram alone.
+
+    It is a smooth form of the estimator `histogram`, and needs no forces. `gpr` falls back on it
+    where the forces are singular. It takes at most four CVs, and has error bars.
+    """
+
+    name: ClassVar[str] = "density"
+    needs: ClassVar[Supply] = Supply.POTENTIAL
+    uses_forces: ClassVar[bool] = False
 
 
 class _Binned(NamedTuple):
@@ -73,17 +84,16 @@ class _Binned(NamedTuple):
     counts: Floats  # the samples behind each row
 
 
-class _CellData(NamedTuple):
-    """The two kinds of observation that the cells give."""
-
-    values: _Binned  # the free energy from the histogram, at the cells' centres
-    gradients: _Binned  # minus the mean force, at the mean position of each cell's samples
+# The free energy from the histogram, at the cells' centres. If forces are used, it is followed by
+# minus the mean force, at the mean position of each cell's samples.
+_CellData = list[_Binned]
 
 
 class _BinnedRuns:
     """The histogram and the forces of some runs, by cell and by block of time."""
 
-    def __init__(self, cells: Cells, data: Measurements) -> None:
+    def __init__(self, cells: Cells, data: Measurements, uses_forces: bool) -> None:
+        self._uses_forces = uses_forces
         self._histogram = sliced_histogram(cells, data.histories)
         self._centres = mesh(cells.centres).reshape(cells.size, -1)
         # The count of the samples, then the sums of their positions and of their gradients.
@@ -91,6 +101,7 @@ class _BinnedRuns:
         variables = [resampled(history.variables, history.weights) for history in data.histories]
         for series, block, start, stop in block_chunks(variables):
             points, forces = series.read(start, stop)
+            forces = forces if uses_forces else np.zeros_like(points)
             self._totals[block] += cells.totals(points, np.hstack([points, -forces]))
 
     def known(self) -> Mask:
@@ -103,16 +114,14 @@ class _BinnedRuns:
         counts, *sums = self._totals[kept].sum(axis=0)[:, known]
         positions, gradients = np.hsplit(np.transpose(sums) / counts[:, None], 2)
         values = energy[known] - energy[known].mean()
-        return _CellData(
-            _Binned(self._centres[known], values, counts),
-            _Binned(positions, gradients, counts[:, None]),
-        )
+        forces = [_Binned(positions, gradients, counts[:, None])] if self._uses_forces else []
+        return [_Binned(self._centres[known], values, counts), *forces]
 
 
 class _JointFit:
-    """A kernel and two noise levels, learnt from all the data by expectation–maximisation.
+    """A kernel and the noise levels, learnt from all the data by expectation–maximisation.
 
-    `noises` holds the variance of one sample in the values, and then in the gradients.
+    `noises` holds the variance of one sample in the values, and then in any gradients.
     """
 
     def __init__(
@@ -121,11 +130,14 @@ class _JointFit:
         from openfes.gpr.choice import Choices
         from openfes.gpr.devices import find_device, tensor
         from openfes.gpr.fourier import FourierSolver
+        from openfes.gpr.hyperparameters import typical_length
 
         self._whole = whole
         self._device = find_device(device)
         self._grids = [tensor(grid, self._device) for grid in grids]
-        gradient_sizes = np.sqrt(np.mean(whole.gradients.measured**2, axis=0))
+        gradient_sizes = np.sqrt(np.mean(whole[-1].measured ** 2, axis=0))
+        if len(whole) == 1:  # the values may rise by their RMS over a kernel's length
+            gradient_sizes = [gradient_sizes / typical_length(axis.span) for axis in axes]
         self.kernel = Choices().first_kernel(axes, gradient_sizes)
         self._solver = FourierSolver(self.kernel, _BASIS_SIZES[len(axes)], None, self._device)
         mean_squares = np.array([np.mean(kind.measured**2) or 1.0 for kind in whole])
@@ -169,14 +181,12 @@ class _JointFit:
     def _residual_noises(self, posterior: "BasisPosterior", rng: np.random.Generator) -> Floats:
         """Return the variance of one sample of each kind, from the residuals about a draw."""
         draw = posterior.sample(1, rng)
-        values, gradients = self._observations(self._whole)
-        fitted = (
-            self._solver.values(draw, values.points).squeeze(1),
-            self._solver.gradient(draw.squeeze(1), gradients.points),
-        )
+        values, *gradients = kinds = self._observations(self._whole)
+        fitted = [self._solver.values(draw, values.points).squeeze(1)]
+        fitted += [self._solver.gradient(draw.squeeze(1), kind.points) for kind in gradients]
         ratios = [
             float(((kind.measured - fit).square() / kind.variances).mean())
-            for kind, fit in zip((values, gradients), fitted, strict=True)
+            for kind, fit in zip(kinds, fitted, strict=True)
         ]
         noises: Floats = self.noises * ratios
         return noises

@@ -16,6 +16,7 @@ from openfes.analysis.estimators import ESTIMATORS
 from openfes.analysis.report.convergence import Convergence
 from openfes.analysis.report.traces import cv_traces, ladder_traces, plot_traces, torsion_traces
 from openfes.analysis.reweighting.populations import state_populations
+from openfes.analysis.runs.walls import touched_shares
 from openfes.analysis.target import describe_stop
 from openfes.core.errors import InputError
 from openfes.core.files import writing_result
@@ -84,6 +85,8 @@ def write_page(diagnosis: Diagnosis, path: Path, method_papers: Sequence[str]) -
         checks=diagnosis.checks,
         jacobian_removed=surface.jacobian_removed,
         picture=_as_data_url(surface.plot()),
+        binding=diagnosis.binding,
+        restraints=_restraint_rows(diagnosis),
         minima=minima,
         passes=passes,
         traces=_as_data_url(plot_traces(traces)) if traces else "",
@@ -156,6 +159,14 @@ def _shown_energy(energy: Estimate, unit_size: float = 1.0) -> str:
     return f"{energy.value / unit_size:.2f}{error}"
 
 
+def _restraint_rows(diagnosis: Diagnosis) -> list[list[str]]:
+    """Return the rows of the table of restraints."""
+    return [
+        [one.name, one.description, "" if share is None else f"{100 * share:.1f}\N{NBSP}%"]
+        for one, share in touched_shares(diagnosis.run.walkers)
+    ]
+
+
 def _torsion_rows(diagnosis: Diagnosis) -> list[list[str]]:
     """Return the rows of the table of the torsions outside the CVs."""
     torsions = diagnosis.run.torsions
@@ -164,7 +175,9 @@ def _torsion_rows(diagnosis: Diagnosis) -> list[list[str]]:
     for index, torsion in enumerate(torsions):
         states = [f"{angle:.0f}°" for angle in torsion.angles]
         if populations and len(states) > 1:
-            shares = (f"{100 * p.value:.1f} ± {100 * p.error:.1f} %" for p in populations[index])
+            shares = (
+                f"{100 * p.value:.1f} ± {100 * p.error:.1f}\N{NBSP}%" for p in populations[index]
+            )
             states = [f"{state} ({share})" for state, share in zip(states, shares, strict=True)]
         turns = "by a bias" if diagnosis.run.walkers[0].weights is not None else "by moves"
         if torsion.tried:

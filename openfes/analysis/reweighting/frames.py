@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from openfes.analysis.estimation import surface_from
 from openfes.analysis.estimators import default_estimator
 from openfes.analysis.estimators.cells import BLOCKS
-from openfes.analysis.reconstruction import surface_from
 from openfes.analysis.reweighting.density import sample_weights
 from openfes.analysis.reweighting.ensemble import Weights
 from openfes.analysis.runs.reader import StoredRun
@@ -73,7 +73,7 @@ def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = Fa
         )
     axes = manifest.measured or manifest.axes
     if surface is None:
-        data = replace(stored.measurements(), projection=None)
+        data = stored.measurements().as_measured()
         surface = surface_from(data, default_estimator(data.supplies()), None, "cpu")
     if not _lies_along(surface, axes):
         names = ", ".join(axis.name for axis in axes)

@@ -11,6 +11,7 @@ from openfes.analysis.runs.recording import Recording
 from openfes.analysis.runs.sharing import SharedHills
 from openfes.analysis.runs.supplies import supplies_of
 from openfes.analysis.runs.torsions import TorsionRecord, rarely_changed, torsions_of
+from openfes.analysis.runs.walls import touched_shares
 from openfes.core.files import PathLike
 from openfes.core.measurements.data import Measurements, Supply
 from openfes.core.measurements.hills import Hills
@@ -41,13 +42,16 @@ class StoredRun:
         self.cis_bonds = self.walkers[0].cis_bonds
 
     def notes(self) -> Iterator[str]:
-        """Yield each walker's figures for the log, and what the turns and a ladder achieved."""
+        """Yield each walker's figures for the log, and what the turns, a ladder and walls did."""
         for walker in self.walkers:
             for note in Findings(walker).notes():
                 yield self._labelled(walker, note)
         yield from (str(torsion) for torsion in self.torsions if torsion.turned)
         if self.ladder:
             yield str(self.ladder)
+        for restraint, share in touched_shares(self.walkers):
+            if share is not None:
+                yield f"The wall {restraint.name} was touched in {100 * share:.1f} % of the frames."
 
     def warnings(self) -> Iterator[str]:
         """Yield the warnings that every surface from this run carries."""

@@ -90,6 +90,7 @@ class Recording(StoredWalker):
             umbrellas=(self._umbrellas(manifest.windows, biased),) if manifest.windows else (),
             projection=projection,
             source=source,
+            soft_icfs=manifest.soft_icfs,
         )
 
     def refit_steps(self) -> list[int]:
@@ -144,8 +145,11 @@ class Recording(StoredWalker):
         if manifest.measured is None:
             return None
         names = [axis.name for axis in self._measured]
-        texts = [manifest.settings["cvs"][axis.name].get("function") for axis in manifest.axes]
-        formulas = [None if text is None else Formula(text, names) for text in texts]
+        folded = {name: cv for name, cv in manifest.settings["cvs"].items() if name not in names}
+        formulas = [
+            Formula(folded[axis.name]["function"], names) if axis.name in folded else None
+            for axis in manifest.axes
+        ]
 
         def apply(points: Floats) -> Floats:
             values = dict(zip(names, points.T, strict=True))
@@ -157,7 +161,7 @@ class Recording(StoredWalker):
 
         free = {
             name
-            for cv in manifest.settings["cvs"].values()
+            for cv in folded.values()
             for name, argument in cv.get("of", {}).items()
             if "angle" in argument and "range" not in argument
         }

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from openfes.core.errors import OpenFESError
+from openfes.core.units import LENGTH
 
 
 def check_surface_targets(inputs: list[Path], output: Path, plot: Path | None) -> None:
@@ -37,6 +38,15 @@ def parsed_range(text: str) -> tuple[str, list[str]]:
     if bounds.count(",") != 1:
         raise OpenFESError(f"--range {text} is not understood. Write it as --range d=1nm,3nm.")
     return name.strip(), bounds.split(",")
+
+
+def parsed_lengths(text: str | None) -> list[float] | None:
+    """Return the two lengths of an option such as `--bound 0,0.5nm`, in nm."""
+    if text is None:
+        return None
+    if text.count(",") != 1:
+        raise OpenFESError(f"the range {text} is not understood. Write it as 0.2nm,0.5nm.")
+    return [LENGTH.parse(length, bare=False) for length in text.split(",")]
 
 
 def check_weights_target(output: Path) -> None:

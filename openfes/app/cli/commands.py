@@ -12,6 +12,7 @@ import openfes
 from openfes.app.cli.arguments import (
     check_surface_targets,
     check_weights_target,
+    parsed_lengths,
     parsed_overrides,
     parsed_range,
 )
@@ -228,14 +229,19 @@ def reconstruct(
         typer.Option(
             "--range",
             metavar="CV=LOW,HIGH",
-            help="The bounds of a CV in another program's file, as in d=1nm,3nm. May be repeated.",
+            help="The bounds of a CV in another program's file or in --cvs, as in d=1nm,3nm. May "
+            "be repeated.",
         ),
     ] = None,
     temperature: Annotated[
         str | None, typer.Option(help="The temperature of another program's run, as in 300K.")
     ] = None,
     cvs: Annotated[
-        str | None, typer.Option(help="The CVs to read from another program's file, as in phi,psi.")
+        str | None,
+        typer.Option(
+            help="The CVs to read from another program's file, as in phi,psi. For a run, the "
+            "monitored or biased CVs onto which it is reweighted."
+        ),
     ] = None,
     bias: Annotated[
         str | None,
@@ -327,6 +333,29 @@ def weights(
         f"Wrote {output}: {len(found.weights)} frames, "
         f"worth {found.effective_frames:.0f} of equal weight."
     )
+
+
+@app.command()
+def binding(
+    run: RunPath,
+    bound: Annotated[
+        str | None,
+        typer.Option(metavar="LOW,HIGH", help="The range in which the ligand is bound: 0,0.5nm."),
+    ] = None,
+    unbound: Annotated[
+        str | None,
+        typer.Option(metavar="LOW,HIGH", help="The range in which it is free, as in 1.2nm,1.5nm."),
+    ] = None,
+    cv: Annotated[
+        str | None, typer.Option(help="The CV along which it leaves, if the run biases several.")
+    ] = None,
+) -> None:
+    """Print the standard free energy of binding.
+
+    The run must bias a ligand's distance from its site, or its projection on the axis of a cylinder
+    or a funnel. By default the two ranges are chosen from the surface.
+    """
+    print(openfes.binding(run, cv=cv, bound=parsed_lengths(bound), unbound=parsed_lengths(unbound)))
 
 
 @app.command()

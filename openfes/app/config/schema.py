@@ -12,6 +12,7 @@ from openfes.core.quantities import Bins, Energy, PositiveCount, Time
 from openfes.core.settings import Adjustable, Settings
 from openfes.core.yaml_text import YesOrNo, as_typed
 from openfes.molecules.cvs.sections import CVSection
+from openfes.molecules.restraints.sections import RestraintSection
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.dynamics.spec import walker_count
 from openfes.simulation.settings import Dynamics
@@ -121,6 +122,10 @@ class Config(Settings):
     """The length of the run, its temperature and time step, and the hardware."""
     cvs: Annotated[dict[str, CVSection], Field(max_length=_MAX_CVS)]
     """The collective variables (CVs) of the surface. Each entry is a name and one definition."""
+    restraints: dict[str, RestraintSection] = Field(default_factory=dict)
+    """Springs and walls that become part of the system. Each entry is a name and one restraint."""
+    monitor: dict[str, CVSection] = Field(default_factory=dict)
+    """CVs that are recorded and not biased. They are given as under `cvs`, but need no range."""
     method: str | dict[str, Any] = Field(default_factory=dict)
     """The method that explores the CVs: its name, or a section with its `name` and its settings. By
     default it is `auto`. Without a name it is `metadynamics` if the config sets keys of the hills
@@ -145,12 +150,12 @@ class Config(Settings):
         """The number of simulations in the run, whether they share a bias or are replicas."""
         return walker_count(self.walkers, self.replicas)
 
-    @field_validator("method", "output", "slurm", mode="before")
+    @field_validator("method", "output", "slurm", "restraints", "monitor", mode="before")
     @classmethod
     def _empty_section(cls, section: Any) -> Any:
         return {} if section is None else section
 
-    @field_validator("cvs", mode="before")
+    @field_validator("cvs", "restraints", "monitor", mode="before")
     @classmethod
     def _type_arguments(cls, cvs: Any) -> Any:
         return _with_typed_arguments(cvs)

@@ -50,6 +50,7 @@ def describe(job: Job) -> str:
         *_dynamics_lines(job),
         *(f"  {line}" for line in job.notes),
         *_cv_lines(job.spec),
+        *_extra_lines(job.spec),
         *_method_lines(job.spec),
         *(f"  {line}" for line in (*prior, *job.spec.describe_hidden())),
         f"Output: {job.directory} {state}",
@@ -119,6 +120,26 @@ def _cv_lines(spec: RunSpec) -> Iterator[str]:
         if formula := variable.formula_text():
             shown = shown_value(variable.axis, variable.values(start)[0])
             yield f"  {variable.axis.name} = {formula}; starts at {shown}"
+
+
+def _extra_lines(spec: RunSpec) -> Iterator[str]:
+    """Yield a description of each restraint and of each monitored CV."""
+    extras, start = spec.extras, spec.start
+    if extras.restraints:
+        yield "Restraints:"
+    for one in extras.restraints:
+        yield f"  {one.summary.name}: {one.summary.description}"
+        held = one.coordinate
+        groups = held.describe(start)[1] if held else (one.atoms,)
+        value = f"; starts at {shown_value(held.axis, held.values(start)[0])}" if held else ""
+        yield f"    on {' | '.join(_listed(group, spec.molecules) for group in groups)}{value}"
+    if extras.monitored:
+        yield "Monitored CVs:"
+    for cv in extras.monitored:
+        kind, groups = cv.describe(start)
+        atoms = " | ".join(_listed(group, spec.molecules) for group in groups)
+        value = shown_value(cv.axis, cv.values(start)[0])
+        yield f"  {cv.axis.name}: {kind} of {atoms}; starts at {value}"
 
 
 def _listed(atoms: Sequence[int], molecules: Molecules) -> str:

@@ -11,13 +11,13 @@ from openfes.analysis.runs.supplies import supplies_of
 from openfes.app.config.document import Document
 from openfes.app.config.schema import Config
 from openfes.app.workflows import long_steps, thermostat
+from openfes.app.workflows.definitions import Definitions
 from openfes.app.workflows.preflight import check_duration, check_output
 from openfes.core.errors import InputError, blame
 from openfes.core.grid import grid_shape
 from openfes.core.measurements.data import Supply
 from openfes.core.units import whole_steps
 from openfes.core.validation import validated, validated_choice
-from openfes.molecules.cvs.base import CollectiveVariable
 from openfes.molecules.systems.build import BuiltSystem, build_system
 from openfes.simulation.dynamics import platforms
 from openfes.simulation.dynamics.continuation import (
@@ -37,6 +37,7 @@ from openfes.store.manifest import Manifest
 
 _FLEXIBLE_TIMESTEP = 0.0005  # ps
 _SOLVENT_EQUILIBRATION = 20.0  # ps; a new box of water reaches its density in about 10
+_OF_SPRINGS = (Supply.SPRINGS, Supply.ALL_SPRINGS)
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,8 @@ def load_job(
         config = validated(Config, document.data)
         (platforms.spelled if elsewhere else platforms.find)(config.dynamics.platform)
         directory = base / Path(config.output.directory).expanduser()
-        cvs, stored = _cvs(config, base), Manifest.find(directory)
+        defined = Definitions.of(config.cvs, config.monitor, config.restraints, base)
+        cvs, stored = defined.cvs, Manifest.find(directory)
         plain_cvs = any(not cv.axis.unit for cv in cvs)
         estimator = None
         if wanted := config.output.estimator:
@@ -89,14 +91,15 @@ def load_job(
         method = validated_choice(METHODS, section, "method", plain_cvs)
         files = method.named_files()
         paths = {key: base / Path(name).expanduser() for key, name in files.items()}
-        given, (config, built) = config, _built(config, base, cvs, method, stored)
+        given, (config, built) = config, _built(config, base, defined, method, stored)
         spec = resolve(
-            _input_system(built),
+            _input_system(built, defined),
             cvs,
             method.model_copy(update=paths),
             _dynamics(config),
             stored,
             trajectory=config.output.trajectory,
+            wants_springs=estimator is not None and estimator.supply() in _OF_SPRINGS,
             walker=walker,
             walkers=config.walker_count,
             independent=config.replicas > 1,
@@ -117,7 +120,7 @@ def load_job(
 def _built(
     config: Config,
     base: Path,
-    cvs: list[CollectiveVariable],
+    defined: Definitions,
     method: Method,
     stored: Manifest | None,
 ) -> tuple[Config, BuiltSystem]:
@@ -127,18 +130,10 @@ def _built(
         system = config.system.continuing(stored.settings["system"])
         return config, build_system(system, base, earlier=follows_earlier_rules(stored))
     built = build_system(config.system, base)
-    used = long_steps.chosen(config, built, cvs, method)
+    used = long_steps.chosen(config, built, defined, method)
     if used.system == config.system:
         return used, built
     return used, replace(build_system(used.system, base), plain_system=built.system)
-
-
-def _cvs(config: Config, base: Path) -> list[CollectiveVariable]:
-    cvs = []
-    for name, section in config.cvs.items():
-        with blame(f"cvs.{name}"):
-            cvs.append(section.create(name, base))
-    return cvs
 
 
 def _with_method_name(
@@ -157,7 +152,7 @@ def _with_method_name(
     return section | {"name": method.name}
 
 
-def _input_system(built: BuiltSystem) -> InputSystem:
+def _input_system(built: BuiltSystem, defined: Definitions) -> InputSystem:
     coordinates = f"coordinates {built.structure_digest[:12]}"
     return InputSystem(
         built.topology,
@@ -170,6 +165,8 @@ def _input_system(built: BuiltSystem) -> InputSystem:
         warnings=tuple(built.warnings),
         revised=built.revised,
         plain_system=built.plain_system,
+        restraints=defined.restraints,
+        monitor=defined.monitor,
     )
 
 

@@ -12,10 +12,10 @@ import numpy as np
 from openmm import app
 
 from openfes.app.config.schema import Config
+from openfes.app.workflows.definitions import Definitions
 from openfes.app.workflows.runlog import quiet_log
 from openfes.core.units import TIME
 from openfes.molecules.cvs.base import (
-    CollectiveVariable,
     Coordinate,
     Variable,
     measured_by,
@@ -25,6 +25,7 @@ from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.systems.build import BuiltSystem
 from openfes.molecules.systems.molecules import Molecules
 from openfes.simulation.biases.force import wall_thickness
+from openfes.simulation.dynamics.extras import Extras
 from openfes.simulation.methods.base import Method
 from openfes.store.manifest import Manifest
 
@@ -37,14 +38,13 @@ _SHORTEST_THINNED_RUN = 10.0  # ps; a shorter trial run needs all its samples
 _MAX_TEMPERATURE = 350.0  # K; in a hotter system, so long a step may not be stable
 # If a CV at its thermal speed moves farther in one step, its hills or its walls are too stiff.
 _MAX_SHARE_OF_RANGE, _MAX_SHARE_OF_WALL = 0.015, 0.6
+_MAX_PHASE_PER_STEP = 0.6  # rad; of the vibration on a restraint
 _SHARPENING_KEYS = {"width", "order", "bins"}  # of a method; they can make its bias stiffer
 _MIN_HEAVY_MASS = 5.0  # Da; an atom that gives mass to its hydrogens must keep so much
 _MIN_HEAVY_HYDROGEN = 2.9  # Da; the hydrogens of a prepared topology may be this heavy already
 
 
-def chosen(
-    config: Config, built: BuiltSystem, cvs: Sequence[CollectiveVariable], method: Method
-) -> Config:
+def chosen(config: Config, built: BuiltSystem, defined: Definitions, method: Method) -> Config:
     """Return the config of a new run, with heavier hydrogens and long steps if they are safe.
 
     A setting that the config gives is never changed.
@@ -67,15 +67,20 @@ def chosen(
     if not any(atom.element is app.element.hydrogen for atom in molecules.atoms):
         return config
     with quiet_log():  # the run itself says what it has to say about its CVs
-        variables = resolve_all(cvs, molecules)
+        variables = resolve_all(defined.cvs, molecules)
+        extras = Extras.of(defined.restraints, defined.monitor, molecules)
     coordinates = measured_by(variables)
-    if not all(cv.geometric for cv in coordinates):  # these are biased through springs
+    if any(cv.opaque for cv in (*coordinates, *extras.coordinates)):  # it may depend on masses
+        return config
+    if any(one.frequency * TIMESTEP > _MAX_PHASE_PER_STEP for one in extras.restraints):
         return config
     if not all(_is_slow(cv, molecules, dynamics.kT) for cv in (*variables, *coordinates)):
         return config
     light = _light_hydrogens(molecules)
     has_mass = "hydrogen_mass" in system.model_fields_set
-    if light and (has_mass or not _may_move_mass(light, coordinates, molecules)):
+    if light and (
+        has_mass or not _may_move_mass(light, [*coordinates, *extras.coordinates], molecules)
+    ):
         return config
     steps = {"timestep": TIMESTEP}
     frames_fit = _is_multiple(config.output.trajectory or SAMPLE_INTERVAL, SAMPLE_INTERVAL)
@@ -160,7 +165,7 @@ def _may_move_mass(
         masses[hydrogen] = HYDROGEN_MASS
         if masses[min(bonded)] < _MIN_HEAVY_MASS:
             return False
-    grouped = [atom for cv in cvs for group in cv.groups if len(group) > 1 for atom in group]
+    grouped = [atom for cv in cvs for group in cv.weighted_groups for atom in group]
     return bool((masses[grouped] == molecules.masses[grouped]).all())
 
 

@@ -2,9 +2,9 @@
 
 import math
 
+from openfes.analysis.estimation import FEWEST_SAMPLES
 from openfes.analysis.estimators import require_supply
 from openfes.analysis.estimators.base import Estimator
-from openfes.analysis.reconstruction import FEWEST_SAMPLES
 from openfes.analysis.runs.supplies import supplies_of
 from openfes.app.config.schema import Config
 from openfes.core.errors import InputError, blame

@@ -2,12 +2,14 @@
 
 import logging
 from dataclasses import replace
+from pathlib import Path
 
+from openfes.analysis.estimation import estimated
 from openfes.analysis.estimators.gpr import GPR
-from openfes.analysis.reconstruction import estimated
 from openfes.analysis.runs.reader import StoredRun
 from openfes.app.batch.scratch import scratch_directory
 from openfes.app.workflows import thermostat
+from openfes.app.workflows.definitions import Definitions
 from openfes.app.workflows.job import Job
 from openfes.app.workflows.runlog import quiet_log
 from openfes.core.errors import InputError, OpenFESError
@@ -15,6 +17,7 @@ from openfes.core.measurements.data import Supply
 from openfes.core.units import whole_steps
 from openfes.core.validation import validated
 from openfes.molecules.cvs.sections import CVSection
+from openfes.molecules.restraints.sections import RestraintSection
 from openfes.molecules.systems.implicit import in_implicit_water, solute_size
 from openfes.simulation.dynamics import platforms
 from openfes.simulation.dynamics.spec import InputSystem, RunSpec, resolve
@@ -57,7 +60,7 @@ def describe_prior(job: Job) -> list[str]:
 
 
 def with_prior(job: Job) -> Job:
-    """Return the job with any prior that it gets from implicit solvent, and a thermostat to suit."""
+    """Return the job with any prior from implicit solvent, and with a thermostat to suit."""
     job = _with_implicit_prior(job)
     if Manifest.find(job.directory) is None:
         return replace(job, spec=thermostat.weakened(job.spec, job.config))
@@ -118,13 +121,13 @@ def _implicit_spec(job: Job) -> RunSpec:
     count = solute_size(molecules)
     if count > _MAX_SOLUTE_ATOMS:
         raise InputError(f"the solute has over {_MAX_SOLUTE_ATOMS} atoms")
-    if any(cv.absolute or max(cv.atoms) >= count for cv in spec.icf.coordinates):
+    if any(
+        cv.absolute or cv.follows_box or max(cv.involved) >= count for cv in spec.icf.coordinates
+    ):
         raise InputError("the CVs involve the solvent or the box")
+    if any(max(one.atoms) >= count for one in spec.extras.restraints):
+        raise InputError("a restraint involves the solvent")
     topology, system = in_implicit_water(molecules, count)
-    cvs = [
-        validated(CVSection, cv.record()).create(cv.axis.name, job.base)
-        for cv in spec.setup.coordinates
-    ]
     dynamics = Dynamics(
         temperature=spec.dynamics.temperature,
         timestep=spec.dynamics.timestep,
@@ -134,8 +137,23 @@ def _implicit_spec(job: Job) -> RunSpec:
         tempering=False,
     )
     source = InputSystem(topology, system, molecules.positions[:count], spec.source.trans_peptides)
-    with quiet_log():
-        return resolve(source, cvs, spec.method.model_copy(update={"prior": False}), dynamics, None)
+    method = spec.method.model_copy(update={"prior": False})
+    with scratch_directory("the prior") as directory, quiet_log():
+        defined = _as_recorded(spec, directory)
+        source = replace(source, restraints=defined.restraints)
+        return resolve(source, defined.cvs, method, dynamics, None)
+
+
+def _as_recorded(spec: RunSpec, directory: Path) -> Definitions:
+    """Return a run's CVs and restraints by their atoms' indices, with any files in `directory`."""
+    for name, data in spec.files().items():
+        (directory / name).write_bytes(data)
+    cvs = {cv.axis.name: validated(CVSection, cv.record()) for cv in spec.setup.coordinates}
+    held = {
+        one.summary.name: validated(RestraintSection, one.definition)
+        for one in spec.extras.restraints
+    }
+    return Definitions.of(cvs, {}, held, directory)
 
 
 def _affordable_steps(job: Job, implicit: RunSpec, wanted: int) -> int:

@@ -51,6 +51,7 @@ def resolved_config(job: Job, platform: str, step: int) -> str:
         "system": system | {key: from_directory(system[key]) for key in config.system.files},
         "dynamics": dynamics_section | as_run,
         "cvs": manifest.settings["cvs"],
+        **job.spec.extras.settings(),
         "method": method,
         "walkers": config.walkers,
         "replicas": config.replicas,

@@ -43,6 +43,8 @@ def _diagnose_and_report(job: Job, surface: Surface) -> Surface:
 
     run, page = StoredRun(job.directory), job.directory / FILE_NAME
     diagnosis = Diagnosis(run, surface, job.estimator.name, job.goal.below)
+    if diagnosis.binding:
+        logger.info("%s", diagnosis.binding)
     if doubts := diagnosis.doubts():
         for doubt in doubts:
             logger.warning("%s", doubt)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from openfes.analysis.reconstruction import estimated
+from openfes.analysis.estimation import estimated
 from openfes.analysis.runs.reader import StoredRun
 from openfes.analysis.target import TargetWatch
 from openfes.app.batch.local import run_walkers

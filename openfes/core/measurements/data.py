@@ -249,6 +249,7 @@ class Measurements:
     # Whether the trajectories are replicas, whose scatter the error bars must take in.
     independent: bool = False
     prior: Prior | None = None  # a surface along `axes`, to which the forces add a correction
+    soft_icfs: bool = False  # whether `forces` are soft ICFs, which may be singular
 
     @staticmethod
     def joined(parts: Sequence["Measurements"]) -> "Measurements":
@@ -310,11 +311,15 @@ class Measurements:
         forces = tuple(map(self.projection.series, self.forces))
         return replace(self, axes=self.projection.axes, forces=forces, projection=None)
 
+    def as_measured(self) -> "Measurements":
+        """Return the measurements along the measured CVs, without any projection onto functions."""
+        return self if self.projection is None else replace(self, projection=None, histories=())
+
     def window_means(self) -> "Measurements":
         """Return the measurements with each umbrella window's mean force in place of the ICFs."""
         axes = self.projected().axes
         means = [ForceSeries.of_windows(run.mean_forces(axes), len(axes)) for run in self.umbrellas]
-        return replace(self.projected(), forces=tuple(means)) if means else self
+        return replace(self.projected(), forces=tuple(means), soft_icfs=False) if means else self
 
     def with_angles_in_range(self) -> "Measurements":
         """Return a copy with each bounded angle moved by whole turns towards its range.

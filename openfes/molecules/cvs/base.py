@@ -1,9 +1,9 @@
 """The base classes of every collective variable (CV).
 
 A `CollectiveVariable` is what the user writes. Resolving it against a system gives a `Variable`,
-which can be evaluated and biased. Most variables are a `Coordinate`, a function of a few points
-with an instantaneous collective force (ICF) of its own. A `Field` is a motion of atoms along which
-that force can be measured.
+which can be evaluated and biased. Most variables are a `Coordinate`, which has a gradient and so an
+instantaneous collective force (ICF) of its own. A `Field` is a motion of atoms along which that
+force can be measured.
 """
 
 import math
@@ -15,15 +15,16 @@ import numpy as np
 import openmm
 
 from openfes.core.arrays import Floats
-from openfes.core.axis import Axis
+from openfes.core.axis import LARGEST_BOUND, Axis, is_open
 from openfes.core.errors import InputError, blame
 from openfes.core.units import ANGLE, LENGTH, NUMBER, Dimension, along
 from openfes.molecules.frames import Frames, nearest_image
 from openfes.molecules.systems.molecules import Molecules
 
 Groups = tuple[tuple[int, ...], ...]  # the indices of the atoms in each group
+ContextMaker = Callable[[openmm.System, openmm.Integrator], openmm.Context]
 
-_MAX_CVS = 32  # a CustomCVForce gives each of its CVs one of the 32 force groups
+MAX_CVS = 32  # a CustomCVForce gives each of its CVs one of the 32 force groups
 _NEGLIGIBLE_CHANGE = 1e-4  # of a CV, as a share of its range; well above rounding
 
 
@@ -106,7 +107,9 @@ class Variable(ABC):
         needs_box: Whether its value depends on the periodic box.
         absolute: Whether its value may change when all atoms are shifted together.
         has_jacobian: Whether its free energy has the term −2kT ln r or −kT ln sin θ.
-        geometric: Whether `formula_in` can write it as an OpenMM expression.
+        geometric: Whether it is a function of a few points, which `formula_in` can write as an
+            OpenMM expression.
+        opaque: Whether it is a cvpack or custom CV, or is made of one.
         limits: The lowest and the highest value that it can take.
     """
 
@@ -116,12 +119,18 @@ class Variable(ABC):
     absolute: bool = False
     has_jacobian: bool = False
     geometric: bool = True
+    opaque: bool = False
     limits: tuple[float, float] = (-math.inf, math.inf)
 
     @property
     @abstractmethod
     def measured(self) -> list["Coordinate"]:
         """The coordinates along which forces are measured: the CV itself, or its arguments."""
+
+    @property
+    def fuses(self) -> bool:
+        """Whether a force may take the CV as one expression in its points, by `formula_in`."""
+        return self.geometric
 
     @abstractmethod
     def values(self, frames: Frames) -> Floats:
@@ -178,26 +187,33 @@ class Variable(ABC):
     def differs(self, first: Floats, second: Floats) -> bool:
         """Return whether two series of the CV's values differ anywhere by more than rounding."""
         change = np.abs(self.axis.difference(first, second))
-        return bool((change > _NEGLIGIBLE_CHANGE * self.axis.span).any())
+        scale = 1.0 if is_open(self.axis) else self.axis.span
+        return bool((change > _NEGLIGIBLE_CHANGE * scale).any())
 
     def _recorded_range(self) -> dict[str, Any]:
         """Return the `range` entry of the CV's record. A periodic CV has none."""
         axis = self.axis
-        if axis.periodic:
+        if axis.periodic or is_open(axis):
             return {}
         return {"range": [along(axis.unit).format(bound) for bound in (axis.lower, axis.upper)]}
 
 
 class Coordinate(Variable):
-    """A variable that is a function of a few points, and usually has an ICF of its own.
+    """A variable with a gradient, and so an ICF of its own. Most are functions of a few points.
 
     Attributes:
         groups: The atoms of each point. A point is the centre of mass of its group.
         shares: For each group, each atom's fraction of the group's mass.
-        has_icf: Whether the CV has an ICF. If not, its `gradient` and `fields` are never used.
+        needs_all_atoms: Whether the frames on which it is evaluated must hold the whole system.
+        directions: 1 for each of x, y and z along which a move of atoms can change it, else 0.
+        follows_box: Whether it is a share of the box's edge, and so stretches with the box.
+        arguments: The CVs that it is a function of, if it is one.
     """
 
-    has_icf: bool = True
+    needs_all_atoms: bool = False
+    directions: tuple[int, int, int] = (1, 1, 1)
+    follows_box: bool = False
+    arguments: Sequence["Coordinate"] = ()
 
     def __init__(self, axis: Axis, groups: Groups, molecules: Molecules) -> None:
         self.axis = axis
@@ -214,6 +230,16 @@ class Coordinate(Variable):
     def atoms(self) -> tuple[int, ...]:
         """The atoms of all the groups, in the order of the groups."""
         return tuple(atom for group in self.groups for atom in group)
+
+    @property
+    def involved(self) -> tuple[int, ...]:
+        """The atoms whose motion can change the CV."""
+        return self.atoms
+
+    @property
+    def weighted_groups(self) -> Groups:
+        """The groups whose centre of mass counts, so that other masses would give another CV."""
+        return tuple(group for group in self.groups if len(group) > 1)
 
     @property
     def turned_bond(self) -> set[int] | None:
@@ -248,12 +274,25 @@ class Coordinate(Variable):
                 centres[n] = centres[n - 1] + bond
         return np.stack(centres, axis=1)
 
+    def slopes(self, frames: Frames) -> Floats:
+        """Return the CV's derivatives by the frames' positions, with shape (frames, atoms, 3)."""
+        slopes, gradient = np.zeros_like(frames.positions), self.gradient(self.points(frames))
+        for point, (group, shares) in enumerate(zip(self.groups, self.shares, strict=True)):
+            slopes[:, frames.columns(group)] += shares[:, None] * gradient[:, point, None]
+        return slopes
+
     def effective_mass(self, frames: Frames) -> float:
-        slopes = np.zeros((len(self._molecules.masses), 3))
-        gradient = self.gradient(self.points(frames))[0]
-        for group, shares, slope in zip(self.groups, self.shares, gradient, strict=True):
-            slopes[list(group)] += shares[:, None] * slope
-        return float(1 / (self._molecules.inverse_masses @ np.sum(slopes**2, axis=1)))
+        squares = np.sum(self.slopes(frames.part(slice(1)))[0] ** 2, axis=1)
+        return float(1 / (self._molecules.inverse_masses[frames.atoms] @ squares))
+
+    def evaluate_in(self, make_context: ContextMaker) -> None:
+        """From now on, make any OpenMM context that evaluates the CV by this function."""
+        for argument in self.arguments:
+            argument.evaluate_in(make_context)
+
+    def files(self) -> dict[str, bytes]:
+        """Return the contents of the files that the CV's `record` names, for the run to store."""
+        return {name: data for cv in self.arguments for name, data in cv.files().items()}
 
     def _call_formula(self, function: str, number: Callable[["Coordinate", int], int]) -> str:
         """Return an expression that calls an OpenMM function on the x, y and z of each point."""
@@ -281,6 +320,23 @@ class Coordinate(Variable):
         return {self.kind: atoms} | self._recorded_range()
 
 
+class AtomsCoordinate(Coordinate):
+    """A coordinate that is no function of a few points. Its `groups` only list its atoms."""
+
+    geometric = False
+
+    @property
+    def weighted_groups(self) -> Groups:
+        return ()
+
+    @abstractmethod
+    def slopes(self, frames: Frames) -> Floats:
+        """Return the CV's derivatives by the frames' positions, with shape (frames, atoms, 3)."""
+
+    def gradient(self, points: Floats) -> Floats:
+        raise NotImplementedError("the CV has no points; use `slopes`")
+
+
 class CollectiveVariable(ABC):
     """A CV as the user defines it: a named function of the atoms' positions, with a range.
 
@@ -303,6 +359,19 @@ class CollectiveVariable(ABC):
             The CV of that system, which can be evaluated and biased.
         """
 
+    def _as_input(self, molecules: Molecules) -> Coordinate:
+        """Return what `input_coordinate` does. A kind overrides this if `resolve` will not do."""
+        (coordinate,) = self.resolve(molecules).measured
+        return coordinate.as_argument()
+
+
+def input_coordinate(cv: CollectiveVariable, molecules: Molecules) -> Coordinate:
+    """Resolve a CV that is not biased itself, and so needs no range.
+
+    Such a CV is monitored or restrained, or is an argument of another CV.
+    """
+    return cv._as_input(molecules)  # noqa: SLF001 (hidden only from the public classes)
+
 
 def dimension_of(bounds: Sequence[object] | None) -> Dimension:
     """Return the dimension that the unit of some bounds implies: length, angle or plain number."""
@@ -322,6 +391,13 @@ def bounded_axis(name: str, bounds: Sequence[object] | None, dimension: Dimensio
             f"{name} needs a range of two bounds, as in 'range: [0, {dimension.example}]'."
         )
     return Axis(name, dimension.parse(bounds[0]), dimension.parse(bounds[1]), unit=dimension.unit)
+
+
+def optional_axis(name: str, bounds: Sequence[object] | None, dimension: Dimension) -> Axis:
+    """Return the axis between two bounds, or an open axis if the user gave no bounds."""
+    if bounds is None:
+        return Axis(name, -LARGEST_BOUND, LARGEST_BOUND, unit=dimension.unit)
+    return bounded_axis(name, bounds, dimension)
 
 
 def folded_formula(value: str, centre: float, period: float) -> str:
@@ -346,6 +422,8 @@ def resolve_all(
     for cv in cvs:
         with blame(f"cvs.{cv.axis.name}"):
             variable = cv.resolve(molecules)
+            if is_open(variable.axis):
+                bounded_axis(cv.axis.name, None, along(variable.axis.unit))  # raises the error
             record = (recorded or {}).get(cv.axis.name)
             variables.append(variable if record is None else variable.as_recorded(record))
     # An argument of a function has the walls that its name is given anywhere else in the run.
@@ -356,10 +434,10 @@ def resolve_all(
 
 
 def _check_count(count: int) -> None:
-    if count > _MAX_CVS:
+    if count > MAX_CVS:
         raise InputError(
             f"there are {count:,} CVs, counting those in functions, and OpenMM can bias at most "
-            f"{_MAX_CVS}. Remove some.",
+            f"{MAX_CVS}. Remove some.",
             "cvs",
         )
 

@@ -1,4 +1,4 @@
-"""CVs that are the energy of any OpenMM force. They have no ICF."""
+"""CVs that are the energy of any OpenMM force."""
 
 import copy
 import hashlib
@@ -11,10 +11,8 @@ from typing import Any
 import numpy as np
 import openmm
 
-from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError, require
-from openfes.molecules import state as arrays
 from openfes.molecules.cvs.base import (
     CollectiveVariable,
     Coordinate,
@@ -23,6 +21,7 @@ from openfes.molecules.cvs.base import (
     dimension_of,
     folded_formula,
 )
+from openfes.molecules.cvs.evaluated import EvaluatedCoordinate
 from openfes.molecules.cvs.images import molecules_of, scattered
 from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.systems.molecules import Molecules
@@ -34,8 +33,9 @@ _GROUPS_SHOWN = 8  # `openfes check` merges any further groups into the last
 class Custom(CollectiveVariable):
     """A CV whose value is the energy of an OpenMM force, such as a CV of cvpack.
 
-    It has no instantaneous collective force (ICF), and then no CV of the run has one. A method with
-    extended variables supplies the mean force instead.
+    Under the method `Auto`, it has an instantaneous collective force (ICF) like any other CV. Most
+    other methods measure no ICFs in such a run, unless `Dynamics.icf` is `soft`. They take the mean
+    force from the springs of extended variables, or do without it.
 
     In a periodic box, a force without periodic boundaries takes the positions as they are, so its
     molecules must start side by side. The GPU platforms wrap atoms into the box. If that would
@@ -91,10 +91,8 @@ class Origin:
     period: float | None = None
 
 
-class CustomCoordinate(Coordinate):
+class CustomCoordinate(EvaluatedCoordinate):
     """A `Custom` or cvpack CV of one system.
-
-    It is evaluated on frames of the whole system, in an OpenMM context that holds no other force.
 
     Args:
         axis: The name, range and unit of the CV.
@@ -105,8 +103,7 @@ class CustomCoordinate(Coordinate):
     """
 
     kind = "custom"
-    geometric = False
-    has_icf = False
+    opaque = True
 
     def __init__(
         self,
@@ -127,12 +124,9 @@ class CustomCoordinate(Coordinate):
         self.needs_box = molecules.periodic
         self.absolute = origin is None  # a user's own force may depend on absolute positions
 
-    def values(self, frames: Frames) -> Floats:
-        return np.array([arrays.energy(state) for state in self._states(frames, forces=False)])
-
-    def effective_mass(self, frames: Frames) -> float:
-        slopes = arrays.forces(next(self._states(frames, forces=True)))
-        return float(1 / (self._molecules.inverse_masses @ np.sum(slopes**2, axis=1)))
+    @property
+    def involved(self) -> tuple[int, ...]:
+        return tuple(dict.fromkeys(atom for term in self._terms for atom in term))
 
     def describe(self, start: Frames) -> tuple[str, Groups]:
         """Return the kind of the CV, and the groups that the config named or else all its atoms."""
@@ -188,9 +182,6 @@ class CustomCoordinate(Coordinate):
         force.addCollectiveVariable("value", self._deserialised())
         return force
 
-    def gradient(self, points: Floats) -> Floats:
-        return points  # an empty array, since the CV has no points
-
     def record(self) -> dict[str, Any]:
         without_version = re.sub(r' version="[^"]*"', "", self._xml)
         fingerprint = {self.kind: hashlib.sha256(without_version.encode()).hexdigest()[:12]}
@@ -209,29 +200,5 @@ class CustomCoordinate(Coordinate):
         """The atoms of each term by the config, or else the atoms whose motion changes the CV."""
         if self._origin and self._origin.terms:
             return self._origin.terms
-        slopes = arrays.forces(next(self._states(self._near_start, forces=True)))
+        slopes = self.slopes(self._near_start.part(slice(1)))[0]
         return (tuple(np.flatnonzero(slopes.any(axis=1)).tolist()),)
-
-    @cached_property
-    def _context(self) -> openmm.Context:
-        system = openmm.System()
-        for mass in self._molecules.masses:
-            system.addParticle(mass)
-        system.setDefaultPeriodicBoxVectors(*self._molecules.box)
-        system.addForce(self.force())
-        platform = openmm.Platform.getPlatformByName("Reference")
-        try:
-            return openmm.Context(system, openmm.VerletIntegrator(0.001), platform)
-        except openmm.OpenMMException as error:
-            raise InputError(
-                f"OpenMM cannot evaluate the CV: {str(error).rstrip('.')}. Check its atoms.",
-                f"cvs.{self.axis.name}",
-            ) from None
-
-    def _states(self, frames: Frames, forces: bool) -> Iterator[openmm.State]:
-        """Yield the state of the CV's own context at each frame, with its energy."""
-        for row, positions in enumerate(frames.positions):
-            if self.needs_box and frames.boxes is not None:
-                self._context.setPeriodicBoxVectors(*frames.boxes[row])
-            self._context.setPositions(positions)
-            yield self._context.getState(energy=True, forces=forces)

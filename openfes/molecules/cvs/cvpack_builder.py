@@ -8,19 +8,18 @@ from pathlib import Path
 from typing import Any
 
 import openmm
-from openmm import app, unit
+from openmm import unit
 
 from openfes.core import units
 from openfes.core.errors import InputError, suggest
+from openfes.molecules.cvs.references import STARTING_STRUCTURE, reference_positions
 from openfes.molecules.cvs.selection import select, select_one
 from openfes.molecules.systems.molecules import Molecules
-from openfes.molecules.systems.structures import read_structure
 
 # The units that a CV can have, by the text that an axis uses.
 OPENMM_UNITS = {"nm": unit.nanometer, "rad": unit.radian, "": unit.dimensionless}
 # openfes supplies these arguments, so a config must not give them.
 _AUTOMATIC_ARGUMENTS = ("name", "numAtoms", "nonbondedForce")
-_STARTING_STRUCTURE = "start"  # a config may give this in place of a file of reference positions
 # A name in an OpenMM expression, unless it is a function's or the exponent of a number.
 _VARIABLE = re.compile(r"(?<![\w.])[A-Za-z_]\w*\b(?!\s*\()")
 
@@ -62,11 +61,6 @@ def _free_names(arguments: Mapping[str, Any]) -> set[str]:
     parts = str(arguments.get("function", "")).split(";")
     defined = {part.partition("=")[0].strip() for part in parts[1:]}
     return set(_VARIABLE.findall(";".join(parts))) - defined - set(arguments)
-
-
-def _identity(atom: app.Atom) -> tuple[int, str, str]:
-    """Return what identifies an atom across files: its residue's index and name, and its name."""
-    return atom.residue.index, atom.residue.name, atom.name
 
 
 class CvpackBuilder:
@@ -198,29 +192,11 @@ class CvpackBuilder:
         return {atom: positions[atom] for atom in self._atoms(entry["group"])}
 
     def _positions(self, name: str) -> dict[int, Any]:
-        """Return the reference positions in a file, by the index of each atom in the system.
-
-        A PDB or mmCIF file is matched to the system by residue and atom name, and may lack atoms.
-        Any other file must list all atoms in the system's order.
-        """
-        molecules = self._molecules
-        positions = molecules.positions
-        rows = {atom.index: atom.index for atom in molecules.atoms}  # each atom's row of positions
-        if name != _STARTING_STRUCTURE:
-            path = self._base / Path(name).expanduser()
-            self._files[name] = str(path.resolve())
-            structure = read_structure(path)
-            positions = structure.positions
-            if structure.topology is not None:
-                in_file = {_identity(atom): atom.index for atom in structure.topology.atoms()}
-                rows = {
-                    atom.index: in_file[_identity(atom)]
-                    for atom in molecules.atoms
-                    if _identity(atom) in in_file
-                }
-            elif len(positions) != len(rows):
-                raise InputError(f"{path.name} does not have the system's atoms. Give a PDB file.")
-        return {atom: openmm.Vec3(*positions[row]) * unit.nanometer for atom, row in rows.items()}
+        """Return the reference positions in a file, by the index of each atom in the system."""
+        if name != STARTING_STRUCTURE:
+            self._files[name] = str((self._base / Path(name).expanduser()).resolve())
+        found = reference_positions(name, self._base, self._molecules)
+        return {atom: openmm.Vec3(*place) * unit.nanometer for atom, place in found.items()}
 
     def _with_quantities(self, value: Any) -> Any:
         """Return a value in which each text, such as "0.3 nm", has become a quantity or number."""

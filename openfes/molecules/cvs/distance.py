@@ -1,22 +1,24 @@
-"""The distance between two points, and the translation that measures its ICF."""
+"""The distance between two points."""
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from openfes.core.arrays import Floats
+from openfes.core.axis import is_open
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
-from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, bounded_axis
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, optional_axis
 from openfes.molecules.cvs.centres import CentresCoordinate
+from openfes.molecules.cvs.component import check_component, component_coordinate
 from openfes.molecules.cvs.geometry import distance_formula
 from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
 from openfes.molecules.cvs.selection import Selection, select
-from openfes.molecules.cvs.spreading import spread
-from openfes.molecules.frames import UNIT_VECTORS, Frames, dot, normalised
+from openfes.molecules.cvs.translation import translations
+from openfes.molecules.frames import Frames, normalised
 from openfes.molecules.systems.molecules import Molecules
 
 
@@ -25,17 +27,24 @@ class Distance(CollectiveVariable):
 
     Its free energy is −kT ln p(r), so it includes the Jacobian term −2kT ln r.
 
+    With a `component`, the CV is the x, y or z component of the vector from the first end to the
+    second, which has a sign. Between two molecules in a box, a component is periodic if it has no
+    range, or a range as long as the box. It is then measured as a share of the box's edge, times
+    the starting length of that edge, so it stays periodic under a barostat.
+
     Args:
         name: The name of the CV in results and in settings.
         atoms: The two ends, each an atom or a group. An atom is an index from 0 or an MDTraj
             selection, and a group is a list of indices or a selection.
-        range: The lower and the upper bound, with a wall beyond each. They must be given. A bound
-            is a number in nm, or text such as "4 angstrom". Between two molecules in a periodic
-            box, the upper bound is at most half the box.
+        range: The lower and the upper bound, with a wall beyond each. A biased distance must
+            have them. A bound is a number in nm, or text such as "4 angstrom". Between two
+            molecules in a periodic box, a bound is at most half the box.
+        component: "x", "y" or "z", or None for the whole distance.
 
     Attributes:
         axis: The name, range and unit of the CV.
         atoms: The atoms as they were given.
+        component: The Cartesian component, or None.
 
     Examples:
         >>> ends = Distance("ends", [1, 18], range=["4 angstrom", "8 angstrom"])
@@ -45,24 +54,41 @@ class Distance(CollectiveVariable):
     """
 
     def __init__(
-        self, name: str, atoms: Sequence[Selection], range: Sequence[object] | None = None
+        self,
+        name: str,
+        atoms: Sequence[Selection],
+        range: Sequence[object] | None = None,
+        component: str | None = None,
     ) -> None:
         if isinstance(atoms, str) or len(atoms) != 2:
             raise InputError("a distance needs two atoms or groups, as in [9, 91].")
-        self.atoms = atoms
-        self.axis = bounded_axis(name, range, LENGTH)
-        if self.axis.lower < 0:
+        self.atoms, self.component = atoms, component
+        self.axis = optional_axis(name, range, LENGTH)
+        if component is not None:
+            check_component(component)
+        elif range is not None and self.axis.lower < 0:
             raise InputError("a distance cannot be negative. Raise the lower bound of its range.")
 
     def resolve(self, molecules: Molecules) -> Coordinate:
+        return self._coordinate(molecules, biased=True)
+
+    def _as_input(self, molecules: Molecules) -> Coordinate:
+        return self._coordinate(molecules, biased=False)
+
+    def _coordinate(self, molecules: Molecules, biased: bool) -> Coordinate:
         first, second = (select(group, molecules) for group in self.atoms)
-        if molecules.constraints.reach(first) & set(second):
+        if biased and molecules.constraints.reach(first) & set(second):
             raise InputError(
                 "the two ends share an atom, or a constraint joins them. Choose other atoms."
             )
+        if set(first) == set(second):
+            raise InputError("the two ends are the same point. Choose other atoms.")
+        if self.component:
+            groups = (first, second)
+            return component_coordinate(self.axis, groups, self.component, molecules, biased)
         coordinate = DistanceCoordinate(self.axis, (first, second), molecules)
         limit = np.diag(molecules.box).min() / 2
-        if coordinate.needs_box and self.axis.upper > limit:
+        if coordinate.needs_box and self.axis.upper > limit and not is_open(self.axis):
             raise InputError(
                 f"the range reaches {self.axis.upper:g} nm, but beyond half the box "
                 f"({limit:.3f} nm) another image is nearer. Lower it, or use a larger box."
@@ -79,10 +105,15 @@ class DistanceSection(KindSection):
     """The two ends. Each is an atom, or a group of atoms whose centre of mass counts. An atom is an
     index from 0 or an MDTraj selection, and a group is a list of indices or a selection."""
     range: BoundsWithUnits | None = None
-    """Two lengths with their unit, with a wall beyond each. A distance must have them."""
+    """Two lengths with their unit, with a wall beyond each. A biased distance must have them,
+    unless it is a periodic component."""
+    component: Literal["x", "y", "z"] | None = None
+    """The component `x`, `y` or `z` of the vector from the first end to the second, in place of its
+    length. Between two molecules in a box, a component is periodic if it has no range, or a range
+    as long as the box."""
 
     def create(self, name: str, base: Path) -> Distance:
-        return Distance(name, self.distance, self.range)
+        return Distance(name, self.distance, self.range, self.component)
 
 
 def distance_gradient(points: Floats) -> Floats:
@@ -112,63 +143,13 @@ class DistanceCoordinate(CentresCoordinate):
     def formula_without_images(self, points: Sequence[int]) -> str:
         return distance_formula(*points)
 
+    def heading(self, frames: Frames) -> Floats:
+        """Return the unit vector from the first centre to the second, with shape (frames, 3)."""
+        return normalised(self.separation(frames))
+
+    def heading_divergence(self, frames: Frames) -> Floats:
+        """Return the divergence of the `heading` in each frame."""
+        return 2 / self.values(frames)
+
     def fields(self) -> Iterator[Field]:
-        """Yield the translations that pull the two ends apart, the least noisy first.
-
-        Whole molecules move if the ends lie in different molecules. The later fields move only the
-        ends, with the atoms that are constrained to them.
-        """
-        molecules = self._molecules
-        for graph in (molecules.bonds, molecules.constraints):
-            reached = [graph.reach(group) for group in self.groups]
-            if reached[0] & reached[1]:
-                continue
-            first, second = (molecules.movable(atoms) for atoms in reached)
-            if first and second:
-                yield Translation(
-                    self, molecules, dict.fromkeys(first, -0.5) | dict.fromkeys(second, 0.5)
-                )
-            if second:
-                yield Translation(self, molecules, dict.fromkeys(second, 1.0))
-            if first:
-                yield Translation(self, molecules, dict.fromkeys(first, -1.0))
-
-
-class Translation(Field):
-    """A motion of atoms along the unit vector u from a distance's first centre to its second.
-
-    Each atom k has a fixed speed sₖ, which `speeds` gives by the atom's index. The speed of the
-    second end is 1 more than the speed of the first end. The ICF is u·Σ sₖFₖ + 2kT/r.
-    """
-
-    def __init__(
-        self, distance: DistanceCoordinate, molecules: Molecules, speeds: Mapping[int, float]
-    ) -> None:
-        self._distance, self._molecules = distance, molecules
-        self.atoms, self._speeds = tuple(speeds), np.array(list(speeds.values()))
-        kind = "translation" if len(set(speeds.values())) <= 2 else "stretching"
-        self.description = f"{kind} of {len(self.atoms)} atoms"
-
-    def softened(self, kept: Collection[int]) -> Field:
-        speeds = dict(zip(self.atoms, self._speeds.tolist(), strict=True))
-        return Translation(self._distance, self._molecules, spread(self._molecules, speeds, kept))
-
-    def vectors(self, frames: Frames) -> Floats:
-        direction = normalised(self._distance.separation(frames))
-        vectors: Floats = self._speeds[:, None] * direction[:, None, :]
-        return vectors
-
-    def divergence(self, frames: Frames) -> Floats:
-        return 2 / self._distance.values(frames)
-
-    def speeds(self) -> Floats:
-        return self._speeds
-
-    def summands(self, place: Callable[[int], str]) -> Sequence[str]:
-        return UNIT_VECTORS
-
-    def work(self, frames: Frames, sums: Floats) -> Floats:
-        return dot(normalised(self._distance.separation(frames)), sums)[:, 0]
-
-    def work_of_totals(self, frames: Frames, *totals: Floats) -> Floats:
-        return self.work(frames, totals[0])
+        return translations(self, self.groups[0], self.groups[1], self._molecules)

@@ -1,7 +1,8 @@
 """CVs that are functions of other CVs.
 
-The bias acts on the function, but the forces are measured along its arguments. An ICF along the
-function itself would be infinite wherever the function's gradient vanishes, as at cos φ = ±1.
+The bias acts on the function. If it can, the run measures the forces along the function's
+arguments, and the surface along them is folded. An ICF along the function itself would be infinite
+wherever the function's gradient vanishes, as at cos φ = ±1. Any other function is a `Composite`.
 """
 
 import math
@@ -13,17 +14,20 @@ import numpy as np
 import openmm
 
 from openfes.core.arrays import Floats
-from openfes.core.axis import Axis, mesh
+from openfes.core.axis import Axis, is_open, mesh
 from openfes.core.errors import InputError, require_list
 from openfes.core.formula import Formula
 from openfes.molecules.cvs.base import (
     CollectiveVariable,
     Coordinate,
     Variable,
-    bounded_axis,
     dimension_of,
+    input_coordinate,
+    optional_axis,
 )
+from openfes.molecules.cvs.composite import Composite
 from openfes.molecules.cvs.kind_section import KindSection, NestedSection
+from openfes.molecules.cvs.packaged import Packaged
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules
 
@@ -35,7 +39,8 @@ _MAX_ARGUMENTS = 4  # the grid over the arguments grows as this power of `_GRID_
 class Function(CollectiveVariable):
     """A CV that is a formula in other CVs.
 
-    The bias acts on the function, but the forces are measured along the CVs in `of`.
+    If `of` holds at most four CVs that have a range or are periodic, and none is a function, the
+    forces are measured along these CVs. Otherwise they are measured along the function itself.
 
     Args:
         name: The name of the CV in results and in settings.
@@ -43,11 +48,11 @@ class Function(CollectiveVariable):
             hold numbers, `pi`, the operators `+ - * / ^`, brackets, and sin, cos, tan, tanh, exp,
             log, sqrt and abs. It must be finite over the ranges of these CVs, and periodic in each
             periodic CV.
-        of: The one to four CVs that the formula uses. None of them may be a `Function`. The range
-            of each has walls too, but an angle without a range has none.
-        range: The lower and the upper bound, with a wall beyond each. They must be given. Bounds
-            such as "2 angstrom" or "90 deg" give the CV the unit nm or rad. With bare numbers it
-            has no unit.
+        of: The CVs that the formula uses, of any kinds. If the function is biased, each of them
+            that has a range has walls too.
+        range: The lower and the upper bound, with a wall beyond each. A biased function must have
+            them. Bounds such as "2 angstrom" or "90 deg" give the CV the unit nm or rad. With bare
+            numbers it has no unit.
 
     Attributes:
         axis: The name, range and unit of the CV.
@@ -70,18 +75,23 @@ class Function(CollectiveVariable):
         range: Sequence[object] | None = None,
     ) -> None:
         require_list("of", of, CollectiveVariable, "[Dihedral('phi', [4, 6, 8, 14])]")
-        if not 1 <= len(of) <= _MAX_ARGUMENTS or any(isinstance(cv, Function) for cv in of):
+        if not of or len({cv.axis.name for cv in of}) < len(of):
             raise InputError(
-                f"a function needs one to {_MAX_ARGUMENTS} CVs that are not functions, as in "
+                "a function needs some CVs with different names, as in "
                 "{function: cos(phi), of: {phi: {dihedral: phi ALA2}}, range: [-1, 1]}."
             )
         self.of, self.formula = of, Formula(str(formula), [cv.axis.name for cv in of])
         if unused := {cv.axis.name for cv in of} - self.formula.used:
             raise InputError(f"the formula does not use {min(unused)}. Remove that CV from 'of'.")
-        self.axis = bounded_axis(name, range, dimension_of(range))
-        self._check_formula([cv.axis for cv in of])
+        self.axis = optional_axis(name, range, dimension_of(range))
+        if self._may_fold() and not any(isinstance(cv, Packaged) for cv in of):
+            self._check_formula([cv.axis for cv in of])  # cvpack tells an axis only once resolved
 
     def resolve(self, molecules: Molecules) -> Variable:
+        inputs = [input_coordinate(cv, molecules) for cv in self.of]
+        if not self._may_fold() or any(is_open(cv.axis) for cv in inputs):
+            return self._composite(inputs, molecules)
+        self._check_formula([cv.axis for cv in self.of])
         arguments = [argument for cv in self.of for argument in cv.resolve(molecules).measured]
         for index, argument in enumerate(arguments):
             freed = [*arguments[:index], argument.as_argument(), *arguments[index + 1 :]]
@@ -89,6 +99,21 @@ class Function(CollectiveVariable):
             if np.all(np.abs(_on_grid(self.formula, [cv.axis for cv in freed])[1]) < _INFINITE):
                 arguments[index] = freed[index]
         return FunctionVariable(self.axis, self.formula, arguments)
+
+    def _as_input(self, molecules: Molecules) -> Coordinate:
+        return self._composite([input_coordinate(cv, molecules) for cv in self.of], molecules)
+
+    def _composite(self, inputs: Sequence[Coordinate], molecules: Molecules) -> Coordinate:
+        definition = {FunctionVariable.kind: self.formula.text}
+        composite = Composite(self.axis, self.formula, inputs, molecules, definition)
+        for name in composite.jumps():
+            raise _jump_error(name)
+        return composite
+
+    def _may_fold(self) -> bool:
+        """Return whether a grid can span the arguments, so that a surface along them can exist."""
+        plain = not any(isinstance(cv, Function) or is_open(cv.axis) for cv in self.of)
+        return plain and len(self.of) <= _MAX_ARGUMENTS
 
     def _check_formula(self, axes: Sequence[Axis]) -> None:
         """Check the formula on a grid over its arguments."""
@@ -99,10 +124,14 @@ class Function(CollectiveVariable):
             )
         for index, axis in enumerate(axes):
             if axis.periodic and not np.allclose(values.take(0, index), values.take(-1, index)):
-                raise InputError(
-                    f"the formula jumps where {axis.name} passes 180°. "
-                    f"Use its sine or cosine, or give {axis.name} a range."
-                )
+                raise _jump_error(axis.name)
+
+
+def _jump_error(name: str) -> InputError:
+    return InputError(
+        f"the formula jumps where {name} passes 180°. "
+        f"Use its sine or cosine, or give {name} a range."
+    )
 
 
 class FunctionSection(KindSection):
@@ -117,12 +146,11 @@ class FunctionSection(KindSection):
     """A formula in the CVs under `of`, which enter it in nm and rad. It may hold numbers, `pi`,
     the operators `+ - * / ^`, brackets, and sin, cos, tan, tanh, exp, log, sqrt and abs."""
     of: dict[str, NestedSection] | None = None
-    """The one to four CVs that the formula uses, by name. They may be of any kind but `function`.
-    The bias acts on the function, but the forces are measured along these CVs. The range of
-    each has walls too. A function must have them."""
+    """The CVs that the formula uses, by name. They may be of any kind, and need no range. If the
+    function is biased, each of them that has a range has walls too. A function must have them."""
     range: list[Any] | None = None
     """Two bounds, with a wall beyond each. Their unit, if they have one, becomes the unit of the
-    CV. A function must have them."""
+    CV. A biased function must have them."""
 
     def create(self, name: str, base: Path) -> Function:
         arguments = [section.create(key, base) for key, section in (self.of or {}).items()]
@@ -148,6 +176,11 @@ class FunctionVariable(Variable):
         self.needs_box = any(cv.needs_box for cv in arguments)
         self.geometric = all(cv.geometric for cv in arguments)
         self.absolute = any(cv.absolute for cv in arguments)
+        self.opaque = any(cv.opaque for cv in arguments)
+
+    @property
+    def fuses(self) -> bool:
+        return all(cv.fuses for cv in self._arguments)
 
     @property
     def measured(self) -> list[Coordinate]:

@@ -1,15 +1,22 @@
-"""OpenMM expressions for the geometry of numbered points, which take no periodic images.
+"""OpenMM expressions for the geometry of numbered points.
 
-The point with the number 2 has the coordinates `x2`, `y2` and `z2`.
+The point with the number 2 has the coordinates `x2`, `y2` and `z2`. Only `nearest_image_formula`
+takes periodic images.
 """
 
+from openfes.core.arrays import Floats
+
 Vector = list[str]  # an expression for each of the three components
+
+# An expression can tell the size of a box whose edges are between this share of their first length
+# and twice this share.
+_SMALLEST_SCALE = 0.7
 
 
 def distance_formula(first: int, second: int) -> str:
     """Return the expression for the distance between two points."""
-    bond = _between(second, first)
-    return f"sqrt({_dot(bond, bond)})"
+    bond = between_formula(second, first)
+    return f"sqrt({dot_formula(bond, bond)})"
 
 
 def angle_formula(first: int, vertex: int, last: int) -> str:
@@ -17,26 +24,61 @@ def angle_formula(first: int, vertex: int, last: int) -> str:
 
     Unlike an arc cosine, it keeps a finite slope near 0° and 180° in single precision.
     """
-    start, end = _between(vertex, first), _between(vertex, last)
-    normal = _cross(start, end)
-    return f"atan2(sqrt({_dot(normal, normal)}),{_dot(start, end)})"
+    start, end = between_formula(vertex, first), between_formula(vertex, last)
+    normal = cross_formula(start, end)
+    return f"atan2(sqrt({dot_formula(normal, normal)}),{dot_formula(start, end)})"
 
 
 def dihedral_formula(a: int, b: int, c: int, d: int) -> str:
     """Return the expression for the IUPAC dihedral angle a-b-c-d."""
-    first, middle, last = _between(a, b), _between(b, c), _between(c, d)
-    near, far = _cross(first, middle), _cross(middle, last)
-    return f"atan2(sqrt({_dot(middle, middle)})*({_dot(first, far)}),{_dot(near, far)})"
+    first, middle, last = between_formula(a, b), between_formula(b, c), between_formula(c, d)
+    near, far = cross_formula(first, middle), cross_formula(middle, last)
+    sine = f"sqrt({dot_formula(middle, middle)})*({dot_formula(first, far)})"
+    return f"atan2({sine},{dot_formula(near, far)})"
 
 
-def _between(start: int, end: int) -> Vector:
+def between_formula(start: int, end: int) -> Vector:
+    """Return the vector from one point to another."""
     return [f"({axis}{end}-{axis}{start})" for axis in "xyz"]
 
 
-def _dot(first: Vector, second: Vector) -> str:
+def dot_formula(first: Vector, second: Vector) -> str:
+    """Return the dot product of two vectors."""
     return "+".join(f"{a}*{b}" for a, b in zip(first, second, strict=True))
 
 
-def _cross(first: Vector, second: Vector) -> Vector:
+def cross_formula(first: Vector, second: Vector) -> Vector:
+    """Return the cross product of two vectors."""
     pairs = ((1, 2), (2, 0), (0, 1))
     return [f"({first[i]}*{second[j]}-{first[j]}*{second[i]})" for i, j in pairs]
+
+
+def scale_formulas(box: Floats) -> Vector:
+    """Return the factors by which a barostat has stretched x, y and z since the box was `box`.
+
+    An expression cannot name the box. But in a force with periodic boundaries, the distance from
+    the origin to the nearest image of a fixed point tells the length of an edge.
+    """
+    scales: Vector = []
+    for edge, vector in enumerate(box.tolist()):
+        point = [*_scaled(vector[:edge], scales), str(_SMALLEST_SCALE * vector[edge]), "0", "0"]
+        distance = f"pointdistance(0,0,0,{','.join(point[:3])})"
+        scales.append(f"({_SMALLEST_SCALE}+{distance}/{vector[edge]})")
+    return scales
+
+
+def nearest_image_formula(vector: Vector, box: Floats, scales: Vector) -> Vector:
+    """Return a vector that is shortened as OpenMM does it, in a `box` that `scales` stretch."""
+    for edge in (2, 1, 0):
+        lengths = _scaled(box[edge].tolist(), scales)
+        shifts = f"floor({vector[edge]}/{lengths[edge]}+0.5)"
+        vector = [
+            part if length == "0" else f"({part}-{length}*{shifts})"
+            for part, length in zip(vector, lengths, strict=True)
+        ]
+    return vector
+
+
+def _scaled(lengths: list[float], scales: Vector) -> Vector:
+    pairs = zip(lengths, scales, strict=True)
+    return [f"({length}*{scale})" if length else "0" for length, scale in pairs]

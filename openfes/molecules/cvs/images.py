@@ -39,9 +39,9 @@ def joined(atoms: Iterable[int], molecules: Molecules, positions: Floats) -> Flo
 
     A molecule that is bonded to its own image, as an endless sheet is, stays as it is.
     """
-    moved, neighbours = positions.copy(), molecules.bonds.neighbours
+    moved = positions.copy()
     for molecule in molecules_of(atoms, molecules):
-        bonds = np.array([(a, b) for a in molecule for b in neighbours[a]], np.intp).reshape(-1, 2)
+        bonds = _bonds_within(molecule, molecules)
         if not _any_crosses(bonds, moved, molecules.box):
             continue
         for anchor, atom in molecules.bonds.walk(molecule[:1]):
@@ -49,6 +49,17 @@ def joined(atoms: Iterable[int], molecules: Molecules, positions: Floats) -> Flo
         if _any_crosses(bonds, moved, molecules.box):
             moved[molecule] = positions[molecule]
     return moved
+
+
+def is_whole(molecule: Sequence[int], molecules: Molecules) -> bool:
+    """Return whether the edge of the box crosses no bond of a molecule at the start."""
+    bonds = _bonds_within(molecule, molecules)
+    return not (molecules.periodic and _any_crosses(bonds, molecules.positions, molecules.box))
+
+
+def _bonds_within(molecule: Sequence[int], molecules: Molecules) -> Indices:
+    neighbours = molecules.bonds.neighbours
+    return np.array([(a, b) for a in molecule for b in neighbours[a]], np.intp).reshape(-1, 2)
 
 
 def gathered(atoms: Sequence[int], molecules: Molecules, positions: Floats) -> Floats:

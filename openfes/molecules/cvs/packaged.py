@@ -17,6 +17,7 @@ from openfes.molecules.cvs.base import (
     Groups,
     bounded_axis,
     dimension_of,
+    optional_axis,
 )
 from openfes.molecules.cvs.custom import CustomCoordinate, Origin
 from openfes.molecules.cvs.cvpack_builder import OPENMM_UNITS, CvpackBuilder
@@ -57,6 +58,12 @@ class Packaged(CollectiveVariable):
             self.axis = _within_cycle(self.axis, self._cycle)
 
     def resolve(self, molecules: Molecules) -> Coordinate:
+        return self._coordinate(molecules, needs_range=True)
+
+    def _as_input(self, molecules: Molecules) -> Coordinate:
+        return self._coordinate(molecules, needs_range=False)
+
+    def _coordinate(self, molecules: Molecules, needs_range: bool) -> Coordinate:
         builder = CvpackBuilder(molecules, self._base)
         cv = builder.create(self._kind, self._arguments, "cv")
         cv_unit = cv.getUnit()
@@ -64,7 +71,10 @@ class Packaged(CollectiveVariable):
         axis_unit = next(compatible, "")
         # With `periodicBounds` a range is optional, but a torsion takes none.
         periodic = self._bounds is None if self._cycle else cv.getPeriodicBounds() is not None
-        if periodic != (self._bounds is None) or self.axis.unit != axis_unit:
+        axis = self.axis
+        if self._bounds is None and not periodic and not needs_range:
+            axis = optional_axis(axis.name, None, units.along(axis_unit))
+        elif periodic != (self._bounds is None) or axis.unit != axis_unit:
             if periodic:
                 wanted = "no range, as it is periodic. Remove its 'range'"
             else:
@@ -73,7 +83,7 @@ class Packaged(CollectiveVariable):
         definition = {"cvpack": self._kind, "arguments": builder.recorded(self._arguments)}
         period = self._cycle.span if self._cycle else None
         origin = Origin(definition, _distinct(builder.groups), _distinct(builder.terms), period)
-        return CustomCoordinate(self.axis, cv, molecules, origin)
+        return CustomCoordinate(axis, cv, molecules, origin)
 
 
 def _periodic_axis(name: str, arguments: Mapping[str, Any]) -> Axis | None:
@@ -107,7 +117,7 @@ def _distinct(groups: Iterable[Sequence[int]]) -> Groups:
 
 
 class CvpackSection(KindSection):
-    """A CV of the cvpack library in a config. It has no instantaneous collective force (ICF).
+    """A CV of the cvpack library in a config.
 
     An example is `{cvpack: RadiusOfGyration, arguments: {group: backbone}, range: [0, 1 nm]}`.
     """
@@ -125,7 +135,7 @@ class CvpackSection(KindSection):
     """Two bounds, with a wall beyond each. They are lengths or angles with their unit if the CV is
     one, and else plain numbers. A torsion must leave them out. A CV with the argument
     `periodicBounds` is periodic if they are left out or span its whole period. Any other CV must
-    have them."""
+    have them if it is biased."""
 
     def create(self, name: str, base: Path) -> Packaged:
         return Packaged(name, self.cvpack, self.arguments or {}, self.range, base)

@@ -1,8 +1,9 @@
-"""One Cartesian coordinate of one particle, which is the usual CV of a model potential."""
+"""One Cartesian coordinate of an atom, or of the centre of mass of a group."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Any, Literal
 
 import numpy as np
 import openmm
@@ -15,29 +16,30 @@ from openfes.molecules.cvs.base import (
     CollectiveVariable,
     Coordinate,
     Field,
-    bounded_axis,
     folded_formula,
+    optional_axis,
 )
-from openfes.molecules.cvs.selection import Selection, select_one
+from openfes.molecules.cvs.component import COMPONENTS, check_component
+from openfes.molecules.cvs.forces import centre_force
+from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.selection import Selection, select
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules
 
-_COMPONENTS = ("x", "y", "z")
-
 
 class Position(CollectiveVariable):
-    """The x, y or z coordinate of one atom, in nm.
+    """The x, y or z coordinate of an atom, or of the centre of mass of a group, in nm.
 
-    It is meant for model potentials, and a config cannot define it. The GPU platforms wrap atoms
-    into a periodic box, so there the CV takes the image nearest to the middle of its range. If that
-    is not the atom's true position, the run is refused or stops with an error.
+    It suits model potentials, and systems that restraints hold in place. The GPU platforms wrap
+    atoms into a periodic box, so there the CV takes the image nearest to the middle of its range.
+    If that is not the atom's true position, the run is refused or stops with an error.
 
     Args:
         name: The name of the CV in results and in settings.
-        atom: An index from 0, or an MDTraj selection of one atom.
+        atom: An index from 0, a list of indices or an MDTraj selection.
         component: "x", "y" or "z".
         range: The lower and the upper bound, with a wall beyond each. A bound is a number in nm, or
-            text such as "4 angstrom".
+            text such as "4 angstrom". A biased position must have them.
 
     Attributes:
         axis: The name, range and unit of the CV.
@@ -50,16 +52,36 @@ class Position(CollectiveVariable):
         (4.0, 'nm')
     """
 
-    def __init__(self, name: str, atom: Selection, component: str, range: Sequence[object]) -> None:
-        if component not in _COMPONENTS:
-            raise InputError(f"the component is {component!r}. Choose 'x', 'y' or 'z'.")
+    def __init__(
+        self, name: str, atom: Selection, component: str, range: Sequence[object] | None = None
+    ) -> None:
+        check_component(component)
         self.atom = atom
         self.component = component
-        self.axis = bounded_axis(name, range, LENGTH)
+        self.axis = optional_axis(name, range, LENGTH)
 
     def resolve(self, molecules: Molecules) -> Coordinate:
-        atom = select_one(self.atom, molecules)
-        return PositionCoordinate(self.axis, atom, self.component, molecules)
+        atoms = select(self.atom, molecules)
+        if len(atoms) > 1 and not molecules.masses[list(atoms)].any():
+            raise InputError("the group has no mass, and so no centre. Choose other atoms.")
+        return PositionCoordinate(self.axis, atoms, self.component, molecules)
+
+
+class PositionSection(KindSection):
+    """A position in a config, such as `{position: resname LIG, component: z, range: [0, 2 nm]}`."""
+
+    name = "position"
+
+    position: int | str | list[Any]
+    """An atom, or a group of atoms whose centre of mass counts. An atom is an index from 0 or an
+    MDTraj selection, and a group is a list of indices or a selection."""
+    component: Literal["x", "y", "z"]
+    """The coordinate that is taken: `x`, `y` or `z`."""
+    range: BoundsWithUnits | None = None
+    """Two lengths with their unit, with a wall beyond each. A biased position must have them."""
+
+    def create(self, name: str, base: Path) -> Position:
+        return Position(name, self.position, self.component, self.range)
 
 
 @dataclass
@@ -84,7 +106,7 @@ class Shift(Field):
 
 
 class PositionCoordinate(Coordinate):
-    """A `Position` whose atom has been found in a system.
+    """A `Position` whose atoms have been found in a system.
 
     With a `period` in nm, it takes the periodic image that is nearest to the middle of its range.
     """
@@ -95,18 +117,18 @@ class PositionCoordinate(Coordinate):
     def __init__(
         self,
         axis: Axis,
-        atom: int,
+        atoms: tuple[int, ...],
         component: str,
         molecules: Molecules,
         period: float | None = None,
     ) -> None:
-        super().__init__(axis, ((atom,),), molecules)
+        super().__init__(axis, (atoms,), molecules)
         self._component, self._period = component, period
         self._centre = (axis.lower + axis.upper) / 2
-        self._direction = np.eye(3)[_COMPONENTS.index(component)]
+        self._direction = np.eye(3)[COMPONENTS.index(component)]
 
     def values(self, frames: Frames) -> Floats:
-        values: Floats = frames.of(self.atoms)[:, 0] @ self._direction
+        values: Floats = self.points(frames)[:, 0] @ self._direction
         if self._period is None:
             return values
         return values - self._period * np.floor((values - self._centre) / self._period + 0.5)
@@ -119,14 +141,19 @@ class PositionCoordinate(Coordinate):
         shifts = self._molecules.box @ self._direction
         if np.count_nonzero(shifts) > 1 or self.axis.span >= shifts.max():
             return self
-        (atom,), period = self.atoms, float(shifts.max())
-        return PositionCoordinate(self.axis, atom, self._component, self._molecules, period)
+        period = float(shifts.max())
+        return PositionCoordinate(self.axis, self.atoms, self._component, self._molecules, period)
 
     def gradient(self, points: Floats) -> Floats:
         slopes: Floats = np.zeros_like(points) + self._direction
         return slopes
 
     def force(self) -> openmm.Force:
+        if len(self.atoms) > 1:
+            force = openmm.CustomCVForce(self._imaged("centre"))
+            centre = centre_force(self.atoms, self.shares[0], self._component)
+            force.addCollectiveVariable("centre", centre)
+            return force
         force = openmm.CustomExternalForce(self._imaged(self._component))
         force.addParticle(self.atoms[0])
         return force
@@ -148,4 +175,5 @@ class PositionCoordinate(Coordinate):
                 yield Shift(atoms, self._direction, description)
 
     def record(self) -> dict[str, Any]:
-        return super().record() | {"component": self._component}
+        (atoms,) = super().record()[self.kind]
+        return super().record() | {self.kind: atoms, "component": self._component}

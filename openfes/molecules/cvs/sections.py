@@ -21,14 +21,14 @@ def _keys_of_all_kinds() -> list[str]:
 # The advice in a config's errors ("Did you mean", "Move it to") comes from the fields of its
 # sections, so `CVSection` has a field for each key of each kind. The kinds check the values.
 if TYPE_CHECKING:
-    _AllKeys = Settings
+    AllKeys = Settings
 else:
-    _AllKeys = create_model(
-        "_AllKeys", __base__=Settings, **dict.fromkeys(_keys_of_all_kinds(), (Any, None))
+    AllKeys = create_model(
+        "AllKeys", __base__=Settings, **dict.fromkeys(_keys_of_all_kinds(), (Any, None))
     )
 
 
-class CVSection(_AllKeys):
+class CVSection(AllKeys):
     """One entry under `cvs` in a config, such as `{dihedral: psi ALA2}`.
 
     The entry has the name of exactly one kind in `CV_KINDS` as a key. The section of that kind
@@ -59,11 +59,11 @@ class CVSection(_AllKeys):
 
 def _read_entry(entry: Any, context: Mapping[str, Any]) -> KindSection:
     """Check one CV's entry, with any entries nested in it, and return the section of its kind."""
-    # `_AllKeys` raises the errors that any section gives for a plain value or an unknown key.
+    # `AllKeys` raises the errors that any section gives for a plain value or an unknown key.
     if not isinstance(entry, Mapping):
-        _AllKeys.model_validate(entry)
+        AllKeys.model_validate(entry)
     known = _keys_of_all_kinds()
-    _AllKeys.model_validate({key: value for key, value in entry.items() if key not in known})
+    AllKeys.model_validate({key: value for key, value in entry.items() if key not in known})
 
     kind = _picked_kind(entry)
     own = {key: value for key, value in entry.items() if key in kind.model_fields}

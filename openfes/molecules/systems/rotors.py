@@ -63,6 +63,20 @@ def rotor_of(molecules: Molecules, atoms: Quartet) -> Rotor:
     return Rotor(name, atoms, int(np.lcm(_symmetry(molecules, b, c), _symmetry(molecules, c, b))))
 
 
+def turning_side(molecules: Molecules, b: int, c: int) -> tuple[int, int, tuple[int, ...]] | None:
+    """Return the smaller side of the bond b-c that can turn rigidly, or None if neither can.
+
+    The result is the bond's atom that stays, its other atom, and all atoms on the side of that one.
+    """
+    graph, sides = molecules.bonds, []
+    for tail, head in ((b, c), (c, b)):
+        side = graph.reach([head], barred=[tail])
+        atoms = molecules.movable(side)
+        if atoms and graph.neighbours[tail] & side == {head}:
+            sides.append((tail, head, atoms))
+    return min(sides, key=lambda side: len(side[2]), default=None)
+
+
 def distances_to(
     molecules: Molecules, cv_atoms: Sequence[int], bonds: Sequence[tuple[int, int]]
 ) -> Floats:

@@ -7,7 +7,8 @@ import openmm
 
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
-from openfes.molecules.cvs.base import Coordinate, Variable
+from openfes.molecules.cvs.base import Variable
+from openfes.molecules.cvs.forces import fused_force, has_groups, layered_force
 from openfes.simulation.biases.spline import SplineTable
 from openfes.simulation.biases.spline_terms import (
     COEFFICIENTS,
@@ -76,51 +77,6 @@ def centre_holder(count: int) -> openmm.Force:
     return force
 
 
-def _layered_force(energy: str, variables: Sequence[Variable]) -> openmm.Force:
-    """Return a `CustomCVForce` with this energy, in which each CV is a force of its own."""
-    force = openmm.CustomCVForce(energy)
-    for index, cv in enumerate(variables):
-        force.addCollectiveVariable(f"cv{index}", cv.force())
-    return force
-
-
-def _has_groups(variables: Sequence[Variable]) -> bool:
-    """Return whether any of the CVs uses the centre of a group of several atoms."""
-    return any(len(group) > 1 for cv in variables for one in cv.measured for group in one.groups)
-
-
-def _fused_force(energy: str, variables: Sequence[Variable], rows: Sequence[int]) -> openmm.Force:
-    """Return one force with this energy, in which each CV is a formula in its atoms' positions.
-
-    If there are `rows`, the energy is summed over them, as the values of the parameter `ROW`.
-    """
-    groups: dict[tuple[int, ...], Floats] = {}
-
-    def number(cv: Coordinate, point: int) -> int:
-        groups.setdefault(cv.groups[point], cv.shares[point])
-        return 1 + list(groups).index(cv.groups[point])
-
-    periodic = any(cv.needs_box for cv in variables)
-    formulas = [
-        f"cv{index}={cv.formula_in(number, periodic)}" for index, cv in enumerate(variables)
-    ]
-    energy = ";".join([energy, *formulas])
-    if _has_groups(variables):
-        force = openmm.CustomCentroidBondForce(len(groups), energy)
-        for atoms, shares in groups.items():
-            force.addGroup(atoms, shares.tolist())
-        members = list(range(len(groups)))
-    else:  # this one joins the kernel of the other bonded forces
-        force = openmm.CustomCompoundBondForce(len(groups), energy)
-        members = [atom for (atom,) in groups]
-    if rows:
-        force.addPerBondParameter(ROW)
-    for parameters in [[row] for row in rows] or [[]]:
-        force.addBond(members, parameters)
-    force.setUsesPeriodicBoundaryConditions(periodic)
-    return force
-
-
 class BiasForce:
     """The bias as an OpenMM force, whose energy is a sum of tables, walls and springs.
 
@@ -154,7 +110,7 @@ class BiasForce:
         coordinates = list({cv.axis.name: cv for cv in (*coordinates, *bounded)}.values())
         # On GPU platforms, a `CustomCentroidBondForce` with parameter derivatives gives a wrong
         # energy and no derivatives (OpenMM 8.6), which would leave each λ without its force.
-        self.fused = fused and not (moving and self._extended and _has_groups(coordinates))
+        self.fused = fused and not (moving and self._extended and has_groups(coordinates))
         terms, variables = [], {}
         for index, axis in enumerate(cv.axis for cv in coordinates):
             variables[axis.name] = f"cv{index}"
@@ -178,9 +134,9 @@ class BiasForce:
         terms += [fading(term) if tempered else term for term, _ in tabulated]
         energy = ";".join(["+".join(terms) or "0", *(one for _, used in tabulated for one in used)])
         self.force = (
-            _fused_force(energy, coordinates, rows)
+            fused_force(energy, coordinates, (ROW, rows) if rows else None)
             if self.fused
-            else _layered_force(energy, coordinates)
+            else layered_force(energy, coordinates)
         )
         self.force.setName("OpenFESBias")
         if tempered:

@@ -17,6 +17,7 @@ from openfes.simulation.dynamics.platforms import GPUS, Hardware
 from openfes.simulation.dynamics.spec import RunSpec
 from openfes.simulation.icf.probe import Probe
 from openfes.simulation.moves.turns import TurnTask
+from openfes.simulation.reporters.monitor import MonitorReporter
 from openfes.simulation.reporters.samples import SampleReporter
 from openfes.simulation.reporters.sampling import Sampling
 from openfes.simulation.reporters.torsions import TorsionReporter
@@ -87,11 +88,13 @@ def assemble(spec: RunSpec, hardware: Hardware, manifest: Manifest, step: int = 
         step: The step from which the walker goes on. The random numbers depend on it.
     """
     dynamics = spec.dynamics
-    fused = wants_device(spec, hardware) and all(cv.geometric for cv in spec.setup.coordinates)
+    fused = wants_device(spec, hardware) and spec.fuses
+    for cv in (*spec.icf.coordinates, *spec.extras.coordinates):
+        cv.evaluate_in(hardware.context)
     parts = build_parts(spec, manifest, fused=fused)
     system = biased_system(spec, parts)
     if dynamics.pressure is not None:
-        add_barostat(system, dynamics.pressure, dynamics.temperature)
+        add_barostat(system, dynamics)
     own_seed = partial(openmm_seed, manifest.seed, walker=spec.setup.walker, step=step)
     seed_barostats(system, own_seed(Purpose.BAROSTAT))
     integrator = _integrator(spec, hardware, parts, system, own_seed(Purpose.THERMOSTAT))
@@ -137,7 +140,9 @@ def build_parts(spec: RunSpec, stored: Manifest | None = None, *, fused: bool = 
     guards = [spec.wrapping] if spec.wrapping and spec.wrapping.interval else []
     # On a GPU the next step reuses the forces of a sample, unless an energy is read in between.
     weights = [BarrierReporter(task.force.getForceGroup(), setup.stride) for task in barriers]
-    paused = [*weights, *before_samples, samples, torsions, *bias.tasks, *barriers]
+    recorded, atom_count = spec.extras.recorded, len(spec.molecules.atoms)
+    monitors = [MonitorReporter(recorded, atom_count, setup.stride)] if recorded else []
+    paused = [*weights, *before_samples, samples, *monitors, torsions, *bias.tasks, *barriers]
     tasks = [*guards, *paused]
     exchange = None
     team = stored or setup

@@ -2,15 +2,25 @@
 
 import openmm
 
+from openfes.simulation.settings import Dynamics
+
 
 def barostats(system: openmm.System) -> list[openmm.Force]:
     """Return the system's barostats, of any kind."""
     return [force for force in system.getForces() if "Barostat" in type(force).__name__]
 
 
-def add_barostat(system: openmm.System, pressure: float, temperature: float) -> None:
-    """Add a Monte Carlo barostat to the system, at a pressure in bar and a temperature in K."""
-    system.addForce(openmm.MonteCarloBarostat(pressure, temperature))
+def add_barostat(system: openmm.System, dynamics: Dynamics) -> None:
+    """Add the Monte Carlo barostat that the settings ask for, or else an isotropic one at 1 bar."""
+    pressure, temperature = dynamics.pressure or 1.0, dynamics.temperature
+    if dynamics.barostat == "anisotropic":
+        barostat = openmm.MonteCarloAnisotropicBarostat(openmm.Vec3(*[pressure] * 3), temperature)
+    elif dynamics.barostat == "membrane":
+        kind = openmm.MonteCarloMembraneBarostat
+        barostat = kind(pressure, 0.0, temperature, kind.XYIsotropic, kind.ZFree)
+    else:
+        barostat = openmm.MonteCarloBarostat(pressure, temperature)
+    system.addForce(barostat)
 
 
 def seed_barostats(system: openmm.System, seed: int) -> None:

@@ -11,10 +11,13 @@ from typing import Protocol
 
 import openmm
 
+from openfes.core.errors import blame
 from openfes.molecules.cvs.base import Coordinate
 from openfes.molecules.frames import dihedral_angle
+from openfes.molecules.restraints.base import force_on
 from openfes.molecules.systems.molecules import Molecules
 from openfes.molecules.systems.peptides import Quartet, omega_dihedrals, trans_walls
+from openfes.simulation.biases.force import wall_expression
 
 # Forces that a shift of all atoms cannot change, by the start of their class names.
 _SHIFT_INVARIANT = (
@@ -49,6 +52,26 @@ class TransPeptideWalls:
         ]
         if trans:
             system.addForce(trans_walls(trans))
+
+
+@dataclass(frozen=True)
+class ArgumentWalls:
+    """The walls of the CVs that have a range, and are arguments of a CV with an ICF of its own.
+
+    The ICF along a function is not along its arguments, so it must include the forces of their
+    walls. `kT` is the thermal energy in kJ/mol.
+    """
+
+    kT: float
+
+    def apply(self, system: openmm.System, molecules: Molecules, cvs: Sequence[Coordinate]) -> None:
+        for cv in cvs:
+            for argument in cv.arguments:
+                if "range" in argument.record() and not argument.axis.periodic:
+                    with blame(f"cvs.{cv.axis.name}"):
+                        walls = wall_expression(argument.axis, "cv0", self.kT)
+                        system.addForce(force_on(walls, argument))
+            self.apply(system, molecules, cv.arguments)
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,14 @@ import numpy as np
 import openmm
 
 from openfes.core.errors import InputError
+from openfes.core.measurements.restraints import STREAM as MONITORED
 from openfes.core.settings import Settings
 from openfes.core.units import TIME
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.dynamics.assembly import build_parts
 from openfes.simulation.dynamics.meanings import REVISION
 from openfes.simulation.dynamics.spec import RunSpec
+from openfes.simulation.icf.soft import SoftForces
 from openfes.simulation.methods import METHODS
 from openfes.simulation.reporters.torsions import peptide_bond_names
 from openfes.simulation.settings import Dynamics
@@ -42,6 +44,7 @@ def new_manifest(spec: RunSpec) -> Manifest:
         "cvs": {cv.axis.name: cv.record() for cv in setup.coordinates},
         "method": spec.method.fixed_record(),
         "output": {"trajectory": None if spec.trajectory is None else TIME.format(spec.trajectory)},
+        **spec.extras.settings(),
     }
     measured = [cv.axis for cv in spec.icf.coordinates]
     moving_atoms = int(np.count_nonzero(molecules.masses))
@@ -62,6 +65,9 @@ def new_manifest(spec: RunSpec) -> Manifest:
             axis.name: mass for axis, mass in zip(setup.axes, setup.effective_masses, strict=True)
         },
         icfs=spec.icf.needs_forces,
+        soft_icfs=isinstance(spec.icf, SoftForces),
+        monitored=tuple(cv.axis for cv in spec.extras.monitored),
+        restraints=tuple(one.summary for one in spec.extras.restraints),
         walkers=setup.walkers,
         independent=setup.independent,
         rotors=spec.rotors,
@@ -134,7 +140,10 @@ def _conflicts(stored: Manifest, wanted: Manifest) -> Iterator[tuple[str, Any, A
     old_names, new_names = ([axis.name for axis in run.axes] for run in (stored, wanted))
     if old_names != new_names:
         yield "cvs", old_names, new_names
+    old_columns, new_columns = (run.streams.get(MONITORED) for run in (stored, wanted))
     yield from differences(_comparable(stored), _comparable(wanted))
+    if old_columns != new_columns:  # the same entries, but in another order
+        yield "monitor" if stored.monitored else "restraints", old_columns, new_columns
     if stored.has_windows and stored.walkers != wanted.walkers:
         yield "walkers", stored.walkers, wanted.walkers
     if min(stored.walkers, wanted.walkers) > 1 and stored.independent != wanted.independent:

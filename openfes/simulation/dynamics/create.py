@@ -12,6 +12,7 @@ from openfes.core.errors import InputError, blame, require, require_list
 from openfes.core.files import PathLike
 from openfes.core.units import TIME
 from openfes.molecules.cvs.base import CollectiveVariable
+from openfes.molecules.restraints.base import BaseRestraint
 from openfes.simulation.dynamics.simulation import BiasedSimulation
 from openfes.simulation.dynamics.spec import InputSystem, resolve, walker_count
 from openfes.simulation.dynamics.start import start
@@ -35,6 +36,8 @@ def create_simulation(
     walker: int = 0,
     walkers: int = 1,
     replicas: int = 1,
+    restraints: Sequence[BaseRestraint] = (),
+    monitor: Sequence[CollectiveVariable] = (),
 ) -> BiasedSimulation:
     """Create an OpenMM simulation that explores along some CVs and records into a directory.
 
@@ -59,6 +62,8 @@ def create_simulation(
         replicas: The number of walkers, if they are to be independent. Each replica has its own
             bias and its own starting structure, and the error bars take in their scatter. Give
             either this number or `walkers`.
+        restraints: Restraints that become part of the system, such as a `Restraint` or a `Funnel`.
+        monitor: CVs that are recorded and not biased. They need no range.
 
     Returns:
         An `openmm.app.Simulation` whose `step` also updates the bias and records samples.
@@ -77,6 +82,8 @@ def create_simulation(
         500
     """
     require_list("cvs", cvs, CollectiveVariable, "[Dihedral('phi', [4, 6, 8, 14])]")
+    require_list("restraints", restraints, BaseRestraint, "[PositionRestraint('fold', [1], 400)]")
+    require_list("monitor", monitor, CollectiveVariable, "[Distance('d', [1, 18])]")
     require("method", method, Method | None, "Metadynamics()")
     require("dynamics", dynamics, Dynamics | None, "Dynamics(temperature='300 K')")
     require("walker", walker, Integral, "0")
@@ -91,7 +98,9 @@ def create_simulation(
         )
     stored = Manifest.find(Path(directory))
     spec = resolve(
-        InputSystem(topology, system, positions, trans_peptides),
+        InputSystem(
+            topology, system, positions, trans_peptides, restraints=restraints, monitor=monitor
+        ),
         cvs,
         method or default_method(stored)(),
         dynamics or Dynamics(),

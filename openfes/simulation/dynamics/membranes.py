@@ -18,15 +18,22 @@ _DRY, _WET = 0.15, 0.7
 
 
 def membrane_warnings(molecules: Molecules, dynamics: Dynamics) -> Iterator[str]:
-    """Yield a warning if an isotropic barostat acts on a system that holds a membrane."""
+    """Yield a warning if the barostat does not suit a membrane that the system holds."""
     own = any(type(force) is openmm.MonteCarloBarostat for force in barostats(molecules.system))
-    if (own or dynamics.pressure is not None) and (normal := membrane_normal(molecules)):
+    isotropic = dynamics.pressure is not None and dynamics.barostat in (None, "isotropic")
+    normal = membrane_normal(molecules) if own or dynamics.pressure is not None else None
+    if normal in ("x", "y") and dynamics.barostat == "membrane":
+        yield (
+            f"The system seems to hold a membrane across {normal}, but the membrane barostat takes "
+            "z for its normal. Turn the system, or set dynamics.barostat to anisotropic."
+        )
+    if normal and (own or isotropic):
         cause = "The system's MonteCarloBarostat" if own else "dynamics.pressure"
         yield (
             f"The system seems to hold a membrane across {normal}. {cause} scales all edges of the "
-            "box alike, so the area per lipid cannot relax, and the surface may be wrong. Run at "
-            "constant volume in an equilibrated box, or give a system that has a "
-            "MonteCarloMembraneBarostat, from Python or as OpenMM's XML."
+            "box alike, so the area per lipid cannot relax, and the surface may be wrong. Set "
+            "dynamics.barostat to membrane, which is OpenMM's MonteCarloMembraneBarostat, or run "
+            "at constant volume in an equilibrated box."
         )
 
 

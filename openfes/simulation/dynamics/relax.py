@@ -78,7 +78,7 @@ def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
     if spec.wrapping:
         spec.wrapping.tether(system)
     if dynamics.pressure is not None or (spec.source.settle_box and not barostats(system)):
-        add_barostat(system, dynamics.pressure or 1.0, dynamics.temperature)
+        add_barostat(system, dynamics)
     seed_barostats(system, walker_seed(Purpose.EQUILIBRATION))
     integrator = dynamics.integrator(walker_seed(Purpose.EQUILIBRATION))
     integrator.setFriction(max(dynamics.friction, _MIN_FRICTION))

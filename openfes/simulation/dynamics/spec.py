@@ -22,6 +22,7 @@ from openfes.molecules.cvs.base import (
     measured_by,
 )
 from openfes.molecules.frames import Frames, jittered
+from openfes.molecules.restraints.base import BaseRestraint
 from openfes.molecules.systems.molecules import Molecules
 from openfes.molecules.systems.peptides import Quartet
 from openfes.molecules.systems.rotors import hidden_rotors
@@ -29,17 +30,20 @@ from openfes.simulation.biases.setup import Setup
 from openfes.simulation.dynamics import suitability
 from openfes.simulation.dynamics.barostat import barostats
 from openfes.simulation.dynamics.changes import (
+    ArgumentWalls,
     FreeCentreOfMass,
     SystemChange,
     TransPeptideWalls,
     peptide_bonds_outside,
 )
+from openfes.simulation.dynamics.extras import Extras
 from openfes.simulation.dynamics.meanings import follows_earlier_rules, resolve_keeping_meanings
 from openfes.simulation.dynamics.membranes import membrane_warnings
 from openfes.simulation.dynamics.platforms import GPUS
 from openfes.simulation.dynamics.wrapping import Wrapping, is_wrapped
 from openfes.simulation.icf.base import CollectiveForces
 from openfes.simulation.icf.choice import choose_icf
+from openfes.simulation.icf.soft import SoftForces
 from openfes.simulation.methods import METHODS
 from openfes.simulation.methods.base import Method
 from openfes.simulation.moves.choice import TurnPlan, plan_turns
@@ -64,11 +68,13 @@ class InputSystem:
     warnings: tuple[str, ...] = ()  # from building the system; every surface repeats them
     revised: bool = False  # whether openfes 0.1 would have built another system
     plain_system: openmm.System | None = None  # it has the same surface, but was made no faster
+    restraints: Sequence[BaseRestraint] = ()
+    monitor: Sequence[CollectiveVariable] = ()
 
-    def changes(self) -> list[SystemChange]:
+    def changes(self, extras: Extras, kT: float) -> list[SystemChange]:
         """Return the changes that turn a copy of the system into the one that is simulated."""
         walls = [TransPeptideWalls()] if self.trans_peptides else []
-        return [*walls, FreeCentreOfMass()]
+        return [*walls, ArgumentWalls(kT), *extras.restraints, FreeCentreOfMass()]
 
 
 @dataclass(frozen=True)
@@ -91,6 +97,7 @@ class RunSpec:
     scrambled: tuple[Rotor, ...]  # the torsions that are pulled to random angles before the start
     warnings: tuple[str, ...]
     revised: bool  # whether openfes 0.1 would have read the inputs otherwise, which the run records
+    extras: Extras  # the restraints and the monitored CVs
     wrapping: Wrapping | None = None  # None unless the platform wraps the atoms into the box
 
     @property
@@ -98,9 +105,19 @@ class RunSpec:
         """The starting structure, before it is minimised or equilibrated."""
         return Frames.single(self.molecules.positions, self.molecules.box)
 
+    @property
+    def fuses(self) -> bool:
+        """Whether a GPU can compute the bias as one expression in the positions."""
+        return self.icf.needs_forces and all(cv.fuses for cv in self.setup.coordinates)
+
     def describe_hidden(self) -> list[str]:
         """Return sentences that say what the run does about the slow motions outside the CVs."""
         return [*self.turns.describe(), *([self.ladder.describe()] if self.ladder else [])]
+
+    def files(self) -> dict[str, bytes]:
+        """Return the files that the records of the CVs name, which the run directory must hold."""
+        cvs = (*self.icf.coordinates, *self.extras.coordinates)
+        return {name: data for cv in cvs for name, data in cv.files().items()}
 
     def unbiased_system(self) -> openmm.System:
         """Return a new copy of the system whose free energy the run measures."""
@@ -114,9 +131,12 @@ class RunSpec:
         if not self.setup.barostat:
             variables = [cv.despite_wrapping() for cv in variables]
         if variables != list(self.setup.coordinates):
-            kind, kT = self.dynamics.icf, self.dynamics.kT
+            kind, kT = self.dynamics.icf if icf.needs_forces else "none", self.dynamics.kT
             icf = choose_icf(kind, measured_by(variables), self.molecules, self.start, kT)
-        wrapping = Wrapping(self.icf.coordinates, icf.coordinates, self.molecules)
+        held = self.extras.restrained
+        wrapping = Wrapping(
+            [*self.icf.coordinates, *held], [*icf.coordinates, *held], self.molecules
+        )
         setup = replace(self.setup, coordinates=variables)
         return replace(self, icf=icf, setup=setup, wrapping=wrapping)
 
@@ -132,6 +152,7 @@ def resolve(
     walker: int = 0,
     walkers: int = 1,
     independent: bool = False,
+    wants_springs: bool = False,
 ) -> RunSpec:
     """Check the inputs of a run, fill in their defaults, and log any warnings.
 
@@ -146,6 +167,8 @@ def resolve(
         walker: The number of this walker, counted from 0.
         walkers: The number of walkers in the run.
         independent: Whether the walkers are replicas, which each have their own bias and start.
+        wants_springs: Whether the estimator needs extended variables. `auto` then takes them in
+            place of ICFs, if the run has a cvpack or custom CV.
     """
     if not 0 <= walker < walkers:
         raise InputError(
@@ -161,7 +184,11 @@ def resolve(
     start = Frames.single(molecules.positions, molecules.box)
     variables, other_atoms = resolve_keeping_meanings(cvs, molecules, stored)
     coordinates = measured_by(variables)
-    icf = choose_icf(dynamics.icf, coordinates, molecules, start, dynamics.kT)
+    wants_icfs = method.needs_icfs or (method.prefers_icfs and not wants_springs)
+    kind = _icf_kind(dynamics, coordinates, stored.icfs if stored else wants_icfs)
+    icf = choose_icf(kind, coordinates, molecules, start, dynamics.kT)
+    extras = Extras.of(source.restraints, source.monitor, molecules)
+    extras.check([cv.axis.name for cv in (*variables, *coordinates)], dynamics.timestep)
     turns_by_default = method.turns_by_default  # also if it gives way to another method below
     method = _usable_method(method, icf, has_functions=variables != coordinates)
     # Other starting positions must not change the defaults of a stored run.
@@ -187,14 +214,15 @@ def resolve(
             "replicas",
         )
     suitability.check_ensemble(source.system, dynamics)
-    suitability.check_whole(icf, molecules, molecules.positions)
-    splits = list(suitability.split_cvs(coordinates, molecules))
+    suitability.check_whole(icf, molecules, molecules.positions, extras.coordinates)
+    splits = list(suitability.split_cvs([*coordinates, *extras.coordinates], molecules))
     if splits and stored is None:
         raise splits[0]
     warnings = (
         *source.warnings,
         *map(str, splits),  # a stored run goes on as it was made
         *(text for cv in dict.fromkeys([*coordinates, *variables]) for text in cv.warnings()),
+        *extras.warnings(),
         *suitability.period_warnings(coordinates, setup.barostat),
         *membrane_warnings(molecules, dynamics),
         *suitability.timestep_warnings(molecules, dynamics.timestep),
@@ -205,7 +233,7 @@ def resolve(
 
     def changed(original: openmm.System) -> str:
         system = copy.deepcopy(original)
-        for change in source.changes():
+        for change in source.changes(extras, dynamics.kT):
             change.apply(system, molecules, coordinates)
         return str(openmm.XmlSerializer.serialize(system))
 
@@ -240,6 +268,7 @@ def resolve(
         scrambled=scrambled,
         warnings=warnings,
         revised=not follows_earlier_rules(stored) if stored else source.revised or other_atoms,
+        extras=extras,
     )
 
 
@@ -256,6 +285,12 @@ def walker_count(walkers: int, replicas: int) -> int:
     return walkers * replicas
 
 
+def _icf_kind(dynamics: Dynamics, cvs: Sequence[Coordinate], wants_icfs: bool) -> str:
+    """Return the setting `icf`, but `none` where a run with a cvpack or custom CV goes without."""
+    goes_without = dynamics.icf == "auto" and not wants_icfs and any(cv.opaque for cv in cvs)
+    return "none" if goes_without else dynamics.icf
+
+
 def _usable_method(method: Method, icf: CollectiveForces, has_functions: bool) -> Method:
     """Return the form of the method that suits the CVs, or raise if there is none."""
     if has_functions and not method.takes_functions:
@@ -269,8 +304,16 @@ def _usable_method(method: Method, icf: CollectiveForces, has_functions: bool) -
         method = method.without_icfs()
     if not icf.needs_forces and method.needs_icfs:
         raise InputError(
-            f"{method.name} needs ICFs, and a cvpack or custom CV has none. "
+            f"{method.name} needs ICFs, and this run has none. "
             "Use a method such as metadynamics or wtm-eabf.",
+            "method.name",
+        )
+    if method.constrains and (
+        isinstance(icf, SoftForces) or any(cv.follows_box for cv in icf.coordinates)
+    ):
+        raise InputError(
+            f"{method.name} needs ICFs and constraints on distances, angles or other functions of "
+            "a few points. Use umbrella for these CVs.",
             "method.name",
         )
     return method

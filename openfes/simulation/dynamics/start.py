@@ -9,7 +9,7 @@ import openmm
 from openmm import app, unit
 
 from openfes.core.errors import InputError
-from openfes.core.files import write_first, write_text
+from openfes.core.files import replacing, write_first, write_text
 from openfes.molecules.phase import PhasePoint
 from openfes.simulation.dynamics import platforms
 from openfes.simulation.dynamics.assembly import (
@@ -98,6 +98,9 @@ def _start_claimed(spec: RunSpec, wanted: Manifest, store: WalkerStore) -> Biase
     if manifest.seed != seed:  # another walker drew its seed first
         point = relax(spec, hardware, manifest.seed)
     write_first(directory / SYSTEM_FILE, spec.hamiltonian)
+    for name, data in spec.files().items():
+        with replacing(directory / name, shared=True) as file:
+            file.write(data)
     if spec.setup.walker == 0 or not (directory / STRUCTURE_FILE).exists():
         _write_structure(directory / STRUCTURE_FILE, spec.source.topology, point)
     simulation = _simulation(assemble(spec, hardware, manifest), store)
@@ -134,8 +137,8 @@ def _simulation(assembly: Assembly, store: WalkerStore) -> BiasedSimulation:
 def _device_note(assembly: Assembly) -> str:
     """Say how much of the bias and of the measuring stays on the GPU."""
     parts = assembly.parts
-    if not all(cv.geometric for cv in assembly.spec.setup.coordinates):
-        return "A cvpack or custom CV cannot be fused, so the host reads the CVs at every step."
+    if not assembly.spec.fuses:
+        return "These CVs cannot be fused, so the host reads them at every step."
     layered = any(isinstance(force, openmm.CustomCVForce) for force in parts.bias.forces)
     bias = "Moving springs on groups of atoms cannot be fused" if layered else "The bias is fused"
     if parts.probe is None:

@@ -15,6 +15,7 @@ from openfes.molecules.frames import Frames, nearest_image
 from openfes.molecules.systems.molecules import Molecules
 from openfes.simulation.dynamics.barostat import barostats
 from openfes.simulation.icf.base import CollectiveForces
+from openfes.simulation.icf.soft import SoftForces
 from openfes.simulation.settings import Dynamics
 
 LONGEST_FLEXIBLE_STEP = 0.001  # ps; free bonds to hydrogen vibrate every 10 fs
@@ -85,16 +86,22 @@ def check_scale(system: openmm.System, positions: Floats) -> None:
         )
 
 
-def check_whole(icf: CollectiveForces, molecules: Molecules, positions: Floats) -> None:
+def check_whole(
+    icf: CollectiveForces,
+    molecules: Molecules,
+    positions: Floats,
+    others: Sequence[Coordinate] = (),
+) -> None:
     """Refuse a structure in which the edge of the box splits a molecule or a group of the CVs.
 
-    The CVs and their ICFs take the positions as they are, without periodic images.
+    The CVs and their ICFs take the positions as they are, without periodic images. So do the
+    `others`, which are the CVs that are only restrained or monitored.
     """
     if not molecules.periodic:
         return
-    for first, second in _pairs_that_belong_together(icf, molecules):
+    for first, second, directions in _pairs_that_belong_together(icf, others, molecules):
         vector = positions[second].mean(axis=0, keepdims=True) - positions[first].mean(axis=0)
-        if np.any(nearest_image(vector, molecules.box[None]) != vector):
+        if np.any((nearest_image(vector, molecules.box[None]) - vector) * directions):
             raise InputError(
                 f"{molecules.label(first[0])} and {molecules.label(second[0])} belong together, "
                 "but the edge of the box lies between them. Make the molecules and groups of the "
@@ -112,7 +119,7 @@ def split_cvs(coordinates: Sequence[Coordinate], molecules: Molecules) -> Iterat
     if not molecules.periodic:
         return
     positions, box = molecules.positions, molecules.box
-    for cv in coordinates:
+    for cv in (part for one in coordinates for part in _with_arguments(one) if not part.arguments):
         mended = (
             [joined(cv.atoms, molecules, positions)]
             if cv.geometric
@@ -134,7 +141,7 @@ def split_cvs(coordinates: Sequence[Coordinate], molecules: Molecules) -> Iterat
 
 def period_warnings(coordinates: Sequence[Coordinate], barostat: bool) -> Iterator[str]:
     """Yield a warning for each periodic length in a box that a barostat changes."""
-    for axis in (cv.axis for cv in coordinates):
+    for axis in (cv.axis for cv in coordinates if not cv.follows_box):
         if barostat and axis.periodic and axis.unit == "nm":
             yield (
                 f"{axis.name} has a fixed period of {axis.span:g} nm, but the barostat changes the "
@@ -144,21 +151,31 @@ def period_warnings(coordinates: Sequence[Coordinate], barostat: bool) -> Iterat
 
 
 def _pairs_that_belong_together(
-    icf: CollectiveForces, molecules: Molecules
-) -> Iterator[tuple[list[int], list[int]]]:
+    icf: CollectiveForces, others: Sequence[Coordinate], molecules: Molecules
+) -> Iterator[tuple[list[int], list[int], tuple[int, int, int]]]:
     """Yield the pairs of lists of atoms that the edge of the box must not separate.
 
     These are the bonded pairs among the measured atoms, and the unbonded parts of a CV's group.
+    Each pair comes with 1 for each of x, y and z along which that matters.
     """
-    cv_atoms = [atom for cv in icf.coordinates for atom in cv.atoms]
-    measured = set(icf.atoms.tolist() if icf.needs_forces else cv_atoms)
+    cvs = [part for cv in (*icf.coordinates, *others) for part in _with_arguments(cv)]
+    cvs = [cv for cv in cvs if cv.geometric]
+    measured = {atom for cv in cvs if all(cv.directions) for atom in cv.atoms}
+    # The soft ICF turns only whole molecules, and a Cartesian component turns none.
+    turns = any(all(cv.directions) for cv in icf.coordinates) and not isinstance(icf, SoftForces)
+    if icf.needs_forces and turns:
+        measured.update(icf.atoms.tolist())
     for atom in sorted(measured):
         bonded = molecules.bonds.neighbours[atom] & measured
-        yield from (([atom], [other]) for other in bonded if other > atom)
-    for cv in (cv for cv in icf.coordinates if cv.geometric):
+        yield from (([atom], [other], (1, 1, 1)) for other in bonded if other > atom)
+    for cv in cvs:
         for group in cv.unwrapped_groups:
             remaining, parts = set(group), []
             while remaining:
                 parts.append(sorted(remaining & molecules.bonds.reach([min(remaining)])))
                 remaining -= set(parts[-1])
-            yield from ((parts[0], part) for part in parts[1:])
+            yield from ((parts[0], part, cv.directions) for part in parts[1:])
+
+
+def _with_arguments(cv: Coordinate) -> list[Coordinate]:
+    return [cv, *(part for argument in cv.arguments for part in _with_arguments(argument))]

@@ -57,11 +57,7 @@ class CollectiveForces(ABC):
 
 
 class ValuesOnly(CollectiveForces):
-    """A measurement of the CVs' values alone, for a set in which some CV has no ICF.
-
-    No other CV of the set has an ICF then, since moving along that CV might change the CV without
-    one.
-    """
+    """A measurement of the CVs' values alone, for a run without ICFs."""
 
     needs_forces = False
 

@@ -1,6 +1,7 @@
 """Picking an ICF that is valid for a set of CVs."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from openfes.core.errors import InputError
 from openfes.molecules.cvs.base import Coordinate
@@ -9,6 +10,7 @@ from openfes.molecules.systems.molecules import Molecules
 from openfes.simulation.icf.base import CollectiveForces, ValuesOnly
 from openfes.simulation.icf.general import GeneralForces
 from openfes.simulation.icf.rigid import RigidForces, choose_fields
+from openfes.simulation.icf.soft import SoftForces
 
 
 def choose_icf(
@@ -18,18 +20,28 @@ def choose_icf(
 
     Args:
         kind: The setting `dynamics.icf`. "auto" takes rigid motions wherever they exist, since they
-            are the least noisy, and else the general ICF.
+            are the least noisy. It then tries the general ICF, and then the soft ICF.
         coordinates: The CVs.
         molecules: The system.
         start: The starting configuration, near which the CVs are checked.
         kT: The thermal energy, in kJ/mol.
     """
-    if not all(cv.has_icf for cv in coordinates):
-        if kind != "auto":
-            raise InputError("a cvpack or custom CV has no ICF. Remove this key.", "dynamics.icf")
+    if kind == "none":
         return ValuesOnly(coordinates, molecules)
-    if kind in ("auto", "rigid") and (choice := choose_fields(coordinates, start)):
+    geometric = all(cv.geometric for cv in coordinates)
+    if geometric and kind in ("auto", "rigid") and (choice := choose_fields(coordinates, start)):
         return RigidForces(coordinates, *choice, kT)
+    if kind == "soft" or not geometric or any(cv.follows_box for cv in coordinates):
+        if kind not in ("auto", "soft"):
+            raise InputError(
+                f"the {kind} ICF does not suit these CVs. Remove this key, or use soft.",
+                "dynamics.icf",
+            )
+        if kind == "auto" and any(cv.opaque for cv in coordinates):
+            with suppress(InputError):
+                return SoftForces(coordinates, molecules, start, kT)
+            return ValuesOnly(coordinates, molecules)
+        return SoftForces(coordinates, molecules, start, kT)
     general = GeneralForces(coordinates, molecules, start, kT, darve=kind == "darve")
     if kind == "rigid":
         raise InputError(

@@ -117,6 +117,8 @@ def _rates(coordinates: Sequence[Coordinate], field: Field, frames: Frames) -> F
     for column, cv in enumerate(coordinates):
         if cv.axis.unit == "rad":  # also a dihedral with a range jumps by 2π somewhere
             change[:, column] = (change[:, column] + np.pi) % (2 * np.pi) - np.pi
+        elif cv.axis.periodic:
+            change[:, column] = cv.axis.difference(change[:, column], 0)
     rates: Floats = change / (2 * _DIFFERENCE_STEP)
     return rates
 

@@ -69,9 +69,9 @@ class Auto(Metadynamics):
     is false. A chain that is long enough to fold also gets a tempering ladder, unless
     `Dynamics.tempering` is false.
 
-    The run stays `Metadynamics`, and is recorded as that, beyond four CVs, with CVs that are
-    functions, or if no group holds all the CVs. With cvpack or custom CVs it is
-    `ExtendedMetadynamics`, and takes no `ceiling`.
+    The run stays `Metadynamics`, and is recorded as that, beyond four CVs, with a function
+    whose forces are measured along its arguments, or if no group holds all the CVs. Without ICFs it
+    is `ExtendedMetadynamics`, and takes no `ceiling`.
 
     Examples:
         >>> import openfes
@@ -82,6 +82,7 @@ class Auto(Metadynamics):
 
     name: ClassVar[str] = "auto"
     papers: ClassVar[tuple[str, ...]] = (LAIO, MONES)
+    prefers_icfs: ClassVar[bool] = True
     turns_by_default: ClassVar[bool] = True
 
     ceiling: Energy = 50 * units.KCAL
@@ -125,11 +126,11 @@ class Auto(Metadynamics):
     def without_icfs(self) -> Method:
         if "ceiling" in self.model_fields_set:
             raise InputError(
-                "a ceiling needs ICFs, and a cvpack or custom CV has none. Remove the ceiling, and "
+                "a ceiling needs ICFs, and this run has none. Remove the ceiling, and "
                 "limit the hills by method.bias_factor.",
                 "method.ceiling",
             )
-        self._refuse_prior("ICFs, and a cvpack or custom CV has none")
+        self._refuse_prior("ICFs, and this run has none")
         return _only_hills(self).without_icfs()
 
     def create_bias(self, setup: Setup) -> list[BiasTerm]:

@@ -14,6 +14,8 @@ class Method(NamedSettings):
 
     takes_functions: ClassVar[bool] = False  # whether it needs nothing of a CV but its value
     needs_icfs: ClassVar[bool] = False  # whether it cannot run without ICFs
+    prefers_icfs: ClassVar[bool] = False  # whether it measures those of cvpack and custom CVs too
+    constrains: ClassVar[bool] = False  # whether it holds the CVs by constraints
     turns_by_default: ClassVar[bool] = False  # whether it turns the torsions outside the CVs
     allows_turns: ClassVar[bool] = True  # whether Metropolis turns keep its ensemble
     is_direct: ClassVar[bool] = False  # whether it has neither extended variables nor windows

@@ -168,7 +168,7 @@ class ExtendedMetadynamics(Metadynamics):
     """Metadynamics whose hills act on extended variables, which pull the CVs along by springs.
 
     Every estimator of hills, springs or forces can use such a run, so use this method to compare
-    estimators. It also suits cvpack and custom CVs, since the springs measure the mean force.
+    estimators. The springs measure the mean force, so it needs no ICFs.
 
     By default an extended variable is at the molecule's temperature, has 3 times the effective mass
     of its CV, and has a spring whose width is 1/120 of the range.

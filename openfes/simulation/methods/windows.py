@@ -131,6 +131,7 @@ class BlueMoon(Placed):
         "Carter, Ciccotti, Hynes and Kapral, Chem. Phys. Lett. 156, 472 (1989): blue moon.",
     )
     needs_icfs: ClassVar[bool] = True
+    constrains: ClassVar[bool] = True
     allows_turns: ClassVar[bool] = False
 
     def warnings(self, setup: Setup) -> Iterator[str]:

@@ -11,7 +11,7 @@ from openfes.molecules.cvs.base import Coordinate
 from openfes.molecules.cvs.selection import select_dihedral, select_one
 from openfes.molecules.systems.isomers import Bond, isomer_bonds
 from openfes.molecules.systems.molecules import Molecules
-from openfes.molecules.systems.rotors import distances_to, rotor_of
+from openfes.molecules.systems.rotors import distances_to, rotor_of, turning_side
 from openfes.simulation.moves.turns import Turn
 from openfes.simulation.settings import Dynamics, Torsion
 
@@ -149,14 +149,9 @@ def _named_turn(rotor: Rotor, cvs: Sequence[Coordinate], molecules: Molecules) -
 
 def _turn_of(rotor: Rotor, molecules: Molecules) -> Turn | None:
     """Return the rotation of the smaller side of a rotor's bond, or None if no side can turn."""
-    graph, (_, b, c, _) = molecules.bonds, rotor.atoms
-    turns = []
-    for tail, head in ((b, c), (c, b)):
-        side = graph.reach([head], barred=[tail])
-        atoms = molecules.movable(side)
-        if atoms and graph.neighbours[tail] & side == {head}:
-            turns.append(Turn(rotor, tail, head, np.array(atoms)))
-    return min(turns, key=lambda turn: len(turn.atoms), default=None)
+    if (side := turning_side(molecules, *rotor.atoms[1:3])) is None:
+        return None
+    return Turn(rotor, side[0], side[1], np.array(side[2]))
 
 
 def _find(torsion: Torsion, rotors: Sequence[Rotor], molecules: Molecules) -> Rotor:

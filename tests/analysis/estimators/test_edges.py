@@ -7,10 +7,10 @@ from scipy import stats
 from scipy.interpolate import make_interp_spline
 
 import openfes
+from openfes.analysis.estimation import estimated
 from openfes.analysis.estimators import ESTIMATORS
 from openfes.analysis.estimators.cv_limits import continued
 from openfes.analysis.estimators.edges import carried, steadied
-from openfes.analysis.reconstruction import estimated
 from openfes.analysis.reweighting.ensemble import Weights
 from openfes.core.cells import Cells
 from openfes.core.measurements.data import (

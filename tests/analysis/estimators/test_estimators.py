@@ -172,7 +172,7 @@ from pathlib import Path
 import numpy as np
 
 import openfes
-from openfes.analysis.reconstruction import surface_from
+from openfes.analysis.estimation import surface_from
 from openfes.core.measurements.data import ForceSeries, Measurements
 
 

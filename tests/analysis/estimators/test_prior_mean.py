@@ -7,8 +7,8 @@ import pytest
 from helpers import MODELS, covered, rms
 
 import openfes
+from openfes.analysis.estimation import estimated
 from openfes.analysis.estimators.prior_mean import PriorMean
-from openfes.analysis.reconstruction import estimated
 from openfes.core.axis import mesh
 from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.core.measurements.prior import Prior

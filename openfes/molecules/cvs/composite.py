@@ -1,0 +1,126 @@
+"""A coordinate that is a function of other coordinates, with a gradient by the chain rule."""
+
+import copy
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+import openmm
+
+from openfes.core.arrays import Floats
+from openfes.core.axis import Axis
+from openfes.core.errors import InputError
+from openfes.molecules.cvs.base import MAX_CVS, AtomsCoordinate, Coordinate, Groups
+from openfes.molecules.cvs.forces import layered_force
+from openfes.molecules.cvs.host import host_force
+from openfes.molecules.frames import Frames, jittered
+from openfes.molecules.systems.molecules import Molecules
+
+_STEP = 1e-6  # of the central differences, in each argument's unit
+# OpenMM differentiates an expression once for each argument, which takes too long beyond this
+# number of operations times arguments.
+_MAX_COST = 200_000
+
+
+class Rule(Protocol):
+    """A function of some named numbers, such as a formula or a neural network."""
+
+    @property
+    def cost(self) -> int:
+        """About the number of operations in the OpenMM expression."""
+
+    def evaluate(self, values: Mapping[str, Floats]) -> Floats:
+        """Return the function's value, given an array of values for each name."""
+
+    def in_openmm(self, names: Mapping[str, str]) -> str:
+        """Return the function as an OpenMM expression, with its variables renamed by `names`."""
+
+
+class Composite(AtomsCoordinate):
+    """The CV that a `rule` makes of some `arguments`.
+
+    Args:
+        axis: The name, range and unit of the CV.
+        rule: The function, whose variables have the names of the arguments.
+        arguments: The CVs that it takes.
+        molecules: The system.
+        definition: The one key with which a config gives the rule.
+    """
+
+    def __init__(
+        self,
+        axis: Axis,
+        rule: Rule,
+        arguments: Sequence[Coordinate],
+        molecules: Molecules,
+        definition: Mapping[str, str],
+    ) -> None:
+        super().__init__(axis, tuple(group for cv in arguments for group in cv.groups), molecules)
+        self._rule, self.arguments, self._definition = rule, arguments, definition
+        (self.kind,) = definition
+        self.needs_box = any(cv.needs_box for cv in arguments)
+        self.absolute = any(cv.absolute for cv in arguments)
+        self.opaque = any(cv.opaque for cv in arguments)
+        self.needs_all_atoms = any(cv.needs_all_atoms for cv in arguments)
+        self._near_start = jittered(Frames.single(molecules.positions, molecules.box))
+        if not np.isfinite(self.values(self._near_start)).all():
+            raise InputError("the CV is not finite at the starting structure. Check its formula.")
+
+    @property
+    def involved(self) -> tuple[int, ...]:
+        return tuple(dict.fromkeys(atom for cv in self.arguments for atom in cv.involved))
+
+    @property
+    def weighted_groups(self) -> Groups:
+        return tuple(group for cv in self.arguments for group in cv.weighted_groups)
+
+    @property
+    def unwrapped_groups(self) -> Groups:
+        return tuple(group for cv in self.arguments for group in cv.unwrapped_groups)
+
+    def values(self, frames: Frames) -> Floats:
+        return self._applied(self._inputs(frames))
+
+    def slopes(self, frames: Frames) -> Floats:
+        steps = _STEP * np.eye(len(self.arguments))
+        ahead, behind = self._applied(self._inputs(frames)[:, None] + [[steps], [-steps]])
+        rates = (ahead - behind) / (2 * _STEP)
+        slopes = np.zeros_like(frames.positions)
+        for cv, rate in zip(self.arguments, rates.T, strict=True):
+            slopes += rate[:, None, None] * cv.slopes(frames)
+        return slopes
+
+    def jumps(self) -> Iterator[str]:
+        """Yield the name of each periodic argument at whose bounds the CV is not continuous."""
+        for column, cv in enumerate(self.arguments):
+            if cv.axis.periodic:
+                ends = np.stack([self._inputs(self._near_start)] * 2)
+                ends[:, :, column] = [[cv.axis.lower], [cv.axis.upper]]
+                if self.differs(*self._applied(ends)):
+                    yield cv.axis.name
+
+    def warnings(self) -> Iterator[str]:
+        return (warning for cv in self.arguments for warning in cv.warnings())
+
+    def force(self) -> openmm.Force:
+        count = len(self.arguments)
+        if count > MAX_CVS or count * self._rule.cost > _MAX_COST:
+            return host_force(self, len(self._molecules.atoms))
+        names = {cv.axis.name: f"cv{index}" for index, cv in enumerate(self.arguments)}
+        return layered_force(self._rule.in_openmm(names), self.arguments)
+
+    def describe(self, start: Frames) -> tuple[str, Groups]:
+        return f"{self.kind} {self._definition[self.kind]}", (self.involved,)
+
+    def record(self) -> dict[str, Any]:
+        arguments = {cv.axis.name: cv.record() for cv in self.arguments}
+        return copy.deepcopy({**self._definition, "of": arguments}) | self._recorded_range()
+
+    def _inputs(self, frames: Frames) -> Floats:
+        """Return the values of the arguments, with shape (frames, arguments)."""
+        return np.stack([cv.values(frames) for cv in self.arguments], axis=-1)
+
+    def _applied(self, inputs: Floats) -> Floats:
+        """Return the rule's value for inputs with shape (..., arguments)."""
+        names = (cv.axis.name for cv in self.arguments)
+        return self._rule.evaluate(dict(zip(names, np.moveaxis(inputs, -1, 0), strict=True)))

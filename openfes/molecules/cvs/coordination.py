@@ -1,0 +1,185 @@
+"""The coordination number of two groups of atoms: a smooth count of the pairs in contact."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import openmm
+from pydantic import Field
+
+from openfes.core.axis import Axis
+from openfes.core.errors import InputError
+from openfes.core.quantities import Length
+from openfes.core.units import LENGTH, NUMBER
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups, optional_axis
+from openfes.molecules.cvs.evaluated import EvaluatedCoordinate
+from openfes.molecules.cvs.kind_section import KindSection
+from openfes.molecules.cvs.selection import Selection, select
+from openfes.molecules.systems.molecules import Molecules
+
+_NEGLIGIBLE_COUNT = 1e-5  # of a pair at the default cutoff, which is also PLUMED's
+_MAX_POWER = 48
+_MAX_CUTOFF_SHARE = 0.45  # of the box; a neighbour list needs a half, and the box may shrink
+# Without a neighbour list, every pair is a bond. So few are faster than the list, and so many are
+# the most that is allowed.
+_FEW_PAIRS, _MAX_PAIRS = 200, 200_000
+
+
+@dataclass(frozen=True)
+class Switch:
+    """The count 1/(1 + (r/r0)^power) of one pair, shifted and stretched to end at the cutoff."""
+
+    r0: float  # nm
+    power: int
+    cutoff: float  # nm
+
+    def formula(self, distance: str) -> str:
+        """Return the count within the cutoff, as an OpenMM expression."""
+        last = 1 / (1 + (self.cutoff / self.r0) ** self.power)
+        return f"(1/(1+({distance}*{1 / self.r0})^{self.power})-{last})*{1 / (1 - last)}"
+
+
+class Coordination(CollectiveVariable):
+    """The number of contacts between two groups of atoms, Σ (1 − xⁿ)/(1 − x²ⁿ) with x = r/r0.
+
+    The sum is over all pairs of two different atoms, one from each group, and r is the distance to
+    the nearest periodic image. If both groups are the same, each pair counts once. Each term is
+    shifted and stretched so that it falls from 1 to exactly 0 at the cutoff, as in PLUMED.
+
+    Args:
+        name: The name of the CV in results and in settings.
+        groups: Two groups, each an index from 0, a list of indices or an MDTraj selection. They
+            must be the same, or else share no atom.
+        r0: The distance at which a pair counts as half a contact, in nm or as text with a unit.
+        range: The lower and the upper bound, with a wall beyond each. A biased CV must have them.
+        power: The exponent n. A higher one gives a sharper step.
+        cutoff: The distance from which a pair counts nothing. By default it is where a pair would
+            count 10⁻⁵, which is 6.8 r0 for the default power. A cutoff under half the box allows a
+            neighbour list.
+
+    Examples:
+        >>> shell = Coordination("n", ["name NA", "water and name O"], "0.32 nm", range=[3, 7])
+        >>> shell.axis.span
+        4.0
+    """
+
+    def __init__(
+        self,
+        name: str,
+        groups: Sequence[Selection],
+        r0: object,
+        range: Sequence[object] | None = None,
+        *,
+        power: int = 6,
+        cutoff: object = None,
+    ) -> None:
+        if isinstance(groups, str) or len(groups) != 2:
+            raise InputError(
+                "a coordination number needs two groups, as in [name NA, water and name O]."
+            )
+        if not isinstance(power, int) or not 2 <= power <= _MAX_POWER:
+            raise InputError(f"the power is {power!r}. Give a whole number from 2 to {_MAX_POWER}.")
+        half = LENGTH.parse(r0)
+        end = half * _NEGLIGIBLE_COUNT ** (-1 / power) if cutoff is None else LENGTH.parse(cutoff)
+        if not 0 < half < end < 1e6 * half:
+            raise InputError(
+                f"r0 is {half:g} nm and the cutoff is {end:g} nm. Give a positive r0, and a cutoff "
+                "of a few times r0."
+            )
+        half, end = (LENGTH.parse(LENGTH.format(length)) for length in (half, end))  # as recorded
+        self._groups, self._switch = groups, Switch(half, power, end)
+        self.axis = optional_axis(name, range, NUMBER)
+
+    def resolve(self, molecules: Molecules) -> Coordinate:
+        first, second = (select(group, molecules) for group in self._groups)
+        shared = set(first) & set(second)
+        if shared and (set(first) != set(second) or len(shared) == 1):
+            raise InputError(
+                f"{molecules.label(min(shared))} is in both groups. Give groups that share no "
+                "atom, or give the same group of several atoms twice."
+            )
+        return CoordinationCoordinate(self.axis, (first, second), self._switch, molecules)
+
+
+class CoordinationSection(KindSection):
+    """A coordination number in a config.
+
+    An example is `{coordination: [name NA, water and name O], r0: 0.32 nm, range: [3, 7]}`.
+    """
+
+    name = "coordination"
+
+    coordination: list[Any]
+    """Two groups, each an index from 0, a list of indices or an MDTraj selection. The CV is the sum
+    of (1 − xⁿ)/(1 − x²ⁿ) over all pairs with one atom from each group, where x = r/r0. The groups
+    share no atom, or else are the same, and each pair then counts once."""
+    r0: Length
+    """The distance at which a pair counts as half a contact."""
+    power: Annotated[int, Field(strict=True)] = 6
+    """The exponent n, from 2 to 48. A higher one gives a sharper step."""
+    cutoff: Length | None = None
+    """The distance from which a pair counts nothing, which PLUMED calls `D_MAX`. Each term is
+    shifted and stretched to reach 0 there. By default it is where a pair would count 10⁻⁵, which is
+    6.8 r0 for the default power. A cutoff under half the box allows a neighbour list."""
+    range: list[Any] | None = None
+    """Two numbers, with a wall beyond each. A biased CV must have them."""
+
+    def create(self, name: str, base: Path) -> Coordination:
+        return Coordination(
+            name, self.coordination, self.r0, self.range, power=self.power, cutoff=self.cutoff
+        )
+
+
+class CoordinationCoordinate(EvaluatedCoordinate):
+    """A `Coordination` whose atoms have been found in a system."""
+
+    kind = "coordination"
+    limits = (0.0, math.inf)
+
+    def __init__(self, axis: Axis, groups: Groups, switch: Switch, molecules: Molecules) -> None:
+        super().__init__(axis, groups, molecules)
+        self._switch, self.needs_box = switch, molecules.periodic
+        pairs = len(groups[0]) * len(groups[1])
+        room = _MAX_CUTOFF_SHARE * np.diag(molecules.box).min() if self.needs_box else math.inf
+        self._has_list = pairs > _FEW_PAIRS and switch.cutoff <= room
+        if pairs > _MAX_PAIRS and not self._has_list:
+            raise InputError(
+                f"{pairs:,} pairs need a neighbour list, and the box is too small for one with a "
+                f"cutoff of {switch.cutoff:.3g} nm. Give a cutoff of at most {room:.2f} nm."
+            )
+
+    @property
+    def unwrapped_groups(self) -> Groups:
+        return ()
+
+    def force(self) -> openmm.Force:
+        return self._listed_force() if self._has_list else self._bonded_force()
+
+    def _listed_force(self) -> openmm.Force:
+        force = openmm.CustomNonbondedForce(self._switch.formula("r"))
+        for _ in self._molecules.atoms:
+            force.addParticle([])
+        force.addInteractionGroup(*self.groups)
+        force.setNonbondedMethod(
+            force.CutoffPeriodic if self.needs_box else force.CutoffNonPeriodic
+        )
+        force.setCutoffDistance(self._switch.cutoff)
+        return force
+
+    def _bonded_force(self) -> openmm.Force:
+        """Return the sum as a compound bond for each pair, which a barostat takes for no bond."""
+        count = f"step({self._switch.cutoff}-r)*{self._switch.formula('r')}"
+        force = openmm.CustomCompoundBondForce(2, f"{count};r=distance(p1,p2)")
+        first, second = self.groups
+        for pair in sorted({(min(a, b), max(a, b)) for a in first for b in second if a != b}):
+            force.addBond(pair)
+        force.setUsesPeriodicBoundaryConditions(self.needs_box)
+        return force
+
+    def record(self) -> dict[str, Any]:
+        switch = self._switch
+        lengths = {"r0": LENGTH.format(switch.r0), "cutoff": LENGTH.format(switch.cutoff)}
+        return super().record() | lengths | {"power": switch.power}

@@ -1,0 +1,142 @@
+"""Springs and walls on any CV, and springs that hold atoms at their starting positions."""
+
+import math
+
+import openmm
+
+from openfes.core import units
+from openfes.core.axis import is_open
+from openfes.core.errors import InputError, require
+from openfes.core.measurements.restraints import RestraintRecord, Well
+from openfes.molecules.cvs.base import (
+    CollectiveVariable,
+    dimension_of,
+    input_coordinate,
+)
+from openfes.molecules.cvs.selection import Selection, select
+from openfes.molecules.restraints.base import (
+    BaseRestraint,
+    Restrained,
+    held_in,
+    rounded,
+    spring_constant,
+)
+from openfes.molecules.systems.molecules import Molecules
+
+
+class Restraint(BaseRestraint):
+    """A spring or walls on any CV, with the energy ½κΔ².
+
+    Δ is the CV's distance from `at`, or how far it lies below `lower` or above `upper`. Each of
+    these is a number in the CV's unit (nm or rad), or text such as "6 angstrom". The surface is
+    that of the restrained system.
+
+    Args:
+        name: The name of the restraint in messages and in the report.
+        cv: The CV, which may be biased or not. It needs no range, and its range gives no walls
+            here.
+        spring: The spring constant κ, in kJ/mol per squared unit of the CV, or as text such as
+            "10 kcal/mol/angstrom^2".
+        at: The value to which a spring pulls the CV. It excludes `lower` and `upper`.
+        lower: The value below which a wall acts.
+        upper: The value above which a wall acts. A periodic CV needs both walls or neither.
+
+    Examples:
+        >>> from openfes import Distance
+        >>> near = Restraint("near", Distance("d", [1, 18]), spring=1000, upper="6 angstrom")
+        >>> near.name
+        'near'
+    """
+
+    def __init__(
+        self,
+        name: str,
+        cv: CollectiveVariable,
+        spring: object,
+        *,
+        at: object = None,
+        lower: object = None,
+        upper: object = None,
+    ) -> None:
+        super().__init__(name)
+        require("cv", cv, CollectiveVariable, "Distance('d', [1, 18])")
+        given = {"at": at, "lower": lower, "upper": upper}
+        self._places = {key: value for key, value in given.items() if value is not None}
+        if not self._places or ("at" in self._places and len(self._places) > 1):
+            raise InputError(
+                "give either 'at' for a spring, or 'lower', 'upper' or both of them for walls."
+            )
+        self._cv, self._spring = cv, spring
+
+    def _resolve(self, molecules: Molecules) -> Restrained:
+        cv = input_coordinate(self._cv, molecules)
+        axis, dimension = cv.axis, units.along(cv.axis.unit)
+        if cv.arguments and is_open(axis):  # a function has the unit that its bounds are given in
+            dimension = dimension_of(list(self._places.values()))
+        places = {key: rounded(dimension.parse(value)) for key, value in self._places.items()}
+        lower, upper = (places.get(key, places.get("at")) for key in ("lower", "upper"))
+        if axis.periodic and (lower is None or upper is None or upper - lower >= axis.span):
+            raise InputError(
+                "this CV is periodic, so one wall cannot confine it. Give 'lower' and 'upper' "
+                "within one turn of each other, or give 'at'."
+            )
+        if "at" not in places and lower is not None and upper is not None and lower >= upper:
+            raise InputError("the lower wall is not below the upper wall. Swap them, or use 'at'.")
+        spring = spring_constant(self._spring, dimension.unit)
+        well = Well(spring, lower, upper, axis.span if axis.periodic else 0.0)
+        keys = {key: dimension.format(value) for key, value in places.items()}
+        stiffness = units.spring_along(dimension.unit).format(spring)
+        words = {"at": "a spring at", "lower": "a lower wall at", "upper": "an upper wall at"}
+        what = " and ".join(
+            f"{words[key]} {_shown(value, dimension)}" for key, value in places.items()
+        )
+        description = f"{what} on the {cv.kind.replace('_', ' ')}, with κ = {stiffness}"
+        definition = cv.record() | keys | {"spring": stiffness}
+        return held_in(well, cv, molecules, (self.name, description), definition)
+
+
+def _shown(value: float, dimension: units.Dimension) -> str:
+    if dimension is units.ANGLE:
+        return f"{math.degrees(value):.4g}°"
+    return f"{value:.4g} {dimension.unit}".rstrip()
+
+
+class PositionRestraint(BaseRestraint):
+    """Springs that hold some atoms at their starting positions, each with the energy ½κr².
+
+    The starting positions do not move with a barostat, so use a box that has its final size.
+
+    Args:
+        name: The name of the restraint in messages and in the report.
+        atoms: An index from 0, a list of indices or an MDTraj selection.
+        spring: The spring constant κ, in kJ/mol/nm² or as text such as "1 kcal/mol/angstrom^2".
+
+    Examples:
+        >>> PositionRestraint("fold", "name CA", spring="1 kcal/mol/angstrom^2").name
+        'fold'
+    """
+
+    def __init__(self, name: str, atoms: Selection, spring: object) -> None:
+        super().__init__(name)
+        self._atoms, self._spring = atoms, spring_constant(spring, "nm")
+
+    def _resolve(self, molecules: Molecules) -> Restrained:
+        atoms = select(self._atoms, molecules)
+        square = "(x-x0)^2+(y-y0)^2+(z-z0)^2"
+        if molecules.periodic:  # a GPU wraps the atoms into the box
+            square = "periodicdistance(x,y,z,x0,y0,z0)^2"
+        force = openmm.CustomExternalForce(f"{self._spring / 2}*({square})")
+        force.setName("OpenFESRestraint")
+        for parameter in ("x0", "y0", "z0"):
+            force.addPerParticleParameter(parameter)
+        for atom in atoms:
+            force.addParticle(atom, molecules.positions[atom].tolist())
+        stiffness = units.spring_along("nm").format(self._spring)
+        description = f"springs on the positions of {len(atoms)} atoms, with κ = {stiffness}"
+        return Restrained(
+            RestraintRecord(self.name, description),
+            {"positions": list(atoms), "spring": stiffness},
+            openmm.XmlSerializer.serialize(force),
+            atoms,
+            math.sqrt(self._spring * molecules.inverse_masses[list(atoms)].max()),
+        )
