@@ -11,7 +11,12 @@ each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: pat
 
 
 def takes_the_same_calls(old, new):
-    """Whether each old parameter is still there, in its place, and each added one is optional."""
+    """Whether each old parameter is still there, in its place, and each added one is optional.
+
+    A parameter that was required may have gained a default.
+    """
+    required = {name for name, _, default in old if default is None}
+    new = [[name, kind, None if name in required else default] for name, kind, default in new]
     positional = [one for one in old if one[1] != "KEYWORD_ONLY"]
     added = [one for one in new if one not in old]
     return (
@@ -24,6 +29,8 @@ def takes_the_same_calls(old, new):
 def test_the_comparison_of_parameters_sees_each_kind_of_break():
     a, b = ["a", "POSITIONAL_OR_KEYWORD", None], ["b", "POSITIONAL_OR_KEYWORD", "1"]
     assert takes_the_same_calls([a], [a, b])
+    assert takes_the_same_calls([a], [[*a[:2], "2"]])
+    assert not takes_the_same_calls([b], [[*b[:2], None]])
     assert not takes_the_same_calls([a, b], [a])
     assert not takes_the_same_calls([a, b], [b, a])
     assert not takes_the_same_calls([b], [b, a])

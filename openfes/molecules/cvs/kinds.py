@@ -20,8 +20,8 @@ CV_KINDS: dict[str, type[KindSection]] = by_name(
         "coordination.CoordinationSection",
         "gyration.GyrationSection",
         "rmsd.RMSDSection",
-        "learned.TorchSection",
         "function.FunctionSection",
+        "learned.TorchSection",
         "packaged.CvpackSection",
     ],
 )

@@ -3,6 +3,7 @@
 import re
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -18,7 +19,7 @@ from openfes.molecules.cvs.centres import CentresCoordinate
 from openfes.molecules.cvs.forces import centre_force, fused_force
 from openfes.molecules.cvs.geometry import Vector
 from openfes.molecules.cvs.translation import translations
-from openfes.molecules.frames import Frames
+from openfes.molecules.frames import Frames, nearest_image
 from openfes.molecules.systems.molecules import Molecules
 
 _SCALES = ["scale_x", "scale_y", "scale_z"]  # the names of the box's scales in a layered force
@@ -62,6 +63,21 @@ class OffsetsCoordinate(CentresCoordinate):
         others = [atom for group in self.groups[:-1] for atom in group]
         return translations(self, others, self.groups[-1], self._molecules)
 
+    def points(self, frames: Frames) -> Floats:
+        centres = super().points(replace(frames, boxes=None))
+        if frames.boxes is None:
+            return centres
+        for link in self._links_between_molecules:
+            offset = centres[:, link + 1] - centres[:, link]
+            centres[:, link + 1 :] += (nearest_image(offset, frames.boxes) - offset)[:, None]
+        return centres
+
+    @cached_property
+    def _links_between_molecules(self) -> list[int]:
+        """The number of each centre from which the way to the next one takes periodic images."""
+        reach, pairs = self._molecules.bonds.reach, enumerate(pairwise(self.groups))
+        return [n for n, (a, b) in pairs if self.needs_box and not {*a, *b} <= reach(a[:1])]
+
     @cached_property
     def fuses(self) -> bool:
         """Whether each group lies in one molecule, or there is no box.
@@ -99,10 +115,9 @@ class OffsetsCoordinate(CentresCoordinate):
     def _formula(self, points: Sequence[int], scales: Vector) -> str:
         if not self.needs_box:
             return self.formula_without_images(points)
-        offsets = [
-            geometry.nearest_image_formula(
-                geometry.between_formula(*pair), self._molecules.box, scales
+        offsets = [geometry.between_formula(*pair) for pair in pairwise(points)]
+        for link in self._links_between_molecules:
+            offsets[link] = geometry.nearest_image_formula(
+                offsets[link], self._molecules.box, scales
             )
-            for pair in pairwise(points)
-        ]
         return self.formula_of(offsets, scales)

@@ -81,7 +81,10 @@ class SoftForces(CollectiveForces):
         eigenvalue = 0.0
         if len(self._motions.softness):
             metric = self._metric(probes)[1]
-            scales = np.sqrt(np.diagonal(metric, axis1=1, axis2=2) + _TINY)
+            # A CV that the motions change only by rounding must not be scaled up.
+            sizes = np.stack([np.sum(cv.slopes(probes) ** 2, (1, 2)) for cv in self.coordinates], 1)
+            floors = _MIN_EIGENVALUE * self._motions.softness.min() * sizes + _TINY
+            scales = np.sqrt(np.diagonal(metric, axis1=1, axis2=2) + floors)
             scaled = np.nan_to_num(metric / (scales[:, :, None] * scales[:, None, :]))
             eigenvalue = float(np.median(np.linalg.eigvalsh(scaled)[:, 0]))
         if eigenvalue < _MIN_EIGENVALUE:

@@ -54,7 +54,7 @@ def test_methods_move_to_extended_variables_or_do_without_forces(tmp_path):
     assert run("abf", openfes.ABF(bins=10))["name"] == "eabf"
     run("opes", openfes.OPES())
     assert openfes.reconstruct(tmp_path / "opes").visited.any()
-    with pytest.raises(InputError, match=r"These would work: histogram\."):
+    with pytest.raises(InputError, match=r"These would work: histogram, density\."):
         openfes.reconstruct(tmp_path / "opes", estimator="gpr")
     with pytest.raises(InputError, match="blue-moon needs ICFs"):
         run("moon", openfes.BlueMoon())

@@ -58,7 +58,7 @@ def test_any_text_is_a_formula_or_is_refused_clearly(text):
         ({"function": "cos(phi); phi=0", "of": PHI}, "is not understood"),
         ({"function": "__import__('os').getcwd()", "of": PHI}, "is not understood"),
         ({"function": "cos(pih)", "of": PHI}, "'pih' is not among the CVs"),
-        ({"function": "cos(phi)"}, "needs one to 4 CVs"),
+        ({"function": "cos(phi)"}, "needs some CVs"),
         ({"function": "2", "of": PHI}, "does not use phi"),
         ({"function": "phi^3", "of": PHI}, "jumps where phi passes 180°"),
         ({"function": "log(cos(phi))", "of": PHI}, "not finite everywhere"),
