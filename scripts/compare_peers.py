@@ -60,7 +60,9 @@ PEERS = {
     "PLUMED OPES": Peer(
         inputs.opes,
         results.reweighted,
-        _tried("barrier pace", [(50, 100), (70, 50)], [(40, 50), (55, 25)]),
+        _tried(
+            "barrier pace narrowest", [(50, 100, 0), (70, 50, 0)], [(30, 50, 0.15), (42, 50, 0.2)]
+        ),
     ),
     "Colvars WTM-eABF": Peer(
         inputs.wtm_eabf,
@@ -70,7 +72,9 @@ PEERS = {
     "GROMACS AWH": Peer(
         inputs.awh,
         results.awh_pmf,
-        _tried("spring diffusion", [(200, 0.5), (80, 2)], [(150, 0.2), (60, 0.5)]),
+        _tried(
+            "spring diffusion cutoff", [(200, 0.5, 0), (80, 2, 0)], [(80, 0.2, 35), (80, 0.03, 35)]
+        ),
     ),
 }
 
@@ -116,7 +120,9 @@ def judged_peer(work: Path, name: str, medium: str, library: Path | None) -> tup
     errors, seconds = np.transpose([outcome(best, seed) for seed in SEEDS])
     each = ", ".join("blew up" if np.isnan(error) else f"{error:.2f}" for error in errors)
     mean_error, mean_seconds = np.nanmean(errors), np.nanmean(seconds)
-    print(f"| {name} | {mean_error:.2f} | {each} | {mean_seconds:.0f} | {tried[best]} |")
+    print(
+        f"| {name} | {mean_error:.2f} | {each} | {mean_seconds:.0f} | {tried[best]} |", flush=True
+    )
     return mean_error, mean_seconds
 
 
@@ -140,13 +146,17 @@ def own_costs(medium: str) -> tuple[float, float]:
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("medium", choices=MEDIA)
+    options.add_argument("--only", nargs="+", choices=PEERS, help="run only these peers")
     options.add_argument("--opes-library", type=Path)
     fast_kernels.add_option(options)
     arguments, targets = options.parse_args(), Targets()
     name, config = arguments.medium, MEDIA[arguments.medium].config
     print("| Program | Mean error | Error of each seed | Seconds | Settings |")
     library = arguments.opes_library and arguments.opes_library.resolve()
-    peers = {peer: judged_peer(arguments.work / "peers", peer, name, library) for peer in PEERS}
+    chosen = arguments.only or PEERS
+    peers = {peer: judged_peer(arguments.work / "peers", peer, name, library) for peer in chosen}
+    if arguments.only:
+        return
 
     # In vacuum, a sample in every ten steps evaluates the forces again.
     length = PICOSECONDS if name == "water" else round(STEPS[name] * MEDIA[name].timestep / 1.1)

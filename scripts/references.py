@@ -3,12 +3,13 @@
     python scripts/references.py alanine-dipeptide     # 20 ns
     python scripts/references.py alanine-tripeptide    # 60 ns
     python scripts/references.py alanine-dipeptide-water --fast
+    python scripts/references.py alanine-tripeptide-water --fast
 
 In each half of the tripeptide's, one run has strong 4-D hills, which reach the steric
 clashes, and one has hills on pairs. The bases are much larger than the default ones.
 
 In water, the bias starts from the surface in implicit solvent, but the fit uses no prior. The
-result is compared with a histogram from GROMACS and PLUMED, which must be on the PATH.
+dipeptide's result is compared with a histogram from GROMACS and PLUMED, which must be on the PATH.
 """
 
 from dataclasses import dataclass
@@ -37,6 +38,9 @@ PAIRS = {"method__groups": "pairs"}
 IN_WATER = {"method__name": "auto", "method__prior": True}
 RECIPES = {
     "alanine-dipeptide-water": Recipe(({1001: IN_WATER}, {1002: IN_WATER}), 3000, 48, 2400),
+    "alanine-tripeptide-water": Recipe(
+        ({1001: IN_WATER}, {1002: IN_WATER | {"dynamics__friction": "0.1/ps"}}), 4000, 12, 6000
+    ),
     "alanine-dipeptide": Recipe(({1001: {}}, {1002: {}}), 10_000, 48, 4000),
     "alanine-tripeptide": Recipe(
         ({1001: STRONG, 1002: PAIRS}, {1003: STRONG, 1004: PAIRS}), 15_000, 12, 10_000

@@ -65,8 +65,10 @@ def metadynamics(height: float, pace: int, factor: float, **_: Any) -> Inputs:
     )
 
 
-def opes(barrier: float, pace: int, library: Path | None, **_: Any) -> Inputs:
-    return _plumed(f"OPES_METAD BARRIER={barrier} PACE={pace} NLIST", "bias", library)
+def opes(barrier: float, pace: int, narrowest: float, library: Path | None, **_: Any) -> Inputs:
+    """`narrowest` is the least width of a kernel in rad, or 0. Narrow kernels make 4 fs unstable."""
+    floor = f" SIGMA_MIN={narrowest},{narrowest}" if narrowest else ""
+    return _plumed(f"OPES_METAD BARRIER={barrier} PACE={pace} NLIST{floor}", "bias", library)
 
 
 def wtm_eabf(width: float, height: float, pace: int, steps: int, **_: Any) -> Inputs:
@@ -87,14 +89,18 @@ def wtm_eabf(width: float, height: float, pace: int, steps: int, **_: Any) -> In
     return Inputs({"colvars.in": text}, "colvars-active = yes\ncolvars-configfile = colvars.in\n")
 
 
-def awh(spring: float, diffusion: float, steps: int, seed: int, **_: Any) -> Inputs:
-    """The `spring` is in kJ/mol/rad², and the expected `diffusion` in rad²/ps."""
+def awh(spring: float, diffusion: float, cutoff: float, steps: int, seed: int, **_: Any) -> Inputs:
+    """The `spring` is in kJ/mol/rad², and the expected `diffusion` in rad²/ps.
+
+    A `cutoff` other than 0 keeps the sampling below that free energy, in kJ/mol.
+    """
     atoms = sorted({atom for quartet in QUARTETS.values() for atom in quartet})
     lines = ["pull = yes", "pull-nstxout = 0", "pull-nstfout = 0", "pull-ncoords = 2"]
     lines += [f"pull-ngroups = {len(atoms)}"]
     lines += [f"pull-group{n}-name = a_{atom}" for n, atom in enumerate(atoms, 1)]
     lines += ["awh = yes", f"awh-nstout = {steps}", "awh1-ndim = 2", "awh1-error-init = 10"]
     lines += [f"awh-seed = {seed}"]
+    lines += ["awh1-target = cutoff", f"awh1-target-cutoff = {cutoff}"] if cutoff else []
     for n, quartet in enumerate(QUARTETS.values(), 1):
         a, b, c, d = (atoms.index(atom) + 1 for atom in quartet)
         coordinate = {"type": "external-potential", "potential-provider": "awh"}

@@ -10,7 +10,7 @@ from openfes.analysis.estimators.base import Estimator
 from openfes.analysis.runs.supplies import supplies_of
 from openfes.app.config.document import Document
 from openfes.app.config.schema import Config
-from openfes.app.workflows import long_steps, thermostat
+from openfes.app.workflows import long_steps
 from openfes.app.workflows.definitions import Definitions
 from openfes.app.workflows.preflight import check_duration, check_output
 from openfes.core.errors import InputError, blame
@@ -126,7 +126,7 @@ def _built(
 ) -> tuple[Config, BuiltSystem]:
     """Return the config with the masses and the time step that the run uses, and its system."""
     if stored:
-        config = thermostat.as_stored(long_steps.as_stored(config, stored), stored)
+        config = long_steps.as_stored(config, stored)
         system = config.system.continuing(stored.settings["system"])
         return config, build_system(system, base, earlier=follows_earlier_rules(stored))
     built = build_system(config.system, base)

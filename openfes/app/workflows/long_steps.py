@@ -86,7 +86,7 @@ def chosen(config: Config, built: BuiltSystem, defined: Definitions, method: Met
     frames_fit = _is_multiple(config.output.trajectory or SAMPLE_INTERVAL, SAMPLE_INTERVAL)
     if not has_step and frames_fit and dynamics.duration >= _SHORTEST_THINNED_RUN:
         steps["sample_interval"] = SAMPLE_INTERVAL
-    return with_defaults(config, {"hydrogen_mass": HYDROGEN_MASS} if light else {}, steps)
+    return _with_defaults(config, {"hydrogen_mass": HYDROGEN_MASS} if light else {}, steps)
 
 
 def as_stored(config: Config, stored: Manifest) -> Config:
@@ -98,7 +98,7 @@ def as_stored(config: Config, stored: Manifest) -> Config:
         masses["hydrogen_mass"] = HYDROGEN_MASS
     if math.isclose(TIME.parse(stored.settings["dynamics"]["sample_interval"]), SAMPLE_INTERVAL):
         steps["sample_interval"] = SAMPLE_INTERVAL
-    return with_defaults(config, masses, steps)
+    return _with_defaults(config, masses, steps)
 
 
 def describe_choice(given: Config, used: Config) -> tuple[str, ...]:
@@ -117,7 +117,7 @@ def describe_choice(given: Config, used: Config) -> tuple[str, ...]:
     )
 
 
-def with_defaults(config: Config, system: dict[str, Any], dynamics: dict[str, Any]) -> Config:
+def _with_defaults(config: Config, system: dict[str, Any], dynamics: dict[str, Any]) -> Config:
     """Return a config with new values for those of some keys that it does not set itself."""
     sections = {}
     for name, values in (("system", system), ("dynamics", dynamics)):

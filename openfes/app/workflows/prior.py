@@ -8,7 +8,6 @@ from openfes.analysis.estimation import estimated
 from openfes.analysis.estimators.gpr import GPR
 from openfes.analysis.runs.reader import StoredRun
 from openfes.app.batch.scratch import scratch_directory
-from openfes.app.workflows import thermostat
 from openfes.app.workflows.definitions import Definitions
 from openfes.app.workflows.job import Job
 from openfes.app.workflows.runlog import quiet_log
@@ -25,7 +24,6 @@ from openfes.simulation.dynamics.start import choose_platform, start
 from openfes.simulation.methods.auto import Auto
 from openfes.simulation.settings import Dynamics
 from openfes.store.goal import steps_done
-from openfes.store.manifest import Manifest
 from openfes.surface.priors import FILE_NAME
 from openfes.surface.surface import Surface
 
@@ -60,17 +58,7 @@ def describe_prior(job: Job) -> list[str]:
 
 
 def with_prior(job: Job) -> Job:
-    """Return the job with any prior from implicit solvent, and with a thermostat to suit."""
-    job = _with_implicit_prior(job)
-    if Manifest.find(job.directory) is None:
-        return replace(job, spec=thermostat.weakened(job.spec, job.config))
-    # The run keeps its thermostat, which another walker may have chosen just now.
-    friction = thermostat.as_stored(job.config, Manifest.load(job.directory)).dynamics.friction
-    dynamics = job.spec.dynamics.model_copy(update={"friction": friction})
-    return replace(job, spec=replace(job.spec, dynamics=dynamics))
-
-
-def _with_implicit_prior(job: Job) -> Job:
+    """Return the job with its solute's surface in implicit solvent as the prior, if it gets one."""
     if (rule := _rule(job)) is None:
         return job
     try:

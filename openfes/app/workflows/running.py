@@ -191,8 +191,7 @@ def _start_and_simulate(job: Job, open_log: Callable[[Path], None]) -> None:
     directory, alone = job.directory, job.config.walker_count == 1
     for note in job.notes:
         logger.info("%s", note)
-    job = with_prior(job)
-    with start(job.spec, directory) as simulation:
+    with start(with_prior(job).spec, directory) as simulation:
         with explained_failures(job.spec.dynamics.timestep, directory):
             own = directory if alone else walker_directory(directory, job.spec.setup.walker)
             open_log(own / "run.log")
