@@ -34,16 +34,17 @@ def find_device(name: str | torch.device) -> torch.device:
 
 
 @contextlib.contextmanager
-def small_fits(dimensions: int) -> Iterator[None]:
+def small_fits(dimensions: int) -> Iterator[int]:
     """Limit torch to one thread inside the block, if the fits have one or two dimensions.
 
     The operations of such fits are short, and the threads wait for each other after each operation.
     If another process holds one of their cores, the waiting takes many times as long as the work.
+    It yields the number of threads that are spared.
     """
     threads = torch.get_num_threads()
     torch.set_num_threads(1 if dimensions <= 2 else threads)
     try:
-        yield
+        yield threads - torch.get_num_threads()
     finally:
         torch.set_num_threads(threads)
 

@@ -66,7 +66,7 @@ def metadynamics(height: float, pace: int, factor: float, **_: Any) -> Inputs:
 
 
 def opes(barrier: float, pace: int, narrowest: float, library: Path | None, **_: Any) -> Inputs:
-    """`narrowest` is the least width of a kernel in rad, or 0. Narrow kernels make 4 fs unstable."""
+    """`narrowest` is the least width of a kernel in rad, or 0. Narrow ones make 4 fs unstable."""
     floor = f" SIGMA_MIN={narrowest},{narrowest}" if narrowest else ""
     return _plumed(f"OPES_METAD BARRIER={barrier} PACE={pace} NLIST{floor}", "bias", library)
 

@@ -79,6 +79,8 @@ class Diagnosis:
         self._estimates: dict[str, Surface] = {}
         self.data = run.measurements()
         self.supplies = self.data.supplies()
+        with small_fits(len(self.data.axes)) as spared:
+            self._threads = 1 + spared  # for fits side by side
 
     def estimate(self, name: str) -> Surface:
         """Return the surface by the named estimator with its defaults, on the same grid."""
@@ -92,7 +94,7 @@ class Diagnosis:
         """The quick fits along the measured CVs, or None if the run has no raw forces."""
         if Supply.SAMPLES not in self.supplies:
             return None
-        return PartFits(replace(self.data, projection=None))
+        return PartFits(replace(self.data, projection=None), self._threads)
 
     @cached_property
     def halves(self) -> list[Surface | None]:
@@ -100,10 +102,7 @@ class Diagnosis:
         fits = self.fits
         if fits is None:
             return [None, None]
-        return [
-            fits.surface(fits.between(0.0, 0.5), seed=0),
-            fits.surface(fits.between(0.5, 1.0), seed=1),
-        ]
+        return fits.surfaces([fits.between(0.0, 0.5), fits.between(0.5, 1.0)])
 
     @cached_property
     def binding(self) -> Binding | str | None:
@@ -227,8 +226,7 @@ class Diagnosis:
         forces, results = fits.data.forces, {}
         for group in groups:
             other_forces = [series for index, series in enumerate(forces) if index not in group]
-            own = fits.surface([forces[index] for index in group], seed=0)
-            others = fits.surface(other_forces, seed=1)
+            own, others = fits.surfaces([[forces[index] for index in group], other_forces])
             if own is None or others is None:
                 continue
             if found := agreement(own, others, _NEGLIGIBLE_DIFFERENCE * self.data.kT):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,7 +14,7 @@ from openfes.analysis.estimators.visits import visited
 from openfes.core.arrays import Floats
 from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.gpr.choice import Choices
-from openfes.gpr.devices import CPU, tensor
+from openfes.gpr.devices import CPU, small_fits, tensor
 from openfes.gpr.solver import Posterior
 from openfes.surface.surface import Surface
 
@@ -31,11 +32,11 @@ class PartFits:
 
     Every part is fitted with the kernel that is learnt from the whole run. `data` must hold raw
     forces in time order. If they have a prior, the attribute `data` holds the forces of the
-    correction to that prior.
+    correction to that prior. Up to `threads` parts are fitted side by side.
     """
 
-    def __init__(self, data: Measurements) -> None:
-        data = data.with_angles_in_range()
+    def __init__(self, data: Measurements, threads: int = 1) -> None:
+        self._threads, data = threads, data.with_angles_in_range()
         self._prior = PriorMean.of(data)
         self.data = self._prior.removed_from(data) if self._prior else data
         self.count = sum(series.count for series in data.forces)  # the samples of all walkers
@@ -72,6 +73,13 @@ class PartFits:
         if self._prior:
             energy += self._prior.on_grid(self.grids)
         return Surface.levelled(axes, energy, near, deviations, self.data.temperature)
+
+    def surfaces(self, parts: Sequence[Sequence[ForceSeries]]) -> list[Surface | None]:
+        """Return the `surface` of each of several parts, with its place in the list as its seed."""
+        if any(sum(series.count for series in part) >= _MIN_SAMPLES for part in parts):
+            _ = self.whole  # once, and not in each thread
+        with small_fits(len(self.data.axes)), ThreadPoolExecutor(self._threads) as pool:
+            return list(pool.map(self.surface, parts, range(len(parts))))
 
     def residuals(self, points: Floats, forces: Floats) -> Floats:
         """Return the forces at `points` minus the mean force that the whole run's fit gives."""

@@ -69,7 +69,8 @@ def _error_bars(diagnosis: Diagnosis, time: float) -> list[tuple[float, float]]:
     """Return the time and the error bar for each of several starts of the run that has one."""
     surfaces: dict[float, Surface | None] = {}
     if (fits := diagnosis.fits) is not None:
-        surfaces = {share: fits.surface(fits.between(0, share)) for share in _FITTED_SHARES}
+        starts = fits.surfaces([fits.between(0, share) for share in _FITTED_SHARES])
+        surfaces = dict(zip(_FITTED_SHARES, starts, strict=True))
     surfaces |= {0.5: diagnosis.halves[0], 1.0: diagnosis.surface}
     rows = []
     for share, surface in surfaces.items():

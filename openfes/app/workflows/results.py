@@ -1,5 +1,6 @@
 """Writing the results of a job: the surface, its picture and the report."""
 
+import importlib
 import logging
 from dataclasses import replace
 
@@ -10,6 +11,11 @@ from openfes.app.workflows.job import Job
 from openfes.surface.surface import Surface
 
 logger = logging.getLogger(__name__)
+
+
+def load_libraries() -> None:
+    """Import what the results need. A process that only waits for its walkers can do that early."""
+    importlib.import_module("openfes.analysis.report.page")
 
 
 def write_results(job: Job) -> Surface:

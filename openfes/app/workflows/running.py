@@ -15,7 +15,7 @@ from openfes.app.workflows.job import Job, load_job
 from openfes.app.workflows.prior import with_prior
 from openfes.app.workflows.progress import showing_progress
 from openfes.app.workflows.resolved import resolved_config
-from openfes.app.workflows.results import write_results
+from openfes.app.workflows.results import load_libraries, write_results
 from openfes.app.workflows.runlog import run_log
 from openfes.core.errors import OpenFESError
 from openfes.core.files import PathLike, write_text
@@ -30,6 +30,7 @@ from openfes.surface.surface import Surface
 logger = logging.getLogger(__name__)
 
 _FIRST_CHECK = 5000  # samples; an earlier error bar is too rough to stop the run on
+_PRELOAD_FROM = 0.9  # share of the walkers' steps, after which the waiting process loads torch
 _ENDED = ("finished", "failed", "died")
 
 
@@ -148,6 +149,8 @@ def run_processes(job: Job) -> dict[int, str]:
 
         def watch() -> None:
             nonlocal shown
+            if shown > _PRELOAD_FROM * sum(goal.steps) and job.config.output.report:
+                load_libraries()
             if (now := done()) > shown:
                 show(shown := now)
 
