@@ -8,6 +8,8 @@ import openfes
 
 DEPTH, WIDTH = 30.0, 0.1  # of the site's Gaussian well, in kJ/mol and nm
 AXIS, LIGAND, SPRING = [0, 1], 2, 1000
+SIZES = [("sphere", 0.6), ("sphere", 0.9), ("cylinder", 0.12), ("cylinder", 0.25)]
+SIZES += [("funnel", 0.05), ("funnel", 0.15)]
 
 
 def exact_binding():

@@ -1,4 +1,4 @@
-// Faster forms of three kernels of OpenMM's Reference platform, for the benchmarks of accuracy.
+// Faster forms of four kernels of OpenMM's Reference platform, for the benchmarks of accuracy.
 //
 // They compute the same energies and forces, and hand every case that they do not cover back to
 // OpenMM. The nonbonded kernel loops over all pairs in single precision, which the compiler
@@ -265,6 +265,132 @@ private:
     }
 };
 
+// The generalised Born model OBC2 with its surface term, for a molecule without a cutoff.
+class Born : public ReferenceCalcGBSAOBCForceKernel {
+public:
+    using ReferenceCalcGBSAOBCForceKernel::ReferenceCalcGBSAOBCForceKernel;
+
+    void initialize(const System& system, const GBSAOBCForce& force) override {
+        ReferenceCalcGBSAOBCForceKernel::initialize(system, force);
+        load(force);
+    }
+
+    void copyParametersToContext(ContextImpl& context, const GBSAOBCForce& force) override {
+        ReferenceCalcGBSAOBCForceKernel::copyParametersToContext(context, force);
+        load(force);
+    }
+
+    double execute(ContextImpl& context, bool forces, bool withEnergy) override {
+        if (hasCutoff) return ReferenceCalcGBSAOBCForceKernel::execute(context, forces, withEnergy);
+        auto &positions = *data(context).positions, &total = *data(context).forces;
+        for (int axis = 0; axis < 3; axis++) {
+            for (int i = 0; i < count; i++) x[axis][i] = positions[i][axis] - positions[0][axis];
+            f[axis].assign(padded, 0);
+        }
+        double energy = findRadii();
+        energy += pairs();
+        chain();
+        for (int i = 0; i < count; i++) total[i] += Vec3(f[0][i], f[1][i], f[2][i]);
+        return energy;
+    }
+
+private:
+    static constexpr double OFFSET = 0.009, PROBE = 0.14;  // nm
+    int count, padded;
+    bool hasCutoff;
+    double screening, tension;
+    // `response` is each Born radius's derivative by its integral, and `byRadius` is the energy's
+    // by the radius. `slopes` holds each pair's derivative of the integral by r, over r.
+    Floats x[3], f[3], charge, radius, scaled, counted, born, response, byRadius, slopes;
+
+    void load(const GBSAOBCForce& force) {
+        count = force.getNumParticles(), padded = (count + LANES - 1) / LANES * LANES;
+        hasCutoff = force.getNonbondedMethod() != GBSAOBCForce::NoCutoff;
+        screening = COULOMB * (1 / force.getSolventDielectric() - 1 / force.getSoluteDielectric());
+        tension = 4 * M_PI * force.getSurfaceAreaEnergy();
+        for (Floats* array : {x, x + 1, x + 2, &charge, &radius, &scaled, &counted, &response, &byRadius})
+            array->assign(padded, 0);
+        born.assign(padded, 1), slopes.assign(count * padded, 0);
+        for (int i = 0; i < count; i++) {
+            double q, size, scale;
+            force.getParticleParameters(i, q, size, scale);
+            charge[i] = q, radius[i] = size, scaled[i] = scale * (size - OFFSET), counted[i] = 1;
+        }
+    }
+
+    // Compute the Born radii, and return the energy of the surface.
+    double findRadii() {
+        const float *px = x[0].data(), *py = x[1].data(), *pz = x[2].data(), *sizes = scaled.data();
+        float* other = counted.data();
+        double energy = 0;
+        for (int i = 0; i < count; i++) {
+            const float xi = px[i], yi = py[i], zi = pz[i], own = radius[i] - OFFSET;
+            float integral = 0, *row = &slopes[i * padded];
+            other[i] = 0;
+#pragma omp simd reduction(+ : integral)
+            for (int j = 0; j < padded; j++) {
+                float dx = xi - px[j], dy = yi - py[j], dz = zi - pz[j], s = sizes[j];
+                float r2 = dx * dx + dy * dy + dz * dz + 1 - other[j];
+                float inverse = 1 / sqrtf(r2), r = r2 * inverse, inner = std::max(own, fabsf(r - s));
+                float u = 1 / (r + s), l = 1 / inner, gap = l * l - u * u, ratio = logf(u * inner);
+                float term = l - u + 0.25f * gap * (s * s * inverse - r) + 0.5f * inverse * ratio;
+                float reaches = own < r + s ? other[j] : 0.0f;
+                integral += reaches * (term + (own < s - r ? 2 * (1 / own - l) : 0.0f));
+                row[j] = -reaches * (0.25f * (r2 + s * s) * gap + 0.5f * ratio) * inverse / r2;
+            }
+            other[i] = 1;
+            double psi = own * integral / 2, t = tanh(psi * (1 + psi * (4.85 * psi - 0.8)));
+            double size = born[i] = 1 / (1 / own - t / radius[i]);
+            response[i] = size * size * (1 - t * t) * (1 + psi * (14.55 * psi - 1.6)) * own / (2 * radius[i]);
+            double cube = pow(radius[i] / size, 3), reach = radius[i] + PROBE;
+            double surface = tension * reach * reach * cube * cube;
+            energy += surface, byRadius[i] = -6 * surface / size;
+        }
+        return energy;
+    }
+
+    double pairs() {
+        const float *px = x[0].data(), *py = x[1].data(), *pz = x[2].data();
+        const float *q = charge.data(), *b = born.data();
+        double total = 0;
+        for (int i = 0; i < count; i++) {
+            const float xi = px[i], yi = py[i], zi = pz[i], qi = screening * q[i], bi = b[i];
+            float ax = 0, ay = 0, az = 0, energy = 0, pull = 0;
+#pragma omp simd reduction(+ : ax, ay, az, energy, pull)
+            for (int j = 0; j < padded; j++) {
+                float dx = xi - px[j], dy = yi - py[j], dz = zi - pz[j], r2 = dx * dx + dy * dy + dz * dz;
+                float exponent = std::min(r2 / (4 * bi * b[j]), 60.0f), decay = expf(-exponent);
+                float inverse = 1 / sqrtf(r2 + bi * b[j] * decay), pair = qi * q[j] * inverse;
+                float steep = pair * inverse * inverse, push = steep * (1 - 0.25f * decay);
+                energy += pair, pull += steep * decay * (1 + exponent) * b[j];
+                ax += push * dx, ay += push * dy, az += push * dz;
+            }
+            f[0][i] += ax, f[1][i] += ay, f[2][i] += az;
+            total += energy / 2, byRadius[i] -= pull / 2;
+        }
+        return total;
+    }
+
+    // Add the forces that come from the change of the Born radii.
+    void chain() {
+        const float *px = x[0].data(), *py = x[1].data(), *pz = x[2].data();
+        float *fx = f[0].data(), *fy = f[1].data(), *fz = f[2].data();
+        for (int i = 0; i < count; i++) {
+            const float xi = px[i], yi = py[i], zi = pz[i], factor = -byRadius[i] * response[i];
+            const float* row = &slopes[i * padded];
+            float ax = 0, ay = 0, az = 0;
+#pragma omp simd reduction(+ : ax, ay, az)
+            for (int j = 0; j < padded; j++) {
+                float push = factor * row[j];
+                float dx = push * (xi - px[j]), dy = push * (yi - py[j]), dz = push * (zi - pz[j]);
+                ax += dx, ay += dy, az += dz;
+                fx[j] -= dx, fy[j] -= dy, fz[j] -= dz;
+            }
+            fx[i] += ax, fy[i] += ay, fz[i] += az;
+        }
+    }
+};
+
 class Torsions : public ReferenceCalcPeriodicTorsionForceKernel {
 public:
     using ReferenceCalcPeriodicTorsionForceKernel::ReferenceCalcPeriodicTorsionForceKernel;
@@ -347,6 +473,7 @@ class Factory : public KernelFactory {
 extern "C" void install() {
     Platform& platform = Platform::getPlatformByName("Reference");
     platform.registerKernelFactory(Nonbonded::Name(), new Factory<Nonbonded>());
+    platform.registerKernelFactory(Born::Name(), new Factory<Born>());
     platform.registerKernelFactory(Torsions::Name(), new Factory<Torsions>());
     platform.registerKernelFactory(Angles::Name(), new Factory<Angles>());
 }

@@ -4,16 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from binding_model import AXIS, LIGAND, SPRING, container, exact_binding, simulate_binding
+from binding_model import AXIS, LIGAND, SIZES, SPRING, container, exact_binding, simulate_binding
 from helpers import KT, cli
 
 import openfes
 from openfes.analysis.binding.exits import Exit
 from openfes.core.units import KCAL
 from openfes.store.manifest import Manifest
-
-SIZES = [("sphere", 0.6), ("sphere", 0.9), ("cylinder", 0.12), ("cylinder", 0.25)]
-SIZES += [("funnel", 0.05), ("funnel", 0.15)]
 
 
 @pytest.fixture(scope="module")

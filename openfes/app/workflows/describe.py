@@ -63,7 +63,8 @@ def describe(job: Job) -> str:
 def _system_lines(job: Job) -> Iterator[str]:
     settings, molecules = job.built.settings, job.spec.molecules
     parameters = " + ".join(filter(None, (settings.topology, *settings.forcefield)))
-    yield f"System: {settings.structure}, {len(molecules.atoms)} atoms, {parameters}"
+    size = f"{len(molecules.atoms)} atoms"
+    yield f"System: {settings.structure}, {size}, {parameters or 'its bundled topology'}"
     facts = [_nonbonded(molecules), f"{molecules.system.getNumConstraints()} constraints"]
     if settings.hydrogen_mass:
         facts.append(f"hydrogens of {settings.hydrogen_mass:g} Da")

@@ -60,6 +60,10 @@ class AxialCoordinate(OffsetsCoordinate):
             )
         return self
 
+    def describe(self, start: Frames) -> tuple[str, Groups]:
+        ahead, origin, point = self.groups
+        return self.kind, (point, origin, ahead)
+
     def record(self) -> dict[str, Any]:
         ahead, origin, point = super().record()[self.kind]
         return super().record() | {self.kind: point, "axis": [origin, ahead]}

@@ -1,8 +1,9 @@
 """The coordination number of two groups of atoms: a smooth count of the pairs in contact."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +11,7 @@ import numpy as np
 import openmm
 from pydantic import Field
 
+from openfes.core.arrays import Floats, Indices
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.quantities import Length
@@ -18,6 +20,7 @@ from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups, o
 from openfes.molecules.cvs.evaluated import EvaluatedCoordinate
 from openfes.molecules.cvs.kind_section import KindSection
 from openfes.molecules.cvs.selection import Selection, select
+from openfes.molecules.frames import Frames, nearest_image
 from openfes.molecules.systems.molecules import Molecules
 
 _NEGLIGIBLE_COUNT = 1e-5  # of a pair at the default cutoff, which is also PLUMED's
@@ -26,6 +29,7 @@ _MAX_CUTOFF_SHARE = 0.45  # of the box; a neighbour list needs a half, and the b
 # Without a neighbour list, every pair is a bond. So few are faster than the list, and so many are
 # the most that is allowed.
 _FEW_PAIRS, _MAX_PAIRS = 200, 200_000
+_TINY_SQUARE = 1e-20  # nm²
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,13 @@ class Switch:
         """Return the count within the cutoff, as an OpenMM expression."""
         last = 1 / (1 + (self.cutoff / self.r0) ** self.power)
         return f"(1/(1+({distance}*{1 / self.r0})^{self.power})-{last})*{1 / (1 - last)}"
+
+    def counts_and_slopes(self, squares: Floats) -> tuple[Floats, Floats]:
+        """Return the counts at squared distances within the cutoff, and their slopes over r."""
+        last = 1 / (1 + (self.cutoff / self.r0) ** self.power)
+        plain = 1 / (1 + (squares / self.r0**2) ** (self.power / 2))
+        slopes = -self.power * plain * (1 - plain) / squares.clip(min=_TINY_SQUARE)
+        return (plain - last) / (1 - last), slopes / (1 - last)
 
 
 class Coordination(CollectiveVariable):
@@ -134,7 +145,11 @@ class CoordinationSection(KindSection):
 
 
 class CoordinationCoordinate(EvaluatedCoordinate):
-    """A `Coordination` whose atoms have been found in a system."""
+    """A `Coordination` whose atoms have been found in a system.
+
+    A sample sums over all pairs in NumPy if they are not too many. That is faster than a neighbour
+    list of the whole system, which OpenMM would build anew for each sample.
+    """
 
     kind = "coordination"
     limits = (0.0, math.inf)
@@ -145,7 +160,8 @@ class CoordinationCoordinate(EvaluatedCoordinate):
         pairs = len(groups[0]) * len(groups[1])
         room = _MAX_CUTOFF_SHARE * np.diag(molecules.box).min() if self.needs_box else math.inf
         self._has_list = pairs > _FEW_PAIRS and switch.cutoff <= room
-        if pairs > _MAX_PAIRS and not self._has_list:
+        self._needs_list = pairs > _MAX_PAIRS
+        if self._needs_list and not self._has_list:
             raise InputError(
                 f"{pairs:,} pairs need a neighbour list, and the box is too small for one with a "
                 f"cutoff of {switch.cutoff:.3g} nm. Give a cutoff of at most {room:.2f} nm."
@@ -154,6 +170,42 @@ class CoordinationCoordinate(EvaluatedCoordinate):
     @property
     def unwrapped_groups(self) -> Groups:
         return ()
+
+    def values(self, frames: Frames) -> Floats:
+        if self._needs_list:
+            return super().values(frames)
+        return np.array([counts.sum() for _, counts, _ in self._contacts(frames)])
+
+    def slopes(self, frames: Frames) -> Floats:
+        if self._needs_list:
+            return super().slopes(frames)
+        slopes = np.zeros_like(frames.positions)
+        for own, (ends, _, gradients) in zip(slopes, self._contacts(frames), strict=True):
+            np.add.at(own, ends[1], gradients)
+            np.subtract.at(own, ends[0], gradients)
+        return slopes
+
+    @cached_property
+    def _pairs(self) -> Indices:
+        """The atoms of each pair that counts, with shape (2, pairs)."""
+        pairs = np.reshape(np.meshgrid(*self.groups, indexing="ij"), (2, -1))
+        same = set(self.groups[0]) == set(self.groups[1])
+        return np.asarray(pairs[:, pairs[0] < pairs[1]] if same else pairs)
+
+    def _contacts(self, frames: Frames) -> Iterator[tuple[Indices, Floats, Floats]]:
+        """Yield the pairs within the cutoff in each frame, their counts, and the gradients.
+
+        A pair is two columns of the frames, and its gradient is that by the second atom.
+        """
+        ends = frames.columns(self._pairs)
+        for row, positions in enumerate(frames.positions):
+            vectors = positions.take(ends[1], axis=0) - positions.take(ends[0], axis=0)
+            if self.needs_box and frames.boxes is not None:
+                vectors = nearest_image(vectors, frames.boxes[row, None])
+            squares = np.einsum("ij,ij->i", vectors, vectors)
+            near = squares < self._switch.cutoff**2
+            counts, slopes = self._switch.counts_and_slopes(squares[near])
+            yield ends[:, near], counts, slopes[:, None] * vectors[near]
 
     def force(self) -> openmm.Force:
         return self._listed_force() if self._has_list else self._bonded_force()
@@ -173,8 +225,7 @@ class CoordinationCoordinate(EvaluatedCoordinate):
         """Return the sum as a compound bond for each pair, which a barostat takes for no bond."""
         count = f"step({self._switch.cutoff}-r)*{self._switch.formula('r')}"
         force = openmm.CustomCompoundBondForce(2, f"{count};r=distance(p1,p2)")
-        first, second = self.groups
-        for pair in sorted({(min(a, b), max(a, b)) for a in first for b in second if a != b}):
+        for pair in self._pairs.T.tolist():
             force.addBond(pair)
         force.setUsesPeriodicBoundaryConditions(self.needs_box)
         return force

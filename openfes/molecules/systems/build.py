@@ -106,12 +106,14 @@ def build_system(settings: SystemSettings, base: Path, *, earlier: bool = False)
                 "system.box",
             )
         structure = replace(structure, box=boxes.given_box(settings.box, base))
+    forces: dict[str, Any] = {}
     if bundled_entry and not settings.forcefield and settings.topology is None:
-        settings = settings.model_copy(update={"forcefield": bundled_entry.forcefield})
-    source = _source(structure, settings, base)
+        topology = bundled_entry.topology and str(bundled.DIRECTORY / bundled_entry.topology)
+        forces = {"forcefield": bundled_entry.forcefield, "topology": topology}
+    source = _source(structure, settings.model_copy(update=forces), base)
     resolved: dict[str, Any] = {"forcefield": source.forcefield}
     if settings.trans_peptides is None:
-        resolved["trans_peptides"] = bundled_entry is not None
+        resolved["trans_peptides"] = bundled_entry is not None and not bundled_entry.topology
     boundaries, was_periodic = _boundaries(source, settings, earlier)
     given = settings.model_copy(update=resolved | {"periodic": boundaries.periodic})
     before = cutoffs.earlier_defaults(given, source)

@@ -13,10 +13,11 @@ DIRECTORY = _IN_WHEEL if _IN_WHEEL.is_dir() else _IN_CHECKOUT
 
 @dataclass(frozen=True)
 class BundledStructure:
-    """The file name of a structure that ships with openfes, and its default force field."""
+    """The file name of a structure that ships with openfes, and its default forces."""
 
     file: str
-    forcefield: tuple[str, ...]
+    forcefield: tuple[str, ...] = ()
+    topology: str | None = None  # the name of a bundled file, in place of a force field
 
 
 STRUCTURES = {
@@ -25,6 +26,7 @@ STRUCTURES = {
     "deca-alanine": BundledStructure("deca-alanine.pdb", ("amber99sb.xml",)),
     "alanine-15": BundledStructure("alanine-15.pdb", ("amber99sb.xml",)),
     "sodium-water": BundledStructure("sodium-water.pdb", ("amber14/tip3p.xml",)),
+    "cb7-b2": BundledStructure("cb7-b2.inpcrd", topology="cb7-b2.prmtop"),
 }
 
 

@@ -23,9 +23,9 @@ class SystemSettings(Settings):
 
     structure: Annotated[str, NamesFile(), Adjustable()]
     """The starting structure: `alanine-dipeptide`, `alanine-tripeptide`, `deca-alanine`,
-    `alanine-15`, `sodium-water`, or a PDB or mmCIF file with all its hydrogens. With a `topology`,
-    it may also be a GRO, inpcrd, rst7 or CRD file, or NAMD's `.coor`. The content decides the
-    format, whatever the ending."""
+    `alanine-15`, `sodium-water`, `cb7-b2`, or a PDB or mmCIF file with all its hydrogens. With a
+    `topology`, it may also be a GRO, inpcrd, rst7 or CRD file, or NAMD's `.coor`. The content
+    decides the format, whatever the ending."""
     topology: Annotated[str | None, NamesFile(), Adjustable()] = None
     """The file of a prepared system, with the structure's atoms in the same order: Amber's
     `.prmtop` or `.parm7`, GROMACS's `.top`, CHARMM's `.psf`, or a serialised OpenMM System, `.xml`.

@@ -8,7 +8,7 @@ from openfes.molecules.cvs.base import Coordinate
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules
 from openfes.simulation.icf.base import CollectiveForces, ValuesOnly
-from openfes.simulation.icf.general import GeneralForces
+from openfes.simulation.icf.general import GeneralForces, TooManyConstraints
 from openfes.simulation.icf.rigid import RigidForces, choose_fields
 from openfes.simulation.icf.soft import SoftForces
 
@@ -42,7 +42,12 @@ def choose_icf(
                 return SoftForces(coordinates, molecules, start, kT)
             return ValuesOnly(coordinates, molecules)
         return SoftForces(coordinates, molecules, start, kT)
-    general = GeneralForces(coordinates, molecules, start, kT, darve=kind == "darve")
+    try:
+        general = GeneralForces(coordinates, molecules, start, kT, darve=kind == "darve")
+    except TooManyConstraints:
+        if kind != "auto":
+            raise
+        return SoftForces(coordinates, molecules, start, kT)
     if kind == "rigid":
         raise InputError(
             "no rigid motions change these CVs one at a time and keep the constraints. "

@@ -30,6 +30,10 @@ _COMPLEX_STEP = 1e-20  # nm; nothing is subtracted, so the step can be far below
 _MIN_SCALE = 1e-20  # avoids dividing by zero for a CV whose atoms are all fixed
 
 
+class TooManyConstraints(InputError):
+    """The CVs' atoms have more constraints than the general ICF can take."""
+
+
 def hessian(gradient: Callable[[Floats], Floats], points: Floats) -> Floats:
     """Return the second derivatives of a function of p points, with shape (..., 3p, 3p).
 
@@ -67,10 +71,10 @@ class GeneralForces(CollectiveForces):
         pairs = [(a, b) for a in sorted(tied) for b in sorted(neighbours[a]) if a < b]
         pairs = [pair for pair in pairs if inverse_masses[list(pair)].any()]
         if len(pairs) > _MAX_CONSTRAINTS:
-            raise InputError(
+            raise TooManyConstraints(
                 f"{len(pairs)} constraints are linked to the atoms of the CVs, and the general ICF "
-                f"takes at most {_MAX_CONSTRAINTS}. Constrain only the bonds to hydrogen, or use "
-                "smaller groups.",
+                f"takes at most {_MAX_CONSTRAINTS}. Use smaller groups, or let dynamics.icf be "
+                "auto or soft.",
                 "cvs",
             )
         self._constrained_atoms = [atom for pair in pairs for atom in pair]

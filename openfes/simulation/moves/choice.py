@@ -58,7 +58,7 @@ class TurnPlan:
             route = "a bias that lowers their barriers" if self.by_bias else "Metropolis moves"
             lines.append(f"These torsions are turned by {route}: {names}.")
         for reason in dict.fromkeys(self.left.values()):
-            names = listed([name for name, own in self.left.items() if own == reason], _MAX_TURNED)
+            names = listed([name for name, own in self.left.items() if own == reason])
             lines.append(f"These torsions are not turned ({reason}): {names}.")
         return lines
 
