@@ -12,6 +12,8 @@ extra_css: [style.css]
 nav:
   - index.md
   - systems.md
+  - cvs.md
+  - restraints.md
   - methods.md
   - commands.md
   - clusters.md

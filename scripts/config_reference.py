@@ -50,7 +50,7 @@ SECTIONS: list[tuple[str, str, type[Settings] | Alternatives]] = [
     (
         "cvs",
         "Each entry here or under `monitor` is a name and the keys of one of these kinds of CV. "
-        "[The page on CVs](cvs.md) has examples, and says how to choose atoms.",
+        "[The page on CVs](cvs.md) has examples.",
         CV_KINDS,
     ),
     (

@@ -87,7 +87,8 @@ def test_the_config_reference_is_up_to_date():
 
 def test_the_config_reference_has_every_section_and_describes_every_key():
     sections = {heading: content for heading, _, content in config_reference["SECTIONS"]}
-    assert set(Config.model_fields) - set(sections) == {"walkers", "replicas"}  # plain numbers
+    # The first two are plain numbers, and the third takes the entries of `cvs`.
+    assert set(Config.model_fields) - set(sections) == {"walkers", "replicas", "monitor"}
     classes = [
         settings
         for content in sections.values()

@@ -114,3 +114,15 @@ def test_format_3_goes_on_with_its_ladder_or_its_prior(stored, name, growing):
         np.testing.assert_array_equal(stream(run, key)[: len(rows)], rows)
     assert len(stream(run, growing)) > len(before[growing]) > 1
     assert (len(stream(run, "hills-0")) == 0) == (name == "prior")
+
+
+def test_format_3_goes_on_with_its_restraints_its_monitored_cvs_and_its_model(stored):
+    run = stored.with_name("restraints-format-3")
+    before = {key: stream(run, key) for key in ("samples", "monitored")}
+    assert [rows.shape for rows in before.values()] == [(600, 3), (120, 4)]
+    assert openfes.compare(openfes.reconstruct(run, bins=12), run).rms < 1e-3
+    openfes.run(run / "resolved.yaml", {"dynamics.duration": "18 ps"})
+    for key, rows in before.items():
+        assert len(stream(run, key)) == 1.5 * len(rows)
+        np.testing.assert_array_equal(stream(run, key)[: len(rows)], rows)
+    assert openfes.reconstruct(run, cvs=["slow"], bins=6).visited.all()

@@ -18,6 +18,7 @@ from cv_frames import (
 )
 
 import openfes
+from openfes.molecules.cvs import coordination
 from openfes.molecules.cvs.base import input_coordinate
 from openfes.molecules.cvs.forces import layered_force
 
@@ -128,3 +129,13 @@ def test_a_group_of_several_molecules_gives_the_same_component(by_plumed, platfo
     expected = by_plumed("apart.z")
     assert values == pytest.approx(expected[0], abs=2e-5)
     assert slopes == pytest.approx(expected[1], abs=2e-5)
+
+
+def test_a_coordination_number_of_many_pairs_is_sampled_by_its_list(by_plumed, monkeypatch):
+    monkeypatch.setattr(coordination, "_MAX_PAIRS", 200)
+    cv, action = CASES["neighbour list"]
+    frames, coordinate = boxed_frames(), input_coordinate(cv, boxed_molecules())
+    values, slopes = by_plumed(action)
+    assert coordinate.values(frames) == pytest.approx(values, abs=2e-5)
+    assert coordinate.slopes(frames) == pytest.approx(slopes, abs=2e-4)
+    assert coordinate._context is not None

@@ -18,7 +18,8 @@ import openfes
 from openfes.molecules.cvs.base import resolve_all
 from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.systems.molecules import Molecules
-from openfes.simulation.icf import soft
+from openfes.simulation.icf import general, soft
+from openfes.simulation.icf.choice import choose_icf
 from openfes.simulation.icf.motions import Motions
 from openfes.simulation.icf.soft import SoftForces
 from openfes.store.manifest import Manifest
@@ -169,3 +170,14 @@ def test_a_cv_is_evaluated_on_the_platform_of_the_run(tmp_path):
 def test_refusals(tmp_path, cvs, method, settings, message):
     with pytest.raises(openfes.OpenFESError, match=message):
         dipeptide_simulation(tmp_path, cvs, method, **settings)
+
+
+def test_the_soft_icf_takes_over_where_the_general_one_has_too_many_constraints(
+    molecules, monkeypatch
+):
+    monkeypatch.setattr(general, "_MAX_CONSTRAINTS", 2)
+    cvs = resolve_all([openfes.Angle("bend", [[0, 1], [8, 9], [18, 19]])], molecules)
+    start = Frames.single(molecules.positions)
+    assert isinstance(choose_icf("auto", cvs, molecules, start, KT), SoftForces)
+    with pytest.raises(openfes.OpenFESError, match="takes at most 2"):
+        choose_icf("general", cvs, molecules, start, KT)
