@@ -22,6 +22,7 @@ STEPS = 250  # of 4 fs, between exchanges
 
 def standard_free_energy(work: Path, picoseconds: int) -> tuple[float, float]:
     """Return ΔG° and its standard error in kcal/mol, from this much sampling of each state."""
+    cache.global_context_cache.empty()
     cache.global_context_cache.platform = openmm.Platform.getPlatformByName("CPU")
     uncharging = [(charge, 1.0) for charge in CHARGES]
     free = _leg("ligand", uncharging, work, picoseconds)

@@ -69,7 +69,8 @@ def weighted_frames(
         recorded.append(frames[at_frames])
         samples.append(rows[:, 1:])
         priors.append(walker.weights_at(rows[:, 0]))
-    points, chosen, table = map(np.concatenate, (samples, picked, recorded))
+    points, chosen = np.concatenate(samples), np.concatenate(picked)
+    table = np.concatenate(recorded)
     raw, missed = sample_weights(surface, points, np.concatenate(priors))
     if np.count_nonzero(raw := raw[chosen]) < BLOCKS:
         raise InputError(f"the run has fewer than {BLOCKS} frames to reweight. Run for longer.")
