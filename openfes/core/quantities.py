@@ -93,6 +93,7 @@ TimeOrZero = Annotated[float, _reader(units.TIME, zero=True), _writer(units.TIME
 Timestep = Annotated[float, _reader(units.TIME, limits=(1e-9, 1e3)), _writer(units.TIME)]
 Rate = Annotated[float, _reader(units.RATE), _writer(units.RATE)]
 Length = Annotated[float, _reader(units.LENGTH), _writer(units.LENGTH)]
+LengthOrZero = Annotated[float, _reader(units.LENGTH, zero=True), _writer(units.LENGTH)]
 Mass = Annotated[float, _reader(units.mass_along("nm")), _writer(units.mass_along("nm"))]
 Energy = Annotated[float, _reader(units.ENERGY), _writer(units.ENERGY)]
 Temperature = Annotated[

@@ -9,7 +9,7 @@ import numpy as np
 
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
-from openfes.core.errors import InputError
+from openfes.core.errors import InputError, suggest
 from openfes.core.measurements.restraints import RestraintRecord, Well
 from openfes.core.units import ANGLE, BOLTZMANN, LENGTH
 from openfes.store.manifest import Manifest
@@ -44,6 +44,8 @@ class Exit:
         """Return the exit of a run. `name` picks its CV, if several could be one."""
         cvs = manifest.settings["cvs"]
         usable = [axis for axis in manifest.axes if _is_path(cvs[axis.name])]
+        if name is not None and (names := [axis.name for axis in usable]) and name not in names:
+            raise InputError(f"'{name}' is no distance or projection. {suggest(name, names)}", "cv")
         chosen = [axis for axis in usable if name in (None, axis.name)]
         if len(chosen) != 1:
             choices = " or ".join(axis.name for axis in usable)

@@ -181,7 +181,10 @@ class _Profile:
         shifts = np.array([0 * nodes, *(np.interp(nodes, self._grid, draw) for draw in draws)])
         widths = (np.interp(nodes, self._grid, surface.visited * 1.0) > 0) * (nodes[1] - nodes[0])
         if not widths.any():
-            raise InputError(f"no sample lies from {region[0]:.3g} to {region[1]:.3g} nm.")
+            raise InputError(
+                f"the ligand never sampled the range from {region[0]:.3g} to {region[1]:.3g} nm. "
+                "Run for longer, or choose other bound and unbound ranges."
+            )
         return np.asarray(logsumexp(-(surface.evaluate(nodes) + shifts) / self._exit.kT, 1, widths))
 
     def log_densities(self, region: Region) -> Floats:

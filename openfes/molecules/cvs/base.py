@@ -381,6 +381,8 @@ def dimension_of(bounds: Sequence[object] | None) -> Dimension:
                 return dimension
         except InputError:
             continue
+        if any(str(bound).rstrip()[-1].isalpha() for bound in bounds or ()):  # such as "0 nm"
+            return dimension
     return NUMBER
 
 

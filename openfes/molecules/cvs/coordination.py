@@ -2,71 +2,49 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 import openmm
-from pydantic import Field
 
 from openfes.core.arrays import Floats, Indices
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
-from openfes.core.quantities import Length
-from openfes.core.units import LENGTH, NUMBER
+from openfes.core.quantities import Length, LengthOrZero
+from openfes.core.units import NUMBER
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups, optional_axis
 from openfes.molecules.cvs.evaluated import EvaluatedCoordinate
 from openfes.molecules.cvs.kind_section import KindSection
 from openfes.molecules.cvs.selection import Selection, select
+from openfes.molecules.cvs.switch import Switch
 from openfes.molecules.frames import Frames, nearest_image
 from openfes.molecules.systems.molecules import Molecules
 
-_NEGLIGIBLE_COUNT = 1e-5  # of a pair at the default cutoff, which is also PLUMED's
-_MAX_POWER = 48
 _MAX_CUTOFF_SHARE = 0.45  # of the box; a neighbour list needs a half, and the box may shrink
 # Without a neighbour list, every pair is a bond. So few are faster than the list, and so many are
 # the most that is allowed.
 _FEW_PAIRS, _MAX_PAIRS = 200, 200_000
-_TINY_SQUARE = 1e-20  # nm²
-
-
-@dataclass(frozen=True)
-class Switch:
-    """The count 1/(1 + (r/r0)^power) of one pair, shifted and stretched to end at the cutoff."""
-
-    r0: float  # nm
-    power: int
-    cutoff: float  # nm
-
-    def formula(self, distance: str) -> str:
-        """Return the count within the cutoff, as an OpenMM expression."""
-        last = 1 / (1 + (self.cutoff / self.r0) ** self.power)
-        return f"(1/(1+({distance}*{1 / self.r0})^{self.power})-{last})*{1 / (1 - last)}"
-
-    def counts_and_slopes(self, squares: Floats) -> tuple[Floats, Floats]:
-        """Return the counts at squared distances within the cutoff, and their slopes over r."""
-        last = 1 / (1 + (self.cutoff / self.r0) ** self.power)
-        plain = 1 / (1 + (squares / self.r0**2) ** (self.power / 2))
-        slopes = -self.power * plain * (1 - plain) / squares.clip(min=_TINY_SQUARE)
-        return (plain - last) / (1 - last), slopes / (1 - last)
+_TINY_DISTANCE = 1e-10  # nm
 
 
 class Coordination(CollectiveVariable):
-    """The number of contacts between two groups of atoms, Σ (1 − xⁿ)/(1 − x²ⁿ) with x = r/r0.
+    """The number of contacts between two groups of atoms, Σ (1 − xⁿ)/(1 − xᵐ).
 
-    The sum is over all pairs of two different atoms, one from each group, and r is the distance to
-    the nearest periodic image. If both groups are the same, each pair counts once. Each term is
-    shifted and stretched so that it falls from 1 to exactly 0 at the cutoff, as in PLUMED.
+    Here x = (r − d0)/r0. The sum is over all pairs of two different atoms, one from each group, and
+    r is the distance to the nearest periodic image. If both groups are the same, each pair counts
+    once. Each term is shifted and stretched so that it falls from 1 to exactly 0 at the cutoff, as
+    in PLUMED.
 
     Args:
         name: The name of the CV in results and in settings.
         groups: Two groups, each an index from 0, a list of indices or an MDTraj selection. They
             must be the same, or else share no atom.
-        r0: The distance at which a pair counts as half a contact, in nm or as text with a unit.
+        r0: The distance beyond d0 at which a pair counts n/m, in nm or as text with a unit.
         range: The lower and the upper bound, with a wall beyond each. A biased CV must have them.
-        power: The exponent n. A higher one gives a sharper step.
+        power: The exponent n, for which m is 2n, or else n and m. Higher ones give a sharper step.
+        d0: The distance up to which a pair counts fully.
         cutoff: The distance from which a pair counts nothing. By default it is where a pair would
             count 10⁻⁵, which is 6.8 r0 for the default power. A cutoff under half the box allows a
             neighbour list.
@@ -84,24 +62,15 @@ class Coordination(CollectiveVariable):
         r0: object,
         range: Sequence[object] | None = None,
         *,
-        power: int = 6,
+        power: int | Sequence[int] = 6,
+        d0: object = 0,
         cutoff: object = None,
     ) -> None:
         if isinstance(groups, str) or len(groups) != 2:
             raise InputError(
                 "a coordination number needs two groups, as in [name NA, water and name O]."
             )
-        if not isinstance(power, int) or not 2 <= power <= _MAX_POWER:
-            raise InputError(f"the power is {power!r}. Give a whole number from 2 to {_MAX_POWER}.")
-        half = LENGTH.parse(r0)
-        end = half * _NEGLIGIBLE_COUNT ** (-1 / power) if cutoff is None else LENGTH.parse(cutoff)
-        if not 0 < half < end < 1e6 * half:
-            raise InputError(
-                f"r0 is {half:g} nm and the cutoff is {end:g} nm. Give a positive r0, and a cutoff "
-                "of a few times r0."
-            )
-        half, end = (LENGTH.parse(LENGTH.format(length)) for length in (half, end))  # as recorded
-        self._groups, self._switch = groups, Switch(half, power, end)
+        self._groups, self._switch = groups, Switch.of(r0, d0, power, cutoff)
         self.axis = optional_axis(name, range, NUMBER)
 
     def resolve(self, molecules: Molecules) -> Coordinate:
@@ -125,12 +94,15 @@ class CoordinationSection(KindSection):
 
     coordination: list[Any]
     """Two groups, each an index from 0, a list of indices or an MDTraj selection. The CV is the sum
-    of (1 − xⁿ)/(1 − x²ⁿ) over all pairs with one atom from each group, where x = r/r0. The groups
-    share no atom, or else are the same, and each pair then counts once."""
+    of (1 − xⁿ)/(1 − xᵐ) over all pairs with one atom from each group, where x = (r − d0)/r0. The
+    groups share no atom, or else are the same, and each pair then counts once."""
     r0: Length
-    """The distance at which a pair counts as half a contact."""
-    power: Annotated[int, Field(strict=True)] = 6
-    """The exponent n, from 2 to 48. A higher one gives a sharper step."""
+    """The distance beyond `d0` at which a pair counts n/m, which by default is half a contact."""
+    d0: LengthOrZero = 0.0
+    """The distance up to which a pair counts fully."""
+    power: Any = 6
+    """The exponent n from 2 to 48, for which m is 2n. Or else n and m, as in `[8, 12]`, which
+    PLUMED calls `NN` and `MM`. Higher ones give a sharper step."""
     cutoff: Length | None = None
     """The distance from which a pair counts nothing, which PLUMED calls `D_MAX`. Each term is
     shifted and stretched to reach 0 there. By default it is where a pair would count 10⁻⁵, which is
@@ -139,9 +111,8 @@ class CoordinationSection(KindSection):
     """Two numbers, with a wall beyond each. A biased CV must have them."""
 
     def create(self, name: str, base: Path) -> Coordination:
-        return Coordination(
-            name, self.coordination, self.r0, self.range, power=self.power, cutoff=self.cutoff
-        )
+        shape = {"power": self.power, "d0": self.d0, "cutoff": self.cutoff}
+        return Coordination(name, self.coordination, self.r0, self.range, **shape)
 
 
 class CoordinationCoordinate(EvaluatedCoordinate):
@@ -158,6 +129,8 @@ class CoordinationCoordinate(EvaluatedCoordinate):
         super().__init__(axis, groups, molecules)
         self._switch, self.needs_box = switch, molecules.periodic
         pairs = len(groups[0]) * len(groups[1])
+        if axis.lower >= pairs:
+            raise InputError(f"the range begins above the {pairs} pairs that can count. Lower it.")
         room = _MAX_CUTOFF_SHARE * np.diag(molecules.box).min() if self.needs_box else math.inf
         self._has_list = pairs > _FEW_PAIRS and switch.cutoff <= room
         self._needs_list = pairs > _MAX_PAIRS
@@ -204,8 +177,9 @@ class CoordinationCoordinate(EvaluatedCoordinate):
                 vectors = nearest_image(vectors, frames.boxes[row, None])
             squares = np.einsum("ij,ij->i", vectors, vectors)
             near = squares < self._switch.cutoff**2
-            counts, slopes = self._switch.counts_and_slopes(squares[near])
-            yield ends[:, near], counts, slopes[:, None] * vectors[near]
+            distances = np.sqrt(squares[near]).clip(min=_TINY_DISTANCE)
+            counts, slopes = self._switch.counts_and_slopes(distances)
+            yield ends[:, near], counts, (slopes / distances)[:, None] * vectors[near]
 
     def force(self) -> openmm.Force:
         return self._listed_force() if self._has_list else self._bonded_force()
@@ -231,6 +205,4 @@ class CoordinationCoordinate(EvaluatedCoordinate):
         return force
 
     def record(self) -> dict[str, Any]:
-        switch = self._switch
-        lengths = {"r0": LENGTH.format(switch.r0), "cutoff": LENGTH.format(switch.cutoff)}
-        return super().record() | lengths | {"power": switch.power}
+        return super().record() | self._switch.record()

@@ -9,12 +9,14 @@ import numpy as np
 import openmm
 
 from openfes.core.arrays import Floats
+from openfes.core.axis import Axis, is_open
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
 from openfes.molecules.cvs.base import (
     AtomsCoordinate,
     CollectiveVariable,
     Coordinate,
+    Groups,
     optional_axis,
 )
 from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
@@ -73,6 +75,11 @@ class GyrationCoordinate(AtomsCoordinate):
 
     kind = "gyration"
     limits = (0.0, math.inf)
+
+    def __init__(self, axis: Axis, groups: Groups, molecules: Molecules) -> None:
+        if axis.lower < 0 and not is_open(axis):
+            raise InputError("this CV cannot be negative. Raise the lower bound of its range.")
+        super().__init__(axis, groups, molecules)
 
     def residuals(self, frames: Frames) -> Floats:
         """Return a vector for each atom, with shape (frames, atoms, 3)."""

@@ -39,7 +39,7 @@ class RMSD(CollectiveVariable):
         atoms: At least three atoms, as a list of indices from 0 or an MDTraj selection.
         reference: A structure file, or "start" for the starting structure. Or else positions, with
             a unit or in nm, of either the selected atoms or all atoms of the system. A PDB or mmCIF
-            file is matched by the order of its residues and by the names of its atoms.
+            file is matched by the numbers of its residues, or else by their order.
         range: The lower and the upper bound, with a wall beyond each. A biased CV must have them. A
             bound is a number in nm, or text such as "4 angstrom".
 
@@ -78,8 +78,8 @@ def _from_file(name: str, atoms: Sequence[int], molecules: Molecules) -> Floats:
     if missing := [atom for atom in atoms if atom not in found]:
         raise InputError(
             f"the reference {Path(name).name} does not match: it lacks {len(missing)} of the "
-            f"{len(atoms)} atoms, such as {molecules.label(missing[0])}. Give a file with the same "
-            "residues in the same order, or leave those atoms out."
+            f"{len(atoms)} atoms, such as {molecules.label(missing[0])}. Give a file with the "
+            "system's residues and their numbers, or leave those atoms out."
         )
     return np.array([found[atom] for atom in atoms])
 
@@ -123,8 +123,8 @@ class RMSDSection(KindSection):
     All count equally, whatever their masses."""
     reference: str | list[Any] = STARTING_STRUCTURE
     """A structure file, or `start` for the starting structure, or a list with x, y and z in nm for
-    each atom. A PDB or mmCIF file is matched by the order of its residues and the names of its
-    atoms. The run stores the positions."""
+    each atom. A PDB or mmCIF file is matched by the numbers of its residues, or
+    else by their order. The run stores the positions."""
     range: BoundsWithUnits | None = None
     """Two lengths with their unit, with a wall beyond each. A biased CV must have them."""
 

@@ -82,6 +82,11 @@ class Restraint(BaseRestraint):
             )
         if "at" not in places and lower is not None and upper is not None and lower >= upper:
             raise InputError("the lower wall is not below the upper wall. Swap them, or use 'at'.")
+        least, most = (0.0, math.pi) if cv.kind == "angle" else cv.limits
+        if (upper is not None and upper < least) or (lower is not None and lower > most + 1e-9):
+            raise InputError(
+                "the CV can never take a value at which this restraint rests. Check its place."
+            )
         spring = spring_constant(self._spring, dimension.unit)
         well = Well(spring, lower, upper, axis.span if axis.periodic else 0.0)
         keys = {key: dimension.format(value) for key, value in places.items()}

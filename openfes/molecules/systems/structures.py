@@ -49,12 +49,11 @@ def box_of(vectors: Any) -> Floats | None:
     return None if vectors is None else in_nanometres(vectors)
 
 
-def read_structure(path: Path) -> Structure:
+def read_structure(path: Path, key: str = "system.structure") -> Structure:
     """Read a file of coordinates, which may be gzipped.
 
-    Its content decides its format, or else its ending.
+    Its content decides its format, or else its ending. `key` is the setting that errors name.
     """
-    key = "system.structure"
     formats.check_size(path, key)
     with blame(key):
         kind = formats.structure_format(path) or _FORMATS_BY_SUFFIX.get(suffix_of(path))

@@ -6,6 +6,7 @@ from typing import Any
 
 from openfes.core.errors import InputError, blame
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, input_coordinate
+from openfes.molecules.frames import Frames
 from openfes.molecules.restraints.base import BaseRestraint, Restrained, resolve_restraints
 from openfes.molecules.systems.molecules import Molecules
 
@@ -13,6 +14,7 @@ MAX_MONITORED = 200
 # The highest product of a restraint's angular frequency and the time step. Beyond 2 the dynamics
 # blow up, and the frequency at the start is only a guide to that at later times.
 _MAX_PHASE_PER_STEP = 1.4
+_MAX_STARTING_ENERGY = 2500.0  # kJ/mol; a thousand kT
 
 
 @dataclass(frozen=True)
@@ -63,18 +65,26 @@ class Extras:
         }
         return {key: section for key, section in sections.items() if section}
 
-    def warnings(self) -> Iterator[str]:
-        """Yield a message for each sign that a CV is not the one that the user meant."""
-        return (text for cv in self.coordinates for text in cv.warnings())
+    def warnings(self, start: Frames) -> Iterator[str]:
+        """Yield a message for each sign that a CV or a restraint is not as the user meant it."""
+        yield from (text for cv in self.coordinates for text in cv.warnings())
+        for one in self.restraints:
+            if one.coordinate and (well := one.summary.well):
+                energy = well.spring / 2 * well.excess(one.coordinate.values(start))[0] ** 2
+                if energy > _MAX_STARTING_ENERGY:
+                    yield (
+                        f"The restraint {one.summary.name} starts with {energy:,.0f} kJ/mol, which "
+                        "may tear the molecule. Check the units of its place and of its spring."
+                    )
 
     def check(self, biased_names: Sequence[str], timestep: float) -> None:
         """Refuse a monitored CV whose name is taken, and a restraint too stiff for the step."""
         names = [*dict.fromkeys(biased_names), *(cv.axis.name for cv in self.monitored)]
-        if len(set(names)) < len(names) or len(self.monitored) > MAX_MONITORED:
+        if len(self.monitored) > MAX_MONITORED:
+            raise InputError(f"the limit is {MAX_MONITORED} monitored CVs. Give fewer.", "monitor")
+        for name in (name for name in names if names.count(name) > 1):
             raise InputError(
-                f"give each monitored CV a name that no other CV has, and give at most "
-                f"{MAX_MONITORED}.",
-                "monitor",
+                "give each monitored CV a name that no other CV has.", f"monitor.{name}"
             )
         for one in self.restraints:
             if (excess := one.frequency * timestep / _MAX_PHASE_PER_STEP) > 1:

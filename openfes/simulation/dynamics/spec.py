@@ -222,7 +222,7 @@ def resolve(
         *source.warnings,
         *map(str, splits),  # a stored run goes on as it was made
         *(text for cv in dict.fromkeys([*coordinates, *variables]) for text in cv.warnings()),
-        *extras.warnings(),
+        *extras.warnings(start),
         *suitability.period_warnings(coordinates, setup.barostat),
         *membrane_warnings(molecules, dynamics),
         *suitability.timestep_warnings(molecules, dynamics.timestep),

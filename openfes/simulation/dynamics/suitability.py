@@ -27,8 +27,9 @@ _HYDROGEN_MASS = 1.1  # Da; a lighter atom is a hydrogen whose mass has not been
 def check_ensemble(system: openmm.System, dynamics: Dynamics) -> None:
     """Refuse a system whose barostat, thermostat or particles do not fit the `dynamics`."""
     if dynamics.pressure is not None and not system.usesPeriodicBoundaryConditions():
+        key = "barostat" if dynamics.barostat else "pressure"
         raise InputError(
-            "a pressure needs a periodic box. Remove it, or add a solvent.", "dynamics.pressure"
+            f"a {key} needs a periodic box. Remove it, or add a solvent.", f"dynamics.{key}"
         )
     if dynamics.pressure is not None and barostats(system):
         raise InputError("the system has a barostat already. Keep only one.", "dynamics.pressure")
@@ -172,8 +173,10 @@ def _pairs_that_belong_together(
         for group in cv.unwrapped_groups:
             remaining, parts = set(group), []
             while remaining:
-                parts.append(sorted(remaining & molecules.bonds.reach([min(remaining)])))
-                remaining -= set(parts[-1])
+                molecule = molecules.bonds.reach([min(remaining)])
+                # The head groups of a whole membrane may lie over half the box apart.
+                parts.append(sorted(remaining & molecule if all(cv.directions) else molecule))
+                remaining -= molecule
             yield from ((parts[0], part, cv.directions) for part in parts[1:])
 
 

@@ -89,8 +89,10 @@ class SoftForces(CollectiveForces):
             eigenvalue = float(np.median(np.linalg.eigvalsh(scaled)[:, 0]))
         if eigenvalue < _MIN_EIGENVALUE:
             names = ", ".join(cv.axis.name for cv in self.coordinates)
+            several = len(self.coordinates) > 1
+            subject = f"of {names}, one is fixed by the others," if several else f"{names} is fixed"
             raise InputError(
-                f"of {names}, one is fixed by the others, by constraints or by fixed atoms, or has "
+                f"{subject} by constraints or by fixed atoms, or has "
                 "no slope at the start. So it has no mean force of its own. Remove it, or choose "
                 "other atoms.",
                 "cvs",

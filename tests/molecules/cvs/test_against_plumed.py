@@ -62,6 +62,11 @@ CASES = {
         openfes.Coordination("s", [SEA, SEA], 0.3, power=8, cutoff=1),
         f"COORDINATION GROUPA=12-41 {SWITCH}",
     ),
+    "other powers": (
+        openfes.Coordination("s", [HOST, SEA], 0.2, power=[8, 12], d0=0.15, cutoff=1),
+        "COORDINATION GROUPA=1-8 GROUPB=12-41 "
+        "SWITCH={RATIONAL R_0=0.2 D_0=0.15 NN=8 MM=12 D_MAX=1}",
+    ),
     "nested": (
         openfes.Function(
             "s", "2*f+rg", [openfes.Function("f", "sin(d)", [ENDS]), openfes.Gyration("rg", HOST)]

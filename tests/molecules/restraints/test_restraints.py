@@ -144,6 +144,8 @@ NEAR = RESTRAINTS["near"]
         (NEAR | {"at": "1 nm"}, "either 'at' for a spring"),
         (NEAR | {"upper": None}, "either 'at' for a spring"),
         (NEAR | {"lower": "1 nm"}, "not below the upper wall"),
+        (NEAR | {"upper": "-1 nm"}, "can never take a value"),
+        ({"angle": [1, 8, 18], "at": "200 deg", "spring": "9 kJ/mol/rad^2"}, "can never take"),
         (NEAR | {"uper": "1 nm"}, "Did you mean 'upper'"),
         (NEAR | {"radius": "1 nm"}, "say what is restrained"),
         (NEAR | {"distance": [1, "name XX"]}, "selects no atom"),
@@ -177,6 +179,10 @@ def test_bad_restraints(config, entry, message):
         ({"coordination": ["name O", "water"], "r0": "3 angstrom"}, "selects no atom"),
         ({"coordination": ["name O", "all"], "r0": "3 angstrom"}, "is in both groups"),
         ({"coordination": [5, 17], "r0": "3 angstrom", "cutoff": "0.1 nm"}, "a few times r0"),
+        ({"coordination": [5, 17], "r0": "3 angstrom", "power": [12, 8]}, "two rising ones"),
+        ({"coordination": [5, 17], "r0": "3 angstrom", "range": [2, 3]}, "above the 1 pairs"),
+        ({"gyration": "backbone", "range": ["-1 nm", "1 nm"]}, "cannot be negative"),
+        ({"rmsd": "backbone", "reference": "none.pdb"}, "does not exist"),
         ({"distance": [1, 18], "component": "w"}, "'x', 'y' or 'z'"),
     ],
 )
@@ -188,3 +194,14 @@ def test_bad_cvs(config, entry, message):
 def test_a_monitored_cv_needs_a_name_of_its_own(config):
     with pytest.raises(openfes.OpenFESError, match="a name that no other CV has"):
         load_job(config, {"monitor": {"phi": MONITOR["ends"]}})
+
+
+def test_a_restraint_that_starts_far_from_its_place_warns(config):
+    far = {"distance": [1, 18], "at": "7 nm"} | SPRING
+    (warning,) = load_job(config, {"restraints": {"far": far}}).spec.warnings
+    assert warning.startswith("The restraint far starts with")
+
+
+def test_a_wall_at_zero_gives_a_function_its_unit(config):
+    gap = {"function": "d - 1", "of": {"d": {"distance": [1, 18]}}, "upper": "0 nm"} | SPRING
+    assert "an upper wall at 0 nm" in openfes.check(config, {"restraints": {"gap": gap}})

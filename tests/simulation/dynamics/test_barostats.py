@@ -3,7 +3,7 @@
 import numpy as np
 import openmm
 import pytest
-from helpers import beads, dynamics, rms
+from helpers import beads, dynamics, rms, stream
 
 import openfes
 from openfes.app.workflows.job import load_job
@@ -55,6 +55,19 @@ def test_a_periodic_component_follows_the_box(tmp_path):
     assert surface.axes == (openfes.Axis("z", -2, 2, periodic=True, unit="nm"),)
     assert rms(surface.free_energy - HEIGHT * np.cos(np.pi * surface.grids[0] / 2)) < 0.01
     assert not surface.warnings
+
+
+def test_the_head_groups_of_a_whole_membrane_may_lie_over_half_the_box_apart(tmp_path):
+    topology, system = beads(5, bonds=[(0, 1), (2, 3)])
+    system.setDefaultPeriodicBoxVectors(*np.diag(EDGES))
+    system.addForce(gas := openmm.CustomBondForce("0"))
+    gas.setUsesPeriodicBoundaryConditions(True)
+    heights = [0.98, 1.13, 3.02, 2.87, 0.2]
+    positions, cvs = [[1, 1, z] for z in heights], [openfes.Distance("z", [[0, 2], 4], None, "z")]
+    options = {"directory": tmp_path, "dynamics": dynamics()}
+    with openfes.create_simulation(topology, system, positions, cvs, **options) as run:
+        run.step(10)
+    assert stream(tmp_path)[0, 1] == pytest.approx(-1.8, abs=0.1)
 
 
 def test_a_range_beyond_half_the_box_is_refused(tmp_path):
