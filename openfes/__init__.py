@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from openfes.analysis.reconstruction import reconstruct as reconstruct
     from openfes.analysis.reconstruction import reconstruct_from_forces as reconstruct_from_forces
     from openfes.analysis.reweighting import weights as weights
+    from openfes.analysis.reweighting.trajectory import load_frames as load_frames
     from openfes.app.workflows.describe import check as check
     from openfes.app.workflows.doctor import doctor as doctor
     from openfes.app.workflows.examples import init as init
@@ -118,6 +119,7 @@ _MODULES = {
     "doctor": "app.workflows.doctor",
     "export": "analysis.exporting",
     "init": "app.workflows.examples",
+    "load_frames": "analysis.reweighting.trajectory",
     "reconstruct": "analysis.reconstruction",
     "reconstruct_from_forces": "analysis.reconstruction",
     "run": "app.workflows.running",

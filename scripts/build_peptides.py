@@ -12,6 +12,8 @@ import openmm
 from numpy.typing import NDArray
 from openmm import app, unit
 
+from openfes.molecules.systems.preparation.sequences import place
+
 SYSTEMS = Path(__file__).resolve().parent.parent / "systems"
 EXTENDED, HELIX = (-150.0, 155.0), (-57.0, -47.0)  # φ and ψ, in degrees
 CHAINS = {
@@ -23,16 +25,6 @@ CHAINS = {
 
 Point = NDArray[np.float64]
 Residue = tuple[str, dict[str, Point]]
-
-
-def place(a: Point, b: Point, c: Point, length: float, angle: float, torsion: float) -> Point:
-    """The atom d with the bond c-d in nm, and the angle b-c-d and torsion a-b-c-d in degrees."""
-    angle, torsion = np.radians([angle, torsion])
-    along = (c - b) / np.linalg.norm(c - b)
-    normal = np.cross(b - a, along)
-    normal /= np.linalg.norm(normal)
-    sideways = np.cos(torsion) * np.cross(normal, along) + np.sin(torsion) * normal
-    return np.asarray(c + length * (np.sin(angle) * sideways - np.cos(angle) * along))
 
 
 def methyl(a: Point, b: Point, carbon: Point, prefix: str) -> dict[str, Point]:

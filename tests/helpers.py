@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -207,3 +208,22 @@ def rotor(mass, energy):
     force.addParticle(3)
     system.addForce(force)
     return topology, system
+
+
+def is_installed(module):
+    return find_spec(module.partition(".")[0]) is not None and find_spec(module) is not None
+
+
+def needs(module):
+    return pytest.mark.skipif(not is_installed(module), reason=f"{module} is not installed")
+
+
+def built_from(base=ROOT, **settings):
+    return build_system(SystemSettings(**settings), base)
+
+
+def energy_of(system, positions):
+    platform = openmm.Platform.getPlatformByName("Reference")
+    context = openmm.Context(system, openmm.VerletIntegrator(1e-3), platform)
+    context.setPositions(positions)
+    return context.getState(energy=True).getPotentialEnergy()._value

@@ -102,6 +102,11 @@ Temperature = Annotated[
 Pressure = Annotated[
     float, _reader(units.PRESSURE, limits=(_SMALLEST, 1e9)), _writer(units.PRESSURE)
 ]
+Concentration = Annotated[
+    float,
+    _reader(units.CONCENTRATION, zero=True, limits=(1e-9, 5)),
+    _writer(units.CONCENTRATION),
+]
 Count = Annotated[int, Field(strict=True, ge=0, le=_MAX_COUNT)]
 PositiveCount = Annotated[int, Field(strict=True, gt=0, le=_MAX_COUNT)]
 # One quantity for all CVs, or a mapping from their names. Its dimension is each CV's own.

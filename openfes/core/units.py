@@ -211,6 +211,12 @@ PRESSURE = Dimension(
         {"bar": 1, "kbar": 1e3, "atm atmosphere": 1.01325, "pa": 1e-5, "kpa": 0.01, "mpa": 10}
     ),
 )
+CONCENTRATION = Dimension(
+    "a concentration",
+    "M",
+    "0.15 M",
+    _by_spelling({"m molar mol/l mole/liter": 1, "mm millimolar mmol/l": 1e-3}),
+)
 
 DIMENSIONS = (TIME, RATE, LENGTH, ANGLE, ENERGY, TEMPERATURE, PRESSURE)
 NUMBER = Dimension("a plain number", "", "0.5", {"1": 1.0})

@@ -166,13 +166,17 @@ def doctor(
 @app.command()
 def init(
     name: Annotated[
-        str, typer.Argument(help="The name of a bundled config, such as alanine-dipeptide.")
+        str,
+        typer.Argument(
+            help="A SMILES string in quotes, a sequence such as ACE-LEU-NME, a PDB, mmCIF, "
+            "SDF or MOL2 file, or a bundled config such as alanine-dipeptide."
+        ),
     ],
     output: Annotated[
         Path, typer.Option("--output", "-o", help="The config file to write.")
     ] = Path("config.yaml"),
 ) -> None:
-    """Write a commented config for a bundled system."""
+    """Write a commented config for a molecule, with likely CVs."""
     openfes.init(name, output)
     print(f"Wrote {output}. Start it with: openfes run {output}")
 
@@ -182,7 +186,7 @@ def check(config: ConfigPath, overrides: Overrides = None) -> None:
     """Check a config, without simulating.
 
     This prints each CV's atoms and starting value, and how the force on it will be measured. It
-    writes nothing.
+    writes nothing but a drawing of any small molecule.
     """
     print(openfes.check(config, parsed_overrides(overrides)))
 

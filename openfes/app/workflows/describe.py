@@ -8,6 +8,7 @@ import openmm
 from openmm import unit
 
 from openfes.app.workflows.disk import check_disk
+from openfes.app.workflows.drawing import drawn, ligand_lines
 from openfes.app.workflows.job import Job, load_job
 from openfes.app.workflows.prior import describe_prior
 from openfes.core.files import PathLike
@@ -20,9 +21,11 @@ _ATOMS_SHOWN = 6  # of a group
 
 
 def check(config: PathLike, overrides: Mapping[str, Any] | None = None) -> str:
-    """Check a config and build its system, without simulating or writing anything.
+    """Check a config and build its system, without simulating.
 
-    This is `openfes check`. A config that `run` would refuse raises an `OpenFESError`.
+    This is `openfes check`. It writes nothing, except that it draws a small molecule into a file
+    beside the config, such as `config-molecule.svg`. A config that `run` would refuse raises an
+    `OpenFESError`.
 
     Args:
         config: The path of a YAML config.
@@ -37,22 +40,27 @@ def check(config: PathLike, overrides: Mapping[str, Any] | None = None) -> str:
         >>> openfes.check(config).splitlines()[-1]
         'The config is valid.'
     """
-    return describe(load_job(Path(config), overrides or {}))
+    path = Path(config)
+    job, drawing = load_job(path, overrides or {}), path.with_name(f"{path.stem}-molecule.svg")
+    return describe(job, drawn(job.spec.molecules, job.spec.icf.coordinates, drawing))
 
 
-def describe(job: Job) -> str:
-    """Return what `check` says of a job."""
+def describe(job: Job, remarks: Sequence[str] = ()) -> str:
+    """Return what `check` says of a job, with some `remarks` before the lines on its output."""
     state = "holds this run already, which would resume" if job.stored else "will hold a new run"
     with job.document.locating_errors():
         prior = describe_prior(job)
     lines = [
         *_system_lines(job),
+        *(f"  {line}" for line in job.changes),
+        *ligand_lines(job.spec.molecules),
         *_dynamics_lines(job),
         *(f"  {line}" for line in job.notes),
         *_cv_lines(job.spec),
         *_extra_lines(job.spec),
         *_method_lines(job.spec),
         *(f"  {line}" for line in (*prior, *job.spec.describe_hidden())),
+        *remarks,
         f"Output: {job.directory} {state}",
         f"Disk: {check_disk(job)}",
         "The config is valid.",
@@ -62,10 +70,14 @@ def describe(job: Job) -> str:
 
 def _system_lines(job: Job) -> Iterator[str]:
     settings, molecules = job.built.settings, job.spec.molecules
-    parameters = " + ".join(filter(None, (settings.topology, *settings.forcefield)))
-    size = f"{len(molecules.atoms)} atoms"
-    yield f"System: {settings.structure}, {size}, {parameters or 'its bundled topology'}"
+    small = job.built.record.get("parameters")
+    parameters = " + ".join(filter(None, (settings.topology, *settings.forcefield, small)))
+    name, size = settings.structure or settings.label, f"{len(molecules.atoms)} atoms"
+    yield f"System: {name}, {size}, {parameters or 'its bundled topology'}"
     facts = [_nonbonded(molecules), f"{molecules.system.getNumConstraints()} constraints"]
+    if potential := job.spec.source.potential:
+        job.spec.unbiased_system()  # this loads the model, and so raises any error in it
+        facts.append(f"the potential {potential.name} within {len(potential.atoms)} atoms")
     if settings.hydrogen_mass:
         facts.append(f"hydrogens of {settings.hydrogen_mass:g} Da")
     if settings.trans_peptides:

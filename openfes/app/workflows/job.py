@@ -19,11 +19,15 @@ from openfes.core.measurements.data import Supply
 from openfes.core.units import whole_steps
 from openfes.core.validation import validated, validated_choice
 from openfes.molecules.systems.build import BuiltSystem, build_system
+from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.systems.potential import LearnedPotential
+from openfes.molecules.systems.preparation.record import Preparation
 from openfes.simulation.dynamics import platforms
 from openfes.simulation.dynamics.continuation import (
     continued_run,
     new_manifest,
 )
+from openfes.simulation.dynamics.failures import explained_failures
 from openfes.simulation.dynamics.meanings import follows_earlier_rules
 from openfes.simulation.dynamics.spec import InputSystem, RunSpec, resolve
 from openfes.simulation.dynamics.suitability import LONGEST_FLEXIBLE_STEP
@@ -56,6 +60,22 @@ class Job:
     goal: Goal
     stored: Manifest | None  # the run in `directory` that the job continues, if there is one
     notes: tuple[str, ...]  # for the log: the settings that were chosen in place of the defaults
+
+    @property
+    def changes(self) -> list[str]:
+        """A sentence on each thing that openfes built, removed or chose to make the structure."""
+        return self.built.preparation.changes if self.built.preparation else []
+
+    def store_preparation(self) -> bool:
+        """Store any structure that openfes had to make, so that no walker must make it again.
+
+        Returns:
+            Whether the job's own structure is the run's. Another walker may have been sooner.
+        """
+        if (own := self.built.preparation) is None or self.stored:
+            return True
+        with explained_failures(self.spec.dynamics.timestep, self.directory):
+            return own.save(self.directory).atoms == own.atoms
 
 
 def load_job(
@@ -91,9 +111,9 @@ def load_job(
         method = validated_choice(METHODS, section, "method", plain_cvs)
         files = method.named_files()
         paths = {key: base / Path(name).expanduser() for key, name in files.items()}
-        given, (config, built) = config, _built(config, base, defined, method, stored)
+        given, (config, built) = config, _built(config, base, defined, method, stored, directory)
         spec = resolve(
-            _input_system(built, defined),
+            _input_system(built, defined, base),
             cvs,
             method.model_copy(update=paths),
             _dynamics(config),
@@ -123,17 +143,22 @@ def _built(
     defined: Definitions,
     method: Method,
     stored: Manifest | None,
+    directory: Path,
 ) -> tuple[Config, BuiltSystem]:
     """Return the config with the masses and the time step that the run uses, and its system."""
+    known = Preparation.find(directory)
     if stored:
         config = long_steps.as_stored(config, stored)
         system = config.system.continuing(stored.settings["system"])
-        return config, build_system(system, base, earlier=follows_earlier_rules(stored))
-    built = build_system(config.system, base)
+        return config, build_system(
+            system, base, earlier=follows_earlier_rules(stored), known=known
+        )
+    built = build_system(config.system, base, known=known)
     used = long_steps.chosen(config, built, defined, method)
     if used.system == config.system:
         return used, built
-    return used, replace(build_system(used.system, base), plain_system=built.system)
+    heavier = build_system(used.system, base, known=built.preparation)
+    return used, replace(heavier, plain_system=built.system)
 
 
 def _with_method_name(
@@ -152,7 +177,11 @@ def _with_method_name(
     return section | {"name": method.name}
 
 
-def _input_system(built: BuiltSystem, defined: Definitions) -> InputSystem:
+def _input_system(built: BuiltSystem, defined: Definitions, base: Path) -> InputSystem:
+    potential = None
+    if built.settings.potential:
+        molecules = Molecules(built.topology, built.system, built.positions, built.names)
+        potential = LearnedPotential.of(built.settings, base, molecules)
     coordinates = f"coordinates {built.structure_digest[:12]}"
     return InputSystem(
         built.topology,
@@ -167,6 +196,7 @@ def _input_system(built: BuiltSystem, defined: Definitions) -> InputSystem:
         plain_system=built.plain_system,
         restraints=defined.restraints,
         monitor=defined.monitor,
+        potential=potential,
     )
 
 

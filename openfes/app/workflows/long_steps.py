@@ -56,6 +56,7 @@ def chosen(config: Config, built: BuiltSystem, defined: Definitions, method: Met
         not built.settings.periodic
         or built.has_own_masses
         or system.flexible
+        or system.potential
         or not method.is_direct  # springs and constraints on the CVs may need short steps
         or method.model_fields_set & _SHARPENING_KEYS
         or dynamics.temperature > _MAX_TEMPERATURE

@@ -1,8 +1,11 @@
-"""Computing the prior of a solute in water: its surface in implicit solvent."""
+"""Computing a prior from a cheaper model: implicit solvent, or a force field alone."""
 
 import logging
 from dataclasses import replace
 from pathlib import Path
+
+import openmm
+from openmm import app
 
 from openfes.analysis.estimation import estimated
 from openfes.analysis.estimators.gpr import GPR
@@ -33,14 +36,14 @@ logger = logging.getLogger(__name__)
 # a nanosecond in water has.
 _DURATIONS = {1: 500.0, 2: 500.0, 3: 1000.0, 4: 2000.0}
 _BINS = {1: 200, 2: 72, 3: 32, 4: 20}
-_MAX_COST = 0.1  # of the wall time of the run in water
+_MAX_COST = 0.1  # of the wall time of the run itself
 _SHORTEST_SHARE = 0.25  # of its duration; a prior that cannot have so much is skipped
 _STEP_COST = 3.0  # of a step with the bias and the fits, in plain steps of a small molecule
 _MAX_SOLUTE_ATOMS = 1000  # more are never much cheaper in implicit solvent
 
 
 def describe_prior(job: Job) -> list[str]:
-    """Return a sentence on whether a new run in a box would compute a prior, for `check`.
+    """Return a sentence on whether a new run would compute a prior, for `check`.
 
     Raises:
         InputError: If the config demands such a prior, and there can be none.
@@ -48,31 +51,31 @@ def describe_prior(job: Job) -> list[str]:
     if (rule := _rule(job)) is None:
         return []
     try:
-        _implicit_spec(job)
+        _cheap_spec(job)
     except InputError as error:
-        return [_refusal(rule, error)]
+        return [_refusal(job, rule, error)]
     condition = (
         "" if rule is True else f", if that adds at most {100 * _MAX_COST:g} % to the wall time"
     )
-    return [f"The surface in implicit solvent is computed first, as the prior{condition}."]
+    return [f"The surface in {_model(job)} is computed first, as the prior{condition}."]
 
 
 def with_prior(job: Job) -> Job:
-    """Return the job with its solute's surface in implicit solvent as the prior, if it gets one."""
+    """Return the job with the surface of its cheaper model as the prior, if it gets one."""
     if (rule := _rule(job)) is None:
         return job
     try:
-        spec = _implicit_spec(job)
+        spec = _cheap_spec(job)
         steps = whole_steps(_DURATIONS[len(spec.setup.axes)], spec.dynamics.timestep)
         steps = steps if rule is True else _affordable_steps(job, spec, steps)
         logger.info(
-            "Simulating %g ps in implicit solvent, for the prior.", steps * spec.setup.timestep
+            "Simulating %g ps in %s, for the prior.", steps * spec.setup.timestep, _model(job)
         )
         surface = _surface(spec, steps)
         if surface.warnings and rule is not True:  # hills would then free the run from any trap
             raise InputError("a slow motion outside the CVs kept that surface from converging")
     except OpenFESError as error:
-        logger.info("%s", _refusal(rule, error))
+        logger.info("%s", _refusal(job, rule, error))
         return job
     method = job.spec.method.model_copy(update={"prior": surface})
     return replace(job, spec=replace(job.spec, method=method))
@@ -87,35 +90,39 @@ def _rule(job: Job) -> str | bool | None:
     if method.prior is True:
         return True
     wants_hills = job.estimator.supply() is Supply.HILLS
-    suits = job.spec.molecules.periodic and not wants_hills
+    suits = (job.spec.molecules.periodic or job.spec.source.potential) and not wants_hills
     return "auto" if method.prior == "auto" and suits else None
 
 
-def _refusal(rule: str | bool, error: OpenFESError) -> str:
+def _model(job: Job) -> str:
+    """Return the cheaper model in words."""
+    return "the force field alone" if _keeps_its_system(job.spec) else "implicit solvent"
+
+
+def _keeps_its_system(spec: RunSpec) -> bool:
+    """Return whether the cheaper model is the run's own system, without its learned potential."""
+    return spec.source.potential is not None and not spec.molecules.periodic
+
+
+def _refusal(job: Job, rule: str | bool, error: OpenFESError) -> str:
     """Return why there is no prior, or raise that as an error if the config demands one."""
     reason = str(error).rstrip(".")
     if rule is True:
         raise InputError(
-            f"there can be no prior from implicit solvent, because {reason}. Give a surface file, "
+            f"there can be no prior from {_model(job)}, because {reason}. Give a surface file, "
             "or remove this key.",
             "method.prior",
         ) from None
-    return f"There is no prior from implicit solvent, because {reason}."
+    return f"There is no prior from {_model(job)}, because {reason}."
 
 
-def _implicit_spec(job: Job) -> RunSpec:
-    """Return the run of the solute in implicit solvent, or raise an error that says why not."""
+def _cheap_spec(job: Job) -> RunSpec:
+    """Return the run of the cheaper model, or raise an error that says why there is none."""
     spec, molecules = job.spec, job.spec.molecules
-    count = solute_size(molecules)
-    if count > _MAX_SOLUTE_ATOMS:
-        raise InputError(f"the solute has over {_MAX_SOLUTE_ATOMS} atoms")
-    if any(
-        cv.absolute or cv.follows_box or max(cv.involved) >= count for cv in spec.icf.coordinates
-    ):
-        raise InputError("the CVs involve the solvent or the box")
-    if any(max(one.atoms) >= count for one in spec.extras.restraints):
-        raise InputError("a restraint involves the solvent")
-    topology, system = in_implicit_water(molecules, count)
+    topology, system = (
+        (molecules.topology, molecules.system) if _keeps_its_system(spec) else _solute_alone(spec)
+    )
+    count = system.getNumParticles()
     dynamics = Dynamics(
         temperature=spec.dynamics.temperature,
         timestep=spec.dynamics.timestep,
@@ -132,6 +139,20 @@ def _implicit_spec(job: Job) -> RunSpec:
         return resolve(source, defined.cvs, method, dynamics, None)
 
 
+def _solute_alone(spec: RunSpec) -> tuple[app.Topology, openmm.System]:
+    """Return a run's solute in implicit solvent, or raise an error that says why it will not do."""
+    count = solute_size(spec.molecules)
+    if count > _MAX_SOLUTE_ATOMS:
+        raise InputError(f"the solute has over {_MAX_SOLUTE_ATOMS} atoms")
+    if any(
+        cv.absolute or cv.follows_box or max(cv.involved) >= count for cv in spec.icf.coordinates
+    ):
+        raise InputError("the CVs involve the solvent or the box")
+    if any(max(one.atoms) >= count for one in spec.extras.restraints):
+        raise InputError("a restraint involves the solvent")
+    return in_implicit_water(spec.molecules, count)
+
+
 def _as_recorded(spec: RunSpec, directory: Path) -> Definitions:
     """Return a run's CVs and restraints by their atoms' indices, with any files in `directory`."""
     for name, data in spec.files().items():
@@ -144,11 +165,11 @@ def _as_recorded(spec: RunSpec, directory: Path) -> Definitions:
     return Definitions.of(cvs, {}, held, directory)
 
 
-def _affordable_steps(job: Job, implicit: RunSpec, wanted: int) -> int:
-    """Return how many of the `wanted` steps in implicit solvent the job can afford."""
+def _affordable_steps(job: Job, cheap: RunSpec, wanted: int) -> int:
+    """Return how many of the `wanted` steps of the cheaper model the job can afford."""
     with quiet_log():
-        in_water, without = (_seconds_per_step(spec) for spec in (job.spec, implicit))
-    affordable = int(_MAX_COST * job.steps * in_water / (_STEP_COST * without))
+        own, other = (_seconds_per_step(spec) for spec in (job.spec, cheap))
+    affordable = int(_MAX_COST * job.steps * own / (_STEP_COST * other))
     if affordable < _SHORTEST_SHARE * wanted:
         raise InputError(f"it would add over {100 * _MAX_COST:g} % to the wall time of this run")
     return min(wanted, affordable)

@@ -27,7 +27,8 @@ def resolved_config(job: Job, platform: str, step: int) -> str:
         if not isinstance(named, str) or Path(named).is_absolute():
             return named
         path = job.base / named
-        return os.path.relpath(path.resolve(), job.directory.resolve()) if path.exists() else named
+        exists = os.path.exists(path)  # noqa: PTH110 (pathlib raises for a long SMILES string)
+        return os.path.relpath(path.resolve(), job.directory.resolve()) if exists else named
 
     manifest, dynamics, config = Manifest.load(job.directory), job.spec.dynamics, job.config
     system = job.built.settings.record()

@@ -75,6 +75,8 @@ def run_walker(
     """
     job = load_job(Path(config), overrides or {}, walker=walker)
     check_disk(job)
+    if not job.store_preparation():  # another walker was sooner, and its structure counts
+        job = load_job(Path(config), overrides or {}, walker=walker)
     return run_own_walker(job)
 
 
@@ -83,6 +85,7 @@ def run_job(job: Job) -> Surface:
     walkers = job.config.walker_count
     with run_log() as open_log, job.document.locating_errors():
         check_disk(job)
+        job.store_preparation()
         if walkers == 1:
             _start_and_simulate(job, open_log)
             return write_results(job)
@@ -192,7 +195,7 @@ def simulate(job: Job, simulation: BiasedSimulation) -> None:
 
 def _start_and_simulate(job: Job, open_log: Callable[[Path], None]) -> None:
     directory, alone = job.directory, job.config.walker_count == 1
-    for note in job.notes:
+    for note in (*(() if job.stored else job.changes), *job.notes):
         logger.info("%s", note)
     with start(with_prior(job).spec, directory) as simulation:
         with explained_failures(job.spec.dynamics.timestep, directory):

@@ -54,6 +54,7 @@ def submit(
                     "it, or stop it."
                 )
         with explained_failures(job.spec.dynamics.timestep, directory):
+            job.store_preparation()
             identifier = array.submit()
             job.goal.save(directory)
     return (

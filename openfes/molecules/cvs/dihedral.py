@@ -88,7 +88,8 @@ class DihedralSection(KindSection):
     dihedral: str | list[Any]
     """Four atoms, each an index from 0 or an MDTraj selection. Or else `phi`, `psi`, `omega` or
     `chi1` to `chi5` and a residue, as in `psi ALA2`. A residue's `omega` is the peptide bond after
-    it. Ace is residue 1 of the bundled peptides."""
+    it. Ace is residue 1 of the bundled peptides. In a small molecule, it may also be a pattern such
+    as `smarts ccNC`, or the map numbers of the SMILES, as in `maps 1 2 3 4`."""
     range: BoundsWithUnits | None = None
     """Two angles with their unit, with a wall beyond each. They span at most 330°, and may cross
     180°. By default the dihedral is periodic from −π to π, and has no walls."""

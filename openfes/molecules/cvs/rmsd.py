@@ -85,6 +85,8 @@ def _from_file(name: str, atoms: Sequence[int], molecules: Molecules) -> Floats:
 
 
 def _from_array(given: Any, atoms: Sequence[int], molecules: Molecules) -> Floats:
+    if hasattr(given, "xyz") and len(given) == 1:  # one frame of MDTraj
+        given = given.xyz[0]
     try:
         in_nm = given.value_in_unit(unit.nanometer) if unit.is_quantity(given) else given
         places = np.array(in_nm, dtype=np.float64)

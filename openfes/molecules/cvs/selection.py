@@ -10,6 +10,7 @@ import numpy as np
 from openfes.core.errors import InputError
 from openfes.core.yaml_text import as_typed
 from openfes.molecules.cvs.atom_table import AtomTable, mdtraj_topology
+from openfes.molecules.cvs.chemical_selection import chemical_atoms
 from openfes.molecules.cvs.earlier_selection import earlier_atoms, earlier_dihedrals
 from openfes.molecules.cvs.expressions import evaluate, shortened
 from openfes.molecules.systems.molecules import Molecules
@@ -141,9 +142,11 @@ def _named_quartets(kind: str, molecules: Molecules) -> Sequence[tuple[int, ...]
 
 
 def _by_expression(expression: str, molecules: Molecules) -> tuple[int, ...]:
-    """Return the atoms of a selection, in the order of their indices."""
+    """Return the atoms of a selection in the order of their indices, or of a SMARTS in its own."""
     if _INDEX.fullmatch(expression.strip()):
         return (int(expression),)
+    if (found := chemical_atoms(expression, molecules)) is not None:
+        return found
     found = earlier_atoms(expression, molecules) if molecules.reads_as_earlier else None
     try:
         for either_name in (False, True):

@@ -12,7 +12,7 @@ import openmm
 from openmm import app, unit
 
 from openfes.core.arrays import Floats
-from openfes.core.errors import InputError, blame, suggest
+from openfes.core.errors import InputError, blame
 from openfes.core.files import suffix_of
 from openfes.molecules.systems import boxes, bundled, cutoffs, formats, periodicity
 from openfes.molecules.systems.charmm import CharmmSource
@@ -20,7 +20,9 @@ from openfes.molecules.systems.forcefields import ForceFieldSource
 from openfes.molecules.systems.gromacs import GromacsSource
 from openfes.molecules.systems.implicit import use_builtin_obc2
 from openfes.molecules.systems.names import FileNames, names_in, numbered, renumber, residue_numbers
-from openfes.molecules.systems.settings import SystemSettings
+from openfes.molecules.systems.preparation.record import Preparation
+from openfes.molecules.systems.preparation.steps import prepared
+from openfes.molecules.systems.settings import ENTRY_FORCEFIELD, PEPTIDE_FORCEFIELD, SystemSettings
 from openfes.molecules.systems.structures import Structure, read_structure
 from openfes.molecules.systems.topologies import (
     AmberSource,
@@ -62,6 +64,7 @@ class BuiltSystem:
         has_own_masses: Whether the system is a serialised one, whose masses no setting changes.
         plain_system: The system before openfes made it faster without changing its surface, as by
             heavier hydrogens. It is None if openfes did nothing of the kind.
+        preparation: The structure and the parameters, if openfes had to make them.
     """
 
     topology: app.Topology
@@ -75,29 +78,26 @@ class BuiltSystem:
     revised: bool
     has_own_masses: bool
     plain_system: openmm.System | None
+    preparation: Preparation | None
 
 
-def build_system(settings: SystemSettings, base: Path, *, earlier: bool = False) -> BuiltSystem:
+def build_system(
+    settings: SystemSettings, base: Path, *, earlier: bool = False, known: Preparation | None = None
+) -> BuiltSystem:
     """Read a structure, add solvent if asked, and give the atoms their forces.
 
     Args:
         settings: The `system` section of a config.
         base: The directory that the paths in the settings are relative to.
         earlier: Whether to use the defaults of openfes 0.1, to continue a run that has them.
+        known: An earlier `preparation`, which is used again if it suits the settings.
     """
-    bundled_entry = bundled.STRUCTURES.get(settings.structure)
-    if bundled_entry:
-        path = bundled.DIRECTORY / bundled_entry.file
+    preparation = prepared(settings, base, known)
+    bundled_entry = bundled.STRUCTURES.get(settings.structure or "")
+    if preparation:
+        structure = preparation.atoms.structure()
     else:
-        path = base / Path(settings.structure).expanduser()
-    if not path.is_file():
-        raise InputError(
-            f"{path} does not exist; paths are relative to the config file. Nor is "
-            f"'{settings.structure}' a bundled structure. "
-            f"{suggest(settings.structure, bundled.STRUCTURES)}",
-            "system.structure",
-        )
-    structure = read_structure(path)
+        structure = read_structure(bundled.structure_path(settings.structure or "", base))
     digest = hashlib.sha256(structure.positions.round(6).astype("<f8").tobytes()).hexdigest()
     if settings.box is not None:
         if settings.solvent:
@@ -106,14 +106,11 @@ def build_system(settings: SystemSettings, base: Path, *, earlier: bool = False)
                 "system.box",
             )
         structure = replace(structure, box=boxes.given_box(settings.box, base))
-    forces: dict[str, Any] = {}
-    if bundled_entry and not settings.forcefield and settings.topology is None:
-        topology = bundled_entry.topology and str(bundled.DIRECTORY / bundled_entry.topology)
-        forces = {"forcefield": bundled_entry.forcefield, "topology": topology}
-    source = _source(structure, settings.model_copy(update=forces), base)
+    source = _source(structure, _with_default_forces(settings), base, preparation)
     resolved: dict[str, Any] = {"forcefield": source.forcefield}
     if settings.trans_peptides is None:
-        resolved["trans_peptides"] = bundled_entry is not None and not bundled_entry.topology
+        is_peptide = settings.sequence or (bundled_entry and not bundled_entry.topology)
+        resolved["trans_peptides"] = bool(is_peptide)
     boundaries, was_periodic = _boundaries(source, settings, earlier)
     given = settings.model_copy(update=resolved | {"periodic": boundaries.periodic})
     before = cutoffs.earlier_defaults(given, source)
@@ -131,8 +128,10 @@ def build_system(settings: SystemSettings, base: Path, *, earlier: bool = False)
         )
     settings = before if earlier else now
     if isinstance(source, ForceFieldSource) and settings.solvent:
-        source.solvate(settings.solvent, settings.padding)
+        source.solvate(settings)
     system, positions, names = _assembled(source, settings)
+    names.ligands = preparation.ligands if preparation else []
+    parameters = {"parameters": text} if (text := preparation and preparation.parameters) else {}
     plain = copy.deepcopy(system) if settings.implicit_solvent == "obc2" and not earlier else None
     new_solvent = plain is not None and use_builtin_obc2(system)
     renumbered = residue_numbers(source.topology) != names.earlier_numbers
@@ -144,12 +143,26 @@ def build_system(settings: SystemSettings, base: Path, *, earlier: bool = False)
         settings=settings,
         structure_digest=digest,
         names=names,
-        record=cutoffs.recorded(settings, source),
+        record=cutoffs.recorded(settings, source) | parameters,
         warnings=(*source.warnings, *filter(None, [boundaries.warning])),
         revised=renumbered or new_cutoffs or new_solvent or was_periodic != settings.periodic,
         has_own_masses=isinstance(source, SerialisedSource),
         plain_system=plain if new_solvent else None,
+        preparation=preparation,
     )
+
+
+def _with_default_forces(settings: SystemSettings) -> SystemSettings:
+    """Return the settings with the forces that their structure has unless they name others."""
+    if settings.forcefield or settings.topology is not None:
+        return settings
+    forces: dict[str, Any] = {}
+    if entry := bundled.STRUCTURES.get(settings.structure or ""):
+        topology = entry.topology and str(bundled.DIRECTORY / entry.topology)
+        forces = {"forcefield": entry.forcefield, "topology": topology}
+    elif settings.sequence or settings.prepare:
+        forces = {"forcefield": (PEPTIDE_FORCEFIELD if settings.sequence else ENTRY_FORCEFIELD,)}
+    return settings.model_copy(update=forces)
 
 
 def _boundaries(
@@ -226,7 +239,9 @@ def _assembled(source: Source, settings: SystemSettings) -> tuple[openmm.System,
     return system, positions, names
 
 
-def _source(structure: Structure, settings: SystemSettings, base: Path) -> Source:
+def _source(
+    structure: Structure, settings: SystemSettings, base: Path, preparation: Preparation | None
+) -> Source:
     """Return the source of the system's forces: a force field, or a prepared topology file."""
     if settings.topology is None:
         if settings.include is not None:
@@ -234,7 +249,7 @@ def _source(structure: Structure, settings: SystemSettings, base: Path) -> Sourc
                 "this key belongs to a GROMACS topology, and there is none. Remove it.",
                 "system.include",
             )
-        return ForceFieldSource(structure, settings, base)
+        return ForceFieldSource(structure, settings, base, preparation)
     path, kind = base / Path(settings.topology).expanduser(), None
     if path.is_file():
         formats.check_size(path, "system.topology")

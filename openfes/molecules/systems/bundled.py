@@ -30,6 +30,19 @@ STRUCTURES = {
 }
 
 
+def structure_path(name: str, base: Path) -> Path:
+    """Return the file of a bundled structure, or else the file `name` relative to `base`."""
+    entry = STRUCTURES.get(name)
+    path = DIRECTORY / entry.file if entry else base / Path(name).expanduser()
+    if not path.is_file():
+        raise InputError(
+            f"{path} does not exist; paths are relative to the config file. Nor is "
+            f"'{name}' a bundled structure. {suggest(name, STRUCTURES)}",
+            "system.structure",
+        )
+    return path
+
+
 def config_names() -> list[str]:
     """Return the names of the configs that ship with openfes, sorted."""
     return sorted(path.stem for path in DIRECTORY.glob("*.yaml"))
@@ -37,6 +50,4 @@ def config_names() -> list[str]:
 
 def config_text(name: str) -> str:
     """Return the text of the bundled config called `name`, with its comments."""
-    if name not in config_names():
-        raise InputError(f"there is no bundled config '{name}'. {suggest(name, config_names())}")
     return (DIRECTORY / f"{name}.yaml").read_text(encoding="utf-8")

@@ -1,5 +1,7 @@
 """Parametrising a PDB or mmCIF structure with OpenMM's force fields, and solvating it."""
 
+import io
+from collections.abc import Sequence
 from pathlib import Path
 
 import openmm
@@ -9,8 +11,9 @@ from openmm.app.forcefield import LennardJonesGenerator, NonbondedGenerator
 from openfes.core.errors import InputError
 from openfes.molecules.systems import water
 from openfes.molecules.systems.formats import check_size
-from openfes.molecules.systems.names import carried_over
+from openfes.molecules.systems.names import STANDARD_RESIDUES, Names, carried_over
 from openfes.molecules.systems.periodicity import is_dense, is_filled
+from openfes.molecules.systems.preparation.record import Preparation
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.systems.structures import Structure, box_of, in_nanometres
 from openfes.molecules.systems.topologies import Source
@@ -22,31 +25,40 @@ class ForceFieldSource(Source):
     It adds the virtual sites that the structure lacks, and `solvate` adds the solvent.
     """
 
-    def __init__(self, structure: Structure, settings: SystemSettings, base: Path) -> None:
-        self._name, files = Path(settings.structure).name, settings.forcefield
+    def __init__(
+        self,
+        structure: Structure,
+        settings: SystemSettings,
+        base: Path,
+        preparation: Preparation | None = None,
+    ) -> None:
+        self._name, files = settings.label, settings.forcefield
+        templates = preparation.templates if preparation else []
+        self.warnings = tuple(preparation.warnings if preparation else ())
         if structure.topology is None or structure.names is None:
             raise InputError(
                 f"{self._name} holds only coordinates. Add their .prmtop, .top or .psf file.",
                 "system.topology",
             )
-        if not files:
+        if not files and (settings.ligands or not templates):
             raise InputError(
                 f"{self._name} needs a force field. Add one, as in 'forcefield: [amber99sb.xml]'.",
                 "system.forcefield",
             )
-        self.forcefield, self._forcefield = files, _read_forcefield(files, base)
+        self.forcefield, self._forcefield = files, _read_forcefield(files, base, templates)
         if settings.solvent:
             with self.explained():
                 listed = water.listed_water(self._forcefield)
             if listed is None:
-                self.forcefield = (*files, water.water_file(settings.solvent, files[0]))
+                self.forcefield = (*files, water.water_file(settings.solvent, *files[:1]))
             elif mismatch := listed.mismatch(settings.solvent):
-                self.warnings = (mismatch,)
+                self.warnings += (mismatch,)
+            self.warnings += water.unsuited(listed.name if listed else settings.solvent, files)
         implicit = (
             [f"implicit/{settings.implicit_solvent}.xml"] if settings.implicit_solvent else []
         )
         if implicit or self.forcefield != files:
-            self._forcefield = _read_forcefield((*self.forcefield, *implicit), base)
+            self._forcefield = _read_forcefield((*self.forcefield, *implicit), base, templates)
         self.is_charmm = _is_charmm(self._forcefield)
         structure.topology.setPeriodicBoxVectors(
             None if structure.box is None else structure.box.tolist()
@@ -68,12 +80,14 @@ class ForceFieldSource(Source):
             unmatched = self._forcefield.getUnmatchedResidues(structure.topology)
             if unmatched and self._add_virtual_sites(self._model):
                 self._earlier_names = None
+            elif unmatched and preparation:
+                _refuse_heterogens(unmatched, structure.names)
         self._take_model()
 
-    def solvate(self, solvent: str, padding: float) -> None:
-        """Add a box of the water `solvent`, and neutralising ions. `padding` is in nm."""
+    def solvate(self, settings: SystemSettings) -> None:
+        """Add a box of the settings' water, with its salt and with neutralising ions."""
         with self.explained():
-            water.solvate(self._model, self._forcefield, solvent, padding)
+            water.solvate(self._model, self._forcefield, settings)
         self._take_model()
 
     def create(self, settings: SystemSettings) -> openmm.System:
@@ -81,8 +95,9 @@ class ForceFieldSource(Source):
 
     def failure(self, error: Exception) -> InputError:
         return InputError(
-            f"{', '.join(self.forcefield)} cannot describe {self._name}. OpenMM says: {error} "
-            "Add missing atoms to the structure, or the missing force-field file to the list.",
+            f"{', '.join(self.forcefield) or 'the force field'} cannot describe {self._name}. "
+            f"OpenMM says: {error} Add missing atoms to the structure, or the missing force-field "
+            "file to the list.",
             "system.forcefield",
         )
 
@@ -106,14 +121,29 @@ class ForceFieldSource(Source):
         return True
 
 
-def _read_forcefield(files: tuple[str, ...], base: Path) -> app.ForceField:
-    """Read force-field files. A file in `base` wins over OpenMM's own file of the same name."""
+def _refuse_heterogens(unmatched: Sequence[app.Residue], names: Names) -> None:
+    """Refuse any residue without parameters that is neither water nor a part of a biopolymer."""
+    others = (one for one in unmatched if one.name not in STANDARD_RESIDUES)
+    if unknown := dict.fromkeys(names[next(one.atoms()).index].residue for one in others):
+        raise InputError(
+            f"the force field has no parameters for {', '.join(unknown)}. To keep a ligand, give "
+            "its SMILES or SDF file under system.ligands. An ion needs a system.solvent. To go "
+            f"without them, set system.prepare to true and system.drop to [{', '.join(unknown)}].",
+            "system.structure",
+        )
+
+
+def _read_forcefield(files: tuple[str, ...], base: Path, texts: Sequence[str]) -> app.ForceField:
+    """Read force-field files, and the `texts` of others.
+
+    A file in `base` wins over OpenMM's own file of the same name.
+    """
     local = [base / Path(file).expanduser() for file in files]
     for path in local:
         check_size(path, "system.forcefield")
     found = [str(path) if path.is_file() else file for path, file in zip(local, files, strict=True)]
     try:
-        return app.ForceField(*found)
+        return app.ForceField(*found, *map(io.StringIO, texts))
     except Exception as error:  # OpenMM raises plain Exception as well as ValueError here
         raise InputError(
             f"{str(error).rstrip('.')}. Name an OpenMM force field, such as amber99sb.xml, "

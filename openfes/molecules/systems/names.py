@@ -10,6 +10,10 @@ from typing import NamedTuple
 
 from openmm import app
 
+from openfes.molecules.systems.ligand import Ligand
+
+# The amino acids, the nucleotides, water and the caps. OpenMM has no public list of them.
+STANDARD_RESIDUES = (*app.PDBFile._standardResidues, "ACE", "NME", "NH2")  # noqa: SLF001
 _NUMBER_AND_CODE = re.compile(r"(-?\d+)([A-Za-z]*)")
 _LARGEST_PDB_NUMBER = 9999  # programs differ in how they write a larger residue number
 
@@ -29,6 +33,11 @@ class AtomName(NamedTuple):
         """The residue's name, number and insertion code, such as `ALA52A`."""
         return f"{self.residue}{'' if self.number is None else self.number}{self.code}"
 
+    @property
+    def chain_label(self) -> str:
+        """The residue's label after any chain, such as `B/ALA52A`."""
+        return f"{self.chain}/{self.residue_label}".lstrip("/")
+
 
 Names = list[AtomName]  # one entry for each atom
 
@@ -40,7 +49,10 @@ class FileNames(list[tuple[str, str]]):
         atoms: All the names of each atom, also of added solvent and virtual sites.
         earlier_names: The names of the first atoms, as far as openfes 0.1 read them.
         earlier_numbers: The number that openfes 0.1 gave each residue.
+        ligands: The small molecules, whose atoms also go by SMARTS and by atom maps.
     """
+
+    ligands: Sequence[Ligand] = ()
 
     def __init__(self, atoms: Names, earlier_names: Names, earlier_numbers: Sequence[int]) -> None:
         super().__init__((name.residue, name.atom) for name in atoms)

@@ -1,14 +1,16 @@
 """The `system` section of a config."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from openmm import app, unit
-from pydantic import ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
-from openfes.core.errors import InputError
-from openfes.core.quantities import Length, Mass
+from openfes.core.errors import InputError, shortened
+from openfes.core.quantities import Concentration, Length, Mass
 from openfes.core.settings import AddedLater, Adjustable, NamesFile, Settings
 
+PEPTIDE_FORCEFIELD, ENTRY_FORCEFIELD = "amber99sb.xml", "amber14-all.xml"
 MAX_FORCEFIELD_FILES = 1000
 MAX_CUTOFF = 10_000.0  # nm; a system without a box may be given any cutoff, and uses none
 MAX_HYDROGEN_MASS = 100.0  # Da
@@ -21,19 +23,48 @@ class SystemSettings(Settings):
     The run records a fingerprint of the system that was built from them.
     """
 
-    structure: Annotated[str, NamesFile(), Adjustable()]
+    structure: Annotated[str | None, NamesFile(), Adjustable()] = None
     """The starting structure: `alanine-dipeptide`, `alanine-tripeptide`, `deca-alanine`,
-    `alanine-15`, `sodium-water`, `cb7-b2`, or a PDB or mmCIF file with all its hydrogens. With a
-    `topology`, it may also be a GRO, inpcrd, rst7 or CRD file, or NAMD's `.coor`. The content
-    decides the format, whatever the ending."""
+    `alanine-15`, `sodium-water`, `cb7-b2`, a PDB or mmCIF file, or a small molecule's SDF or MOL2
+    file. With a `topology`, it may also be a GRO, inpcrd, rst7 or CRD file, or NAMD's `.coor`. The
+    content decides the format, whatever the ending. A system needs this key, `smiles` or
+    `sequence`."""
+    smiles: Annotated[str | None, Adjustable()] = None
+    """A small molecule as a SMILES string in quotes, with its charges and its stereochemistry. Its
+    atoms keep their order, and the added hydrogens come last."""
+    sequence: Annotated[str | None, Adjustable()] = None
+    """A peptide in three-letter codes, such as `ACE-LEU-NME`, or in one-letter codes, such as
+    `YGGFM` or `ACE-AAG-NME`. The caps `ACE`, and `NME` or `NH2`, are optional."""
+    ligands: Annotated[tuple[str, ...], NamesFile(), Adjustable()] = ()
+    """One or several small molecules in the structure, each a SMILES string or an SDF or MOL2 file.
+    Each gives its chemistry to every residue with the same heavy atoms and bonds. A file that
+    matches no residue is added at its own coordinates, as the residue `LIG`."""
+    ligand_forcefield: Annotated[str, Adjustable()] = "openff-2.2.1"
+    """The force field of small molecules: a version of OpenFF, or of GAFF such as `gaff-2.11`."""
+    potential: Annotated[str | None, AddedLater(None)] = None
+    """A machine-learned potential of OpenMM-ML, such as `ani2x` or `mace-off23-small`. It replaces
+    the force field within the small molecules, or else within the first molecule."""
+    potential_file: Annotated[str | None, NamesFile(), Adjustable()] = None
+    """The file of your own weights, for a `potential` such as `mace`. The model's package reads it,
+    and may unpickle it, so give only a file that you trust."""
+    prepare: Annotated[bool, AddedLater(False)] = False
+    """Whether to mend a raw entry of the PDB, as by adding its missing atoms and its hydrogens.
+    Without this, a PDB or mmCIF file needs all its atoms."""
+    ph: Annotated[float, Field(ge=0, le=14), AddedLater(7.0)] = 7.0
+    """The pH for which `prepare` and `sequence` choose the charges of the side chains."""
+    build_loops: Annotated[bool, AddedLater(False)] = False
+    """Whether `prepare` guesses the residues that are missing within a chain. If not, a gap is
+    refused."""
+    drop: Annotated[tuple[str, ...], AddedLater(())] = ()
+    """What `prepare` removes: residues such as `HEM` or `A/HEM142`, or chains such as `chain B`."""
     topology: Annotated[str | None, NamesFile(), Adjustable()] = None
     """The file of a prepared system, with the structure's atoms in the same order: Amber's
     `.prmtop` or `.parm7`, GROMACS's `.top`, CHARMM's `.psf`, or a serialised OpenMM System, `.xml`.
     By default there is none, and `forcefield` gives the forces."""
     forcefield: Annotated[tuple[str, ...], NamesFile(), Adjustable()] = ()
     """One or several OpenMM force-field files, by name or path. With a `.psf` topology, its `.rtf`,
-    `.prm` and `.str` files, or CHARMM-GUI's `toppar.str`, which lists them. A bundled structure has
-    its own force field by default."""
+    `.prm` and `.str` files, or CHARMM-GUI's `toppar.str`, which lists them. By default a bundled
+    structure has its own, a `sequence` has `amber99sb.xml`, and `prepare` has `amber14-all.xml`."""
     include: Annotated[str | None, NamesFile(), Adjustable()] = None
     """The directory of the force fields that a GROMACS `.top` file includes. By default it is that
     of an installed GROMACS, which `GMXLIB` or `GMXDATA` may name."""
@@ -44,6 +75,12 @@ class SystemSettings(Settings):
     """`tip3p`, `tip3p-fb`, `spce`, `tip4pew` or `opc` adds a box of that water, and ions that
     neutralise the system. The water's force-field file is added unless `forcefield` lists one. By
     default nothing is added."""
+    salt: Annotated[Concentration, AddedLater(0.0)] = 0.0
+    """The concentration of NaCl in a new box of `solvent`, such as `0.15 M`, up to 5 M. The ions
+    that neutralise the system come on top of it."""
+    box_shape: Annotated[Literal["cube", "dodecahedron", "octahedron"], AddedLater("cube")] = "cube"
+    """The shape of a new box of `solvent`: `cube`, `dodecahedron` or `octahedron`. Around a large
+    solute, the last two need about 30 % and 23 % less water."""
     implicit_solvent: Literal["hct", "obc1", "obc2", "gbn", "gbn2"] | None = None
     """A generalised Born model: `hct`, `obc1`, `obc2`, `gbn` or `gbn2`. It cannot be used with
     periodic boundaries or a GROMACS topology. By default there is none."""
@@ -71,10 +108,10 @@ class SystemSettings(Settings):
     solvent, without such a box, must set this key. A serialised system decides for itself."""
     trans_peptides: bool | None = None
     """Whether to put a wall on each trans peptide bond that is not a CV, so that the bond cannot
-    turn cis. The wall is zero within 75° of trans. By default only a bundled structure gets these
-    walls."""
+    turn cis. The wall is zero within 75° of trans. By default only a bundled peptide and a
+    `sequence` get these walls."""
 
-    @field_validator("forcefield", mode="before")
+    @field_validator("forcefield", "ligands", "drop", mode="before")
     @classmethod
     def _one_or_many(cls, files: Any) -> Any:
         if isinstance(files, list | tuple) and len(files) > MAX_FORCEFIELD_FILES:
@@ -93,10 +130,17 @@ class SystemSettings(Settings):
             )
         return value
 
-    @field_validator("solvent", "implicit_solvent", mode="before")
+    @field_validator("solvent", "implicit_solvent", "box_shape", "ligand_forcefield", mode="before")
     @classmethod
     def _any_case(cls, name: Any) -> Any:
         return name.lower() if isinstance(name, str) else name
+
+    @property
+    def label(self) -> str:
+        """The name of the structure's file, or else the SMILES string or the sequence."""
+        return (
+            Path(self.structure).name if self.structure else shortened(self.smiles or self.sequence)
+        )
 
     def given(self, key: str) -> bool:
         """Return whether a setting differs from its default.

@@ -28,6 +28,7 @@ class Structure:
         topology: The atoms, residues and bonds. Only PDB and mmCIF files have them.
         names: The names of each atom in the file, or None if the file has none.
         earlier_names: The same names if openfes 0.1 read them too, and else None.
+        alternates: The residues in which some atoms have alternate locations, such as `A/SER5`.
     """
 
     positions: Floats
@@ -35,6 +36,7 @@ class Structure:
     topology: app.Topology | None = None
     names: Names | None = None
     earlier_names: Names | None = None
+    alternates: tuple[str, ...] = ()
 
 
 def in_nanometres(quantity: Any) -> Floats:
@@ -77,7 +79,7 @@ def read_structure(path: Path, key: str = "system.structure") -> Structure:
 def _read_pdb(path: Path) -> Structure:
     with open_text(path) as file:
         records = PdbStructure(file, load_all_models=True)
-    pdb, names = app.PDBFile(records), []
+    pdb, names, alternates = app.PDBFile(records), [], []
     for chain in records.iter_chains():
         for residue in chain.iter_residues():
             # Of an atom with alternate locations, only the first location counts.
@@ -91,8 +93,12 @@ def _read_pdb(path: Path) -> Structure:
                 AtomName(name, atom, residue.number, code, chain.chain_id.strip(), segment)
                 for atom, segment in segments.items()
             ]
+            if any(location.strip() for location in residue.locations):
+                alternates.append(names[-1])
     box = box_of(pdb.topology.getPeriodicBoxVectors())
-    return Structure(in_nanometres(pdb.positions), box, pdb.topology, names, names)
+    return Structure(
+        in_nanometres(pdb.positions), box, pdb.topology, names, names, _labels(alternates)
+    )
 
 
 def _read_mmcif(path: Path) -> Structure:
@@ -109,7 +115,7 @@ def _read_mmcif(path: Path) -> Structure:
         return next((value for value in values if value not in (".", "?")), "")
 
     # The author's names and numbers are those of the PDB file and of the literature.
-    names, rows = [], iter(table.getRowList())
+    names, alternates, rows = [], [], iter(table.getRowList())
     for atom in cif.topology.atoms():
         row = next(row for row in rows if row[table.getAttributeIndex("id")] == atom.id)
         names.append(
@@ -122,8 +128,15 @@ def _read_mmcif(path: Path) -> Structure:
                 entry(row, "label_asym_id"),
             )
         )
+        alternates += names[-1:] if entry(row, "label_alt_id") else []
     box = box_of(cif.topology.getPeriodicBoxVectors())
-    return Structure(in_nanometres(cif.positions), box, cif.topology, names)
+    return Structure(
+        in_nanometres(cif.positions), box, cif.topology, names, None, _labels(alternates)
+    )
+
+
+def _labels(names: Names) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name.chain_label for name in names))
 
 
 def _read_gro(path: Path) -> Structure:

@@ -103,7 +103,7 @@ class Prepared(Source):
         if box is None:
             box = box_of(self.topology.getPeriodicBoxVectors())
         if names and structure.names and (pair := first_disagreement(structure.names, names)):
-            files = (Path(settings.structure).name, self.path.name)
+            files = (settings.label, self.path.name)
             self.warnings = (
                 f"{pair[0].residue_label} of {files[0]} is {pair[1].residue_label} in {files[1]}. "
                 f"Residue numbers are taken from {files[1] if self.own_numbers else files[0]}.",

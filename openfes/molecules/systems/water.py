@@ -1,6 +1,9 @@
 """The models of water that `system.solvent` names, and adding a box of one."""
 
+import math
 import random
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +11,7 @@ import openmm
 from openmm import app, unit
 
 from openfes.core.errors import InputError
+from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.systems.structures import in_nanometres
 
 MAX_PADDING = 10.0  # nm
@@ -39,6 +43,18 @@ _DIRECTORIES = {
     "charmm36.xml": "charmm36/",
     "charmm36_2024.xml": "charmm36_2024/",
 }
+# The water that a force field is meant for, by the start of its file's name. The older Amber force
+# fields and OpenFF are in common use with every model.
+_OWN_WATER = {
+    "amber19-all": "opc",
+    "amber19/protein.ff19SB": "opc",
+    "amberfb15": "tip3p-fb",
+    "charmm36.xml": "tip3p",
+    "charmm36_2024.xml": "tip3p",
+}
+# The least height of each shape of box, as a share of its width.
+_HEIGHTS = {"cube": 1.0, "dodecahedron": math.sqrt(1 / 2), "octahedron": math.sqrt(2 / 3)}
+_ROOM_TO_CONTRACT = 0.2  # nm, beyond the cutoff
 _CHARMM_STEMS = {"tip3p": "water", "spce": "spce", "tip4pew": "tip4pew"}
 
 
@@ -69,8 +85,8 @@ class ListedWater:
         )
 
 
-def water_file(solvent: str, forcefield: str) -> str:
-    """Return OpenMM's file for the model `solvent` that goes with a force-field file."""
+def water_file(solvent: str, forcefield: str = "amber14") -> str:
+    """Return OpenMM's file for the model `solvent` and its ions that goes with a force field."""
     directories = (path for start, path in _DIRECTORIES.items() if forcefield.startswith(start))
     directory = next(directories, "")
     if not directory.startswith("charmm"):
@@ -82,6 +98,17 @@ def water_file(solvent: str, forcefield: str) -> str:
             "system.solvent",
         )
     return f"{directory}{_CHARMM_STEMS[solvent]}.xml"
+
+
+def unsuited(solvent: str | None, files: Sequence[str]) -> tuple[str, ...]:
+    """Return a warning for each force-field file that was made for another model of water."""
+    return tuple(
+        f"{file} was fitted with {own} water, and may behave differently in {solvent}. Set "
+        f"system.solvent to {own}, unless you mean this pairing."
+        for file in files
+        for start, own in _OWN_WATER.items()
+        if file.startswith(start) and solvent not in (None, own)
+    )
 
 
 def listed_water(forcefield: app.ForceField) -> ListedWater | None:
@@ -113,8 +140,10 @@ def listed_water(forcefield: app.ForceField) -> ListedWater | None:
     return ListedWater(topology.getNumAtoms(), next(names, None))
 
 
-def solvate(model: app.Modeller, forcefield: app.ForceField, solvent: str, padding: float) -> None:
-    """Add a box of water and neutralising ions. `padding` is in nm."""
+def solvate(model: app.Modeller, forcefield: app.ForceField, settings: SystemSettings) -> None:
+    """Add a box of water, with its salt and with neutralising ions."""
+    assert settings.solvent is not None
+    padding, shape = settings.padding, settings.box_shape
     if padding > MAX_PADDING:
         raise InputError(
             f"{padding:g} nm is more than the limit of {MAX_PADDING:g} nm. About 1 nm is usual; "
@@ -130,10 +159,25 @@ def solvate(model: app.Modeller, forcefield: app.ForceField, solvent: str, paddi
             "the structure for stray atoms, or solvate it with another program.",
             "system.solvent",
         )
-    # OpenMM places ions with Python's global generator, and a run must follow from its config.
+    if shape != "cube":  # OpenMM's width is the larger of `edge` and twice the padding
+        width = 2 * (settings.cutoff + _ROOM_TO_CONTRACT) / _HEIGHTS[shape]
+        padding = max(padding, min(width / 2, width - edge + padding))
+    with seeded_placement():
+        model.addSolvent(
+            forcefield,
+            model=MODELS[settings.solvent].box,
+            padding=padding * unit.nanometer,
+            boxShape=shape,
+            ionicStrength=settings.salt * unit.molar,
+        )
+
+
+@contextmanager
+def seeded_placement() -> Iterator[None]:
+    """Seed Python's global generator, with which OpenMM places ions and hydrogens, for a block."""
     previous_state = random.getstate()
     random.seed(0)
     try:
-        model.addSolvent(forcefield, model=MODELS[solvent].box, padding=padding * unit.nanometer)
+        yield
     finally:
         random.setstate(previous_state)

@@ -28,6 +28,7 @@ SYSTEM_FILE, STRUCTURE_FILE = "system.xml", "start.pdb"
 
 _RESULTS = ("fes.dat", "fes.png", "resolved.yaml")
 _WRITTEN = ("walker-0", *_RESULTS, SYSTEM_FILE, STRUCTURE_FILE, PRIOR_FILE)
+_PICKLE = re.compile(r' function="([^"]*)"(?=[^<>]* type="PythonForce")')
 _START_ELSEWHERE = "or choose another output.directory to start afresh. Nothing was changed."
 
 
@@ -119,8 +120,15 @@ def continued_run(spec: RunSpec, wanted: Manifest, directory: Path) -> Manifest 
 
 def system_digest(xml: str) -> str:
     """Return a fingerprint of a serialised system, apart from the OpenMM version and any seeds."""
-    physics = re.sub(r' (openmmVersion|randomSeed)="[^"]*"', "", xml)
+    physics = re.sub(r' (openmmVersion|randomSeed)="[^"]*"', "", without_pickles(xml))
     return hashlib.sha256(physics.encode()).hexdigest()
+
+
+def without_pickles(xml: str) -> str:
+    """Return a serialised system in which a fingerprint stands for each pickled `PythonForce`."""
+    return _PICKLE.sub(
+        lambda found: f' digest="{hashlib.sha256(found[1].encode()).hexdigest()}"', xml
+    )
 
 
 def _check_nothing_in_the_way(directory: Path) -> None:
@@ -170,7 +178,10 @@ def _shown(value: Any) -> str:
 def _rewritten_digest(directory: Path) -> str | None:
     """Return the fingerprint of the stored system, as this version of OpenMM would write it."""
     try:
-        stored = openmm.XmlSerializer.deserialize((directory / SYSTEM_FILE).read_text())
+        xml = (directory / SYSTEM_FILE).read_text()
+        if "PythonForce" in xml:  # reading that force would unpickle it
+            return system_digest(xml)
+        stored = openmm.XmlSerializer.deserialize(xml)
     except (OSError, ValueError, openmm.OpenMMException):
         return None
     return system_digest(openmm.XmlSerializer.serialize(stored))

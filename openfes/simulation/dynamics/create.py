@@ -5,14 +5,12 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-import openmm
-from openmm import app
-
 from openfes.core.errors import InputError, blame, require, require_list
 from openfes.core.files import PathLike
 from openfes.core.units import TIME
 from openfes.molecules.cvs.base import CollectiveVariable
 from openfes.molecules.restraints.base import BaseRestraint
+from openfes.simulation.dynamics.foreign import as_openmm
 from openfes.simulation.dynamics.simulation import BiasedSimulation
 from openfes.simulation.dynamics.spec import InputSystem, resolve, walker_count
 from openfes.simulation.dynamics.start import start
@@ -23,10 +21,10 @@ from openfes.store.manifest import Manifest
 
 
 def create_simulation(
-    topology: app.Topology,
-    system: openmm.System,
-    positions: Any,
-    cvs: Sequence[CollectiveVariable],
+    topology: Any,
+    system: Any = None,
+    positions: Any = None,
+    cvs: Sequence[CollectiveVariable] = (),
     *,
     directory: PathLike,
     method: Method | None = None,
@@ -46,9 +44,14 @@ def create_simulation(
     other settings is refused.
 
     Args:
-        topology: The topology of the system.
-        system: The OpenMM system, without any bias.
-        positions: The starting positions, with a unit or in nm. A resumed run does not use them.
+        topology: The topology of the system, as OpenMM or MDTraj has it. A test system of
+            openmmtools also supplies the `system` and the `positions`, and one frame of MDTraj
+            supplies the `positions`.
+        system: The OpenMM system, without any bias. Or else a `ThermodynamicState` of openmmtools,
+            whose temperature and barostat are then used.
+        positions: The starting positions, with a unit or in nm. Or else a `SamplerState` of
+            openmmtools or one frame of MDTraj, whose box is used too. A resumed run does not use
+            the positions.
         cvs: The CVs of the surface, such as `[Dihedral("phi", [4, 6, 8, 14])]`.
         directory: The run directory, which is created if it does not exist.
         method: The method that explores the CVs. The default is `Auto()`.
@@ -70,6 +73,7 @@ def create_simulation(
 
     Examples:
         >>> import openfes
+        >>> from openmm import app
         >>> pdb = app.PDBFile("alanine-dipeptide.pdb")
         >>> forcefield = app.ForceField("amber99sb.xml")
         >>> system = forcefield.createSystem(pdb.topology, constraints=app.HBonds)
@@ -96,6 +100,9 @@ def create_simulation(
             "only a config computes the prior in implicit solvent. Give a Surface or a file.",
             "method.prior",
         )
+    topology, system, positions, dynamics = as_openmm(
+        topology, system, positions, dynamics or Dynamics()
+    )
     stored = Manifest.find(Path(directory))
     spec = resolve(
         InputSystem(
@@ -103,7 +110,7 @@ def create_simulation(
         ),
         cvs,
         method or default_method(stored)(),
-        dynamics or Dynamics(),
+        dynamics,
         stored,
         trajectory=interval,
         walker=int(walker),

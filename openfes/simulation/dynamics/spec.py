@@ -25,6 +25,7 @@ from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.restraints.base import BaseRestraint
 from openfes.molecules.systems.molecules import Molecules
 from openfes.molecules.systems.peptides import Quartet
+from openfes.molecules.systems.potential import LearnedPotential
 from openfes.molecules.systems.rotors import hidden_rotors
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.dynamics import suitability
@@ -70,6 +71,7 @@ class InputSystem:
     plain_system: openmm.System | None = None  # it has the same surface, but was made no faster
     restraints: Sequence[BaseRestraint] = ()
     monitor: Sequence[CollectiveVariable] = ()
+    potential: LearnedPotential | None = None  # it replaces a part of the system's forces
 
     def changes(self, extras: Extras, kT: float) -> list[SystemChange]:
         """Return the changes that turn a copy of the system into the one that is simulated."""
@@ -121,7 +123,13 @@ class RunSpec:
 
     def unbiased_system(self) -> openmm.System:
         """Return a new copy of the system whose free energy the run measures."""
-        return openmm.XmlSerializer.deserialize(self.hamiltonian)
+        source = self.source
+        if source.potential is None:
+            return openmm.XmlSerializer.deserialize(self.hamiltonian)
+        system = source.potential.mixed(source.topology, source.system)
+        for change in source.changes(self.extras, self.dynamics.kT):
+            change.apply(system, self.molecules, self.icf.coordinates)
+        return system
 
     def on_platform(self, platform: str) -> "RunSpec":
         """Return the run as this platform must compute it, which differs only on a GPU in a box."""
@@ -235,6 +243,8 @@ def resolve(
         system = copy.deepcopy(original)
         for change in source.changes(extras, dynamics.kT):
             change.apply(system, molecules, coordinates)
+        if source.potential:
+            system.addForce(source.potential.marker())
         return str(openmm.XmlSerializer.serialize(system))
 
     omegas = peptide_bonds_outside(coordinates, molecules)

@@ -25,6 +25,7 @@ from openfes.simulation.dynamics.continuation import (
     continued_run,
     new_manifest,
     seeded,
+    without_pickles,
 )
 from openfes.simulation.dynamics.exchange import Exchange
 from openfes.simulation.dynamics.failures import explained_failures
@@ -97,7 +98,7 @@ def _start_claimed(spec: RunSpec, wanted: Manifest, store: WalkerStore) -> Biase
     manifest = _with_more_walkers(continued_run(spec, wanted, directory) or own, wanted, directory)
     if manifest.seed != seed:  # another walker drew its seed first
         point = relax(spec, hardware, manifest.seed)
-    write_first(directory / SYSTEM_FILE, spec.hamiltonian)
+    write_first(directory / SYSTEM_FILE, without_pickles(spec.hamiltonian))
     for name, data in spec.files().items():
         with replacing(directory / name, shared=True) as file:
             file.write(data)

@@ -64,7 +64,7 @@ def test_the_head_groups_of_a_whole_membrane_may_lie_over_half_the_box_apart(tmp
     gas.setUsesPeriodicBoundaryConditions(True)
     heights = [0.98, 1.13, 3.02, 2.87, 0.2]
     positions, cvs = [[1, 1, z] for z in heights], [openfes.Distance("z", [[0, 2], 4], None, "z")]
-    options = {"directory": tmp_path, "dynamics": dynamics()}
+    options = {"directory": tmp_path, "dynamics": dynamics(equilibration=0, minimize=False)}
     with openfes.create_simulation(topology, system, positions, cvs, **options) as run:
         run.step(10)
     assert stream(tmp_path)[0, 1] == pytest.approx(-1.8, abs=0.1)

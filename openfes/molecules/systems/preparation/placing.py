@@ -1,0 +1,209 @@
+"""Putting a small molecule into a structure: in place of a residue, or at its own coordinates."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from openmm import app, unit
+from scipy.spatial import KDTree
+
+from openfes.core.arrays import Floats
+from openfes.core.errors import InputError
+from openfes.molecules.systems.libraries import library
+from openfes.molecules.systems.names import AtomName, Names
+from openfes.molecules.systems.preparation.small import SmallMolecule
+from openfes.molecules.systems.structures import Structure
+
+RESIDUE_NAME = "LIG"
+_BOND_SLACK = 0.04  # nm; two atoms are bonded within their covalent radii and so much more
+_CLASH, _CONTACT = 0.12, 1.0  # nm; heavy atoms so near overlap, and so far apart are not bound
+_MAX_MATCHES = 1000
+
+
+@dataclass(frozen=True)
+class Pose:
+    """A small molecule in its place.
+
+    Attributes:
+        given: The molecule as the user gave it.
+        molecule: RDKit's molecule with all its hydrogens, and its coordinates.
+        names: The names of its atoms.
+        replaces: The index of the structure's residue that it stands for, if there is one.
+    """
+
+    given: SmallMolecule
+    molecule: Any
+    names: Names
+    replaces: int | None = None
+
+    @property
+    def positions(self) -> Floats:
+        """The positions in nm."""
+        return np.asarray(self.molecule.GetConformer().GetPositions() / 10)
+
+
+def own_pose(given: SmallMolecule, number: int = 1) -> Pose:
+    """Return a molecule at its own coordinates or at new ones, as the residue LIG`number`."""
+    molecule = given.shaped()
+    known = [
+        atom.GetProp("_TriposAtomName")
+        for atom in molecule.GetAtoms()
+        if atom.HasProp("_TriposAtomName")
+    ]
+    known = known if len(set(known)) == len(known) else []
+    return Pose(given, molecule, _named(molecule, known, AtomName(RESIDUE_NAME, "", number)))
+
+
+def poses_in(structure: Structure, ligands: Sequence[SmallMolecule]) -> list[Pose]:
+    """Return a pose for each residue that one of the ligands matches, or else its own pose."""
+    assert structure.names is not None
+    poses, number = list[Pose](), max(name.number or 0 for name in structure.names)
+    for given in ligands:
+        found = list(_matching_poses(given, structure, {pose.replaces for pose in poses}))
+        if not found and not given.molecule.GetNumConformers():
+            raise InputError(
+                f"no residue of the structure has the heavy atoms and the bonds of {given.label}. "
+                "Check that the ligand is whole there, or give an SDF file with its pose."
+            )
+        if not found:
+            found = [own_pose(given, number := number + 1)]
+            _check_contact(found[0], structure)
+        poses += found
+    return poses
+
+
+def matched_names(structure: Structure, ligands: Sequence[SmallMolecule]) -> set[str]:
+    """Return the names of the residues that have the same heavy atoms as one of the ligands."""
+    assert structure.topology is not None
+    wanted = [
+        sorted(atom.GetAtomicNum() for atom in one.molecule.GetAtoms() if atom.GetAtomicNum() > 1)
+        for one in ligands
+    ]
+    return {
+        residue.name
+        for residue in structure.topology.residues()
+        if sorted(atom.element.atomic_number for atom in _heavy_atoms(residue)) in wanted
+    }
+
+
+def with_poses(structure: Structure | None, poses: Sequence[Pose]) -> Structure:
+    """Return a structure without the residues that the poses replace, and with the poses last."""
+    if structure is None:
+        structure = Structure(np.empty((0, 3)), None, app.Topology(), [])
+    assert structure.topology is not None and structure.names is not None
+    replaced = {pose.replaces for pose in poses}
+    gone = [atom for atom in structure.topology.atoms() if atom.residue.index in replaced]
+    kept = np.delete(np.arange(len(structure.names)), [atom.index for atom in gone])
+    model = app.Modeller(structure.topology, structure.positions.tolist() * unit.nanometer)
+    model.delete(gone)
+    topology, names = model.topology, [structure.names[atom] for atom in kept]
+    for pose in poses:
+        residue = topology.addResidue(pose.names[0].residue, topology.addChain())
+        atoms = [
+            topology.addAtom(name.atom, app.Element.getByAtomicNumber(one.GetAtomicNum()), residue)
+            for name, one in zip(pose.names, pose.molecule.GetAtoms(), strict=True)
+        ]
+        for bond in pose.molecule.GetBonds():
+            topology.addBond(atoms[bond.GetBeginAtomIdx()], atoms[bond.GetEndAtomIdx()])
+        names += pose.names
+    positions = np.vstack([structure.positions[kept], *(pose.positions for pose in poses)])
+    return replace(structure, positions=positions, topology=topology, names=names)
+
+
+def _heavy_atoms(residue: app.Residue) -> list[app.Atom]:
+    return [atom for atom in residue.atoms() if atom.element and atom.element.atomic_number > 1]
+
+
+def _named(molecule: Any, known: Sequence[str], residue: AtomName) -> Names:
+    """Return the `known` names of the first atoms, and the element and the index of the others."""
+    later = list(molecule.GetAtoms())[len(known) :]
+    names = [*known, *(f"{atom.GetSymbol()}{atom.GetIdx()}" for atom in later)]
+    return [residue._replace(atom=name) for name in names]
+
+
+def _matching_poses(
+    given: SmallMolecule, structure: Structure, taken: Collection[int | None]
+) -> Iterator[Pose]:
+    """Yield the molecule at the coordinates of each free residue with its graph of heavy atoms."""
+    assert structure.topology is not None and structure.names is not None
+    chem = library("rdkit.Chem")
+    molecule = chem.RemoveAllHs(given.molecule)
+    numbers = [atom.GetAtomicNum() for atom in molecule.GetAtoms()]
+    bonds = {(b.GetBeginAtomIdx(), b.GetEndAtomIdx()): b for b in molecule.GetBonds()}
+    multiple = np.array([pair for pair, b in bonds.items() if b.GetBondTypeAsDouble() > 1], int)
+    heavy = [atom.GetIdx() for atom in given.molecule.GetAtoms() if atom.GetAtomicNum() > 1]
+    maps = {number: heavy.index(atom) for number, atom in given.maps.items() if atom in heavy}
+    links = (bond for bond in structure.topology.bonds() if bond[0].residue is not bond[1].residue)
+    linked = {atom.residue.index for bond in links for atom in bond}
+    for residue in structure.topology.residues():
+        atoms = _heavy_atoms(residue)
+        own = [atom.element.atomic_number for atom in atoms]
+        if sorted(own) != sorted(numbers) or residue.index in taken or residue.index in linked:
+            continue
+        places = structure.positions[[atom.index for atom in atoms]]
+        matches = _skeleton(own, _bonds_by_distance(own, places)).GetSubstructMatches(
+            _skeleton(numbers, list(bonds)), uniquify=False, maxMatches=_MAX_MATCHES
+        )
+        if matches:
+            # Of two ends that differ only in their bond orders, the nearer has the double bond.
+            ends = places[np.array(matches)[:, multiple.reshape(-1, 2)]]
+            best = matches[np.linalg.norm(np.diff(ends, axis=2), axis=-1).sum(axis=(1, 2)).argmin()]
+            names = [structure.names[atoms[atom].index] for atom in best]
+            placed = _placed(molecule, places[list(best)], names[0].residue_label, given.label)
+            names = _named(placed, [name.atom for name in names], names[0])
+            yield Pose(replace(given, maps=maps), placed, names, residue.index)
+
+
+def _skeleton(numbers: Sequence[int], bonds: Sequence[Sequence[int]]) -> Any:
+    """Return a molecule of these elements, in which every bond is single."""
+    chem = library("rdkit.Chem")
+    skeleton = chem.RWMol()
+    for number in numbers:
+        skeleton.AddAtom(chem.Atom(number))
+    for first, second in bonds:
+        skeleton.AddBond(first, second, chem.BondType.SINGLE)
+    return skeleton
+
+
+def _bonds_by_distance(numbers: Sequence[int], places: Floats) -> list[list[int]]:
+    table = library("rdkit.Chem").GetPeriodicTable()
+    radii = np.array([table.GetRcovalent(number) / 10 for number in numbers])
+    gaps = np.linalg.norm(places[:, None] - places, axis=-1) - radii[:, None] - radii
+    return list(np.argwhere(np.triu(gaps < _BOND_SLACK, 1)).tolist())
+
+
+def _placed(molecule: Any, places: Floats, residue: str, label: str) -> Any:
+    """Return a molecule of heavy atoms at some places in nm, with hydrogens added."""
+    chem = library("rdkit.Chem")
+    placed, conformer = chem.Mol(molecule), chem.Conformer(len(places))
+    for atom, place in enumerate((10 * places).tolist()):
+        conformer.SetAtomPosition(atom, place)
+    placed.RemoveAllConformers()
+    placed.AddConformer(conformer)
+    chem.AssignStereochemistryFrom3D(placed)
+    if not placed.HasSubstructMatch(molecule, useChirality=True):
+        raise InputError(
+            f"{residue} in the structure is another stereoisomer than {label}. It is "
+            f"{chem.MolToSmiles(placed)}. Give that, or drop the residue and give a pose."
+        )
+    return chem.AddHs(placed, addCoords=True)
+
+
+def _check_contact(pose: Pose, structure: Structure) -> None:
+    """Refuse a pose that overlaps the structure, or that lies in another frame of coordinates."""
+    assert structure.topology is not None and structure.names is not None
+    heavy = [a.index for a in structure.topology.atoms() if a.element is not app.element.hydrogen]
+    own = [atom.GetIdx() for atom in pose.molecule.GetAtoms() if atom.GetAtomicNum() > 1]
+    gaps, nearest = KDTree(structure.positions[heavy]).query(pose.positions[own])
+    name = structure.names[heavy[nearest[gaps.argmin()]]]
+    if gaps.min() < _CLASH:
+        raise InputError(
+            f"{pose.given.label} overlaps {name.residue_label}:{name.atom}. Give a pose that fits "
+            "this structure, or list that residue under system.drop."
+        )
+    if gaps.min() > _CONTACT:
+        raise InputError(
+            f"{pose.given.label} lies {gaps.min():.1f} nm from the structure, and matches none of "
+            "its residues. Give a pose that was docked to this structure."
+        )

@@ -1,0 +1,105 @@
+"""Building a peptide from its sequence, as an extended chain of L residues with trans bonds."""
+
+import io
+import re
+
+import numpy as np
+from openmm import app, unit
+
+from openfes.core.arrays import Floats
+from openfes.core.errors import InputError, shortened
+from openfes.molecules.systems.names import names_in
+from openfes.molecules.systems.preparation.completion import completed, fixer_of, mirrored_residues
+from openfes.molecules.systems.structures import Structure
+
+_CODES = "ALA ARG ASN ASP CYS GLN GLU GLY HIS ILE LEU LYS MET PHE PRO SER THR TRP TYR VAL"
+_BY_LETTER = dict(zip("ARNDCQEGHILKMFPSTWYV", _CODES.split(), strict=True))
+# Amber's names for the states of a residue, and the residue that each is a state of.
+_STATES = {"HID": "HIS", "HIE": "HIS", "HIP": "HIS", "ASH": "ASP", "GLH": "GLU", "LYN": "LYS"}
+_FIRST_CAP, _LAST_CAPS = "ACE", ("NME", "NH2")
+CAPS = (_FIRST_CAP, *_LAST_CAPS)
+_MAX_RESIDUES = 200  # an extended chain of more would fit no box
+_PHI, _PROLINE_PHI, _PSI = -150.0, -65.0, 155.0  # degrees
+
+
+def residues_of(sequence: str) -> list[str]:
+    """Return the three-letter code of each residue of a sequence, with any caps.
+
+    Three-letter codes need something between them, such as a hyphen. So a sequence of one word, or
+    of one word between caps, is in one-letter codes, unless that is one residue between caps.
+    """
+    words = re.findall(r"[^\s,-]+", sequence)
+    known = {*_BY_LETTER.values(), *_STATES}
+    first = [_FIRST_CAP] if len(words) > 1 and words[0].upper() == _FIRST_CAP else []
+    last = [words[-1].upper()] if len(words) > 1 and words[-1].upper() in _LAST_CAPS else []
+    inner = words[len(first) : len(words) - len(last)]
+    by_words = len(words) > 1 and any(word.upper() in known for word in inner)
+    codes = [word.upper() for word in inner] if by_words else list("".join(inner))
+    for code in codes:
+        if code not in (known if by_words else _BY_LETTER):
+            raise InputError(
+                f"'{shortened(code)}' is not one of the 20 amino acids. Write the sequence as "
+                "ACE-ALA-GLY-NME, or in capital letters as ACE-AG-NME. The caps are optional."
+            )
+    residues = [*first, *(_BY_LETTER.get(code, code) for code in codes), *last]
+    if not codes or not 2 <= len(residues) <= _MAX_RESIDUES:
+        raise InputError(
+            f"give from 2 to {_MAX_RESIDUES} residues. A single amino acid needs caps, as in "
+            "ACE-ALA-NME."
+        )
+    return residues
+
+
+def peptide(residues: list[str], ph: float) -> Structure:
+    """Return a peptide with all its atoms. Its residues are numbered from 1, counting a cap."""
+    topology, positions = app.Topology(), list[Floats]()
+    chain = topology.addChain()
+    for name, atoms in zip(residues, _backbone(residues), strict=True):
+        residue = topology.addResidue(_STATES.get(name, name), chain)
+        for atom, position in atoms.items():
+            topology.addAtom(atom, app.Element.getBySymbol(atom[0]), residue)
+            positions.append(position)
+    app.PDBFile.writeFile(topology, np.array(positions) * unit.nanometer, text := io.StringIO())
+    fixer = fixer_of(text.getvalue())
+    fixer.findMissingAtoms()
+    topology, places = completed(fixer, ph, [one if one in _STATES else None for one in residues])
+    for residue in mirrored_residues(topology, places):
+        raise InputError(
+            f"the side chain of {residue.name}{residue.id} could not be built. Build the peptide "
+            "with another program, and give it as system.structure."
+        )
+    names = [name._replace(residue=residues[(name.number or 1) - 1]) for name in names_in(topology)]
+    return Structure(places, None, topology, names)
+
+
+def place(a: Floats, b: Floats, c: Floats, length: float, angle: float, torsion: float) -> Floats:
+    """Return the atom d with the bond c-d in nm, the angle b-c-d and the torsion in degrees."""
+    angle, torsion = np.radians([angle, torsion])
+    along = (c - b) / np.linalg.norm(c - b)
+    normal = np.cross(b - a, along)
+    normal /= np.linalg.norm(normal)
+    sideways = np.cos(torsion) * np.cross(normal, along) + np.sin(torsion) * normal
+    return np.asarray(c + length * (np.sin(angle) * sideways - np.cos(angle) * along))
+
+
+def _backbone(residues: list[str]) -> list[dict[str, Floats]]:
+    """Return the backbone's atoms and Cβ of each residue, which fix where its side chain goes."""
+    alpha, carbon = np.zeros(3), np.array([0.152, 0.0, 0.0])
+    nitrogen = place(np.array([0.0, 1.0, 0.0]), alpha, carbon, 0.133, 116, 180)
+    chain = []
+    for name in residues:
+        if name == _FIRST_CAP:
+            oxygen = place(nitrogen, alpha, carbon, 0.123, 121, 180)
+            chain.append({"CH3": alpha, "C": carbon, "O": oxygen})
+            continue
+        frame = (carbon, nitrogen, alpha := place(alpha, carbon, nitrogen, 0.145, 122, 180))
+        if name in _LAST_CAPS:
+            chain.append({"N": nitrogen} | ({"C": alpha} if name == "NME" else {}))
+            continue
+        phi = _PROLINE_PHI if name == "PRO" else _PHI
+        carbon = place(*frame, 0.152, 111, phi)
+        oxygen = place(nitrogen, alpha, carbon, 0.123, 121, _PSI + 180)
+        beta = {} if name == "GLY" else {"CB": place(*frame, 0.153, 110, phi - 122)}
+        chain.append({"N": nitrogen, "CA": alpha, "C": carbon, "O": oxygen} | beta)
+        nitrogen = place(nitrogen, alpha, carbon, 0.133, 116, _PSI)
+    return chain

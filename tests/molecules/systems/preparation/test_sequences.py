@@ -1,0 +1,114 @@
+"""Peptides from their sequences."""
+
+import mdtraj
+import numpy as np
+import pytest
+from helpers import built_from, energy_of, peptide
+from hypothesis import given
+from hypothesis import strategies as st
+from openmm import app, unit
+from rdkit import Chem
+
+import openfes
+from openfes.molecules.systems.preparation.sequences import residues_of
+
+LETTERS = "ARNDCQEGHILKMFPSTWYV"
+
+
+def as_rdkit(built, path):
+    with path.open("w") as file:
+        app.PDBFile.writeFile(built.topology, built.positions * unit.nanometer, file)
+    return Chem.MolFromPDBFile(str(path))
+
+
+def net_charge(system):
+    (force,) = (one for one in system.getForces() if one.getName() == "NonbondedForce")
+    count = force.getNumParticles()
+    return round(sum(force.getParticleParameters(atom)[0]._value for atom in range(count)))
+
+
+@pytest.mark.parametrize(
+    ("sequence", "residues"),
+    [
+        ("ACE-ALA-NME", "ACE ALA NME"),
+        ("Ace Leu, Gly NH2", "ACE LEU GLY NH2"),
+        ("YGGFM", "TYR GLY GLY PHE MET"),
+        ("ACE-AAG-NME", "ACE ALA ALA GLY NME"),
+        ("ACE", "ALA CYS GLU"),
+        ("HIP-GLY", "HIP GLY"),
+    ],
+)
+def test_the_ways_to_write_a_sequence(sequence, residues):
+    assert residues_of(sequence) == residues.split()
+
+
+@given(st.text(LETTERS, min_size=2, max_size=30))
+def test_both_codes_give_the_same_residues(letters):
+    residues = residues_of(letters)
+    assert len(residues) == len(letters)
+    assert residues_of("-".join(residues)) == residues
+
+
+@pytest.mark.parametrize(
+    ("sequence", "message"),
+    [
+        ("ACE-ALA-XYZ-NME", "'XYZ' is not one of the 20"),
+        ("AAB", "'B' is not one of the 20"),
+        ("AaG", "'a' is not one of the 20"),
+        ("ALA-ACE-ALA", "'ACE' is not one of the 20"),
+        ("A", "needs caps"),
+        ("ACE-NME", "needs caps"),
+        ("A" * 201, "from 2 to 200"),
+    ],
+)
+def test_bad_sequences(config, sequence, message):
+    with pytest.raises(openfes.OpenFESError, match=rf"system\.sequence: .*{message}"):
+        openfes.check(config, {"system": {"sequence": sequence}})
+
+
+def test_the_dipeptide_has_the_energy_of_the_bundled_one():
+    own, bundled = built_from(sequence="ACE-ALA-NME"), peptide()
+    rows = {(a.residue.index, a.name): a.index for a in bundled.topology.atoms()}
+    order = [rows[atom.residue.index, atom.name] for atom in own.topology.atoms()]
+    expected = energy_of(bundled.system, bundled.positions)
+    assert energy_of(own.system, bundled.positions[order]) == pytest.approx(expected, abs=1e-6)
+    assert own.settings.trans_peptides
+
+
+def test_all_residues_are_natural_and_trans_and_run(config):
+    built = built_from(sequence=LETTERS)
+    assert Chem.MolToSmiles(neutral(as_rdkit(built, config.with_name("all.pdb")))) == (
+        Chem.MolToSmiles(neutral(Chem.MolFromSequence(LETTERS)))
+    )
+    frame = mdtraj.Trajectory(built.positions, mdtraj.Topology.from_openmm(built.topology))
+    assert np.cos(mdtraj.compute_omega(frame)[1]) == pytest.approx(np.full((1, 19), -1), abs=0.01)
+    changes = {
+        "system": {"sequence": f"ACE-{LETTERS}-NH2", "forcefield": "amber14-all.xml"},
+        "cvs": {"phi": {"dihedral": "phi ALA2"}},
+        "dynamics": {"duration": "0.4 ps", "equilibration": "0 ps", "sample_interval": "4 fs"},
+    }
+    assert np.isfinite(openfes.run(config, changes).free_energy).all()
+
+
+def neutral(molecule):
+    """Return the molecule without bond orders or charges, but with its stereocentres."""
+    for bond in molecule.GetBonds():
+        bond.SetBondType(Chem.BondType.SINGLE)
+        bond.SetIsAromatic(False)
+        bond.SetStereo(Chem.BondStereo.STEREONONE)
+    for atom in molecule.GetAtoms():
+        atom.SetFormalCharge(0)
+        atom.SetIsAromatic(False)
+        atom.SetNumExplicitHs(0)
+        atom.SetNoImplicit(False)
+    Chem.SanitizeMol(molecule)
+    return molecule
+
+
+@pytest.mark.parametrize(
+    ("sequence", "ph", "charge"),
+    [("ACE-DHK-NME", 7, 0), ("ACE-DHK-NME", 2, 2), ("ACE-DHK-NME", 12, -1), ("ASH-HIP", 7, 1)],
+)
+def test_the_charges_follow_the_ph_and_the_names_of_states(sequence, ph, charge):
+    built = built_from(sequence=f"ACE-{sequence}-NME" if "ACE" not in sequence else sequence, ph=ph)
+    assert net_charge(built.system) == charge

@@ -1,0 +1,226 @@
+"""Small molecules from SMILES, SDF and MOL2."""
+
+import sys
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from helpers import built_from, energy_of, needs
+from hypothesis import given
+from hypothesis import strategies as st
+from rdkit import Chem
+
+import openfes
+from openfes.app.workflows.job import load_job
+from openfes.core.units import KCAL
+from openfes.molecules.systems.libraries import library, silenced
+from openfes.molecules.systems.preparation import parameters, small
+from openfes.molecules.systems.preparation.record import Preparation
+
+PARACETAMOL = "CC(=O)Nc1ccc(O)cc1"
+MAPPED = "C[C:1](=O)[NH:2][c:3]1[cH:4]cc(O)cc1"
+needs_openff = needs("openff.toolkit")
+METHANOL = """\
+@<TRIPOS>MOLECULE
+methanol
+6 5
+SMALL
+NO_CHARGES
+@<TRIPOS>ATOM
+1 OX 1.40 0.00 0.00 O.3
+2 CX 0.00 0.00 0.00 C.3
+3 HO 1.72 0.90 0.00 H
+4 HA -0.36 -1.03 0.00 H
+5 HB -0.36 0.51 0.89 H
+6 HC -0.36 0.51 -0.89 H
+@<TRIPOS>BOND
+1 1 2 1
+2 1 3 1
+3 2 4 1
+4 2 5 1
+5 2 6 1
+"""
+
+
+def changes(smiles=PARACETAMOL, dihedral=(1, 3, 4, 5), **system):
+    return {"system": {"smiles": smiles} | system, "cvs": {"turn": {"dihedral": dihedral}}}
+
+
+def symbols(molecule):
+    return "".join(atom.GetSymbol() for atom in molecule.GetAtoms())
+
+
+def test_atoms_keep_their_order_and_added_hydrogens_come_last(tmp_path):
+    assert symbols(small.from_smiles("OC[H]").shaped()) == "OCHHHH"
+    flat = Chem.MolToMolBlock(Chem.MolFromSmiles("N[C@@H](C)CO"))
+    (tmp_path / "drawn.txt").write_text(f"{flat}$$$$\n{flat}$$$$\n", "utf-16", newline="\r\n")
+    assert small.is_molecule_file(tmp_path / "drawn.txt")
+    read = small.from_file(tmp_path / "drawn.txt")
+    assert read.changes == ("Took the first of the 2 molecules in drawn.txt.",)
+    shaped = read.shaped()
+    assert symbols(shaped) == "NCCCO" + "H" * 9
+    Chem.AssignStereochemistryFrom3D(shaped)
+    assert Chem.MolToSmiles(Chem.RemoveHs(shaped)) == Chem.CanonSmiles("N[C@@H](C)CO")
+
+
+@pytest.mark.parametrize(
+    ("smiles", "bonds"),
+    [
+        (PARACETAMOL, [(1, 3, 4, 5)]),
+        ("CCCCCC", [(1, 2, 3, 4), (0, 1, 2, 3), (2, 3, 4, 5)]),
+        ("CCC#CCC", []),
+        ("C/C=C/C", []),
+        ("c1ccccc1S(N)(=O)=O", [(0, 5, 6, 7)]),
+    ],
+)
+def test_the_rotatable_bonds(smiles, bonds):
+    assert small.rotatable_bonds(small.from_smiles(smiles).shaped()) == bonds
+
+
+@pytest.mark.parametrize(
+    ("smiles", "message"),
+    [
+        ("CC(=O", "is not a SMILES string"),
+        ("CCO ethanol", "is not a SMILES string"),
+        ("CC(C)(C)(C)C", "is no valid molecule.*valence"),
+        ("c1ccnc1", "is no valid molecule"),
+        ("CC(O)C(=O)O", r"stereocentre at atom 1 \(C\) undefined"),
+        ("CC=CC", "double bond between the atoms 1 and 2"),
+        ("CC(=O)[O-].[Na+]", "holds 2 molecules"),
+        ("C[C:1]C", "atom 1 .* is a radical"),
+        ("[CH3:1][CH3:1]", "repeats the map number 1"),
+        ("CC[Si](C)(C)C", "has Si, for which there are no parameters"),
+        ("C" * 200, "the limit is 500"),
+    ],
+)
+def test_bad_smiles(config, smiles, message):
+    with pytest.raises(openfes.OpenFESError, match=rf"system\.smiles: .*{message}"):
+        openfes.check(config, changes(smiles))
+
+
+@pytest.mark.parametrize("smiles", ["CN(C)C(=N)NC(=N)N", "CCOP(=O)(O)OC", "CCN(C)CCC"])
+def test_a_centre_that_inverts_by_itself_needs_no_mark(smiles):
+    assert small.from_smiles(smiles).shaped().GetNumConformers() == 1
+
+
+@given(st.text("CNOcn()[]=#@+-12/\\.H: é", max_size=12))
+def test_any_text_is_read_or_refused(text):
+    try:
+        molecule = small.from_smiles(text).molecule
+    except openfes.OpenFESError:
+        return
+    assert len(Chem.GetMolFrags(molecule)) == 1
+
+
+@pytest.mark.parametrize(("module", "command"), [("rdkit", "pip install"), ("openff", "conda env")])
+def test_a_missing_library_names_its_command(config, monkeypatch, module, command):
+    for name in {module, *(name for name in sys.modules if name.startswith(f"{module}."))}:
+        monkeypatch.setitem(sys.modules, name, None)
+    with pytest.raises(openfes.OpenFESError, match=rf"system\.smiles: this needs .*: {command}"):
+        openfes.check(config, changes())
+
+
+def test_a_stored_template_cannot_hold_a_script(tmp_path):
+    stored = built_from(sequence="GG").preparation
+    script = "<ForceField><Script>print(1)</Script></ForceField>"
+    text = stored.model_copy(update={"templates": [script]}).model_dump_json()
+    (tmp_path / "prepared.json").write_text(text)
+    with pytest.raises(openfes.OpenFESError, match=r"prepared\.json is damaged"):
+        Preparation.find(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("given", "line"),
+    [
+        (PARACETAMOL, "\n  torsion_3_4: {dihedral: [1, 3, 4, 5]}"),
+        ("[NH3+]CC#N", "smiles: '[NH3+]CC#N'"),
+        ("CCCC", "smiles: CCCC"),
+        ("YGGFM", "\n  phi: {dihedral: phi GLY3}"),
+        ("Ace-Pro-Ala-Nme", "\n  psi: {dihedral: psi ALA3}"),
+    ],
+)
+def test_init_tells_smiles_from_sequences(tmp_path, given, line):
+    assert line in openfes.init(given, tmp_path / "config.yaml").read_text()
+
+
+@needs_openff
+@pytest.mark.parametrize("smiles", [PARACETAMOL, "C[NH2+]C[C@H](O)c1ccc(Cl)s1"])
+def test_the_energy_is_that_of_the_toolkit(smiles):
+    built, toolkit = built_from(smiles=smiles, flexible=True), library("openff.toolkit")
+    with silenced():
+        molecule = toolkit.Molecule.from_rdkit(Chem.AddHs(Chem.MolFromSmiles(smiles)))
+        molecule.assign_partial_charges(f"{parameters.CHARGE_MODEL}.pt")
+        system = toolkit.ForceField("openff_unconstrained-2.2.1.offxml").create_openmm_system(
+            molecule.to_topology(), charge_from_molecules=[molecule]
+        )
+    shaken = built.positions + np.random.default_rng(0).normal(0, 0.005, built.positions.shape)
+    assert energy_of(built.system, shaken) == pytest.approx(energy_of(system, shaken), abs=1e-3)
+    assert built.record["parameters"].startswith("openff-2.2.1 with AM1-BCC charges")
+
+
+@needs_openff
+def test_a_mol2_file_keeps_its_names_and_its_coordinates_and_may_be_a_ligand(tmp_path):
+    (tmp_path / "methanol.mol2").write_text(METHANOL)
+    built = built_from(tmp_path, structure="methanol.mol2", solvent="tip3p", salt="1 M")
+    assert [name.atom for name in built.names.atoms[:3]] == ["OX", "CX", "HO"]
+    assert built.positions[0] - built.positions[1] == pytest.approx([0.14, 0, 0])
+    assert "NA" in {residue.name for residue in built.topology.residues()}
+    with pytest.raises(openfes.OpenFESError, match=r"methanol\.mol2 overlaps ACE1"):
+        built_from(tmp_path, sequence="ACE-GLY-NME", ligands="methanol.mol2")
+    (tmp_path / "pose.sdf").write_text(moved(small.from_file(tmp_path / "methanol.mol2"), 6))
+    built = built_from(tmp_path, sequence="GG", ligands="pose.sdf")
+    assert built.names.atoms[-6][:3] == ("LIG", "O0", 3)
+    assert built.positions[-5] == pytest.approx([0, 0, 0.6])
+
+
+def moved(given, height):
+    conformer = given.molecule.GetConformer()
+    conformer.SetPositions(conformer.GetPositions() + np.array([0, 0, height]))
+    return Chem.MolToMolBlock(given.molecule)
+
+
+@needs_openff
+def test_a_torsion_goes_by_smarts_or_by_maps_and_check_draws_it(config):
+    job = load_job(config, changes(MAPPED, "maps 1 2 3 4"))
+    assert job.spec.icf.coordinates[0].atoms == (1, 3, 4, 5)
+    job.store_preparation()
+    for text, atoms in {
+        "smarts O=CNc": (2, 1, 3, 4),
+        "O=[C:1][N:2][c:3][c:4]": (1, 3, 4, 5),
+        "smarts [c:4][c:3][O:2][#1:1]": (17, 8, 7, 6),
+    }.items():
+        assert load_job(config, changes(MAPPED, text)).spec.icf.coordinates[0].atoms == atoms
+    for text, message in {
+        "smarts CCCC": "matches no atoms",
+        "smarts cccc": "matches in 6 ways",
+        "smarts c(": "is not a SMARTS pattern",
+        "maps 1 2 3 5": "no atoms have the map number 5",
+    }.items():
+        with pytest.raises(openfes.OpenFESError, match=rf"cvs\.turn: .*{message}"):
+            load_job(config, changes(MAPPED, text))
+    assert "\n  dihedral: [1, 3, 4, 5]  # C1-N3" in openfes.check(config, changes(MAPPED))
+    drawing = config.with_name("config-molecule.svg")
+    assert ElementTree.parse(drawing).getroot().tag.endswith("svg")
+    drawing.write_text("the user's")
+    assert "There is no drawing" in openfes.check(config, changes(MAPPED))
+    assert drawing.read_text() == "the user's"
+
+
+def test_smarts_needs_a_small_molecule(config):
+    with pytest.raises(openfes.OpenFESError, match="need a small molecule"):
+        load_job(config, {"cvs.phi": {"dihedral": "smarts CNCC"}})
+
+
+@needs_openff
+@pytest.mark.physics
+def test_the_profile_of_paracetamol_has_the_symmetry_of_its_ring(tmp_path):
+    config = openfes.init(PARACETAMOL, tmp_path / "config.yaml")
+    short = {
+        "dynamics.duration": "200 ps",
+        "dynamics.platform": "Reference",
+        "output.report": False,
+    }
+    surface = openfes.run(config, short)
+    turned = surface.free_energy - np.roll(surface.free_energy, 50)
+    assert np.ptp(surface.free_energy) > KCAL
+    assert turned.std() < min(0.3 * KCAL, 3 * np.sqrt(np.mean(surface.error**2)))

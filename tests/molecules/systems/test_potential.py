@@ -1,0 +1,108 @@
+"""A machine-learned potential through OpenMM-ML. These tests build a small model themselves."""
+
+import numpy as np
+import openmm
+import pytest
+import torch
+from helpers import KT, energy_of, particle_in, rms, simulate
+
+import openfes
+from openfes.app.workflows import prior
+from openfes.app.workflows.job import load_job
+
+ml = pytest.importorskip("openmmml.mlpotential")
+
+HEIGHT, QUARTET = 3.0, [4, 6, 8, 14]
+WALL = {"distance": [1, 18], "upper": "0.3 nm", "spring": "100 kJ/mol/nm^2"}
+
+
+class Tilted(ml.MLPotentialImpl, ml.MLPotentialImplFactory):
+    """A model in which the dipeptide has ff99SB, plus a network of one neuron in cos φ."""
+
+    def __init__(self, system):
+        self.system = system
+
+    def createImpl(self, name, **options):
+        return self
+
+    def addForces(self, topology, system, atoms, group, **options):
+        platform = openmm.Platform.getPlatformByName("Reference")
+        plain = openmm.Context(self.system, openmm.VerletIntegrator(1e-3), platform)
+
+        def compute(state):
+            positions = state.getPositions(asNumpy=True)._value
+            plain.setPositions(positions)
+            own = plain.getState(energy=True, forces=True)
+            x = torch.tensor(positions, requires_grad=True)
+            a, b, c = x[QUARTET].diff(dim=0)
+            normals = torch.linalg.cross(a, b), torch.linalg.cross(b, c)
+            (energy := HEIGHT * torch.cosine_similarity(*normals, dim=0).tanh()).backward()
+            forces = own.getForces(asNumpy=True)._value - x.grad.numpy()
+            return own.getPotentialEnergy()._value + energy.item(), forces
+
+        system.addForce(openmm.PythonForce(compute))
+
+
+@pytest.fixture
+def changes(config, monkeypatch):
+    model = Tilted(load_job(config, {}).built.system)
+    monkeypatch.setattr(ml.MLPotential, "_implFactories", {"tilted": model, "ani2x": model})
+    return {"system.potential": "tilted", "cvs": {"phi": {"dihedral": QUARTET}}, "method": "auto"}
+
+
+def test_the_model_replaces_the_force_field_and_leaves_the_restraints(config, changes):
+    changes |= {"restraints": {"near": WALL}}
+    own, plain = (
+        load_job(config, changes | {"system.potential": n}).spec for n in ("tilted", None)
+    )
+    positions, phi = own.molecules.positions, own.icf.values(own.start)[0, 0]
+    gap = energy_of(own.unbiased_system(), positions) - energy_of(
+        plain.unbiased_system(), positions
+    )
+    assert gap == pytest.approx(HEIGHT * np.tanh(np.cos(phi)), abs=1e-6)
+
+
+def test_a_run_starts_from_the_force_field_and_stores_no_model(config, changes, monkeypatch):
+    monkeypatch.setitem(prior._DURATIONS, 1, 20.0)
+    changes |= {"method": {"prior": True}, "dynamics.equilibration": "0 ps"}
+    changes |= {"dynamics.turn_torsions": False, "dynamics.minimize": False}
+    assert "The surface in the force field alone is computed" in openfes.check(config, changes)
+    openfes.run(config, changes | {"dynamics.duration": "1 ps"})
+    run = config.parent / "run"
+    assert (run / "prior.dat").exists()
+    assert "PythonForce" not in (run / "system.xml").read_text()
+    openfes.run(run / "resolved.yaml", {"dynamics.duration": "1.2 ps"})
+    with pytest.raises(openfes.OpenFESError, match=r"system\.potential: this is none"):
+        load_job(run / "resolved.yaml", {"system.potential": None})
+
+
+@pytest.mark.parametrize(
+    ("system", "message"),
+    [
+        ({"sequence": "GG", "potential": "ani2"}, "Did you mean 'ani2x'"),
+        ({"sequence": "GK", "potential": "ani2x"}, r"only neutral molecules.*\+1"),
+        ({"sequence": "GG", "potential": "tilted", "potential_file": "w.pt"}, "does not exist"),
+    ],
+)
+def test_bad_potentials(config, changes, system, message):
+    cvs = {"psi": {"dihedral": "psi GLY1"}}
+    with pytest.raises(openfes.OpenFESError, match=rf"system\.potential.*{message}"):
+        load_job(config, {"system": system, "cvs": cvs})
+
+
+def well(state):
+    x = state.getPositions(asNumpy=True)._value
+    return 50 * np.sum(x**2), -100 * x
+
+
+def test_a_python_force_of_the_user_is_not_stored_as_a_pickle(tmp_path, monkeypatch):
+    monkeypatch.setattr(well, "__module__", "helpers")
+    monkeypatch.setattr("helpers.well", well, raising=False)
+    topology, system = particle_in("0*x")
+    system.addForce(openmm.PythonForce(well))
+    cvs = [openfes.Position("x", 0, "x", [-0.3, 0.3])]
+    for _ in range(2):
+        simulate((topology, system), [[0, 0, 0]], cvs, tmp_path, 2000)
+    assert " function=" not in (tmp_path / "system.xml").read_text()
+    surface = openfes.reconstruct(tmp_path)
+    assert rms(surface.free_energy - 50 * surface.grids[0] ** 2) < 0.1 * KT
