@@ -12,7 +12,7 @@ import openmm
 from numpy.typing import NDArray
 from openmm import app, unit
 
-from openfes.molecules.systems.preparation.sequences import place
+from openfes.molecules.systems.preparation.completion import place
 
 SYSTEMS = Path(__file__).resolve().parent.parent / "systems"
 EXTENDED, HELIX = (-150.0, 155.0), (-57.0, -47.0)  # φ and ψ, in degrees

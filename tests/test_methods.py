@@ -15,7 +15,7 @@ from openfes.core.errors import InputError
 from openfes.simulation.methods import METHODS
 
 FORCES = {"gpr", "lsrbf", "mean-force"}
-REWEIGHTED = {"histogram", "kriging"}
+REWEIGHTED = {"histogram", "kriging", "density"}
 HILLS = {"hills", "hills-average"}
 SPRINGS = {"naive", "czar", "zheng-yang"}
 UMBRELLAS = {"wham", "mbar"}

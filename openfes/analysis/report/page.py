@@ -162,7 +162,7 @@ def _shown_energy(energy: Estimate, unit_size: float = 1.0) -> str:
 def _restraint_rows(diagnosis: Diagnosis) -> list[list[str]]:
     """Return the rows of the table of restraints."""
     return [
-        [one.name, one.description, "" if share is None else f"{100 * share:.1f}\N{NBSP}%"]
+        [one.name, one.description, "" if share is None else f"{100 * share:.1f} %"]
         for one, share in touched_shares(diagnosis.run.walkers)
     ]
 
@@ -175,9 +175,7 @@ def _torsion_rows(diagnosis: Diagnosis) -> list[list[str]]:
     for index, torsion in enumerate(torsions):
         states = [f"{angle:.0f}°" for angle in torsion.angles]
         if populations and len(states) > 1:
-            shares = (
-                f"{100 * p.value:.1f} ± {100 * p.error:.1f}\N{NBSP}%" for p in populations[index]
-            )
+            shares = (f"{100 * p.value:.1f} ± {100 * p.error:.1f} %" for p in populations[index])
             states = [f"{state} ({share})" for state, share in zip(states, shares, strict=True)]
         turns = "by a bias" if diagnosis.run.walkers[0].weights is not None else "by moves"
         if torsion.tried:

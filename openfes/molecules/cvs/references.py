@@ -33,7 +33,7 @@ def reference_positions(name: str, base: Path, molecules: Molecules) -> dict[int
     pairs = _by_number(structure.topology, structure.names or [], molecules) or _by_order(
         structure.topology, path, molecules
     )
-    positions = {}
+    positions = dict[int, Floats]()
     for own, other in pairs:
         rows = {atom.name: atom.index for atom in other.atoms()}
         shared = (atom for atom in own.atoms() if atom.name in rows)

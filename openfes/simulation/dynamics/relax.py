@@ -13,6 +13,7 @@ from openfes.core.signals import deferred_signals
 from openfes.molecules import state as arrays
 from openfes.molecules.frames import Frames
 from openfes.molecules.phase import PhasePoint
+from openfes.molecules.systems.chirality import mirrored_residues
 from openfes.simulation.biases.force import wall_thickness
 from openfes.simulation.biases.terms import Bias
 from openfes.simulation.dynamics.barostat import add_barostat, barostats, seed_barostats
@@ -110,6 +111,7 @@ def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
         progress.note("Equilibrating: %.3g ps so far.", context.getStepCount() * dynamics.timestep)
     phase = PhasePoint.of(context)
     _check_ranges(spec, phase)
+    _check_hands(spec, phase)
     return phase
 
 
@@ -142,3 +144,19 @@ def _check_ranges(spec: RunSpec, phase: PhasePoint) -> None:
                 "Widen the range, start within it, or lengthen dynamics.equilibration.",
                 f"cvs.{axis.name}",
             )
+
+
+def _check_hands(spec: RunSpec, phase: PhasePoint) -> None:
+    """Refuse a starting state in which an amino acid has become its own mirror image."""
+    molecules = spec.molecules
+    before, after = (
+        set(mirrored_residues(molecules.topology, positions))
+        for positions in (molecules.positions, phase.positions)
+    )
+    for residue in sorted(after - before, key=lambda one: one.index):
+        label = molecules.label(next(residue.atoms()).index).partition(":")[0]
+        raise InputError(
+            f"{label} turned into its mirror image as the structure relaxed, since atoms overlap "
+            "there. Mend that part of the structure, as with a better model of a loop.",
+            "system.structure",
+        )

@@ -56,7 +56,8 @@ def test_ready_configs_are_valid_and_name_their_force_field(name, tmp_path):
     (tmp_path / "config.yaml").write_text(bundled.config_text(name))
     job = load_job(tmp_path / "config.yaml", {})
     peptide = "alanine" in name
-    assert job.config.system.forcefield == ("amber99sb.xml" if peptide else "amber14/tip3p.xml",)
+    files = ("amber99sb.xml" if peptide else "amber14/tip3p.xml",)
+    assert job.config.system.forcefield == (() if name == "cb7-b2" else files)  # it has a topology
     system = job.spec.unbiased_system()
     assert system.usesPeriodicBoundaryConditions() == name.endswith("water")
     assert peptide == any(f.getName() == "TransPeptideWalls" for f in system.getForces())

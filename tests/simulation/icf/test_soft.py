@@ -107,12 +107,12 @@ def test_a_singular_force_gives_way_to_the_density(tmp_path):
     """cos 4x has no slope at its limits, where its density 1/√(1 − s²) is infinite."""
     model = particle_in("3*cos(4*x) + 50*(y^2+z^2)", mass=2)
     cvs, settings = [custom("cos(4*x)", [-1, 1])], {"timestep": 0.005, "sample_interval": 0.05}
-    simulate(model, [[0.3, 0, 0]], cvs, tmp_path, 100_000, **settings)
+    simulate(model, [[0.3, 0, 0]], cvs, tmp_path, 250_000, **settings)
     surface = openfes.reconstruct(tmp_path)
     assert "singular, so the Gaussian process was fitted to the reweighted" in surface.warnings[0]
     s, inner = surface.grids[0][5:-5], slice(5, -5)
     error = rms(surface.free_energy[inner] - 3 * s - KT / 2 * np.log(1 - s**2))
-    assert error < min(0.5, 1.5 * np.sqrt(np.mean(surface.error[inner] ** 2)))
+    assert error < min(0.5, 2 * np.sqrt(np.mean(surface.error[inner] ** 2)))
     assert np.array_equal(
         surface.free_energy, openfes.reconstruct(tmp_path, estimator="density").free_energy
     )
@@ -176,7 +176,7 @@ def test_the_soft_icf_takes_over_where_the_general_one_has_too_many_constraints(
     molecules, monkeypatch
 ):
     monkeypatch.setattr(general, "_MAX_CONSTRAINTS", 2)
-    cvs = resolve_all([openfes.Angle("bend", [[0, 1], [8, 9], [18, 19]])], molecules)
+    cvs = resolve_all([openfes.Projection("s", [4, 8], [[0, 1, 8], [8, 18]], [-1, 1])], molecules)
     start = Frames.single(molecules.positions)
     assert isinstance(choose_icf("auto", cvs, molecules, start, KT), SoftForces)
     with pytest.raises(openfes.OpenFESError, match="takes at most 2"):

@@ -217,8 +217,9 @@ def test_a_protein_gets_a_bounded_effort_near_its_cv():
         ({}, "turned by a bias that lowers their barriers: phi ALA2"),
         ({"dynamics.turn_by": "moves"}, "turned by Metropolis moves: phi ALA2"),
         ({"method": "eabf", "dynamics.turn_torsions": True}, "turned by Metropolis moves"),
+        ({"cvs": {"rg": RADIUS}}, "turned by a bias that lowers their barriers: phi ALA2"),
         (
-            {"cvs": {"rg": RADIUS}},
+            {"cvs": {"rg": RADIUS}, "dynamics.icf": "none"},
             "not turned (a move would clash with the solvent",
         ),
     ],

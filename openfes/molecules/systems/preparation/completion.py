@@ -1,49 +1,75 @@
 """Adding the missing atoms of proteins and nucleic acids, by PDBFixer and OpenMM's Modeller."""
 
 import io
-from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import openmm
-from openmm import app
+from openmm import app, unit
 
 from openfes.core.arrays import Floats
+from openfes.molecules.systems.chirality import mirrored_residues
 from openfes.molecules.systems.structures import in_nanometres
 from openfes.molecules.systems.water import seeded_placement
 
 _MAX_REFERENCE_ATOMS = 200  # the Reference platform gives the same result each time, but is slow
-# The atoms around each stereocentre of an amino acid, in the order that is right-handed in nature.
-_ALPHA = ("CA", "N", "C", "CB")
-_BETA = {"ILE": ("CB", "CA", "CG1", "CG2"), "THR": ("CB", "CA", "OG1", "CG2")}
 _BACKBONE, _RETRIES = ("N", "CA", "C", "O", "OXT"), 5
 _UNUSUAL = {"ASP": "HD2", "GLU": "HE2"}  # a residue with this hydrogen is neutral
 
 
 def fixer_of(text: str, is_mmcif: bool = False) -> Any:
-    """Return PDBFixer's model of the text of a PDB or mmCIF file, with no residue to be added."""
+    """Return PDBFixer's model of the text of a PDB or mmCIF file."""
     from pdbfixer import PDBFixer
 
     fixer = PDBFixer(**{"pdbxfile" if is_mmcif else "pdbfile": io.StringIO(text)})
-    small = fixer.topology.getNumAtoms() <= _MAX_REFERENCE_ATOMS
-    fixer.platform = openmm.Platform.getPlatformByName("Reference" if small else "CPU")
-    fixer.missingResidues = {}
+    fixer.platform = _platform(fixer.topology)
     return fixer
 
 
-def completed(
-    fixer: Any, ph: float, variants: Sequence[str | None] | None = None
+def with_hydrogens(
+    topology: app.Topology, positions: Floats, ph: float, variants: list[str | None] | None = None
 ) -> tuple[app.Topology, Floats]:
-    """Return the fixer's model with the heavy atoms that it has found missing, and with hydrogens.
+    """Return a model with its hydrogens. `variants` may name states such as HIP, whatever the `ph`.
 
-    `variants` may name the state of each residue, such as HIP, in place of the one that suits `ph`.
+    PDBFixer's own method is not used, since it would download the definitions of unknown residues.
     """
+    model = app.Modeller(topology, [openmm.Vec3(*xyz) for xyz in positions] * unit.nanometer)
     with seeded_placement():
-        _add_heavy_atoms(fixer)
-        # PDBFixer's own method would download the definitions of unknown residues.
-        model = app.Modeller(fixer.topology, fixer.positions)
-        model.addHydrogens(pH=ph, variants=variants and list(variants), platform=fixer.platform)
+        model.addHydrogens(pH=ph, variants=variants, platform=_platform(topology))
     return model.topology, in_nanometres(model.positions)
+
+
+def with_heavy_atoms(fixer: Any) -> tuple[app.Topology, Floats]:
+    """Return the fixer's model with the heavy atoms that it has found missing."""
+    ends = {(one.chain.index, one.id) for one in fixer.missingTerminals}
+    _add_heavy_atoms(fixer)
+    positions = in_nanometres(fixer.positions)
+    # PDBFixer may leave a new OXT so near to other atoms that minimising would invert the residue.
+    for residue in fixer.topology.residues():
+        atoms = {atom.name: atom.index for atom in residue.atoms()}
+        if (residue.chain.index, residue.id) in ends and "OXT" in atoms:
+            positions[atoms["OXT"]] = end_oxygen(*positions[[atoms[n] for n in ("O", "CA", "C")]])
+    return fixer.topology, positions
+
+
+def place(a: Floats, b: Floats, c: Floats, length: float, angle: float, torsion: float) -> Floats:
+    """Return the atom d with the bond c-d in nm, the angle b-c-d and the torsion in degrees."""
+    angle, torsion = np.radians([angle, torsion])
+    along = (c - b) / np.linalg.norm(c - b)
+    normal = np.cross(b - a, along)
+    normal /= np.linalg.norm(normal)
+    sideways = np.cos(torsion) * np.cross(normal, along) + np.sin(torsion) * normal
+    return np.asarray(c + length * (np.sin(angle) * sideways - np.cos(angle) * along))
+
+
+def end_oxygen(oxygen: Floats, alpha: Floats, carbon: Floats) -> Floats:
+    """Return the second oxygen of a chain's last residue, given its atoms O, CA and C."""
+    return place(oxygen, alpha, carbon, 0.125, 117, 180)
+
+
+def _platform(topology: app.Topology) -> openmm.Platform:
+    small = topology.getNumAtoms() <= _MAX_REFERENCE_ATOMS
+    return openmm.Platform.getPlatformByName("Reference" if small else "CPU")
 
 
 def _add_heavy_atoms(fixer: Any) -> None:
@@ -66,18 +92,6 @@ def _add_heavy_atoms(fixer: Any) -> None:
         fixer.topology, fixer.positions, fixer.missingResidues = model.topology, model.positions, {}
         fixer.findMissingAtoms()
         fixer.addMissingAtoms(seed=seed)
-
-
-def mirrored_residues(topology: app.Topology, positions: Floats) -> Iterator[app.Residue]:
-    """Yield each amino acid that has a stereocentre with the other hand than in nature."""
-    for residue in topology.residues():
-        atoms = {atom.name: atom.index for atom in residue.atoms()}
-        for names in (_ALPHA, _BETA.get(residue.name, _ALPHA)):
-            if atoms.keys() >= {*names, "O"}:
-                centre, *around = positions[[atoms[name] for name in names]]
-                if np.linalg.det(np.array(around) - centre) < 0:
-                    yield residue
-                    break
 
 
 def protonation(residue: app.Residue) -> str | None:

@@ -12,6 +12,7 @@ from openmm import app
 from openfes.core.errors import InputError, shortened
 from openfes.core.files import open_text
 from openfes.molecules.systems import formats
+from openfes.molecules.systems.chirality import mirrored_residues
 from openfes.molecules.systems.names import names_in
 from openfes.molecules.systems.preparation import completion
 from openfes.molecules.systems.settings import SystemSettings
@@ -70,9 +71,11 @@ class Mending:
             "Added the missing heavy atoms of",
             [f"{self._label(residue)} ({' '.join(atoms)})" for residue, atoms in added],
         )
-        topology, positions = completion.completed(fixer, self._settings.ph)
+        topology, positions = completion.with_hydrogens(
+            *completion.with_heavy_atoms(fixer), self._settings.ph
+        )
         self._describe_states(topology)
-        if mirrored := list(map(self._label, completion.mirrored_residues(topology, positions))):
+        if mirrored := list(map(self._label, mirrored_residues(topology, positions))):
             self.warnings.append(
                 f"These residues are mirror images of the natural ones: {', '.join(mirrored)}. If "
                 "they were built, model them with a program such as MODELLER instead."

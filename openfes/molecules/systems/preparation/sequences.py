@@ -1,16 +1,19 @@
 """Building a peptide from its sequence, as an extended chain of L residues with trans bonds."""
 
-import io
 import re
+from pathlib import Path
 
 import numpy as np
-from openmm import app, unit
+from openmm import app
+from scipy.spatial.distance import cdist
+from scipy.spatial.transform import Rotation
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, shortened
+from openfes.molecules.frames import normalised
 from openfes.molecules.systems.names import names_in
-from openfes.molecules.systems.preparation.completion import completed, fixer_of, mirrored_residues
-from openfes.molecules.systems.structures import Structure
+from openfes.molecules.systems.preparation.completion import end_oxygen, place, with_hydrogens
+from openfes.molecules.systems.structures import Structure, in_nanometres
 
 _CODES = "ALA ARG ASN ASP CYS GLN GLU GLY HIS ILE LEU LYS MET PHE PRO SER THR TRP TYR VAL"
 _BY_LETTER = dict(zip("ARNDCQEGHILKMFPSTWYV", _CODES.split(), strict=True))
@@ -53,37 +56,51 @@ def residues_of(sequence: str) -> list[str]:
 def peptide(residues: list[str], ph: float) -> Structure:
     """Return a peptide with all its atoms. Its residues are numbered from 1, counting a cap."""
     topology, positions = app.Topology(), list[Floats]()
-    chain = topology.addChain()
-    for name, atoms in zip(residues, _backbone(residues), strict=True):
+    chain, backbone = topology.addChain("A"), _backbone(residues)
+    for index, (name, atoms) in enumerate(zip(residues, backbone, strict=True)):
         residue = topology.addResidue(_STATES.get(name, name), chain)
+        if name not in CAPS:
+            later = [position for one in backbone[index + 1 :] for position in one.values()]
+            atoms = _with_side_chain(residue.name, atoms, [*positions, *later, atoms["O"]])
+            if index == len(residues) - 1:
+                atoms["OXT"] = end_oxygen(atoms["O"], atoms["CA"], atoms["C"])
         for atom, position in atoms.items():
             topology.addAtom(atom, app.Element.getBySymbol(atom[0]), residue)
             positions.append(position)
-    app.PDBFile.writeFile(topology, np.array(positions) * unit.nanometer, text := io.StringIO())
-    fixer = fixer_of(text.getvalue())
-    fixer.findMissingAtoms()
-    topology, places = completed(fixer, ph, [one if one in _STATES else None for one in residues])
-    for residue in mirrored_residues(topology, places):
-        raise InputError(
-            f"the side chain of {residue.name}{residue.id} could not be built. Build the peptide "
-            "with another program, and give it as system.structure."
-        )
+    topology.createStandardBonds()
+    states = [one if one in _STATES else None for one in residues]
+    topology, places = with_hydrogens(topology, np.array(positions), ph, states)
     names = [name._replace(residue=residues[(name.number or 1) - 1]) for name in names_in(topology)]
     return Structure(places, None, topology, names)
 
 
-def place(a: Floats, b: Floats, c: Floats, length: float, angle: float, torsion: float) -> Floats:
-    """Return the atom d with the bond c-d in nm, the angle b-c-d and the torsion in degrees."""
-    angle, torsion = np.radians([angle, torsion])
-    along = (c - b) / np.linalg.norm(c - b)
-    normal = np.cross(b - a, along)
-    normal /= np.linalg.norm(normal)
-    sideways = np.cos(torsion) * np.cross(normal, along) + np.sin(torsion) * normal
-    return np.asarray(c + length * (np.sin(angle) * sideways - np.cos(angle) * along))
+def _with_side_chain(
+    name: str, backbone: dict[str, Floats], others: list[Floats]
+) -> dict[str, Floats]:
+    """Return a residue's heavy atoms, with the side chain of PDBFixer's template.
+
+    Of the three rotamers of χ₁, it takes the one that keeps farthest from the atoms `others`.
+    """
+    import pdbfixer
+
+    template = app.PDBFile(str(Path(pdbfixer.__file__).with_name("templates") / f"{name}.pdb"))
+    names = (atom.name for atom in template.topology.atoms())
+    atoms = dict(zip(names, in_nanometres(template.positions), strict=True))
+    own, other = ([one[end] - one["CA"] for end in ("N", "C")] for one in (backbone, atoms))
+    turn = Rotation.align_vectors(own, other)[0]
+    atoms = {key: backbone["CA"] + turn.apply(one - atoms["CA"]) for key, one in atoms.items()}
+    outer = [atom for atom in atoms if atom not in (*backbone, "CB")]
+    if outer and name != "PRO":
+        axis = 2 * np.pi / 3 * normalised(atoms["CB"] - atoms["CA"])
+        arms = np.array([atoms[atom] for atom in outer]) - atoms["CB"]
+        rotamers = [atoms["CB"] + Rotation.from_rotvec(n * axis).apply(arms) for n in range(3)]
+        best = max(rotamers, key=lambda rotamer: cdist(rotamer, others).min())
+        atoms |= dict(zip(outer, best, strict=True))
+    return atoms | backbone
 
 
 def _backbone(residues: list[str]) -> list[dict[str, Floats]]:
-    """Return the backbone's atoms and Cβ of each residue, which fix where its side chain goes."""
+    """Return the heavy atoms of the backbone in each residue."""
     alpha, carbon = np.zeros(3), np.array([0.152, 0.0, 0.0])
     nitrogen = place(np.array([0.0, 1.0, 0.0]), alpha, carbon, 0.133, 116, 180)
     chain = []
@@ -99,7 +116,6 @@ def _backbone(residues: list[str]) -> list[dict[str, Floats]]:
         phi = _PROLINE_PHI if name == "PRO" else _PHI
         carbon = place(*frame, 0.152, 111, phi)
         oxygen = place(nitrogen, alpha, carbon, 0.123, 121, _PSI + 180)
-        beta = {} if name == "GLY" else {"CB": place(*frame, 0.153, 110, phi - 122)}
-        chain.append({"N": nitrogen, "CA": alpha, "C": carbon, "O": oxygen} | beta)
+        chain.append({"N": nitrogen, "CA": alpha, "C": carbon, "O": oxygen})
         nitrogen = place(nitrogen, alpha, carbon, 0.133, 116, _PSI)
     return chain

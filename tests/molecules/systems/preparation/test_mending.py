@@ -5,7 +5,7 @@ import json
 import numpy as np
 import openmm
 import pytest
-from helpers import built_from, energy_of, needs
+from helpers import built_from, energy_of, needs, stream
 from openmm import app, unit
 from rdkit import Chem
 from rdkit.Chem import AllChem
@@ -95,7 +95,7 @@ def test_each_change_is_told_and_stored_and_the_run_resumes(config, system, monk
     assert stored["changes"] and all(change in said for change in stored["changes"])
     monkeypatch.setattr("pdbfixer.PDBFixer", None)
     openfes.run(config.parent / "run/resolved.yaml", {"dynamics.duration": "0.6 ps"})
-    assert "0.6" in openfes.status(config.parent / "run")
+    assert len(stream(config.parent / "run")) == 150
 
 
 def test_the_system_is_that_of_openmm_in_opc_with_salt_in_a_dodecahedron(config, system):

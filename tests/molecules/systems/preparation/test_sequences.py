@@ -3,7 +3,7 @@
 import mdtraj
 import numpy as np
 import pytest
-from helpers import built_from, energy_of, peptide
+from helpers import built_from, energy_of, peptide, phi_psi, simulate
 from hypothesis import given
 from hypothesis import strategies as st
 from openmm import app, unit
@@ -112,3 +112,13 @@ def neutral(molecule):
 def test_the_charges_follow_the_ph_and_the_names_of_states(sequence, ph, charge):
     built = built_from(sequence=f"ACE-{sequence}-NME" if "ACE" not in sequence else sequence, ph=ph)
     assert net_charge(built.system) == charge
+
+
+def test_a_residue_that_inverts_as_the_structure_relaxes_is_refused(tmp_path):
+    built = peptide()
+    positions = built.positions.copy()
+    others = positions[[6, 14, 10]]  # N, C and CB; CA goes nearly into their plane, HA through it
+    normal = positions[8] - others.mean(axis=0)
+    positions[8], positions[9] = others.mean(axis=0) + np.outer([0.05, -2], normal)
+    with pytest.raises(openfes.OpenFESError, match="ALA2 turned into its mirror image"):
+        simulate((built.topology, built.system), positions, phi_psi(), tmp_path, 1)
