@@ -1,5 +1,6 @@
 # conda env create -f environment.yml && conda activate openfes
-# For a GPU, first take the # off one of the last lines. OpenMM comes from PyPI, which has them all.
+# This installs openfes with every optional library. For a GPU, conda-forge's OpenMM brings CUDA if
+# the machine has a driver; on a login node without one, take the # off the line for CUDA.
 name: openfes
 channels:
   - conda-forge
@@ -7,12 +8,17 @@ dependencies:
   - python>=3.11
   - mdtraj>=1.10.2
   - numpy>=2.0
+  - openmm>=8.4
+  - pdbfixer>=1.11
   - pytorch>=2.4,<3
   - scipy>=1.14
+  # - cuda-version=12
+  # Small molecules. openmmforcefields brings AmberTools, which GAFF needs.
+  - rdkit>=2024.9
+  - openff-toolkit>=0.18
+  - openff-nagl>=0.5.5
+  - openff-nagl-models>=2025.9
+  - openmmforcefields>=0.15.1
   - pip
   - pip:
-      - -e .[test]
-      # - openmm[cuda12]  # NVIDIA, with a driver for CUDA 12 or later
-      # - openmm[cuda13]
-      # - openmm[hip6]  # AMD, with ROCm 6
-      # - openmm[hip7]
+      - -e .[test,ml]

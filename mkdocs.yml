@@ -11,6 +11,7 @@ extra_css: [style.css]
 
 nav:
   - index.md
+  - building.md
   - systems.md
   - cvs.md
   - restraints.md

@@ -94,7 +94,7 @@ def problems(work: Path) -> dict[str, Problem]:
         ),
         "sodium": Problem(
             {"n": SHELL | {"range": [4.9, 6.3]}},
-            300,
+            150,
             0.15,
             plain_sodium,
             {"method": "auto"},
@@ -118,7 +118,7 @@ def plain_sodium(work: Path) -> openfes.Surface:
     """Return the histogram of the coordination number from plain dynamics."""
     changes = {"method": "none", "cvs": {"n": SHELL | {"range": [2, 10]}}}
     changes |= {"dynamics__platform": "Reference", "dynamics__icf": "none"}
-    run = simulate(job("sodium-water", work / "sodium-plain", 1001, 1200, **changes))
+    run = simulate(job("sodium-water", work / "sodium-plain", 1001, 600, **changes))
     counts = np.fromfile(run / "walker-0/samples.bin").reshape(-1, 2)[:, 1]
     axis = openfes.Axis("n", 4.9, 6.3)
     edges = np.linspace(-0.5, BINS - 0.5, BINS + 1) * axis.spacing(BINS) + axis.lower

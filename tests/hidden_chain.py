@@ -69,10 +69,11 @@ def exact_ends(count, rng):
     return BOND * np.linalg.norm(np.subtract((x0, y0, z0), last), axis=0)
 
 
-def model(site=False, box=False, barrier=BARRIER):
+def model(site=False, box=False, barrier=BARRIER, cutoff=True):
     """Return the topology, the system and the positions.
 
-    With `site`, the coupling of the torsions acts through a virtual site on the last bond.
+    With `site`, the coupling of the torsions acts through a virtual site on the last bond. The
+    beads have no nonbonded forces, so without a `cutoff` the box needs no neighbour list.
     """
     topology, system = beads(5 + site + GAS * box, [(n, n + 1) for n in range(4)], mass=4.6)
     angles, threefold = openmm.HarmonicAngleForce(), openmm.PeriodicTorsionForce()
@@ -97,7 +98,9 @@ def model(site=False, box=False, barrier=BARRIER):
         positions = np.vstack([positions, np.random.default_rng(0).uniform(1, 3, (GAS, 3))])
         system.setDefaultPeriodicBoxVectors(*(4.0 * np.eye(3)))
         nonbonded = openmm.NonbondedForce()
-        nonbonded.setNonbondedMethod(nonbonded.CutoffPeriodic)
+        nonbonded.setNonbondedMethod(nonbonded.CutoffPeriodic if cutoff else nonbonded.NoCutoff)
+        system.addForce(periodic := openmm.CustomBondForce("0"))
+        periodic.setUsesPeriodicBoundaryConditions(True)
         nonbonded.setCutoffDistance(0.05)
         for _ in positions:
             nonbonded.addParticle(0.0, 0.1, 0.0)
@@ -109,7 +112,7 @@ def opened(
     directory, cv=PHI, method=None, site=False, box=False, team=None, barrier=BARRIER, **settings
 ):
     return openfes.create_simulation(
-        *model(site, box, barrier),
+        *model(site, box, barrier, cutoff=settings.get("platform") == "OpenCL"),
         [cv],
         directory=directory,
         method=method,

@@ -140,8 +140,8 @@ def made_whole(
             raise InputError(
                 f"the chain has a gap: {ends} are bonded, but {lengths.max():.2f} nm apart. If "
                 "residues are missing there, as in a loop that a crystal does not resolve, build "
-                "them (with PDBFixer or MODELLER), or cap both ends. In a PDB file, end each "
-                "chain with TER.",
+                "them (as system.prepare does with system.build_loops), or cap both ends. In a PDB "
+                "file, end each chain with TER.",
                 "system.structure",
             )
         raise InputError(
