@@ -1,6 +1,6 @@
 # conda env create -f environment.yml && conda activate openfes
-# This installs openfes with every optional library. For a GPU, conda-forge's OpenMM brings CUDA if
-# the machine has a driver; on a login node without one, take the # off the line for CUDA.
+# This installs openfes with every optional library. OpenMM comes with the newest CUDA, so for an
+# older NVIDIA driver take the # off the line for CUDA. For AMD's HIP, install openfes by pip.
 name: openfes
 channels:
   - conda-forge

@@ -1,6 +1,7 @@
 """Runs that released versions stored still open, whole, and go on."""
 
 import shutil
+import sys
 
 import numpy as np
 import pytest
@@ -126,3 +127,17 @@ def test_format_3_goes_on_with_its_restraints_its_monitored_cvs_and_its_model(st
         assert len(stream(run, key)) == 1.5 * len(rows)
         np.testing.assert_array_equal(stream(run, key)[: len(rows)], rows)
     assert openfes.reconstruct(run, cvs=["slow"], bins=6).visited.all()
+
+
+def test_a_small_molecule_goes_on_without_the_libraries_that_built_it(stored, monkeypatch):
+    blocked = ("rdkit", "openff", "openmmforcefields", "pdbfixer")
+    for name in {*blocked, *sys.modules}:
+        if name.partition(".")[0] in blocked:
+            monkeypatch.setitem(sys.modules, name, None)
+    run = stored.with_name("smiles-format-3")
+    before = stream(run)
+    assert openfes.compare(openfes.reconstruct(run, bins=12), run).rms < 1e-3
+    changes = {"dynamics.duration": "12 ps", "cvs.turn.dihedral": "smarts OCCCl"}
+    openfes.run(run / "resolved.yaml", changes)
+    assert len(stream(run)) == 600
+    np.testing.assert_array_equal(stream(run)[:500], before)

@@ -209,6 +209,7 @@ def _undefined_stereochemistry(molecule: Any) -> Iterator[str]:
         return {match[0] for match in molecule.GetSubstructMatches(chem.MolFromSmarts(smarts))}
 
     labile = matching("[$([NX3]),$([P,S](=O)[OH,O-]),$([NX2;H1]),$([NH2+]=*)]")
+    ranks = chem.CanonicalRankAtoms(molecule, breakTies=False)
     for place in chem.FindPotentialStereo(molecule):
         if place.specified == chem.StereoSpecified.Specified:
             continue
@@ -218,5 +219,8 @@ def _undefined_stereochemistry(molecule: Any) -> Iterator[str]:
             if labile.isdisjoint(ends):
                 yield f"the double bond between the atoms {ends[0]} and {ends[1]}"
         elif place.centeredOn not in labile:
-            symbol = molecule.GetAtomWithIdx(place.centeredOn).GetSymbol()
-            yield f"the stereocentre at atom {place.centeredOn} ({symbol})"
+            atom = molecule.GetAtomWithIdx(place.centeredOn)
+            # RDKit takes two equal labile groups, such as phosphonates, for different ones.
+            kinds = [ranks[one.GetIdx()] for one in atom.GetNeighbors() if one.GetIdx() in labile]
+            if len(set(kinds)) == len(kinds) or atom.IsInRing():
+                yield f"the stereocentre at atom {place.centeredOn} ({atom.GetSymbol()})"

@@ -1,5 +1,6 @@
 """Small molecules from SMILES, SDF and MOL2."""
 
+import shutil
 import sys
 from xml.etree import ElementTree
 
@@ -8,6 +9,7 @@ import pytest
 from helpers import built_from, energy_of, needs
 from hypothesis import given
 from hypothesis import strategies as st
+from openmm import app
 from rdkit import Chem
 
 import openfes
@@ -98,7 +100,9 @@ def test_bad_smiles(config, smiles, message):
         openfes.check(config, changes(smiles))
 
 
-@pytest.mark.parametrize("smiles", ["CN(C)C(=N)NC(=N)N", "CCOP(=O)(O)OC", "CCN(C)CCC"])
+@pytest.mark.parametrize(
+    "smiles", ["CN(C)C(=N)NC(=N)N", "CCOP(=O)(O)OC", "CCN(C)CCC", "CC(O)(P(=O)(O)[O-])P(=O)(O)[O-]"]
+)
 def test_a_centre_that_inverts_by_itself_needs_no_mark(smiles):
     assert small.from_smiles(smiles).shaped().GetNumConformers() == 1
 
@@ -156,6 +160,21 @@ def test_the_energy_is_that_of_the_toolkit(smiles):
     shaken = built.positions + np.random.default_rng(0).normal(0, 0.005, built.positions.shape)
     assert energy_of(built.system, shaken) == pytest.approx(energy_of(system, shaken), abs=1e-3)
     assert built.record["parameters"].startswith("openff-2.2.1 with AM1-BCC charges")
+
+
+@needs_openff
+@pytest.mark.skipif(not shutil.which("antechamber"), reason="antechamber is not on the PATH")
+def test_the_energy_in_gaff_is_that_of_openmmforcefields():
+    built = built_from(smiles=PARACETAMOL, flexible=True, ligand_forcefield="gaff-2.11")
+    toolkit, generators = library("openff.toolkit"), library("openmmforcefields.generators")
+    with silenced():
+        molecule = toolkit.Molecule.from_rdkit(Chem.AddHs(Chem.MolFromSmiles(PARACETAMOL)))
+        molecule.assign_partial_charges(f"{parameters.CHARGE_MODEL}.pt")
+        generator = generators.GAFFTemplateGenerator(molecule, forcefield="gaff-2.11").generator
+        (forcefield := app.ForceField()).registerTemplateGenerator(generator)
+        system = forcefield.createSystem(molecule.to_topology().to_openmm())
+    expected = energy_of(system, built.positions)
+    assert energy_of(built.system, built.positions) == pytest.approx(expected, abs=1e-3)
 
 
 @needs_openff
