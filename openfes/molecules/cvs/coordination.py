@@ -23,8 +23,8 @@ from openfes.molecules.frames import Frames, nearest_image
 from openfes.molecules.systems.molecules import Molecules
 
 _MAX_CUTOFF_SHARE = 0.45  # of the box; a neighbour list needs a half, and the box may shrink
-# Without a neighbour list, every pair is a bond. So few are faster than the list, and so many are
-# the most that is allowed.
+# Without a neighbour list, every pair is a bond. That is faster than the list for so few, or for
+# fewer than the system has atoms. The second number is the most that is allowed.
 _FEW_PAIRS, _MAX_PAIRS = 200, 200_000
 _TINY_DISTANCE = 1e-10  # nm
 
@@ -132,7 +132,9 @@ class CoordinationCoordinate(EvaluatedCoordinate):
         if axis.lower >= pairs:
             raise InputError(f"the range begins above the {pairs} pairs that can count. Lower it.")
         room = _MAX_CUTOFF_SHARE * np.diag(molecules.box).min() if self.needs_box else math.inf
-        self._has_list = pairs > _FEW_PAIRS and switch.cutoff <= room
+        self._has_list = (
+            pairs > min(max(_FEW_PAIRS, len(molecules.atoms)), _MAX_PAIRS) and switch.cutoff <= room
+        )
         self._needs_list = pairs > _MAX_PAIRS
         if self._needs_list and not self._has_list:
             raise InputError(

@@ -96,8 +96,8 @@ class ForceFieldSource(Source):
     def failure(self, error: Exception) -> InputError:
         return InputError(
             f"{', '.join(self.forcefield) or 'the force field'} cannot describe {self._name}. "
-            f"OpenMM says: {error} Add missing atoms to the structure, or the missing force-field "
-            "file to the list.",
+            f"OpenMM says: {error} Add missing atoms to the structure, or "
+            "the missing force-field file to the list.",
             "system.forcefield",
         )
 

@@ -29,17 +29,17 @@ class SystemSettings(Settings):
     file. With a `topology`, it may also be a GRO, inpcrd, rst7 or CRD file, or NAMD's `.coor`. The
     content decides the format, whatever the ending. A system needs this key, `smiles` or
     `sequence`."""
-    smiles: Annotated[str | None, Adjustable()] = None
+    smiles: Annotated[str | None, AddedLater(None)] = None
     """A small molecule as a SMILES string in quotes, with its charges and its stereochemistry. Its
     atoms keep their order, and the added hydrogens come last."""
-    sequence: Annotated[str | None, Adjustable()] = None
+    sequence: Annotated[str | None, AddedLater(None)] = None
     """A peptide in three-letter codes, such as `ACE-LEU-NME`, or in one-letter codes, such as
-    `YGGFM` or `ACE-AAG-NME`. The caps `ACE`, and `NME` or `NH2`, are optional."""
+    `YGGFM` or `ACE-AAGG-NME`. The caps `ACE`, and `NME` or `NH2`, are optional."""
     ligands: Annotated[tuple[str, ...], NamesFile(), Adjustable()] = ()
     """One or several small molecules in the structure, each a SMILES string or an SDF or MOL2 file.
     Each gives its chemistry to every residue with the same heavy atoms and bonds. A file that
     matches no residue is added at its own coordinates, as the residue `LIG`."""
-    ligand_forcefield: Annotated[str, Adjustable()] = "openff-2.2.1"
+    ligand_forcefield: Annotated[str, AddedLater("openff-2.2.1")] = "openff-2.2.1"
     """The force field of small molecules: a version of OpenFF, or of GAFF such as `gaff-2.11`."""
     potential: Annotated[str | None, AddedLater(None)] = None
     """A machine-learned potential of OpenMM-ML, such as `ani2x` or `mace-off23-small`. It replaces

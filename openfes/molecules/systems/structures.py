@@ -29,6 +29,7 @@ class Structure:
         names: The names of each atom in the file, or None if the file has none.
         earlier_names: The same names if openfes 0.1 read them too, and else None.
         alternates: The residues in which some atoms have alternate locations, such as `A/SER5`.
+        models: The number of models in the file, of which the positions are the first.
     """
 
     positions: Floats
@@ -37,6 +38,7 @@ class Structure:
     names: Names | None = None
     earlier_names: Names | None = None
     alternates: tuple[str, ...] = ()
+    models: int = 1
 
 
 def in_nanometres(quantity: Any) -> Floats:
@@ -97,7 +99,13 @@ def _read_pdb(path: Path) -> Structure:
                 alternates.append(names[-1])
     box = box_of(pdb.topology.getPeriodicBoxVectors())
     return Structure(
-        in_nanometres(pdb.positions), box, pdb.topology, names, names, _labels(alternates)
+        in_nanometres(pdb.positions),
+        box,
+        pdb.topology,
+        names,
+        names,
+        _labels(alternates),
+        pdb.getNumFrames(),
     )
 
 
@@ -131,7 +139,13 @@ def _read_mmcif(path: Path) -> Structure:
         alternates += names[-1:] if entry(row, "label_alt_id") else []
     box = box_of(cif.topology.getPeriodicBoxVectors())
     return Structure(
-        in_nanometres(cif.positions), box, cif.topology, names, None, _labels(alternates)
+        in_nanometres(cif.positions),
+        box,
+        cif.topology,
+        names,
+        None,
+        _labels(alternates),
+        cif.getNumFrames(),
     )
 
 

@@ -1,7 +1,7 @@
 """Mending a raw entry of the PDB, with a sentence on each change."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -23,8 +23,8 @@ ADDITIVES = frozenset(
     "ACT BME DMS EDO EOH EPE FMT GOL IPA MES MOH MPD MRD NO3 P6G PEG PG4 PGE 1PE SO4 TRS".split()  # noqa: SIM905
 )
 _WATERS, _COUNTER_IONS = ("HOH", "DOD"), ("NA", "K", "CL", "BR", "IOD")
-_LINKS = (("C", "N"), ("O3'", "P"))  # the atoms that join one residue to the next
-_LONGEST_LINK = 0.25  # nm
+# Two atoms of consecutive residues, and the distance in nm beyond which the chain has a gap there.
+_LINKS = (("C", "N", 0.25), ("CA", "CA", 0.45), ("O3'", "P", 0.25))
 _HYDROGENS = (app.element.hydrogen, app.element.deuterium)
 
 
@@ -47,9 +47,8 @@ class Mending:
     ) -> None:
         assert raw.names is not None
         with open_text(path) as file:
-            self._fixer = completion.fixer_of(
-                file.read(), formats.structure_format(path) == "mmcif"
-            )
+            text = file.read()
+        self._fixer = completion.fixer_of(text, formats.structure_format(path) == "mmcif")
         self._settings, self._additives = settings, ADDITIVES.difference(needed)
         self._raw, self.changes, self.warnings = raw, list[str](), list[str]()
         # OpenMM may give a chain of an mmCIF file another letter than the authors did.
@@ -61,6 +60,8 @@ class Mending:
         """Make every change, and return the mended structure. It has no box."""
         fixer = self._fixer
         self._say("Kept only the first of the alternate locations in", self._raw.alternates)
+        if (models := self._raw.models) > 1:
+            self.changes.append(f"Kept only the first of the {models} models.")
         self._remove_residues()
         self._plan_loops()
         self._replace_modified_residues()
@@ -119,19 +120,27 @@ class Mending:
         to_ions = [bond for bond in topology.bonds() if any(len(a.residue) == 1 for a in bond)]
         to_ions = [bond for bond in to_ions if all(a.residue.name != "NH2" for a in bond)]
         model = app.Modeller(topology, self._fixer.positions)
-        model.delete([*gone, *hydrogens, *to_ions])
+        model.delete([*gone, *hydrogens, *to_ions, *self._atoms_of_alternate_residues()])
         if not model.topology.getNumAtoms():
             raise InputError("no atom of the structure is left. Drop less.", "system.drop")
-        self._fixer.topology, self._fixer.positions = model.topology, model.positions
+        self._fixer.positions = model.positions
+        self._fixer.topology = _with_chains_ended(model.topology, self._fixer.templates)
+
+    def _atoms_of_alternate_residues(self) -> Iterator[app.Atom]:
+        """Yield the atoms of a second kind of residue, where an entry has two at one place."""
+        names = self._raw.names or []
+        for residue in self._fixer.topology.residues():
+            first, *others = residue.atoms()
+            yield from (a for a in others if names[a.index].residue != names[first.index].residue)
 
     def _meant_by(self, entry: str) -> list[app.Residue]:
         """Return the residues that an entry of `drop` names, as in HEM, A/HEM142 or chain B."""
-        wanted = " ".join(entry.split()).upper()
+        wanted = " ".join(entry.split())
 
         def spellings(residue: app.Residue) -> Iterator[str]:
             chain = self._homes[residue.chain.id].chain
             label = f"{residue.name}{residue.id}{residue.insertionCode.strip()}"
-            yield from (residue.name, label, f"{chain}/{label}".upper(), f"CHAIN {chain.upper()}")
+            yield from (residue.name, label, f"{chain}/{label}", f"chain {chain}")
 
         found = [one for one in self._fixer.topology.residues() if wanted in spellings(one)]
         if not found:
@@ -175,8 +184,8 @@ class Mending:
                     else f"before {self._label(residues[0])}"
                 )
                 self.changes.append(
-                    f"Left out the {len(names)} unresolved residues {end}, where the chain now has "
-                    "a charged end."
+                    f"The chain gets a charged end {end}, and lacks {len(names)} of the residues "
+                    "of its sequence there."
                 )
 
     def _replace_modified_residues(self) -> None:
@@ -226,16 +235,40 @@ class Mending:
             self.changes.append(f"{opening} {listed}.")
 
 
+def _with_chains_ended(topology: app.Topology, standard: Collection[str]) -> app.Topology:
+    """Return a topology in which ligands and waters have left the chains that they follow.
+
+    A file without TER records has them in those chains, whose last residues would then lack OXT.
+    """
+    result, atoms = app.Topology(), dict[app.Atom, app.Atom]()
+    for chain in topology.chains():
+        previous = None
+        for residue in chain.residues():
+            names = {atom.name for atom in residue.atoms()}
+            is_linked = (
+                residue.name in (*standard, "NH2") or names >= {"N", "CA", "C"} or "O3'" in names
+            )
+            if previous is None or (previous and not is_linked):
+                own_chain = result.addChain(chain.id)
+            previous = is_linked
+            own = result.addResidue(residue.name, own_chain, residue.id, residue.insertionCode)
+            atoms |= {a: result.addAtom(a.name, a.element, own) for a in residue.atoms()}
+    for first, second in topology.bonds():
+        result.addBond(atoms[first], atoms[second])
+    return result
+
+
 def _gaps(fixer: Any) -> Iterator[tuple[tuple[int, int], app.Residue, app.Residue]]:
     """Yield the fixer's key for each gap in a chain, and the residues on either side of it."""
     positions = in_nanometres(fixer.positions)
     for chain in fixer.topology.chains():
         for index, (before, after) in enumerate(pairwise(chain.residues()), 1):
-            if not {before.name, after.name} & fixer.templates.keys():
+            if not {before.name, after.name} & fixer.templates.keys() or after.name == "CA":
                 continue
             first, second = ({a.name: a.index for a in one.atoms()} for one in (before, after))
-            for end, start in _LINKS:
-                if end in first and start in second:
-                    length = np.linalg.norm(positions[first[end]] - positions[second[start]])
-                    if length > _LONGEST_LINK:
-                        yield (chain.index, index), before, after
+            if any(
+                np.linalg.norm(positions[first[end]] - positions[second[start]]) > longest
+                for end, start, longest in _LINKS
+                if end in first and start in second
+            ):
+                yield (chain.index, index), before, after

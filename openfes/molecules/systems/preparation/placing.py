@@ -17,7 +17,7 @@ from openfes.molecules.systems.structures import Structure
 
 RESIDUE_NAME = "LIG"
 _BOND_SLACK = 0.04  # nm; two atoms are bonded within their covalent radii and so much more
-_CLASH, _CONTACT = 0.12, 1.0  # nm; heavy atoms so near overlap, and so far apart are not bound
+_CLASH, _CONTACT = 0.2, 1.0  # nm; heavy atoms so near are bonded, and so far apart are not bound
 _MAX_MATCHES = 1000
 
 
@@ -59,17 +59,23 @@ def poses_in(structure: Structure, ligands: Sequence[SmallMolecule]) -> list[Pos
     """Return a pose for each residue that one of the ligands matches, or else its own pose."""
     assert structure.names is not None
     poses, number = list[Pose](), max(name.number or 0 for name in structure.names)
+    mismatches = dict[int, InputError]()  # residues that are other stereoisomers than a ligand
     for given in ligands:
-        found = list(_matching_poses(given, structure, {pose.replaces for pose in poses}))
+        taken = {pose.replaces for pose in poses}
+        found = list(_matching_poses(given, structure, taken, own := dict[int, InputError]()))
+        mismatches = own | mismatches
+        if not found and own:
+            raise next(iter(own.values()))
         if not found and not given.molecule.GetNumConformers():
             raise InputError(
                 f"no residue of the structure has the heavy atoms and the bonds of {given.label}. "
-                "Check that the ligand is whole there, or give an SDF file with its pose."
+                "Check that the ligand is whole there, and is not bonded to another residue, or "
+                "give an SDF file with its pose."
             )
-        if not found:
-            found = [own_pose(given, number := number + 1)]
-            _check_contact(found[0], structure)
-        poses += found
+        poses += found or [own_pose(given, number := number + 1)]
+    for residue in mismatches.keys() - {pose.replaces for pose in poses}:
+        raise mismatches[residue]
+    _check_contacts(poses, with_poses(structure, poses))
     return poses
 
 
@@ -123,9 +129,16 @@ def _named(molecule: Any, known: Sequence[str], residue: AtomName) -> Names:
 
 
 def _matching_poses(
-    given: SmallMolecule, structure: Structure, taken: Collection[int | None]
+    given: SmallMolecule,
+    structure: Structure,
+    taken: Collection[int | None],
+    mismatches: dict[int, InputError],
 ) -> Iterator[Pose]:
-    """Yield the molecule at the coordinates of each free residue with its graph of heavy atoms."""
+    """Yield the molecule at the coordinates of each free residue with its graph of heavy atoms.
+
+    A residue whose shape does not suit the molecule goes into `mismatches` instead, with the
+    reason.
+    """
     assert structure.topology is not None and structure.names is not None
     chem = library("rdkit.Chem")
     molecule = chem.RemoveAllHs(given.molecule)
@@ -150,7 +163,11 @@ def _matching_poses(
             ends = places[np.array(matches)[:, multiple.reshape(-1, 2)]]
             best = matches[np.linalg.norm(np.diff(ends, axis=2), axis=-1).sum(axis=(1, 2)).argmin()]
             names = [structure.names[atoms[atom].index] for atom in best]
-            placed = _placed(molecule, places[list(best)], names[0].residue_label, given.label)
+            try:
+                placed = _placed(molecule, places[list(best)], names[0].residue_label, given.label)
+            except InputError as error:
+                mismatches[residue.index] = error
+                continue
             names = _named(placed, [name.atom for name in names], names[0])
             yield Pose(replace(given, maps=maps), placed, names, residue.index)
 
@@ -190,20 +207,27 @@ def _placed(molecule: Any, places: Floats, residue: str, label: str) -> Any:
     return chem.AddHs(placed, addCoords=True)
 
 
-def _check_contact(pose: Pose, structure: Structure) -> None:
-    """Refuse a pose that overlaps the structure, or that lies in another frame of coordinates."""
-    assert structure.topology is not None and structure.names is not None
-    heavy = [a.index for a in structure.topology.atoms() if a.element is not app.element.hydrogen]
-    own = [atom.GetIdx() for atom in pose.molecule.GetAtoms() if atom.GetAtomicNum() > 1]
-    gaps, nearest = KDTree(structure.positions[heavy]).query(pose.positions[own])
-    name = structure.names[heavy[nearest[gaps.argmin()]]]
-    if gaps.min() < _CLASH:
-        raise InputError(
-            f"{pose.given.label} overlaps {name.residue_label}:{name.atom}. Give a pose that fits "
-            "this structure, or list that residue under system.drop."
-        )
-    if gaps.min() > _CONTACT:
-        raise InputError(
-            f"{pose.given.label} lies {gaps.min():.1f} nm from the structure, and matches none of "
-            "its residues. Give a pose that was docked to this structure."
-        )
+def _check_contacts(poses: Sequence[Pose], whole: Structure) -> None:
+    """Refuse a pose that overlaps or is bonded to other atoms, or lies in another frame.
+
+    The poses are the last residues of the structure `whole`. A metal ion may be as near as it
+    likes.
+    """
+    assert whole.topology is not None and whole.names is not None
+    residues = list(whole.topology.residues())
+    heavy = [atom for one in residues if len(one) > 1 for atom in _heavy_atoms(one)]
+    for pose, residue in zip(reversed(poses), reversed(residues), strict=False):
+        own = [atom.index for atom in _heavy_atoms(residue)]
+        others = [atom.index for atom in heavy if atom.residue is not residue]
+        gaps, nearest = KDTree(whole.positions[others]).query(whole.positions[own])
+        if others and gaps.min() < _CLASH:
+            name = whole.names[others[nearest[gaps.argmin()]]]
+            raise InputError(
+                f"{pose.given.label} overlaps {name.residue_label}:{name.atom}, or is bonded to "
+                "it. Give a pose that fits, or list one of the residues under system.drop."
+            )
+        if pose.replaces is None and gaps.min() > _CONTACT:
+            raise InputError(
+                f"{pose.given.label} lies {gaps.min():.1f} nm from the structure, and matches none "
+                "of its residues. Give a pose that was docked to this structure."
+            )

@@ -19,6 +19,7 @@ _CODES = "ALA ARG ASN ASP CYS GLN GLU GLY HIS ILE LEU LYS MET PHE PRO SER THR TR
 _BY_LETTER = dict(zip("ARNDCQEGHILKMFPSTWYV", _CODES.split(), strict=True))
 # Amber's names for the states of a residue, and the residue that each is a state of.
 _STATES = {"HID": "HIS", "HIE": "HIS", "HIP": "HIS", "ASH": "ASP", "GLH": "GLU", "LYN": "LYS"}
+_OTHER_STATES = ("CYM", "CYX", "HSD", "HSE", "HSP")  # these cannot be built
 _FIRST_CAP, _LAST_CAPS = "ACE", ("NME", "NH2")
 CAPS = (_FIRST_CAP, *_LAST_CAPS)
 _MAX_RESIDUES = 200  # an extended chain of more would fit no box
@@ -28,21 +29,22 @@ _PHI, _PROLINE_PHI, _PSI = -150.0, -65.0, 155.0  # degrees
 def residues_of(sequence: str) -> list[str]:
     """Return the three-letter code of each residue of a sequence, with any caps.
 
-    Three-letter codes need something between them, such as a hyphen. So a sequence of one word, or
-    of one word between caps, is in one-letter codes, unless that is one residue between caps.
+    Three-letter codes need something between them, such as a hyphen. A single word is in one-letter
+    codes, and so is a word between caps, unless it is the name of a residue.
     """
     words = re.findall(r"[^\s,-]+", sequence)
     known = {*_BY_LETTER.values(), *_STATES}
     first = [_FIRST_CAP] if len(words) > 1 and words[0].upper() == _FIRST_CAP else []
     last = [words[-1].upper()] if len(words) > 1 and words[-1].upper() in _LAST_CAPS else []
     inner = words[len(first) : len(words) - len(last)]
-    by_words = len(words) > 1 and any(word.upper() in known for word in inner)
+    by_words = len(inner) > 1 or (len(words) > 1 and _is_residue("".join(inner).upper()))
     codes = [word.upper() for word in inner] if by_words else list("".join(inner))
     for code in codes:
         if code not in (known if by_words else _BY_LETTER):
             raise InputError(
                 f"'{shortened(code)}' is not one of the 20 amino acids. Write the sequence as "
-                "ACE-ALA-GLY-NME, or in capital letters as ACE-AG-NME. The caps are optional."
+                "ACE-ALA-GLY-NME, or in one word of capital letters as ACE-AG-NME. The caps ACE, "
+                "NME and NH2 are optional."
             )
     residues = [*first, *(_BY_LETTER.get(code, code) for code in codes), *last]
     if not codes or not 2 <= len(residues) <= _MAX_RESIDUES:
@@ -50,7 +52,17 @@ def residues_of(sequence: str) -> list[str]:
             f"give from 2 to {_MAX_RESIDUES} residues. A single amino acid needs caps, as in "
             "ACE-ALA-NME."
         )
+    ends = {residues[0], residues[-1]}
+    if states := ends.intersection(_STATES).difference(("HID", "HIE", "HIP")):
+        raise InputError(f"Amber's force fields have no {min(states)} at a free end. Add a cap.")
     return residues
+
+
+def _is_residue(word: str) -> bool:
+    """Return whether a word names a residue, also a modified one such as SEP."""
+    from pdbfixer.pdbfixer import substitutions
+
+    return word in (*_BY_LETTER.values(), *_STATES, *substitutions, *_OTHER_STATES)
 
 
 def peptide(residues: list[str], ph: float) -> Structure:

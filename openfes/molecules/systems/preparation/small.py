@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,9 @@ from openfes.molecules.systems.molecules import Graph
 SUFFIXES = (".sdf", ".sd", ".mol", ".mol2")
 _MAX_ATOMS = 500  # with hydrogens; the parameters of a larger molecule take far too long
 _CONFORMERS, _SEED = 10, 1
+_MAX_CAGE_CENTRES = 4  # each combination of their hands is tried, and an impossible one takes long
+# What RDKit makes of a nitro, sulfonyl, carboxyl or phosphoryl group whose bonds are all single.
+_MISREAD = "[$([N+0,C+0,S+0,P+0]([O-])[O-]);!$(*=O)]"
 _BENT = "[!$(*#*);!$([D2](=*)=*)]"  # an atom at which a chain is not linear
 _SINGLE_BOND, _AMIDE = f"{_BENT}-&!@{_BENT}", "[$(C=[O,S])]-N"
 
@@ -102,6 +106,11 @@ def from_file(path: Path) -> SmallMolecule:
             f"RDKit cannot read a molecule from {path.name}. Check that the file is whole. A MOL2 "
             "file needs Tripos atom types and all its hydrogens, so an SDF file is safer."
         )
+    if is_mol2 and molecule.HasSubstructMatch(chem.MolFromSmarts(_MISREAD)):
+        raise InputError(
+            f"the bond orders in {path.name} give {chem.MolToSmiles(chem.RemoveHs(molecule))}, "
+            "which is hardly the molecule that you mean. Give an SDF file or a SMILES string."
+        )
     if (count := text.count("@<TRIPOS>MOLECULE" if is_mol2 else "\nM  END")) > 1:
         changes.append(f"Took the first of the {count} molecules in {path.name}.")
     return _checked(molecule, path.name, tuple(changes))
@@ -172,6 +181,9 @@ def _checked(molecule: Any, label: str, changes: tuple[str, ...] = ()) -> SmallM
         )
     if (size := _with_hydrogens(molecule)) > _MAX_ATOMS:
         raise InputError(f"{label} has {size} atoms, and the limit is {_MAX_ATOMS}. Give fewer.")
+    groups = (group.GetGroupType() for group in molecule.GetStereoGroups())
+    if any(kind != chem.StereoGroupType.STEREO_ABSOLUTE for kind in groups):
+        changes += (f"Took the drawn isomer of {label}, which stands for a mixture.",)
     maps: dict[int, int] = {}
     for atom in molecule.GetAtoms():
         name = f"atom {atom.GetIdx()} ({atom.GetSymbol()}) of {label}"
@@ -184,7 +196,7 @@ def _checked(molecule: Any, label: str, changes: tuple[str, ...] = ()) -> SmallM
             raise InputError(f"{name} repeats the map number {number}. Use each number once.")
         maps |= {number: atom.GetIdx()} if number else {}
         atom.SetAtomMapNum(0)
-    if molecule.GetNumConformers() and molecule.GetConformer().Is3D():
+    if molecule.GetNumConformers() and molecule.GetConformer().Is3D() and not _is_drawn(molecule):
         chem.AssignStereochemistryFrom3D(molecule)
     else:
         chem.AssignStereochemistry(molecule, cleanIt=True, force=True)
@@ -192,13 +204,34 @@ def _checked(molecule: Any, label: str, changes: tuple[str, ...] = ()) -> SmallM
     return SmallMolecule(molecule, label, maps, changes)
 
 
+def _is_drawn(molecule: Any) -> bool:
+    """Return whether coordinates are flat although some atom is tetrahedral."""
+    flat = not molecule.GetConformer().GetPositions()[:, 2].any()
+    return flat and any(atom.GetTotalDegree() > 3 for atom in molecule.GetAtoms())
+
+
 def _check_stereochemistry(molecule: Any, label: str) -> None:
-    if undefined := list(_undefined_stereochemistry(molecule)):
+    if (undefined := list(_undefined_stereochemistry(molecule))) and _has_isomers(molecule):
         raise InputError(
             f"{label} leaves the configuration of {' and '.join(undefined)} undefined, and each "
-            "isomer has its own surface. Mark it by @ or @@, or by / and \\, as the isomeric "
-            "SMILES of PubChem does. Atoms are counted from 0."
+            "isomer has its own surface. Give an isomeric SMILES string, with @ and / marks, or a "
+            "file with wedges or 3-D coordinates. Atoms are counted from 0."
         )
+
+
+def _has_isomers(molecule: Any) -> bool:
+    """Return whether the unmarked centres allow several isomers. Those of a cage may allow one."""
+    tools, chem = library("rdkit.Chem.EnumerateStereoisomers"), library("rdkit.Chem")
+    places = chem.FindPotentialStereo(molecule)
+    unmarked = [one for one in places if one.specified != chem.StereoSpecified.Specified]
+    bridgeheads = molecule.GetSubstructMatches(chem.MolFromSmarts("[x3,x4]"))
+    if len(unmarked) > _MAX_CAGE_CENTRES or any(
+        (one.centeredOn,) not in bridgeheads for one in unmarked
+    ):
+        return True
+    options = tools.StereoEnumerationOptions(tryEmbedding=True, unique=True)
+    with library("rdkit.rdBase").BlockLogs():
+        return len(list(islice(tools.EnumerateStereoisomers(molecule, options), 2))) > 1
 
 
 def _undefined_stereochemistry(molecule: Any) -> Iterator[str]:

@@ -12,6 +12,7 @@ from openfes.core.files import suffix_of
 from openfes.molecules.systems import bundled
 from openfes.molecules.systems.libraries import library, silenced
 from openfes.molecules.systems.preparation import parameters, placing, sequences, small
+from openfes.molecules.systems.preparation.completion import protonation
 from openfes.molecules.systems.preparation.mending import Mending
 from openfes.molecules.systems.preparation.record import Atoms, Preparation
 from openfes.molecules.systems.settings import SystemSettings
@@ -132,10 +133,11 @@ def _receptor(
     if path is None:
         with blame("system.sequence"), _explained("system.sequence"):
             residues = sequences.residues_of(settings.sequence or "")
-            changes.append(
-                f"Built {'-'.join(residues)} as an extended chain, at pH {settings.ph:g}."
-            )
-            return sequences.peptide(residues, settings.ph)
+            peptide = sequences.peptide(residues, settings.ph)
+        assert peptide.topology is not None
+        states = (protonation(one) or one.name for one in peptide.topology.residues())
+        changes.append(f"Built {'-'.join(states)} as an extended chain, at pH {settings.ph:g}.")
+        return peptide
     raw = read_structure(path)
     if raw.topology is None or raw.names is None:
         raise InputError(
@@ -168,10 +170,14 @@ def _explained(key: str) -> Iterator[None]:
 
 
 def _described(pose: placing.Pose) -> str:
-    charge = library("rdkit.Chem").GetFormalCharge(pose.molecule)
+    chem = library("rdkit.Chem")
+    smiles, charge = (
+        chem.MolToSmiles(chem.RemoveHs(pose.molecule)),
+        chem.GetFormalCharge(pose.molecule),
+    )
     if pose.replaces is not None:
         shape = "the coordinates of that residue in the structure"
     else:
         shape = "its own coordinates" if pose.given.molecule.GetNumConformers() else "a new shape"
     label = pose.names[0].chain_label
-    return f"{label} is {pose.given.label}, with a charge of {charge:+d} and {shape}."
+    return f"{label} is {smiles}, with a charge of {charge} and {shape}."

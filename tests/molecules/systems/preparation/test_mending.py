@@ -83,7 +83,7 @@ def test_each_change_is_told_and_stored_and_the_run_resumes(config, system, monk
         "alternate locations in A/SER53, B/SER3.",
         "crystal's liquor: A/NA202, A/EDO203.",
         "Removed 1 crystal waters.",
-        "Left out the 1 unresolved residues after B/HIS8",
+        "a charged end after B/HIS8, and lacks 1 of",
         "Replaced A/MSE56 by MET, B/MSE7 by MET.",
         "A/LYS55 (CE NZ)",
         "disulfides A/CYS52–B/CYS2.",
@@ -123,9 +123,23 @@ def test_a_gap_is_refused_or_built(config, system, entry):
     built = built_from(config.parent, **system, build_loops=True)
     labels = dict.fromkeys(name.residue_label for name in built.names.atoms if name.chain == "B")
     assert list(labels)[2:6] == ["SER3", "ALA4", "ALA5", "LYS6"]
+    frayed = [line for line in lines if line[12:26] not in (" C   SER B   3", " O   SER B   3")]
+    assert len(frayed) == len(lines) - 2
+    config.with_name("raw.pdb").write_text("".join(frayed))
+    with pytest.raises(openfes.OpenFESError, match="where 2 residues"):
+        built_from(config.parent, **system)
     config.with_name("raw.pdb").write_text("".join(lines[2:]))
     with pytest.raises(openfes.OpenFESError, match="does not say what is missing"):
         built_from(config.parent, **system, build_loops=True)
+
+
+def test_models_and_waters_without_a_ter_record(config, system, entry):
+    atoms = [line for line in entry[0][3:] if line[21:22] == "A" and "EDO" not in line]
+    models = "".join(f"MODEL        {n}\n{''.join(atoms)}ENDMDL\n" for n in (1, 2))
+    config.with_name("raw.pdb").write_text(models)
+    built = built_from(config.parent, **system, solvent="tip3p", padding=1.0)
+    assert "Kept only the first of the 2 models." in built.preparation.changes
+    assert ("HIS", "OXT") in built.names
 
 
 def test_a_ligand_is_dropped_only_if_asked(config, system):

@@ -53,6 +53,9 @@ def test_both_codes_give_the_same_residues(letters):
     ("sequence", "message"),
     [
         ("ACE-ALA-XYZ-NME", "'XYZ' is not one of the 20"),
+        ("ACE-SEP-NME", "'SEP' is not one of the 20"),
+        ("AC-AAAA-NH2", "'AC' is not one of the 20"),
+        ("LYN-ALA", "no LYN at a free end"),
         ("AAB", "'B' is not one of the 20"),
         ("AaG", "'a' is not one of the 20"),
         ("ALA-ACE-ALA", "'ACE' is not one of the 20"),
@@ -107,7 +110,7 @@ def neutral(molecule):
 
 @pytest.mark.parametrize(
     ("sequence", "ph", "charge"),
-    [("ACE-DHK-NME", 7, 0), ("ACE-DHK-NME", 2, 2), ("ACE-DHK-NME", 12, -1), ("ASH-HIP", 7, 1)],
+    [("ACE-DHKG-NME", 7, 0), ("ACE-DHKG-NME", 2, 2), ("ACE-DHKG-NME", 12, -1), ("ASH-HIP", 7, 1)],
 )
 def test_the_charges_follow_the_ph_and_the_names_of_states(sequence, ph, charge):
     built = built_from(sequence=f"ACE-{sequence}-NME" if "ACE" not in sequence else sequence, ph=ph)

@@ -87,6 +87,7 @@ def test_the_rotatable_bonds(smiles, bonds):
         ("CC(C)(C)(C)C", "is no valid molecule.*valence"),
         ("c1ccnc1", "is no valid molecule"),
         ("CC(O)C(=O)O", r"stereocentre at atom 1 \(C\) undefined"),
+        ("C1CCC2CCCCC2C1", "stereocentre at atom 3"),
         ("CC=CC", "double bond between the atoms 1 and 2"),
         ("CC(=O)[O-].[Na+]", "holds 2 molecules"),
         ("C[C:1]C", "atom 1 .* is a radical"),
@@ -101,10 +102,32 @@ def test_bad_smiles(config, smiles, message):
 
 
 @pytest.mark.parametrize(
-    "smiles", ["CN(C)C(=N)NC(=N)N", "CCOP(=O)(O)OC", "CCN(C)CCC", "CC(O)(P(=O)(O)[O-])P(=O)(O)[O-]"]
+    "smiles",
+    [
+        "CN(C)C(=N)NC(=N)N",
+        "CCOP(=O)(O)OC",
+        "CCN(C)CCC",
+        "C1C2CC3CC1CC(C2)(C3)N",
+        "O[C@H]1CN2CCC1CC2",
+        "CC(O)(P(=O)(O)[O-])P(=O)(O)[O-]",
+    ],
 )
-def test_a_centre_that_inverts_by_itself_needs_no_mark(smiles):
+def test_a_centre_that_makes_no_isomer_needs_no_mark(smiles):
     assert small.from_smiles(smiles).shaped().GetNumConformers() == 1
+
+
+def test_files_that_would_give_another_molecule_are_refused(tmp_path):
+    flat = Chem.MolToMolBlock(Chem.MolFromSmiles("CC(O)CCN")).replace("2D", "3D")
+    (tmp_path / "flat.sdf").write_text(flat)
+    with pytest.raises(openfes.OpenFESError, match="stereocentre at atom 1"):
+        small.from_file(tmp_path / "flat.sdf").shaped()
+    nitro = (
+        METHANOL.replace("6 5", "7 6").replace("O.3", "N.pl3").replace("0.90 0.00 H", "1.1 0 O.3")
+    )
+    nitro = nitro.replace("@<TRIPOS>BOND", "7 OY 1.9 -1.1 0 O.3\n@<TRIPOS>BOND") + "6 1 7 1\n"
+    (tmp_path / "nitro.mol2").write_text(nitro)
+    with pytest.raises(openfes.OpenFESError, match="hardly the molecule that you mean"):
+        small.from_file(tmp_path / "nitro.mol2")
 
 
 @given(st.text("CNOcn()[]=#@+-12/\\.H: é", max_size=12))
@@ -188,6 +211,8 @@ def test_a_mol2_file_keeps_its_names_and_its_coordinates_and_may_be_a_ligand(tmp
         built_from(tmp_path, sequence="ACE-GLY-NME", ligands="methanol.mol2")
     (tmp_path / "pose.sdf").write_text(moved(small.from_file(tmp_path / "methanol.mol2"), 6))
     built = built_from(tmp_path, sequence="GG", ligands="pose.sdf")
+    with pytest.raises(openfes.OpenFESError, match=r"pose\.sdf overlaps LIG3"):
+        built_from(tmp_path, sequence="GG", ligands=["pose.sdf", "pose.sdf"])
     assert built.names.atoms[-6][:3] == ("LIG", "O0", 3)
     assert built.positions[-5] == pytest.approx([0, 0, 0.6])
 
