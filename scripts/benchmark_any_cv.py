@@ -93,7 +93,7 @@ def problems(work: Path) -> dict[str, Problem]:
             {"restraints": {"held": held}},
         ),
         "sodium": Problem(
-            {"n": SHELL | {"range": [4.9, 6.3]}},
+            {"n": SHELL | {"range": [6.3, 7.9]}},
             150,
             0.15,
             plain_sodium,
@@ -120,7 +120,7 @@ def plain_sodium(work: Path) -> openfes.Surface:
     changes |= {"dynamics__platform": "Reference", "dynamics__icf": "none"}
     run = simulate(job("sodium-water", work / "sodium-plain", 1001, 600, **changes))
     counts = np.fromfile(run / "walker-0/samples.bin").reshape(-1, 2)[:, 1]
-    axis = openfes.Axis("n", 4.9, 6.3)
+    axis = openfes.Axis("n", 6.3, 7.9)
     edges = np.linspace(-0.5, BINS - 0.5, BINS + 1) * axis.spacing(BINS) + axis.lower
     blocks = np.array([np.histogram(part, edges)[0] for part in np.array_split(counts, 16)])
     mean, kT = blocks.mean(axis=0), bundled().kT

@@ -14,12 +14,13 @@ import numpy as np
 from common import SYSTEMS, Targets, job, parser, simulate
 
 import openfes
-from openfes.core.units import KCAL
+from openfes.core.units import BOLTZMANN, KCAL
 
 sys.path.append(str(SYSTEMS.parent / "tests"))
 from binding_model import SIZES, container, exact_binding, simulate_binding
 
 MODEL_STEPS, GUEST_PICOSECONDS, GUEST_RADII = 600_000, 2000, ("0.2 nm", "0.3 nm")
+SYMMETRY = 300 * BOLTZMANN * np.log(2)  # the CV counts one of the guest's two equal orientations
 ALCHEMICAL_PICOSECONDS = 60  # for each state
 
 
@@ -52,7 +53,7 @@ def guest_values(work: Path, seeds: range, fast: bool) -> list[float]:
         changes |= {"dynamics__platform": "Reference"} if fast else {}
         run = simulate(job("cb7-b2", work / f"guest-{seed}", seed, GUEST_PICOSECONDS, **changes))
         found = openfes.binding(run)
-        values.append(found.value / KCAL)
+        values.append((found.value - SYMMETRY) / KCAL)
         cells = f"{values[-1]:.2f} ± {found.error / KCAL:.2f} | {found.round_trips}"
         print(f"| {seed} | {radius} | {cells} | {len(found.warnings)} |", flush=True)
     return values

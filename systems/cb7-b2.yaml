@@ -15,14 +15,14 @@ dynamics:
   seed: 1
 
 cvs:
-  height:  # of the guest, on the axis from the host's centre through one of its portals
-    projection: resname B2
+  height:  # of one end of the guest, on the axis from the host's centre through one of its portals
+    projection: resname B2 and name C10
     axis: [resname CUC, resname CUC and name O1 O4 O5 O7 O9 O11 O13]
-    range: [-2 angstrom, 16 angstrom]
+    range: [-4 angstrom, 16 angstrom]
 
 restraints:
   tube:
-    cylinder: resname B2
+    cylinder: resname B2 and name C10
     axis: [resname CUC, resname CUC and name O1 O4 O5 O7 O9 O11 O13]
     radius: 2 angstrom
     spring: 10 kcal/mol/angstrom^2
