@@ -3,8 +3,8 @@
     python scripts/benchmark_tripeptide_water.py --fast
 
 The runs are those that make up the bundled reference, so each run is compared with the others
-instead. These give two independent surfaces A and B, fitted without a prior. For a run's surface S,
-the mean of (S − A)(S − B) is its squared error, without the noise of A or B. Errors are in
+instead. Two of these give independent surfaces A and B, fitted without a prior. For a run's surface
+S, the mean of (S − A)(S − B) is its squared error, without the noise of A or B. Errors are in
 kcal/mol, where the reference is below 8 kcal/mol.
 """
 
@@ -30,35 +30,25 @@ def main() -> None:
     if arguments.fast:
         fast_kernels.install(arguments.work, [job(NAME, arguments.work / "unused", 0, 10)])
     stem = arguments.work / "tripeptide-water-reference"
-    halves = [
-        [
-            simulate(
-                job(
-                    NAME, stem.with_name(f"{stem.name}-{seed}"), seed, RECIPE.picoseconds, **changes
-                )
-            )
-            for seed in half
-        ]
-        for half in RECIPE.halves
+    runs = [
+        simulate(job(NAME, Path(f"{stem}-{seed}"), seed, RECIPE.picoseconds, **changes))
+        for seed in sorted(seed for half in RECIPE.halves for seed in half)
     ]
     reference = openfes.Surface.load(reference_path(NAME))
     low = reference.visited & (reference.free_energy < 8 * KCAL)
 
-    def fitted(runs: list[Path], **settings: object) -> openfes.Surface:
-        return openfes.reconstruct(runs, estimator=openfes.GPR(**settings), bins=RECIPE.bins)
+    def fitted(run: Path, use_prior: bool) -> openfes.Surface:
+        estimator = openfes.GPR(use_prior=use_prior)
+        return openfes.reconstruct(run, estimator=estimator, bins=RECIPE.bins)
 
-    errors = []
-    for own, others in (halves, halves[::-1]):
-        far = fitted(others, use_prior=False)
-        for run, partner in (own, own[::-1]):
-            surface = fitted([run])
-            gaps = [
-                (surface.free_energy - one.free_energy)[low]
-                for one in (far, fitted([partner], use_prior=False))
-            ]
-            errors.append(np.sqrt(max(0, np.cov(gaps)[0, 1])) / KCAL)
-            bar = np.sqrt(np.mean(surface.error[low] ** 2)) / KCAL
-            print(f"{run.name}: error {errors[-1]:.2f}, error bar {bar:.2f}", flush=True)
+    errors, plain = [], {run: fitted(run, False).free_energy[low] for run in runs}
+    for run in runs:
+        surface = fitted(run, True)
+        gaps = [surface.free_energy[low] - plain[other] for other in runs if other != run]
+        products = np.cov(gaps)[np.triu_indices(len(gaps), 1)]
+        errors.append(np.sqrt(max(0, products.mean())) / KCAL)
+        bar = np.sqrt(np.mean(surface.error[low] ** 2)) / KCAL
+        print(f"{run.name}: error {errors[-1]:.2f}, error bar {bar:.2f}", flush=True)
     targets.check("Mean error", float(np.mean(errors)), most=0.6)
     targets.finish()
 

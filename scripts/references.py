@@ -39,7 +39,7 @@ AUTO = {"method__name": "auto"}
 IN_WATER = AUTO | {"method__prior": True}
 RECIPES = {
     "alanine-dipeptide-water": Recipe(({1001: IN_WATER}, {1002: IN_WATER}), 3000, 48, 2400),
-    "alanine-tripeptide-water": Recipe(({1: AUTO, 3: AUTO}, {2: AUTO, 4: AUTO}), 1780, 12, 6000),
+    "alanine-tripeptide-water": Recipe(({1: AUTO, 3: AUTO}, {2: AUTO}), 1780, 12, 6000),
     "alanine-dipeptide": Recipe(({1001: {}}, {1002: {}}), 10_000, 48, 4000),
     "alanine-tripeptide": Recipe(
         ({1001: STRONG, 1002: PAIRS}, {1003: STRONG, 1004: PAIRS}), 15_000, 12, 10_000

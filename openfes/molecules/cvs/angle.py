@@ -12,10 +12,11 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.units import ANGLE
-from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, Groups, bounded_axis
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, Groups
 from openfes.molecules.cvs.centres import CentresCoordinate
 from openfes.molecules.cvs.geometry import angle_formula
 from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.ranges import bounded_axis
 from openfes.molecules.cvs.selection import Selection, select
 from openfes.molecules.frames import UNIT_VECTORS, Frames, cross, dot, normalised
 from openfes.molecules.systems.molecules import Molecules

@@ -11,15 +11,11 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import is_open
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
-from openfes.molecules.cvs.base import (
-    CollectiveVariable,
-    Coordinate,
-    Groups,
-    optional_axis,
-)
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups
 from openfes.molecules.cvs.geometry import Vector, cross_formula, dot_formula
 from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
 from openfes.molecules.cvs.offsets import OffsetsCoordinate
+from openfes.molecules.cvs.ranges import optional_axis
 from openfes.molecules.cvs.selection import Selection, select
 from openfes.molecules.frames import Frames, dot, normalised
 from openfes.molecules.systems.molecules import Molecules

@@ -11,9 +11,10 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis, is_open
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
-from openfes.molecules.cvs.base import Coordinate, Groups, folded_formula
+from openfes.molecules.cvs.base import Coordinate, Groups
 from openfes.molecules.cvs.geometry import Vector
 from openfes.molecules.cvs.offsets import OffsetsCoordinate
+from openfes.molecules.cvs.ranges import folded_formula
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules
 

@@ -14,9 +14,10 @@ from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.quantities import Length, LengthOrZero
 from openfes.core.units import NUMBER
-from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups, optional_axis
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups
 from openfes.molecules.cvs.evaluated import EvaluatedCoordinate
 from openfes.molecules.cvs.kind_section import KindSection
+from openfes.molecules.cvs.ranges import optional_axis
 from openfes.molecules.cvs.selection import Selection, select
 from openfes.molecules.cvs.switch import Switch
 from openfes.molecules.frames import Frames, nearest_image

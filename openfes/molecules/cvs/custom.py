@@ -13,16 +13,10 @@ import openmm
 
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError, require
-from openfes.molecules.cvs.base import (
-    CollectiveVariable,
-    Coordinate,
-    Groups,
-    bounded_axis,
-    dimension_of,
-    folded_formula,
-)
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups
 from openfes.molecules.cvs.evaluated import EvaluatedCoordinate
 from openfes.molecules.cvs.images import molecules_of, scattered
+from openfes.molecules.cvs.ranges import bounded_axis, dimension_of, folded_formula
 from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.systems.molecules import Molecules
 

@@ -14,16 +14,10 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.units import ANGLE
-from openfes.molecules.cvs.base import (
-    CollectiveVariable,
-    Coordinate,
-    Field,
-    Groups,
-    bounded_axis,
-    folded_formula,
-)
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, Groups
 from openfes.molecules.cvs.geometry import dihedral_formula
 from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.ranges import bounded_axis, folded_formula
 from openfes.molecules.cvs.selection import Selection, select_dihedral, select_one
 from openfes.molecules.frames import Frames, cross, dihedral_angle, dot, normalised
 from openfes.molecules.systems.molecules import Molecules

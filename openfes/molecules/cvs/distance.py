@@ -11,11 +11,12 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import is_open
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
-from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, optional_axis
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field
 from openfes.molecules.cvs.centres import CentresCoordinate
 from openfes.molecules.cvs.component import check_component, component_coordinate
 from openfes.molecules.cvs.geometry import distance_formula
 from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.ranges import optional_axis
 from openfes.molecules.cvs.selection import Selection, select
 from openfes.molecules.cvs.translation import translations
 from openfes.molecules.frames import Frames, normalised

@@ -17,17 +17,11 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis, is_open, mesh
 from openfes.core.errors import InputError, require_list
 from openfes.core.formula import Formula
-from openfes.molecules.cvs.base import (
-    CollectiveVariable,
-    Coordinate,
-    Variable,
-    dimension_of,
-    input_coordinate,
-    optional_axis,
-)
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Variable, input_coordinate
 from openfes.molecules.cvs.composite import Composite
 from openfes.molecules.cvs.kind_section import KindSection, NestedSection
 from openfes.molecules.cvs.packaged import Packaged
+from openfes.molecules.cvs.ranges import dimension_of, optional_axis
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules
 

@@ -12,14 +12,9 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis, is_open
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
-from openfes.molecules.cvs.base import (
-    AtomsCoordinate,
-    CollectiveVariable,
-    Coordinate,
-    Groups,
-    optional_axis,
-)
+from openfes.molecules.cvs.base import AtomsCoordinate, CollectiveVariable, Coordinate, Groups
 from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.ranges import optional_axis
 from openfes.molecules.cvs.selection import Selection, select
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules

@@ -10,15 +10,10 @@ from pydantic import Field
 
 from openfes.core.errors import InputError, require_list
 from openfes.core.files import PathLike
-from openfes.molecules.cvs.base import (
-    CollectiveVariable,
-    Coordinate,
-    dimension_of,
-    input_coordinate,
-    optional_axis,
-)
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, input_coordinate
 from openfes.molecules.cvs.composite import Composite
 from openfes.molecules.cvs.kind_section import KindSection, NestedSection
+from openfes.molecules.cvs.ranges import dimension_of, optional_axis
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules
 

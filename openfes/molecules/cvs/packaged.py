@@ -11,17 +11,11 @@ import numpy as np
 from openfes.core import units
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
-from openfes.molecules.cvs.base import (
-    CollectiveVariable,
-    Coordinate,
-    Groups,
-    bounded_axis,
-    dimension_of,
-    optional_axis,
-)
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups
 from openfes.molecules.cvs.custom import CustomCoordinate, Origin
 from openfes.molecules.cvs.cvpack_builder import OPENMM_UNITS, CvpackBuilder
 from openfes.molecules.cvs.kind_section import KindSection
+from openfes.molecules.cvs.ranges import bounded_axis, dimension_of, optional_axis
 from openfes.molecules.systems.molecules import Molecules
 
 _PERIOD_TOLERANCE = 1e-5  # as a share of the period, so that 3.14159 counts as π

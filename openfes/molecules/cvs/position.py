@@ -12,16 +12,11 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
-from openfes.molecules.cvs.base import (
-    CollectiveVariable,
-    Coordinate,
-    Field,
-    folded_formula,
-    optional_axis,
-)
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field
 from openfes.molecules.cvs.component import COMPONENTS, check_component
 from openfes.molecules.cvs.forces import centre_force
 from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.ranges import folded_formula, optional_axis
 from openfes.molecules.cvs.selection import Selection, select
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules

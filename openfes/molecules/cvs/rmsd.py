@@ -13,9 +13,10 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
-from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, optional_axis
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate
 from openfes.molecules.cvs.gyration import GyrationCoordinate
 from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.ranges import optional_axis
 from openfes.molecules.cvs.references import STARTING_STRUCTURE, reference_positions
 from openfes.molecules.cvs.selection import Selection, select
 from openfes.molecules.frames import Frames

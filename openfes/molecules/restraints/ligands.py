@@ -11,9 +11,10 @@ from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
 from openfes.core.measurements.restraints import Well
 from openfes.molecules.cvs import axial
-from openfes.molecules.cvs.base import Coordinate, input_coordinate, optional_axis
+from openfes.molecules.cvs.base import Coordinate, input_coordinate
 from openfes.molecules.cvs.distance import Distance
 from openfes.molecules.cvs.geometry import Vector
+from openfes.molecules.cvs.ranges import optional_axis
 from openfes.molecules.cvs.selection import Selection
 from openfes.molecules.frames import Frames
 from openfes.molecules.restraints.base import (

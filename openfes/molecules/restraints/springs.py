@@ -8,11 +8,8 @@ from openfes.core import units
 from openfes.core.axis import is_open
 from openfes.core.errors import InputError, require
 from openfes.core.measurements.restraints import RestraintRecord, Well
-from openfes.molecules.cvs.base import (
-    CollectiveVariable,
-    dimension_of,
-    input_coordinate,
-)
+from openfes.molecules.cvs.base import CollectiveVariable, input_coordinate
+from openfes.molecules.cvs.ranges import dimension_of
 from openfes.molecules.cvs.selection import Selection, select
 from openfes.molecules.restraints.base import (
     BaseRestraint,
