@@ -71,12 +71,13 @@ def check_paracetamol(work: Path, targets: Targets) -> None:
     work.mkdir(parents=True)
     targets.check("Seconds for both commands", timed(two_commands)[0], most=120)
     surface = openfes.reconstruct(work / "run")
-    gap = surface.free_energy - np.roll(surface.free_energy, len(surface.free_energy) // 2)
-    bars = np.hypot(surface.error, np.roll(surface.error, len(surface.error) // 2))
-    print(f"Barrier {np.ptp(surface.free_energy) / KCAL:.2f}; asymmetry {gap.std() / KCAL:.3f}")
-    targets.check(
-        "Points within 2σ of their image, %", 100 * np.mean(abs(gap) <= 2 * bars), least=90
-    )
+    energy, bars = surface.free_energy / KCAL, surface.error / KCAL
+    gap = energy - np.roll(energy[::-1], 1)
+    turned = energy - np.roll(energy, len(energy) // 2)
+    print(f"Barrier {np.ptp(energy):.2f}; error bar {np.sqrt(np.mean(bars**2)):.3f}")
+    print(f"Change by a mirror {gap.std():.3f}, and by half a turn {turned.std():.3f}")
+    within = abs(gap) <= 2 * np.hypot(bars, np.roll(bars[::-1], 1))
+    targets.check("Points within 2σ of their mirror image, %", 100 * within.mean(), least=90)
 
 
 def check_sequence(work: Path, targets: Targets) -> None:

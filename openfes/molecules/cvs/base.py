@@ -18,6 +18,7 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis, is_open
 from openfes.core.errors import InputError, blame
 from openfes.core.units import along
+from openfes.molecules.cvs.ranges import bounded_axis
 from openfes.molecules.frames import Frames, nearest_image
 from openfes.molecules.systems.molecules import Molecules
 

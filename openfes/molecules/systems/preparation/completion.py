@@ -13,7 +13,7 @@ from openfes.molecules.systems.structures import in_nanometres
 from openfes.molecules.systems.water import seeded_placement
 
 _MAX_REFERENCE_ATOMS = 200  # the Reference platform gives the same result each time, but is slow
-_BACKBONE, _RETRIES = ("N", "CA", "C", "O", "OXT"), 5
+_KEPT, _RETRIES = ("N", "CA", "C", "O", "OXT", "CB"), 5  # of a side chain that is built again
 _UNUSUAL = {"ASP": "HD2", "GLU": "HE2"}  # a residue with this hydrogen is neutral
 
 
@@ -33,7 +33,7 @@ def with_hydrogens(
 
     PDBFixer's own method is not used, since it would download the definitions of unknown residues.
     """
-    model = app.Modeller(topology, [openmm.Vec3(*xyz) for xyz in positions] * unit.nanometer)
+    model = app.Modeller(topology, _as_vectors(positions))
     with seeded_placement():
         model.addHydrogens(pH=ph, variants=variants, platform=_platform(topology))
     return model.topology, in_nanometres(model.positions)
@@ -67,6 +67,10 @@ def end_oxygen(oxygen: Floats, alpha: Floats, carbon: Floats) -> Floats:
     return place(oxygen, alpha, carbon, 0.125, 117, 180)
 
 
+def _as_vectors(positions: Floats) -> Any:
+    return [openmm.Vec3(*xyz) for xyz in positions] * unit.nanometer
+
+
 def _platform(topology: app.Topology) -> openmm.Platform:
     small = topology.getNumAtoms() <= _MAX_REFERENCE_ATOMS
     return openmm.Platform.getPlatformByName("Reference" if small else "CPU")
@@ -87,8 +91,12 @@ def _add_heavy_atoms(fixer: Any) -> None:
     for seed in range(2, 2 + _RETRIES):
         if not (wrong := [residue for key, residue in mirrored().items() if key not in given]):
             return
-        model = app.Modeller(fixer.topology, fixer.positions)
-        model.delete([atom for one in wrong for atom in one.atoms() if atom.name not in _BACKBONE])
+        positions = in_nanometres(fixer.positions)
+        for atoms in ({atom.name: atom.index for atom in one.atoms()} for one in wrong):
+            c, n, ca = positions[[atoms[name] for name in ("C", "N", "CA")]]
+            positions[atoms["CB"]] = place(c, n, ca, 0.153, 110, -122)  # PDBFixer moves no old atom
+        model = app.Modeller(fixer.topology, _as_vectors(positions))
+        model.delete([atom for one in wrong for atom in one.atoms() if atom.name not in _KEPT])
         fixer.topology, fixer.positions, fixer.missingResidues = model.topology, model.positions, {}
         fixer.findMissingAtoms()
         fixer.addMissingAtoms(seed=seed)

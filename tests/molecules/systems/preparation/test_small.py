@@ -257,14 +257,17 @@ def test_smarts_needs_a_small_molecule(config):
 
 @needs_openff
 @pytest.mark.physics
-def test_the_profile_of_paracetamol_has_the_symmetry_of_its_ring(tmp_path):
+def test_the_profile_of_paracetamol_has_the_symmetries_of_its_ring(tmp_path):
+    """Both ortho carbons give one profile. The ring bends, so they are not half a turn apart."""
     config = openfes.init(PARACETAMOL, tmp_path / "config.yaml")
-    short = {
-        "dynamics.duration": "200 ps",
-        "dynamics.platform": "Reference",
-        "output.report": False,
-    }
+    short = {"dynamics.duration": "300 ps", "dynamics.platform": "Reference"}
+    short |= {"output.report": False, "monitor": {"other": {"dihedral": [1, 3, 4, 10]}}}
     surface = openfes.run(config, short)
-    turned = surface.free_energy - np.roll(surface.free_energy, 50)
-    assert np.ptp(surface.free_energy) > KCAL
-    assert turned.std() < min(0.3 * KCAL, 3 * np.sqrt(np.mean(surface.error**2)))
+    assert np.ptp(surface.free_energy) > 4 * KCAL
+    mirrored = np.roll(surface.free_energy[::-1], 1)
+    assert (surface.free_energy - mirrored).std() < 3 * np.sqrt(2 * np.mean(surface.error**2))
+    own, other = (
+        openfes.reconstruct(tmp_path / "run", cvs=[name], bins=24)
+        for name in ("torsion_3_4", "other")
+    )
+    assert openfes.compare(own, other).rms < 2 * np.sqrt(np.mean(own.error**2 + other.error**2))
