@@ -86,7 +86,7 @@ def test_a_short_run_in_a_tight_cylinder_beside_another_restraint_warns(tmp_path
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"cv": "other"}, "Name it: z"),
+        ({"cv": "other"}, "Choose from: z"),
         ({"bound": [0, 0.7]}, "must end before the unbound range"),
         ({"unbound": [2, 3]}, "unbound: give a range within that of z"),
         ({"bound": "0.3 nm"}, "give two lengths"),

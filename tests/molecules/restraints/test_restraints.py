@@ -117,7 +117,7 @@ def test_a_config_with_every_kind_runs_resumes_and_reports(config):
     assert np.array_equal(rows[:, 2], rows[:, 3])  # the monitored distance, and that of the wall
     share = 100 * np.mean(rows[:, 2] > 0.6)
     assert share > 0
-    assert f"κ = 1000 kJ/mol/nm^2</td><td>{share:.1f}\N{NBSP}%" in (run / "report.html").read_text()
+    assert f"κ = 1000 kJ/mol/nm^2</td><td>{share:.1f} %" in (run / "report.html").read_text()
 
     result = cli("reconstruct", run, "--cvs", "ends,phi", "--bins", 6, "-o", run / "ends.dat")
     assert "effective frames" in result.stdout + result.stderr

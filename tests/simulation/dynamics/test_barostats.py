@@ -78,5 +78,5 @@ def test_a_range_beyond_half_the_box_is_refused(tmp_path):
 def test_a_barostat_in_a_config_brings_its_pressure(config):
     changes = {"system.solvent": "tip3p", "dynamics.barostat": "membrane"}
     assert load_job(config, changes).spec.dynamics.pressure == 1
-    with pytest.raises(openfes.OpenFESError, match="a pressure needs a periodic box"):
+    with pytest.raises(openfes.OpenFESError, match="a barostat needs a periodic box"):
         load_job(config, {"dynamics.barostat": "membrane"})
