@@ -160,8 +160,8 @@ class Dynamics(Settings):
     sample_interval: Time = 0.02
     """The time between samples of the CVs and their instantaneous collective forces (ICFs), in ps.
     A longer interval wastes information, because the noise from vibrations cancels only between
-    samples that are close in time. It is 40 fs if openfes chooses steps of 4 fs, the run lasts at
-    least 10 ps, and the frames of any trajectory are a multiple of 40 fs apart.
+    samples that are close in time. It is 28 fs if openfes chooses steps of 4 fs, the run lasts at
+    least 10 ps, and the frames of any trajectory are a multiple of 28 fs apart.
     """
     icf: Annotated[
         Literal["auto", "rigid", "general", "darve", "soft", "none"], AddedLater("auto")

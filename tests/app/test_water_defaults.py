@@ -14,7 +14,7 @@ from openfes.surface.formats.options import TableOptions
 
 WATER = {"system.solvent": "tip3p", "method": "auto", "dynamics.platform": "CPU"}
 BRIEF = WATER | {"dynamics.equilibration": "0.1 ps", "dynamics.duration": "0.4 ps"}
-NATURAL, LONG = (1.008, 2, 20), (3, 4, 40)
+NATURAL, LONG = (1.008, 2, 20), (3, 4, 28)
 
 
 def distance(first, second):
@@ -36,7 +36,7 @@ def choices(config, changes):
         ({"system.solvent": None}, NATURAL),
         ({"dynamics.timestep": "2 fs"}, NATURAL),
         ({"dynamics.timestep": "4 fs"}, (3, 4, 20)),
-        ({"system.hydrogen_mass": "4 Da"}, (4, 4, 40)),
+        ({"system.hydrogen_mass": "4 Da"}, (4, 4, 28)),
         ({"system.hydrogen_mass": "1.5 Da"}, (1.5, 2, 20)),
         ({"system.flexible": True}, (1.008, 0.5, 20)),
         ({"dynamics.sample_interval": "20 fs"}, (3, 4, 20)),
@@ -69,6 +69,12 @@ def test_the_choice_is_logged_and_a_run_resumes_with_its_own(config):
     assert choices(config, longer | earlier) == NATURAL
     both = read_inputs([config.parent / "run", config.parent / "earlier"], TableOptions())
     assert [series.count for series in both.forces] == [20, 20]
+
+
+@pytest.mark.parametrize("interval", [28, 40])
+def test_a_run_resumes_with_the_interval_that_was_chosen_for_it(config, interval):
+    openfes.run(config, BRIEF | {"dynamics.sample_interval": f"{interval} fs"})
+    assert choices(config, BRIEF | {"dynamics.duration": "1 ns"}) == (3, 4, interval)
 
 
 def test_the_prior_is_the_surface_in_implicit_solvent(config, monkeypatch):

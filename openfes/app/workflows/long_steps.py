@@ -31,8 +31,10 @@ from openfes.store.manifest import Manifest
 
 HYDROGEN_MASS = 3.0  # Da
 TIMESTEP = 0.004  # ps
-# In water, the noise of the forces stays correlated for this long, so closer samples add nothing.
-SAMPLE_INTERVAL = 0.04  # ps
+# The noise of the forces comes from vibrations with periods from about 35 fs up. Samples at this
+# interval average them out, and closer samples add nothing.
+SAMPLE_INTERVAL = 0.028  # ps
+_STORED_INTERVALS = (SAMPLE_INTERVAL, 0.04)  # ps; a stored run may have been given either
 
 _SHORTEST_THINNED_RUN = 10.0  # ps; a shorter trial run needs all its samples
 _MAX_TEMPERATURE = 350.0  # K; in a hotter system, so long a step may not be stable
@@ -97,8 +99,9 @@ def as_stored(config: Config, stored: Manifest) -> Config:
     masses, steps = {}, {"timestep": TIMESTEP}
     if stored.settings["system"].get("hydrogen_mass"):
         masses["hydrogen_mass"] = HYDROGEN_MASS
-    if math.isclose(TIME.parse(stored.settings["dynamics"]["sample_interval"]), SAMPLE_INTERVAL):
-        steps["sample_interval"] = SAMPLE_INTERVAL
+    interval = TIME.parse(stored.settings["dynamics"]["sample_interval"])
+    if any(math.isclose(interval, one) for one in _STORED_INTERVALS):
+        steps["sample_interval"] = interval
     return _with_defaults(config, masses, steps)
 
 
