@@ -34,6 +34,15 @@ def transfers(label: str, step: Callable[[int], None]) -> int:
     return int(counts[:2].sum())
 
 
+def count_other_methods(scratch: str) -> None:
+    print(f"| In vacuum | {' | '.join(opencl_calls.KINDS)} |")
+    for method in ("eabf", "ufed"):
+        changes = {"method__name": method, "dynamics__platform": "OpenCL"}
+        work = job("alanine-dipeptide", Path(scratch, method), 1, 100, **changes)
+        with start(work.spec, work.directory) as simulation:
+            transfers(method, simulation.step)
+
+
 def check_transfers(config: str, scratch: str, targets: Targets) -> None:
     print(f"| {config} | {' | '.join(opencl_calls.KINDS)} |")
     work = on_opencl(config, scratch, dynamics__equilibration="0.1 ps")
@@ -64,7 +73,7 @@ def check_compiling(scratch: str, targets: Targets) -> None:
 
 def main() -> None:
     options = parser(__doc__)
-    options.add_argument("--only", choices=("vacuum", "water", "compiling"))
+    options.add_argument("--only", choices=("vacuum", "water", "extended", "compiling"))
     only = options.parse_args().only
     opencl_calls.restart_with_counter()
     targets = Targets()
@@ -74,6 +83,8 @@ def main() -> None:
         for name, config in (("vacuum", "alanine-dipeptide"), ("water", "alanine-dipeptide-water")):
             if only in (None, name):
                 check_transfers(config, scratch, targets)
+        if only in (None, "extended"):
+            count_other_methods(scratch)
     targets.finish()
 
 

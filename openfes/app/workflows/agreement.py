@@ -38,13 +38,8 @@ def differences_from_reference(
         if not name:
             state = states[1]  # the reference without the bias, from which the ICFs are computed
     if isinstance(parts.bias.coupling, ExtendedVariables):
-        slopes = [
-            each.context.getState(parameterDerivatives=True)
-            .getEnergyParameterDerivatives()
-            .values()
-            for each in (simulation, reference)
-        ]
-        found["forces on λ"] = _relative_error(10 * kT, *map(np.array, slopes))
+        slopes = [each.integrator.slopes(each.context) for each in (simulation, reference)]
+        found["forces on λ"] = _relative_error(10 * kT, *slopes)
     walker = StoredWalker(
         reference.directory, Manifest.load(reference.directory), spec.setup.walker
     )

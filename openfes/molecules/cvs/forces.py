@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import openmm
 
 from openfes.core.arrays import Floats
@@ -22,13 +23,17 @@ def has_groups(variables: Sequence[Variable]) -> bool:
 
 
 def fused_force(
-    energy: str, variables: Sequence[Variable], terms: tuple[str, Sequence[int]] | None = None
+    energy: str,
+    variables: Sequence[Variable],
+    terms: tuple[str, Sequence[int]] | None = None,
+    first_atoms: Sequence[int] = (),
 ) -> openmm.Force:
     """Return one force with this energy, in which each CV is a formula in its atoms' positions.
 
     `terms` may name a parameter and list its values. The energy is then summed over these values.
+    The `first_atoms` become the force's points 1, 2 and so on, which the energy may use too.
     """
-    groups: dict[tuple[int, ...], Floats] = {}
+    groups: dict[tuple[int, ...], Floats] = {(atom,): np.ones(1) for atom in first_atoms}
 
     def number(cv: Coordinate, point: int) -> int:
         groups.setdefault(cv.groups[point], cv.shares[point])

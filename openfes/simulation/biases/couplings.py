@@ -19,8 +19,9 @@ from openfes.core.measurements.springs import Springs
 from openfes.molecules.cvs.base import Variable
 from openfes.simulation.biases.scheduler import WindowScheduler
 from openfes.simulation.integrators.constrained import ConstrainedIntegrator
+from openfes.simulation.integrators.extended import ExtendedIntegrator
+from openfes.simulation.integrators.held import HeldIntegrator
 from openfes.simulation.integrators.langevin import (
-    ExtendedIntegrator,
     HeatedIntegrator,
     LangevinSteps,
     ProbedIntegrator,
@@ -47,6 +48,7 @@ class IntegratorInputs:
     probed: bool  # whether a probe will be added to the integrator
     on_gpu: bool = False  # whether the context will be on one of OpenMM's GPU platforms
     heated: bool = False  # whether a tempering ladder changes the thermostat's temperature
+    holders: Sequence[int] = ()  # for each CV, an atom that can hold its λ on the device
 
     @property
     def has_constraints(self) -> bool:
@@ -100,9 +102,10 @@ class ExtendedVariables(Coupling):
 
     def integrator(self, inputs: IntegratorInputs) -> LangevinSteps:
         (group,) = inputs.bias_groups
-        return ExtendedIntegrator(
-            inputs.dynamics, inputs.axes, self.springs, group, inputs.system, inputs.probed
-        )
+        shared = (inputs.dynamics, inputs.axes, self.springs, group, inputs.system, inputs.probed)
+        if inputs.holders:
+            return HeldIntegrator(*shared, inputs.holders)
+        return ExtendedIntegrator(*shared)
 
     def reporters(
         self, sampling: Sampling, force: openmm.Force | None, learners: Sequence[ForceLearner]

@@ -9,6 +9,7 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.molecules.cvs.base import Variable
 from openfes.molecules.cvs.forces import fused_force, has_groups, layered_force
+from openfes.simulation.biases.holders import lambda_definitions
 from openfes.simulation.biases.spline import SplineTable
 from openfes.simulation.biases.spline_terms import (
     COEFFICIENTS,
@@ -65,7 +66,7 @@ def wall_expression(axis: Axis, variable: str, kT: float) -> str:
 
 def _spring_expression(axis: Axis, index: int, stiffness: float) -> str:
     """Return the energy of the spring between the CV `index` and its λ, in OpenMM's syntax."""
-    anchor = f"{position_parameter(index)}-{shift_parameter(index)}"
+    anchor = f"lambda{index}-shift{index}"
     return f"{stiffness / 2}*{stretch_expression(axis, f'(cv{index}-{anchor})')}^2"
 
 
@@ -89,6 +90,9 @@ class BiasForce:
     window. Every other bounded CV has walls, unless `walls` is false. If the run is `tempered`, the
     tables fade on the hot rungs of its ladder. The expression calls the CVs cv0, cv1 and so on, so
     that the names that users give never enter it.
+
+    With `holders`, which has an atom for each CV, a fused force can take each moving λ from the
+    device, as `openfes.simulation.biases.holders` explains.
     """
 
     def __init__(
@@ -102,6 +106,7 @@ class BiasForce:
         moving: bool = True,
         walls: bool = True,
         tempered: bool = False,
+        holders: Sequence[int] = (),
     ) -> None:
         self._extended = [index for index, spring in enumerate(stiffness) if spring]
         self._variables, self._count = coordinates, len(coordinates)
@@ -110,12 +115,14 @@ class BiasForce:
         coordinates = list({cv.axis.name: cv for cv in (*coordinates, *bounded)}.values())
         # On GPU platforms, a `CustomCentroidBondForce` with parameter derivatives gives a wrong
         # energy and no derivatives (OpenMM 8.6), which would leave each λ without its force.
-        self.fused = fused and not (moving and self._extended and has_groups(coordinates))
+        held = [holders[index] for index in self._extended] if fused and moving and holders else []
+        has_derivatives = moving and bool(self._extended) and not held
+        self.fused = fused and not (has_derivatives and has_groups(coordinates))
         terms, variables = [], {}
         for index, axis in enumerate(cv.axis for cv in coordinates):
             variables[axis.name] = f"cv{index}"
             if index in self._extended:
-                variables[axis.name] = position_parameter(index)
+                variables[axis.name] = f"lambda{index}"
                 terms.append(_spring_expression(axis, index, stiffness[index]))
             elif walls and not axis.periodic:
                 terms.append(wall_expression(axis, f"cv{index}", kT))
@@ -132,9 +139,12 @@ class BiasForce:
                 for number, table in enumerate(tables)
             ]
         terms += [fading(term) if tempered else term for term, _ in tabulated]
-        energy = ";".join(["+".join(terms) or "0", *(one for _, used in tabulated for one in used)])
+        definitions = [one for _, used in tabulated for one in used]
+        for point, index in enumerate(self._extended, start=1):
+            definitions += lambda_definitions(index, point if held else None)
+        energy = ";".join(["+".join(terms) or "0", *definitions])
         self.force = (
-            fused_force(energy, coordinates, (ROW, rows) if rows else None)
+            fused_force(energy, coordinates, (ROW, rows) if rows else None, held)
             if self.fused
             else layered_force(energy, coordinates)
         )
@@ -144,7 +154,7 @@ class BiasForce:
         for index in self._extended:
             for parameter in (position_parameter(index), shift_parameter(index)):
                 self.force.addGlobalParameter(parameter, 0.0)
-                if moving:
+                if has_derivatives:
                     self.force.addEnergyParameterDerivative(parameter)
         self._functions: dict[Table | SplineTerms, openmm.Discrete1DFunction] = {}
         if self._split:

@@ -25,6 +25,7 @@ class Setup:
     fused: bool = False  # whether bias forces should stay on a GPU, as `BiasForce` explains
     walls: bool = True  # whether bias forces hold the walls of the bounded CVs
     tempered: bool = False  # whether the run has a tempering ladder
+    holders: tuple[int, ...] = ()  # for each CV, an atom that can hold its λ on the device
 
     @property
     def axes(self) -> list[Axis]:
@@ -46,9 +47,17 @@ class Setup:
             stiffness: The spring constant κ of each CV, which is 0 for a CV without a spring.
             moving: Whether the springs end in extended variables, and not in fixed centres.
         """
-        options = {"fused": self.fused, "moving": moving, "walls": self.walls}
-        options["tempered"] = self.tempered
-        return BiasForce(self.coordinates, tables, self.kT, stiffness, **options)
+        return BiasForce(
+            self.coordinates,
+            tables,
+            self.kT,
+            stiffness,
+            fused=self.fused,
+            moving=moving,
+            walls=self.walls,
+            tempered=self.tempered,
+            holders=self.holders,
+        )
 
     def for_further_term(self, names: Collection[str]) -> "Setup":
         """Return the setup of a further bias term, which acts on the CVs with these names.

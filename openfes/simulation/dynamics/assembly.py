@@ -10,6 +10,7 @@ from openfes.core.errors import InputError
 from openfes.core.units import whole_steps
 from openfes.simulation.biases.barriers import BarrierBias, BarrierReporter
 from openfes.simulation.biases.couplings import IntegratorInputs
+from openfes.simulation.biases.holders import choose_holders
 from openfes.simulation.biases.terms import Bias
 from openfes.simulation.dynamics.barostat import add_barostat, seed_barostats
 from openfes.simulation.dynamics.exchange import Exchange
@@ -44,6 +45,7 @@ class Parts:
     exchange: Exchange | None
     ladder: Ladder | None
     paused: tuple[Task, ...]  # the tasks that run only on the lowest rung of a ladder
+    holders: tuple[int, ...]  # the atoms that can hold extended variables on the device
 
     def schedule(self) -> list[tuple[int, Callable[[openmm.Context, int], None]]]:
         """Return the interval and the work of each task that runs regularly, in their order."""
@@ -115,7 +117,9 @@ def build_parts(spec: RunSpec, stored: Manifest | None = None, *, fused: bool = 
             walkers that share the bias, and the torsions that are recorded.
         fused: Whether the bias and the sums of the ICFs are to stay on a GPU.
     """
-    setup, timestep = replace(spec.setup, fused=fused), spec.dynamics.timestep
+    setup, timestep = spec.setup, spec.dynamics.timestep
+    holders = choose_holders(setup.coordinates, spec.molecules, setup.barostat) if fused else ()
+    setup = replace(setup, fused=fused, holders=holders)
     bias = Bias(spec.method.create_bias(setup))
     plan = spec.turns
     barriers = []
@@ -177,6 +181,7 @@ def build_parts(spec: RunSpec, stored: Manifest | None = None, *, fused: bool = 
         exchange=exchange,
         ladder=ladder,
         paused=tuple(paused),
+        holders=holders,
     )
 
 
@@ -199,7 +204,7 @@ def _integrator(
     heated = spec.ladder is not None and not spec.ladder.solute
     groups = parts.bias_groups, parts.cv_groups
     inputs = IntegratorInputs(
-        spec.dynamics, spec.setup.axes, system, *groups, probed, on_gpu, heated
+        spec.dynamics, spec.setup.axes, system, *groups, probed, on_gpu, heated, parts.holders
     )
     integrator = parts.bias.coupling.integrator(inputs)
     if integrator is None:

@@ -34,6 +34,7 @@ from openfes.simulation.dynamics.relax import relax
 from openfes.simulation.dynamics.simulation import BiasedSimulation
 from openfes.simulation.dynamics.spec import RunSpec
 from openfes.simulation.icf.buffer import BufferedProbe
+from openfes.simulation.integrators.extended import ExtendedSteps
 from openfes.store.manifest import FORMAT_VERSION, Manifest
 from openfes.store.writer import WalkerStore
 
@@ -142,6 +143,9 @@ def _device_note(assembly: Assembly) -> str:
         return "These CVs cannot be fused, so the host reads them at every step."
     layered = any(isinstance(force, openmm.CustomCVForce) for force in parts.bias.forces)
     bias = "Moving springs on groups of atoms cannot be fused" if layered else "The bias is fused"
+    if isinstance(assembly.integrator, ExtendedSteps):
+        place = "device" if parts.holders else "host, at every step"
+        bias += f". The extended variables move on the {place}"
     if parts.probe is None:
         return f"{bias}. These ICFs cannot be summed on the device, so a sample copies all atoms."
     if isinstance(parts.probe, BufferedProbe):

@@ -58,8 +58,8 @@ class Walker:
         store.progress.platform = str(assembly.hardware)
         # OpenMM's binary checkpoint holds the integrator's variables and the device's buffers, so
         # it loads only in a context with the same layout.
-        probe = self.parts.probe
-        self._layout = fingerprint(context) + (f", {probe.kind}" if probe else "")
+        kinds = (getattr(part, "kind", "") for part in (self.parts.probe, assembly.integrator))
+        self._layout = ", ".join([fingerprint(context), *filter(None, kinds)])
         self._recorded_conditions = self._conditions()
         self._is_open = True
         self._stretch = 10  # steps; it adapts until a stretch takes `_STRETCH_SECONDS`

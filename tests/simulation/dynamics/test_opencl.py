@@ -73,7 +73,7 @@ def test_energies_forces_and_icfs_equal_those_of_reference(tmp_path, cvs, method
         return
     assert strongest > 1
     (bias,) = (force for force in simulation.system.getForces() if force.getForceGroup() == 31)
-    assert isinstance(bias, openmm.CustomCVForce) == (not on_device or cvs == [ENDS])
+    assert isinstance(bias, openmm.CustomCVForce) == (not on_device)
 
 
 @needs_opencl

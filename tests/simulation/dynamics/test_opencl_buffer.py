@@ -1,12 +1,9 @@
 """Samples that wait on the device equal those that Reference takes along the same trajectory."""
 
-from itertools import product
-
 import numpy as np
-import openmm
 import pytest
-from helpers import dipeptide_simulation, dynamics, peptide, phi_psi, stream
-from openmm import app
+from gas import STILL, in_gas
+from helpers import dipeptide_simulation, dynamics, phi_psi, stream
 
 import openfes
 from openfes.core.errors import OpenFESError
@@ -21,24 +18,6 @@ PHI, PSI = phi_psi()
 ENDS = openfes.Distance("ends", [1, 18], range=[0.3, 0.9])
 BEND = openfes.Angle("bend", [6, 8, 14], range=[1.5, 2.5])
 HILLS = openfes.Metadynamics(delay=0, interval=0.025)
-STILL = {"equilibration": 0, "friction": 1e-12, "timestep": 0.001, "sample_interval": 0.01}
-
-
-def in_gas():
-    """The dipeptide outside its box, among equal atoms that OpenCL sorts by their positions."""
-    built = peptide()
-    topology, system = built.topology, built.system
-    system.setDefaultPeriodicBoxVectors(*3 * np.eye(3))
-    (pairs,) = (force for force in system.getForces() if isinstance(force, openmm.NonbondedForce))
-    pairs.setNonbondedMethod(pairs.CutoffPeriodic)
-    solute = built.positions
-    gas = np.random.default_rng(0).permutation(list(product([0.3, 0.9, 2.7], repeat=3)))
-    chain = topology.addChain()
-    for _ in gas:
-        topology.addAtom("AR", app.element.argon, topology.addResidue("AR", chain))
-        system.addParticle(40)
-        pairs.addParticle(0, 0.3, 0.5)
-    return topology, system, np.vstack([solute - solute.mean(axis=0) + [4.8, 1.8, -1.2], gas])
 
 
 def follow(directory, cvs, stretches, method=HILLS, **settings):
