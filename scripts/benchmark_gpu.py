@@ -10,15 +10,20 @@ not depend on the device, so PoCL on a CPU will do. They say nothing of the spee
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from unittest import mock
 
+import numpy as np
 import opencl_calls
 import openmm
-from common import Targets, job, parser, timed
+from common import HILLS, Targets, error, job, parser, reference_path, simulate, timed
 
+import openfes
 from openfes.app.workflows.job import Job
+from openfes.simulation.biases import deposition
 from openfes.simulation.dynamics.start import start
 
-SETTLING, STEPS = 600, 1000  # the first hill falls within the settling
+SETTLING, STEPS = 700, 1000  # the first hill falls within the settling
+DEFAULT_LAG = round(openfes.Metadynamics().delay / openfes.Metadynamics().interval)
 
 
 def on_opencl(config: str, scratch: str, **changes: object) -> Job:
@@ -56,6 +61,22 @@ def check_transfers(config: str, scratch: str, targets: Targets) -> None:
     targets.check("Blocking transfers in 1000 steps", count, most=250)
 
 
+def check_batches(scratch: str, targets: Targets) -> None:
+    """Compare the errors with single hills and with batches, both on the Reference platform."""
+    reference, errors = openfes.Surface.load(reference_path("alanine-dipeptide")), {}
+    for on_device in (False, True):
+        size = deposition.batch_size(DEFAULT_LAG, on_device)
+        with mock.patch.object(deposition, "batch_size", return_value=size):
+            stem = Path(scratch, f"batches-of-{size}")
+            works = (job("alanine-dipeptide", stem / str(n), n, 200, **HILLS) for n in range(10))
+            runs = list(map(simulate, works))
+        each = [error(openfes.reconstruct(run, bins=48), reference) for run in runs]
+        errors[on_device] = np.mean(each)
+        label, noise = "In batches" if on_device else "One by one", np.std(each, ddof=1) / 10**0.5
+        print(f"{label}, the error at 200 ps is {errors[on_device]:.3f} ± {noise:.3f} kcal/mol.")
+    targets.check("Ratio of the errors", errors[True] / errors[False], most=1.15)
+
+
 def check_compiling(scratch: str, targets: Targets) -> None:
     """Time the start with hills on four CVs, beyond the start of the same run without a bias."""
 
@@ -73,7 +94,7 @@ def check_compiling(scratch: str, targets: Targets) -> None:
 
 def main() -> None:
     options = parser(__doc__)
-    options.add_argument("--only", choices=("vacuum", "water", "extended", "compiling"))
+    options.add_argument("--only", choices=("vacuum", "water", "extended", "batches", "compiling"))
     only = options.parse_args().only
     opencl_calls.restart_with_counter()
     targets = Targets()
@@ -85,6 +106,8 @@ def main() -> None:
                 check_transfers(config, scratch, targets)
         if only in (None, "extended"):
             count_other_methods(scratch)
+        if only in (None, "batches"):
+            check_batches(scratch, targets)
     targets.finish()
 
 

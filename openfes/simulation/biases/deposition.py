@@ -21,6 +21,7 @@ from openfes.store.histories import DepositedHistory
 from openfes.store.streams import StreamWriter
 
 _MAX_LAG = 1_000_000  # deposits that wait out the delay; every checkpoint holds them all
+_MAX_BATCH = 5  # deposits; more at once would give the CVs a hard kick
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,23 @@ class Timing:
     delay: float
 
 
+def batch_size(lag: int, on_device: bool) -> int:
+    """Return how many deposits are added at once, if each must wait for `lag` intervals.
+
+    On a GPU, each change of the bias costs an upload and a further evaluation of all forces. A
+    batch spans at most half the delay, so a run without a delay adds each deposit at once.
+    """
+    return max(1, min(_MAX_BATCH, lag // 2)) if on_device else 1
+
+
 class DepositionTask(Task, ABC):
     """The base of the tasks that build up a bias by regular deposits, such as hills.
 
     At every interval it adds a deposit to each table, centred where the table's CVs were a delay
-    earlier. Each deposit is also a row of the stream `hills-<number of the table>`, from which the
-    other walkers add it to their own bias. A subclass gives the shape of a deposit, by `drop` and
-    `add`.
+    earlier. On a GPU it adds them in batches, whose mean delay is the same. Each deposit is also a
+    row of the stream `hills-<number of the table>`, with the step from which it acts. The other
+    walkers add it to their own bias from there. A subclass gives the shape of a deposit, by `drop`
+    and `add`.
     """
 
     name = "bias"
@@ -61,6 +72,7 @@ class DepositionTask(Task, ABC):
                 "method.delay",
             )
         self._lag = round(lag)  # in intervals
+        self._batch = batch_size(self._lag, setup.fused)
         self._waiting: deque[Sequence[float]] = deque()  # the CV values within the delay
         self._tables, self._force = tables, force
         names = [axis.name for axis in setup.axes]
@@ -104,9 +116,13 @@ class DepositionTask(Task, ABC):
         self._waiting.append(self._force.values(context))
         if not math.isfinite(sum(self._waiting[-1])):
             raise BlowUp(step)
-        if len(self._waiting) <= self._lag:
-            return
-        values = self._waiting.popleft()
+        kept = self._lag - (self._batch - 1) // 2
+        if len(self._waiting) >= kept + self._batch:
+            while len(self._waiting) > kept:
+                self._deposit(self._waiting.popleft(), step)
+            self._force.upload(context, self._tables)
+
+    def _deposit(self, values: Sequence[float], step: int) -> None:
         for number, (group, table) in enumerate(zip(self._groups, self._tables, strict=True)):
             centre = [values[index] for index in group]
             # A hill inside a wall would only pile up at the edge of the table.
@@ -115,7 +131,6 @@ class DepositionTask(Task, ABC):
                 for axis, value in zip(table.axes, centre, strict=True)
             ):
                 self._streams[number].append_row(step, *centre, *self.drop(number, centre))
-        self._force.upload(context, self._tables)
 
     def state(self) -> Arrays:
         tables = {f"table{n}": table.coefficients for n, table in enumerate(self._tables)}

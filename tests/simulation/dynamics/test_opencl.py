@@ -149,3 +149,22 @@ def test_the_comparison_can_fail(tmp_path):
         reference.integrator.step(2)
         found = differences_from_reference(simulation, reference)
     assert min(found["forces"], found["bias forces"]) > 1e-2
+
+
+@needs_opencl
+def test_hills_come_in_batches_with_the_same_mean_delay(tmp_path):
+    method = openfes.Metadynamics(interval=0.02, delay=0.2)
+    for platform, steps in (("OpenCL", 240), ("Reference", 60)):
+        with dipeptide_simulation(tmp_path, method=method, platform=platform) as simulation:
+            simulation.step(steps)
+    hills, samples = stream(tmp_path, "hills-0"), stream(tmp_path)
+    in_batches = np.repeat([130, 180, 230], 5).tolist()
+    assert hills[:, 0].tolist() == [*in_batches, *range(260, 301, 10)]
+    assert hills[:, 1:3] == pytest.approx(samples[:20, 1:3], abs=1e-4)
+    assert np.mean(hills[:, 0] - samples[:20, 0]) == 100
+    assert cli("export", tmp_path, "--format=hills", "-o", tmp_path / "HILLS").returncode == 0
+    own, read = (
+        openfes.reconstruct(path, estimator="hills") for path in (tmp_path, tmp_path / "HILLS")
+    )
+    assert np.ptp(own.free_energy) > 20
+    assert read.free_energy == pytest.approx(own.free_energy, abs=0.1)
