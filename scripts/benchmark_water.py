@@ -13,17 +13,16 @@ from pathlib import Path
 
 import fast_kernels
 import numpy as np
-from common import Targets, job, parser, reference_path, simulate, step_cost
+from common import Targets, job, parser, simulate, step_cost
+from water_errors import HEADER, judged, pooled_difference
 
-import openfes
-from openfes.analysis.estimation import estimated
 from openfes.analysis.runs.reader import StoredRun
 from openfes.core.axis import mesh
 from openfes.core.measurements.data import Measurements
 from openfes.core.measurements.prior import Prior
 from openfes.core.units import KCAL
 
-NAME, SEEDS = "alanine-dipeptide-water", (1, 2, 3)
+NAME, SEEDS = "alanine-dipeptide-water", (1, 2, 3, 4, 5, 6)
 # These are 242,500 steps, whose forces the samples reuse. The prior takes less wall time than the
 # 7,500 evaluations that remain of 250,000.
 PICOSECONDS = 970
@@ -50,34 +49,18 @@ def spoiled(data: Measurements, fault: str) -> Measurements:
     return replace(data, prior=replace(data.prior, energy=energy))
 
 
-def judged(label: str, runs: list[Measurements]) -> tuple[float, float]:
-    """Print a row of the table, and return the mean error and the coverage in percent."""
-    reference = openfes.Surface.load(reference_path(NAME))
-    noise, rows = np.mean(reference.error**2), []
-    for data in runs:
-        surface = estimated(data, openfes.GPR(), reference.free_energy.shape, "cpu")
-        offsets = surface.free_energy - reference.free_energy
-        offsets -= offsets.mean()
-        within = np.abs(offsets) <= 2 * np.hypot(surface.error, reference.error)
-        sizes = np.sqrt([max(0, offsets.var() - noise), np.mean(surface.error**2)]) / KCAL
-        rows.append([*sizes, 100 * within.mean()])
-    error, bar, coverage = np.mean(rows, axis=0)
-    each = ", ".join(f"{row[0]:.2f}" for row in rows)
-    print(f"| {label} | {error:.3f} | {each} | {bar:.2f} | {coverage:.0f} % |", flush=True)
-    return error, coverage
-
-
 def check_accuracy(work: Path, fast: bool, targets: Targets) -> None:
-    print("| Bias and fit | Mean error | Error of each seed | Error bar | Coverage |")
+    print(HEADER)
     good = [measured(work, seed, True, fast) for seed in SEEDS]
-    error, _ = judged("prior from implicit solvent", good)
+    error, _ = judged(NAME, "prior from implicit solvent", good)
     targets.check("Error after 250,000 force evaluations", error, most=0.17)
-    judged("hills, no prior", [measured(work, seed, False, fast) for seed in SEEDS])
-    without, _ = judged("fit without the prior", [replace(data, prior=None) for data in good])
+    without, _ = judged(NAME, "fit without the prior", [replace(one, prior=None) for one in good])
     for fault in faults(good[0].prior):
-        error, coverage = judged(f"prior {fault}", [spoiled(data, fault) for data in good])
+        error, coverage = judged(NAME, f"prior {fault}", [spoiled(one, fault) for one in good])
         targets.check("  error over that with no prior", error / without, most=1.2)
         targets.check("  points within 2σ, %", coverage, least=90)
+    targets.check("  over both error bars", pooled_difference(NAME, good), most=1.3)
+    judged(NAME, "hills, no prior", [measured(work, seed, False, fast) for seed in SEEDS[:3]])
 
 
 def main() -> None:

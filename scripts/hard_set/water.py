@@ -10,8 +10,7 @@ import numpy as np
 from hard_set import gromacs
 
 import openfes
-from openfes.core.axis import mesh
-from openfes.core.units import BOLTZMANN, KCAL
+from openfes.core.units import BOLTZMANN
 
 FILLING, SAMPLING, TIMESTEP = 1000, 7000, 0.004  # ps
 TEMPERATURE, BINS = 300, 72
@@ -69,24 +68,6 @@ def samples(directory: Path) -> list[np.ndarray]:
     rows = np.loadtxt(directory / "COLVAR")
     rows = rows[rows[:, 0] > FILLING]
     return [rows, *np.array_split(rows, 2)]
-
-
-def compare_with(surface: openfes.Surface, directory: Path) -> None:
-    """Compare a surface along φ and ψ with the histogram, in cells of 30° below 6 kcal/mol."""
-    edges, kT = np.linspace(-np.pi, np.pi, 13), BOLTZMANN * TEMPERATURE
-
-    def in_cells(points: np.ndarray, exponents: np.ndarray) -> np.ndarray:
-        sums = np.histogram2d(*points.T, edges, weights=np.exp(exponents / kT))[0]
-        return -kT * np.log(sums / sums.max() + 1e-300) / KCAL
-
-    fine = mesh([np.linspace(-np.pi, np.pi, 241)[1::2]] * 2).reshape(-1, 2)
-    own = in_cells(fine, -surface.evaluate(fine))
-    whole, first, second = (in_cells(part[:, 1:3], part[:, 3]) for part in samples(directory))
-    low = own < 6
-    print(
-        f"In {low.sum()} cells, GROMACS differs by {np.std((whole - own)[low]):.3f} kcal/mol, and "
-        f"its own noise is {np.std((first - second)[low]) / 2:.3f}."
-    )
 
 
 def surfaces(directory: Path) -> list[openfes.Surface]:

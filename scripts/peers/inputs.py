@@ -1,4 +1,4 @@
-"""The input files of the peers, which all run in GROMACS on the dipeptide along φ and ψ."""
+"""The input files of the peers, which all run in GROMACS on capped alanines along φ and ψ."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,7 +8,6 @@ from hard_set import gromacs, water
 
 TEMPERATURE = 300
 QUARTETS = {"phi": (5, 7, 9, 15), "psi": (7, 9, 15, 17)}  # counted from 1
-WATERS, EDGE = 320, 2.2  # as in the box of openfes, with its edge in nm
 
 
 @dataclass(frozen=True)
@@ -27,17 +26,25 @@ VACUUM = Medium(
     "rcoulomb = 3\nrvdw = 3\nrlist = 3.5\nverlet-buffer-tolerance = -1\nnstlist = 1000\n",
     "integrator = sd\n",
 )
-WATER = Medium(
-    "alanine-dipeptide-water",
-    0.004,
-    (
-        f"editconf -f conf.gro -box {EDGE} -o box.gro",
-        f"solvate -cp box.gro -cs -maxsol {WATERS} -p topol.top -o start.gro",
-    ),
-    water.SHARED,
-    "mass-repartition-factor = 3\ntcoupl = v-rescale\n"
-    "pcoupl = C-rescale\ncompressibility = 4.5e-5\nref-p = 1\n",
-)
+
+
+def _in_water(config: str, waters: int, edge: float) -> Medium:
+    """The number of `waters` is that of openfes, and the box's `edge` is in nm."""
+    return Medium(
+        config,
+        0.004,
+        (
+            f"editconf -f conf.gro -box {edge} -o box.gro",
+            f"solvate -cp box.gro -cs -maxsol {waters} -p topol.top -o start.gro",
+        ),
+        water.SHARED,
+        "mass-repartition-factor = 3\ntcoupl = v-rescale\n"
+        "pcoupl = C-rescale\ncompressibility = 4.5e-5\nref-p = 1\n",
+    )
+
+
+WATER = _in_water("alanine-dipeptide-water", 320, 2.2)
+TRIPEPTIDE_IN_WATER = _in_water("alanine-tripeptide-water", 386, 2.36)
 
 
 @dataclass(frozen=True)
@@ -92,7 +99,8 @@ def wtm_eabf(width: float, height: float, pace: int, steps: int, **_: Any) -> In
 def awh(spring: float, diffusion: float, cutoff: float, steps: int, seed: int, **_: Any) -> Inputs:
     """The `spring` is in kJ/mol/rad², and the expected `diffusion` in rad²/ps.
 
-    A `cutoff` other than 0 keeps the sampling below that free energy, in kJ/mol.
+    A `cutoff` other than 0 keeps the sampling below that free energy, in kJ/mol. AWH then does not
+    wait for an even histogram, which in water would take most of the run.
     """
     atoms = sorted({atom for quartet in QUARTETS.values() for atom in quartet})
     lines = ["pull = yes", "pull-nstxout = 0", "pull-nstfout = 0", "pull-ncoords = 2"]
@@ -100,7 +108,9 @@ def awh(spring: float, diffusion: float, cutoff: float, steps: int, seed: int, *
     lines += [f"pull-group{n}-name = a_{atom}" for n, atom in enumerate(atoms, 1)]
     lines += ["awh = yes", f"awh-nstout = {steps}", "awh1-ndim = 2", "awh1-error-init = 10"]
     lines += [f"awh-seed = {seed}"]
-    lines += ["awh1-target = cutoff", f"awh1-target-cutoff = {cutoff}"] if cutoff else []
+    if cutoff:
+        lines += ["awh1-target = cutoff", f"awh1-target-cutoff = {cutoff}"]
+        lines += ["awh1-equilibrate-histogram = no"]
     for n, quartet in enumerate(QUARTETS.values(), 1):
         a, b, c, d = (atoms.index(atom) + 1 for atom in quartet)
         coordinate = {"type": "external-potential", "potential-provider": "awh"}
@@ -121,7 +131,7 @@ def prepare(directory: Path, medium: Medium, inputs: Inputs, steps: int, seed: i
         f"nstlog = 0\nnstenergy = {steps}\n"
     )
     texts = inputs.files | {
-        "start.pdb": gromacs.structure("alanine-dipeptide"),
+        "start.pdb": gromacs.structure(medium.config.removesuffix("-water")),
         "min.mdp": medium.forces + "integrator = steep\nnsteps = 500\n",
         "md.mdp": medium.forces + medium.dynamics + dynamics + inputs.settings,
     }
