@@ -15,6 +15,7 @@ from openfes.molecules.systems import formats
 from openfes.molecules.systems.chirality import mirrored_residues
 from openfes.molecules.systems.names import names_in
 from openfes.molecules.systems.preparation import completion
+from openfes.molecules.systems.preparation.states import NamedStates
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.systems.structures import Structure, in_nanometres
 
@@ -59,6 +60,7 @@ class Mending:
     def structure(self) -> Structure:
         """Make every change, and return the mended structure. It has no box."""
         fixer = self._fixer
+        named = NamedStates(fixer.topology, in_nanometres(fixer.positions), self._raw.names or [])
         self._say("Kept only the first of the alternate locations in", self._raw.alternates)
         if (models := self._raw.models) > 1:
             self.changes.append(f"Kept only the first of the {models} models.")
@@ -72,10 +74,10 @@ class Mending:
             "Added the missing heavy atoms of",
             [f"{self._label(residue)} ({' '.join(atoms)})" for residue, atoms in added],
         )
-        topology, positions = completion.with_hydrogens(
-            *completion.with_heavy_atoms(fixer), self._settings.ph
-        )
-        self._describe_states(topology)
+        heavy = completion.with_heavy_atoms(fixer)
+        variants = named.variants(*heavy)
+        topology, positions = completion.with_hydrogens(*heavy, self._settings.ph, variants)
+        self._describe_states(topology, variants)
         if mirrored := list(map(self._label, mirrored_residues(topology, positions))):
             self.warnings.append(
                 f"These residues are mirror images of the natural ones: {', '.join(mirrored)}. If "
@@ -212,14 +214,14 @@ class Mending:
         fixer.nonstandardResidues = pairs
         fixer.replaceNonstandardResidues()
 
-    def _describe_states(self, topology: app.Topology) -> None:
+    def _describe_states(self, topology: app.Topology, named: list[str | None]) -> None:
         count = sum(atom.element is app.element.hydrogen for atom in topology.atoms())
         self.changes.append(f"Added hydrogens for pH {self._settings.ph:g}, {count} in all.")
-        states = ((residue, completion.protonation(residue)) for residue in topology.residues())
-        self._say(
-            "Chose the states",
-            [f"{state} for {self._label(one)}" for one, state in states if state],
-        )
+        for opening, is_named in (("Kept the file's states", True), ("Chose the states", False)):
+            residues = zip(topology.residues(), named, strict=True)
+            own = [residue for residue, state in residues if bool(state) == is_named]
+            states = zip(map(completion.protonation, own), map(self._label, own), strict=True)
+            self._say(opening, [f"{state} for {label}" for state, label in states if state])
         bridges = [bond for bond in topology.bonds() if bond[0].name == bond[1].name == "SG"]
         self._say(
             "Joined the disulfides",

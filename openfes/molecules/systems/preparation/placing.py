@@ -19,6 +19,10 @@ RESIDUE_NAME = "LIG"
 _BOND_SLACK = 0.04  # nm; two atoms are bonded within their covalent radii and so much more
 _CLASH, _CONTACT = 0.2, 1.0  # nm; heavy atoms so near are bonded, and so far apart are not bound
 _MAX_MATCHES = 1000
+_SINGLE_BONDS = {"C": 0.152, "N": 0.147, "O": 0.142}  # nm; from a saturated carbon
+# A saturated carbon has no bond that is shorter than a single bond by the first length, in nm. An
+# unsaturated carbon has a multiple bond that is shorter by the second.
+_NEVER_SINGLE, _NEVER_MULTIPLE = 0.01, 0.003
 
 
 @dataclass(frozen=True)
@@ -164,6 +168,7 @@ def _matching_poses(
             best = matches[np.linalg.norm(np.diff(ends, axis=2), axis=-1).sum(axis=(1, 2)).argmin()]
             names = [structure.names[atoms[atom].index] for atom in best]
             try:
+                _check_saturation(molecule, places[list(best)], names, given.label)
                 placed = _placed(molecule, places[list(best)], names[0].residue_label, given.label)
             except InputError as error:
                 mismatches[residue.index] = error
@@ -188,6 +193,34 @@ def _bonds_by_distance(numbers: Sequence[int], places: Floats) -> list[list[int]
     radii = np.array([table.GetRcovalent(number) / 10 for number in numbers])
     gaps = np.linalg.norm(places[:, None] - places, axis=-1) - radii[:, None] - radii
     return list(np.argwhere(np.triu(gaps < _BOND_SLACK, 1)).tolist())
+
+
+def _check_saturation(molecule: Any, places: Floats, names: Names, label: str) -> None:
+    """Refuse a molecule whose double bonds are not where the structure's short bonds are.
+
+    Only carbons are judged, so the user is free to choose another charge, or a tautomer that moves
+    a proton between other atoms.
+    """
+    for atom in (one for one in molecule.GetAtoms() if one.GetSymbol() == "C"):
+        own, is_saturated = atom.GetIdx(), atom.GetTotalDegree() == 4
+        others = [
+            bond.GetOtherAtom(atom)
+            for bond in atom.GetBonds()
+            if is_saturated or bond.GetBondTypeAsDouble() > 1
+        ]
+        shortenings = [
+            _SINGLE_BONDS[one.GetSymbol()] - np.linalg.norm(places[one.GetIdx()] - places[own])
+            for one in others
+            if one.GetSymbol() in _SINGLE_BONDS
+        ]
+        limit = _NEVER_SINGLE if is_saturated else _NEVER_MULTIPLE
+        if shortenings and (max(shortenings) > limit) == is_saturated:
+            found, given = ("an un", "") if is_saturated else ("a ", "un")
+            raise InputError(
+                f"by its bond lengths, {names[own].residue_label}:{names[own].atom} is "
+                f"{found}saturated carbon, but it is {given}saturated in {label}. Check the double "
+                "bonds, or drop the residue and give a pose."
+            )
 
 
 def _placed(molecule: Any, places: Floats, residue: str, label: str) -> Any:

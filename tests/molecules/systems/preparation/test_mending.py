@@ -12,6 +12,8 @@ from rdkit.Chem import AllChem
 
 import openfes
 from openfes.app.workflows.job import load_job
+from openfes.molecules.systems.preparation.placing import own_pose, poses_in, with_poses
+from openfes.molecules.systems.preparation.small import SmallMolecule, from_smiles
 
 SEQUENCE = "GLY CYS SER ALA ALA LYS MSE HIS GLY"
 CVS = {"phi": {"dihedral": "phi A/ALA53A"}}
@@ -170,6 +172,39 @@ def test_a_ligand_takes_its_chemistry_from_smiles_and_its_place_from_the_entry(c
         built_from(config.parent, **system | {"ligands": "C[C@@H](O)C(=O)[O-]"})
     with pytest.raises(openfes.OpenFESError, match="no residue of the structure has"):
         built_from(config.parent, **system | {"ligands": "OCCC(=O)[O-]"})
+
+
+def test_a_state_that_the_file_names_is_kept(config, system, entry):
+    lines = [line.replace("HIS A", "HIP A") for line in entry[0]]
+    config.with_name("raw.pdb").write_text("".join(lines))
+    said = openfes.check(config, {"system": system, "cvs": CVS})
+    assert "Kept the file's states HIP for A/HIS57." in said
+    residues = built_from(config.parent, **system).topology.residues()
+    assert [len(one) for one in residues if one.name == "HIS"] == [19, 18]
+
+
+@pytest.mark.parametrize(
+    ("in_entry", "given", "message"),
+    [
+        ("Oc1ccccc1", "OC1CCCCC1", "an unsaturated carbon, but it is saturated"),
+        ("OC1CCCCC1", "Oc1ccccc1", "a saturated carbon, but it is unsaturated"),
+        ("CC(=O)C(=O)[O-]", "CC(O)C(=O)[O-]", "LIG1:C1 is an unsaturated carbon"),
+        ("Oc1ccccn1", "O=c1cccc[nH]1", None),
+        ("CC#CC1CC1C(=O)O", "CC#CC1CC1C(=O)[O-]", None),
+        ("Cn1cnc2c1c(=O)n(C)c(=O)n2C", "Cn1cnc2c1c(=O)n(C)c(=O)n2C", None),
+        ("CN=C=S", "CN=C=S", None),
+    ],
+)
+def test_double_bonds_must_suit_the_bond_lengths(in_entry, given, message):
+    molecule = Chem.AddHs(Chem.MolFromSmiles(in_entry))
+    AllChem.EmbedMolecule(molecule, randomSeed=1)
+    AllChem.MMFFOptimizeMolecule(molecule)
+    structure = with_poses(None, [own_pose(SmallMolecule(molecule, in_entry, {}))])
+    if message is None:
+        assert poses_in(structure, [from_smiles(given)])[0].replaces == 0
+        return
+    with pytest.raises(openfes.OpenFESError, match=message):
+        poses_in(structure, [from_smiles(given)])
 
 
 def test_init_writes_a_config_for_an_entry(config, system):
