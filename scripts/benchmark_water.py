@@ -38,9 +38,9 @@ def faults(prior: Prior) -> dict[str, np.ndarray]:
     return {"smoothly wrong": FAULT * smooth, "wrong in αR": FAULT * np.exp(closeness)}
 
 
-def measured(work: Path, seed: int, prior: bool, fast: bool) -> Measurements:
-    changes = {"method__prior": prior} | ({"dynamics__platform": "Reference"} if fast else {})
-    directory = work / f"water-{'prior' if prior else 'none'}-{seed}"
+def measured(work: Path, seed: int, fast: bool) -> Measurements:
+    changes = {"method__prior": True} | ({"dynamics__platform": "Reference"} if fast else {})
+    directory = work / f"water-prior-{seed}"
     return StoredRun(simulate(job(NAME, directory, seed, PICOSECONDS, **changes))).measurements()
 
 
@@ -51,7 +51,7 @@ def spoiled(data: Measurements, fault: str) -> Measurements:
 
 def check_accuracy(work: Path, fast: bool, targets: Targets) -> None:
     print(HEADER)
-    good = [measured(work, seed, True, fast) for seed in SEEDS]
+    good = [measured(work, seed, fast) for seed in SEEDS]
     error, _ = judged(NAME, "prior from implicit solvent", good)
     targets.check("Error after 250,000 force evaluations", error, most=0.17)
     without, _ = judged(NAME, "fit without the prior", [replace(one, prior=None) for one in good])
@@ -60,7 +60,6 @@ def check_accuracy(work: Path, fast: bool, targets: Targets) -> None:
         targets.check("  error over that with no prior", error / without, most=1.2)
         targets.check("  points within 2σ, %", coverage, least=90)
     targets.check("  over both error bars", pooled_difference(NAME, good), most=1.3)
-    judged(NAME, "hills, no prior", [measured(work, seed, False, fast) for seed in SEEDS[:3]])
 
 
 def main() -> None:
