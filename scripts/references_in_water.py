@@ -1,7 +1,7 @@
 """Compute a reference surface in water, from the forces that GROMACS and PLUMED sample.
 
     python scripts/references_in_water.py alanine-dipeptide-water     # 20 ns
-    python scripts/references_in_water.py alanine-tripeptide-water    # 24 ns
+    python scripts/references_in_water.py alanine-tripeptide-water    # 20 ns
 
 Both programs must be on the PATH. Only the fit is that of openfes, and it has no prior. The noise
 comes from two independent halves. First, the same route must give the bundled surface in vacuum.
@@ -38,7 +38,7 @@ RECIPES = {
     recipe.medium.config: recipe
     for recipe in (
         Recipe(inputs.WATER, ("phi", "psi"), 20, 10, 48, 2400),
-        Recipe(inputs.TRIPEPTIDE_IN_WATER, ("phi1", "psi1", "phi2", "psi2"), 8, 12, 12, 8000),
+        Recipe(inputs.TRIPEPTIDE_IN_WATER, ("phi1", "psi1", "phi2", "psi2"), 8, 10, 12, 8000),
     )
 }
 
