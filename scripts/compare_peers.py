@@ -67,8 +67,7 @@ PEERS = {
     "Colvars WTM-eABF": Peer(
         inputs.wtm_eabf,
         results.czar,
-        # In water, wider bins leave a ridge unvisited, which can tilt the integrated surface.
-        _tried("width height pace", [(5, 2, 100), (10, 2, 100)], [(7.5, 1, 50)]),
+        _tried("width height pace", [(5, 2, 100), (10, 2, 100)], [(7.5, 1, 50), (12, 1, 50)]),
     ),
     "GROMACS AWH": Peer(
         inputs.awh,

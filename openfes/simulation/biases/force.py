@@ -9,7 +9,6 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.molecules.cvs.base import Variable
 from openfes.molecules.cvs.forces import fused_force, has_groups, layered_force
-from openfes.simulation.biases.holders import lambda_definitions
 from openfes.simulation.biases.spline import SplineTable
 from openfes.simulation.biases.spline_terms import (
     COEFFICIENTS,
@@ -18,6 +17,7 @@ from openfes.simulation.biases.spline_terms import (
     SplineTerms,
     are_worth_splitting,
 )
+from openfes.simulation.holders import lambda_definitions
 from openfes.simulation.icf.probe import present_frames
 from openfes.simulation.parameters import (
     HEAT,
@@ -92,7 +92,7 @@ class BiasForce:
     that the names that users give never enter it.
 
     With `holders`, which has an atom for each CV, a fused force can take each moving λ from the
-    device, as `openfes.simulation.biases.holders` explains.
+    device, as `openfes.simulation.holders` explains.
     """
 
     def __init__(

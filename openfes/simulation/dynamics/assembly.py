@@ -10,12 +10,12 @@ from openfes.core.errors import InputError
 from openfes.core.units import whole_steps
 from openfes.simulation.biases.barriers import BarrierBias, BarrierReporter
 from openfes.simulation.biases.couplings import IntegratorInputs
-from openfes.simulation.biases.holders import choose_holders
 from openfes.simulation.biases.terms import Bias
 from openfes.simulation.dynamics.barostat import add_barostat, seed_barostats
 from openfes.simulation.dynamics.exchange import Exchange
 from openfes.simulation.dynamics.platforms import GPUS, Hardware
 from openfes.simulation.dynamics.spec import RunSpec
+from openfes.simulation.holders import choose_holders
 from openfes.simulation.icf.probe import Probe
 from openfes.simulation.moves.turns import TurnTask
 from openfes.simulation.reporters.monitor import MonitorReporter

@@ -1,7 +1,7 @@
 """Moving the extended variables λ on a GPU, so that the host does not wait for it in each step.
 
 OpenMM computes an integrator's global variables on the host. So during a call of `step`, each λ
-lives in the variables of an atom, its holder, as `openfes.simulation.biases.holders` explains. The
+lives in the variables of an atom, its holder, as `openfes.simulation.holders` explains. The
 first step of the call loads the λ from the host, and the last step returns them. Between two calls,
 everything else finds the λ where `ExtendedIntegrator` keeps them.
 """
@@ -15,7 +15,7 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.measurements.springs import Springs
 from openfes.molecules.frames import UNIT_VECTORS
-from openfes.simulation.biases.holders import KEY
+from openfes.simulation.holders import KEY
 from openfes.simulation.icf.probe import Probe
 from openfes.simulation.integrators.extended import ExtendedSteps, bounded
 from openfes.simulation.integrators.langevin import is_constrained

@@ -8,8 +8,8 @@ from helpers import dipeptide_simulation, dynamics, phi_psi, stream
 import openfes
 from openfes.core.units import BOLTZMANN
 from openfes.molecules.phase import PhasePoint
-from openfes.simulation.biases.holders import choose_holders
 from openfes.simulation.dynamics import platforms
+from openfes.simulation.holders import choose_holders
 
 pytestmark = pytest.mark.skipif(
     "OpenCL" not in platforms.available(), reason="OpenMM finds no OpenCL driver"
