@@ -119,10 +119,10 @@ class DepositionTask(Task, ABC):
         kept = self._lag - (self._batch - 1) // 2
         if len(self._waiting) >= kept + self._batch:
             while len(self._waiting) > kept:
-                self._deposit(self._waiting.popleft(), step)
+                self._drop_in_each(self._waiting.popleft(), step)
             self._force.upload(context, self._tables)
 
-    def _deposit(self, values: Sequence[float], step: int) -> None:
+    def _drop_in_each(self, values: Sequence[float], step: int) -> None:
         for number, (group, table) in enumerate(zip(self._groups, self._tables, strict=True)):
             centre = [values[index] for index in group]
             # A hill inside a wall would only pile up at the edge of the table.
