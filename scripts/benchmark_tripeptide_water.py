@@ -1,37 +1,46 @@
 """The tripeptide in water along four CVs, after 500,000 force evaluations.
 
     python scripts/benchmark_tripeptide_water.py --fast
+    python scripts/benchmark_tripeptide_water.py --fast --steps 310000     # stop the runs early
 
 Errors are in kcal/mol, where the reference is below 8 kcal/mol, with its own noise taken out.
 """
 
 import fast_kernels
-from common import Targets, job, parser, simulate
+from common import Targets, job, parser
 from water_errors import HEADER, judged, pooled_difference
 
 from openfes.analysis.runs.reader import StoredRun
+from openfes.app.workflows.job import Job
+from openfes.app.workflows.prior import with_prior
+from openfes.core.measurements.data import Measurements
 from openfes.core.units import KCAL
+from openfes.simulation.dynamics.start import start
 
 NAME, SEEDS, BELOW = "alanine-tripeptide-water", (1, 2, 3), 8 * KCAL
-PICOSECONDS = 1780  # these 445,000 steps leave the time of 55,000 to the prior
+STEPS, PICOSECONDS = 445_000, 1780  # they leave the time of 55,000 steps to the prior
+
+
+def measured(work: Job, steps: int) -> Measurements:
+    with start(with_prior(work).spec, work.directory) as simulation:
+        simulation.step(max(0, steps - simulation.currentStep))
+    return StoredRun(work.directory).measurements()
 
 
 def main() -> None:
     options = parser(__doc__)
+    options.add_argument("--steps", type=int, default=STEPS)
     fast_kernels.add_option(options)
     arguments, targets = options.parse_args(), Targets()
     changes = {"dynamics__platform": "Reference"} if arguments.fast else {}
     if arguments.fast:
         fast_kernels.install(arguments.work, [job(NAME, arguments.work / "unused", 0, 10)])
-    runs = [
-        simulate(job(NAME, arguments.work / f"{NAME}-{seed}", seed, PICOSECONDS, **changes))
-        for seed in SEEDS
-    ]
-    measured = [StoredRun(run).measurements() for run in runs]
+    works = (job(NAME, arguments.work / f"{NAME}-{n}", n, PICOSECONDS, **changes) for n in SEEDS)
+    runs = [measured(work, arguments.steps) for work in works]
     print(HEADER)
-    error, _ = judged(NAME, "prior from implicit solvent", measured, BELOW)
+    error, _ = judged(NAME, "prior from implicit solvent", runs, BELOW)
     targets.check("Mean error", error, most=0.6)
-    targets.check("  over both error bars", pooled_difference(NAME, measured, BELOW), most=1.3)
+    targets.check("  over both error bars", pooled_difference(NAME, runs, BELOW), most=1.3)
     targets.finish()
 
 

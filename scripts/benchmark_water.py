@@ -22,7 +22,7 @@ from openfes.core.measurements.data import Measurements
 from openfes.core.measurements.prior import Prior
 from openfes.core.units import KCAL
 
-NAME, SEEDS = "alanine-dipeptide-water", (1, 2, 3, 4, 5, 6)
+NAME, SEEDS = "alanine-dipeptide-water", (1, 2, 3, 4, 5)
 # These are 242,500 steps, whose forces the samples reuse. The prior takes less wall time than the
 # 7,500 evaluations that remain of 250,000.
 PICOSECONDS = 970

@@ -73,7 +73,7 @@ PEERS = {
         inputs.awh,
         results.awh_pmf,
         _tried(
-            "spring diffusion cutoff", [(200, 0.5, 0), (80, 2, 0)], [(80, 0.2, 42), (80, 0.03, 42)]
+            "spring diffusion cutoff", [(200, 0.5, 0), (80, 2, 0)], [(80, 0.2, 35), (80, 0.03, 35)]
         ),
     ),
 }
