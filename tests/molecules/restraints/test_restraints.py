@@ -94,7 +94,7 @@ def test_the_forces_include_a_restraint_and_a_monitored_cv_is_reweighted(tmp_pat
         restraints=[openfes.Restraint("pull", y, spring=30, at=0)],
         monitor=[y],
     ) as simulation:
-        simulation.step(100_000)
+        simulation.step(400_000)
     surface = openfes.reconstruct(tmp_path)
     assert rms(surface.free_energy - (30 - 400 / 35) * surface.grids[0] ** 2) < 0.2
     along_y = openfes.reconstruct(tmp_path, cvs=["y"], ranges={"y": [-0.5, 0.5]}, bins=41)
