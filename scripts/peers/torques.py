@@ -13,6 +13,7 @@ from hard_set import gromacs
 from peers import inputs
 
 from openfes.core.arrays import Floats
+from openfes.molecules.frames import dihedral_angle
 from openfes.molecules.systems.peptides import WALL_START, WALL_STIFFNESS
 
 STRIDE = 7  # steps between samples
@@ -79,10 +80,9 @@ def _measured(directory: Path, quartets: list[tuple[int, ...]], size: int) -> Fl
     positions, forces = _peptide(directory, len(angles), size)
     torques = []
     for quartet, theirs in zip(quartets, angles.T, strict=True):
-        a, b, c, d = (positions[:, atom - 1] for atom in quartet)
+        points = positions[:, np.subtract(quartet, 1)]
+        own, b, c = dihedral_angle(points), points[:, 1], points[:, 2]
         axis = (c - b) / np.linalg.norm(c - b, axis=-1, keepdims=True)
-        near, far = np.cross(b - a, axis), np.cross(axis, d - c)
-        own = np.arctan2(np.sum(np.cross(near, far) * axis, -1), np.sum(near * far, -1))
         if np.abs(np.sin((own - theirs) / 2)).max() > _TOLERANCE:
             raise SystemExit(f"The frames in {directory} do not have PLUMED's dihedrals.")
         # The atoms are numbered along the chain, so the bond parts them at its second atom.

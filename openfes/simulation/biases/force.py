@@ -113,10 +113,10 @@ class BiasForce:
         # The arguments of functions need their walls too.
         bounded = [one for cv in coordinates for one in cv.measured if not one.axis.periodic]
         coordinates = list({cv.axis.name: cv for cv in (*coordinates, *bounded)}.values())
-        # On GPU platforms, a `CustomCentroidBondForce` with parameter derivatives gives a wrong
-        # energy and no derivatives (OpenMM 8.6), which would leave each λ without its force.
         held = [holders[index] for index in self._extended] if fused and moving and holders else []
         has_derivatives = moving and bool(self._extended) and not held
+        # On GPU platforms, a `CustomCentroidBondForce` with parameter derivatives gives a wrong
+        # energy and no derivatives (OpenMM 8.6), which would leave each λ without its force.
         self.fused = fused and not (has_derivatives and has_groups(coordinates))
         terms, variables = [], {}
         for index, axis in enumerate(cv.axis for cv in coordinates):
