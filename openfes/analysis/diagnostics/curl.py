@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations, product
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 
 from openfes.analysis.diagnostics.parts import PartFits
 from openfes.analysis.estimators.cells import block_chunks
@@ -66,7 +66,7 @@ def strongest_eddy(fits: PartFits) -> Eddy:
     sigmas = np.abs(amplitudes) / np.maximum(errors, 1e-12)
     best = np.unravel_index(sigmas.argmax(), sigmas.shape)
     # A two-sided t test, with Bonferroni's correction for the number of eddies that are tried.
-    threshold = stats.t.isf(_FALSE_ALARM_RATE / (2 * sigmas.size), _BLOCKS - 1)
+    threshold = -stdtrit(_BLOCKS - 1, _FALSE_ALARM_RATE / (2 * sigmas.size))
     first_cv, second_cv, _, _ = waves[best[0]]
     return Eddy(
         cvs=(axes[first_cv].name, axes[second_cv].name),

@@ -7,6 +7,8 @@ from scipy.special import logsumexp
 from openfes.core.arrays import Floats, Mask
 from openfes.core.cells import Cells
 
+_LOWEST_EXPONENT = -100.0  # products of smaller shares would underflow, which is slow
+
 
 class WhamEquations:
     """A solver that joins the histograms of windows, each sampled under its own fixed bias.
@@ -50,15 +52,13 @@ class WhamEquations:
 
         def cost_and_gradient(offsets: Floats) -> tuple[float, Floats]:
             """Return minus the log likelihood, which is lowest where WHAM's equations hold."""
-            terms = exponents + offsets[:, None]
-            totals = logsumexp(terms, axis=0)
-            return totals @ visits - sizes @ offsets, np.exp(terms - totals) @ visits - sizes
+            shares, totals = _shares(exponents, offsets)
+            return totals @ visits - sizes @ offsets, shares @ visits - sizes
 
         def shared_samples(offsets: Floats) -> Floats:
             """Return how many samples of each window could be samples of each other window."""
-            terms = exponents + offsets[:, None]
-            shares = np.exp((terms - logsumexp(terms, axis=0)).clip(min=-100))
-            return np.asarray((shares * visits) @ shares.T)
+            weighted = _shares(exponents, offsets)[0] * np.sqrt(visits)
+            return np.asarray(weighted @ weighted.T)
 
         def hessian(offsets: Floats) -> Floats:
             shared = shared_samples(offsets)
@@ -76,5 +76,19 @@ class WhamEquations:
         self.offsets[sampled] = offsets
         if kept.all():
             self.overlaps[np.ix_(sampled, sampled)] = shared_samples(offsets) / sizes[:, None]
-        energy[known] = logsumexp(exponents + offsets[:, None], axis=0) - np.log(visits)
+        energy[known] = _shares(exponents, offsets)[1] - np.log(visits)
         return self._kT * self._cells.filled(energy, known), known
+
+
+def _shares(exponents: Floats, offsets: Floats) -> tuple[Floats, Floats]:
+    """Return each window's share of each cell's sum of terms, and the logarithm of that sum.
+
+    A term is exp(exponent + offset). The exponents and the shares have the shape (windows, cells).
+    """
+    terms = exponents + offsets[:, None]
+    largest = terms.max(axis=0)
+    terms -= largest
+    np.exp(terms.clip(min=_LOWEST_EXPONENT, out=terms), out=terms)
+    sums = terms.sum(axis=0)
+    terms /= sums
+    return terms, largest + np.log(sums)

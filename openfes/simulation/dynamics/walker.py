@@ -28,13 +28,15 @@ logger = logging.getLogger(__name__)
 
 # The walker steps in stretches, and looks at signals, the clock and its progress between them.
 _STRETCH_SECONDS = 0.2
-# Checkpoints take this share of the wall time, but are always 2 s to 5 min apart.
+# Checkpoints take this share of the wall time. They are 2 s to 5 min apart, except at exchanges.
 _CHECKPOINT_SHARE = 0.01
 _CHECKPOINT_SECONDS = (2.0, 300.0)
 # The end of a call to `advance` is checkpointed too, if that takes at most this share of the time.
 _FINAL_CHECKPOINT_SHARE = 0.05
-# Other walkers read only what is checkpointed, so each exchange brings a checkpoint, unless that is
-# larger than this. The walkers then share their news as often as the wall time allows checkpoints.
+# Other walkers read only what is checkpointed. So the first exchanges, while the bias changes
+# fastest, each bring a checkpoint if that is small. A later exchange brings one only if the
+# checkpoints' share of the wall time allows it.
+_EAGER_EXCHANGES = 20
 _MAX_EXCHANGED_CHECKPOINT = 2_000_000  # bytes
 _SPEED_MEMORY = 0.99  # the weight that the earlier stretches keep in the average speed
 
@@ -173,19 +175,25 @@ class Walker:
     def _take_stretch(self, step: int, end: int) -> int:
         """Take one stretch towards `end`, checkpoint if it is time, and return the step."""
         started, stop = time.monotonic(), min(end, step + self._stretch)
-        exchange_due = False
         if self.parts.exchange and (interval := self.parts.exchange.interval):
             stop = min(stop, (step // interval + 1) * interval)
-            exchange_due = stop % interval == 0 and self._saved_bytes <= _MAX_EXCHANGED_CHECKPOINT
         self._run_tasks(step, stop)
         speed = (stop - step) / max(time.monotonic() - started, 1e-6)
         self._stretch = max(1, min(10 * self._stretch, int(speed * _STRETCH_SECONDS)))
-        gap = np.clip(self._saving_seconds / _CHECKPOINT_SHARE, *_CHECKPOINT_SECONDS)
-        if exchange_due or time.monotonic() - self._saved_at > gap:
+        if time.monotonic() - self._saved_at >= self._checkpoint_gap(stop):
             self._commit()
         work = [stop - step, time.monotonic() - started]
         self._recent_work = _SPEED_MEMORY * self._recent_work + work
         return stop
+
+    def _checkpoint_gap(self, step: int) -> float:
+        """Return how many seconds after the last checkpoint a new one is due at this step."""
+        shortest, longest = _CHECKPOINT_SECONDS
+        affordable = self._saving_seconds / _CHECKPOINT_SHARE
+        interval = self.parts.exchange.interval if self.parts.exchange else 0
+        if interval and step % interval == 0 and self._saved_bytes <= _MAX_EXCHANGED_CHECKPOINT:
+            return 0.0 if step <= _EAGER_EXCHANGES * interval else min(affordable, longest)
+        return min(max(affordable, shortest), longest)
 
     def _run_tasks(self, step: int, stop: int) -> None:
         """Integrate from `step` to `stop`, and run each task at every step at which it is due."""

@@ -219,7 +219,7 @@ def test_an_exchange_reads_only_what_is_new(tmp_path, monkeypatch):
     assert sizes == [10 * 3 * 8]
 
 
-def test_a_large_checkpoint_is_not_written_at_each_exchange(tmp_path, monkeypatch):
+def test_a_large_or_late_checkpoint_is_not_written_at_each_exchange(tmp_path, monkeypatch):
     def checkpoints(name):
         with walker(tmp_path / name, 0) as simulation:
             store, steps = simulation.walker.store, []
@@ -230,6 +230,12 @@ def test_a_large_checkpoint_is_not_written_at_each_exchange(tmp_path, monkeypatc
 
     monkeypatch.setattr("openfes.simulation.dynamics.walker._CHECKPOINT_SECONDS", (300, 300))
     assert checkpoints("small") == [500, 1000, 1500, 2000, 2200]
+    monkeypatch.setattr("openfes.simulation.dynamics.walker._EAGER_EXCHANGES", 2)
+    with monkeypatch.context() as patch:
+        patch.setattr("openfes.simulation.dynamics.walker._CHECKPOINT_SHARE", 1e-12)
+        assert checkpoints("late and dear") == [500, 1000, 2200]
+        patch.setattr("openfes.simulation.dynamics.walker._CHECKPOINT_SHARE", 1e12)
+        assert checkpoints("late and cheap") == [500, 1000, 1500, 2000, 2200]
     monkeypatch.setattr("openfes.simulation.dynamics.walker._MAX_EXCHANGED_CHECKPOINT", 100)
     assert checkpoints("large") == [2200]
 
