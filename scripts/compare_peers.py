@@ -67,13 +67,13 @@ PEERS = {
     "Colvars WTM-eABF": Peer(
         inputs.wtm_eabf,
         results.czar,
-        _tried("width height pace", [(5, 2, 100), (10, 2, 100)], [(7.5, 1, 50), (12, 1, 50)]),
+        _tried("width height pace", [(5, 2, 100), (10, 2, 100)], [(7.5, 1, 50), (7.5, 2, 50)]),
     ),
     "GROMACS AWH": Peer(
         inputs.awh,
         results.awh_pmf,
         _tried(
-            "spring diffusion cutoff", [(200, 0.5, 0), (80, 2, 0)], [(80, 0.2, 35), (80, 0.03, 35)]
+            "spring diffusion cutoff", [(200, 0.5, 0), (80, 2, 0)], [(80, 0.2, 42), (80, 0.05, 42)]
         ),
     ),
 }
@@ -85,12 +85,12 @@ def error_of(energy: Floats, reference: openfes.Surface) -> float:
     return float(np.sqrt(max(0, variance))) / KCAL
 
 
-def run_peer(directory: Path, name: str, medium: str, seed: int, settings: dict) -> float:
+def run_peer(directory: Path, name: str, medium: str, settings: dict) -> float:
     """Run a peer unless it has run already, and return the seconds, or NaN if it blew up."""
-    path, steps = directory / "seconds.json", STEPS[medium]
+    path = directory / "seconds.json"
     if not path.exists():
-        own = PEERS[name].inputs(**settings, steps=steps, seed=seed)
-        inputs.prepare(directory, MEDIA[medium], own, steps, seed)
+        own = PEERS[name].inputs(**settings)
+        inputs.prepare(directory, MEDIA[medium], own, settings["steps"], settings["seed"])
         before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
         try:
             gromacs.run(directory, {}, [f"mdrun -deffnm md -nt 1 -pin off {own.flags}"])
@@ -106,23 +106,22 @@ def run_peer(directory: Path, name: str, medium: str, seed: int, settings: dict)
 def judged_peer(work: Path, name: str, medium: str, library: Path | None) -> tuple[float, float]:
     """Print a peer's row of the table, and return its mean error and its seconds."""
     reference = openfes.Surface.load(reference_path(MEDIA[medium].config))
-    tried = PEERS[name].settings[medium]
 
-    def outcome(choice: int, seed: int) -> tuple[float, float]:
-        directory = work / f"{medium}-{name.split()[1]}-{choice}-{seed}"
-        seconds = run_peer(directory, name, medium, seed, tried[choice] | {"library": library})
+    def outcome(settings: dict[str, Any], seed: int) -> tuple[float, float]:
+        whole = settings | {"steps": STEPS[medium], "seed": seed}
+        directory = work / "-".join(map(str, (medium, name.split()[1], *whole.values())))
+        seconds = run_peer(directory, name, medium, whole | {"library": library})
         if np.isnan(seconds):
             return np.nan, np.nan
         estimates = PEERS[name].estimates(directory, reference)
         return min(error_of(energy, reference) for energy in estimates), seconds
 
-    best = int(np.nanargmin([outcome(choice, SEEDS[0])[0] for choice in range(len(tried))]))
+    tried = PEERS[name].settings[medium]
+    best = tried[np.nanargmin([outcome(settings, SEEDS[0])[0] for settings in tried])]
     errors, seconds = np.transpose([outcome(best, seed) for seed in SEEDS])
     each = ", ".join("blew up" if np.isnan(error) else f"{error:.2f}" for error in errors)
     mean_error, mean_seconds = np.nanmean(errors), np.nanmean(seconds)
-    print(
-        f"| {name} | {mean_error:.2f} | {each} | {mean_seconds:.0f} | {tried[best]} |", flush=True
-    )
+    print(f"| {name} | {mean_error:.2f} | {each} | {mean_seconds:.0f} | {best} |", flush=True)
     return mean_error, mean_seconds
 
 

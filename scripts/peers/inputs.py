@@ -99,7 +99,8 @@ def wtm_eabf(width: float, height: float, pace: int, steps: int, **_: Any) -> In
 def awh(spring: float, diffusion: float, cutoff: float, steps: int, seed: int, **_: Any) -> Inputs:
     """The `spring` is in kJ/mol/rad², and the expected `diffusion` in rad²/ps.
 
-    A `cutoff` other than 0 keeps the sampling below that free energy, in kJ/mol.
+    A `cutoff` other than 0 keeps the sampling below that free energy, in kJ/mol. Such a run does
+    not wait for an even histogram, which would keep a short run in water in its initial stage.
     """
     atoms = sorted({atom for quartet in QUARTETS.values() for atom in quartet})
     lines = ["pull = yes", "pull-nstxout = 0", "pull-nstfout = 0", "pull-ncoords = 2"]
@@ -107,7 +108,9 @@ def awh(spring: float, diffusion: float, cutoff: float, steps: int, seed: int, *
     lines += [f"pull-group{n}-name = a_{atom}" for n, atom in enumerate(atoms, 1)]
     lines += ["awh = yes", f"awh-nstout = {steps}", "awh1-ndim = 2", "awh1-error-init = 10"]
     lines += [f"awh-seed = {seed}"]
-    lines += ["awh1-target = cutoff", f"awh1-target-cutoff = {cutoff}"] if cutoff else []
+    if cutoff:
+        lines += ["awh1-target = cutoff", f"awh1-target-cutoff = {cutoff}"]
+        lines += ["awh1-equilibrate-histogram = no"]
     for n, quartet in enumerate(QUARTETS.values(), 1):
         a, b, c, d = (atoms.index(atom) + 1 for atom in quartet)
         coordinate = {"type": "external-potential", "potential-provider": "awh"}
