@@ -1,7 +1,7 @@
 """Picking a kernel and a solver for a problem of a given size and dimension."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import torch
 
@@ -26,6 +26,8 @@ _PILOT_INDUCING_POINTS = 300
 # A correction may be as small as the noise. It may not be very rough: without the bulk of a
 # function to go by, learning would take the correlated noise along each path for fine detail.
 _CORRECTION_FLOORS = Floors(amplitude=1.0, length=1 / 12)
+# Under a higher floor, a short run would spoil a close guess with its own noise.
+_SMALL_CORRECTION_FLOORS = replace(_CORRECTION_FLOORS, amplitude=0.5)
 
 
 @dataclass(frozen=True)
@@ -42,11 +44,14 @@ class Choices:
     device: torch.device = CPU
     kernel: Kernel | None = None  # a fixed kernel, which overrides the fields that describe one
     is_correction: bool = False  # whether the function is the difference from a good guess
+    is_small: bool = False  # whether nothing in the data speaks against that guess as a whole
 
     @property
     def floors(self) -> Floors:
         """The limits below which learning does not take the kernel."""
-        return _CORRECTION_FLOORS if self.is_correction else Floors()
+        if not self.is_correction:
+            return Floors()
+        return _SMALL_CORRECTION_FLOORS if self.is_small else _CORRECTION_FLOORS
 
     @property
     def learns(self) -> bool:

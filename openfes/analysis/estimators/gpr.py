@@ -190,6 +190,7 @@ class GPR(GradientFit):
             inducing_grid=self.inducing_grid,
             device=find_device(device),
             is_correction=prior is not None,
+            is_small=prior is not None and prior.is_borne_out,
         )
         if prior:
             data = prior.removed_from(data)

@@ -40,6 +40,11 @@ class PriorMean:
         size = size / np.clip(size, 1 - _SIZE_TOLERANCE, 1 + _SIZE_TOLERANCE)
         return cls(data.prior, float(size)) if size > 0 else None
 
+    @property
+    def is_borne_out(self) -> bool:
+        """Whether the forces agree with the prior's own size, so that it needed no factor."""
+        return self.size == 1
+
     def removed_from(self, data: Measurements) -> Measurements:
         """Return the measurements with the correction's forces in place of the whole forces."""
         return replace(data, forces=tuple(map(self._residuals, data.forces)), prior=None)

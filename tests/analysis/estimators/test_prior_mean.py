@@ -13,6 +13,7 @@ from openfes.core.axis import mesh
 from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.core.measurements.prior import Prior
 from openfes.core.units import KCAL
+from openfes.gpr.choice import _CORRECTION_FLOORS
 
 TORUS, SEEDS = MODELS["torus"], range(4)
 GRID = mesh([axis.points(48) for axis in TORUS.axes])
@@ -56,6 +57,16 @@ def test_a_prior_that_is_nearly_right_lowers_the_error(without):
     surfaces = [fitted(measured(seed), EXACT + np.sin(PHI)) for seed in SEEDS]
     assert error_of(surfaces) < 0.65 * error_of(without)
     assert coverage_of(surfaces) > 0.9
+
+
+def test_a_short_run_spoils_a_good_prior_less_under_the_lower_floor(monkeypatch):
+    def surfaces():
+        return [fitted(measured(seed, count=2000), EXACT + 0.5 * np.sin(PHI)) for seed in SEEDS]
+
+    own = surfaces()
+    monkeypatch.setattr("openfes.gpr.choice._SMALL_CORRECTION_FLOORS", _CORRECTION_FLOORS)
+    assert error_of(own) < 0.9 * error_of(surfaces())
+    assert coverage_of(own) > 0.9
 
 
 @pytest.mark.parametrize("fault", FAULTS)
