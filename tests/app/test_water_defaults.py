@@ -4,12 +4,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from helpers import stream
+from helpers import ROOT, stream
 
 import openfes
 from openfes.analysis.inputs import read_inputs
 from openfes.app.workflows import prior
 from openfes.app.workflows.job import load_job
+from openfes.core.axis import mesh
+from openfes.molecules.systems.peptide_solvent import Tuning
 from openfes.surface.formats.options import TableOptions
 
 WATER = {"system.solvent": "tip3p", "method": "auto", "dynamics.platform": "CPU"}
@@ -117,3 +119,18 @@ def test_there_is_no_prior_if_a_cv_involves_the_solvent(config):
     with pytest.raises(openfes.OpenFESError, match=r"method\.prior.*involve the solvent.*remove"):
         openfes.run(config, changes | {"method": {"prior": True}})
     assert not (config.parent / "run").exists()
+
+
+@pytest.mark.physics
+def test_the_prior_of_a_peptide_is_nearer_to_water_than_obc2_is(config, monkeypatch):
+    """The reference is of explicit water, and was no part of the fit of the prior's solvent."""
+    reference = openfes.Surface.load(ROOT / "systems/alanine-dipeptide-water-reference.dat")
+    job = load_job(config, BRIEF | {"method": {"prior": True}})
+
+    def error():
+        surface = prior.with_prior(job).spec.method.prior
+        return np.std(surface.evaluate(mesh(reference.grids)) - reference.free_energy)
+
+    own = error()
+    monkeypatch.setattr(prior, "tuning_for", lambda topology: Tuning())
+    assert own < 0.8 * error()

@@ -21,6 +21,7 @@ from openfes.core.validation import validated
 from openfes.molecules.cvs.sections import CVSection
 from openfes.molecules.restraints.sections import RestraintSection
 from openfes.molecules.systems.implicit import in_implicit_water, solute_size
+from openfes.molecules.systems.peptide_solvent import tuning_for
 from openfes.simulation.dynamics import platforms
 from openfes.simulation.dynamics.spec import InputSystem, RunSpec, resolve
 from openfes.simulation.dynamics.start import choose_platform, start
@@ -51,7 +52,7 @@ def describe_prior(job: Job) -> list[str]:
     if (rule := _rule(job)) is None:
         return []
     try:
-        _cheap_spec(job)
+        cheap_spec(job)
     except InputError as error:
         return [_refusal(job, rule, error)]
     condition = (
@@ -65,7 +66,7 @@ def with_prior(job: Job) -> Job:
     if (rule := _rule(job)) is None:
         return job
     try:
-        spec = _cheap_spec(job)
+        spec = cheap_spec(job)
         steps = whole_steps(_DURATIONS[len(spec.setup.axes)], spec.dynamics.timestep)
         steps = steps if rule is True else _affordable_steps(job, spec, steps)
         logger.info(
@@ -116,7 +117,7 @@ def _refusal(job: Job, rule: str | bool, error: OpenFESError) -> str:
     return f"There is no prior from {_model(job)}, because {reason}."
 
 
-def _cheap_spec(job: Job) -> RunSpec:
+def cheap_spec(job: Job) -> RunSpec:
     """Return the run of the cheaper model, or raise an error that says why there is none."""
     spec, molecules = job.spec, job.spec.molecules
     topology, system = (
@@ -150,7 +151,9 @@ def _solute_alone(spec: RunSpec) -> tuple[app.Topology, openmm.System]:
         raise InputError("the CVs involve the solvent or the box")
     if any(max(one.atoms) >= count for one in spec.extras.restraints):
         raise InputError("a restraint involves the solvent")
-    return in_implicit_water(spec.molecules, count)
+    topology, system = in_implicit_water(spec.molecules, count)
+    tuning_for(topology).apply(topology, system)
+    return topology, system
 
 
 def _as_recorded(spec: RunSpec, directory: Path) -> Definitions:
