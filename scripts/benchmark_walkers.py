@@ -5,6 +5,7 @@
 The throughput is that of the whole command, from its start to the report. It needs two idle cores.
 """
 
+import compileall
 import shutil
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from pathlib import Path
 import numpy as np
 from common import SYSTEMS, Targets, parser, timed
 
+import openfes
 from openfes.app.workflows.job import load_job
 from openfes.simulation.dynamics.start import start
 from openfes.store.progress import WalkerProgress
@@ -70,6 +72,7 @@ def main() -> None:
     options.add_argument("--rounds", type=int, default=ROUNDS)
     arguments, targets = options.parse_args(), Targets()
     directory, rounds = arguments.work / "walkers", range(arguments.rounds)
+    compileall.compile_dir(Path(openfes.__file__).parent, quiet=1)  # as an installation does
     rates = np.array([[throughput(directory, n) for n in (1, 2)] for _ in rounds])
     print("Picoseconds a second, with one walker and with two:", *rates.round(1).tolist())
     targets.check("Two walkers over one", np.median(rates[:, 1] / rates[:, 0]), least=1.8)
