@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from openfes.analysis.runs.findings import Findings
+from openfes.analysis.runs.friction import friction_memory, has_friction
 from openfes.analysis.runs.ladder import LadderUse
 from openfes.analysis.runs.recording import Recording
 from openfes.analysis.runs.sharing import SharedHills
@@ -98,7 +99,10 @@ class StoredRun:
         else:
             data = self._sharing_a_bias(self.walkers)
         slowest = max((torsion.memory for torsion in self.torsions), default=0.0)  # in steps
-        forces = (replace(series, memory=slowest / self.manifest.stride) for series in data.forces)
+        memory = slowest / self.manifest.stride
+        if has_friction(self.manifest):
+            memory = max(memory, friction_memory(data.axes, data.forces))
+        forces = (replace(series, memory=memory) for series in data.forces)
         prior = stored_prior(self.directory, self.manifest.axes)
         return replace(data, forces=tuple(forces), warnings=tuple(self.warnings()), prior=prior)
 

@@ -70,7 +70,7 @@ class ForceSeries:
         errors: The standard deviation of each force, if the rows are independent mean forces and
             not a trajectory.
         memory: The number of rows that are worth one independent sample of the slowest known
-            motion outside the CVs, or 0 if no such motion is known.
+            noise, from a motion outside the CVs or a solvent's friction. It is 0 if none is known.
     """
 
     count: int
