@@ -6,12 +6,13 @@
 Errors are in kcal/mol, where the reference is below 8 kcal/mol, with its own noise taken out.
 """
 
+from pathlib import Path
+
 import fast_kernels
 from common import Targets, job, parser
 from water_errors import HEADER, judged, pooled_difference
 
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.job import Job
 from openfes.app.workflows.prior import with_prior
 from openfes.core.measurements.data import Measurements
 from openfes.core.units import KCAL
@@ -19,12 +20,15 @@ from openfes.simulation.dynamics.start import start
 
 NAME, SEEDS, BELOW = "alanine-tripeptide-water", (1, 2, 3), 8 * KCAL
 STEPS, PICOSECONDS = 445_000, 1780  # they leave the time of 55,000 steps to the prior
+FEWER_STEPS = 310_000  # which already meet the target
 
 
-def measured(work: Job, steps: int) -> Measurements:
-    with start(with_prior(work).spec, work.directory) as simulation:
+def measured(work: Path, seed: int, fast: bool, steps: int, **changes: object) -> Measurements:
+    changes |= {"dynamics__platform": "Reference"} if fast else {}
+    run = job(NAME, work / f"{NAME}-{seed}", seed, PICOSECONDS, **changes)
+    with start(with_prior(run).spec, run.directory) as simulation:
         simulation.step(max(0, steps - simulation.currentStep))
-    return StoredRun(work.directory).measurements()
+    return StoredRun(run.directory).measurements()
 
 
 def main() -> None:
@@ -32,11 +36,9 @@ def main() -> None:
     options.add_argument("--steps", type=int, default=STEPS)
     fast_kernels.add_option(options)
     arguments, targets = options.parse_args(), Targets()
-    changes = {"dynamics__platform": "Reference"} if arguments.fast else {}
     if arguments.fast:
         fast_kernels.install(arguments.work, [job(NAME, arguments.work / "unused", 0, 10)])
-    works = (job(NAME, arguments.work / f"{NAME}-{n}", n, PICOSECONDS, **changes) for n in SEEDS)
-    runs = [measured(work, arguments.steps) for work in works]
+    runs = [measured(arguments.work, seed, arguments.fast, arguments.steps) for seed in SEEDS]
     print(HEADER)
     error, _ = judged(NAME, "prior from implicit solvent", runs, BELOW)
     targets.check("Mean error", error, most=0.6)

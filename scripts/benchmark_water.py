@@ -22,7 +22,7 @@ from openfes.core.measurements.data import Measurements
 from openfes.core.measurements.prior import Prior
 from openfes.core.units import KCAL
 
-NAME, SEEDS = "alanine-dipeptide-water", (1, 2, 3, 4, 5)
+NAME, SEEDS = "alanine-dipeptide-water", range(1, 11)
 # These are 242,500 steps, whose forces the samples reuse. The prior takes less wall time than the
 # 7,500 evaluations that remain of 250,000.
 PICOSECONDS = 970
@@ -38,8 +38,8 @@ def faults(prior: Prior) -> dict[str, np.ndarray]:
     return {"smoothly wrong": FAULT * smooth, "wrong in αR": FAULT * np.exp(closeness)}
 
 
-def measured(work: Path, seed: int, fast: bool) -> Measurements:
-    changes = {"method__prior": True} | ({"dynamics__platform": "Reference"} if fast else {})
+def measured(work: Path, seed: int, fast: bool, **changes: object) -> Measurements:
+    changes |= {"method__prior": True} | ({"dynamics__platform": "Reference"} if fast else {})
     directory = work / f"water-prior-{seed}"
     return StoredRun(simulate(job(NAME, directory, seed, PICOSECONDS, **changes))).measurements()
 

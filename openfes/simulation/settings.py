@@ -123,7 +123,9 @@ class Dynamics(Settings):
     make that safe.
     """
     friction: Rate = 1.0
-    """The friction coefficient of the Langevin thermostat, in 1/ps."""
+    """The friction coefficient of the Langevin thermostat, in 1/ps. In a config that runs `auto`
+    in explicit water, it is 0.2/ps unless it is given.
+    """
     pressure: Pressure | None = None
     """The pressure of a Monte Carlo barostat, in bar. By default no barostat is added. A new box of
     water then settles at 1 bar, and keeps that volume during the run.

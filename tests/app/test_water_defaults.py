@@ -1,4 +1,4 @@
-"""What a config in water gets unasked: heavier hydrogens, longer steps, and a prior."""
+"""What a config in water gets unasked: heavy hydrogens, long steps, less friction and a prior."""
 
 from types import SimpleNamespace
 
@@ -77,6 +77,38 @@ def test_the_choice_is_logged_and_a_run_resumes_with_its_own(config):
 def test_a_run_resumes_with_the_interval_that_was_chosen_for_it(config, interval):
     openfes.run(config, BRIEF | {"dynamics.sample_interval": f"{interval} fs"})
     assert choices(config, BRIEF | {"dynamics.duration": "1 ns"}) == (3, 4, interval)
+
+
+def friction(config, changes):
+    return load_job(config, changes).spec.dynamics.friction
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({}, 0.2),
+        ({"dynamics.timestep": "2 fs"}, 0.2),
+        ({"dynamics.friction": "1 /ps"}, 1),
+        ({"method": "metadynamics"}, 1),
+        ({"system.solvent": None}, 1),
+        ({"system.solvent": None, "system.implicit_solvent": "obc2"}, 1),
+    ],
+)
+def test_only_auto_in_water_gets_the_weaker_thermostat(config, changes, expected):
+    assert friction(config, WATER | changes) == expected
+
+
+def test_a_run_resumes_with_its_own_friction(config):
+    earlier = {"output.directory": "earlier", "dynamics.seed": 2}
+    openfes.run(config, BRIEF)
+    openfes.run(config, BRIEF | earlier | {"dynamics.friction": "1 /ps"})
+    assert "a friction of 0.2/ps" in (config.parent / "run/run.log").read_text()
+    assert "a friction of" not in (config.parent / "earlier/run.log").read_text()
+    longer = BRIEF | {"dynamics.duration": "1 ns"}
+    assert friction(config, longer) == friction(config.parent / "run/resolved.yaml", {}) == 0.2
+    assert friction(config, longer | earlier) == 1
+    both = read_inputs([config.parent / "run", config.parent / "earlier"], TableOptions())
+    assert [series.count for series in both.forces] == [20, 20]
 
 
 def test_the_prior_is_the_surface_in_implicit_solvent(config, monkeypatch):

@@ -10,7 +10,7 @@ from openfes.analysis.estimators.base import Estimator
 from openfes.analysis.runs.supplies import supplies_of
 from openfes.app.config.document import Document
 from openfes.app.config.schema import Config
-from openfes.app.workflows import long_steps
+from openfes.app.workflows import long_steps, thermostat
 from openfes.app.workflows.definitions import Definitions
 from openfes.app.workflows.preflight import check_duration, check_output
 from openfes.core.errors import InputError, blame
@@ -131,7 +131,7 @@ def load_job(
         check_duration(spec, steps)
         check_output(config, manifest, estimator, steps, check_device=not elsewhere)
         stored = continued_run(spec, manifest, directory)
-    notes = long_steps.describe_choice(given, config)
+    notes = long_steps.describe_choice(given, config) + thermostat.describe_choice(given, config)
     return Job(
         document, config, base, directory, built, spec, files, estimator, steps, goal, stored, notes
     )
@@ -145,16 +145,16 @@ def _built(
     stored: Manifest | None,
     directory: Path,
 ) -> tuple[Config, BuiltSystem]:
-    """Return the config with the masses and the time step that the run uses, and its system."""
+    """Return the config with the masses, time step and friction of the run, and its system."""
     known = Preparation.find(directory)
     if stored:
-        config = long_steps.as_stored(config, stored)
+        config = thermostat.as_stored(long_steps.as_stored(config, stored), stored)
         system = config.system.continuing(stored.settings["system"])
         return config, build_system(
             system, base, earlier=follows_earlier_rules(stored), known=known
         )
     built = build_system(config.system, base, known=known)
-    used = long_steps.chosen(config, built, defined, method)
+    used = thermostat.chosen(long_steps.chosen(config, built, defined, method), built, method)
     if used.system == config.system:
         return used, built
     heavier = build_system(used.system, base, known=built.preparation)

@@ -52,9 +52,9 @@ def solute_size(molecules: Molecules) -> int:
     first = molecules.bonds.reach([0])
     count = len(first)
     others = {atom.residue for atom in molecules.atoms[count:]}
-    if not molecules.periodic or not any(map(_is_water, others)):
+    if not molecules.periodic or not any(map(is_water, others)):
         raise InputError("the system has no box of water")
-    if first != set(range(count)) or not all(_is_water(one) or len(one) == 1 for one in others):
+    if first != set(range(count)) or not all(is_water(one) or len(one) == 1 for one in others):
         raise InputError("the system is not one solute molecule, followed by water and ions")
     return count
 
@@ -87,7 +87,8 @@ def _obc2(atoms: Iterable[Sequence[float]]) -> openmm.Force:
     return force
 
 
-def _is_water(residue: app.Residue) -> bool:
+def is_water(residue: app.Residue) -> bool:
+    """Return whether a residue is one molecule of water, whatever its name."""
     symbols = sorted(atom.element.symbol for atom in residue.atoms() if atom.element)
     return symbols == ["H", "H", "O"]
 

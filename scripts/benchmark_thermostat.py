@@ -1,0 +1,60 @@
+"""How much faster the CVs diffuse in water under the weaker thermostat that `auto` chooses.
+
+    python scripts/benchmark_thermostat.py --fast
+
+The noise in the forces, and so the time to a given error, goes as one over the diffusion
+coefficient. The runs with the weaker thermostat are those of the two benchmarks in water.
+"""
+
+from pathlib import Path
+
+import benchmark_tripeptide_water as tripeptide
+import benchmark_water as dipeptide
+import fast_kernels
+import numpy as np
+from common import Targets, job, parser
+
+from openfes.app.workflows.long_steps import SAMPLE_INTERVAL
+from openfes.core.measurements.data import Measurements
+
+_LAG = 3.0  # ps; the water's friction has built up by then
+_STRONGER = {"dynamics__friction": "1 /ps"}
+
+
+def diffusion(data: Measurements) -> float:
+    """Return the mean diffusion coefficient of a run's dihedrals, in rad²/ps."""
+    (series,), rows = data.forces, round(_LAG / SAMPLE_INTERVAL)
+    path = np.unwrap(series.read(0, series.count)[0], axis=0)
+    return float(np.mean((path[rows:] - path[:-rows]) ** 2)) / (2 * rows * SAMPLE_INTERVAL)
+
+
+def runs(work: Path, fast: bool, **changes: str) -> dict[str, list[Measurements]]:
+    steps = tripeptide.FEWER_STEPS
+    return {
+        "dipeptide": [dipeptide.measured(work, n, fast, **changes) for n in dipeptide.SEEDS],
+        "tripeptide": [
+            tripeptide.measured(work, n, fast, steps, **changes) for n in tripeptide.SEEDS
+        ],
+    }
+
+
+def main() -> None:
+    options = parser(__doc__)
+    fast_kernels.add_option(options)
+    arguments, targets = options.parse_args(), Targets()
+    work, fast = arguments.work, arguments.fast
+    if fast:
+        jobs = [job(one.NAME, work / "unused", 0, 10) for one in (dipeptide, tripeptide)]
+        fast_kernels.install(work, jobs)
+    both = runs(work / "stronger-thermostat", fast, **_STRONGER), runs(work, fast)
+    for name in both[0]:
+        found = np.array([[diffusion(data) for data in one[name]] for one in both])
+        means, errors = found.mean(axis=1), found.std(axis=1, ddof=1) / np.sqrt(found.shape[1])
+        cells = [f"{mean:.3f} ± {error:.3f}" for mean, error in zip(means, errors, strict=True)]
+        print(f"| {name} | {' | '.join(cells)} |")
+        targets.check("  weaker over stronger", means[1] / means[0], least=1)
+    targets.finish()
+
+
+if __name__ == "__main__":
+    main()
