@@ -89,7 +89,7 @@ def chosen(config: Config, built: BuiltSystem, defined: Definitions, method: Met
     frames_fit = _is_multiple(config.output.trajectory or SAMPLE_INTERVAL, SAMPLE_INTERVAL)
     if not has_step and frames_fit and dynamics.duration >= _SHORTEST_THINNED_RUN:
         steps["sample_interval"] = SAMPLE_INTERVAL
-    return _with_defaults(config, {"hydrogen_mass": HYDROGEN_MASS} if light else {}, steps)
+    return with_defaults(config, {"hydrogen_mass": HYDROGEN_MASS} if light else {}, steps)
 
 
 def as_stored(config: Config, stored: Manifest) -> Config:
@@ -102,7 +102,7 @@ def as_stored(config: Config, stored: Manifest) -> Config:
     interval = TIME.parse(stored.settings["dynamics"]["sample_interval"])
     if any(math.isclose(interval, one) for one in _STORED_INTERVALS):
         steps["sample_interval"] = interval
-    return _with_defaults(config, masses, steps)
+    return with_defaults(config, masses, steps)
 
 
 def describe_choice(given: Config, used: Config) -> tuple[str, ...]:
@@ -121,7 +121,7 @@ def describe_choice(given: Config, used: Config) -> tuple[str, ...]:
     )
 
 
-def _with_defaults(config: Config, system: dict[str, Any], dynamics: dict[str, Any]) -> Config:
+def with_defaults(config: Config, system: dict[str, Any], dynamics: dict[str, Any]) -> Config:
     """Return a config with new values for those of some keys that it does not set itself."""
     sections = {}
     for name, values in (("system", system), ("dynamics", dynamics)):

@@ -8,6 +8,7 @@ up the heat from the bias and passes it on.
 import math
 
 from openfes.app.config.schema import Config
+from openfes.app.workflows.long_steps import with_defaults
 from openfes.core.units import RATE
 from openfes.molecules.systems.build import BuiltSystem
 from openfes.molecules.systems.implicit import is_water
@@ -28,14 +29,14 @@ def chosen(config: Config, built: BuiltSystem, method: Method) -> Config:
         and built.settings.periodic
         and waters >= _FEWEST_WATERS
     )
-    return _weakened(config) if is_safe else config
+    return with_defaults(config, {}, {"friction": FRICTION}) if is_safe else config
 
 
 def as_stored(config: Config, stored: Manifest) -> Config:
     """Return the config of a resumed run, with the friction that `chosen` may have set."""
     friction = RATE.parse(stored.settings["dynamics"]["friction"])
     is_chosen = stored.settings["system"].get("periodic") and math.isclose(friction, FRICTION)
-    return _weakened(config) if is_chosen else config
+    return with_defaults(config, {}, {"friction": FRICTION}) if is_chosen else config
 
 
 def describe_choice(given: Config, used: Config) -> tuple[str, ...]:
@@ -46,11 +47,3 @@ def describe_choice(given: Config, used: Config) -> tuple[str, ...]:
         f"The thermostat has a friction of {FRICTION:g}/ps, so that the CVs diffuse faster through "
         f"the water. To go without, set dynamics.friction to {given.dynamics.friction:g} /ps.",
     )
-
-
-def _weakened(config: Config) -> Config:
-    """Return a config with the lower friction, unless the config sets a friction itself."""
-    if "friction" in config.dynamics.model_fields_set:
-        return config
-    dynamics = config.dynamics.model_copy(update={"friction": FRICTION})
-    return config.model_copy(update={"dynamics": dynamics})
