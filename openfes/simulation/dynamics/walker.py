@@ -35,7 +35,8 @@ _CHECKPOINT_SECONDS = (2.0, 300.0)
 _FINAL_CHECKPOINT_SHARE = 0.05
 # Other walkers read only what is checkpointed. So the first exchanges, while the bias changes
 # fastest, each bring a checkpoint if that is small. A later exchange brings one only if the
-# checkpoints' share of the wall time allows it.
+# checkpoints' share of the wall time allows it, or else at the end of the call to `advance`. What
+# walkers that take turns in one process read of each other then does not depend on the clock.
 _EAGER_EXCHANGES = 20
 _MAX_EXCHANGED_CHECKPOINT = 2_000_000  # bytes
 _SPEED_MEMORY = 0.99  # the weight that the earlier stretches keep in the average speed
@@ -110,14 +111,15 @@ class Walker:
         """
         self._check_ready(steps)
         step: int = self._context.getStepCount()
-        end = step + int(steps)
+        first, end = step, step + int(steps)
         with deferred_signals() as signals, self._abandon_on_failure():
             while step < end and not signals:
                 step = self._take_stretch(step, end)
                 if should_stop(step):
                     break
             since_saving = time.monotonic() - self._saved_at
-            if signals or since_saving > self._saving_seconds / _FINAL_CHECKPOINT_SHARE:
+            cheap = since_saving > self._saving_seconds / _FINAL_CHECKPOINT_SHARE
+            if signals or cheap or self._owes_news(first, step):
                 self._commit()
             else:
                 self._flush()
@@ -175,7 +177,7 @@ class Walker:
     def _take_stretch(self, step: int, end: int) -> int:
         """Take one stretch towards `end`, checkpoint if it is time, and return the step."""
         started, stop = time.monotonic(), min(end, step + self._stretch)
-        if self.parts.exchange and (interval := self.parts.exchange.interval):
+        if interval := self._exchange_interval:
             stop = min(stop, (step // interval + 1) * interval)
         self._run_tasks(step, stop)
         speed = (stop - step) / max(time.monotonic() - started, 1e-6)
@@ -190,10 +192,20 @@ class Walker:
         """Return how many seconds after the last checkpoint a new one is due at this step."""
         shortest, longest = _CHECKPOINT_SECONDS
         affordable = self._saving_seconds / _CHECKPOINT_SHARE
-        interval = self.parts.exchange.interval if self.parts.exchange else 0
-        if interval and step % interval == 0 and self._saved_bytes <= _MAX_EXCHANGED_CHECKPOINT:
-            return 0.0 if step <= _EAGER_EXCHANGES * interval else min(affordable, longest)
+        if self._owes_news(step - 1, step):
+            eager = step <= _EAGER_EXCHANGES * self._exchange_interval
+            return 0.0 if eager else min(affordable, longest)
         return min(max(affordable, shortest), longest)
+
+    def _owes_news(self, first: int, last: int) -> bool:
+        """Return whether an exchange after step `first`, up to `last`, calls for a checkpoint."""
+        interval, small = self._exchange_interval, self._saved_bytes <= _MAX_EXCHANGED_CHECKPOINT
+        return interval > 0 and small and last // interval > first // interval
+
+    @property
+    def _exchange_interval(self) -> int:
+        """The steps between exchanges, or 0 if the walker makes none."""
+        return self.parts.exchange.interval if self.parts.exchange else 0
 
     def _run_tasks(self, step: int, stop: int) -> None:
         """Integrate from `step` to `stop`, and run each task at every step at which it is due."""

@@ -240,6 +240,21 @@ def test_a_large_or_late_checkpoint_is_not_written_at_each_exchange(tmp_path, mo
     assert checkpoints("large") == [2200]
 
 
+@pytest.mark.parametrize("turn", [1000, 730])
+def test_walkers_that_take_turns_do_not_depend_on_the_clock(tmp_path, monkeypatch, turn):
+    module = "openfes.simulation.dynamics.walker"
+    monkeypatch.setattr(f"{module}._EAGER_EXCHANGES", 1)
+    for name, share in [("slow disk", 1e-12), ("fast disk", 1e12)]:
+        monkeypatch.setattr(f"{module}._CHECKPOINT_SHARE", share)
+        monkeypatch.setattr(f"{module}._FINAL_CHECKPOINT_SHARE", share)
+        with walker(tmp_path / name, 0) as first, walker(tmp_path / name, 1) as second:
+            for _ in range(4):
+                first.step(turn)
+                second.step(turn)
+    slow, fast = (rows_of(tmp_path / name, "samples") for name in ("slow disk", "fast disk"))
+    assert np.array_equal(slow, fast)
+
+
 def test_rows_that_have_not_arrived_are_left_for_later(tmp_path):
     take_turns(tmp_path, [(0, 3000)])
     path = tmp_path / "walker-0/hills-0.bin"
