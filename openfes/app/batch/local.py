@@ -8,12 +8,13 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
+from openfes.app.batch import forks
 from openfes.app.batch.scratch import scratch_directory
-from openfes.app.batch.tasks import frozen, task_command
+from openfes.app.batch.tasks import frozen, task_command, task_words
 from openfes.core.signals import deferred_signals
 
 logger = logging.getLogger(__name__)
@@ -28,8 +29,18 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def may_fork(platform: str, walkers: int) -> bool:
+    """Return whether so many walkers on this platform may start as forks of this process."""
+    return forks.is_safe(platform, _environment(walkers)["OMP_NUM_THREADS"])
+
+
 def run_walkers(
-    config: Mapping[str, Any], base: Path, walkers: list[int], watch: Callable[[], None]
+    config: Mapping[str, Any],
+    base: Path,
+    walkers: list[int],
+    watching: AbstractContextManager[Callable[[], None]],
+    *,
+    forked: bool = False,
 ) -> dict[int, str]:
     """Run each walker as a process, and wait for all. If one fails, the others go on.
 
@@ -39,28 +50,36 @@ def run_walkers(
         config: The data of the config, as `Document.data` holds it.
         base: The directory to which the config's paths are relative.
         walkers: The numbers of the walkers to run.
-        watch: Is called about ten times a second while they run.
+        watching: Is entered once the walkers have started. It yields a function, which is called
+            about ten times a second while they run.
+        forked: Whether the walkers are forks of this process. Ask `may_fork` first.
 
     Returns:
         The error message of each walker that failed, by its number.
     """
-    threads = dict.fromkeys(_THREAD_LIMITS, str(max(1, cores() // len(walkers))))
     failures: dict[int, str] = {}
     with deferred_signals() as signals, ExitStack() as stack:
         scratch = stack.enter_context(scratch_directory("the walkers"))
-        (scratch / "config.yaml").write_text(frozen(config))
+        copy = scratch / "config.yaml"
+        copy.write_text(frozen(config))
+
+        def started(option: str, errors: IO[bytes]) -> forks.Fork | subprocess.Popen[bytes]:
+            if forked:
+                return forks.Fork([*task_words(copy, base), option], errors)
+            return subprocess.Popen(
+                [*task_command(copy, base), option],
+                stdin=subprocess.PIPE,  # see `stop_with_parent`
+                stdout=subprocess.DEVNULL,
+                stderr=errors,
+                env=_environment(len(walkers)),
+            )
+
         running = {}
         for walker in walkers:
-            command = [*task_command(scratch / "config.yaml", base), f"--walker={walker}"]
             with (scratch / f"{walker}.txt").open("wb") as errors:
-                process = subprocess.Popen(
-                    command,
-                    stdin=subprocess.PIPE,  # see `stop_with_parent`
-                    stdout=subprocess.DEVNULL,
-                    stderr=errors,
-                    env=threads | dict(os.environ),
-                )
-            running[walker] = stack.enter_context(process)
+                running[walker] = started(f"--walker={walker}", errors)
+            stack.enter_context(running[walker])
+        watch = stack.enter_context(watching)
         while running and not signals:
             time.sleep(_POLL_SECONDS)
             for walker in [n for n, process in running.items() if process.poll() is not None]:
@@ -72,6 +91,11 @@ def run_walkers(
         for process in running.values():
             process.terminate()
     return failures
+
+
+def _environment(walkers: int) -> dict[str, str]:
+    """Return the environment of so many walkers, which share the cores unless the user says how."""
+    return dict.fromkeys(_THREAD_LIMITS, str(max(1, cores() // walkers))) | dict(os.environ)
 
 
 def _failure_message(path: Path, code: int) -> str:

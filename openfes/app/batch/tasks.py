@@ -44,4 +44,9 @@ def task_command(config: Path, base: Path) -> list[str]:
 
     The caller adds `--walker=K` or `--slurm`, which says which walker that is.
     """
-    return [sys.executable, "-m", "openfes", "task", str(config.resolve()), str(base.absolute())]
+    return [sys.executable, "-m", "openfes", *task_words(config, base)]
+
+
+def task_words(config: Path, base: Path) -> list[str]:
+    """Return the words of `task_command` that follow the program's name."""
+    return ["task", str(config.resolve()), str(base.absolute())]

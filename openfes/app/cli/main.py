@@ -6,6 +6,7 @@ import logging
 import signal
 import sys
 
+from openfes.app.batch import forks
 from openfes.app.cli.commands import app
 from openfes.core.errors import OpenFESError, Stopped, shortened
 from openfes.core.signals import STOPS
@@ -47,6 +48,7 @@ def main() -> None:
     # as they come and again at exit, would take a fifth of a short run's time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    forks.allow(main)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # batch jobs often have an ASCII locale

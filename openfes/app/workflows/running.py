@@ -1,15 +1,15 @@
 """Running a job on this machine: all of its walkers, or one of them."""
 
 import logging
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from openfes.analysis.estimation import estimated
 from openfes.analysis.runs.reader import StoredRun
 from openfes.analysis.target import TargetWatch
-from openfes.app.batch.local import run_walkers
+from openfes.app.batch.local import may_fork, run_walkers
 from openfes.app.workflows.disk import check_disk
 from openfes.app.workflows.job import Job, load_job
 from openfes.app.workflows.prior import with_prior
@@ -143,22 +143,31 @@ def run_processes(job: Job) -> dict[int, str]:
     if platform in platforms.GPUS and not job.spec.dynamics.devices:
         chosen["device_index"] = list(range(max(1, platforms.device_count(platform))))
     logger.info("Running %d walkers on %s.", len(walkers), platform)
+    if (forked := may_fork(platform, len(walkers))) and job.config.output.report:
+        load_libraries()  # once, for the walkers and for the results
+    config = data | {"dynamics": data["dynamics"] | chosen}
+    return run_walkers(config, job.base, walkers, _watching(job), forked=forked)
+
+
+@contextmanager
+def _watching(job: Job) -> Iterator[Callable[[], None]]:
+    """Yield a function that shows the progress of all walkers, as their checkpoints tell it."""
+    total = sum(job.goal.steps)
 
     def done() -> int:
-        return min(steps_done(job.directory), sum(goal.steps))
+        return min(steps_done(job.directory), total)
 
     shown = done()
-    with showing_progress(shown, sum(goal.steps), goal.timestep) as show:
+    with showing_progress(shown, total, job.goal.timestep) as show:
 
         def watch() -> None:
             nonlocal shown
-            if shown > _PRELOAD_FROM * sum(goal.steps) and job.config.output.report:
+            if shown > _PRELOAD_FROM * total and job.config.output.report:
                 load_libraries()
             if (now := done()) > shown:
                 show(shown := now)
 
-        config = data | {"dynamics": data["dynamics"] | chosen}
-        return run_walkers(config, job.base, walkers, watch)
+        yield watch
 
 
 def simulate(job: Job, simulation: BiasedSimulation) -> None:

@@ -205,7 +205,7 @@ class Walker:
     @property
     def _exchange_interval(self) -> int:
         """The steps between exchanges, or 0 if the walker makes none."""
-        return self.parts.exchange.interval if self.parts.exchange else 0
+        return (self.parts.exchange.interval or 0) if self.parts.exchange else 0
 
     def _run_tasks(self, step: int, stop: int) -> None:
         """Integrate from `step` to `stop`, and run each task at every step at which it is due."""

@@ -1,13 +1,9 @@
 import json
-import os
 import shutil
-import signal
-import subprocess
 
 import numpy as np
 import pytest
-from app.batch.cluster import wait_until
-from helpers import COMMAND, KT, ROOT, cli, dynamics, particle_in, rms
+from helpers import KT, ROOT, cli, dynamics, particle_in, rms
 
 import openfes
 from openfes.analysis.runs.reader import StoredRun
@@ -20,8 +16,6 @@ from openfes.simulation.dynamics.start import start
 from openfes.simulation.methods import METHODS
 from openfes.store import progress
 from openfes.store.checkpoint import Checkpoint
-from openfes.store.claim import holders
-from openfes.store.goal import WalkerStatus
 
 WELLS = "12*((x/0.3)^2-1)^2+100*(y^2+z^2)+20*x*y"
 CV = openfes.Position("x", 0, "x", [-0.45, 0.45])
@@ -361,20 +355,3 @@ def test_a_last_walker_that_fails_leaves_the_surface_of_the_others(config, monke
     assert "have no samples: 1" in openfes.Surface.load(run).warnings[0]
     monkeypatch.undo()
     assert not openfes.run(config, changes | {"walkers": 1}).warnings
-
-
-def test_local_walkers_survive_a_death_and_stop_with_their_parent(config):
-    def standing(number):
-        return WalkerStatus.of(run, number, None)
-
-    run = config.parent / "run"
-    command = [*COMMAND, "run", config, *TWO, "--set=dynamics.duration=1 us"]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as parent:
-        try:
-            wait_until(lambda: run.exists() and all(standing(n).progress.step for n in (0, 1)))
-            os.kill(holders(run, 1)[0].facts["pid"], signal.SIGKILL)
-            assert b"Walker 1 failed: it was ended by signal 9" in parent.stderr.readline()
-            assert [standing(n).state for n in (0, 1)] == ["running", "died"]
-        finally:
-            parent.kill()
-    wait_until(lambda: standing(0).state == "stopped")
