@@ -45,10 +45,10 @@ class DepositionTask(Task, ABC):
     """The base of the tasks that build up a bias by regular deposits, such as hills.
 
     At every interval it adds a deposit to each table, centred where the table's CVs were a delay
-    earlier. On a GPU it adds them in batches, whose mean delay is the same. Each deposit is also a
-    row of the stream `hills-<number of the table>`, with the step from which it acts. The other
-    walkers add it to their own bias from there. A subclass gives the shape of a deposit, by `drop`
-    and `add`.
+    earlier. On a GPU it adds them in batches, whose mean delay is the same to within half an
+    interval. Each deposit is also a row of the stream `hills-<number of the table>`, with the step
+    from which it acts. The other walkers add it to their own bias from there. A subclass gives the
+    shape of a deposit, by `drop` and `add`.
     """
 
     name = "bias"
