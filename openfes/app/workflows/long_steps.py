@@ -15,12 +15,8 @@ from openfes.app.config.schema import Config
 from openfes.app.workflows.definitions import Definitions
 from openfes.app.workflows.runlog import quiet_log
 from openfes.core.units import TIME
-from openfes.molecules.cvs.base import (
-    Coordinate,
-    Variable,
-    measured_by,
-    resolve_all,
-)
+from openfes.molecules.cvs.base import Coordinate, Variable
+from openfes.molecules.cvs.resolving import measured_by, resolve_all
 from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.systems.build import BuiltSystem
 from openfes.molecules.systems.molecules import Molecules

@@ -11,8 +11,9 @@ from contextlib import suppress
 from typing import Any
 
 from openfes.core.errors import InputError
-from openfes.molecules.cvs.base import CollectiveVariable, Variable, resolve_all
+from openfes.molecules.cvs.base import CollectiveVariable, Variable
 from openfes.molecules.cvs.expressions import shortened
+from openfes.molecules.cvs.resolving import resolve_all
 from openfes.molecules.cvs.selection import earlier_meaning
 from openfes.molecules.systems.molecules import Molecules
 from openfes.store.manifest import Manifest, differences

@@ -15,12 +15,8 @@ from openmm import app
 from openfes.core.errors import InputError
 from openfes.core.measurements.rotamers import Rotor
 from openfes.core.units import whole_steps
-from openfes.molecules.cvs.base import (
-    CollectiveVariable,
-    Coordinate,
-    Variable,
-    measured_by,
-)
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Variable
+from openfes.molecules.cvs.resolving import measured_by
 from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.restraints.base import BaseRestraint
 from openfes.molecules.systems.molecules import Molecules

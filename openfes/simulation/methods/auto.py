@@ -11,7 +11,7 @@ from openfes.core.errors import InputError, blame
 from openfes.core.papers import LAIO, MONES
 from openfes.core.quantities import Energy
 from openfes.core.settings import Adjustable, NamesFile
-from openfes.molecules.cvs.base import measured_by
+from openfes.molecules.cvs.resolving import measured_by
 from openfes.simulation.biases.prior import PriorKeeper
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable, spline_degree

@@ -9,7 +9,7 @@ from helpers import beads, peptide, phi_psi
 import openfes
 from openfes.core.errors import InputError
 from openfes.molecules import state
-from openfes.molecules.cvs.base import resolve_all
+from openfes.molecules.cvs.resolving import resolve_all
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules
 

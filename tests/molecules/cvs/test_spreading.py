@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import openfes
-from openfes.molecules.cvs.base import resolve_all
+from openfes.molecules.cvs.resolving import resolve_all
 from openfes.molecules.cvs.spreading import spread
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules

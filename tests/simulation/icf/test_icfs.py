@@ -9,7 +9,7 @@ from helpers import KT, beads, dipeptide_simulation, peptide, phi_psi, rms, simu
 
 import openfes
 from openfes.core.errors import InputError
-from openfes.molecules.cvs.base import resolve_all
+from openfes.molecules.cvs.resolving import resolve_all
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.molecules import Molecules
 from openfes.simulation.biases.force import BiasForce

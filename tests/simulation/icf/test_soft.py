@@ -15,7 +15,7 @@ from helpers import (
 )
 
 import openfes
-from openfes.molecules.cvs.base import resolve_all
+from openfes.molecules.cvs.resolving import resolve_all
 from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.systems.molecules import Molecules
 from openfes.simulation.icf import general, soft
