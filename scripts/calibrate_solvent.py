@@ -4,7 +4,8 @@
 
 The fit starts from the parameters that openfes has now, and the script prints the next ones.
 Alanine dipeptide in TIP3P never enters a fit, since openfes is judged on it. Errors are in
-kcal/mol, with the noise of both surfaces taken out.
+kcal/mol, with the noise of both surfaces taken out. The map of the backbone is left out here. After
+a change of these parameters, fit it again with `calibrate_backbone.py`.
 """
 
 from functools import cache
@@ -90,7 +91,7 @@ def main() -> None:
     arguments, targets = options.parse_args(), Targets()
     found = responses(arguments.work, arguments.fast)
     best, without = fitted(found)
-    print("| Solute | Noise | OBC2 | Fitted without this solute | As openfes has it |")
+    print("| Solute | Noise | OBC2 | Fitted without this solute | With openfes's numbers |")
     errors = []
     for name, response in found.items():
         tunings = (Tuning(), without[name], FOR_PEPTIDES)

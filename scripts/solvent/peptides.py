@@ -8,7 +8,7 @@ from common import job
 from openfes.app.workflows.job import Job
 
 PICOSECONDS = 1000
-_SPRING = "60 kJ/mol/rad^2"  # it keeps χ₁ in one state, so that no slow motion is left out
+_SPRING = "60 kJ/mol/rad^2"  # it keeps a χ in one state, so that no slow motion is left out
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Peptide:
     residue: str
     forcefield: str = "amber14-all.xml"
     water: str = "tip3p"
-    chi: int | None = None  # the angle in degrees at which χ₁ is held
+    chis: tuple[int, ...] = ()  # the angles in degrees at which χ₁, χ₂ and so on are held
 
     def job(self, work: Path) -> Job:
         """Return a run along φ and ψ in explicit water, on the Reference platform."""
@@ -28,18 +28,31 @@ class Peptide:
             "dynamics__platform": "Reference",
             "dynamics__turn_torsions": False,
         }
-        if self.chi is not None:
-            held = {"dihedral": f"chi1 {self.residue}2", "at": f"{self.chi} deg", "spring": _SPRING}
-            changes["restraints"] = {"chi": held}
+        for number, angle in enumerate(self.chis, 1):
+            held = {"dihedral": f"chi{number} {self.residue}2", "at": f"{angle} deg"}
+            name = f"chi{number}" if number > 1 else "chi"
+            changes.setdefault("restraints", {})[name] = held | {"spring": _SPRING}
         directory = work / f"solvent-{self.residue}-{self.water}"
         return job("alanine-dipeptide-water", directory, 1, PICOSECONDS, **changes)
 
 
 PEPTIDES = {
     "glycine": Peptide("GLY"),
-    "serine": Peptide("SER", chi=60),
-    "aspartate": Peptide("ASP", chi=-60),
-    "valine": Peptide("VAL", chi=180),
-    "asparagine": Peptide("ASN", chi=-60),
+    "serine": Peptide("SER", chis=(60,)),
+    "aspartate": Peptide("ASP", chis=(-60,)),
+    "valine": Peptide("VAL", chis=(180,)),
+    "asparagine": Peptide("ASN", chis=(-60,)),
     "alanine in ff19SB and OPC": Peptide("ALA", "amber19-all.xml", "opc"),
+}
+
+# The backbone's map is fitted to these. None is alanine, on which openfes is judged.
+FOR_THE_BACKBONE = {name: one for name, one in PEPTIDES.items() if one.residue != "ALA"} | {
+    "cysteine": Peptide("CYS", chis=(-60,)),
+    "threonine": Peptide("THR", chis=(-60,)),
+    "leucine": Peptide("LEU", chis=(-60, 180)),
+    "isoleucine": Peptide("ILE", chis=(-60, 170)),
+    "methionine": Peptide("MET", chis=(180, 180, 180)),
+    "phenylalanine": Peptide("PHE", chis=(180,)),
+    "glutamine": Peptide("GLN", chis=(-60, 180)),
+    "lysine": Peptide("LYS", chis=(180, 180, 180, 180)),
 }

@@ -6,8 +6,10 @@ one run, with the parameters that openfes has now, serves for all parameters nea
 
 import hashlib
 import itertools
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import openmm
@@ -35,6 +37,28 @@ _BELOW = {2: np.inf, 4: 8 * KCAL}  # the points under this free energy are compa
 _SMOOTHING = 0.3  # times k⁴, in frames: the penalty on each wave of the mean energy
 
 
+def implicit_run(job: Job, bins: tuple[int, ...], work: Path) -> Mapping[str, Floats]:
+    """Return the `positions`, the `surface` and its `error`, of a job's solute in implicit solvent.
+
+    The solvent is the prior's, without the map of the backbone. The result is kept in `work`.
+    """
+    stem = f"{job.directory.name}-{hashlib.sha256(repr(FOR_PEPTIDES).encode()).hexdigest()[:8]}"
+    if (path := work / f"{stem}.npz").exists():
+        return np.load(path)
+    with patch("openfes.app.workflows.prior.add_backbone_map"):
+        spec = cheap_spec(job)
+    spec = replace(spec, dynamics=spec.dynamics.model_copy(update={"platform": "Reference"}))
+    positions = []
+    with scratch_directory("the frames") as directory:
+        with start(spec, directory) as simulation:
+            for _ in range(_FRAMES[len(bins)]):
+                simulation.step(_FRAME_STEPS)
+                positions.append(arrays.positions(simulation.context.getState(positions=True)))
+        surface = estimated(StoredRun(directory).measurements(), openfes.GPR(), bins, "cpu")
+    np.savez(path, positions=positions, surface=surface.free_energy, error=surface.error)
+    return np.load(path)
+
+
 class Response:
     """The difference between the surfaces of a job's solute in explicit and in implicit water.
 
@@ -45,19 +69,14 @@ class Response:
     """
 
     def __init__(self, job: Job, target: openfes.Surface, work: Path) -> None:
-        spec, self._molecules = cheap_spec(job), job.spec.molecules
-        dynamics = spec.dynamics.model_copy(update={"platform": "Reference"})
-        self._spec = replace(spec, dynamics=dynamics)
-        count = len(target.axes)
-        stem = f"{job.directory.name}-{hashlib.sha256(repr(FOR_PEPTIDES).encode()).hexdigest()[:8]}"
-        if not (path := work / f"{stem}.npz").exists():
-            self._simulate(path, target.free_energy.shape)
-        stored, low = np.load(path), target.free_energy < _BELOW[count]
+        self._molecules, count = job.spec.molecules, len(target.axes)
+        stored = implicit_run(job, target.free_energy.shape, work)
+        low = target.free_energy < _BELOW[count]
         self._positions = stored["positions"]
         self._offsets = (target.free_energy - stored["surface"])[low]
         self.noise = float(np.mean(target.error[low] ** 2 + stored["error"][low] ** 2))
         frames = Frames(np.arange(self._positions.shape[1]), self._positions)
-        angles = np.column_stack([cv.values(frames) for cv in spec.setup.coordinates])
+        angles = np.column_stack([cv.values(frames) for cv in job.spec.setup.coordinates])
         self._onto_waves, self._onto_grid = _smoother(angles, mesh(target.grids)[low])
         self._own_energies = self._energies(FOR_PEPTIDES)
 
@@ -68,16 +87,6 @@ class Response:
         )
         differences = self._offsets - change
         return differences - differences.mean()
-
-    def _simulate(self, path: Path, bins: tuple[int, ...]) -> None:
-        positions = []
-        with scratch_directory("the frames") as directory:
-            with start(self._spec, directory) as simulation:
-                for _ in range(_FRAMES[len(bins)]):
-                    simulation.step(_FRAME_STEPS)
-                    positions.append(arrays.positions(simulation.context.getState(positions=True)))
-            surface = estimated(StoredRun(directory).measurements(), openfes.GPR(), bins, "cpu")
-        np.savez(path, positions=positions, surface=surface.free_energy, error=surface.error)
 
     def _energies(self, tuning: Tuning) -> Floats:
         """Return the solvent's energy in each frame."""

@@ -164,5 +164,8 @@ def test_the_prior_of_a_peptide_is_nearer_to_water_than_obc2_is(config, monkeypa
         return np.std(surface.evaluate(mesh(reference.grids)) - reference.free_energy)
 
     own = error()
+    monkeypatch.setattr(prior, "add_backbone_map", lambda topology, system: None)
+    without_map = error()
     monkeypatch.setattr(prior, "tuning_for", lambda topology: Tuning())
-    assert own < 0.8 * error()
+    assert own < 0.8 * without_map
+    assert without_map < 0.8 * error()

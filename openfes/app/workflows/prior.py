@@ -20,8 +20,9 @@ from openfes.core.units import whole_steps
 from openfes.core.validation import validated
 from openfes.molecules.cvs.sections import CVSection
 from openfes.molecules.restraints.sections import RestraintSection
+from openfes.molecules.systems.backbone_map import add_backbone_map
 from openfes.molecules.systems.implicit import in_implicit_water, solute_size
-from openfes.molecules.systems.peptide_solvent import tuning_for
+from openfes.molecules.systems.peptide_solvent import FOR_PEPTIDES, tuning_for
 from openfes.simulation.dynamics import platforms
 from openfes.simulation.dynamics.spec import InputSystem, RunSpec, resolve
 from openfes.simulation.dynamics.start import choose_platform, start
@@ -152,7 +153,10 @@ def _solute_alone(spec: RunSpec) -> tuple[app.Topology, openmm.System]:
     if any(max(one.atoms) >= count for one in spec.extras.restraints):
         raise InputError("a restraint involves the solvent")
     topology, system = in_implicit_water(spec.molecules, count)
-    tuning_for(topology).apply(topology, system)
+    tuning = tuning_for(topology)
+    tuning.apply(topology, system)
+    if tuning is FOR_PEPTIDES:  # the map was fitted on top of these parameters
+        add_backbone_map(topology, system)
     return topology, system
 
 

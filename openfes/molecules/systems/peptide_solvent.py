@@ -68,10 +68,7 @@ def tuning_for(topology: app.Topology) -> Tuning:
 def atom_kinds(topology: app.Topology) -> list[str]:
     """Return each atom's kind, which is one of `KINDS` or empty. The bonds alone decide it."""
     symbols = [atom.element.symbol for atom in topology.atoms()]
-    bonded: list[list[int]] = [[] for _ in symbols]
-    for first, second in topology.bonds():
-        bonded[first.index].append(second.index)
-        bonded[second.index].append(first.index)
+    bonded = bonded_atoms(topology)
 
     def neighbours(atom: int, symbol: str) -> list[int]:
         return [other for other in bonded[atom] if symbols[other] == symbol]
@@ -87,3 +84,12 @@ def atom_kinds(topology: app.Topology) -> list[str]:
             for nitrogen in nitrogens:
                 kinds |= {nitrogen: "amide N"} | dict.fromkeys(neighbours(nitrogen, "H"), "amide H")
     return [kinds.get(atom, "") for atom in range(len(symbols))]
+
+
+def bonded_atoms(topology: app.Topology) -> list[list[int]]:
+    """Return the indices of the atoms that are bonded to each atom."""
+    bonded: list[list[int]] = [[] for _ in topology.atoms()]
+    for first, second in topology.bonds():
+        bonded[first.index].append(second.index)
+        bonded[second.index].append(first.index)
+    return bonded
