@@ -11,7 +11,8 @@ import os
 import signal
 import sys
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import IO, NoReturn, Self
 
 _commands: list[Callable[[], None]] = []  # the function of the command that this process runs
@@ -52,7 +53,9 @@ class Fork:
         returncode: The exit status, or minus the signal that ended the fork, or None while it runs.
     """
 
-    def __init__(self, words: Sequence[str], errors: IO[bytes]) -> None:
+    def __init__(
+        self, words: Sequence[str], errors: IO[bytes], environment: Mapping[str, str]
+    ) -> None:
         self.returncode: int | None = None
         sys.stdout.flush()  # or else the fork would write the waiting text too
         sys.stderr.flush()
@@ -60,7 +63,7 @@ class Fork:
         _lifelines.add(self._lifeline)
         self._pid = os.fork()
         if self._pid == 0:
-            _run_in_fork(words, reading, errors.fileno())
+            _run_in_fork(words, reading, errors.fileno(), environment)
         os.close(reading)
 
     def poll(self) -> int | None:
@@ -91,7 +94,9 @@ class Fork:
         return self.returncode
 
 
-def _run_in_fork(words: Sequence[str], reading: int, errors: int) -> NoReturn:
+def _run_in_fork(
+    words: Sequence[str], reading: int, errors: int, environment: Mapping[str, str]
+) -> NoReturn:
     """Run the command, and end the process without returning into the parent's code."""
     status = 1
     try:
@@ -101,12 +106,16 @@ def _run_in_fork(words: Sequence[str], reading: int, errors: int) -> NoReturn:
             os.close(_lifelines.pop())
         gc.freeze()  # searching the parent's objects for garbage would copy their memory
         logging.getLogger("openfes").handlers.clear()
-        _use_one_thread()
+        os.environ.update(environment)
+        _limit_threads()
         sys.argv[1:] = words
         _commands[0]()
         status = 0
     except SystemExit as end:
-        status = int(end.code or 0)
+        if isinstance(end.code, int | None):
+            status = end.code or 0
+        else:
+            print(end.code, file=sys.stderr)
     except BaseException:
         traceback.print_exc()
     finally:
@@ -116,11 +125,14 @@ def _run_in_fork(words: Sequence[str], reading: int, errors: int) -> NoReturn:
             os._exit(status)
 
 
-def _use_one_thread() -> None:
-    """Limit the numerical libraries to one thread, whether or not they are loaded already."""
+def _limit_threads() -> None:
+    """Apply the environment's limits on threads to the libraries, which read them only once."""
+    import openmm
     from threadpoolctl import threadpool_limits
 
-    os.environ["OMP_NUM_THREADS"] = "1"
     threadpool_limits(1)
     if torch := sys.modules.get("torch"):
         torch.set_num_threads(1)
+    with suppress(openmm.OpenMMException):  # it may be absent; only a prior would run on it
+        platform = openmm.Platform.getPlatformByName("CPU")
+        platform.setPropertyDefaultValue("Threads", os.environ["OPENMM_CPU_THREADS"])

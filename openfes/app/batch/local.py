@@ -57,6 +57,7 @@ def run_walkers(
     Returns:
         The error message of each walker that failed, by its number.
     """
+    environment = _environment(len(walkers))
     failures: dict[int, str] = {}
     with deferred_signals() as signals, ExitStack() as stack:
         scratch = stack.enter_context(scratch_directory("the walkers"))
@@ -65,13 +66,13 @@ def run_walkers(
 
         def started(option: str, errors: IO[bytes]) -> forks.Fork | subprocess.Popen[bytes]:
             if forked:
-                return forks.Fork([*task_words(copy, base), option], errors)
+                return forks.Fork([*task_words(copy, base), option], errors, environment)
             return subprocess.Popen(
                 [*task_command(copy, base), option],
                 stdin=subprocess.PIPE,  # see `stop_with_parent`
                 stdout=subprocess.DEVNULL,
                 stderr=errors,
-                env=_environment(len(walkers)),
+                env=environment,
             )
 
         running = {}

@@ -35,8 +35,9 @@ _CHECKPOINT_SECONDS = (2.0, 300.0)
 _FINAL_CHECKPOINT_SHARE = 0.05
 # Other walkers read only what is checkpointed. So the first exchanges, while the bias changes
 # fastest, each bring a checkpoint if that is small. A later exchange brings one only if the
-# checkpoints' share of the wall time allows it, or else at the end of the call to `advance`. What
-# walkers that take turns in one process read of each other then does not depend on the clock.
+# checkpoints' share of the wall time allows it, or else at the end of the call to `advance`. If
+# walkers in one process take turns of at least an exchange's interval, what they read of each other
+# then does not depend on the clock.
 _EAGER_EXCHANGES = 20
 _MAX_EXCHANGED_CHECKPOINT = 2_000_000  # bytes
 _SPEED_MEMORY = 0.99  # the weight that the earlier stretches keep in the average speed

@@ -1,6 +1,7 @@
 """Walkers that `openfes run` starts itself, as forks or as new processes."""
 
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -40,7 +41,8 @@ def endless_run(config, start):
     """Yield the parent of two walkers that are both stepping."""
     changes = ["walkers=2", "output.estimator=hills", "dynamics.duration=1 us"]
     command = [*COMMAND, "run", config, *(f"--set={change}" for change in changes)]
-    options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "env": environment(start)}
+    variables = environment(start) | {"TMPDIR": str(config.parent)}  # a killed parent leaves files
+    options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "env": variables}
     with subprocess.Popen(command, start_new_session=True, **options) as parent:
         try:
             wait_until((config.parent / "run").exists)
@@ -55,6 +57,7 @@ def endless_run(config, start):
 def test_walkers_survive_a_death_and_stop_with_their_parent(config, start):
     with endless_run(config, start) as parent:
         process_of(config, 1).kill()
+        wait_until(lambda: select.select([parent.stderr], [], [], 0)[0])
         assert b"Walker 1 failed: it was ended by signal 9" in parent.stderr.readline()
         assert [standing(config, n).state for n in (0, 1)] == ["running", "died"]
     wait_until(lambda: standing(config, 0).state == "stopped")
@@ -73,7 +76,7 @@ def test_a_fork_stops_with_its_parent_while_a_later_fork_hangs(config):
 def test_a_signal_to_the_parent_ends_it_after_its_forks(config):
     with endless_run(config, "forks") as parent:
         parent.terminate()
-        assert parent.wait() == 128 + signal.SIGTERM
+        assert parent.wait(120) == 128 + signal.SIGTERM
         assert [standing(config, n).state for n in (0, 1)] == ["stopped", "stopped"]
         assert parent.stderr.read().count(b"Stopped by SIGTERM") == 1
 
@@ -104,6 +107,30 @@ def test_the_error_of_a_fork_reaches_the_user(config):
     assert done.returncode == 1
     assert "checkpoint" in done.stderr.splitlines()[-1]
     assert "Traceback" not in done.stderr
+
+
+FORKING = """
+import os, sys
+import openmm, threadpoolctl, torch
+from openfes.app.batch import forks
+
+def command():
+    cpu = openmm.Platform.getPlatformByName("CPU").getPropertyDefaultValue("Threads")
+    pools = {pool["num_threads"] for pool in threadpoolctl.threadpool_info()}
+    sys.exit(f"{sys.argv[1:]} {cpu} {torch.get_num_threads()} {pools}")
+
+forks.allow(command)
+with forks.Fork(["word"], sys.stderr.buffer, {"OPENMM_CPU_THREADS": "3"}) as fork:
+    pass
+sys.exit(10 + fork.returncode)
+"""
+
+
+def test_a_fork_has_its_own_limits_on_threads_and_keeps_its_last_words():
+    variables = os.environ | {"OMP_NUM_THREADS": "2", "OPENMM_CPU_THREADS": "2"}
+    done = subprocess.run([sys.executable, "-c", FORKING], env=variables, capture_output=True)
+    assert done.stderr.splitlines()[-1] == b"['word'] 3 1 {1}"
+    assert done.returncode == 11
 
 
 def test_nothing_is_forked_that_may_hold_a_driver_or_threads(monkeypatch):
