@@ -13,19 +13,21 @@ from pathlib import Path
 
 import fast_kernels
 import numpy as np
-from common import Targets, job, parser, simulate, step_cost
-from water_errors import HEADER, judged, pooled_difference
+from common import Targets, job, parser, reference_path, simulate, step_cost
+from water_errors import HEADER, error_of, judged, pooled_difference
 
+import openfes
 from openfes.analysis.runs.reader import StoredRun
 from openfes.core.axis import mesh
 from openfes.core.measurements.data import Measurements
 from openfes.core.measurements.prior import Prior
 from openfes.core.units import KCAL
+from openfes.molecules.systems.backbone_map import map_energy
 
 NAME, SEEDS = "alanine-dipeptide-water", range(1, 11)
 # These are 242,500 steps, whose forces the samples reuse. The prior takes less wall time than the
 # 7,500 evaluations that remain of 250,000.
-PICOSECONDS = 970
+PICOSECONDS, PICOSECONDS_WITHOUT_PRIOR = 970, 1000
 FAULT = 2 * KCAL
 ALPHA_R, BASIN_WIDTH = np.radians([-75, -25]), np.radians(30)
 
@@ -44,6 +46,28 @@ def measured(work: Path, seed: int, fast: bool, **changes: object) -> Measuremen
     return StoredRun(simulate(job(NAME, directory, seed, PICOSECONDS, **changes))).measurements()
 
 
+def without_prior(work: Path, seed: int, fast: bool) -> Measurements:
+    """Return a run that never has a prior, and so starts with hills."""
+    changes = {"method__prior": False} | ({"dynamics__platform": "Reference"} if fast else {})
+    run = job(NAME, work / f"water-hills-{seed}", seed, PICOSECONDS_WITHOUT_PRIOR, **changes)
+    return StoredRun(simulate(run)).measurements()
+
+
+def print_priors(runs: list[Measurements]) -> None:
+    """Print the mean error of the runs' priors, with and without the map of the backbone."""
+    reference = openfes.Surface.load(reference_path(NAME))
+    backbone = map_energy(*np.moveaxis(mesh(reference.grids), -1, 0))
+    priors = [one.prior.on_grid(reference.grids) for one in runs]
+    own, plain = (
+        np.mean([error_of(one - less, reference) for one in priors]) for less in (0, backbone)
+    )
+    print(f"The prior alone has an error of {own:.3f}, or of {plain:.3f} without its map.")
+
+
+def first_tenth(data: Measurements) -> Measurements:
+    return replace(data, forces=tuple(one.part(0, one.count // 10) for one in data.forces))
+
+
 def spoiled(data: Measurements, fault: str) -> Measurements:
     energy = data.prior.energy + faults(data.prior)[fault]
     return replace(data, prior=replace(data.prior, energy=energy))
@@ -55,10 +79,13 @@ def check_accuracy(work: Path, fast: bool, targets: Targets) -> None:
     error, _ = judged(NAME, "prior from implicit solvent", good)
     targets.check("Error after 250,000 force evaluations", error, most=0.17)
     without, _ = judged(NAME, "fit without the prior", [replace(one, prior=None) for one in good])
+    judged(NAME, "prior from implicit solvent, a tenth of the run", list(map(first_tenth, good)))
+    judged(NAME, "run without a prior", [without_prior(work, seed, fast) for seed in SEEDS])
     for fault in faults(good[0].prior):
         error, coverage = judged(NAME, f"prior {fault}", [spoiled(one, fault) for one in good])
         targets.check("  error over that with no prior", error / without, most=1.2)
         targets.check("  points within 2σ, %", coverage, least=90)
+    print_priors(good)
     targets.check("  over both error bars", pooled_difference(NAME, good), most=1.3)
 
 

@@ -4,7 +4,7 @@
 
 Each residue's surface in water differs from that in the prior's implicit solvent by the map, which
 all residues share, and by a part of its own. Both are Gaussian processes, whose sizes and lengths
-maximise the marginal likelihood of the forces. No alanine enters the fit.
+maximise the marginal likelihood of the forces. No run of alanine enters this fit.
 """
 
 from dataclasses import dataclass
@@ -115,9 +115,11 @@ def main() -> None:
     on_map = dict(zip(jobs, (one.despite(variances(*best[:2])) for one in found), strict=True))
     print("| Residue | Gain in log likelihood from a map that was fitted without it |")
     gains = []
-    for name, evidence in on_map.items():
+    for (name, evidence), raw in zip(on_map.items(), found, strict=True):
         first, *others = (one for one in on_map.values() if one is not evidence)
-        gains.append(evidence.gain(sum(others, first).fitted(common)[0]))
+        # With and without the map, the residue's own part has the size that suits that case.
+        new, old = (raw.fitted(variances(*sizes[:2]))[1] for sizes in (best, without))
+        gains.append(evidence.gain(sum(others, first).fitted(common)[0]) + new - old)
         print(f"| {name} | {gains[-1]:.1f} |")
     targets.check("Gain on unseen residues", sum(gains), least=0)
     first, *others = on_map.values()

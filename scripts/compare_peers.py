@@ -27,6 +27,7 @@ from benchmark_water import PICOSECONDS
 from common import Targets, job, parser, reference_path, simulate, surface_after
 from hard_set import gromacs
 from peers import inputs, results
+from water_errors import error_of
 
 import openfes
 from openfes.app.workflows.prior import with_prior
@@ -79,12 +80,6 @@ PEERS = {
 }
 
 
-def error_of(energy: Floats, reference: openfes.Surface) -> float:
-    low = reference.free_energy < BELOW
-    variance = np.var((energy - reference.free_energy)[low]) - np.mean(reference.error[low] ** 2)
-    return float(np.sqrt(max(0, variance))) / KCAL
-
-
 def run_peer(directory: Path, name: str, medium: str, settings: dict) -> float:
     """Run a peer unless it has run already, and return the seconds, or NaN if it blew up."""
     path = directory / "seconds.json"
@@ -114,7 +109,7 @@ def judged_peer(work: Path, name: str, medium: str, library: Path | None) -> tup
         if np.isnan(seconds):
             return np.nan, np.nan
         estimates = PEERS[name].estimates(directory, reference)
-        return min(error_of(energy, reference) for energy in estimates), seconds
+        return min(error_of(energy, reference, BELOW) for energy in estimates), seconds
 
     tried = PEERS[name].settings[medium]
     best = tried[np.nanargmin([outcome(settings, SEEDS[0])[0] for settings in tried])]
@@ -170,7 +165,7 @@ def main() -> None:
 
     def own_error(label: str, picoseconds: float) -> float:
         surfaces = (surface_after(run, picoseconds, len(reference.free_energy)) for run in runs)
-        errors = [error_of(surface.free_energy, reference) for surface in surfaces]
+        errors = [error_of(surface.free_energy, reference, BELOW) for surface in surfaces]
         each, seconds = ", ".join(f"{error:.2f}" for error in errors), prior + rate * picoseconds
         cells = [label, f"{np.mean(errors):.2f}", each, f"{seconds:.0f}", f"{picoseconds:.0f} ps"]
         print(f"| {' | '.join(cells)} |", flush=True)

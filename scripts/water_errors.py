@@ -14,6 +14,16 @@ from openfes.core.units import KCAL
 HEADER = "| Bias and fit | Mean error | With the noise | Each seed | Error bar | Coverage |"
 
 
+def error_of(energy: Floats, reference: openfes.Surface, below: float = np.inf) -> float:
+    """Return the RMS error in kcal/mol, with the reference's noise taken out.
+
+    Only the points count at which the reference is `below` a free energy in kJ/mol.
+    """
+    low = reference.free_energy < below
+    variance = np.var((energy - reference.free_energy)[low]) - np.mean(reference.error[low] ** 2)
+    return float(np.sqrt(max(0, variance))) / KCAL
+
+
 def _compared(name: str, data: Measurements, below: float) -> tuple[Floats, Floats, Floats]:
     """Return a fit's offsets from the reference, its error bars and the reference's, in kcal/mol.
 

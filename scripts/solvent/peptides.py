@@ -45,7 +45,7 @@ PEPTIDES = {
     "alanine in ff19SB and OPC": Peptide("ALA", "amber19-all.xml", "opc"),
 }
 
-# The backbone's map is fitted to these. None is alanine, on which openfes is judged.
+# The backbone's map is fitted to these. None is of alanine, on which openfes is judged.
 FOR_THE_BACKBONE = {name: one for name, one in PEPTIDES.items() if one.residue != "ALA"} | {
     "cysteine": Peptide("CYS", chis=(-60,)),
     "threonine": Peptide("THR", chis=(-60,)),
