@@ -222,6 +222,12 @@ def built_from(base=ROOT, **settings):
     return build_system(SystemSettings(**settings), base)
 
 
+def net_charge(system):
+    (force,) = (one for one in system.getForces() if one.getName() == "NonbondedForce")
+    count = force.getNumParticles()
+    return round(sum(force.getParticleParameters(atom)[0]._value for atom in range(count)))
+
+
 def energy_of(system, positions):
     platform = openmm.Platform.getPlatformByName("Reference")
     context = openmm.Context(system, openmm.VerletIntegrator(1e-3), platform)

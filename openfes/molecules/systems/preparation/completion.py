@@ -103,10 +103,13 @@ def _add_heavy_atoms(fixer: Any) -> None:
 
 
 def protonation(residue: app.Residue) -> str | None:
-    """Return Amber's name for the state of a histidine, or of a residue without its charge."""
+    """Return Amber's name for the state of a histidine, or of a residue with an unusual charge."""
     names = {atom.name for atom in residue.atoms()}
     if residue.name == "HIS":
         return "HIP" if names >= {"HD1", "HE2"} else "HID" if "HD1" in names else "HIE"
     if residue.name == "LYS" and not names >= {"HZ1", "HZ2", "HZ3"}:
         return "LYN"
+    if residue.name == "CYS" and "HG" not in names:
+        is_joined = any(bond[0].name == bond[1].name == "SG" for bond in residue.external_bonds())
+        return None if is_joined else "CYM"
     return f"{residue.name[:2]}H" if _UNUSUAL.get(residue.name) in names else None

@@ -15,7 +15,7 @@ from openfes.molecules.systems import formats
 from openfes.molecules.systems.chirality import mirrored_residues
 from openfes.molecules.systems.names import names_in
 from openfes.molecules.systems.preparation import completion
-from openfes.molecules.systems.preparation.states import NamedStates
+from openfes.molecules.systems.preparation.states import NamedStates, rename_states
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.systems.structures import Structure, in_nanometres
 
@@ -60,6 +60,7 @@ class Mending:
     def structure(self) -> Structure:
         """Make every change, and return the mended structure. It has no box."""
         fixer = self._fixer
+        rename_states(fixer.topology, fixer.templates)
         named = NamedStates(fixer.topology, in_nanometres(fixer.positions), self._raw.names or [])
         self._say("Kept only the first of the alternate locations in", self._raw.alternates)
         if (models := self._raw.models) > 1:

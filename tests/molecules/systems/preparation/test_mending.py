@@ -5,7 +5,7 @@ import json
 import numpy as np
 import openmm
 import pytest
-from helpers import built_from, energy_of, needs, stream
+from helpers import built_from, energy_of, needs, net_charge, stream
 from openmm import app, unit
 from rdkit import Chem
 from rdkit.Chem import AllChem
@@ -181,6 +181,46 @@ def test_a_state_that_the_file_names_is_kept(config, system, entry):
     assert "Kept the file's states HIP for A/HIS57." in said
     residues = built_from(config.parent, **system).topology.residues()
     assert [len(one) for one in residues if one.name == "HIS"] == [19, 18]
+
+
+def write_renamed(path, sequence, renames, with_hydrogens):
+    """Write a peptide, with other names for some of its residues and atoms."""
+    built = built_from(sequence=sequence)
+    lines = [
+        record(renames.get(a.name, a.name), name, "A", a.residue.id, built.positions[a.index])
+        for a in built.topology.atoms()
+        for name in [renames.get(a.residue.name, a.residue.name)]
+        if with_hydrogens or a.element.symbol != "H"
+    ]
+    path.write_text("".join(lines))
+
+
+@pytest.mark.parametrize("with_hydrogens", [False, True])
+@pytest.mark.parametrize(
+    ("sequence", "renames", "state", "charge"),
+    [
+        ("ALA-LYS-ALA", {"LYS": "LYN"}, "LYN for A/LYS2", 0),
+        ("ALA-CYS-ALA", {"CYS": "CYM"}, "CYM for A/CYS2", -1),
+        ("ALA-HID-ALA", {"HIS": "HSE"}, "HIE for A/HIS2", 0),
+        ("ALA-ALA-HID", {"HIS": "HSE", "OXT": "OT2"}, "HIE for A/HIS3", 0),
+    ],
+)
+def test_a_state_whose_name_openmm_does_not_know_is_kept(
+    config, sequence, renames, state, charge, with_hydrogens
+):
+    write_renamed(config.with_name("raw.pdb"), sequence, renames, with_hydrogens)
+    system = {"structure": "raw.pdb", "prepare": True}
+    said = openfes.check(config, {"system": system, "cvs": {"psi": {"dihedral": "psi ALA1"}}})
+    assert f"Kept the file's states {state}." in said
+    assert "missing heavy atoms" not in said and "Modified" not in said
+    assert net_charge(built_from(config.parent, **system).system) == charge
+
+
+def test_homoserine_is_not_taken_for_the_histidine_of_the_same_name(config):
+    renames = {"MET": "HSE", "CB": "C3", "CG": "C4"}
+    write_renamed(config.with_name("raw.pdb"), "GLY-MET-GLY", renames, with_hydrogens=False)
+    with pytest.raises(openfes.OpenFESError, match="no parameters for HSE"):
+        built_from(config.parent, structure="raw.pdb", prepare=True)
 
 
 @pytest.mark.parametrize(
