@@ -10,7 +10,7 @@ from openmm import app
 
 from openfes.core.errors import InputError
 from openfes.core.yaml_text import write_yaml
-from openfes.molecules.systems.names import STANDARD_RESIDUES
+from openfes.molecules.systems.names import CAPS, STANDARD_RESIDUES
 from openfes.molecules.systems.preparation import sequences, small
 from openfes.molecules.systems.preparation.mending import ADDITIVES
 from openfes.molecules.systems.settings import ENTRY_FORCEFIELD, PEPTIDE_FORCEFIELD
@@ -97,9 +97,7 @@ def _for_sequence(residues: list[str]) -> str:
         return _config(system, _backbone_cvs(inner), 2, "1 ns")
     first = f"psi: {{dihedral: psi {residues[0]}1}}"
     last = f"phi: {{dihedral: phi {residues[1]}2}}"
-    cvs = [
-        cv for cv, name in zip((first, last), residues, strict=True) if name not in sequences.CAPS
-    ]
+    cvs = [cv for cv, name in zip((first, last), residues, strict=True) if name not in CAPS]
     return _config(system, cvs, 1, "1 ns")
 
 

@@ -1,6 +1,7 @@
 """Parametrising a PDB or mmCIF structure with OpenMM's force fields, and solvating it."""
 
 import io
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,12 +12,15 @@ from openmm.app.forcefield import LennardJonesGenerator, NonbondedGenerator
 from openfes.core.errors import InputError
 from openfes.molecules.systems import water
 from openfes.molecules.systems.formats import check_size
-from openfes.molecules.systems.names import STANDARD_RESIDUES, Names, carried_over
+from openfes.molecules.systems.names import CAPS, STANDARD_RESIDUES, Names, carried_over
 from openfes.molecules.systems.periodicity import is_dense, is_filled
 from openfes.molecules.systems.preparation.record import Preparation
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.systems.structures import Structure, box_of, in_nanometres
 from openfes.molecules.systems.topologies import Source
+
+# How OpenMM names a cap that it cannot match, alone or merged with its neighbours.
+_UNMATCHED_CAP = re.compile(rf"\(({'|'.join(CAPS)}|Merged)\)")
 
 
 class ForceFieldSource(Source):
@@ -94,12 +98,22 @@ class ForceFieldSource(Source):
         return self._forcefield.createSystem(self.topology, **settings.options())
 
     def failure(self, error: Exception) -> InputError:
+        if self.is_charmm and _UNMATCHED_CAP.search(str(error)) and self._has_caps():
+            return InputError(
+                f"{self._name} has caps that are residues of their own, and in CHARMM's force "
+                "fields a cap belongs to the adjacent residue. Use one of Amber's, such as "
+                "amber14-all.xml, or build the peptide with CHARMM-GUI and give its .psf file.",
+                "system.forcefield",
+            )
         return InputError(
             f"{', '.join(self.forcefield) or 'the force field'} cannot describe {self._name}. "
             f"OpenMM says: {error} Add missing atoms to the structure, or "
             "the missing force-field file to the list.",
             "system.forcefield",
         )
+
+    def _has_caps(self) -> bool:
+        return any(residue.name in CAPS for residue in self._model.topology.residues())
 
     def _take_model(self) -> None:
         """Set the topology and the structure from the model, with whatever was added to it."""

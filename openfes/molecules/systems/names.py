@@ -12,8 +12,9 @@ from openmm import app
 
 from openfes.molecules.systems.ligand import Ligand
 
+CAPS = ("ACE", "NME", "NH2")  # the first starts a peptide, and either of the others ends it
 # The amino acids, the nucleotides, water and the caps. OpenMM has no public list of them.
-STANDARD_RESIDUES = (*app.PDBFile._standardResidues, "ACE", "NME", "NH2")  # noqa: SLF001
+STANDARD_RESIDUES = (*app.PDBFile._standardResidues, *CAPS)  # noqa: SLF001
 _NUMBER_AND_CODE = re.compile(r"(-?\d+)([A-Za-z]*)")
 _LARGEST_PDB_NUMBER = 9999  # programs differ in how they write a larger residue number
 

@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, shortened
 from openfes.molecules.frames import normalised
-from openfes.molecules.systems.names import names_in
+from openfes.molecules.systems.names import CAPS, names_in
 from openfes.molecules.systems.preparation.completion import end_oxygen, place, with_hydrogens
 from openfes.molecules.systems.structures import Structure, in_nanometres
 
@@ -20,8 +20,7 @@ _BY_LETTER = dict(zip("ARNDCQEGHILKMFPSTWYV", _CODES.split(), strict=True))
 # Amber's names for the states of a residue, and the residue that each is a state of.
 _STATES = {"HID": "HIS", "HIE": "HIS", "HIP": "HIS", "ASH": "ASP", "GLH": "GLU", "LYN": "LYS"}
 _OTHER_STATES = ("CYM", "CYX", "HSD", "HSE", "HSP")  # these cannot be built
-_FIRST_CAP, _LAST_CAPS = "ACE", ("NME", "NH2")
-CAPS = (_FIRST_CAP, *_LAST_CAPS)
+_FIRST_CAP, _LAST_CAPS = CAPS[0], CAPS[1:]
 _MAX_RESIDUES = 200  # an extended chain of more would fit no box
 _PHI, _PROLINE_PHI, _PSI = -150.0, -65.0, 155.0  # degrees
 

@@ -3,7 +3,7 @@
 import mdtraj
 import numpy as np
 import pytest
-from helpers import built_from, energy_of, peptide, phi_psi, simulate
+from helpers import built_from, energy_of, net_charge, peptide, phi_psi, simulate
 from hypothesis import given
 from hypothesis import strategies as st
 from openmm import app, unit
@@ -19,12 +19,6 @@ def as_rdkit(built, path):
     with path.open("w") as file:
         app.PDBFile.writeFile(built.topology, built.positions * unit.nanometer, file)
     return Chem.MolFromPDBFile(str(path))
-
-
-def net_charge(system):
-    (force,) = (one for one in system.getForces() if one.getName() == "NonbondedForce")
-    count = force.getNumParticles()
-    return round(sum(force.getParticleParameters(atom)[0]._value for atom in range(count)))
 
 
 @pytest.mark.parametrize(
@@ -125,3 +119,9 @@ def test_a_residue_that_inverts_as_the_structure_relaxes_is_refused(tmp_path):
     positions[8], positions[9] = others.mean(axis=0) + np.outer([0.05, -2], normal)
     with pytest.raises(openfes.OpenFESError, match="ALA2 turned into its mirror image"):
         simulate((built.topology, built.system), positions, phi_psi(), tmp_path, 1)
+
+
+@pytest.mark.parametrize("sequence", ["ACE-ALA-NME", "LEU-GLY-NME"])
+def test_caps_in_charmm_are_refused_with_what_to_do(sequence):
+    with pytest.raises(openfes.OpenFESError, match=r"caps that are residues.*amber14-all.*psf"):
+        built_from(sequence=sequence, forcefield=["charmm36.xml"])
