@@ -3,7 +3,8 @@
     python scripts/benchmark_thermostat.py --fast
 
 The noise in the forces, and so the time to a given error, goes as one over the diffusion
-coefficient. The runs with the weaker thermostat are those of the two benchmarks in water.
+coefficient. For alanine's peptides, the runs with the weaker thermostat are those of the two
+benchmarks in water.
 """
 
 from pathlib import Path
@@ -12,13 +13,16 @@ import benchmark_tripeptide_water as tripeptide
 import benchmark_water as dipeptide
 import fast_kernels
 import numpy as np
-from common import Targets, job, parser
+from common import Targets, job, parser, simulate
+from solvent.peptides import PEPTIDES
 
+from openfes.analysis.runs.reader import StoredRun
 from openfes.app.workflows.long_steps import SAMPLE_INTERVAL
 from openfes.core.measurements.data import Measurements
 
 _LAG = 3.0  # ps; the water's friction has built up by then
 _STRONGER = {"dynamics__friction": "1 /ps"}
+_GLYCINE_SEEDS = (1, 2, 3)
 
 
 def diffusion(data: Measurements) -> float:
@@ -28,6 +32,11 @@ def diffusion(data: Measurements) -> float:
     return float(np.mean((path[rows:] - path[:-rows]) ** 2)) / (2 * rows * SAMPLE_INTERVAL)
 
 
+def glycine(work: Path, seed: int, **changes: str) -> Measurements:
+    run = PEPTIDES["glycine"].job(work / f"glycine-{seed}", seed, **changes)
+    return StoredRun(simulate(run)).measurements()
+
+
 def runs(work: Path, fast: bool, **changes: str) -> dict[str, list[Measurements]]:
     steps = tripeptide.FEWER_STEPS
     return {
@@ -35,6 +44,7 @@ def runs(work: Path, fast: bool, **changes: str) -> dict[str, list[Measurements]
         "tripeptide": [
             tripeptide.measured(work, n, fast, steps, **changes) for n in tripeptide.SEEDS
         ],
+        "glycine": [glycine(work, n, **changes) for n in _GLYCINE_SEEDS],
     }
 
 
@@ -45,7 +55,7 @@ def main() -> None:
     work, fast = arguments.work, arguments.fast
     if fast:
         jobs = [job(one.NAME, work / "unused", 0, 10) for one in (dipeptide, tripeptide)]
-        fast_kernels.install(work, jobs)
+        fast_kernels.install(work, [*jobs, PEPTIDES["glycine"].job(work / "unused")])
     both = runs(work / "stronger-thermostat", fast, **_STRONGER), runs(work, fast)
     for name in both[0]:
         found = np.array([[diffusion(data) for data in one[name]] for one in both])

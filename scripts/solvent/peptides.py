@@ -18,7 +18,7 @@ class Peptide:
     water: str = "tip3p"
     chis: tuple[int, ...] = ()  # the angles in degrees at which χ₁, χ₂ and so on are held
 
-    def job(self, work: Path) -> Job:
+    def job(self, work: Path, seed: int = 1, **others: object) -> Job:
         """Return a run along φ and ψ in explicit water, on the Reference platform."""
         system = {"sequence": f"ACE-{self.residue}-NME", "forcefield": [self.forcefield]}
         changes = {
@@ -33,7 +33,7 @@ class Peptide:
             name = f"chi{number}" if number > 1 else "chi"
             changes.setdefault("restraints", {})[name] = held | {"spring": _SPRING}
         directory = work / f"solvent-{self.residue}-{self.water}"
-        return job("alanine-dipeptide-water", directory, 1, PICOSECONDS, **changes)
+        return job("alanine-dipeptide-water", directory, seed, PICOSECONDS, **changes, **others)
 
 
 PEPTIDES = {
