@@ -20,28 +20,28 @@ if TYPE_CHECKING:
     from openfes.analysis.reconstruction import reconstruct_from_forces as reconstruct_from_forces
     from openfes.analysis.reweighting import weights as weights
     from openfes.analysis.reweighting.trajectory import load_frames as load_frames
-    from openfes.app.workflows.describe import check as check
-    from openfes.app.workflows.doctor import doctor as doctor
-    from openfes.app.workflows.examples import init as init
-    from openfes.app.workflows.reporting import write_report as write_report
-    from openfes.app.workflows.running import run as run
-    from openfes.app.workflows.running import run_walker as run_walker
-    from openfes.app.workflows.status import status as status
-    from openfes.app.workflows.submission import submit as submit
+    from openfes.app.commands.check import check as check
+    from openfes.app.commands.doctor import doctor as doctor
+    from openfes.app.commands.init import init as init
+    from openfes.app.commands.status import status as status
+    from openfes.app.commands.submit import submit as submit
+    from openfes.app.running.reporting import write_report as write_report
+    from openfes.app.running.walkers import run as run
+    from openfes.app.running.walkers import run_walker as run_walker
     from openfes.core.axis import Axis as Axis
     from openfes.core.errors import OpenFESError as OpenFESError
-    from openfes.molecules.cvs.angle import Angle as Angle
-    from openfes.molecules.cvs.axial import AxisDistance as AxisDistance
-    from openfes.molecules.cvs.axial import Projection as Projection
-    from openfes.molecules.cvs.coordination import Coordination as Coordination
-    from openfes.molecules.cvs.custom import Custom as Custom
-    from openfes.molecules.cvs.dihedral import Dihedral as Dihedral
-    from openfes.molecules.cvs.distance import Distance as Distance
-    from openfes.molecules.cvs.function import Function as Function
-    from openfes.molecules.cvs.gyration import Gyration as Gyration
-    from openfes.molecules.cvs.learned import Learned as Learned
-    from openfes.molecules.cvs.position import Position as Position
-    from openfes.molecules.cvs.rmsd import RMSD as RMSD
+    from openfes.molecules.cvs.kinds.angle import Angle as Angle
+    from openfes.molecules.cvs.kinds.axial import AxisDistance as AxisDistance
+    from openfes.molecules.cvs.kinds.axial import Projection as Projection
+    from openfes.molecules.cvs.kinds.coordination import Coordination as Coordination
+    from openfes.molecules.cvs.kinds.custom import Custom as Custom
+    from openfes.molecules.cvs.kinds.dihedral import Dihedral as Dihedral
+    from openfes.molecules.cvs.kinds.distance import Distance as Distance
+    from openfes.molecules.cvs.kinds.function import Function as Function
+    from openfes.molecules.cvs.kinds.gyration import Gyration as Gyration
+    from openfes.molecules.cvs.kinds.learned import Learned as Learned
+    from openfes.molecules.cvs.kinds.position import Position as Position
+    from openfes.molecules.cvs.kinds.rmsd import RMSD as RMSD
     from openfes.molecules.restraints.ligands import Cylinder as Cylinder
     from openfes.molecules.restraints.ligands import Funnel as Funnel
     from openfes.molecules.restraints.ligands import Sphere as Sphere

@@ -16,7 +16,7 @@ from common import SYSTEMS, Targets, job, parser, simulate
 import openfes
 from openfes.core.units import BOLTZMANN, KCAL
 
-sys.path.append(str(SYSTEMS.parent / "tests"))
+sys.path.append(str(SYSTEMS.parent / "tests/support"))
 from binding_model import SIZES, container, exact_binding, simulate_binding
 
 MODEL_STEPS, GUEST_PICOSECONDS, GUEST_RADII = 600_000, 2000, ("0.2 nm", "0.3 nm")

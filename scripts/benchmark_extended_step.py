@@ -20,7 +20,7 @@ import openxps
 import ufedmm
 from openmm import unit
 
-from openfes.app.workflows.job import Job
+from openfes.app.running.job import Job
 from openfes.simulation.dynamics.start import start
 
 STEPS, ROUNDS = 2000, 25

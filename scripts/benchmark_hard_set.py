@@ -24,7 +24,7 @@ from hard_set.problems import PROBLEMS, reference_path
 import openfes
 from openfes.analysis.diagnostics.checks import Diagnosis
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.job import Job
+from openfes.app.running.job import Job
 from openfes.core.units import KCAL
 from openfes.simulation.dynamics.start import start
 

@@ -20,7 +20,7 @@ import numpy as np
 from common import Targets, error, parser, reference_path, timed
 
 import openfes
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.core.units import KCAL
 from openfes.simulation.dynamics.start import start
 

@@ -24,7 +24,7 @@ from water_errors import HEADER, judged
 import openfes
 from openfes.analysis.estimation import estimated
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.job import Job
+from openfes.app.running.job import Job
 from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.core.measurements.resampling import resampled
 from openfes.core.units import KCAL, whole_steps

@@ -14,7 +14,7 @@ import common
 import torch
 from openmm import app
 
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.core.yaml_text import write_yaml
 
 ALPHA, ION = "protein and name CA", "resname Cl CL and index > 582"

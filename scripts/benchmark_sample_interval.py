@@ -13,7 +13,7 @@ import numpy as np
 from common import Targets, job, parser, simulate
 
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.long_steps import SAMPLE_INTERVAL, TIMESTEP
+from openfes.app.running.long_steps import SAMPLE_INTERVAL, TIMESTEP
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 

@@ -14,7 +14,7 @@ import openmm
 from numpy.typing import NDArray
 
 import openfes
-from openfes.app.workflows.job import Job
+from openfes.app.running.job import Job
 
 STRIDE, BLOCKS = 10, 10  # steps between frames; stretches that give the error
 # nm. The bins hold the first minimum, the barrier and the second shell.

@@ -34,7 +34,7 @@ from common import (
 from openmm import app, unit
 
 import openfes
-from openfes.app.workflows.job import Job
+from openfes.app.running.job import Job
 from openfes.core.units import KCAL
 
 NAME = "alanine-dipeptide"

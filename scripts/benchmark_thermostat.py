@@ -17,7 +17,7 @@ from common import Targets, job, parser, simulate
 from solvent.peptides import PEPTIDES
 
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.long_steps import SAMPLE_INTERVAL
+from openfes.app.running.long_steps import SAMPLE_INTERVAL
 from openfes.core.measurements.data import Measurements
 
 _LAG = 3.0  # ps; the water's friction has built up by then

@@ -13,7 +13,7 @@ from common import Targets, job, parser
 from water_errors import HEADER, judged, pooled_difference
 
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.prior import with_prior
+from openfes.app.running.cheap_model import with_prior
 from openfes.core.measurements.data import Measurements
 from openfes.core.units import KCAL
 from openfes.simulation.dynamics.start import start

@@ -17,7 +17,7 @@ import numpy as np
 from common import SYSTEMS, Targets, parser, timed
 
 import openfes
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.simulation.dynamics.start import start
 from openfes.store.progress import WalkerProgress
 from openfes.store.streams import Mark, StreamWriter

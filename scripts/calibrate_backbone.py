@@ -18,7 +18,7 @@ from solvent.peptides import FOR_THE_BACKBONE
 from solvent.response import implicit_run
 
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.job import Job
+from openfes.app.running.job import Job
 from openfes.core.arrays import Floats
 from openfes.core.grid import grid_shape
 from openfes.core.measurements.prior import Prior

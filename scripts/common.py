@@ -18,9 +18,9 @@ import openmm
 import openfes
 from openfes.analysis.estimation import estimated
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows import running
-from openfes.app.workflows.job import Job, load_job
-from openfes.app.workflows.prior import with_prior
+from openfes.app.running import walkers as running
+from openfes.app.running.cheap_model import with_prior
+from openfes.app.running.job import Job, load_job
 from openfes.core.units import KCAL
 from openfes.simulation.dynamics.start import start
 

@@ -30,7 +30,7 @@ from peers import inputs, results
 from water_errors import error_of
 
 import openfes
-from openfes.app.workflows.prior import with_prior
+from openfes.app.running.cheap_model import with_prior
 from openfes.core.arrays import Floats
 from openfes.core.units import KCAL
 from openfes.simulation.dynamics.start import start

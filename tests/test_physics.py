@@ -18,8 +18,8 @@ from helpers import (
 )
 
 import openfes
-from openfes.app.workflows import running
-from openfes.app.workflows.job import load_job
+from openfes.app.running import walkers as running
+from openfes.app.running.job import load_job
 from openfes.core.units import KCAL
 from openfes.simulation.dynamics.start import start
 

@@ -15,8 +15,8 @@ from openfes.core.files import PathLike
 from openfes.core.measurements.data import ForceSeries, Supply
 from openfes.core.measurements.resampling import picked, resampled_rows
 from openfes.store.histories import history_of
-from openfes.surface.formats.plumed_colvar import write_colvar
-from openfes.surface.formats.plumed_hills_export import write_hills
+from openfes.surface.formats.plumed.colvar import write_colvar
+from openfes.surface.formats.plumed.hills_export import write_hills
 from openfes.surface.surface import Surface
 from openfes.surface.writing import FORMATS, format_of
 

@@ -1,1 +1,1 @@
-"""The config, the workflows that run it, batch jobs, and the command line."""
+"""The command line, the config, and running the job that a config describes, here or in a batch."""

@@ -14,8 +14,8 @@ from openfes.core.axis import mesh
 from openfes.core.errors import InputError, suggest
 from openfes.core.files import writing_result
 from openfes.surface.formats.colvars_grid import write_grid
-from openfes.surface.formats.plumed_external import write_external
-from openfes.surface.formats.plumed_grid import GridFile
+from openfes.surface.formats.plumed.external import write_external
+from openfes.surface.formats.plumed.grid import GridFile
 from openfes.surface.gridded import GriddedSurface
 
 _FORMAT_BY_SUFFIX = {".pmf": "colvars", ".csv": "csv", ".npz": "npz"}  # any other is PLUMED's

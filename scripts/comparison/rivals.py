@@ -19,7 +19,7 @@ from openmm import app
 from openfes.core.arrays import Floats
 from openfes.core.axis import mesh
 from openfes.core.units import KCAL
-from openfes.simulation.dynamics.spec import RunSpec
+from openfes.simulation.planning.spec import RunSpec
 
 SETTINGS = {
     "openmm.app.Metadynamics": [

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import openmm
 
-from openfes.app.workflows.job import Job
+from openfes.app.running.job import Job
 from openfes.molecules import state as arrays
 
 SOURCE = Path(__file__).with_name("kernels.cpp")

@@ -11,10 +11,10 @@ from openmm import app
 from water_errors import error_of
 
 import openfes
-from openfes.app.workflows.job import Job
+from openfes.app.running.job import Job
 from openfes.core.units import KCAL
 from openfes.molecules.phase import PhasePoint
-from openfes.simulation.dynamics.platforms import Hardware
+from openfes.simulation.device.platforms import Hardware
 from openfes.simulation.dynamics.start import start
 
 NAME, GOAL = "alanine-dipeptide-water", 0.15  # kcal/mol

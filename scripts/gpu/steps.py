@@ -14,7 +14,7 @@ from common import Targets, job
 from openmm import app
 
 from openfes.molecules.phase import PhasePoint
-from openfes.simulation.dynamics.platforms import Hardware
+from openfes.simulation.device.platforms import Hardware
 from openfes.simulation.dynamics.start import start
 
 NAME = "alanine-dipeptide-water"

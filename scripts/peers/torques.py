@@ -14,7 +14,7 @@ from peers import inputs
 
 from openfes.core.arrays import Floats
 from openfes.molecules.frames import dihedral_angle
-from openfes.molecules.systems.peptides import WALL_START, WALL_STIFFNESS
+from openfes.molecules.topology.peptides import WALL_START, WALL_STIFFNESS
 
 STRIDE = 7  # steps between samples
 DISCARDED = 20.0  # ps, in which the water settles

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from common import job
 
-from openfes.app.workflows.job import Job
+from openfes.app.running.job import Job
 
 PICOSECONDS = 1000
 _SPRING = "60 kJ/mol/rad^2"  # it keeps a χ in one state, so that no slow motion is left out

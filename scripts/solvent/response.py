@@ -18,8 +18,8 @@ import openfes
 from openfes.analysis.estimation import estimated
 from openfes.analysis.runs.reader import StoredRun
 from openfes.app.batch.scratch import scratch_directory
-from openfes.app.workflows.job import Job
-from openfes.app.workflows.prior import cheap_spec
+from openfes.app.running.cheap_model import cheap_spec
+from openfes.app.running.job import Job
 from openfes.core.arrays import Floats
 from openfes.core.axis import mesh
 from openfes.core.units import KCAL
@@ -45,7 +45,7 @@ def implicit_run(job: Job, bins: tuple[int, ...], work: Path) -> Mapping[str, Fl
     stem = f"{job.directory.name}-{hashlib.sha256(repr(FOR_PEPTIDES).encode()).hexdigest()[:8]}"
     if (path := work / f"{stem}.npz").exists():
         return np.load(path)
-    with patch("openfes.app.workflows.prior.add_backbone_map"):
+    with patch("openfes.app.running.cheap_model.add_backbone_map"):
         spec = cheap_spec(job)
     spec = replace(spec, dynamics=spec.dynamics.model_copy(update={"platform": "Reference"}))
     positions = []

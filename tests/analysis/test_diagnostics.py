@@ -21,8 +21,8 @@ from openfes.analysis.diagnostics.curl import strongest_eddy
 from openfes.analysis.diagnostics.parts import PartFits
 from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.core.measurements.rotamers import States
-from openfes.molecules.systems.molecules import Molecules
-from openfes.molecules.systems.rotors import hidden_rotors
+from openfes.molecules.topology.molecules import Molecules
+from openfes.molecules.topology.rotors import hidden_rotors
 from openfes.store.checkpoint import Checkpoint
 from openfes.store.streams import Mark, StreamWriter
 

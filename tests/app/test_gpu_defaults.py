@@ -11,11 +11,12 @@ from helpers import GPUS, on_each_gpu, stream
 import openfes
 from openfes.analysis.runs.reader import StoredRun
 from openfes.app.batch import mps
-from openfes.app.workflows import fit_device, prior, results
-from openfes.app.workflows.job import load_job
+from openfes.app.running import cheap_model as prior
+from openfes.app.running import fit_device, results
+from openfes.app.running.job import load_job
 from openfes.molecules import state as arrays
 from openfes.molecules.frames import Frames
-from openfes.simulation.dynamics import platforms
+from openfes.simulation.device import platforms
 from openfes.simulation.dynamics.start import start
 from openfes.store.progress import WalkerProgress
 

@@ -8,8 +8,8 @@ from helpers import ROOT, stream
 
 import openfes
 from openfes.analysis.inputs import read_inputs
-from openfes.app.workflows import prior
-from openfes.app.workflows.job import load_job
+from openfes.app.running import cheap_model as prior
+from openfes.app.running.job import load_job
 from openfes.core.axis import mesh
 from openfes.molecules.systems.peptide_solvent import Tuning
 from openfes.surface.formats.options import TableOptions

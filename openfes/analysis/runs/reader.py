@@ -20,7 +20,7 @@ from openfes.core.measurements.rotamers import describe_rare
 from openfes.store.goal import Goal
 from openfes.store.manifest import Manifest
 from openfes.store.writer import started_walkers
-from openfes.surface.priors import stored_prior
+from openfes.surface.prior_file import stored_prior
 
 
 class StoredRun:

@@ -6,7 +6,7 @@ import re
 
 from openfes.app.batch.settings import SlurmSettings
 from openfes.core.errors import InputError
-from openfes.simulation.dynamics.platforms import GPUS, spelled
+from openfes.simulation.device.platforms import GPUS, spelled
 from openfes.simulation.settings import Dynamics
 
 logger = logging.getLogger(__name__)

@@ -23,7 +23,7 @@ _NODE_SERVICE = Path("/tmp/nvidia-mps/control")  # where a service for the whole
 # The shell ends the service once its input closes, and so also if this process is killed.
 _KEEPER = f"{_CONTROL} -d >&2 && echo started && read line; echo quit | {_CONTROL} >&2"
 _TRIAL = (
-    "import sys; from openfes.simulation.dynamics.platforms import Hardware; "
+    "import sys; from openfes.simulation.device.platforms import Hardware; "
     "sys.exit(Hardware('CUDA').fault())"
 )
 

@@ -12,7 +12,7 @@ def check_surface_targets(inputs: list[Path], output: Path, plot: Path | None) -
 
     A slip such as `-o *.txt` must not cost the user a file.
     """
-    from openfes.surface.formats.plumed_grid import is_grid_file
+    from openfes.surface.formats.plumed.grid import is_grid_file
 
     for target in filter(None, (output, plot)):
         if any(target.resolve() == path.resolve() for path in inputs):

@@ -98,7 +98,7 @@ def task(
     slurm: Annotated[bool, typer.Option("--slurm")] = False,
 ) -> None:
     """Run one walker. `run` and `submit` start this command for each of their walkers."""
-    from openfes.app.workflows import submission  # no user calls this, so it is not public
+    from openfes.app.commands import submit as submission  # no user calls this, so it is not public
 
     if slurm:
         submission.run_slurm_task(config, base)

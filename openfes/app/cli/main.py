@@ -20,7 +20,7 @@ class _ConsoleHandler(logging.Handler):
     """
 
     def emit(self, record: logging.LogRecord) -> None:
-        from openfes.app.workflows.progress import console
+        from openfes.app.running.progress import console
 
         message = record.getMessage()
         if record.levelno >= logging.WARNING:

@@ -14,7 +14,7 @@ from openfes.core.yaml_text import YesOrNo, as_typed
 from openfes.molecules.cvs.sections import CVSection
 from openfes.molecules.restraints.sections import RestraintSection
 from openfes.molecules.systems.settings import SystemSettings
-from openfes.simulation.dynamics.spec import walker_count
+from openfes.simulation.planning.spec import walker_count
 from openfes.simulation.settings import Dynamics
 
 _MAX_WALKERS = 1000  # Slurm's default limit on the size of an array

@@ -18,7 +18,7 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis, is_open
 from openfes.core.units import along
 from openfes.molecules.frames import Frames, nearest_image
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 
 Groups = tuple[tuple[int, ...], ...]  # the indices of the atoms in each group
 

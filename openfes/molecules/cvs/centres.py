@@ -8,7 +8,7 @@ import openmm
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.molecules.cvs.base import Coordinate, Groups
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 
 
 class CentresCoordinate(Coordinate):

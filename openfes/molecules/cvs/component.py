@@ -13,10 +13,10 @@ from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
 from openfes.molecules.cvs.base import Coordinate, Groups
 from openfes.molecules.cvs.geometry import Vector
-from openfes.molecules.cvs.offsets import OffsetsCoordinate
 from openfes.molecules.cvs.ranges import folded_formula
+from openfes.molecules.cvs.vector_formula import OffsetsCoordinate
 from openfes.molecules.frames import Frames
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 
 COMPONENTS = ("x", "y", "z")
 _PERIOD_TOLERANCE = 1e-3  # a range that is this near to the length of the box is meant to span it

@@ -11,11 +11,11 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.molecules.cvs.base import MAX_CVS, AtomsCoordinate, Coordinate, Groups
-from openfes.molecules.cvs.distance import DistanceCoordinate
+from openfes.molecules.cvs.centres import CentresCoordinate
 from openfes.molecules.cvs.forces import layered_force
-from openfes.molecules.cvs.host import host_force
+from openfes.molecules.cvs.python_force import host_force
 from openfes.molecules.frames import Frames, jittered, nearest_image, normalised
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 
 _STEP = 1e-6  # of the central differences, in each argument's unit
 # OpenMM differentiates an expression once for each argument, which takes too long beyond this
@@ -68,8 +68,8 @@ class Composite(AtomsCoordinate):
         self._pairs = [
             column
             for column, cv in enumerate(arguments)
-            if isinstance(cv, DistanceCoordinate)
-            and (len(cv.atoms), cv.needs_box) == (2, self.needs_box)
+            if isinstance(cv, CentresCoordinate)
+            and (cv.openmm_function, len(cv.atoms), cv.needs_box) == ("distance", 2, self.needs_box)
         ]
         self._others = sorted(set(range(len(arguments))) - set(self._pairs))
         self._ends = np.array([arguments[n].atoms for n in self._pairs], np.intp).reshape(-1, 2)

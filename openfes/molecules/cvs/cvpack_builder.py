@@ -13,8 +13,8 @@ from openmm import unit
 from openfes.core import units
 from openfes.core.errors import InputError, suggest
 from openfes.molecules.cvs.references import STARTING_STRUCTURE, reference_positions
-from openfes.molecules.cvs.selection import select, select_one
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.selection.atoms import select, select_one
+from openfes.molecules.topology.molecules import Molecules
 
 # The units that a CV can have, by the text that an axis uses.
 OPENMM_UNITS = {"nm": unit.nanometer, "rad": unit.radian, "": unit.dimensionless}

@@ -7,9 +7,9 @@ from openmm import app
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
-from openfes.molecules.systems.molecules import Molecules
-from openfes.molecules.systems.names import AtomName, Names
-from openfes.molecules.systems.structures import read_structure
+from openfes.molecules.systems.readers.structures import read_structure
+from openfes.molecules.topology.molecules import Molecules
+from openfes.molecules.topology.names import AtomName, Names
 
 STARTING_STRUCTURE = "start"  # this word may stand in place of a file
 

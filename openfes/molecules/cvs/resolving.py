@@ -8,7 +8,7 @@ from openfes.core.errors import InputError, blame
 from openfes.core.units import along
 from openfes.molecules.cvs.base import MAX_CVS, CollectiveVariable, Coordinate, Variable
 from openfes.molecules.cvs.ranges import bounded_axis
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 
 
 def resolve_all(

@@ -7,9 +7,9 @@ import numpy as np
 
 from openfes.core.arrays import Floats
 from openfes.molecules.cvs.base import Field
-from openfes.molecules.cvs.spreading import spread
+from openfes.molecules.cvs.shared_stretch import spread
 from openfes.molecules.frames import Frames
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 
 
 class Headed(Protocol):

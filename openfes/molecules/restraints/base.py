@@ -16,10 +16,10 @@ from openfes.core.errors import InputError, blame, shortened
 from openfes.core.measurements.restraints import RestraintRecord, Well
 from openfes.molecules.cvs.base import Coordinate
 from openfes.molecules.cvs.forces import fused_force, layered_force
-from openfes.molecules.cvs.host import needs_host
+from openfes.molecules.cvs.python_force import needs_host
 from openfes.molecules.cvs.ranges import folded_formula
 from openfes.molecules.frames import Frames, jittered
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 
 MAX_RESTRAINTS = 200
 

@@ -10,12 +10,11 @@ from openfes.core import units
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
 from openfes.core.measurements.restraints import Well
-from openfes.molecules.cvs import axial
 from openfes.molecules.cvs.base import Coordinate, input_coordinate
-from openfes.molecules.cvs.distance import Distance
 from openfes.molecules.cvs.geometry import Vector
+from openfes.molecules.cvs.kinds import axial
+from openfes.molecules.cvs.kinds.distance import Distance
 from openfes.molecules.cvs.ranges import optional_axis
-from openfes.molecules.cvs.selection import Selection
 from openfes.molecules.frames import Frames
 from openfes.molecules.restraints.base import (
     BaseRestraint,
@@ -24,7 +23,8 @@ from openfes.molecules.restraints.base import (
     rounded,
     spring_constant,
 )
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.selection.atoms import Selection
+from openfes.molecules.topology.molecules import Molecules
 
 _MAX_START_DEPTH = 0.05  # nm; a ligand may start so far inside the wall
 _MAX_ANGLE = math.radians(80)  # between a funnel's wall and its axis

@@ -11,7 +11,7 @@ from openfes.core.errors import InputError, suggest
 from openfes.core.quantities import Length
 from openfes.core.settings import Settings
 from openfes.molecules.cvs.base import CollectiveVariable
-from openfes.molecules.cvs.packaged import Packaged
+from openfes.molecules.cvs.kinds.from_cvpack import Packaged
 from openfes.molecules.cvs.sections import AllKeys, CVSection
 from openfes.molecules.restraints.base import BaseRestraint
 from openfes.molecules.restraints.ligands import Cylinder, Funnel, Sphere

@@ -12,7 +12,6 @@ from openfes.core.errors import InputError, require
 from openfes.core.measurements.restraints import RestraintRecord, Well
 from openfes.molecules.cvs.base import CollectiveVariable, input_coordinate
 from openfes.molecules.cvs.ranges import dimension_of
-from openfes.molecules.cvs.selection import Selection, select
 from openfes.molecules.restraints.base import (
     BaseRestraint,
     Restrained,
@@ -20,7 +19,8 @@ from openfes.molecules.restraints.base import (
     rounded,
     spring_constant,
 )
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.selection.atoms import Selection, select
+from openfes.molecules.topology.molecules import Molecules
 
 
 class Restraint(BaseRestraint):

@@ -1,1 +1,1 @@
-"""Molecular systems: building them from bundled or users' files, and reading their bonds."""
+"""Molecular systems: building them from bundled files or from users' files."""

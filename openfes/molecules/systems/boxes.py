@@ -13,11 +13,11 @@ from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, blame
 from openfes.core.files import open_text
 from openfes.molecules.frames import nearest_image
-from openfes.molecules.systems.formats import check_size
-from openfes.molecules.systems.molecules import Graph
-from openfes.molecules.systems.names import Names
+from openfes.molecules.systems.readers.formats import check_size
+from openfes.molecules.systems.readers.structures import in_nanometres
 from openfes.molecules.systems.settings import SystemSettings
-from openfes.molecules.systems.structures import in_nanometres
+from openfes.molecules.topology.molecules import Graph
+from openfes.molecules.topology.names import Names
 
 MAX_EDGE = 1000.0  # nm
 # PME's grid has about 500 points in a cube whose edge is the cutoff, so this bounds its memory.

@@ -14,21 +14,28 @@ from openmm import app, unit
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, blame
 from openfes.core.files import suffix_of
-from openfes.molecules.systems import boxes, bundled, cutoffs, formats, periodicity
-from openfes.molecules.systems.charmm import CharmmSource
+from openfes.molecules.systems import boxes, bundled, cutoffs, periodicity
 from openfes.molecules.systems.forcefields import ForceFieldSource
-from openfes.molecules.systems.gromacs import GromacsSource
 from openfes.molecules.systems.implicit import use_builtin_obc2
-from openfes.molecules.systems.names import FileNames, names_in, numbered, renumber, residue_numbers
 from openfes.molecules.systems.preparation.record import Preparation
 from openfes.molecules.systems.preparation.steps import prepared
-from openfes.molecules.systems.settings import ENTRY_FORCEFIELD, PEPTIDE_FORCEFIELD, SystemSettings
-from openfes.molecules.systems.structures import Structure, read_structure
-from openfes.molecules.systems.topologies import (
+from openfes.molecules.systems.readers import formats
+from openfes.molecules.systems.readers.charmm import CharmmSource
+from openfes.molecules.systems.readers.gromacs import GromacsSource
+from openfes.molecules.systems.readers.structures import Structure, read_structure
+from openfes.molecules.systems.readers.topologies import (
     AmberSource,
     Prepared,
     SerialisedSource,
     Source,
+)
+from openfes.molecules.systems.settings import ENTRY_FORCEFIELD, PEPTIDE_FORCEFIELD, SystemSettings
+from openfes.molecules.topology.names import (
+    FileNames,
+    names_in,
+    numbered,
+    renumber,
+    residue_numbers,
 )
 
 logger = logging.getLogger(__name__)

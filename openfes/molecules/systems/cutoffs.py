@@ -6,9 +6,9 @@ from typing import Any
 import openmm
 
 from openfes.core.errors import InputError
-from openfes.molecules.systems.charmm import CharmmSource
+from openfes.molecules.systems.readers.charmm import CharmmSource
+from openfes.molecules.systems.readers.topologies import Source
 from openfes.molecules.systems.settings import SystemSettings
-from openfes.molecules.systems.topologies import Source
 
 _CHARMM_CUTOFF = 1.2  # nm; CHARMM's force fields are fitted with this cutoff, and with a switch
 _SWITCH_WIDTH = 0.2  # nm; the Lennard-Jones term is switched off over this much before the cutoff

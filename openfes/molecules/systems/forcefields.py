@@ -11,13 +11,13 @@ from openmm.app.forcefield import LennardJonesGenerator, NonbondedGenerator
 
 from openfes.core.errors import InputError
 from openfes.molecules.systems import water
-from openfes.molecules.systems.formats import check_size
-from openfes.molecules.systems.names import CAPS, STANDARD_RESIDUES, Names, carried_over
 from openfes.molecules.systems.periodicity import is_dense, is_filled
 from openfes.molecules.systems.preparation.record import Preparation
+from openfes.molecules.systems.readers.formats import check_size
+from openfes.molecules.systems.readers.structures import Structure, box_of, in_nanometres
+from openfes.molecules.systems.readers.topologies import Source
 from openfes.molecules.systems.settings import SystemSettings
-from openfes.molecules.systems.structures import Structure, box_of, in_nanometres
-from openfes.molecules.systems.topologies import Source
+from openfes.molecules.topology.names import CAPS, STANDARD_RESIDUES, Names, carried_over
 
 # How OpenMM names a cap that it cannot match, alone or merged with its neighbours.
 _UNMATCHED_CAP = re.compile(rf"\(({'|'.join(CAPS)}|Merged)\)")

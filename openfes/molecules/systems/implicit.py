@@ -9,7 +9,7 @@ from openmm import app, unit
 from openmm.app.internal.customgbforces import GBSAOBC2Force
 
 from openfes.core.errors import InputError
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 
 _SOLVENT_DIELECTRIC = 78.5  # that of OpenMM's file implicit/obc2.xml
 _RADIUS_OFFSET = 0.009  # nm; the custom force's radii are smaller by so much

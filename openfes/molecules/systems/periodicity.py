@@ -9,8 +9,8 @@ from scipy.spatial import KDTree
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
+from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.systems.settings import SystemSettings
-from openfes.molecules.systems.structures import Structure
 
 # Between these densities a box is taken for a liquid of atoms. Water has 100 atoms/nm³.
 _MIN_DENSITY = 30.0  # atoms/nm³

@@ -9,9 +9,9 @@ import openmm
 from openmm import app, unit
 
 from openfes.core.errors import InputError, blame, shortened, suggest
-from openfes.molecules.systems.libraries import library, silenced
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.libraries import library, silenced
 from openfes.molecules.systems.settings import SystemSettings
+from openfes.molecules.topology.molecules import Molecules
 
 _KEY = "system.potential"
 # The models that were trained on neutral molecules alone, by the start of their names.

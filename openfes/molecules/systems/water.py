@@ -11,8 +11,8 @@ import openmm
 from openmm import app, unit
 
 from openfes.core.errors import InputError
+from openfes.molecules.systems.readers.structures import in_nanometres
 from openfes.molecules.systems.settings import SystemSettings
-from openfes.molecules.systems.structures import in_nanometres
 
 MAX_PADDING = 10.0  # nm
 MAX_NEW_BOX = 30.0  # nm; a cube of water with this edge has 2.7 million atoms

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from openfes.molecules.frames import Frames
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.values import ValueReporter

@@ -12,11 +12,11 @@ from openfes.simulation.biases.barriers import BarrierBias, BarrierReporter
 from openfes.simulation.biases.bias import Bias
 from openfes.simulation.biases.couplings import IntegratorInputs
 from openfes.simulation.biases.sampling import Sampling
-from openfes.simulation.dynamics.barostat import add_barostat, seed_barostats
+from openfes.simulation.device.platforms import GPUS, Hardware
 from openfes.simulation.dynamics.exchange import Exchange
-from openfes.simulation.dynamics.platforms import GPUS, Hardware
-from openfes.simulation.dynamics.spec import RunSpec
 from openfes.simulation.moves.turns import TurnTask
+from openfes.simulation.planning.barostat import add_barostat, seed_barostats
+from openfes.simulation.planning.spec import RunSpec
 from openfes.simulation.reading import StateReader
 from openfes.simulation.reporters.monitor import MonitorReporter
 from openfes.simulation.reporters.samples import SampleReporter

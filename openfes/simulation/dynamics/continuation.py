@@ -15,14 +15,14 @@ from openfes.core.settings import Settings
 from openfes.core.units import TIME
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.dynamics.assembly import build_parts
-from openfes.simulation.dynamics.meanings import REVISION
-from openfes.simulation.dynamics.spec import RunSpec
 from openfes.simulation.icf.soft import SoftForces
 from openfes.simulation.methods import METHODS
+from openfes.simulation.planning.meanings import REVISION
+from openfes.simulation.planning.spec import RunSpec
 from openfes.simulation.reporters.torsions import peptide_bond_names
 from openfes.simulation.settings import Dynamics
 from openfes.store.manifest import FILE_NAME, Manifest, differences, library_versions
-from openfes.surface.priors import FILE_NAME as PRIOR_FILE
+from openfes.surface.prior_file import FILE_NAME as PRIOR_FILE
 
 SYSTEM_FILE, STRUCTURE_FILE = "system.xml", "start.pdb"
 

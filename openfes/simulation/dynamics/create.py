@@ -10,12 +10,12 @@ from openfes.core.files import PathLike
 from openfes.core.units import TIME
 from openfes.molecules.cvs.base import CollectiveVariable
 from openfes.molecules.restraints.base import BaseRestraint
-from openfes.simulation.dynamics.foreign import as_openmm
+from openfes.simulation.dynamics.library_objects import as_openmm
 from openfes.simulation.dynamics.simulation import BiasedSimulation
-from openfes.simulation.dynamics.spec import InputSystem, resolve, walker_count
 from openfes.simulation.dynamics.start import start
 from openfes.simulation.methods.auto import Auto, default_method
 from openfes.simulation.methods.base import Method
+from openfes.simulation.planning.spec import InputSystem, resolve, walker_count
 from openfes.simulation.settings import Dynamics
 from openfes.store.manifest import Manifest
 

@@ -13,13 +13,13 @@ from openfes.core.signals import deferred_signals
 from openfes.molecules import state as arrays
 from openfes.molecules.frames import Frames
 from openfes.molecules.phase import PhasePoint
-from openfes.molecules.systems.chirality import mirrored_residues
+from openfes.molecules.topology.chirality import mirrored_residues
 from openfes.simulation.biases.force import wall_thickness
-from openfes.simulation.dynamics.barostat import add_barostat, barostats, seed_barostats
-from openfes.simulation.dynamics.platforms import Hardware
+from openfes.simulation.device.platforms import Hardware
 from openfes.simulation.dynamics.scramble import pull, pulling_force
-from openfes.simulation.dynamics.spec import RunSpec
 from openfes.simulation.methods.unbiased import Unbiased
+from openfes.simulation.planning.barostat import add_barostat, barostats, seed_barostats
+from openfes.simulation.planning.spec import RunSpec
 from openfes.simulation.settings import Purpose, openmm_seed
 from openfes.simulation.task import BlowUp
 

@@ -14,7 +14,7 @@ from openfes.core.measurements.rotamers import Rotor
 from openfes.core.units import whole_steps
 from openfes.molecules.frames import dihedral_angle
 from openfes.molecules.phase import PhasePoint
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.task import BlowUp
 
 _MAX_TORQUE = 100.0  # kJ/mol/rad; it overcomes a threefold barrier of about 60 kJ/mol

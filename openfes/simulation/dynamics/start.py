@@ -11,7 +11,8 @@ from openmm import app, unit
 from openfes.core.errors import InputError
 from openfes.core.files import replacing, write_first, write_text
 from openfes.molecules.phase import PhasePoint
-from openfes.simulation.dynamics import platforms
+from openfes.simulation.device import platforms
+from openfes.simulation.device.platforms import Hardware
 from openfes.simulation.dynamics.assembly import assemble, biased_system, build_parts
 from openfes.simulation.dynamics.continuation import (
     STRUCTURE_FILE,
@@ -23,10 +24,9 @@ from openfes.simulation.dynamics.continuation import (
 )
 from openfes.simulation.dynamics.exchange import Exchange
 from openfes.simulation.dynamics.failures import explained_failures
-from openfes.simulation.dynamics.platforms import Hardware
 from openfes.simulation.dynamics.relax import relax
 from openfes.simulation.dynamics.simulation import BiasedSimulation
-from openfes.simulation.dynamics.spec import RunSpec
+from openfes.simulation.planning.spec import RunSpec
 from openfes.store.manifest import FORMAT_VERSION, Manifest
 from openfes.store.writer import WalkerStore
 

@@ -11,8 +11,8 @@ import openmm
 
 from openfes.core.arrays import Floats
 from openfes.molecules import state as arrays
+from openfes.simulation.device.platforms import GPUS
 from openfes.simulation.dynamics.assembly import Assembly
-from openfes.simulation.dynamics.platforms import GPUS
 from openfes.simulation.reporters.samples import SampleReporter
 
 _MIN_ATOMS = 500  # in a smaller system, the forces cost little more than applying the kick does

@@ -14,9 +14,9 @@ from openfes.core.errors import InputError, OpenFESError
 from openfes.core.signals import deferred_signals
 from openfes.molecules.frames import Frames
 from openfes.molecules.phase import PhasePoint
+from openfes.simulation.device.platforms import GPUS, fingerprint
 from openfes.simulation.dynamics.assembly import Assembly
 from openfes.simulation.dynamics.failures import explained_failures
-from openfes.simulation.dynamics.platforms import GPUS, fingerprint
 from openfes.simulation.parameters import position_parameter
 from openfes.simulation.task import BlowUp
 from openfes.store.checkpoint import Checkpoint

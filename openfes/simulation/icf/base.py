@@ -12,7 +12,7 @@ import numpy as np
 from openfes.core.arrays import Floats
 from openfes.molecules.cvs.base import Coordinate
 from openfes.molecules.frames import Frames
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 
 
 class CollectiveForces(ABC):

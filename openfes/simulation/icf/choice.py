@@ -6,7 +6,7 @@ from contextlib import suppress
 from openfes.core.errors import InputError
 from openfes.molecules.cvs.base import Coordinate
 from openfes.molecules.frames import Frames
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.icf.base import CollectiveForces, Positions, ValuesOnly
 from openfes.simulation.icf.general import GeneralForces, TooManyConstraints
 from openfes.simulation.icf.rigid import RigidForces, choose_fields

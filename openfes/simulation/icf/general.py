@@ -17,9 +17,9 @@ import numpy as np
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
 from openfes.molecules.cvs.base import Coordinate
-from openfes.molecules.cvs.distance import distance_gradient
+from openfes.molecules.cvs.kinds.distance import distance_gradient
 from openfes.molecules.frames import Frames, jittered
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.icf.base import CollectiveForces
 
 _MAX_CONSTRAINTS = 100  # the cost of a sample grows as the cube of the number of constraints

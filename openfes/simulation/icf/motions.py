@@ -12,10 +12,10 @@ import numpy as np
 from scipy import sparse
 
 from openfes.core.arrays import Floats, Indices
-from openfes.molecules.cvs.images import is_whole, molecules_of
 from openfes.molecules.frames import cross, normalised
-from openfes.molecules.systems.molecules import Molecules
-from openfes.molecules.systems.rotors import hidden_rotors, turning_side
+from openfes.molecules.topology.images import is_whole, molecules_of
+from openfes.molecules.topology.molecules import Molecules
+from openfes.molecules.topology.rotors import hidden_rotors, turning_side
 
 # Rough stiffnesses, which say how much noise a motion adds. Any values give the same mean force.
 _TORSION = 100.0  # kJ/mol/rad²

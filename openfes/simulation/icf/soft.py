@@ -19,7 +19,7 @@ from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
 from openfes.molecules.cvs.base import Coordinate
 from openfes.molecules.frames import Frames, jittered
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.icf.base import CollectiveForces
 from openfes.simulation.icf.motions import Motions
 

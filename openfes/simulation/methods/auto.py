@@ -13,7 +13,7 @@ from openfes.core.quantities import Energy
 from openfes.core.settings import Adjustable, NamesFile
 from openfes.molecules.cvs.resolving import measured_by
 from openfes.simulation.biases.bias import Bias
-from openfes.simulation.biases.prior import PriorKeeper
+from openfes.simulation.biases.prior_start import PriorKeeper
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable, spline_degree
 from openfes.simulation.biases.steering import MOST_CVS, Steering
@@ -22,7 +22,7 @@ from openfes.simulation.methods.metadynamics import Metadynamics
 from openfes.simulation.settings import RULES
 from openfes.store.histories import HillHistory
 from openfes.store.manifest import Manifest
-from openfes.surface.priors import check_prior
+from openfes.surface.prior_file import check_prior
 from openfes.surface.surface import Surface
 
 # The fewest cells in the table of a single CV, whose surface may have finer features than a hill.

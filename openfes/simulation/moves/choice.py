@@ -8,10 +8,10 @@ import numpy as np
 from openfes.core.errors import InputError, blame
 from openfes.core.measurements.rotamers import Rotor, listed
 from openfes.molecules.cvs.base import Coordinate
-from openfes.molecules.cvs.selection import select_dihedral, select_one
-from openfes.molecules.systems.isomers import Bond, isomer_bonds
-from openfes.molecules.systems.molecules import Molecules
-from openfes.molecules.systems.rotors import distances_to, rotor_of, turning_side
+from openfes.molecules.selection.atoms import select_dihedral, select_one
+from openfes.molecules.topology.isomers import Bond, isomer_bonds
+from openfes.molecules.topology.molecules import Molecules
+from openfes.molecules.topology.rotors import distances_to, rotor_of, turning_side
 from openfes.simulation.moves.turns import Turn
 from openfes.simulation.settings import Dynamics, Torsion
 

@@ -18,7 +18,7 @@ from openfes.core.arrays import Arrays, Floats, Indices
 from openfes.core.measurements.rotamers import TURNS, Rotor
 from openfes.core.units import BOLTZMANN, whole_steps
 from openfes.molecules import state as arrays
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.moves.proposals import Trial, draw_trials
 from openfes.simulation.settings import Purpose, block_generator
 from openfes.simulation.task import Task

@@ -18,8 +18,8 @@ from openfes.core.measurements.rotamers import STREAM as DIHEDRALS
 from openfes.core.measurements.rotamers import Rotor, describe_flip
 from openfes.core.units import whole_steps
 from openfes.molecules.frames import dihedral_angle
-from openfes.molecules.systems.molecules import Molecules
-from openfes.molecules.systems.peptides import Quartet
+from openfes.molecules.topology.molecules import Molecules
+from openfes.molecules.topology.peptides import Quartet
 from openfes.simulation.reading import StateReader
 from openfes.simulation.task import BlowUp, Task
 from openfes.store.streams import StreamWriter

@@ -14,9 +14,9 @@ from openmm import unit
 
 from openfes.core.arrays import Floats
 from openfes.molecules.frames import dihedral_angle
-from openfes.molecules.systems.isomers import Bond
-from openfes.molecules.systems.molecules import Molecules
-from openfes.molecules.systems.peptides import WALL_STIFFNESS, Quartet
+from openfes.molecules.topology.isomers import Bond
+from openfes.molecules.topology.molecules import Molecules
+from openfes.molecules.topology.peptides import WALL_STIFFNESS, Quartet
 from openfes.simulation.parameters import CHARGE_CHANGE, ENERGY_CHANGE, HEAT
 from openfes.simulation.tempering.plan import LadderPlan
 

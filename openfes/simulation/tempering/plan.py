@@ -10,10 +10,10 @@ from openfes.core.errors import InputError, blame
 from openfes.core.measurements.ladder import LadderRecord
 from openfes.core.measurements.rotamers import Rotor
 from openfes.molecules.cvs.base import Coordinate
-from openfes.molecules.cvs.selection import Selection, select
-from openfes.molecules.systems.molecules import Molecules
-from openfes.molecules.systems.peptides import Quartet
-from openfes.molecules.systems.rotors import distances_to
+from openfes.molecules.selection.atoms import Selection, select
+from openfes.molecules.topology.molecules import Molecules
+from openfes.molecules.topology.peptides import Quartet
+from openfes.molecules.topology.rotors import distances_to
 from openfes.simulation.methods import METHODS
 from openfes.simulation.methods.base import Method
 from openfes.simulation.moves.choice import TurnPlan, kept_torsions

@@ -19,8 +19,8 @@ from openfes.surface.formats.columns import ColumnFile
 from openfes.surface.formats.gromacs_xvg import labels_of
 from openfes.surface.formats.headers import check_cv_unit, energy_in, factor_per_cv, header_in
 from openfes.surface.formats.options import FileUnits, TableOptions
-from openfes.surface.formats.plumed_grid import periods_in, units_in
-from openfes.surface.formats.plumed_headers import settings_of
+from openfes.surface.formats.plumed.grid import periods_in, units_in
+from openfes.surface.formats.plumed.headers import settings_of
 
 logger = logging.getLogger(__name__)
 

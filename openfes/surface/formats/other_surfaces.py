@@ -14,13 +14,14 @@ from openfes.core.arrays import Floats, Mask
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.grid import MAX_POINTS
-from openfes.surface.formats import colvars_grid, opes
+from openfes.surface.formats import colvars_grid
 from openfes.surface.formats.columns import ColumnFile
 from openfes.surface.formats.force_table import has_forces, has_forces_in_comments
 from openfes.surface.formats.gromacs_xvg import Labels, labels_of
 from openfes.surface.formats.headers import check_cv_unit
 from openfes.surface.formats.options import FileUnits, TableOptions, check_span, is_full_turn
-from openfes.surface.formats.plumed_grid import GridFile
+from openfes.surface.formats.plumed import opes
+from openfes.surface.formats.plumed.grid import GridFile
 
 logger = logging.getLogger(__name__)
 

@@ -5,20 +5,17 @@ from pathlib import Path
 
 from openfes.core.errors import InputError
 from openfes.core.measurements.data import Measurements
-from openfes.surface.formats import (
-    colvars_grid,
-    colvars_trajectory,
-    opes,
-    plumed_colvar,
-    plumed_hills,
-)
+from openfes.surface.formats import colvars_grid, colvars_trajectory
 from openfes.surface.formats.columns import ColumnFile
 from openfes.surface.formats.force_table import has_forces, read_force_tables
 from openfes.surface.formats.gromacs_xvg import labels_of
 from openfes.surface.formats.options import TableOptions
 from openfes.surface.formats.other_surfaces import described_surface
-from openfes.surface.formats.plumed_grid import refuse_bias_grid
-from openfes.surface.formats.plumed_reweighting import read_hills_and_colvars
+from openfes.surface.formats.plumed import colvar as plumed_colvar
+from openfes.surface.formats.plumed import hills as plumed_hills
+from openfes.surface.formats.plumed import opes
+from openfes.surface.formats.plumed.grid import refuse_bias_grid
+from openfes.surface.formats.plumed.reweighting import read_hills_and_colvars
 from openfes.surface.formats.wham_entries import is_metadata
 from openfes.surface.formats.wham_metadata import read_metadata
 from openfes.surface.formats.window_series import is_amber_components

@@ -17,7 +17,7 @@ from openfes.surface.formats.columns import ColumnFile
 from openfes.surface.formats.gromacs_xvg import Labels, labels_of
 from openfes.surface.formats.headers import check_cv_unit
 from openfes.surface.formats.options import FileUnits, check_span
-from openfes.surface.formats.plumed_grid import periods_in
+from openfes.surface.formats.plumed.grid import periods_in
 
 logger = logging.getLogger(__name__)
 

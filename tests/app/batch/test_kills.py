@@ -13,10 +13,9 @@ from openfes.store.checkpoint import Checkpoint
 
 
 def test_50_kills_and_a_full_disk_lose_and_double_nothing(tmp_path):
-    command = [sys.executable, ROOT / "tests/app/batch/killer.py", tmp_path]
-    environment = os.environ | {"PYTHONPATH": str(ROOT / "tests")}
+    command = [sys.executable, ROOT / "tests/support/killer.py", tmp_path]
     with subprocess.Popen(
-        command, env=environment, stdout=subprocess.PIPE, text=True, start_new_session=True
+        command, stdout=subprocess.PIPE, text=True, start_new_session=True
     ) as killer:
         try:
             assert killer.wait(300) == 0

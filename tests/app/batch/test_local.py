@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import numpy as np
 import psutil
 import pytest
-from app.batch.cluster import wait_until
+from cluster import wait_until
 from helpers import COMMAND, cli
 
 from openfes.analysis.runs.reader import StoredRun

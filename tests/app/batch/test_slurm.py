@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 import pytest
-from app.batch.cluster import MISSING, running_slurm, slurm, wait_until
+from cluster import MISSING, running_slurm, slurm, wait_until
 from helpers import ROOT, cli
 from hypothesis import given
 from hypothesis import strategies as st

@@ -7,7 +7,7 @@ from helpers import KT, ROOT, cli, dynamics, particle_in, rms
 
 import openfes
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.core.axis import widened, within
 from openfes.core.errors import InputError, OpenFESError
 from openfes.core.measurements.hills import Hills
@@ -349,7 +349,7 @@ def test_a_last_walker_that_fails_leaves_the_surface_of_the_others(config, monke
 
     run, changes = config.parent / "run", {"walkers": 2, "output.estimator": "hills"}
     openfes.run_walker(config, 0, changes)
-    monkeypatch.setattr("openfes.app.workflows.running.start", fail)
+    monkeypatch.setattr("openfes.app.running.walkers.start", fail)
     with pytest.raises(OpenFESError, match="no device"):
         openfes.run_walker(config, 1, changes)
     assert "have no samples: 1" in openfes.Surface.load(run).warnings[0]

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import openfes
 from openfes.app.config.document import parse_override
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.core.errors import OpenFESError
 from openfes.core.yaml_text import read_yaml
 from openfes.simulation.dynamics.continuation import new_manifest

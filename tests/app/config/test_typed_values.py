@@ -7,7 +7,7 @@ import openfes
 from openfes.app.batch.tasks import frozen
 from openfes.app.config.document import Document, parse_override
 from openfes.app.config.schema import Config
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.core.errors import OpenFESError
 from openfes.core.validation import validated
 

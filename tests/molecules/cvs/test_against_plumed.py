@@ -18,9 +18,9 @@ from cv_frames import (
 )
 
 import openfes
-from openfes.molecules.cvs import coordination
 from openfes.molecules.cvs.base import input_coordinate
 from openfes.molecules.cvs.forces import layered_force
+from openfes.molecules.cvs.kinds import coordination
 
 pytestmark = pytest.mark.skipif(not shutil.which("plumed"), reason="plumed is not on the PATH")
 

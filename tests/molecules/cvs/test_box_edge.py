@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 import openfes
 from openfes.core.errors import InputError
-from openfes.molecules.cvs.images import gathered
-from openfes.molecules.cvs.packaged import Packaged
+from openfes.molecules.cvs.kinds.from_cvpack import Packaged
 from openfes.molecules.frames import Frames
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.images import gathered
+from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.dynamics.continuation import new_manifest
-from openfes.simulation.dynamics.spec import InputSystem, resolve
+from openfes.simulation.planning.spec import InputSystem, resolve
 
 BOX = np.array([[3.0, 0, 0], [1, 3, 0], [0, 0, 3]])
 # Two rods side by side, and a lone bead.

@@ -10,13 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import openfes
-from openfes.app.workflows.describe import describe
-from openfes.app.workflows.job import load_job
+from openfes.app.commands.check import describe
+from openfes.app.running.job import load_job
 from openfes.core.errors import OpenFESError
 from openfes.molecules.cvs.cvpack_builder import _free_names
 from openfes.simulation.dynamics.assembly import biased_system, build_parts
 from openfes.simulation.dynamics.continuation import new_manifest
-from openfes.simulation.dynamics.spec import InputSystem, resolve
+from openfes.simulation.planning.spec import InputSystem, resolve
 
 ENDS = {"cvpack": "Distance", "arguments": {"atom1": 1, "atom2": 18}}
 RADIUS = {"cvpack": "RadiusOfGyration", "arguments": {"group": [1, 18]}}  # half that distance

@@ -7,8 +7,8 @@ import pytest
 from helpers import KT, ROOT, particle_in, rms, simulate
 
 import openfes
-from openfes.app.workflows.describe import describe
-from openfes.app.workflows.job import load_job
+from openfes.app.commands.check import describe
+from openfes.app.running.job import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.molecules.frames import Frames
 from openfes.store.manifest import Manifest

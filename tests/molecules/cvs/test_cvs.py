@@ -11,7 +11,7 @@ from openfes.core.errors import InputError
 from openfes.molecules import state
 from openfes.molecules.cvs.resolving import resolve_all
 from openfes.molecules.frames import Frames
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import openfes
-from openfes.app.workflows.describe import describe
-from openfes.app.workflows.job import load_job
+from openfes.app.commands.check import describe
+from openfes.app.running.job import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.core.formula import Formula
 

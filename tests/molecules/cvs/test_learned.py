@@ -14,11 +14,11 @@ from hypothesis import strategies as st
 from torch import nn
 
 import openfes
-from openfes.app.workflows.job import load_job
-from openfes.molecules.cvs.host import needs_host
-from openfes.molecules.cvs.network import Network
+from openfes.app.running.job import load_job
+from openfes.molecules.cvs.networks.network import Network
+from openfes.molecules.cvs.python_force import needs_host
 from openfes.molecules.frames import Frames, jittered
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")
 

@@ -9,14 +9,14 @@ import pytest
 from helpers import CONFIG, stream
 
 import openfes
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.core.errors import OpenFESError
 from openfes.core.units import LENGTH
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate
 from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
 from openfes.molecules.cvs.kinds import CV_KINDS
 from openfes.molecules.cvs.ranges import bounded_axis
-from openfes.molecules.cvs.selection import select_one
+from openfes.molecules.selection.atoms import select_one
 
 
 class HeightSection(KindSection):

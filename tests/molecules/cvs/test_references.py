@@ -5,9 +5,9 @@ import pytest
 from helpers import ROOT, peptide
 
 import openfes
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.molecules.cvs.references import reference_positions
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 
 
 @pytest.fixture(scope="module")

@@ -8,15 +8,15 @@ import pytest
 from helpers import beads, peptide
 from openmm import app
 
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.core.errors import InputError
 from openfes.molecules import state
 from openfes.molecules.frames import dihedral_angle
 from openfes.molecules.systems import bundled
 from openfes.molecules.systems.build import build_system
-from openfes.molecules.systems.molecules import Molecules
-from openfes.molecules.systems.peptides import omega_dihedrals, trans_walls
 from openfes.molecules.systems.settings import SystemSettings
+from openfes.molecules.topology.molecules import Molecules
+from openfes.molecules.topology.peptides import omega_dihedrals, trans_walls
 
 
 @pytest.mark.parametrize(

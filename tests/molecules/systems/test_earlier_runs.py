@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 import small_systems as small
 
-from openfes.app.workflows.job import load_job
-from openfes.app.workflows.resolved import resolved_config
+from openfes.app.running.job import load_job
+from openfes.app.running.resolved import resolved_config
 from openfes.core.errors import OpenFESError
 from openfes.core.yaml_text import read_yaml
 from openfes.simulation.dynamics.continuation import new_manifest, seeded

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from openmm.unit import kilojoule_per_mole
 
 from openfes.core.errors import InputError
-from openfes.molecules.systems import formats
 from openfes.molecules.systems.build import build_system
+from openfes.molecules.systems.readers import formats
+from openfes.molecules.systems.readers.structures import read_structure
 from openfes.molecules.systems.settings import SystemSettings
-from openfes.molecules.systems.structures import read_structure
 
 ATOMS, POSITIONS = small.backbone([1, 2, 3]), small.zigzag(9)
 

@@ -12,8 +12,8 @@ import openfes
 from openfes.core.errors import InputError
 from openfes.molecules.systems.build import build_system
 from openfes.molecules.systems.implicit import in_implicit_water, solute_size
-from openfes.molecules.systems.molecules import Molecules
 from openfes.molecules.systems.settings import SystemSettings
+from openfes.molecules.topology.molecules import Molecules
 
 PDB = app.PDBFile(str(ROOT / "systems/alanine-dipeptide.pdb"))
 POSITIONS = PDB.getPositions(asNumpy=True)._value

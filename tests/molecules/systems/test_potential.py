@@ -7,8 +7,8 @@ import torch
 from helpers import KT, energy_of, particle_in, rms, simulate
 
 import openfes
-from openfes.app.workflows import prior
-from openfes.app.workflows.job import load_job
+from openfes.app.running import cheap_model as prior
+from openfes.app.running.job import load_job
 
 ml = pytest.importorskip("openmmml.mlpotential")
 

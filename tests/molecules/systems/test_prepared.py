@@ -10,9 +10,9 @@ import pytest
 from helpers import DATA, ROOT, needs_data, peptide
 
 import openfes
-from openfes.app.workflows.describe import describe
-from openfes.app.workflows.job import load_job
-from openfes.app.workflows.running import run_job
+from openfes.app.commands.check import describe
+from openfes.app.running.job import load_job
+from openfes.app.running.walkers import run_job
 from openfes.core.errors import OpenFESError
 from openfes.molecules import state
 

@@ -9,7 +9,7 @@ from helpers import KT, peptide
 
 import openfes
 from openfes.molecules import state as arrays
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.spline import SplineTable, spline_degree
 from openfes.simulation.parameters import HEAT, position_parameter

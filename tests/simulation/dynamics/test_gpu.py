@@ -21,12 +21,12 @@ from helpers import (
 )
 
 import openfes
-from openfes.app.workflows.agreement import differences_from_reference
+from openfes.app.commands.agreement import differences_from_reference
 from openfes.core.errors import InputError, OpenFESError
 from openfes.simulation.biases.couplings import Coupling, ExtendedVariables, UmbrellaWindows
-from openfes.simulation.dynamics import platforms
-from openfes.simulation.dynamics.opencl import opencl_has_gpu
-from openfes.simulation.dynamics.platforms import Hardware
+from openfes.simulation.device import platforms
+from openfes.simulation.device.opencl import opencl_has_gpu
+from openfes.simulation.device.platforms import Hardware
 
 PHI, PSI = phi_psi()
 ENDS = openfes.Distance("ends", [[1, 4], [16, 18]], range=[0.3, 0.6])

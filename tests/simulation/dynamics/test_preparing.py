@@ -9,9 +9,10 @@ from helpers import dipeptide_simulation, dynamics
 from openmm import app
 
 from openfes.molecules.phase import PhasePoint
-from openfes.molecules.systems.molecules import Molecules
-from openfes.simulation.dynamics import platforms, relax
-from openfes.simulation.dynamics.membranes import membrane_warnings
+from openfes.molecules.topology.molecules import Molecules
+from openfes.simulation.device import platforms
+from openfes.simulation.dynamics import relax
+from openfes.simulation.planning.membranes import membrane_warnings
 
 
 def lattice(is_solute, barostat=None):

@@ -20,7 +20,7 @@ from helpers import (
 
 import openfes
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.simulation.dynamics.start import start
 from openfes.simulation.methods import METHODS

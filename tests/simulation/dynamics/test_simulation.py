@@ -11,9 +11,9 @@ from openmm import app, unit
 from scipy.spatial.transform import Rotation
 
 import openfes
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.core.errors import InputError, OpenFESError
-from openfes.simulation.dynamics import platforms
+from openfes.simulation.device import platforms
 from openfes.simulation.dynamics.start import start
 from openfes.simulation.settings import Purpose, openmm_seed
 

@@ -11,7 +11,7 @@ import openfes
 from openfes.core.errors import InputError
 from openfes.molecules.cvs.resolving import resolve_all
 from openfes.molecules.frames import Frames
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.icf.choice import choose_icf
 

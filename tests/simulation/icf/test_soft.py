@@ -18,7 +18,7 @@ from helpers import (
 import openfes
 from openfes.molecules.cvs.resolving import resolve_all
 from openfes.molecules.frames import Frames, jittered
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.icf import general, soft
 from openfes.simulation.icf.choice import choose_icf
 from openfes.simulation.icf.motions import Motions

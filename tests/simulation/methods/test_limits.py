@@ -6,9 +6,9 @@ import pytest
 from helpers import dynamics, peptide
 
 import openfes
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.core.errors import OpenFESError
-from openfes.simulation.dynamics.spec import InputSystem, resolve
+from openfes.simulation.planning.spec import InputSystem, resolve
 
 
 @pytest.mark.parametrize(

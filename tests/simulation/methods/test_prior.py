@@ -10,7 +10,7 @@ import openfes
 from openfes.analysis.runs.reader import StoredRun
 from openfes.core.axis import mesh
 from openfes.core.errors import OpenFESError
-from openfes.surface.priors import along, store_prior, stored_prior
+from openfes.surface.prior_file import along, store_prior, stored_prior
 
 # The coupling to y makes the ICF noisy, and takes x² off the free energy.
 WELLS = "30*((x/0.3)^2-1)^2+100*(y^2+z^2)+20*x*y"

@@ -22,8 +22,8 @@ import openfes
 from openfes.analysis.estimators import ESTIMATORS
 from openfes.analysis.runs.findings import Findings
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.workflows.job import load_job
-from openfes.app.workflows.resolved import resolved_config
+from openfes.app.running.job import load_job
+from openfes.app.running.resolved import resolved_config
 from openfes.core.axis import mesh
 from openfes.core.correlation import mean_and_error
 from openfes.core.errors import InputError, OpenFESError

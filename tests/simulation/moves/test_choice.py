@@ -11,10 +11,10 @@ from openmm import app
 from small_systems import zigzag
 
 import openfes
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.core.errors import InputError, OpenFESError
-from openfes.molecules.systems.molecules import Molecules
-from openfes.molecules.systems.rotors import hidden_rotors
+from openfes.molecules.topology.molecules import Molecules
+from openfes.molecules.topology.rotors import hidden_rotors
 from openfes.simulation.biases.couplings import Coupling
 from openfes.simulation.dynamics.assembly import build_parts
 from openfes.simulation.methods import METHODS

@@ -9,7 +9,7 @@ from helpers import beads, dynamics, peptide, phi_psi
 
 import openfes
 from openfes.molecules.frames import dihedral_angle
-from openfes.molecules.systems.molecules import Molecules
+from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.parameters import ENERGY_CHANGE
 from openfes.simulation.tempering.heating import rungs_at, torsion_changes
 

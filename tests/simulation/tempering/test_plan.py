@@ -5,7 +5,7 @@ import json
 import pytest
 
 import openfes
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.core.errors import OpenFESError
 
 AUTO = {"method": "auto", "cvs": {"psi": {"dihedral": "psi ALA2"}}}

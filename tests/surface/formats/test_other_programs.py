@@ -14,7 +14,7 @@ from openfes.core.axis import mesh
 from openfes.core.errors import InputError
 from openfes.core.units import KCAL
 from openfes.surface.formats.options import TableOptions
-from openfes.surface.formats.plumed_hills import PlumedHills
+from openfes.surface.formats.plumed.hills import PlumedHills
 
 HILLS = """\
 #! FIELDS time phi d sigma_phi sigma_d height biasf

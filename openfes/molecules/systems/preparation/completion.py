@@ -8,9 +8,9 @@ import openmm
 from openmm import app, unit
 
 from openfes.core.arrays import Floats
-from openfes.molecules.systems.chirality import mirrored_residues
-from openfes.molecules.systems.structures import in_nanometres
+from openfes.molecules.systems.readers.structures import in_nanometres
 from openfes.molecules.systems.water import seeded_placement
+from openfes.molecules.topology.chirality import mirrored_residues
 
 _MAX_REFERENCE_ATOMS = 200  # the Reference platform gives the same result each time, but is slow
 _KEPT, _RETRIES = ("N", "CA", "C", "O", "OXT", "CB"), 5  # of a side chain that is built again

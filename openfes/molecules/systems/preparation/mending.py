@@ -11,13 +11,13 @@ from openmm import app
 
 from openfes.core.errors import InputError, shortened
 from openfes.core.files import open_text
-from openfes.molecules.systems import formats
-from openfes.molecules.systems.chirality import mirrored_residues
-from openfes.molecules.systems.names import names_in
 from openfes.molecules.systems.preparation import completion
 from openfes.molecules.systems.preparation.states import NamedStates, rename_states
+from openfes.molecules.systems.readers import formats
+from openfes.molecules.systems.readers.structures import Structure, in_nanometres
 from openfes.molecules.systems.settings import SystemSettings
-from openfes.molecules.systems.structures import Structure, in_nanometres
+from openfes.molecules.topology.chirality import mirrored_residues
+from openfes.molecules.topology.names import names_in
 
 # Buffers, precipitants and cryoprotectants, which come from the crystal and not from the protein.
 ADDITIVES = frozenset(

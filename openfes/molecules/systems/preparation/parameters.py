@@ -5,7 +5,7 @@ import shutil
 from typing import Any
 
 from openfes.core.errors import InputError, shortened, suggest
-from openfes.molecules.systems.libraries import library, silenced
+from openfes.molecules.libraries import library, silenced
 
 # NAGL's graph network predicts AM1-BCC charges at once, and needs no conformer.
 CHARGE_MODEL = "openff-gnn-am1bcc-1.0.0"

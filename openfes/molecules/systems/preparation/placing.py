@@ -10,10 +10,10 @@ from scipy.spatial import KDTree
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
-from openfes.molecules.systems.libraries import library
-from openfes.molecules.systems.names import AtomName, Names
+from openfes.molecules.libraries import library
 from openfes.molecules.systems.preparation.small import SmallMolecule
-from openfes.molecules.systems.structures import Structure
+from openfes.molecules.systems.readers.structures import Structure
+from openfes.molecules.topology.names import AtomName, Names
 
 RESIDUE_NAME = "LIG"
 _BOND_SLACK = 0.04  # nm; two atoms are bonded within their covalent radii and so much more

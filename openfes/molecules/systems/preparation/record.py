@@ -10,9 +10,9 @@ from pydantic import BaseModel, ValidationError, field_validator
 
 from openfes.core.errors import OpenFESError
 from openfes.core.files import write_first
-from openfes.molecules.systems.ligand import Ligand
-from openfes.molecules.systems.names import AtomName
-from openfes.molecules.systems.structures import Structure
+from openfes.molecules.systems.readers.structures import Structure
+from openfes.molecules.topology.ligand import Ligand
+from openfes.molecules.topology.names import AtomName
 
 FILE_NAME = "prepared.json"
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from openfes.core.errors import InputError, shortened
 from openfes.core.files import open_text, suffix_of
-from openfes.molecules.systems.libraries import library
-from openfes.molecules.systems.ligand import Ligand, Match
-from openfes.molecules.systems.molecules import Graph
+from openfes.molecules.libraries import library
+from openfes.molecules.topology.ligand import Ligand, Match
+from openfes.molecules.topology.molecules import Graph
 
 SUFFIXES = (".sdf", ".sd", ".mol", ".mol2")
 _MAX_ATOMS = 500  # with hydrogens; the parameters of a larger molecule take far too long

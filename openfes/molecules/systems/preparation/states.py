@@ -6,7 +6,7 @@ from typing import Any
 from openmm import app
 
 from openfes.core.arrays import Floats
-from openfes.molecules.systems.names import Names
+from openfes.molecules.topology.names import Names
 
 # OpenMM's variant for each name of Amber or CHARMM. Its CYX is any cysteine whose sulfur has no
 # hydrogen, and so also the thiolate.

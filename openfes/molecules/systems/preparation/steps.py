@@ -9,14 +9,14 @@ from pathlib import Path
 
 from openfes.core.errors import InputError, blame, shortened
 from openfes.core.files import suffix_of
+from openfes.molecules.libraries import library, silenced
 from openfes.molecules.systems import bundled
-from openfes.molecules.systems.libraries import library, silenced
 from openfes.molecules.systems.preparation import parameters, placing, sequences, small
 from openfes.molecules.systems.preparation.completion import protonation
 from openfes.molecules.systems.preparation.mending import Mending
 from openfes.molecules.systems.preparation.record import Atoms, Preparation
+from openfes.molecules.systems.readers.structures import Structure, read_structure
 from openfes.molecules.systems.settings import SystemSettings
-from openfes.molecules.systems.structures import Structure, read_structure
 
 _RECIPE_KEYS = ("smiles", "sequence", "ligand_forcefield", "prepare", "ph", "build_loops", "drop")
 

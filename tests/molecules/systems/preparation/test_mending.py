@@ -9,7 +9,7 @@ from helpers import built_from, energy_of, needs, net_charge, stream
 from openmm import app, unit
 
 import openfes
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.molecules.systems.preparation.placing import own_pose, poses_in, with_poses
 from openfes.molecules.systems.preparation.small import SmallMolecule, from_smiles
 

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from openmm import app
 
 import openfes
-from openfes.app.workflows.job import load_job
+from openfes.app.running.job import load_job
 from openfes.core.units import KCAL
-from openfes.molecules.systems.libraries import library, silenced
+from openfes.molecules.libraries import library, silenced
 from openfes.molecules.systems.preparation import parameters, small
 from openfes.molecules.systems.preparation.record import Preparation
 

@@ -1,0 +1,1 @@
+"""Running a job: loading it, simulating its walkers, and writing its results."""

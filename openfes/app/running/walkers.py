@@ -1,0 +1,224 @@
+"""Running a job on this machine: all of its walkers, or one of them."""
+
+import logging
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
+from pathlib import Path
+from typing import Any
+
+from openfes.analysis.estimation import estimated
+from openfes.analysis.runs.reader import StoredRun
+from openfes.analysis.target import TargetWatch
+from openfes.app.batch.local import may_fork, run_walkers
+from openfes.app.batch.mps import sharing_gpus
+from openfes.app.running.cheap_model import with_prior
+from openfes.app.running.disk import check_disk
+from openfes.app.running.job import Job, load_job
+from openfes.app.running.progress import showing_progress
+from openfes.app.running.resolved import resolved_config
+from openfes.app.running.results import load_libraries, write_results
+from openfes.app.running.runlog import run_log
+from openfes.core.errors import OpenFESError
+from openfes.core.files import PathLike, write_text
+from openfes.simulation.device import platforms
+from openfes.simulation.dynamics.failures import explained_failures
+from openfes.simulation.dynamics.simulation import BiasedSimulation
+from openfes.simulation.dynamics.start import choose_platform, start
+from openfes.store.goal import steps_done, walker_statuses
+from openfes.store.writer import walker_directory
+from openfes.surface.surface import Surface
+
+logger = logging.getLogger(__name__)
+
+_FIRST_CHECK = 5000  # samples; an earlier error bar is too rough to stop the run on
+_PRELOAD_FROM = 0.9  # share of the walkers' steps, after which the waiting process loads torch
+_ENDED = ("finished", "failed", "died")
+
+
+def run(config: PathLike, overrides: Mapping[str, Any] | None = None) -> Surface:
+    """Simulate what a config describes, reconstruct the surface, and write the results.
+
+    This is `openfes run`. If the output directory holds the same run already, the run resumes, or
+    is extended to a longer duration. Several walkers run as processes on this machine.
+
+    Args:
+        config: The path of a YAML config.
+        overrides: Values that replace the config's, by dotted key.
+
+    Returns:
+        The surface, which is also written to `fes.dat` in the run directory.
+
+    Examples:
+        >>> import openfes
+        >>> config = openfes.init("alanine-dipeptide", "short.yaml")
+        >>> changes = {"dynamics.duration": "2 ps", "output.report": False}
+        >>> [axis.name for axis in openfes.run(config, changes).axes]
+        ['phi', 'psi']
+    """
+    return run_job(load_job(Path(config), overrides or {}))
+
+
+def run_walker(
+    config: PathLike, walker: int, overrides: Mapping[str, Any] | None = None
+) -> Surface | None:
+    """Simulate one walker of a config, as one task of a job on any scheduler does.
+
+    This is `openfes run --walker`. The last walker to end reconstructs the surface from the samples
+    of all walkers, and writes the results.
+
+    Args:
+        config: The path of a YAML config.
+        walker: The number of the walker, counted from 0.
+        overrides: Values that replace the config's, by dotted key.
+
+    Returns:
+        The surface, or None if other walkers have yet to end.
+    """
+    job = load_job(Path(config), overrides or {}, walker=walker)
+    check_disk(job)
+    if not job.store_preparation():  # another walker was sooner, and its structure counts
+        job = load_job(Path(config), overrides or {}, walker=walker)
+    return run_own_walker(job)
+
+
+def run_job(job: Job) -> Surface:
+    """Run every walker of a job on this machine, and write the results."""
+    walkers = job.config.walker_count
+    with run_log() as open_log, job.document.locating_errors():
+        check_disk(job)
+        job.store_preparation()
+        if walkers == 1:
+            _start_and_simulate(job, open_log)
+            return write_results(job)
+        failures = run_processes(job)
+        if len(failures) < walkers:
+            open_log(job.directory / "run.log")
+            surface = write_results(job)
+        for walker, message in failures.items():
+            raise OpenFESError(
+                f"{len(failures)} of the {walkers} walkers failed, and the same command resumes "
+                f"them. Walker {walker}: {message}"
+            )
+        return surface
+
+
+def run_own_walker(job: Job, *, reconstructs: bool = True) -> Surface | None:
+    """Run the job's own walker. If it `reconstructs` and is the last to end, write the results."""
+    with run_log() as open_log, job.document.locating_errors():
+        try:
+            _start_and_simulate(job, open_log)
+        except OpenFESError:
+            others = [status.state for status in walker_statuses(job.directory, job.goal)]
+            own = others.pop(job.spec.setup.walker)
+            if reconstructs and own != "running" and others and set(others) <= set(_ENDED):
+                with suppress(OpenFESError):  # the other walkers' samples still make a surface
+                    write_results(job)
+            raise
+        if not reconstructs:
+            return None
+        statuses = enumerate(walker_statuses(job.directory, job.goal))
+        if awaited := [str(number) for number, status in statuses if status.state not in _ENDED]:
+            logger.info(
+                "These walkers are still to end: %s. The last writes the surface; "
+                "`openfes reconstruct` gives one now.",
+                ", ".join(awaited),
+            )
+            return None
+        return write_results(job)
+
+
+def run_processes(job: Job) -> dict[int, str]:
+    """Run each walker in a process of its own, and return the error of each walker that failed.
+
+    The platform is chosen before the processes start, while the machine is still idle.
+    """
+    goal, data = job.goal, job.document.data
+    before = walker_statuses(job.directory, goal)
+    # Walkers that run elsewhere are left alone. If all do, their claims will refuse this attempt.
+    idle = [number for number, status in enumerate(before) if status.state != "running"]
+    walkers = idle or list(range(len(before)))
+    if elsewhere := [str(number) for number in range(len(before)) if number not in walkers]:
+        logger.warning("These walkers run elsewhere, and go on there: %s.", ", ".join(elsewhere))
+    platform = choose_platform(job.spec)
+    chosen: dict[str, Any] = {"platform": platform}
+    devices = job.spec.dynamics.devices
+    if platform in platforms.GPUS and not devices:
+        devices = tuple(range(max(1, platforms.device_count(platform))))
+        chosen["device_index"] = list(devices)
+    logger.info("Running %d walkers on %s.", len(walkers), platform)
+    if (forked := may_fork(platform, len(walkers))) and job.config.output.report:
+        load_libraries()  # once, for the walkers and for the results
+    config = data | {"dynamics": data["dynamics"] | chosen}
+    shares = platform == "CUDA" and len({devices[n % len(devices)] for n in walkers}) < len(walkers)
+    with sharing_gpus() if shares else nullcontext(dict(os.environ)) as environment:
+        return run_walkers(config, job.base, walkers, _watching(job), environment, forked=forked)
+
+
+@contextmanager
+def _watching(job: Job) -> Iterator[Callable[[], None]]:
+    """Yield a function that shows the progress of all walkers, as their checkpoints tell it."""
+    total = sum(job.goal.steps)
+
+    def done() -> int:
+        return min(steps_done(job.directory), total)
+
+    shown = done()
+    with showing_progress(shown, total, job.goal.timestep) as show:
+
+        def watch() -> None:
+            nonlocal shown
+            if shown > _PRELOAD_FROM * total and job.config.output.report:
+                load_libraries()
+            if (now := done()) > shown:
+                show(shown := now)
+
+        yield watch
+
+
+def simulate(job: Job, simulation: BiasedSimulation) -> None:
+    """Step the job's simulation until it reaches its duration or the target error."""
+    spec, output = job.spec, job.config.output
+    first, last = simulation.currentStep, job.goal.steps[spec.setup.walker]
+    timestep = spec.dynamics.timestep
+    if first >= last:
+        logger.info("The run has %g ps already; a longer duration extends it.", first * timestep)
+        return
+    logger.info(
+        "Simulating %g ps on %s, with method %s.",
+        (last - first) * timestep,
+        simulation.context.getPlatform().getName(),
+        spec.method.name,
+    )
+
+    def surface_so_far() -> Surface:
+        data = StoredRun(job.directory).measurements()
+        device = "cpu" if output.device == "auto" else output.device
+        return estimated(data, job.estimator, output.bins, device)
+
+    earliest = max(_FIRST_CHECK * spec.setup.stride, spec.method.first_round(spec.setup))
+    target = TargetWatch(job.directory, job.goal, earliest, surface_so_far)
+    with showing_progress(first, last, timestep) as show:
+
+        def should_stop(step: int) -> bool:
+            show(step)
+            return target.reached()
+
+        while (step := simulation.currentStep) < last and (stop := target.check(step)):
+            simulation.walker.advance(min(stop, last) - step, should_stop)
+            simulation.walker.checkpoint()
+
+
+def _start_and_simulate(job: Job, open_log: Callable[[Path], None]) -> None:
+    directory, alone = job.directory, job.config.walker_count == 1
+    for note in (*(() if job.stored else job.changes), *job.notes):
+        logger.info("%s", note)
+    with start(with_prior(job).spec, directory) as simulation:
+        with explained_failures(job.spec.dynamics.timestep, directory):
+            own = directory if alone else walker_directory(directory, job.spec.setup.walker)
+            open_log(own / "run.log")
+            platform = simulation.context.getPlatform().getName()
+            text = resolved_config(job, platform, simulation.currentStep if alone else 0)
+            write_text(directory / "resolved.yaml", text)
+            job.goal.save(directory)
+        simulate(job, simulation)

@@ -1,1 +1,0 @@
-"""What each command does: load a config, simulate, reconstruct and report."""

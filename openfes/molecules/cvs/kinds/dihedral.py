@@ -1,0 +1,191 @@
+"""The dihedral angle of four atoms, and the rotation that measures its ICF."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import openmm
+
+from openfes.core.arrays import Floats
+from openfes.core.axis import Axis
+from openfes.core.errors import InputError
+from openfes.core.units import ANGLE
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, Groups
+from openfes.molecules.cvs.geometry import dihedral_formula
+from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.ranges import bounded_axis, folded_formula
+from openfes.molecules.frames import Frames, cross, dihedral_angle, dot, normalised
+from openfes.molecules.selection.atoms import Selection, select_dihedral, select_one
+from openfes.molecules.topology.molecules import Molecules
+
+_WIDEST_SPAN = math.radians(330)  # the rest of the circle is left for the two walls
+
+
+class Dihedral(CollectiveVariable):
+    """The dihedral angle of four atoms a-b-c-d about the bond b-c, in rad.
+
+    It is periodic from −π to π, unless walls confine it to a range.
+
+    Args:
+        name: The name of the CV in results and in settings.
+        atoms: Four atoms, each an index from 0 or an MDTraj selection. Or else `phi`, `psi`,
+            `omega` or `chi1` to `chi5` and a residue, as in "psi ALA2". Or else one selection of
+            four atoms, which count in the order of their indices.
+        range: The lower and the upper bound, with a wall beyond each. A bound is a number in rad,
+            or text such as "90 deg". The range spans at most 330°, and may cross 180°. By default
+            the CV covers the whole circle.
+
+    Attributes:
+        axis: The name, range and unit of the CV.
+        atoms: The atoms as they were given.
+
+    Examples:
+        >>> phi = Dihedral("phi", [4, 6, 8, 14])
+        >>> psi = Dihedral("psi", "psi ALA2", range=["90 deg", "210 deg"])
+        >>> phi.axis.periodic, psi.axis.periodic
+        (True, False)
+    """
+
+    def __init__(
+        self, name: str, atoms: str | Sequence[Selection], range: Sequence[object] | None = None
+    ) -> None:
+        self.atoms = atoms
+        self.axis = Axis.angle(name) if range is None else bounded_axis(name, range, ANGLE)
+        if range is not None and self.axis.span > _WIDEST_SPAN:
+            raise InputError(
+                "the range of a dihedral must leave 30° for its walls. "
+                "Narrow it, or leave it out to get the whole circle."
+            )
+
+    def resolve(self, molecules: Molecules) -> Coordinate:
+        if isinstance(self.atoms, str):
+            atoms = select_dihedral(self.atoms, molecules)
+        else:
+            atoms = tuple(select_one(atom, molecules) for atom in self.atoms)
+        if len(atoms) != 4 or len(set(atoms)) != 4:
+            raise InputError(
+                f"a dihedral needs four different atoms, and {self.atoms!r} gives "
+                f"{len(set(atoms))}. Write it as [4, 6, 8, 14] or as 'psi ALA2'."
+            )
+        return DihedralCoordinate(self.axis, atoms, molecules)
+
+
+class DihedralSection(KindSection):
+    """A dihedral angle in a config, such as `{dihedral: psi ALA2}`."""
+
+    name = "dihedral"
+
+    dihedral: str | list[Any]
+    """Four atoms, each an index from 0 or an MDTraj selection. Or else `phi`, `psi`, `omega` or
+    `chi1` to `chi5` and a residue, as in `psi ALA2`. A residue's `omega` is the peptide bond after
+    it. Ace is residue 1 of the bundled peptides. In a small molecule, it may also be a pattern such
+    as `smarts ccNC`, or the map numbers of the SMILES, as in `maps 1 2 3 4`."""
+    range: BoundsWithUnits | None = None
+    """Two angles with their unit, with a wall beyond each. They span at most 330°, and may cross
+    180°. By default the dihedral is periodic from −π to π, and has no walls."""
+
+    def create(self, name: str, base: Path) -> Dihedral:
+        return Dihedral(name, self.dihedral, self.range)
+
+
+@dataclass
+class Rotation(Field):
+    """A rigid rotation of `atoms` about the line from the atom `tail` to the atom `head`.
+
+    With e the unit vector along that line, the ICF is the torque e·Σₖ (rₖ − r_head) × Fₖ. The field
+    has no divergence.
+    """
+
+    atoms: tuple[int, ...]
+    tail: int
+    head: int
+    description: str
+
+    def vectors(self, frames: Frames) -> Floats:
+        head = frames.of([self.head])
+        direction = normalised(head - frames.of([self.tail]))
+        return cross(direction, frames.of(self.atoms) - head)
+
+
+class DihedralCoordinate(Coordinate):
+    """A `Dihedral` whose atoms have been found in a system."""
+
+    kind = "dihedral"
+
+    def __init__(self, axis: Axis, atoms: tuple[int, ...], molecules: Molecules) -> None:
+        super().__init__(axis, tuple((atom,) for atom in atoms), molecules)
+        self._centre = (axis.lower + axis.upper) / 2
+
+    @property
+    def turned_bond(self) -> set[int]:
+        return set(self.atoms[1:3])
+
+    @property
+    def unwrapped_groups(self) -> Groups:
+        return (self.atoms,)
+
+    @property
+    def _bonded_in_a_row(self) -> bool:
+        neighbours = self._molecules.bonds.neighbours
+        return all(second in neighbours[first] for first, second in pairwise(self.atoms))
+
+    def warnings(self) -> Iterator[str]:
+        if not self._bonded_in_a_row:
+            labels = " ".join(map(self._molecules.label, self.atoms))
+            yield (
+                f"The atoms of {self.axis.name} ({labels}) are not bonded in a row. "
+                "Indices start at 0: if yours start at 1, subtract 1 from each."
+            )
+
+    def values(self, frames: Frames) -> Floats:
+        angles = dihedral_angle(frames.of(self.atoms))
+        return angles - math.tau * np.round((angles - self._centre) / math.tau)
+
+    def gradient(self, points: Floats) -> Floats:
+        first, middle, last = np.moveaxis(np.diff(points, axis=-2), -2, 0)
+        near, far, square = cross(first, middle), cross(middle, last), dot(middle, middle)
+        start = -np.sqrt(square) * near / dot(near, near)
+        end = np.sqrt(square) * far / dot(far, far)
+        shared = (dot(last, middle) * end - dot(first, middle) * start) / square
+        return np.stack([start, shared - start, -shared - end, end], axis=-2)
+
+    def force(self) -> openmm.Force:
+        force = openmm.CustomTorsionForce(self._wrapped("theta"))
+        force.addTorsion(*self.atoms)
+        return force
+
+    def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
+        if periodic and not self._bonded_in_a_row:
+            # OpenMM's function would take the nearest images, even within a long molecule.
+            a, b, c, d = (number(self, point) for point in range(4))
+            return self._wrapped(dihedral_formula(a, b, c, d))
+        return self._wrapped(self._call_formula("pointdihedral", number))
+
+    def _wrapped(self, angle: str) -> str:
+        """Return an expression that shifts `angle` by whole turns to the centre of the range.
+
+        A range may straddle ±π, so the jump of 2π is put opposite the centre of the range.
+        """
+        return angle if self.axis.periodic else folded_formula(angle, self._centre, math.tau)
+
+    def fields(self) -> Iterator[Field]:
+        """Yield the rotations about the middle bond, the least noisy first.
+
+        A whole side of the bond turns, unless the bond is in a ring. That changes no bond length or
+        angle, so the stiff terms drop out of the ICF. The smaller side comes first, since it drags
+        less solvent. The later fields turn only an end atom, with the atoms that are constrained to
+        it.
+        """
+        molecules = self._molecules
+        ends = (self.atoms, self.atoms[::-1])
+        sides = [(molecules.bonds.reach([c, d], barred=[b]), a, b, c) for a, b, c, d in ends]
+        tips = [(molecules.constraints.reach([d], barred=[b, c]), a, b, c) for a, b, c, d in ends]
+        for moving, still, tail, head in sorted(sides, key=lambda side: len(side[0])) + tips:
+            atoms = molecules.movable(moving - {head})
+            if atoms and still not in moving:
+                bond = f"{molecules.label(tail)}-{molecules.label(head)}"
+                yield Rotation(atoms, tail, head, f"rotation of {len(atoms)} atoms about {bond}")

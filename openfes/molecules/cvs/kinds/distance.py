@@ -1,0 +1,156 @@
+"""The distance between two points."""
+
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from openfes.core.arrays import Floats
+from openfes.core.axis import is_open
+from openfes.core.errors import InputError
+from openfes.core.units import LENGTH
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field
+from openfes.molecules.cvs.centres import CentresCoordinate
+from openfes.molecules.cvs.component import check_component, component_coordinate
+from openfes.molecules.cvs.geometry import distance_formula
+from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.ranges import optional_axis
+from openfes.molecules.cvs.translation import translations
+from openfes.molecules.frames import Frames, normalised
+from openfes.molecules.selection.atoms import Selection, select
+from openfes.molecules.topology.molecules import Molecules
+
+
+class Distance(CollectiveVariable):
+    """The distance r between two atoms, or between the centres of mass of two groups, in nm.
+
+    Its free energy is −kT ln p(r), so it includes the Jacobian term −2kT ln r.
+
+    With a `component`, the CV is the x, y or z component of the vector from the first end to the
+    second, which has a sign. Between two molecules in a box, a component is periodic if it has no
+    range, or a range as long as the box. It is then measured as a share of the box's edge, times
+    the starting length of that edge, so it stays periodic under a barostat.
+
+    Args:
+        name: The name of the CV in results and in settings.
+        atoms: The two ends, each an atom or a group. An atom is an index from 0 or an MDTraj
+            selection, and a group is a list of indices or a selection.
+        range: The lower and the upper bound, with a wall beyond each. A biased distance must
+            have them. A bound is a number in nm, or text such as "4 angstrom". Between two
+            molecules in a periodic box, a bound is at most half the box.
+        component: "x", "y" or "z", or None for the whole distance.
+
+    Attributes:
+        axis: The name, range and unit of the CV.
+        atoms: The atoms as they were given.
+        component: The Cartesian component, or None.
+
+    Examples:
+        >>> ends = Distance("ends", [1, 18], range=["4 angstrom", "8 angstrom"])
+        >>> ends.axis.lower, ends.axis.upper, ends.axis.unit
+        (0.4, 0.8, 'nm')
+        >>> caps = Distance("caps", ["resname ACE", "resname NME"], range=[0.4, 0.8])
+    """
+
+    def __init__(
+        self,
+        name: str,
+        atoms: Sequence[Selection],
+        range: Sequence[object] | None = None,
+        component: str | None = None,
+    ) -> None:
+        if isinstance(atoms, str) or len(atoms) != 2:
+            raise InputError("a distance needs two atoms or groups, as in [9, 91].")
+        self.atoms, self.component = atoms, component
+        self.axis = optional_axis(name, range, LENGTH)
+        if component is not None:
+            check_component(component)
+        elif range is not None and self.axis.lower < 0:
+            raise InputError("a distance cannot be negative. Raise the lower bound of its range.")
+
+    def resolve(self, molecules: Molecules) -> Coordinate:
+        return self._coordinate(molecules, biased=True)
+
+    def _as_input(self, molecules: Molecules) -> Coordinate:
+        return self._coordinate(molecules, biased=False)
+
+    def _coordinate(self, molecules: Molecules, biased: bool) -> Coordinate:
+        first, second = (select(group, molecules) for group in self.atoms)
+        if biased and molecules.constraints.reach(first) & set(second):
+            raise InputError(
+                "the two ends share an atom, or a constraint joins them. Choose other atoms."
+            )
+        if set(first) == set(second):
+            raise InputError("the two ends are the same point. Choose other atoms.")
+        if self.component:
+            groups = (first, second)
+            return component_coordinate(self.axis, groups, self.component, molecules, biased)
+        coordinate = DistanceCoordinate(self.axis, (first, second), molecules)
+        limit = np.diag(molecules.box).min() / 2
+        if coordinate.needs_box and self.axis.upper > limit and not is_open(self.axis):
+            raise InputError(
+                f"the range reaches {self.axis.upper:g} nm, but beyond half the box "
+                f"({limit:.3f} nm) another image is nearer. Lower it, or use a larger box."
+            )
+        return coordinate
+
+
+class DistanceSection(KindSection):
+    """A distance in a config, such as `{distance: [1, 18], range: [4 angstrom, 8 angstrom]}`."""
+
+    name = "distance"
+
+    distance: list[Any]
+    """The two ends. Each is an atom, or a group of atoms whose centre of mass counts. An atom is an
+    index from 0 or an MDTraj selection, and a group is a list of indices or a selection."""
+    range: BoundsWithUnits | None = None
+    """Two lengths with their unit, with a wall beyond each. A biased distance must have them,
+    unless it is a periodic component."""
+    component: Literal["x", "y", "z"] | None = None
+    """The component `x`, `y` or `z` of the vector from the first end to the second, in place of its
+    length. Between two molecules in a box, a component is periodic if it has no range, or a range
+    as long as the box."""
+
+    def create(self, name: str, base: Path) -> Distance:
+        return Distance(name, self.distance, self.range, self.component)
+
+
+def distance_gradient(points: Floats) -> Floats:
+    """Return a distance's derivatives by the positions of its ends, with shape (..., 2, 3)."""
+    direction = normalised(points[..., 1, :] - points[..., 0, :])
+    return np.stack([-direction, direction], axis=-2)
+
+
+class DistanceCoordinate(CentresCoordinate):
+    """A `Distance` whose atoms have been found in a system."""
+
+    kind = "distance"
+    openmm_function = "distance"
+    limits = (0.0, math.inf)
+
+    def separation(self, frames: Frames) -> Floats:
+        """Return the vector from the first centre to the second, with shape (frames, 3)."""
+        return np.diff(self.points(frames), axis=1)[:, 0]
+
+    def values(self, frames: Frames) -> Floats:
+        lengths: Floats = np.linalg.norm(self.separation(frames), axis=-1)
+        return lengths
+
+    def gradient(self, points: Floats) -> Floats:
+        return distance_gradient(points)
+
+    def formula_without_images(self, points: Sequence[int]) -> str:
+        return distance_formula(*points)
+
+    def heading(self, frames: Frames) -> Floats:
+        """Return the unit vector from the first centre to the second, with shape (frames, 3)."""
+        return normalised(self.separation(frames))
+
+    def heading_divergence(self, frames: Frames) -> Floats:
+        """Return the divergence of the `heading` in each frame."""
+        return 2 / self.values(frames)
+
+    def fields(self) -> Iterator[Field]:
+        return translations(self, self.groups[0], self.groups[1], self._molecules)

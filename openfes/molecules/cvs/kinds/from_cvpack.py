@@ -1,0 +1,135 @@
+"""The CVs of the cvpack library, as a config defines them."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from openfes.core import units
+from openfes.core.axis import Axis
+from openfes.core.errors import InputError
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups
+from openfes.molecules.cvs.cvpack_builder import OPENMM_UNITS, CvpackBuilder
+from openfes.molecules.cvs.kind_section import KindSection
+from openfes.molecules.cvs.kinds.custom import CustomCoordinate, Origin
+from openfes.molecules.cvs.ranges import bounded_axis, dimension_of, optional_axis
+from openfes.molecules.topology.molecules import Molecules
+
+_PERIOD_TOLERANCE = 1e-5  # as a share of the period, so that 3.14159 counts as π
+
+
+class Packaged(CollectiveVariable):
+    """A CV that is made by a class of cvpack, from arguments as a config gives them.
+
+    Args:
+        name: The name of the CV.
+        kind: The name of the class, in upper or lower case.
+        arguments: The arguments of the class, under cvpack's own names. Atoms, groups and residues
+            are given as selections.
+        bounds: The range of the CV, or None if the CV is periodic.
+        base: The directory that the files among the arguments are relative to.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        kind: str,
+        arguments: Mapping[str, Any],
+        bounds: Sequence[object] | None,
+        base: Path,
+    ) -> None:
+        self._kind, self._arguments = kind, dict(arguments)
+        self._bounds, self._base = bounds, base
+        self._cycle = _periodic_axis(name, self._arguments)
+        if bounds is None:
+            self.axis = self._cycle or Axis.angle(name)
+        else:
+            self.axis = bounded_axis(name, bounds, dimension_of(bounds))
+        if self._cycle and bounds is not None:
+            self.axis = _within_cycle(self.axis, self._cycle)
+
+    def resolve(self, molecules: Molecules) -> Coordinate:
+        return self._coordinate(molecules, needs_range=True)
+
+    def _as_input(self, molecules: Molecules) -> Coordinate:
+        return self._coordinate(molecules, needs_range=False)
+
+    def _coordinate(self, molecules: Molecules, needs_range: bool) -> Coordinate:
+        builder = CvpackBuilder(molecules, self._base)
+        cv = builder.create(self._kind, self._arguments, "cv")
+        cv_unit = cv.getUnit()
+        compatible = (text for text in ("nm", "rad") if cv_unit.is_compatible(OPENMM_UNITS[text]))
+        axis_unit = next(compatible, "")
+        # With `periodicBounds` a range is optional, but a torsion takes none.
+        periodic = self._bounds is None if self._cycle else cv.getPeriodicBounds() is not None
+        axis = self.axis
+        if self._bounds is None and not periodic and not needs_range:
+            axis = optional_axis(axis.name, None, units.along(axis_unit))
+        elif periodic != (self._bounds is None) or axis.unit != axis_unit:
+            if periodic:
+                wanted = "no range, as it is periodic. Remove its 'range'"
+            else:
+                wanted = f"a range such as [0, {units.along(axis_unit).example}]. Set its 'range'"
+            raise InputError(f"{self._kind} is in {cv_unit}, and needs {wanted}.")
+        definition = {"cvpack": self._kind, "arguments": builder.recorded(self._arguments)}
+        period = self._cycle.span if self._cycle else None
+        origin = Origin(definition, _distinct(builder.groups), _distinct(builder.terms), period)
+        return CustomCoordinate(axis, cv, molecules, origin)
+
+
+def _periodic_axis(name: str, arguments: Mapping[str, Any]) -> Axis | None:
+    """Return the axis between the `periodicBounds` among a CV's arguments, if it has them."""
+    bounds = arguments.get("periodicBounds")
+    if bounds is None:
+        return None
+    if not isinstance(bounds, list) or len(bounds) != 2:
+        raise InputError("periodicBounds needs two bounds, as in [-4 nm, 4 nm].")
+    own_unit = str(arguments.get("unit"))
+    dimension = units.along(own_unit) if own_unit in ("nm", "rad") else dimension_of(bounds)
+    axis = replace(bounded_axis(name, bounds, dimension), periodic=True)
+    is_turn = axis.unit == "rad" and np.allclose([axis.lower, axis.upper], [-math.pi, math.pi])
+    return Axis.angle(name) if is_turn else axis
+
+
+def _within_cycle(axis: Axis, cycle: Axis) -> Axis:
+    """Return the axis of a periodic CV with a range. It has walls if it is short of a period."""
+    excess = axis.span / cycle.span - 1
+    if excess > _PERIOD_TOLERANCE:
+        raise InputError(
+            f"the range is longer than the period of {cycle.span:g} {cycle.unit} that "
+            "periodicBounds gives. Remove the range, or narrow it."
+        )
+    return replace(axis, periodic=excess > -_PERIOD_TOLERANCE)
+
+
+def _distinct(groups: Iterable[Sequence[int]]) -> Groups:
+    """Return each group that has atoms once, in the order given."""
+    return tuple(dict.fromkeys(tuple(dict.fromkeys(group)) for group in groups if group))
+
+
+class CvpackSection(KindSection):
+    """A CV of the cvpack library in a config.
+
+    An example is `{cvpack: RadiusOfGyration, arguments: {group: backbone}, range: [0, 1 nm]}`.
+    """
+
+    name = "cvpack"
+
+    cvpack: str
+    """The name of a class of cvpack, such as `RadiusOfGyration` or `RMSD`."""
+    arguments: dict[str, Any] | None = None
+    """The arguments of that class, under cvpack's own names; by default there are none. Atoms,
+    groups and residues are indices or selections. Reference positions are `start` or a structure
+    file. A quantity is text such as `0.3 nm`. The number of atoms and the nonbonded force come from
+    the system, and must be left out."""
+    range: list[Any] | None = None
+    """Two bounds, with a wall beyond each. They are lengths or angles with their unit if the CV is
+    one, and else plain numbers. A torsion must leave them out. A CV with the argument
+    `periodicBounds` is periodic if they are left out or span its whole period. Any other CV must
+    have them if it is biased."""
+
+    def create(self, name: str, base: Path) -> Packaged:
+        return Packaged(name, self.cvpack, self.arguments or {}, self.range, base)

@@ -1,0 +1,1 @@
+"""The neural networks of learned CVs: reading them from torch, and evaluating them without it."""

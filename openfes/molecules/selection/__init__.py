@@ -1,0 +1,1 @@
+"""Finding atoms by selections, by the names of dihedrals, or by chemical patterns."""

@@ -1,0 +1,1 @@
+"""Readers of the structures and topologies of OpenMM, Amber, CHARMM and GROMACS."""

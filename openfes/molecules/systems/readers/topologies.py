@@ -1,0 +1,258 @@
+"""Systems that another program has prepared: their base class, Amber's, and OpenMM's own."""
+
+import re
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, ClassVar
+
+import openmm
+from openmm import app, unit
+
+from openfes.core.errors import InputError
+from openfes.core.files import as_plain_file, open_text
+from openfes.molecules.systems.readers.structures import Structure, box_of
+from openfes.molecules.systems.settings import SystemSettings
+from openfes.molecules.topology.names import AtomName, Names, first_disagreement, merged
+
+_IMPLICIT_MODELS = {
+    "hct": app.HCT,
+    "obc1": app.OBC1,
+    "obc2": app.OBC2,
+    "gbn": app.GBn,
+    "gbn2": app.GBn2,
+}
+# A longer harmonic term is a restraint, or joins atoms that are two bonds apart.
+_LONGEST_COVALENT_BOND = 0.21  # nm
+_PRMTOP_NAME_WIDTH = 4  # characters, unless the file states another width
+
+
+class Source(ABC):
+    """The atoms of a system, and a way to give them their forces.
+
+    Attributes:
+        topology: The atoms, residues and bonds.
+        structure: The starting positions and the box.
+        forcefield: The force-field files that are used.
+        is_charmm: Whether the force field is one of CHARMM's, which need a longer cutoff.
+        warnings: What may not be as the user means it.
+    """
+
+    topology: app.Topology
+    structure: Structure
+    forcefield: tuple[str, ...] = ()
+    is_charmm: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @abstractmethod
+    def create(self, settings: SystemSettings) -> openmm.System:
+        """Return the OpenMM system. If it is to be periodic, `topology` must have its box."""
+
+    @abstractmethod
+    def failure(self, error: Exception) -> InputError:
+        """Return the error to show to the user when OpenMM cannot make the system."""
+
+    @contextmanager
+    def explained(self) -> Iterator[None]:
+        """Turn any error that OpenMM raises inside into this source's `failure`."""
+        try:
+            with warnings.catch_warnings():
+                # OpenMM warns of atom types that are defined twice, which is usual and harmless.
+                warnings.simplefilter("ignore")
+                yield
+        except InputError:
+            raise
+        except Exception as error:  # OpenMM's readers fail with any type
+            raise self.failure(error) from None
+
+
+class Prepared(Source):
+    """A topology file with its forces, for a structure with the same atoms in the same order.
+
+    Attributes:
+        path: The topology file.
+        unused: The settings that do not apply to this kind of file, and are refused.
+        own_numbers: Whether the file's residue numbers win over those of the structure.
+        mend: The advice to give when the file cannot be used.
+    """
+
+    unused: ClassVar[tuple[str, ...]] = ("forcefield", "include")
+    own_numbers: ClassVar[bool] = False
+    mend: ClassVar[str] = "Check that the file is whole."
+
+    def __init__(self, structure: Structure, settings: SystemSettings, base: Path) -> None:
+        self.path = base / Path(settings.topology or "").expanduser()
+        if not self.path.is_file():
+            raise InputError(
+                f"{self.path} does not exist; paths are relative to the config file.",
+                "system.topology",
+            )
+        for key in filter(settings.given, ("solvent", *self.unused)):
+            reason = "water cannot be added to" if key == "solvent" else "this does not apply to"
+            raise InputError(
+                f"{reason} a prepared system such as {self.path.name}. Remove this key.",
+                f"system.{key}",
+            )
+        with self.explained():
+            self.topology, names = self.read(structure, settings, base)
+        self.check_count(self.topology.getNumAtoms(), structure)
+        box = structure.box
+        if box is None:
+            box = box_of(self.topology.getPeriodicBoxVectors())
+        if names and structure.names and (pair := first_disagreement(structure.names, names)):
+            files = (settings.label, self.path.name)
+            self.warnings = (
+                f"{pair[0].residue_label} of {files[0]} is {pair[1].residue_label} in {files[1]}. "
+                f"Residue numbers are taken from {files[1] if self.own_numbers else files[0]}.",
+            )
+        if names:
+            names = merged(structure.names, names, topology_numbers=self.own_numbers)
+        self.structure = replace(structure, box=box, names=names or structure.names)
+
+    def check_count(self, count: int, structure: Structure) -> None:
+        """Raise unless the structure has `count` atoms, as the topology does."""
+        if count != len(structure.positions):
+            raise InputError(
+                f"the structure does not match the topology: it has {len(structure.positions)} "
+                f"atoms, and {self.path.name} has {count}. "
+                "Give the coordinates that belong to that topology.",
+                "system.structure",
+            )
+
+    @abstractmethod
+    def read(
+        self, structure: Structure, settings: SystemSettings, base: Path
+    ) -> tuple[app.Topology, Names | None]:
+        """Read the file, and return its topology and the names in it, if they are known."""
+
+    def failure(self, error: Exception) -> InputError:
+        return InputError(
+            f"{self.path} cannot be used ({str(error).rstrip('.')}). {self.mend}", "system.topology"
+        )
+
+
+def implicit_option(settings: SystemSettings) -> dict[str, Any]:
+    """Return the implicit solvent as an argument of `createSystem` for Amber or CHARMM files."""
+    return {"implicitSolvent": _IMPLICIT_MODELS.get(settings.implicit_solvent or "")}
+
+
+class AmberSource(Prepared):
+    """An Amber `.prmtop` or `.parm7` file."""
+
+    def __init__(self, structure: Structure, settings: SystemSettings, base: Path) -> None:
+        super().__init__(structure, settings, base)
+        earlier = structure.earlier_names or self._names
+        self.structure = replace(self.structure, earlier_names=earlier)
+
+    def read(
+        self, structure: Structure, settings: SystemSettings, base: Path
+    ) -> tuple[app.Topology, Names | None]:
+        box = None if structure.box is None else structure.box.tolist() * unit.nanometer
+        with as_plain_file(self.path) as name:
+            self._file = app.AmberPrmtopFile(name, periodicBoxVectors=box)
+            text = Path(name).read_text(encoding="ascii")
+        self.is_charmm = "%FLAG CTITLE" in text  # converted from CHARMM's files by chamber
+        residue_names = _prmtop_entries(text, "RESIDUE_LABEL")
+        atom_names = _prmtop_entries(text, "ATOM_NAME")
+        # These three are there if the names of a PDB file were added. Solvent that the PDB file
+        # lacked then has the number 0.
+        numbers, codes, chains = (
+            dict(enumerate(_prmtop_entries(text, f"RESIDUE_{flag}")))
+            for flag in ("NUMBER", "ICODE", "CHAINID")
+        )
+        last = max((n for n, number in numbers.items() if number != "0"), default=-1)
+        self._names = []
+        for atom in self._file.topology.atoms():
+            n = atom.residue.index
+            number = int(numbers[n]) if n <= last else None
+            place = (number, codes.get(n, ""), chains.get(n, ""))
+            self._names.append(AtomName(residue_names[n], atom_names[atom.index], *place))
+        return self._file.topology, self._names
+
+    def create(self, settings: SystemSettings) -> openmm.System:
+        return self._file.createSystem(**settings.options(), **implicit_option(settings))
+
+
+def _prmtop_entries(text: str, flag: str) -> list[str]:
+    """Return the entries in one section of names or whole numbers of a `.prmtop` file.
+
+    A section starts with a line such as `%FLAG ATOM_NAME`. Its line `%FORMAT(20a4)` gives the width
+    of an entry, here 4 characters. Entries that fill this width have no space between them.
+    """
+    entries: list[str] = []
+    in_section, width = False, _PRMTOP_NAME_WIDTH
+    for line in map(str.rstrip, text.splitlines()):
+        if line.startswith("%FLAG"):
+            in_section = line.split()[1:] == [flag]
+        elif in_section and (layout := re.match(r"%FORMAT.*?[ai](\d+)", line, re.IGNORECASE)):
+            width = int(layout[1])
+        elif in_section and not line.startswith("%"):
+            entries += [line[start : start + width].strip() for start in range(0, len(line), width)]
+    return entries
+
+
+class SerialisedSource(Prepared):
+    """An OpenMM system in an XML file, which keeps its own cutoffs, constraints and masses.
+
+    The structure supplies the names of the atoms. If the structure has a box, that box replaces the
+    system's box.
+    """
+
+    unused = (
+        *Prepared.unused,
+        "implicit_solvent",
+        "cutoff",
+        "switch_distance",
+        "flexible",
+        "hydrogen_mass",
+    )
+    mend = "Write it with openmm.XmlSerializer.serialize(system)."
+
+    def read(
+        self, structure: Structure, settings: SystemSettings, base: Path
+    ) -> tuple[app.Topology, Names | None]:
+        if structure.topology is None:
+            raise InputError(
+                "a serialised system has no names or residues. Give a PDB or mmCIF file.",
+                "system.structure",
+            )
+        with open_text(self.path) as file:
+            self.system = openmm.XmlSerializer.deserialize(file.read())
+        if not isinstance(self.system, openmm.System):
+            raise ValueError(f"it holds a {type(self.system).__name__}, not a System")
+        topology, count = structure.topology, self.system.getNumParticles()
+        if count != topology.getNumAtoms():
+            raise ValueError(f"it has {count} atoms, and the structure {topology.getNumAtoms()}")
+        topology.setPeriodicBoxVectors(self.system.getDefaultPeriodicBoxVectors())
+        self._add_missing_bonds(topology)
+        return topology, None
+
+    def create(self, settings: SystemSettings) -> openmm.System:
+        if settings.periodic:
+            self.system.setDefaultPeriodicBoxVectors(*self.topology.getPeriodicBoxVectors())
+        return self.system
+
+    def _add_missing_bonds(self, topology: app.Topology) -> None:
+        """Add the bonds that the system's constraints and harmonic terms imply to the topology.
+
+        A PDB file often lacks the bonds of unusual residues.
+        """
+        atoms, system = list(topology.atoms()), self.system
+        known = {frozenset((a.index, b.index)) for a, b in topology.bonds()}
+        terms = [system.getConstraintParameters(n) for n in range(system.getNumConstraints())]
+        for force in system.getForces():
+            if isinstance(force, openmm.HarmonicBondForce):
+                terms += [force.getBondParameters(n)[:3] for n in range(force.getNumBonds())]
+        for first, second, length in terms:
+            # Rigid water has a constraint between its hydrogens, which is no bond.
+            two_hydrogens = atoms[first].element is atoms[second].element is app.element.hydrogen
+            if (
+                length < _LONGEST_COVALENT_BOND * unit.nanometer
+                and not two_hydrogens
+                and frozenset((first, second)) not in known
+            ):
+                known.add(frozenset((first, second)))
+                topology.addBond(atoms[first], atoms[second])

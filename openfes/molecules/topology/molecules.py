@@ -1,0 +1,160 @@
+"""The atoms of a system, with their masses and the bonds and constraints between them."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import openmm
+from openmm import app, unit
+
+from openfes.core.arrays import Floats
+from openfes.core.errors import InputError
+from openfes.molecules.topology.names import FileNames, names_in, residue_numbers
+
+
+class Graph:
+    """Links between pairs of atoms, such as bonds or constraints.
+
+    Attributes:
+        neighbours: For each atom, the atoms that are linked to it directly.
+    """
+
+    def __init__(self, atom_count: int, links: Iterable[Sequence[int]]) -> None:
+        self.neighbours: list[set[int]] = [set() for _ in range(atom_count)]
+        for first, second in links:
+            self.neighbours[first].add(second)
+            self.neighbours[second].add(first)
+
+    def reach(self, start: Iterable[int], barred: Collection[int] = ()) -> set[int]:
+        """Return the atoms `start`, and all atoms linked to them by paths that avoid `barred`."""
+        found = set(start)
+        frontier = list(found)
+        while frontier:
+            for atom in self.neighbours[frontier.pop()]:
+                if atom not in found and atom not in barred:
+                    found.add(atom)
+                    frontier.append(atom)
+        return found
+
+    def walk(self, starts: Iterable[int]) -> Iterator[tuple[int, int]]:
+        """Yield links that lead from the atoms `starts` to every atom connected to them.
+
+        Each link is a pair of an atom that has been reached already and a new atom. No atom is
+        reached twice.
+        """
+        found: set[int] = set()
+        for start in starts:
+            frontier = [] if start in found else [start]
+            found.add(start)
+            while frontier:
+                anchor = frontier.pop()
+                for atom in sorted(self.neighbours[anchor] - found):
+                    found.add(atom)
+                    frontier.append(atom)
+                    yield anchor, atom
+
+
+class Molecules:
+    """What CVs need to know of a topology and its system, read once from OpenMM.
+
+    Attributes:
+        topology: The OpenMM topology.
+        system: The OpenMM system.
+        file_names: The names of the atoms in the user's files, or else in the topology.
+        selected: The atoms of each selection or named dihedral that has been looked up so far.
+        reads_as_earlier: Whether selections mean what they meant in openfes 0.1.
+        positions: The starting positions in nm, with shape (atoms, 3).
+        atoms: The atoms of the topology.
+        masses: The masses in Da. A fixed atom or a virtual site has the mass 0.
+        inverse_masses: The inverse of each mass, or 0 where the mass is 0.
+        virtual: The indices of the virtual sites.
+        constraints: The graph of the constraints.
+        bonds: The graph of the bonds and the constraints together.
+        periodic: Whether the system uses periodic boundaries.
+        box: The system's default box in nm, with one box vector in each row.
+    """
+
+    def __init__(
+        self,
+        topology: app.Topology,
+        system: openmm.System,
+        positions: Any,
+        file_names: Sequence[tuple[str, str]] | None = None,
+    ) -> None:
+        count = system.getNumParticles()
+        if topology.getNumAtoms() != count:
+            raise InputError(
+                f"the topology has {topology.getNumAtoms()} atoms and the system {count}. "
+                "Pass the topology that the system was made from."
+            )
+        self.topology, self.system = topology, system
+        if not isinstance(file_names, FileNames):
+            names = names_in(topology)
+            for index, (residue, atom) in enumerate(file_names or ()):
+                names[index] = names[index]._replace(residue=residue, atom=atom)
+            earlier = names[: len(file_names or ())]
+            file_names = FileNames(names, earlier, residue_numbers(topology))
+        self.file_names = file_names
+        self.selected: dict[str, tuple[int, ...]] = {}
+        self.reads_as_earlier = False
+        self.positions = _as_array(positions, count)
+        self.atoms: list[app.Atom] = list(topology.atoms())
+        self.masses = np.array(
+            [system.getParticleMass(atom).value_in_unit(unit.dalton) for atom in range(count)]
+        )
+        self.inverse_masses = np.divide(1, self.masses, out=np.zeros(count), where=self.masses > 0)
+        self.virtual = {atom for atom in range(count) if system.isVirtualSite(atom)}
+        constrained = [
+            tuple(system.getConstraintParameters(index)[:2])
+            for index in range(system.getNumConstraints())
+        ]
+        bonded = [(bond[0].index, bond[1].index) for bond in topology.bonds()]
+        self.constraints = Graph(count, constrained)
+        self.bonds = Graph(count, bonded + constrained)
+        self.periodic: bool = system.usesPeriodicBoundaryConditions()
+        self.box = np.array(
+            [edge.value_in_unit(unit.nanometer) for edge in system.getDefaultPeriodicBoxVectors()]
+        )
+
+    def label(self, atom: int) -> str:
+        """Return an atom's residue and name as in the user's file, such as `ALA2:CA`.
+
+        If several chains or segments have such a residue, the label starts with the atom's own, as
+        in `B/ALA2:CA`.
+        """
+        name = self.file_names.atoms[atom]
+        chains, segments = self._homes[name.residue_label]
+        home = name.chain if len(chains) >= len(segments) else name.segment
+        prefix = f"{home}/" if home and max(len(chains), len(segments)) > 1 else ""
+        return f"{prefix}{name.residue_label}:{name.atom}"
+
+    @cached_property
+    def _homes(self) -> dict[str, tuple[set[str], set[str]]]:
+        """The chains and the segments that have a residue, by its label."""
+        homes: dict[str, tuple[set[str], set[str]]] = {}
+        for name in self.file_names.atoms:
+            chains, segments = homes.setdefault(name.residue_label, (set(), set()))
+            chains.add(name.chain)
+            segments.add(name.segment)
+        return homes
+
+    def movable(self, atoms: set[int]) -> tuple[int, ...] | None:
+        """Return `atoms` sorted and without virtual sites, or None if any atom is fixed."""
+        real = sorted(atoms - self.virtual)
+        return tuple(real) if np.all(self.masses[real] > 0) else None
+
+
+def _as_array(positions: Any, count: int) -> Floats:
+    """Return the positions of `count` atoms in nm, from any form that OpenMM accepts."""
+    if unit.is_quantity(positions):
+        positions = positions.value_in_unit(unit.nanometer)
+    rows = [
+        row.value_in_unit(unit.nanometer) if unit.is_quantity(row) else row for row in positions
+    ]
+    array = np.array(rows, dtype=np.float64)
+    if array.shape != (count, 3) or not np.isfinite(array).all():
+        raise InputError(
+            f"the positions have shape {array.shape}. Give finite x, y and z for all {count} atoms."
+        )
+    return array

@@ -1,0 +1,1 @@
+"""Planning a run: checking its inputs, and choosing its defaults."""
