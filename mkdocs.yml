@@ -43,7 +43,7 @@ plugins:
         python:
           paths: [.]
           options:
-            extensions: [scripts/griffe_public_api.py]
+            extensions: [scripts/tools/griffe_public_api.py]
             heading_level: 4
             show_root_heading: true
             show_root_full_path: false

@@ -30,7 +30,7 @@ SOURCES = sorted((ROOT / "openfes").rglob("*.py"))
 API_ENTRIES = re.findall(r"^::: (\S+)$", (ROOT / "docs/python.md").read_text(), re.MULTILINE)
 
 config_reference = runpy.run_path(str(ROOT / "scripts/config_reference.py"))
-is_shown = runpy.run_path(str(ROOT / "scripts/public_members.py"))["is_shown"]
+is_shown = runpy.run_path(str(ROOT / "scripts/tools/public_members.py"))["is_shown"]
 
 
 def blocks(page, language):

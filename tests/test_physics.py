@@ -199,7 +199,9 @@ def test_tripeptide_agrees_with_an_unbiased_histogram(tmp_path):
 
 def test_the_reference_in_water_agrees_with_gromacs_and_plumed():
     """Along ψ, each of the two surfaces has a noise of about 0.08 kcal/mol."""
-    theirs = openfes.Surface.load(ROOT / "scripts/hard_set/dipeptide-psi-water-reference.dat")
+    theirs = openfes.Surface.load(
+        ROOT / "scripts/references/hard_set/data/dipeptide-psi-water-reference.dat"
+    )
     points = theirs.axes[0].points(len(theirs.free_energy))[:, None]
 
     def gap(name):

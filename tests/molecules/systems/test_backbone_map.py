@@ -44,7 +44,7 @@ def test_each_residue_between_two_ordinary_peptide_groups_has_a_backbone(sequenc
 
 
 def test_a_molecule_without_a_backbone_gets_no_force():
-    topology = app.PDBFile(str(ROOT / "scripts/hard_set/sulfonamide.pdb")).topology
+    topology = app.PDBFile(str(ROOT / "scripts/references/hard_set/data/sulfonamide.pdb")).topology
     add_backbone_map(topology, system := bare_system(topology))
     assert system.getNumForces() == 0
 

@@ -60,7 +60,7 @@ def test_only_amides_and_aliphatic_groups_have_a_kind(residue, expected):
 def test_only_a_short_peptide_is_changed():
     assert tuning_for(peptide().topology) is FOR_PEPTIDES
     assert tuning_for(topology_of("ACE-" + "ALA-" * 8 + "NME")) == Tuning()
-    drug = app.PDBFile(str(ROOT / "scripts/hard_set/sulfonamide.pdb")).topology
+    drug = app.PDBFile(str(ROOT / "scripts/references/hard_set/data/sulfonamide.pdb")).topology
     assert tuning_for(drug) == Tuning()
 
 

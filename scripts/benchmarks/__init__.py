@@ -1,0 +1,1 @@
+"""The measurements of docs/accuracy.md. The modules of this folder itself measure accuracy."""

@@ -1,0 +1,1 @@
+"""openfes beside PLUMED, Colvars and AWH."""

@@ -1,0 +1,1 @@
+"""Accuracy and noise in explicit water."""

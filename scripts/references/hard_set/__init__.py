@@ -1,0 +1,1 @@
+"""The problems whose CVs miss a slow motion, with their structures and references."""

@@ -1,0 +1,1 @@
+"""Tools for the development of openfes and of its manual."""

@@ -1,0 +1,1 @@
+"""The fits of the prior's implicit solvent to peptides in explicit water."""
