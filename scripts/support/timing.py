@@ -2,10 +2,12 @@
 
 import multiprocessing
 import resource
+import subprocess
 import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ import openmm
 
 from openfes.app.running.job import Job
 from openfes.simulation.dynamics.start import start
+from scripts.support.runs import SYSTEMS
 
 
 def step_cost(work: Job, steps: int, rounds: int) -> float:
@@ -39,6 +42,14 @@ def timed(function: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
     started = time.perf_counter()
     result = function(*arguments)
     return time.perf_counter() - started, result
+
+
+def command_seconds(config: str, directory: Path, picoseconds: float, *changes: str) -> float:
+    """Return the wall time of `openfes run` on a bundled config. Each change is a KEY=VALUE."""
+    changes += (f"dynamics.duration={picoseconds} ps", f"output.directory={directory.resolve()}")
+    command = [sys.executable, "-m", "openfes", "run", str(SYSTEMS / f"{config}.yaml")]
+    command += [f"--set={change}" for change in changes]
+    return timed(lambda: subprocess.run(command, check=True, capture_output=True))[0]
 
 
 def in_new_process(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:

@@ -3,7 +3,6 @@
 Each has a few settings, of which the best on the first seed is kept.
 """
 
-import copy
 import io
 import math
 from collections.abc import Callable
@@ -11,7 +10,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import openmm
 from openmm import app
 
 from openfes.core.arrays import Floats
@@ -19,6 +17,7 @@ from openfes.core.axis import mesh
 from openfes.core.units import KCAL
 from openfes.simulation.planning.spec import RunSpec
 from scripts.benchmarks.comparison.curves import DIPEPTIDE, Curves
+from scripts.support.other_tools import bias_variables, minimised_simulation, ufedmm_simulation
 from scripts.support.runs import job
 
 SETTINGS = {
@@ -33,11 +32,11 @@ SETTINGS = {
         {"barrier": 60, "frequency": 100, "exploreMode": True},
     ],
     "ufedmm": [
-        {"mass": 30, "temperature": 1500, "height": 2.0, "frequency": 200},  # its own example's
-        {"mass": 5, "temperature": 900, "height": 4.0, "frequency": 100},
+        # The first settings are those of its own example.
+        {"masses": (30, 30), "temperature": 1500, "height": 2.0, "frequency": 200},
+        {"masses": (5, 5), "temperature": 900, "height": 4.0, "frequency": 100},
     ],
 }
-REFERENCE = openmm.Platform.getPlatformByName("Reference")
 STRIDE = 10  # steps between looks at the CVs, as in our runs
 
 # One function takes steps and gives the CVs on the way, and the other gives the surface.
@@ -46,9 +45,8 @@ Driver = tuple[Callable[[int], Floats], Callable[[], Floats]]
 
 def curves(name: str, choice: int, seed: int) -> Curves:
     spec = job(DIPEPTIDE.name, Path("never-written"), seed, 1000).spec
-    system = spec.unbiased_system()
     make = _ufedmm if name == "ufedmm" else partial(_tabulated, name)
-    advance, energy = make(spec, system, seed, SETTINGS[name][choice])
+    advance, energy = make(spec, seed, SETTINGS[name][choice])
     points, values, done = [], [], 0
     for time in DIPEPTIDE.times:
         values.append(advance(round((time - done) / spec.dynamics.timestep)))
@@ -56,31 +54,21 @@ def curves(name: str, choice: int, seed: int) -> Curves:
     return {name: points}
 
 
-def _tabulated(
-    name: str, spec: RunSpec, system: openmm.System, seed: int, settings: dict
-) -> Driver:
+def _tabulated(name: str, spec: RunSpec, seed: int, settings: dict) -> Driver:
     import openmm_opes
 
     # Twice our grid, so that their tables do not limit them.
     points, temperature = 2 * DIPEPTIDE.bins + 1, spec.dynamics.temperature
     if name != "openmm-opes":
         points = DIPEPTIDE.bins + 1  # hills this wide need no more
-    variables = [
-        app.BiasVariable(cv.force(), -math.pi, math.pi, math.pi / 10, True, points)
-        for cv in spec.icf.coordinates
-    ]
+    system, variables = spec.unbiased_system(), bias_variables(spec, points)
     if name == "openmm-opes":
         bias = openmm_opes.OPES(
             system, variables, temperature, varianceFrequency=STRIDE, **settings
         )
     else:
         bias = app.Metadynamics(system, variables, temperature, **settings)
-    simulation = app.Simulation(
-        spec.source.topology, system, spec.dynamics.integrator(seed), REFERENCE
-    )
-    simulation.context.setPositions(spec.molecules.positions)
-    simulation.minimizeEnergy()
-    simulation.context.setVelocitiesToTemperature(temperature, seed)
+    simulation = minimised_simulation(spec, system, seed)
 
     def advance(steps: int) -> Floats:
         rows = []
@@ -97,34 +85,13 @@ def _tabulated(
     return advance, energy
 
 
-def _ufedmm(spec: RunSpec, system: openmm.System, seed: int, settings: dict) -> Driver:
+def _ufedmm(spec: RunSpec, seed: int, settings: dict) -> Driver:
     """Its surface is the radial-basis fit of its mean forces, as its manual has it."""
     import pandas
     import ufedmm
 
-    dynamics, variables, log = spec.dynamics, [], io.StringIO()
-    for cv in spec.icf.coordinates:
-        own = ufedmm.CollectiveVariable(cv.axis.name, cv.force())
-        bounds, bath = (-math.pi, math.pi), (settings["mass"], settings["temperature"])
-        variables.append(
-            ufedmm.DynamicalVariable(
-                f"s_{cv.axis.name}", *bounds, *bath, own, 1000, sigma=math.pi / 10
-            )
-        )
-    ufed = ufedmm.UnifiedFreeEnergyDynamics(
-        variables, dynamics.temperature, settings["height"], settings["frequency"]
-    )
-    integrator = ufedmm.GeodesicLangevinIntegrator(
-        dynamics.temperature, dynamics.friction, dynamics.timestep
-    )
-    integrator.setRandomNumberSeed(seed)
-    names = [type(force).__name__ for force in system.getForces()]
-    system.removeForce(names.index("CMMotionRemover"))  # ufedmm refuses it
-    topology = copy.deepcopy(spec.source.topology)
-    topology.setUnitCellDimensions([2.5] * 3)  # it scales its variables by a box, even in vacuum
-    simulation = ufed.simulation(topology, system, integrator, REFERENCE)
-    simulation.context.setPositions([openmm.Vec3(*xyz) for xyz in spec.molecules.positions])
-    simulation.context.setVelocitiesToTemperature(dynamics.temperature, seed)
+    ufed, simulation = ufedmm_simulation(spec, seed, springs=(1000, 1000), **settings)
+    log = io.StringIO()
     simulation.reporters.append(ufedmm.StateDataReporter(log, STRIDE, step=True, variables=True))
 
     def table() -> "pandas.DataFrame":

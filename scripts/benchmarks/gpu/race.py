@@ -1,6 +1,5 @@
 """The wall time in which openfes and OpenMM's metadynamics converge the dipeptide in water."""
 
-import math
 import tempfile
 import time
 from pathlib import Path
@@ -15,6 +14,7 @@ from openfes.molecules.phase import PhasePoint
 from openfes.simulation.device.platforms import Hardware
 from openfes.simulation.dynamics.start import start
 from scripts.support.errors import error_of
+from scripts.support.other_tools import bias_variables
 from scripts.support.runs import job, reference_path
 from scripts.support.targets import Targets
 
@@ -45,10 +45,7 @@ def ours(work: Job, seconds: float, reference: openfes.Surface) -> tuple[float, 
 def theirs(work: Job, point: PhasePoint, seconds: float, reference: openfes.Surface) -> float:
     """Return the lowest error that OpenMM's metadynamics shows within this time."""
     spec, system, size = work.spec, work.spec.unbiased_system(), len(reference.grids[0])
-    variables = [
-        app.BiasVariable(cv.force(), -math.pi, math.pi, math.pi / 10, True, size + 1)
-        for cv in spec.icf.coordinates
-    ]
+    variables = bias_variables(spec, size + 1)
     bias = app.Metadynamics(system, variables, spec.dynamics.temperature, **HILLS)
     hardware = Hardware.of(spec.dynamics.platform, spec.dynamics)
     with hardware.starting() as platform:

@@ -10,23 +10,23 @@ affects both.
 """
 
 import math
-import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
-import openmm
 from openmm import app, unit
 
 import openfes
 from openfes.app.running.job import Job
 from openfes.core.units import KCAL
 from scripts.support.errors import error
+from scripts.support.other_tools import (
+    bias_variables,
+    minimised_simulation,
+)
 from scripts.support.runs import (
     HILLS,
-    SYSTEMS,
     job,
     parser,
     reference_path,
@@ -34,7 +34,7 @@ from scripts.support.runs import (
     surface_after,
 )
 from scripts.support.targets import Targets
-from scripts.support.timing import step_cost, timed
+from scripts.support.timing import command_seconds, step_cost, timed
 
 NAME = "alanine-dipeptide"
 GOAL = 0.2  # kcal/mol
@@ -58,21 +58,12 @@ class Rival:
         spec, self.seconds = work.spec, 0.0
         self.axes = [cv.axis for cv in spec.icf.coordinates]
         system = spec.unbiased_system()
-        variables = [
-            app.BiasVariable(cv.force(), -math.pi, math.pi, math.radians(width), True, BINS + 1)
-            for cv in spec.icf.coordinates
-        ]
+        variables = bias_variables(spec, BINS + 1, math.radians(width))
         temperature = spec.dynamics.temperature * unit.kelvin
         self.bias = app.Metadynamics(
             system, variables, temperature, bias_factor, height * KCAL, interval
         )
-        reference = openmm.Platform.getPlatformByName("Reference")
-        self.simulation = app.Simulation(
-            spec.source.topology, system, spec.dynamics.integrator(seed), reference
-        )
-        self.simulation.context.setPositions(spec.molecules.positions)
-        self.simulation.minimizeEnergy()
-        self.simulation.context.setVelocitiesToTemperature(temperature, seed)
+        self.simulation = minimised_simulation(spec, system, seed)
         self.timestep = spec.dynamics.timestep
 
     def surface_at(self, picoseconds: float) -> openfes.Surface:
@@ -112,12 +103,9 @@ def our_simulated_time(work: Path, reference: openfes.Surface) -> float:
 
 
 def our_wall_time(picoseconds: float) -> float:
-    command = [sys.executable, "-m", "openfes", "run", str(SYSTEMS / f"{NAME}.yaml")]
-    command += ["--set=method.name=metadynamics", "--set=output.report=false"]
-    command += ["--set", f"dynamics.duration={math.ceil(picoseconds)} ps"]
     with tempfile.TemporaryDirectory() as scratch:
-        command += ["--set", f"output.directory={scratch}"]
-        return timed(lambda: subprocess.run(command, check=True, capture_output=True))[0]
+        changes = ("method.name=metadynamics", "output.report=false")
+        return command_seconds(NAME, Path(scratch), math.ceil(picoseconds), *changes)
 
 
 def their_times(

@@ -7,7 +7,6 @@ All get the same system, springs, masses and hills, on the Reference platform. T
 """
 
 import copy
-import math
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -21,12 +20,15 @@ from openmm import unit
 
 from openfes.app.running.job import Job
 from openfes.simulation.dynamics.start import start
+from scripts.support.other_tools import (
+    REFERENCE,
+    ufedmm_simulation,
+)
 from scripts.support.runs import job, parser
 from scripts.support.targets import Targets
 from scripts.support.timing import timed
 
 STEPS, ROUNDS = 2000, 25
-REFERENCE = openmm.Platform.getPlatformByName("Reference")
 Step = Callable[[int], None]
 
 
@@ -38,31 +40,17 @@ def dihedrals(work: Job) -> list[tuple[str, tuple[int, ...], float, float]]:
 
 
 def with_ufedmm(work: Job, log: Path | None) -> Step:
-    method, dynamics, variables = work.spec.method, work.spec.dynamics, []
-    for name, atoms, spring, mass in dihedrals(work):
-        torsion = openmm.CustomTorsionForce("theta")
-        torsion.addTorsion(*atoms)
-        bath, colvar = method.extended.temperature, ufedmm.CollectiveVariable(name, torsion)
-        variables.append(
-            ufedmm.DynamicalVariable(
-                f"s_{name}", -math.pi, math.pi, mass, bath, colvar, spring, sigma=math.pi / 10
-            )
-        )
-    interval = round(method.interval / dynamics.timestep)
-    ufed = ufedmm.UnifiedFreeEnergyDynamics(
-        variables, dynamics.temperature, method.height, interval
+    method, dynamics = work.spec.method, work.spec.dynamics
+    springs = method.extended.springs(work.spec.setup)
+    _, simulation = ufedmm_simulation(
+        work.spec,
+        seed=1,
+        masses=springs.masses,
+        springs=springs.stiffness,
+        temperature=method.extended.temperature,
+        height=method.height,
+        frequency=round(method.interval / dynamics.timestep),
     )
-    integrator = ufedmm.GeodesicLangevinIntegrator(
-        dynamics.temperature, dynamics.friction, dynamics.timestep
-    )
-    system = copy.deepcopy(work.built.system)
-    names = [type(force).__name__ for force in system.getForces()]
-    system.removeForce(names.index("CMMotionRemover"))  # ufedmm refuses it
-    topology = copy.deepcopy(work.built.topology)
-    topology.setUnitCellDimensions([2.5] * 3)  # it scales its variables by a box, even in vacuum
-    simulation = ufed.simulation(topology, system, integrator, REFERENCE)
-    simulation.context.setPositions([openmm.Vec3(*xyz) for xyz in work.built.positions])
-    simulation.context.setVelocitiesToTemperature(dynamics.temperature, 1)
     if log is not None:
         stride = round(dynamics.sample_interval / dynamics.timestep)
         simulation.reporters.append(ufedmm.StateDataReporter(str(log), stride, variables=True))

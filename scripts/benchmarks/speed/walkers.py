@@ -7,8 +7,6 @@ The throughput is that of the whole command, from its start to the report. It ne
 
 import compileall
 import shutil
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -22,7 +20,7 @@ from openfes.store.progress import WalkerProgress
 from openfes.store.streams import Mark, StreamWriter
 from scripts.support.runs import SYSTEMS, parser
 from scripts.support.targets import Targets
-from scripts.support.timing import timed
+from scripts.support.timing import command_seconds
 
 NAME, PICOSECONDS, ROUNDS = "alanine-dipeptide", 4000, 3
 PEERS = 127
@@ -31,14 +29,7 @@ PEERS = 127
 def throughput(directory: Path, walkers: int) -> float:
     """Return the picoseconds that `openfes run` simulates in a second, with the default method."""
     shutil.rmtree(directory, ignore_errors=True)
-    changes = [
-        f"walkers={walkers}",
-        f"dynamics.duration={PICOSECONDS} ps",
-        f"output.directory={directory.resolve()}",
-    ]
-    command = [sys.executable, "-m", "openfes", "run", str(SYSTEMS / f"{NAME}.yaml")]
-    command += [word for change in changes for word in ("--set", change)]
-    seconds, _ = timed(lambda: subprocess.run(command, check=True, capture_output=True))
+    seconds = command_seconds(NAME, directory, PICOSECONDS, f"walkers={walkers}")
     return walkers * PICOSECONDS / seconds
 
 
