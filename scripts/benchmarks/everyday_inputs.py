@@ -76,6 +76,8 @@ def check_paracetamol(work: Path, targets: Targets) -> None:
     surface = openfes.reconstruct(work / "run")
     energy, bars = surface.free_energy / KCAL, surface.error / KCAL
     gap = energy - np.roll(energy[::-1], 1)
+    # This is not zero: the ring bends at its first carbon, so the torsions to its two sides are
+    # up to 7° from being half a turn apart.
     turned = energy - np.roll(energy, len(energy) // 2)
     print(f"Barrier {np.ptp(energy):.2f}; error bar {np.sqrt(np.mean(bars**2)):.3f}")
     print(f"Change by a mirror {gap.std():.3f}, and by half a turn {turned.std():.3f}")

@@ -3,8 +3,11 @@
 pip install openmm-opes ufedmm
 python -m scripts.benchmarks.comparison [--figures docs]
 
-It prints the tables of docs/accuracy.md, and draws its pictures. Each run's curve is kept in
+It prints tables, and draws the pictures of docs/accuracy.md. Each run's curve is kept in
 the work directory, so the script can be stopped and started again.
+
+`flat` has the answer as its bias, so it is only a yardstick. Blue moon stays on its windows, so its
+share of the bins and its global error say nothing about its surface.
 """
 
 import json

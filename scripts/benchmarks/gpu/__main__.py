@@ -9,7 +9,8 @@
 
 `steps` also works over a stand-in for libcuda that runs no kernels, and counts its launches,
 downloads, uploads and waits in an exported array `counts`. It then prints what openfes adds to
-these and to the host's time. Errors are in kcal/mol.
+these and to the host's time. The atoms stand still over it, so the constraints of `blue-moon` never
+converge, and that row is an upper limit. Errors are in kcal/mol.
 """
 
 from scripts.benchmarks.gpu import fits, papers, race, steps

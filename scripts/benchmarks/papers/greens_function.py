@@ -4,7 +4,9 @@ python -m scripts.benchmarks.papers.greens_function [rugged] [cosines]
 
 rugged: a particle on a seeded sum of 50 Gaussians, at order 200, against plain metadynamics
 with hills like the central peak of a deposit. OpenMM's hills are the paper's; those of openfes
-are mirrored in the bounds. Each estimate is the bias averaged over the second half.
+are mirrored in the bounds. Each estimate is the bias averaged over the second half. GFS misses
+its target at the edges. Both kinds of hills handle a bound well, and the tall deposits there
+probably kick a particle that has inertia. The paper used Monte Carlo, which has none.
 
 cosines: the dipeptide in (cos φ, cos ψ) at order 10, against the reference folded onto them.
 """

@@ -4,6 +4,9 @@ python -m scripts.benchmarks.papers.stecher
 
 Both get the same mean forces, from umbrellas on interlocking grids, and the paper's length of
 π/3. The last two columns are openfes's own fit to those mean forces, and to the raw ICFs.
+
+The two cases with the shortest windows miss their target, because 10 or 20 samples give only a
+rough estimate of the noise.
 """
 
 import logging

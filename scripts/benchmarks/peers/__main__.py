@@ -9,6 +9,7 @@ from its source with `plumed mklib`, and give the result as --opes-library.
 Each peer tries its settings on the first seed, and keeps the best. Of the estimates that one run
 gives, the one nearest to the reference counts. Errors are in kcal/mol, where the reference is below
 8 kcal/mol, with the reference's own noise taken out. A run that blows up is left out of the means.
+In water, the peers have velocity rescaling as their thermostat, which adds no drag.
 """
 
 import json

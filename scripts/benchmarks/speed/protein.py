@@ -2,7 +2,8 @@
 
     python -m scripts.benchmarks.speed.protein [--only CASE ...]
 
-The protein is the villin headpiece that ships with OpenMM, with 8867 atoms.
+The protein is the villin headpiece that ships with OpenMM, with 8867 atoms. The coordination
+number costs most, probably because OpenMM keeps a second neighbour list of the whole system for it.
 """
 
 import tempfile

@@ -4,7 +4,7 @@
 
 The noise in the forces, and so the time to a given error, goes as one over the diffusion
 coefficient. For alanine's peptides, the runs with the weaker thermostat are those of the two
-benchmarks in water.
+benchmarks in water. The tripeptide shows no gain, so it may miss its target.
 """
 
 from pathlib import Path
