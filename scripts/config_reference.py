@@ -16,8 +16,9 @@ from openfes.app.batch.settings import SlurmSettings
 from openfes.app.config.schema import Config, DynamicsSection, OutputSection
 from openfes.core.settings import Settings, shown_default
 from openfes.core.units import KCAL
+from openfes.molecules.cvs.keys import section_of
 from openfes.molecules.cvs.kinds import CV_KINDS
-from openfes.molecules.restraints.sections import RestraintKeys
+from openfes.molecules.restraints.sections import RESTRAINT_KINDS
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.methods import METHODS
 from openfes.simulation.methods.extended import Extended
@@ -51,13 +52,13 @@ SECTIONS: list[tuple[str, str, type[Settings] | Alternatives]] = [
         "cvs",
         "Each entry here or under `monitor` is a name and the keys of one of these kinds of CV. "
         "[The page on CVs](cvs.md) has examples.",
-        CV_KINDS,
+        {name: section_of(name, kind) for name, kind in CV_KINDS.items()},
     ),
     (
         "restraints",
-        "Each entry is a name and some of these keys. [The page on restraints](restraints.md) has "
-        "an example of each kind.",
-        RestraintKeys,
+        "Each entry is a name and the keys of one of these kinds of restraint. "
+        "[The page on restraints](restraints.md) has examples.",
+        {name: section_of(name, kind) for name, kind in RESTRAINT_KINDS.items()},
     ),
     (
         "method",

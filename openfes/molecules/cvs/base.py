@@ -9,7 +9,8 @@ force can be measured.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 import openmm
@@ -306,11 +307,18 @@ class AtomsCoordinate(Coordinate):
 class CollectiveVariable(ABC):
     """A CV as the user defines it: a named function of the atoms' positions, with a range.
 
+    The arguments of a subclass are also its keys in a config, as `keys.py` explains.
+
     Attributes:
         axis: The name, range and unit of the CV.
     """
 
     axis: Axis
+
+    @classmethod
+    def from_config(cls, base: Path, *arguments: Any, **keys: Any) -> Self:
+        """Return the CV for a config in the directory `base`. A kind with files overrides this."""
+        return cls(*arguments, **keys)
 
     @abstractmethod
     def resolve(self, molecules: Molecules) -> Variable:

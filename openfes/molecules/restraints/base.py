@@ -6,7 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any, Self
 
 import numpy as np
 import openmm
@@ -16,12 +17,15 @@ from openfes.core.errors import InputError, blame, shortened
 from openfes.core.measurements.restraints import RestraintRecord, Well
 from openfes.molecules.cvs.base import Coordinate
 from openfes.molecules.cvs.forces import fused_force, layered_force
+from openfes.molecules.cvs.keys import Key, with_unit
 from openfes.molecules.cvs.python_force import needs_host
 from openfes.molecules.cvs.ranges import folded_formula
 from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.topology.molecules import Molecules
 
 MAX_RESTRAINTS = 200
+
+Spring = Annotated[object, Key(with_unit("1000 kJ/mol/nm^2"))]
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,10 @@ class Restrained:
 
 
 class BaseRestraint(ABC):
-    """A restraint as the user defines it. `name` is its name in messages and in the report."""
+    """A restraint as the user defines it. `name` is its name in messages and in the report.
+
+    The arguments of a subclass are also its keys in a config, as `cvs/keys.py` explains.
+    """
 
     def __init__(self, name: str) -> None:
         if not isinstance(name, str) or not re.fullmatch(r"[^\s#]{1,200}", name):
@@ -58,6 +65,11 @@ class BaseRestraint(ABC):
                 f"'{shortened(name)}' cannot name a restraint. Use one short word without '#'."
             )
         self.name = name
+
+    @classmethod
+    def from_config(cls, base: Path, *arguments: Any, **keys: Any) -> Self:
+        """Return the restraint for a config in the directory `base`."""
+        return cls(*arguments, **keys)
 
     @abstractmethod
     def _resolve(self, molecules: Molecules) -> Restrained:

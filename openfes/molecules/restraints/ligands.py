@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from openfes.core.errors import InputError
 from openfes.core.measurements.restraints import Well
 from openfes.molecules.cvs.base import Coordinate, input_coordinate
 from openfes.molecules.cvs.geometry import Vector
+from openfes.molecules.cvs.keys import Key, Length, Point, Points, with_unit
 from openfes.molecules.cvs.kinds import axial
 from openfes.molecules.cvs.kinds.distance import Distance
 from openfes.molecules.cvs.ranges import optional_axis
@@ -19,11 +20,11 @@ from openfes.molecules.frames import Frames
 from openfes.molecules.restraints.base import (
     BaseRestraint,
     Restrained,
+    Spring,
     held_in,
     rounded,
     spring_constant,
 )
-from openfes.molecules.selection.atoms import Selection
 from openfes.molecules.topology.molecules import Molecules
 
 _MAX_START_DEPTH = 0.05  # nm; a ligand may start so far inside the wall
@@ -74,8 +75,9 @@ class Sphere(_Container):
         ligand: The atom or the group whose centre of mass is confined: an index from 0, a list of
             indices or an MDTraj selection.
         centre: The atom or the group at the centre of the sphere.
-        radius: The radius, in nm or as text with a unit.
-        spring: The spring constant κ, in kJ/mol/nm² or as text with a unit.
+        radius: The radius. In Python, a bare number is in nm.
+        spring: The spring constant κ, such as `1000 kJ/mol/nm^2`. In Python, a bare number is in
+            that unit.
 
     Examples:
         >>> Sphere("near", "resname LIG", centre="resname HST", radius=1.5, spring=2000).name
@@ -85,7 +87,7 @@ class Sphere(_Container):
     kind = "sphere"
 
     def __init__(
-        self, name: str, ligand: Selection, centre: Selection, radius: object, spring: object
+        self, name: str, ligand: Point, centre: Point, radius: Length, spring: Spring
     ) -> None:
         super().__init__(name, radius, spring)
         self._distance = Distance(self.kind, [centre, ligand])
@@ -106,8 +108,9 @@ class Cylinder(_Container):
         ligand: The atom or the group whose centre of mass is confined: an index from 0, a list of
             indices or an MDTraj selection.
         axis: Two atoms or groups, through which the axis runs.
-        radius: The radius, in nm or as text with a unit.
-        spring: The spring constant κ, in kJ/mol/nm² or as text with a unit.
+        radius: The radius. In Python, a bare number is in nm.
+        spring: The spring constant κ, such as `1000 kJ/mol/nm^2`. In Python, a bare number is in
+            that unit.
 
     Examples:
         >>> Cylinder("tube", "resname LIG", axis=[9, 91], radius=0.3, spring=2000).name
@@ -117,12 +120,7 @@ class Cylinder(_Container):
     kind = "cylinder"
 
     def __init__(
-        self,
-        name: str,
-        ligand: Selection,
-        axis: Sequence[Selection],
-        radius: object,
-        spring: object,
+        self, name: str, ligand: Point, axis: Points, radius: Length, spring: Spring
     ) -> None:
         super().__init__(name, radius, spring)
         self._distance = axial.AxisDistance(self.kind, ligand, axis)
@@ -145,10 +143,12 @@ class Funnel(_Container):
             indices or an MDTraj selection.
         axis: Two atoms or groups. The height is zero at the first, and grows towards the second,
             which lies on the way out of the site.
-        radius: The radius of the cylinder, in nm or as text with a unit.
-        length: The height at which the cone meets the cylinder, in nm or as text with a unit.
-        angle: The angle between the cone and the axis, in rad or as text such as "30 deg".
-        spring: The spring constant κ, in kJ/mol/nm² or as text with a unit.
+        radius: The radius of the cylinder. In Python, a bare number is in nm.
+        length: The height at which the cone meets the cylinder. In Python, a bare number is in nm.
+        angle: The angle between the cone and the axis, up to `80 deg`. In Python, a bare number is
+            in rad.
+        spring: The spring constant κ, such as `1000 kJ/mol/nm^2`. In Python, a bare number is in
+            that unit.
 
     Examples:
         >>> Funnel("exit", "resname LIG", [9, 91], 0.1, length=1.2, angle=0.5, spring=2000).name
@@ -160,12 +160,12 @@ class Funnel(_Container):
     def __init__(
         self,
         name: str,
-        ligand: Selection,
-        axis: Sequence[Selection],
-        radius: object,
-        length: object,
-        angle: object,
-        spring: object,
+        ligand: Point,
+        axis: Points,
+        radius: Length,
+        length: Length,
+        angle: Annotated[object, Key(with_unit("30 deg"))],
+        spring: Spring,
     ) -> None:
         super().__init__(name, radius, spring)
         self._ligand, self._ends, self._length = ligand, axis, _length(length, "length")

@@ -3,6 +3,8 @@
 import copy
 import math
 from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, Self
 
 import openmm
 
@@ -11,16 +13,21 @@ from openfes.core.axis import is_open
 from openfes.core.errors import InputError, require
 from openfes.core.measurements.restraints import RestraintRecord, Well
 from openfes.molecules.cvs.base import CollectiveVariable, input_coordinate
+from openfes.molecules.cvs.keys import Key, Point
+from openfes.molecules.cvs.kinds.from_cvpack import Cvpack
 from openfes.molecules.cvs.ranges import dimension_of
 from openfes.molecules.restraints.base import (
     BaseRestraint,
     Restrained,
+    Spring,
     held_in,
     rounded,
     spring_constant,
 )
-from openfes.molecules.selection.atoms import Selection, select
+from openfes.molecules.selection.atoms import select
 from openfes.molecules.topology.molecules import Molecules
+
+_Place = Annotated[object, Key(Any)]  # whether it needs a unit depends on the CV
 
 
 class Restraint(BaseRestraint):
@@ -33,9 +40,11 @@ class Restraint(BaseRestraint):
     Args:
         name: The name of the restraint in messages and in the report.
         cv: The CV, which may be biased or not. It needs no range, and its range gives no walls
-            here.
-        spring: The spring constant κ, in kJ/mol per squared unit of the CV, or as text such as
-            "10 kcal/mol/angstrom^2".
+            here. A config gives the name of a CV under `cvs` or `monitor`, or has the keys of any
+            kind of CV in place of this key.
+        spring: The spring constant κ of the energy ½κΔ², such as `1000 kJ/mol/nm^2` on a length,
+            `50 kJ/mol/rad^2` on an angle, or `100 kJ/mol` on a CV without a unit. In Python, a bare
+            number is in these units.
         at: The value to which a spring pulls the CV. It excludes `lower` and `upper`.
         lower: The value below which a wall acts.
         upper: The value above which a wall acts. A periodic CV needs both walls or neither.
@@ -50,12 +59,12 @@ class Restraint(BaseRestraint):
     def __init__(
         self,
         name: str,
-        cv: CollectiveVariable,
-        spring: object,
+        cv: Annotated[CollectiveVariable, Key(str)],
+        spring: Spring,
         *,
-        at: object = None,
-        lower: object = None,
-        upper: object = None,
+        at: _Place = None,
+        lower: _Place = None,
+        upper: _Place = None,
     ) -> None:
         super().__init__(name)
         require("cv", cv, CollectiveVariable, "Distance('d', [1, 18])")
@@ -66,6 +75,14 @@ class Restraint(BaseRestraint):
                 "give either 'at' for a spring, or 'lower', 'upper' or both of them for walls."
             )
         self._cv, self._spring = cv, spring
+
+    @classmethod
+    def from_config(cls, base: Path, *arguments: Any, **keys: Any) -> Self:
+        _, cv = arguments
+        if cv.axis.unit and not isinstance(cv, Cvpack):  # cvpack tells a unit only once resolved
+            for place in ("at", "lower", "upper"):
+                units.require_unit(keys[place], "6 angstrom' or '90 deg")
+        return cls(*arguments, **keys)
 
     def _resolve(self, molecules: Molecules) -> Restrained:
         cv = input_coordinate(self._cv, molecules)
@@ -112,15 +129,17 @@ class PositionRestraint(BaseRestraint):
 
     Args:
         name: The name of the restraint in messages and in the report.
-        atoms: An index from 0, a list of indices or an MDTraj selection.
-        spring: The spring constant κ, in kJ/mol/nm² or as text such as "1 kcal/mol/angstrom^2".
+        atoms: The atoms that springs hold at their starting positions, as an index from 0, a list
+            of indices or an MDTraj selection.
+        spring: The spring constant κ, such as `1000 kJ/mol/nm^2`. In Python, a bare number is in
+            that unit.
 
     Examples:
         >>> PositionRestraint("fold", "name CA", spring="1 kcal/mol/angstrom^2").name
         'fold'
     """
 
-    def __init__(self, name: str, atoms: Selection, spring: object) -> None:
+    def __init__(self, name: str, atoms: Point, spring: Spring) -> None:
         super().__init__(name)
         self._atoms, self._spring = atoms, spring_constant(spring, "nm")
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import openfes
 from openfes.core.errors import InputError
-from openfes.molecules.cvs.kinds.from_cvpack import Packaged
+from openfes.molecules.cvs.kinds.from_cvpack import Cvpack
 from openfes.molecules.frames import Frames
 from openfes.molecules.topology.images import gathered
 from openfes.molecules.topology.molecules import Molecules
@@ -51,7 +51,7 @@ def start_of(cv, positions):
 
 
 def cvpack(kind, bounds=LENGTHS, **arguments):
-    return Packaged("s", kind, arguments, bounds, None)
+    return Cvpack("s", kind, arguments, bounds)
 
 
 def height_between(periodic):

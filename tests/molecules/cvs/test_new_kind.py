@@ -1,7 +1,5 @@
 """A new kind of CV takes one module and one line of `CV_KINDS`. This file is such a module."""
 
-from typing import Any
-
 import mdtraj
 import numpy as np
 import openmm
@@ -13,29 +11,24 @@ from openfes.app.running.job import load_job
 from openfes.core.errors import OpenFESError
 from openfes.core.units import LENGTH
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate
-from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.keys import Points, RangeWithUnits, section_of
 from openfes.molecules.cvs.kinds import CV_KINDS
 from openfes.molecules.cvs.ranges import bounded_axis
 from openfes.molecules.selection.atoms import select_one
 
 
-class HeightSection(KindSection):
-    """The height of one atom above another, in a config."""
-
-    name = "height"
-
-    height: list[Any]
-    """The lower atom and the upper atom."""
-    range: BoundsWithUnits
-    """Two lengths, with a wall beyond each."""
-
-    def create(self, name, base):
-        return Height(name, self.height, self.range)
-
-
 class Height(CollectiveVariable):
-    def __init__(self, name, atoms, bounds):
-        self.atoms, self.axis = atoms, bounded_axis(name, bounds, LENGTH)
+    """The height of one atom above another.
+
+    Args:
+        name: The name of the CV.
+        atoms: The lower atom and the upper atom.
+        range: Two lengths, with a wall
+            beyond each.
+    """
+
+    def __init__(self, name: str, atoms: Points, range: RangeWithUnits):
+        self.atoms, self.axis = atoms, bounded_axis(name, range, LENGTH)
 
     def resolve(self, molecules):
         groups = tuple((select_one(atom, molecules),) for atom in self.atoms)
@@ -67,7 +60,7 @@ HEIGHT = {"height": [LOWER, UPPER], "range": ["-5 angstrom", "5 angstrom"]}
 
 @pytest.fixture(autouse=True)
 def line_of_the_table(monkeypatch):
-    monkeypatch.setitem(CV_KINDS, HeightSection.name, HeightSection)
+    monkeypatch.setitem(CV_KINDS, "height", Height)
 
 
 def test_the_new_kind_is_checked_runs_and_resumes(config):
@@ -97,6 +90,14 @@ def test_the_icf_of_the_new_kind_is_the_reduced_mass_times_the_acceleration(conf
     forces = np.random.default_rng(0).normal(size=spec.start.positions.shape)
     expected = (forces[0, UPPER, 2] - forces[0, LOWER, 2]) / 2  # the two masses are equal
     assert spec.icf.measure(spec.start, forces)[0, 0] == pytest.approx(expected)
+
+
+def test_the_docstring_of_the_new_kind_describes_its_keys():
+    fields = section_of("height", Height).model_fields
+    assert {key: " ".join(field.description.split()) for key, field in fields.items()} == {
+        "height": "The lower atom and the upper atom.",
+        "range": "Two lengths, with a wall beyond each.",
+    }
 
 
 def test_a_function_can_use_the_new_kind(config):

@@ -1,27 +1,34 @@
-"""The table of the kinds of CV that a config can define.
+"""The kinds of CV, and the table of the keys with which a config picks them.
 
-A new kind takes one module and one line here. The module holds three classes: a `KindSection`,
-which reads the kind's keys in a config; a `CollectiveVariable`, which that section creates; and a
-`Coordinate`, which is the CV once its atoms have been found in a system.
+A new kind is a module in this folder and an entry in `CV_KINDS`. The module holds a
+`CollectiveVariable`, which is the CV as a user defines it in Python or in a config, and a
+`Coordinate`, which has the maths once the atoms have been found in a system.
 """
 
-from openfes.core.registry import by_name
-from openfes.molecules.cvs.kind_section import KindSection
+from openfes.molecules.cvs.base import CollectiveVariable
+from openfes.molecules.cvs.kinds.angle import Angle
+from openfes.molecules.cvs.kinds.axial import AxisDistance, Projection
+from openfes.molecules.cvs.kinds.coordination import Coordination
+from openfes.molecules.cvs.kinds.dihedral import Dihedral
+from openfes.molecules.cvs.kinds.distance import Distance
+from openfes.molecules.cvs.kinds.from_cvpack import Cvpack
+from openfes.molecules.cvs.kinds.function import Function
+from openfes.molecules.cvs.kinds.gyration import Gyration
+from openfes.molecules.cvs.kinds.learned import Learned
+from openfes.molecules.cvs.kinds.position import Position
+from openfes.molecules.cvs.kinds.rmsd import RMSD
 
-CV_KINDS: dict[str, type[KindSection]] = by_name(
-    "openfes.molecules.cvs.kinds",
-    [
-        "dihedral.DihedralSection",
-        "distance.DistanceSection",
-        "angle.AngleSection",
-        "position.PositionSection",
-        "axial.ProjectionSection",
-        "axial.AxisDistanceSection",
-        "coordination.CoordinationSection",
-        "gyration.GyrationSection",
-        "rmsd.RMSDSection",
-        "function.FunctionSection",
-        "learned.TorchSection",
-        "from_cvpack.CvpackSection",
-    ],
-)
+CV_KINDS: dict[str, type[CollectiveVariable]] = {
+    "dihedral": Dihedral,
+    "distance": Distance,
+    "angle": Angle,
+    "position": Position,
+    "projection": Projection,
+    "axis_distance": AxisDistance,
+    "coordination": Coordination,
+    "gyration": Gyration,
+    "rmsd": RMSD,
+    "function": Function,
+    "torch": Learned,
+    "cvpack": Cvpack,
+}

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,10 +14,10 @@ from openfes.core.units import ANGLE
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, Groups
 from openfes.molecules.cvs.centres import CentresCoordinate
 from openfes.molecules.cvs.geometry import angle_formula
-from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.keys import Points, RangeWithUnits
 from openfes.molecules.cvs.ranges import bounded_axis
 from openfes.molecules.frames import Frames, cross, dot, normalised
-from openfes.molecules.selection.atoms import Selection, select
+from openfes.molecules.selection.atoms import select
 from openfes.molecules.topology.molecules import Molecules
 
 # At 0° and 180° an angle has no gradient, and its free energy is infinite.
@@ -33,11 +32,12 @@ class Angle(CollectiveVariable):
 
     Args:
         name: The name of the CV in results and in settings.
-        atoms: Three atoms or groups, with the vertex in the middle. An atom is an index from 0 or
-            an MDTraj selection, and a group is a list of indices or a selection.
-        range: The lower and the upper bound, with a wall beyond each. A bound is a number in rad,
-            or text such as "80 deg". The range must lie within 5° to 175°, which is also the
-            default. In a `Function`, an angle without a range has no walls.
+        atoms: Three points, with the vertex in the middle. Each is an atom, or a group of atoms
+            whose centre of mass counts. An atom is an index from 0 or an MDTraj selection, and a
+            group is a list of indices or a selection.
+        range: Two angles, such as `80 deg`, with a wall beyond each. They lie within 5° to 175°,
+            which is also the default. Under `of` of a function, an angle without a range has no
+            walls. In Python, a bare number is in rad.
 
     Attributes:
         axis: The name, range and unit of the CV.
@@ -49,9 +49,7 @@ class Angle(CollectiveVariable):
         (1.571, 'rad')
     """
 
-    def __init__(
-        self, name: str, atoms: Sequence[Selection], range: Sequence[object] | None = None
-    ) -> None:
+    def __init__(self, name: str, atoms: Points, range: RangeWithUnits = None) -> None:
         if isinstance(atoms, str) or len(atoms) != 3:
             raise InputError("an angle needs three atoms or groups, as in [1, 8, 18].")
         self.atoms, self._range_given = atoms, range is not None
@@ -71,23 +69,6 @@ class Angle(CollectiveVariable):
                 "Choose other atoms."
             )
         return AngleCoordinate(self.axis, groups, molecules, self._range_given)
-
-
-class AngleSection(KindSection):
-    """An angle in a config, such as `{angle: [1, 8, 18]}`."""
-
-    name = "angle"
-
-    angle: list[Any]
-    """Three points, with the vertex in the middle. Each is an atom, or a group of atoms whose
-    centre of mass counts. An atom is an index from 0 or an MDTraj selection, and a group is a list
-    of indices or a selection."""
-    range: BoundsWithUnits | None = None
-    """Two angles with their unit, with a wall beyond each. They lie within 5° to 175°, which is
-    also the default. Under the key `of` of a function, an angle without a range has no walls."""
-
-    def create(self, name: str, base: Path) -> Angle:
-        return Angle(name, self.angle, self.range)
 
 
 def _arms(points: Floats) -> tuple[Floats, Floats]:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups
 from openfes.molecules.cvs.geometry import Vector, cross_formula, dot_formula
-from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.keys import Point, Points, RangeWithUnits
 from openfes.molecules.cvs.ranges import optional_axis
 from openfes.molecules.cvs.vector_formula import OffsetsCoordinate
 from openfes.molecules.frames import Frames, dot, normalised
@@ -147,12 +146,13 @@ class Projection(CollectiveVariable):
 
     Args:
         name: The name of the CV in results and in settings.
-        atoms: The atom or group that is projected: an index from 0, a list of indices or an MDTraj
+        atoms: The atom that is projected on the axis, or a group whose centre of mass is. An atom
+            is an index from 0 or an MDTraj selection, and a group is a list of indices or a
             selection.
         axis: Two atoms or groups. The projection is zero at the first, and grows towards the
             second.
-        range: The lower and the upper bound, with a wall beyond each. A biased CV must have them. A
-            bound is a number in nm, or text such as "4 angstrom".
+        range: Two lengths, such as `4 angstrom`, with a wall beyond each. A biased CV must have
+            them. In Python, a bare number is in nm.
 
     Examples:
         >>> height = Projection("height", "resname LIG", axis=[9, 91], range=[-0.2, 1.5])
@@ -160,13 +160,7 @@ class Projection(CollectiveVariable):
         'nm'
     """
 
-    def __init__(
-        self,
-        name: str,
-        atoms: Selection,
-        axis: Sequence[Selection],
-        range: Sequence[object] | None = None,
-    ) -> None:
+    def __init__(self, name: str, atoms: Point, axis: Points, range: RangeWithUnits = None) -> None:
         self._atoms, self._ends, self.axis = atoms, axis, optional_axis(name, range, LENGTH)
 
     def resolve(self, molecules: Molecules) -> Coordinate:
@@ -181,10 +175,12 @@ class AxisDistance(CollectiveVariable):
 
     Args:
         name: The name of the CV in results and in settings.
-        atoms: An atom or a group: an index from 0, a list of indices or an MDTraj selection.
+        atoms: The atom whose distance from the axis is taken, or a group whose centre of mass
+            counts. An atom is an index from 0 or an MDTraj selection, and a group is a list of
+            indices or a selection.
         axis: Two atoms or groups, through which the axis runs.
-        range: The lower and the upper bound, with a wall beyond each. A biased CV must have them. A
-            bound is a number in nm, or text such as "4 angstrom".
+        range: Two lengths, such as `4 angstrom`, with a wall beyond each. A biased CV must have
+            them. In Python, a bare number is in nm.
 
     Examples:
         >>> radius = AxisDistance("radius", "resname LIG", axis=[9, 91], range=[0.05, 0.6])
@@ -192,13 +188,7 @@ class AxisDistance(CollectiveVariable):
         'nm'
     """
 
-    def __init__(
-        self,
-        name: str,
-        atoms: Selection,
-        axis: Sequence[Selection],
-        range: Sequence[object] | None = None,
-    ) -> None:
+    def __init__(self, name: str, atoms: Point, axis: Points, range: RangeWithUnits = None) -> None:
         self._atoms, self._ends, self.axis = atoms, axis, optional_axis(name, range, LENGTH)
         if range is not None and self.axis.lower < 0:
             raise InputError("a distance cannot be negative. Raise the lower bound of its range.")
@@ -206,35 +196,3 @@ class AxisDistance(CollectiveVariable):
     def resolve(self, molecules: Molecules) -> Coordinate:
         groups = axial_groups(self._atoms, self._ends, molecules)
         return AxisDistanceCoordinate(self.axis, groups, molecules).checked()
-
-
-class ProjectionSection(KindSection):
-    """A projection in a config, such as `{projection: 5, axis: [9, 91], range: [0, 2 nm]}`."""
-
-    name = "projection"
-
-    projection: int | str | list[Any]
-    """The atom that is projected on the axis, or a group of atoms whose centre of mass is."""
-    axis: list[Any]
-    """Two atoms or groups. The projection is zero at the first, and grows towards the second."""
-    range: BoundsWithUnits | None = None
-    """Two lengths with their unit, with a wall beyond each. A biased CV must have them."""
-
-    def create(self, name: str, base: Path) -> Projection:
-        return Projection(name, self.projection, self.axis, self.range)
-
-
-class AxisDistanceSection(KindSection):
-    """A distance from an axis in a config, such as `{axis_distance: 5, axis: [9, 91]}`."""
-
-    name = "axis_distance"
-
-    axis_distance: int | str | list[Any]
-    """The atom whose distance from the axis is taken, or a group whose centre of mass counts."""
-    axis: list[Any]
-    """Two atoms or groups, through which the axis runs."""
-    range: BoundsWithUnits | None = None
-    """Two lengths with their unit, with a wall beyond each. A biased CV must have them."""
-
-    def create(self, name: str, base: Path) -> AxisDistance:
-        return AxisDistance(name, self.axis_distance, self.axis, self.range)

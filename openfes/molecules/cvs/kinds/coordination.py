@@ -4,24 +4,23 @@ import logging
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import openmm
 
+from openfes.core import quantities
 from openfes.core.arrays import Floats, Indices
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
-from openfes.core.quantities import Length, LengthOrZero
 from openfes.core.units import NUMBER
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups
 from openfes.molecules.cvs.force_energy import EvaluatedCoordinate
-from openfes.molecules.cvs.kind_section import KindSection
+from openfes.molecules.cvs.keys import Key, Length, Points, Range
 from openfes.molecules.cvs.ranges import optional_axis
 from openfes.molecules.cvs.switch import Switch
 from openfes.molecules.frames import Frames, nearest_image
-from openfes.molecules.selection.atoms import Selection, select
+from openfes.molecules.selection.atoms import select
 from openfes.molecules.topology.molecules import Molecules
 
 logger = logging.getLogger(__name__)
@@ -35,23 +34,24 @@ _TINY_DISTANCE = 1e-10  # nm
 
 
 class Coordination(CollectiveVariable):
-    """The number of contacts between two groups of atoms, Σ (1 − xⁿ)/(1 − xᵐ).
+    """The number of contacts between two groups of atoms, as in PLUMED.
 
-    Here x = (r − d0)/r0. The sum is over all pairs of two different atoms, one from each group, and
-    r is the distance to the nearest periodic image. If both groups are the same, each pair counts
-    once. Each term is shifted and stretched so that it falls from 1 to exactly 0 at the cutoff, as
-    in PLUMED.
+    Each pair is taken at its nearest periodic image. A length that is a bare number is in nm.
 
     Args:
         name: The name of the CV in results and in settings.
-        groups: Two groups, each an index from 0, a list of indices or an MDTraj selection. They
-            must be the same, or else share no atom.
-        r0: The distance beyond d0 at which a pair counts n/m, in nm or as text with a unit.
-        range: The lower and the upper bound, with a wall beyond each. A biased CV must have them.
-        power: The exponent n, for which m is 2n, or else n and m. Higher ones give a sharper step.
+        groups: Two groups, each an index from 0, a list of indices or an MDTraj selection. The CV
+            is the sum of (1 − xⁿ)/(1 − xᵐ) over all pairs with one atom from each group, where x =
+            (r − d0)/r0. The groups share no atom, or else are the same, and each pair then counts
+            once.
+        r0: The distance beyond `d0` at which a pair counts n/m, which by default is half a contact.
+        range: Two numbers, with a wall beyond each. A biased CV must have them.
+        power: The exponent n from 2 to 48, for which m is 2n. Or else n and m, as in `[8, 12]`,
+            which PLUMED calls `NN` and `MM`. Higher ones give a sharper step.
         d0: The distance up to which a pair counts fully.
-        cutoff: The distance from which a pair counts nothing. By default it is where a pair would
-            count 10⁻⁵, which is 6.8 r0 for the default power. A cutoff under half the box allows a
+        cutoff: The distance from which a pair counts nothing, which PLUMED calls `D_MAX`. Each term
+            is shifted and stretched to reach 0 there. By default it is where a pair would count
+            10⁻⁵, which is 6.8 r0 for the default power. A cutoff under half the box allows a
             neighbour list.
 
     Examples:
@@ -63,13 +63,13 @@ class Coordination(CollectiveVariable):
     def __init__(
         self,
         name: str,
-        groups: Sequence[Selection],
-        r0: object,
-        range: Sequence[object] | None = None,
+        groups: Points,
+        r0: Length,
+        range: Range = None,
         *,
-        power: int | Sequence[int] = 6,
-        d0: object = 0,
-        cutoff: object = None,
+        power: Annotated[int | Sequence[int], Key(Any)] = 6,
+        d0: Annotated[object, Key(quantities.LengthOrZero)] = 0,
+        cutoff: Annotated[object, Key(quantities.Length | None)] = None,
     ) -> None:
         if isinstance(groups, str) or len(groups) != 2:
             raise InputError(
@@ -87,37 +87,6 @@ class Coordination(CollectiveVariable):
                 "atom, or give the same group of several atoms twice."
             )
         return CoordinationCoordinate(self.axis, (first, second), self._switch, molecules)
-
-
-class CoordinationSection(KindSection):
-    """A coordination number in a config.
-
-    An example is `{coordination: [name NA, water and name O], r0: 0.32 nm, range: [3, 7]}`.
-    """
-
-    name = "coordination"
-
-    coordination: list[Any]
-    """Two groups, each an index from 0, a list of indices or an MDTraj selection. The CV is the sum
-    of (1 − xⁿ)/(1 − xᵐ) over all pairs with one atom from each group, where x = (r − d0)/r0. The
-    groups share no atom, or else are the same, and each pair then counts once."""
-    r0: Length
-    """The distance beyond `d0` at which a pair counts n/m, which by default is half a contact."""
-    d0: LengthOrZero = 0.0
-    """The distance up to which a pair counts fully."""
-    power: Any = 6
-    """The exponent n from 2 to 48, for which m is 2n. Or else n and m, as in `[8, 12]`, which
-    PLUMED calls `NN` and `MM`. Higher ones give a sharper step."""
-    cutoff: Length | None = None
-    """The distance from which a pair counts nothing, which PLUMED calls `D_MAX`. Each term is
-    shifted and stretched to reach 0 there. By default it is where a pair would count 10⁻⁵, which is
-    6.8 r0 for the default power. A cutoff under half the box allows a neighbour list."""
-    range: list[Any] | None = None
-    """Two numbers, with a wall beyond each. A biased CV must have them."""
-
-    def create(self, name: str, base: Path) -> Coordination:
-        shape = {"power": self.power, "d0": self.d0, "cutoff": self.cutoff}
-        return Coordination(name, self.coordination, self.r0, self.range, **shape)
 
 
 class CoordinationCoordinate(EvaluatedCoordinate):

@@ -4,8 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import openmm
@@ -16,7 +15,7 @@ from openfes.core.errors import InputError
 from openfes.core.units import ANGLE
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, Groups
 from openfes.molecules.cvs.geometry import dihedral_formula
-from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.keys import Key, RangeWithUnits
 from openfes.molecules.cvs.ranges import bounded_axis, folded_formula
 from openfes.molecules.frames import Frames, cross, dihedral_angle, dot, normalised
 from openfes.molecules.selection.atoms import Selection, select_dihedral, select_one
@@ -28,16 +27,16 @@ _WIDEST_SPAN = math.radians(330)  # the rest of the circle is left for the two w
 class Dihedral(CollectiveVariable):
     """The dihedral angle of four atoms a-b-c-d about the bond b-c, in rad.
 
-    It is periodic from −π to π, unless walls confine it to a range.
-
     Args:
         name: The name of the CV in results and in settings.
-        atoms: Four atoms, each an index from 0 or an MDTraj selection. Or else `phi`, `psi`,
-            `omega` or `chi1` to `chi5` and a residue, as in "psi ALA2". Or else one selection of
-            four atoms, which count in the order of their indices.
-        range: The lower and the upper bound, with a wall beyond each. A bound is a number in rad,
-            or text such as "90 deg". The range spans at most 330°, and may cross 180°. By default
-            the CV covers the whole circle.
+        atoms: Four atoms, each an index from 0 or an MDTraj selection, or one selection of four
+            atoms in the order of their indices. Or else `phi`, `psi`, `omega` or `chi1` to `chi5`
+            and a residue, as in `psi ALA2`. A residue's `omega` is the peptide bond after it. Ace
+            is residue 1 of the bundled peptides. In a small molecule, it may also be a pattern such
+            as `smarts ccNC`, or the map numbers of the SMILES, as in `maps 1 2 3 4`.
+        range: Two angles, such as `90 deg`, with a wall beyond each. They span at most 330°, and
+            may cross 180°. By default the dihedral is periodic from −π to π, and has no walls. In
+            Python, a bare number is in rad.
 
     Attributes:
         axis: The name, range and unit of the CV.
@@ -51,7 +50,10 @@ class Dihedral(CollectiveVariable):
     """
 
     def __init__(
-        self, name: str, atoms: str | Sequence[Selection], range: Sequence[object] | None = None
+        self,
+        name: str,
+        atoms: Annotated[str | Sequence[Selection], Key(str | list[Any])],
+        range: RangeWithUnits = None,
     ) -> None:
         self.atoms = atoms
         self.axis = Axis.angle(name) if range is None else bounded_axis(name, range, ANGLE)
@@ -72,24 +74,6 @@ class Dihedral(CollectiveVariable):
                 f"{len(set(atoms))}. Write it as [4, 6, 8, 14] or as 'psi ALA2'."
             )
         return DihedralCoordinate(self.axis, atoms, molecules)
-
-
-class DihedralSection(KindSection):
-    """A dihedral angle in a config, such as `{dihedral: psi ALA2}`."""
-
-    name = "dihedral"
-
-    dihedral: str | list[Any]
-    """Four atoms, each an index from 0 or an MDTraj selection. Or else `phi`, `psi`, `omega` or
-    `chi1` to `chi5` and a residue, as in `psi ALA2`. A residue's `omega` is the peptide bond after
-    it. Ace is residue 1 of the bundled peptides. In a small molecule, it may also be a pattern such
-    as `smarts ccNC`, or the map numbers of the SMILES, as in `maps 1 2 3 4`."""
-    range: BoundsWithUnits | None = None
-    """Two angles with their unit, with a wall beyond each. They span at most 330°, and may cross
-    180°. By default the dihedral is periodic from −π to π, and has no walls."""
-
-    def create(self, name: str, base: Path) -> Dihedral:
-        return Dihedral(name, self.dihedral, self.range)
 
 
 @dataclass

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated
 
 import numpy as np
 
@@ -15,11 +14,11 @@ from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field
 from openfes.molecules.cvs.centres import CentresCoordinate
 from openfes.molecules.cvs.component import check_component, component_coordinate
 from openfes.molecules.cvs.geometry import distance_formula
-from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.keys import XYZ, Key, Points, RangeWithUnits
 from openfes.molecules.cvs.ranges import optional_axis
 from openfes.molecules.cvs.translation import translations
 from openfes.molecules.frames import Frames, normalised
-from openfes.molecules.selection.atoms import Selection, select
+from openfes.molecules.selection.atoms import select
 from openfes.molecules.topology.molecules import Molecules
 
 
@@ -28,19 +27,20 @@ class Distance(CollectiveVariable):
 
     Its free energy is −kT ln p(r), so it includes the Jacobian term −2kT ln r.
 
-    With a `component`, the CV is the x, y or z component of the vector from the first end to the
-    second, which has a sign. Between two molecules in a box, a component is periodic if it has no
-    range, or a range as long as the box. It is then measured as a share of the box's edge, times
-    the starting length of that edge, so it stays periodic under a barostat.
+    A periodic component is measured as a share of the box's edge, times the starting length of that
+    edge, so it stays periodic under a barostat.
 
     Args:
         name: The name of the CV in results and in settings.
-        atoms: The two ends, each an atom or a group. An atom is an index from 0 or an MDTraj
-            selection, and a group is a list of indices or a selection.
-        range: The lower and the upper bound, with a wall beyond each. A biased distance must
-            have them. A bound is a number in nm, or text such as "4 angstrom". Between two
-            molecules in a periodic box, a bound is at most half the box.
-        component: "x", "y" or "z", or None for the whole distance.
+        atoms: The two ends. Each is an atom, or a group of atoms whose centre of mass counts. An
+            atom is an index from 0 or an MDTraj selection, and a group is a list of indices or a
+            selection.
+        range: Two lengths, such as `4 angstrom`, with a wall beyond each. A biased distance must
+            have them, unless it is a periodic component. Between two molecules in a box, a bound is
+            at most half the box. In Python, a bare number is in nm.
+        component: The component `x`, `y` or `z` of the vector from the first end to the second, in
+            place of its length. Between two molecules in a box, a component is periodic if it has
+            no range, or a range as long as the box.
 
     Attributes:
         axis: The name, range and unit of the CV.
@@ -57,9 +57,9 @@ class Distance(CollectiveVariable):
     def __init__(
         self,
         name: str,
-        atoms: Sequence[Selection],
-        range: Sequence[object] | None = None,
-        component: str | None = None,
+        atoms: Points,
+        range: RangeWithUnits = None,
+        component: Annotated[str | None, Key(XYZ | None)] = None,
     ) -> None:
         if isinstance(atoms, str) or len(atoms) != 2:
             raise InputError("a distance needs two atoms or groups, as in [9, 91].")
@@ -95,26 +95,6 @@ class Distance(CollectiveVariable):
                 f"({limit:.3f} nm) another image is nearer. Lower it, or use a larger box."
             )
         return coordinate
-
-
-class DistanceSection(KindSection):
-    """A distance in a config, such as `{distance: [1, 18], range: [4 angstrom, 8 angstrom]}`."""
-
-    name = "distance"
-
-    distance: list[Any]
-    """The two ends. Each is an atom, or a group of atoms whose centre of mass counts. An atom is an
-    index from 0 or an MDTraj selection, and a group is a list of indices or a selection."""
-    range: BoundsWithUnits | None = None
-    """Two lengths with their unit, with a wall beyond each. A biased distance must have them,
-    unless it is a periodic component."""
-    component: Literal["x", "y", "z"] | None = None
-    """The component `x`, `y` or `z` of the vector from the first end to the second, in place of its
-    length. Between two molecules in a box, a component is periodic if it has no range, or a range
-    as long as the box."""
-
-    def create(self, name: str, base: Path) -> Distance:
-        return Distance(name, self.distance, self.range, self.component)
 
 
 def distance_gradient(points: Floats) -> Floats:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Self
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups
 from openfes.molecules.cvs.cvpack_builder import OPENMM_UNITS, CvpackBuilder
-from openfes.molecules.cvs.kind_section import KindSection
+from openfes.molecules.cvs.keys import Key, Range
 from openfes.molecules.cvs.kinds.custom import CustomCoordinate, Origin
 from openfes.molecules.cvs.ranges import bounded_axis, dimension_of, optional_axis
 from openfes.molecules.topology.molecules import Molecules
@@ -21,35 +21,45 @@ from openfes.molecules.topology.molecules import Molecules
 _PERIOD_TOLERANCE = 1e-5  # as a share of the period, so that 3.14159 counts as π
 
 
-class Packaged(CollectiveVariable):
+class Cvpack(CollectiveVariable):
     """A CV that is made by a class of cvpack, from arguments as a config gives them.
 
     Args:
         name: The name of the CV.
-        kind: The name of the class, in upper or lower case.
-        arguments: The arguments of the class, under cvpack's own names. Atoms, groups and residues
-            are given as selections.
-        bounds: The range of the CV, or None if the CV is periodic.
+        kind: The name of a class of cvpack, such as `RadiusOfGyration` or `RMSD`.
+        arguments: The arguments of that class, under cvpack's own names; by default there are none.
+            Atoms, groups and residues are indices or selections. Reference positions are `start` or
+            a structure file. A quantity is text such as `0.3 nm`. The number of atoms and the
+            nonbonded force come from the system, and must be left out.
+        range: Two bounds, with a wall beyond each. They are lengths or angles with their unit if
+            the CV is one, and else plain numbers. A torsion must leave them out. A CV with the
+            argument `periodicBounds` is periodic if they are left out or span its whole period. Any
+            other CV must have them if it is biased.
         base: The directory that the files among the arguments are relative to.
     """
 
     def __init__(
         self,
         name: str,
-        kind: str,
-        arguments: Mapping[str, Any],
-        bounds: Sequence[object] | None,
-        base: Path,
+        kind: Annotated[str, Key(str)],
+        arguments: Annotated[Mapping[str, Any] | None, Key(dict[str, Any] | None)] = None,
+        range: Range = None,
+        base: Path = Path(),
     ) -> None:
-        self._kind, self._arguments = kind, dict(arguments)
-        self._bounds, self._base = bounds, base
+        self._kind, self._arguments = kind, dict(arguments or {})
+        self._bounds, self._base = range, base
         self._cycle = _periodic_axis(name, self._arguments)
-        if bounds is None:
+        if range is None:
             self.axis = self._cycle or Axis.angle(name)
         else:
-            self.axis = bounded_axis(name, bounds, dimension_of(bounds))
-        if self._cycle and bounds is not None:
+            self.axis = bounded_axis(name, range, dimension_of(range))
+        if self._cycle and range is not None:
             self.axis = _within_cycle(self.axis, self._cycle)
+
+    @classmethod
+    def from_config(cls, base: Path, *arguments: Any, **keys: Any) -> Self:
+        keys["base"] = base
+        return cls(*arguments, **keys)
 
     def resolve(self, molecules: Molecules) -> Coordinate:
         return self._coordinate(molecules, needs_range=True)
@@ -108,28 +118,3 @@ def _within_cycle(axis: Axis, cycle: Axis) -> Axis:
 def _distinct(groups: Iterable[Sequence[int]]) -> Groups:
     """Return each group that has atoms once, in the order given."""
     return tuple(dict.fromkeys(tuple(dict.fromkeys(group)) for group in groups if group))
-
-
-class CvpackSection(KindSection):
-    """A CV of the cvpack library in a config.
-
-    An example is `{cvpack: RadiusOfGyration, arguments: {group: backbone}, range: [0, 1 nm]}`.
-    """
-
-    name = "cvpack"
-
-    cvpack: str
-    """The name of a class of cvpack, such as `RadiusOfGyration` or `RMSD`."""
-    arguments: dict[str, Any] | None = None
-    """The arguments of that class, under cvpack's own names; by default there are none. Atoms,
-    groups and residues are indices or selections. Reference positions are `start` or a structure
-    file. A quantity is text such as `0.3 nm`. The number of atoms and the nonbonded force come from
-    the system, and must be left out."""
-    range: list[Any] | None = None
-    """Two bounds, with a wall beyond each. They are lengths or angles with their unit if the CV is
-    one, and else plain numbers. A torsion must leave them out. A CV with the argument
-    `periodicBounds` is periodic if they are left out or span its whole period. Any other CV must
-    have them if it is biased."""
-
-    def create(self, name: str, base: Path) -> Packaged:
-        return Packaged(name, self.cvpack, self.arguments or {}, self.range, base)

@@ -7,8 +7,7 @@ wherever the function's gradient vanishes, as at cos φ = ±1. Any other functio
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import openmm
@@ -19,8 +18,8 @@ from openfes.core.errors import InputError, require_list
 from openfes.core.formula import Formula
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Variable, input_coordinate
 from openfes.molecules.cvs.composite import Composite
-from openfes.molecules.cvs.kind_section import KindSection, NestedSection
-from openfes.molecules.cvs.kinds.from_cvpack import Packaged
+from openfes.molecules.cvs.keys import Inputs, Key, Range
+from openfes.molecules.cvs.kinds.from_cvpack import Cvpack
 from openfes.molecules.cvs.ranges import dimension_of, optional_axis
 from openfes.molecules.frames import Frames
 from openfes.molecules.topology.molecules import Molecules
@@ -38,15 +37,15 @@ class Function(CollectiveVariable):
 
     Args:
         name: The name of the CV in results and in settings.
-        formula: An expression in the names of the CVs in `of`, which enter it in nm and rad. It may
-            hold numbers, `pi`, the operators `+ - * / ^`, brackets, and sin, cos, tan, tanh, exp,
-            log, sqrt and abs. It must be finite over the ranges of these CVs, and periodic in each
-            periodic CV.
-        of: The CVs that the formula uses, of any kinds. If the function is biased, each of them
-            that has a range has walls too.
-        range: The lower and the upper bound, with a wall beyond each. A biased function must have
-            them. Bounds such as "2 angstrom" or "90 deg" give the CV the unit nm or rad. With bare
-            numbers it has no unit.
+        formula: A formula in the CVs under `of`, which enter it in nm and rad. It may hold numbers,
+            `pi`, the operators `+ - * / ^`, brackets, and sin, cos, tan, tanh, exp, log, sqrt and
+            abs. It must be finite over the ranges of these CVs, and periodic in each periodic CV.
+        of: The CVs that the formula uses, by name in a config and as a list in Python. A function
+            must have them. They may be of any kind, and need no range. If the function is biased,
+            each of them that has a range has walls too.
+        range: Two bounds, with a wall beyond each. A biased function must have them. Bounds such as
+            `2 angstrom` or `90 deg` give the CV the unit nm or rad. With bare numbers it has no
+            unit.
 
     Attributes:
         axis: The name, range and unit of the CV.
@@ -62,11 +61,7 @@ class Function(CollectiveVariable):
     """
 
     def __init__(
-        self,
-        name: str,
-        formula: str,
-        of: Sequence[CollectiveVariable],
-        range: Sequence[object] | None = None,
+        self, name: str, formula: Annotated[str, Key(str)], of: Inputs = (), range: Range = None
     ) -> None:
         require_list("of", of, CollectiveVariable, "[Dihedral('phi', [4, 6, 8, 14])]")
         if not of or len({cv.axis.name for cv in of}) < len(of):
@@ -78,7 +73,7 @@ class Function(CollectiveVariable):
         if unused := {cv.axis.name for cv in of} - self.formula.used:
             raise InputError(f"the formula does not use {min(unused)}. Remove that CV from 'of'.")
         self.axis = optional_axis(name, range, dimension_of(range))
-        if self._may_fold() and not any(isinstance(cv, Packaged) for cv in of):
+        if self._may_fold() and not any(isinstance(cv, Cvpack) for cv in of):
             self._check_formula([cv.axis for cv in of])  # cvpack tells an axis only once resolved
 
     def resolve(self, molecules: Molecules) -> Variable:
@@ -126,29 +121,6 @@ def _jump_error(name: str) -> InputError:
         f"the formula jumps where {name} passes 180°. "
         f"Use its sine or cosine, or give {name} a range."
     )
-
-
-class FunctionSection(KindSection):
-    """A function of other CVs in a config.
-
-    An example is `{function: cos(phi), of: {phi: {dihedral: phi ALA2}}, range: [-1, 1]}`.
-    """
-
-    name = "function"
-
-    function: str
-    """A formula in the CVs under `of`, which enter it in nm and rad. It may hold numbers, `pi`,
-    the operators `+ - * / ^`, brackets, and sin, cos, tan, tanh, exp, log, sqrt and abs."""
-    of: dict[str, NestedSection] | None = None
-    """The CVs that the formula uses, by name. They may be of any kind, and need no range. If the
-    function is biased, each of them that has a range has walls too. A function must have them."""
-    range: list[Any] | None = None
-    """Two bounds, with a wall beyond each. Their unit, if they have one, becomes the unit of the
-    CV. A biased function must have them."""
-
-    def create(self, name: str, base: Path) -> Function:
-        arguments = [section.create(key, base) for key, section in (self.of or {}).items()]
-        return Function(name, self.function, arguments, self.range)
 
 
 def _on_grid(formula: Formula, axes: Sequence[Axis]) -> tuple[list[Floats], Floats]:

@@ -1,8 +1,6 @@
 """The radius of gyration of a group of atoms."""
 
 import math
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,31 +11,31 @@ from openfes.core.axis import Axis, is_open
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
 from openfes.molecules.cvs.base import AtomsCoordinate, CollectiveVariable, Coordinate, Groups
-from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.keys import Group, RangeWithUnits
 from openfes.molecules.cvs.ranges import optional_axis
 from openfes.molecules.frames import Frames
-from openfes.molecules.selection.atoms import Selection, select
+from openfes.molecules.selection.atoms import select
 from openfes.molecules.topology.molecules import Molecules
 
 
 class Gyration(CollectiveVariable):
     """The radius of gyration: the RMS distance of some atoms from their centre, in nm.
 
-    All atoms count equally, whatever their masses. No periodic images are taken, so atoms of
-    different molecules must stay side by side.
+    No periodic images are taken, so atoms of different molecules must stay side by side.
 
     Args:
         name: The name of the CV in results and in settings.
-        atoms: At least two atoms, as a list of indices from 0 or an MDTraj selection.
-        range: The lower and the upper bound, with a wall beyond each. A biased CV must have them. A
-            bound is a number in nm, or text such as "4 angstrom".
+        atoms: At least two atoms, as an MDTraj selection or a list of indices from 0. All count
+            equally, whatever their masses.
+        range: Two lengths, such as `4 angstrom`, with a wall beyond each. A biased CV must have
+            them. In Python, a bare number is in nm.
 
     Examples:
         >>> Gyration("rg", "name CA", range=["3 angstrom", "1 nm"]).axis.upper
         1.0
     """
 
-    def __init__(self, name: str, atoms: Selection, range: Sequence[object] | None = None) -> None:
+    def __init__(self, name: str, atoms: Group, range: RangeWithUnits = None) -> None:
         self._atoms, self.axis = atoms, optional_axis(name, range, LENGTH)
 
     def resolve(self, molecules: Molecules) -> Coordinate:
@@ -48,21 +46,6 @@ class Gyration(CollectiveVariable):
                 "is selected. Select more."
             )
         return GyrationCoordinate(self.axis, (atoms,), molecules)
-
-
-class GyrationSection(KindSection):
-    """A radius of gyration in a config, such as `{gyration: name CA, range: [0.3 nm, 1 nm]}`."""
-
-    name = "gyration"
-
-    gyration: str | list[Any]
-    """The atoms, as an MDTraj selection or a list of indices from 0. All count equally, whatever
-    their masses."""
-    range: BoundsWithUnits | None = None
-    """Two lengths with their unit, with a wall beyond each. A biased CV must have them."""
-
-    def create(self, name: str, base: Path) -> Gyration:
-        return Gyration(name, self.gyration, self.range)
 
 
 class GyrationCoordinate(AtomsCoordinate):

@@ -1,18 +1,18 @@
 """CVs that a torch model has learnt, as functions of other CVs."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field
 
 from openfes.core.errors import InputError, require_list
 from openfes.core.files import PathLike
+from openfes.core.quantities import Count
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, input_coordinate
 from openfes.molecules.cvs.composite import Composite
-from openfes.molecules.cvs.kind_section import KindSection, NestedSection
+from openfes.molecules.cvs.keys import Inputs, Key, Range
 from openfes.molecules.cvs.ranges import dimension_of, optional_axis
 from openfes.molecules.frames import Frames
 from openfes.molecules.topology.molecules import Molecules
@@ -26,15 +26,17 @@ class Learned(CollectiveVariable):
     """A CV that a torch model computes from other CVs, such as a model that mlcolvar has trained.
 
     The model is translated into plain arithmetic, so it may hold linear layers, arithmetic and the
-    common activation functions. The run stores a copy of its file.
+    common activation functions.
 
     Args:
         name: The name of the CV in results and in settings.
-        model: A TorchScript file, from `torch.jit.trace` or from mlcolvar's `to_torchscript`. It
-            takes a tensor with shape (1, inputs). A file from `torch.save` is refused.
-        of: The inputs of the model in their order, which enter it in nm and rad. If the CV is
+        model: A TorchScript file, from `torch.jit.trace` or from mlcolvar's `to_torchscript`, that
+            takes a tensor with shape (1, inputs). A file from `torch.save` is refused. The run
+            stores a copy of the file.
+        of: The inputs of the model in its order, by name in a config and as a list in Python. They
+            are CVs of any kind, need no range, and enter the model in nm and rad. If the CV is
             biased, each input that has a range has walls too.
-        range: The lower and the upper bound, with a wall beyond each. A biased CV must have them.
+        range: Two bounds, with a wall beyond each. A biased CV must have them.
         output: The number of the model's output that is the CV, counted from 0. It may be left out
             if the model has only one.
     """
@@ -42,10 +44,10 @@ class Learned(CollectiveVariable):
     def __init__(
         self,
         name: str,
-        model: PathLike,
-        of: Sequence[CollectiveVariable],
-        range: Sequence[object] | None = None,
-        output: int | None = None,
+        model: Annotated[PathLike, Key(str)],
+        of: Inputs,
+        range: Range = None,
+        output: Annotated[int | None, Key(Count | None)] = None,
     ) -> None:
         require_list("of", of, CollectiveVariable, "[Distance('d', [1, 18])]")
         if not of or len({cv.axis.name for cv in of}) < len(of):
@@ -55,6 +57,11 @@ class Learned(CollectiveVariable):
             )
         self._path, self._of, self._output = Path(model), of, output
         self.axis = optional_axis(name, range, dimension_of(range))
+
+    @classmethod
+    def from_config(cls, base: Path, *arguments: Any, **keys: Any) -> Self:
+        name, model = arguments
+        return cls(name, base / Path(model).expanduser(), **keys)
 
     def resolve(self, molecules: Molecules) -> Coordinate:
         from openfes.molecules.cvs.networks.tracing import read_network  # torch is slow to import
@@ -86,31 +93,6 @@ class Learned(CollectiveVariable):
         if len(data) > _MAX_BYTES:
             raise InputError(f"{self._path} is over {_MAX_BYTES:,} bytes. Use a smaller model.")
         return data
-
-
-class TorchSection(KindSection):
-    """A learned CV in a config.
-
-    An example is `{torch: model.pt, of: {d: {distance: [1, 18]}}, range: [-1, 1]}`.
-    """
-
-    name = "torch"
-
-    torch: str
-    """A TorchScript file, from `torch.jit.trace` or from mlcolvar's `to_torchscript`. The run
-    stores a copy of it."""
-    of: dict[str, NestedSection]
-    """The inputs of the model by name, in the model's order. They are CVs of any kind, need no
-    range, and enter the model in nm and rad."""
-    output: Annotated[int, Field(strict=True, ge=0)] | None = None
-    """The number of the model's output that is the CV, counted from 0. It may be left out if the
-    model has only one."""
-    range: list[Any] | None = None
-    """Two bounds, with a wall beyond each. A biased CV must have them."""
-
-    def create(self, name: str, base: Path) -> Learned:
-        inputs = [section.create(key, base) for key, section in self.of.items()]
-        return Learned(name, base / Path(self.torch).expanduser(), inputs, self.range, self.output)
 
 
 class LearnedCoordinate(Composite):

@@ -1,9 +1,8 @@
 """One Cartesian coordinate of an atom, or of the centre of mass of a group."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
 import openmm
@@ -15,10 +14,10 @@ from openfes.core.units import LENGTH
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field
 from openfes.molecules.cvs.component import COMPONENTS, check_component
 from openfes.molecules.cvs.forces import centre_force
-from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.keys import XYZ, Key, Point, RangeWithUnits
 from openfes.molecules.cvs.ranges import folded_formula, optional_axis
 from openfes.molecules.frames import Frames
-from openfes.molecules.selection.atoms import Selection, select
+from openfes.molecules.selection.atoms import select
 from openfes.molecules.topology.molecules import Molecules
 
 
@@ -31,10 +30,11 @@ class Position(CollectiveVariable):
 
     Args:
         name: The name of the CV in results and in settings.
-        atom: An index from 0, a list of indices or an MDTraj selection.
-        component: "x", "y" or "z".
-        range: The lower and the upper bound, with a wall beyond each. A bound is a number in nm, or
-            text such as "4 angstrom". A biased position must have them.
+        atom: An atom, or a group of atoms whose centre of mass counts. An atom is an index from 0
+            or an MDTraj selection, and a group is a list of indices or a selection.
+        component: The coordinate that is taken: `x`, `y` or `z`.
+        range: Two lengths, such as `4 angstrom`, with a wall beyond each. A biased CV must have
+            them. In Python, a bare number is in nm.
 
     Attributes:
         axis: The name, range and unit of the CV.
@@ -48,7 +48,11 @@ class Position(CollectiveVariable):
     """
 
     def __init__(
-        self, name: str, atom: Selection, component: str, range: Sequence[object] | None = None
+        self,
+        name: str,
+        atom: Point,
+        component: Annotated[str, Key(XYZ)],
+        range: RangeWithUnits = None,
     ) -> None:
         check_component(component)
         self.atom = atom
@@ -60,23 +64,6 @@ class Position(CollectiveVariable):
         if len(atoms) > 1 and not molecules.masses[list(atoms)].any():
             raise InputError("the group has no mass, and so no centre. Choose other atoms.")
         return PositionCoordinate(self.axis, atoms, self.component, molecules)
-
-
-class PositionSection(KindSection):
-    """A position in a config, such as `{position: resname LIG, component: z, range: [0, 2 nm]}`."""
-
-    name = "position"
-
-    position: int | str | list[Any]
-    """An atom, or a group of atoms whose centre of mass counts. An atom is an index from 0 or an
-    MDTraj selection, and a group is a list of indices or a selection."""
-    component: Literal["x", "y", "z"]
-    """The coordinate that is taken: `x`, `y` or `z`."""
-    range: BoundsWithUnits | None = None
-    """Two lengths with their unit, with a wall beyond each. A biased position must have them."""
-
-    def create(self, name: str, base: Path) -> Position:
-        return Position(name, self.position, self.component, self.range)
 
 
 @dataclass

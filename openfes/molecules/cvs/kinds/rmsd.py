@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Self
 
 import numpy as np
 import openmm
@@ -14,12 +14,12 @@ from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate
-from openfes.molecules.cvs.kind_section import BoundsWithUnits, KindSection
+from openfes.molecules.cvs.keys import Group, Key, RangeWithUnits
 from openfes.molecules.cvs.kinds.gyration import GyrationCoordinate
 from openfes.molecules.cvs.ranges import optional_axis
 from openfes.molecules.cvs.references import STARTING_STRUCTURE, reference_positions
 from openfes.molecules.frames import Frames
-from openfes.molecules.selection.atoms import Selection, select
+from openfes.molecules.selection.atoms import select
 from openfes.molecules.topology.molecules import Molecules
 
 _FEWEST_ATOMS = 3  # fewer have no orientation
@@ -32,17 +32,19 @@ _MAX_BOND_RATIO = 2.0
 class RMSD(CollectiveVariable):
     """The root-mean-square deviation of some atoms from a reference structure, in nm.
 
-    The reference is first moved and turned to fit the atoms best. All atoms count equally. No
-    periodic images are taken, so atoms of different molecules must stay side by side.
+    The reference is first moved and turned to fit the atoms best. No periodic images are taken, so
+    atoms of different molecules must stay side by side.
 
     Args:
         name: The name of the CV in results and in settings.
-        atoms: At least three atoms, as a list of indices from 0 or an MDTraj selection.
-        reference: A structure file, or "start" for the starting structure. Or else positions, with
-            a unit or in nm, of either the selected atoms or all atoms of the system. A PDB or mmCIF
-            file is matched by the numbers of its residues, or else by their order.
-        range: The lower and the upper bound, with a wall beyond each. A biased CV must have them. A
-            bound is a number in nm, or text such as "4 angstrom".
+        atoms: At least three atoms that are aligned and compared, as an MDTraj selection or a list
+            of indices from 0. All count equally, whatever their masses.
+        reference: A structure file, or `start` for the starting structure. Or else x, y and z in nm
+            for each of the selected atoms, or for all atoms of the system. A PDB or mmCIF file is
+            matched by the numbers of its residues, or else by their order. The run stores the
+            positions.
+        range: Two lengths, such as `4 angstrom`, with a wall beyond each. A biased CV must have
+            them. In Python, a bare number is in nm.
 
     Examples:
         >>> RMSD("fit", "backbone", reference="start", range=[0, "8 angstrom"]).axis.upper
@@ -52,12 +54,18 @@ class RMSD(CollectiveVariable):
     def __init__(
         self,
         name: str,
-        atoms: Selection,
-        reference: Any = STARTING_STRUCTURE,
-        range: Sequence[object] | None = None,
+        atoms: Group,
+        reference: Annotated[Any, Key(str | list[Any])] = STARTING_STRUCTURE,
+        range: RangeWithUnits = None,
     ) -> None:
         self._atoms, self._reference = atoms, reference
         self.axis = optional_axis(name, range, LENGTH)
+
+    @classmethod
+    def from_config(cls, base: Path, *arguments: Any, **keys: Any) -> Self:
+        if isinstance(reference := keys["reference"], str) and reference != STARTING_STRUCTURE:
+            keys["reference"] = (base / Path(reference).expanduser()).absolute()
+        return cls(*arguments, **keys)
 
     def resolve(self, molecules: Molecules) -> Coordinate:
         atoms = select(self._atoms, molecules)
@@ -114,28 +122,6 @@ def _check_bonds(places: dict[int, Floats], molecules: Molecules) -> None:
                     f"{molecules.label(other)} are {length:.2g} nm apart in it. Give a whole "
                     "molecule, with its atoms in the system's order."
                 )
-
-
-class RMSDSection(KindSection):
-    """An RMSD in a config, such as `{rmsd: backbone, reference: folded.pdb, range: [0, 1 nm]}`."""
-
-    name = "rmsd"
-
-    rmsd: str | list[Any]
-    """The atoms that are aligned and compared, as an MDTraj selection or a list of indices from 0.
-    All count equally, whatever their masses."""
-    reference: str | list[Any] = STARTING_STRUCTURE
-    """A structure file, or `start` for the starting structure, or a list with x, y and z in nm for
-    each atom. A PDB or mmCIF file is matched by the numbers of its residues, or
-    else by their order. The run stores the positions."""
-    range: BoundsWithUnits | None = None
-    """Two lengths with their unit, with a wall beyond each. A biased CV must have them."""
-
-    def create(self, name: str, base: Path) -> RMSD:
-        reference: Any = self.reference
-        if isinstance(reference, str) and reference != STARTING_STRUCTURE:
-            reference = (base / Path(reference).expanduser()).absolute()
-        return RMSD(name, self.rmsd, reference, self.range)
 
 
 class RMSDCoordinate(GyrationCoordinate):
