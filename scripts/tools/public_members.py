@@ -3,9 +3,15 @@
 from openfes.core.settings import Settings
 from openfes.gpr.solver import Solver
 from openfes.molecules.cvs.base import CollectiveVariable
+from openfes.molecules.restraints.base import BaseRestraint
 
 # For the subclasses of each of these bases, the only members that are shown.
-PUBLIC_MEMBERS: dict[type, set[str]] = {Settings: set(), CollectiveVariable: set(), Solver: {"fit"}}
+PUBLIC_MEMBERS: dict[type, set[str]] = {
+    Settings: set(),
+    CollectiveVariable: set(),
+    BaseRestraint: set(),
+    Solver: {"fit"},
+}
 
 
 def is_shown(kind: type, member: str) -> bool:
