@@ -1,69 +1,60 @@
-"""Reading text in whatever encoding it was saved, and writing files whole or not at all."""
+"""Reading text files, and writing files whole or not at all."""
 
-import codecs
-import gzip
 import io
 import os
 import secrets
 import tempfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any, BinaryIO
+from typing import IO, BinaryIO
+
+import webencodings
+from xopen import xopen
 
 from openfes.core.errors import InputError, OpenFESError
 
 PathLike = str | os.PathLike[str]
 
+UNREADABLE = "\N{REPLACEMENT CHARACTER}"  # what `open_text` gives for a byte that is not UTF-8
+
 _COPIED_CHARACTERS = 1 << 20  # at a time
 
 
-def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
-    """Decode bytes that are not UTF-8 as Windows-1252. Most often they are an Å or a °."""
-    if not isinstance(error, UnicodeDecodeError):
-        raise error
-    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
-
-
-codecs.register_error("openfes-windows", _as_windows_text)
-
-
 def open_text(path: Path) -> IO[str]:
-    """Open UTF-8 or UTF-16 text, gzipped or not, with any byte-order mark and line endings."""
+    """Open a text file, gzipped or not, in UTF-8 or in the UTF-16 that its byte-order mark states.
+
+    A byte that is not UTF-8 is read as `UNREADABLE`, which does no harm in a comment.
+    """
     try:
-        with path.open("rb") as file:
-            zipped = file.read(2) == b"\x1f\x8b"
-        stream = io.BufferedReader(_Unzipped(path) if zipped else io.FileIO(path))
+        return io.TextIOWrapper(_Decoded(path, xopen(path, "rb", threads=0)), "utf-8")
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the path.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
-    start, encoding = stream.peek(2)[:2], "utf-8-sig"
-    if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-        encoding = "utf-16"
-    elif b"\0" in start:
-        encoding = "utf-16-le" if start[0] else "utf-16-be"
-    return io.TextIOWrapper(stream, encoding, errors="openfes-windows")
 
 
-class _Unzipped(io.RawIOBase):
-    """The bytes inside a gzip file. Damage to the file raises an `InputError`."""
+class _Decoded(io.BufferedIOBase):
+    """The text that the library decodes from a file, as a stream of UTF-8."""
 
-    def __init__(self, path: Path) -> None:
-        self._path, self._file = path, gzip.GzipFile(path)
+    def __init__(self, path: Path, file: IO[bytes]) -> None:
+        self.name, self._file = str(path), file
+        self._decoder = webencodings.IncrementalDecoder("utf-8")
 
     def readable(self) -> bool:
         return True
 
-    def readinto(self, buffer: Any) -> int:
+    def read(self, size: int | None = -1) -> bytes:
         try:
-            return self._file.readinto(buffer)
-        except (EOFError, OSError, zlib.error):
+            data = self._file.read(size or -1)
+        except Exception as error:  # each decompressor has errors of its own
             raise InputError(
-                f"{self._path} is a gzip file that is cut off or damaged. Copy it again, or "
-                "rescue its start with zcat."
+                f"{self.name} is cut off or damaged ({error}). Copy it again, or rescue the start "
+                "of a gzip file with zcat. Only a gzip file's name may end in .gz."
             ) from None
+        return str(self._decoder.decode(data, final=len(data) != size)).encode()
+
+    read1 = read
 
     def close(self) -> None:
         self._file.close()

@@ -147,7 +147,7 @@ def test_a_spreadsheets_error_is_no_comment(tmp_path):
 
 def test_a_cut_gzip_file_is_named(tmp_path):
     path = written(tmp_path / "HILLS.gz", gzip.compress(HILLS.encode())[:-12])
-    with pytest.raises(InputError, match=r"HILLS\.gz is a gzip file that is cut off"):
+    with pytest.raises(InputError, match=r"HILLS\.gz is cut off or damaged"):
         openfes.reconstruct(path)
 
 
