@@ -11,8 +11,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ruamel.yaml import YAML, events
+from ruamel.yaml.composer import MaxDepthExceededError
+from ruamel.yaml.constructor import SafeConstructor
 from ruamel.yaml.error import YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
+from ruamel.yaml.resolver import VersionedResolver
 from ruamel.yaml.tag import Tag
+
+from openfes.core.files import UNREADABLE
 
 MAX_VALUES = 100_000  # keys count too, and an alias counts as all that it stands for
 MAX_DEPTH = 50  # of lists and sections within each other
@@ -20,14 +26,12 @@ MAX_KEY_LENGTH = 200  # characters
 MAX_TEXT_LENGTH = 100_000  # characters in one value
 _MAX_DIGITS = 300  # a longer number overflows a float
 
-_NULLS = ("", "~", "null", "Null", "NULL")
-_TRUE, _FALSE = ("true", "yes", "on"), ("false", "no", "off")
-_DECIMAL = re.compile(r"[-+]?[0-9][0-9_]*")
-_PREFIXED = re.compile(r"[-+]?0(?:x[0-9a-fA-F][0-9a-fA-F_]*|b[01][01_]*)")
-_REAL = re.compile(r"[-+]?(?:[0-9][0-9_]*(?:\.[0-9_]*)?|\.[0-9][0-9_]*)(?:[eE][-+]?[0-9]+)?")
-_NOT_FINITE = re.compile(r"[-+]?\.(?:inf|Inf|INF)|\.(?:nan|NaN|NAN)")
+_YES_OR_NO = re.compile("yes|Yes|YES|on|On|ON|no|No|NO|off|Off|OFF")
 # Text that is written in quotes because a reader of some version of YAML sees another type in it.
-_LOOKS_TYPED = re.compile(r"[-+.0-9][-+.:0-9a-fA-F_xoTtZ]*|[0-9]{4}-[0-9].*|<<|=|[yYnN]")
+_LOOKS_TYPED = re.compile(
+    r"[-+.0-9][-+.:0-9a-fA-F_xoTtZ]*|[0-9]{4}-[0-9].*|<<|=|~"
+    r"|(?i:y|n|yes|no|on|off|true|false|null|[-+]?\.inf|\.nan)"
+)
 _TAG_PREFIX = "tag:yaml.org,2002:"
 
 
@@ -36,7 +40,7 @@ class YAMLProblem(ValueError):
 
     def __init__(self, problem: str, line: int | None = None) -> None:
         super().__init__(problem)
-        self.line = line
+        self.line = line or None
 
 
 class _SpelledInt(int):
@@ -57,7 +61,56 @@ class YesOrNo(str):
     @property
     def truth(self) -> bool:
         """Whether the word stands for true."""
-        return self.lower() in _TRUE
+        return self.lower() in ("yes", "on")
+
+
+class _Resolver(VersionedResolver):
+    """The types of YAML 1.2, also under a line `%YAML 1.1`."""
+
+    processing_version = (1, 2)
+
+
+class _Constructor(SafeConstructor):
+    """The library's safe maker of values, with a memory for how they were typed."""
+
+    _merged = 0  # entries so far, with those that merges have copied
+
+    def flatten_mapping(self, node: MappingNode) -> None:
+        super().flatten_mapping(node)
+        self._merged += len(node.value)
+        if self._merged > MAX_VALUES:
+            raise _too_many(_line_of(node))
+
+    def _number(self, node: ScalarNode) -> float | str:
+        text = self.construct_scalar(node)
+        if len(text) > _MAX_DIGITS or "o" in text or not text.strip("+-._"):
+            return str(text)
+        is_whole = node.tag == f"{_TAG_PREFIX}int"
+        value = self.construct_yaml_int(node) if is_whole else self.construct_yaml_float(node)
+        if repr(value) == text:
+            return value
+        spelled = _SpelledInt(value) if is_whole else _SpelledFloat(value)
+        spelled.spelling = text
+        return spelled
+
+    def _text(self, node: ScalarNode) -> str:
+        text = str(self.construct_scalar(node))
+        if UNREADABLE in text:
+            raise _not_utf8(_line_of(node))
+        return YesOrNo(text) if not node.style and _YES_OR_NO.fullmatch(text) else text
+
+    # No other tag is allowed. A date, a lone = and a lone << have tags of their own, and are text.
+    yaml_constructors = {  # noqa: RUF012
+        None: SafeConstructor.construct_undefined,
+        f"{_TAG_PREFIX}null": SafeConstructor.construct_yaml_null,
+        f"{_TAG_PREFIX}bool": SafeConstructor.construct_yaml_bool,
+        f"{_TAG_PREFIX}seq": SafeConstructor.construct_yaml_seq,
+        f"{_TAG_PREFIX}map": SafeConstructor.construct_yaml_map,
+        **dict.fromkeys((_TAG_PREFIX + tag for tag in ("int", "float")), _number),
+        **dict.fromkeys(
+            (_TAG_PREFIX + tag for tag in ("str", "timestamp", "value", "merge")), _text
+        ),
+    }
 
 
 def as_typed(value: object) -> str:
@@ -81,20 +134,38 @@ def read_yaml(text: str, lines: dict[str, int] | None = None) -> Any:
     # Each of these marks sets off a value. Counting them is far quicker than parsing.
     if len(re.findall(r",|[-:]\s", re.sub(r"(?m)(?:^|\s)#.*", "", text))) > MAX_VALUES:
         raise _too_many()
+    loader, lines = YAML(typ="safe", pure=True), {} if lines is None else lines
+    loader.Resolver, loader.Constructor, loader.max_depth = _Resolver, _Constructor, MAX_DEPTH + 1
+    loader.composer.warn_double_anchors = False
     try:
-        parsed = YAML(typ="safe", pure=True).parse(text)
-        return _Builder(parsed, {} if lines is None else lines).document()
+        # An empty document, as after a last ---, does not count.
+        roots = [root for root in loader.compose_all(text) if root.value != ""]
+        if len(roots) > 1:
+            raise YAMLProblem(
+                "a second YAML document starts here. Remove the --- above it.", _line_of(roots[1])
+            )
+        if not roots:
+            return None
+        _read_keys(roots[0], "", lines, set())
+        data = loader.constructor.construct_document(roots[0])
+        check_size(data, lines)
+        return data
     except YAMLProblem:
         raise
-    except (YAMLError, AssertionError, ValueError, OverflowError) as error:
-        # The parser asserts that it knows the version in a %YAML line.
+    except MaxDepthExceededError as error:
+        raise _too_deep(error.problem_mark.line + 1) from None
+    except (YAMLError, AssertionError, ValueError, KeyError, OverflowError) as error:
+        # The library asserts that it knows the version in a %YAML line, and raises built-in errors
+        # for a value that does not suit its tag.
         line = mark.line + 1 if (mark := getattr(error, "problem_mark", None)) else None
         if (position := getattr(error, "position", None)) is not None:
             line = text.count("\n", 0, position) + 1
+        if "\0" in text:
+            raise _not_utf8(line) from None
         cause = getattr(error, "problem", None) or str(error).partition("\n")[0]
         raise YAMLProblem(
-            f"this is not valid YAML ({cause}). Check the brackets, the quotes and the "
-            "indentation, which must be spaces and not tabs.",
+            f"this is not valid YAML ({cause}). Check the brackets and the indentation, which "
+            "must be spaces and not tabs. Put text that starts with * or ! in quotes.",
             line,
         ) from None
 
@@ -115,25 +186,26 @@ def write_yaml(data: Any, *, one_line: bool = False, only_ascii: bool = False) -
     return text.getvalue()
 
 
-def check_size(data: Any) -> None:
-    """Raise a `YAMLProblem` if data that was made in Python is past a limit of `read_yaml`."""
-    waiting, count = [(data, 0)], 1
+def check_size(data: Any, lines: Mapping[str, int] | None = None) -> None:
+    """Raise a `YAMLProblem` if data is past a limit. `lines` is as `read_yaml` fills it."""
+    lines, waiting, count = lines or {}, [(data, 0, "", 0)], 1
     while waiting:
-        value, depth = waiting.pop()
+        value, depth, key, line = waiting.pop()
+        line = lines.get(key, line)
         if depth > MAX_DEPTH:
-            raise _too_deep()
+            raise _too_deep(line)
         if isinstance(value, str) and len(value) > MAX_TEXT_LENGTH:
-            raise _too_long("value", MAX_TEXT_LENGTH)
+            raise _too_long("value", MAX_TEXT_LENGTH, line)
         if isinstance(value, int) and abs(value) >= 10**_MAX_DIGITS:
-            raise _too_long("number", _MAX_DIGITS)
-        if isinstance(value, Mapping):
-            if any(isinstance(key, str) and len(key) > MAX_KEY_LENGTH for key in value):
-                raise _too_long("key", MAX_KEY_LENGTH)
-            value = [*value, *value.values()]
-        if isinstance(value, list | tuple):
-            if (count := count + len(value)) > MAX_VALUES:
-                raise _too_many()
-            waiting.extend((inner, depth + 1) for inner in value)
+            raise _too_long("number", _MAX_DIGITS, line)
+        if isinstance(value, Mapping) and any(len(str(name)) > MAX_KEY_LENGTH for name in value):
+            raise _too_long("key", MAX_KEY_LENGTH, line)
+        if isinstance(value, Mapping | list | tuple):
+            if (count := count + len(value) * (1 + isinstance(value, Mapping))) > MAX_VALUES:
+                raise _too_many(line)
+            for name, inner in value.items() if isinstance(value, Mapping) else enumerate(value):
+                dotted = _dotted(key, name)
+                waiting.append((inner, depth + 1, dotted if dotted in lines else key, line))
 
 
 def _too_many(line: int | None = None) -> YAMLProblem:
@@ -144,163 +216,55 @@ def _too_many(line: int | None = None) -> YAMLProblem:
     )
 
 
-def _too_deep(line: int | None = None) -> YAMLProblem:
+def _too_deep(line: int) -> YAMLProblem:
     return YAMLProblem(
         f"lists and sections are nested over {MAX_DEPTH} deep, which is the limit. Check the "
-        "brackets.",
+        "brackets, and that no alias stands within its own anchor.",
         line,
     )
 
 
-def _too_long(what: str, limit: int, line: int | None = None) -> YAMLProblem:
+def _too_long(what: str, limit: int, line: int) -> YAMLProblem:
     return YAMLProblem(
         f"a {what} has over {limit:,} characters, which is the limit. Shorten it.", line
     )
 
 
-def _unquoted(text: str) -> Any:
-    """Return the value of a scalar that has no quotes and no tag."""
-    word = text.lower()
-    if text in _NULLS:
-        return None
-    if word in _TRUE + _FALSE and text in (word, word.title(), word.upper()):
-        return word == "true" if word in ("true", "false") else YesOrNo(text)
-    if len(text) > _MAX_DIGITS:
-        return text
-    digits = text.replace("_", "")
-    if _DECIMAL.fullmatch(text):
-        return _with_spelling(_SpelledInt(digits, 10), text)
-    if _PREFIXED.fullmatch(text) and len(text) < _MAX_DIGITS / 2:
-        return _with_spelling(_SpelledInt(digits, 0), text)
-    if _REAL.fullmatch(text):
-        return _with_spelling(_SpelledFloat(digits), text)
-    if _NOT_FINITE.fullmatch(text):
-        return _with_spelling(_SpelledFloat(text.replace(".", "")), text)
-    return text
+def _not_utf8(line: int | None) -> YAMLProblem:
+    return YAMLProblem("a character here is not in UTF-8. Save the file as UTF-8.", line)
 
 
-def _with_spelling(number: _SpelledInt | _SpelledFloat, text: str) -> float:
-    if repr(number) == text:
-        return int(number) if isinstance(number, int) else float(number)
-    number.spelling = text
-    return number
+def _line_of(node: Node) -> int:
+    return int(node.start_mark.line) + 1
 
 
-class _Builder:
-    """A maker of data from the parser's events, which stops as soon as a limit is passed."""
-
-    def __init__(self, parsed: Iterator[Any], lines: dict[str, int]) -> None:
-        self._events, self._lines = parsed, lines
-        self._count = self._deepest = 0
-        # By anchor: the value, the number of values in it, and how deeply it is nested.
-        self._anchors: dict[str, tuple[Any, int, int]] = {}
-
-    def document(self) -> Any:
-        """Return the value of the only document. Empty documents, as after a last ---, pass."""
-        data = None
-        for event in self._events:
-            if isinstance(event, events.DocumentStartEvent):
-                value = self._value(next(self._events), "", 0)
-                if data is not None and value is not None:
-                    raise YAMLProblem(
-                        "a second YAML document starts here. Remove the line with ---.",
-                        event.start_mark.line + 1,
-                    )
-                data = data if value is None else value
-        return data
-
-    def _value(self, event: Any, key: str, depth: int) -> Any:
-        """Return the value that starts with `event`. `key` is its dotted place."""
-        line = event.start_mark.line + 1
-        if isinstance(event, events.AliasEvent):
-            if event.anchor not in self._anchors:
-                raise YAMLProblem(
-                    f"*{event.anchor} is an alias, but no whole value before it is marked "
-                    f"&{event.anchor}. Add that anchor, or put text that starts with * in quotes.",
-                    line,
-                )
-            value, count, levels = self._anchors[event.anchor]
-            self._grow(count, depth + levels, line)
-            return value
-        count, deepest, self._deepest = self._count, self._deepest, 0
-        self._grow(1, depth, line)
-        tag = (event.tag or "").removeprefix(_TAG_PREFIX)
-        if isinstance(event, events.ScalarEvent):
-            value = _scalar(event, tag, line)
-        elif tag not in ("", "!", "seq", "map"):
-            raise _unknown_tag(tag, line)
-        elif isinstance(event, events.MappingStartEvent):
-            value = self._mapping(key, depth + 1)
-        else:
-            value = []
-            while not isinstance(item := next(self._events), events.SequenceEndEvent):
-                value.append(self._value(item, f"{key}.{len(value)}", depth + 1))
-        if event.anchor:
-            self._anchors[event.anchor] = value, self._count - count, self._deepest - depth
-        self._deepest = max(self._deepest, deepest)
-        return value
-
-    def _grow(self, count: int, depth: int, line: int) -> None:
-        self._count, self._deepest = self._count + count, max(self._deepest, depth)
-        if self._count > MAX_VALUES:
-            raise _too_many(line)
-        if depth > MAX_DEPTH:
-            raise _too_deep(line)
-
-    def _mapping(self, key: str, depth: int) -> dict[str, Any]:
-        """Return a mapping, in which its own keys win over those that `<<` merges in."""
-        merged: dict[str, Any] = {}
-        own: dict[str, Any] = {}
-        seen: dict[str, int] = {}
-        while not isinstance(event := next(self._events), events.MappingEndEvent):
-            line, name = event.start_mark.line + 1, self._value(event, key, depth)
-            if isinstance(name, list | dict):
-                raise YAMLProblem("a key must be a word. Check the brackets and colons.", line)
-            name = event.value if isinstance(event, events.ScalarEvent) else as_typed(name)
-            if len(name) > MAX_KEY_LENGTH:
-                raise _too_long("key", MAX_KEY_LENGTH, line)
-            inner = f"{key}.{name}" if key else name
-            if name in seen:
-                raise YAMLProblem(
-                    f"{inner} is given twice, here and on line {seen[name]}. Keep one.", line
-                )
-            seen[name] = self._lines[inner] = line
-            value = self._value(next(self._events), inner, depth)
-            if name != "<<" or getattr(event, "style", None):
-                own[name] = value
-                continue
-            for section in reversed(value if isinstance(value, list) else [value]):
-                if not isinstance(section, dict):
-                    raise YAMLProblem("<< merges sections. Give the alias of one.", line)
-                merged |= section
-        return merged | own
+def _dotted(section: str, name: object) -> str:
+    return f"{section}.{name}" if section else str(name)
 
 
-def _scalar(event: Any, tag: str, line: int) -> Any:
-    """Return the value of a scalar, which may have one of the tags str, int, float, bool, null."""
-    text = str(event.value)
-    if len(text) > MAX_TEXT_LENGTH:
-        raise _too_long("value", MAX_TEXT_LENGTH, line)
-    if tag in ("str", "!") or (event.style and not tag):
-        return text
-    value = _unquoted(text)
-    if tag == "float" and isinstance(value, int | float):
-        return float(value)
-    if tag == "bool" and isinstance(value, YesOrNo):
-        return value.truth
-    if not isinstance(
-        value, {"": object, "int": int, "bool": bool, "null": type(None)}.get(tag, ())
-    ):
-        raise _unknown_tag(tag, line)
-    return value
-
-
-def _unknown_tag(tag: str, line: int) -> YAMLProblem:
-    return YAMLProblem(
-        f"the tag {tag} does not suit this value. Remove it, or put text that starts with ! in "
-        "quotes.",
-        line,
-    )
+def _read_keys(node: Node, section: str, lines: dict[str, int], seen: set[Node]) -> None:
+    """Mark the keys in a node as text, refuse one that is repeated, and note their `lines`."""
+    if node in seen or isinstance(node, ScalarNode):
+        return
+    seen.add(node)
+    own: dict[str, int] = {}
+    for place, entry in enumerate(node.value):
+        if not isinstance(node, MappingNode):
+            _read_keys(entry, _dotted(section, place), lines, seen)
+            continue
+        key, value = entry
+        if not isinstance(key, ScalarNode):
+            raise YAMLProblem("a key must be a word. Check the brackets and colons.", _line_of(key))
+        if len(key.value) > MAX_KEY_LENGTH:
+            raise _too_long("key", MAX_KEY_LENGTH, _line_of(key))
+        if (name := _dotted(section, key.value)) in own:  # the library allows it beside a merge
+            raise YAMLProblem(
+                f"{name} is given twice, here and on line {own[name]}. Keep one.", _line_of(key)
+            )
+        own[name] = lines[name] = _line_of(key)
+        if key.tag != f"{_TAG_PREFIX}merge":
+            key.tag, key.style = f"{_TAG_PREFIX}str", "'"
+        _read_keys(value, name, lines, seen)
 
 
 def _events(value: Any, one_line: bool) -> Iterator[Any]:
@@ -335,5 +299,5 @@ def _written(value: Any) -> tuple[str, str | None]:
         raise TypeError(f"a {type(value).__name__} cannot be written as YAML")
     if not value.isprintable():
         return value, '"'
-    is_text = type(_unquoted(value)) is str and not _LOOKS_TYPED.fullmatch(value)
+    is_text = bool(value) and not _LOOKS_TYPED.fullmatch(value)
     return value, None if is_text and value[0] not in "?:" and value[-1] != ":" else "'"

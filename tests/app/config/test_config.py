@@ -56,7 +56,7 @@ from openfes.simulation.dynamics.continuation import new_manifest
         ("bins: 24", "device: cuda:99", r"line 15: .*use the device cpu"),
         ("  seed", "\tseed", "line 6: this is not valid YAML"),
         (CONFIG, "", "is not a config"),
-        (CONFIG, "a: &a [*a]", r"line 1: \*a is an alias"),
+        (CONFIG, "a: &a [*a]", "line 1: .* alias stands within its own anchor"),
     ],
 )
 def test_errors_name_the_file_the_line_and_the_mend(config, old, new, message):
@@ -67,7 +67,7 @@ def test_errors_name_the_file_the_line_and_the_mend(config, old, new, message):
     assert list(config.parent.iterdir()) == [config]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_encodings_and_line_endings(config, encoding):
     expected = load_job(config, {}).config
     config.write_bytes(CONFIG.replace("\n", "\r\n").encode(encoding))
@@ -164,9 +164,21 @@ def test_a_config_as_typed_on_windows(config):
     text = text.replace("300 K", "300 kelvin").replace(
         "psi: {dihedral: [6, 8, 14, 16]}", "d: {distance: [1, 18], range: [4 Å, 8Å]}"
     )
-    config.write_bytes(text.replace("\n", "\r\n").encode("cp1252"))
+    config.write_bytes(text.replace("\n", "\r\n").encode("utf-8-sig"))
     spec = load_job(config, {}).spec
     assert (spec.method.bias_factor, spec.setup.axes[1].upper) == (10, pytest.approx(0.8))
+
+
+def test_a_byte_that_is_not_utf8_passes_only_in_a_comment(config):
+    expected = load_job(config, {}).config
+    config.write_bytes(f"# at 27 °C\n{CONFIG}".encode("cp1252"))
+    assert load_job(config, {}).config == expected
+    for text, encoding in ((CONFIG.replace("300 K", "27 °C"), "cp1252"), (CONFIG, "utf-16-le")):
+        config.write_bytes(text.encode(encoding))
+        with pytest.raises(
+            OpenFESError, match=r"config\.yaml, line \d+: .* Save the file as UTF-8"
+        ):
+            load_job(config, {})
 
 
 def test_a_huge_config_is_refused_with_the_memory_that_it_needs(config):
