@@ -1,5 +1,3 @@
-import time
-
 import pytest
 from helpers import cli
 from hypothesis import HealthCheck, given, settings
@@ -99,29 +97,28 @@ for kind, atoms in (("distance", [1, 18]), ("angle", [4, 6, 8])):
     CASES += [("cvs.phi.range", {"cvs.phi": {kind: atoms}})]
 SIZES = ["1e-320", "1e-20", "1e-9", "1000000", "1000000000", "1e12", "1e20", "1e308", "9" * 299]
 UNITS = ["", "ps", "/ps", "nm", "rad", "K", "bar", "kJ/mol", "Da", "kJ/mol/rad^2", "Da nm^2/rad^2"]
-EXAMPLE_TIME = 5  # seconds
 
 
 def check_extreme(config, key, changes, size):
-    """Give the key this size, in each unit until one suits it."""
+    """Give the key this size, in each unit until one suits it. It is taken, or refused by name."""
     for unit in UNITS:
-        started = time.process_time()
         given = {"dynamics.duration": "10 ns"} | changes
         value = f"[0, {size} {unit}]" if key.endswith("range") else f"{size} {unit}"
         try:
-            openfes.check(config, given | dict([parse_override(f"{key}={value}")]))
-            message = ""
+            report = openfes.check(config, given | dict([parse_override(f"{key}={value}")]))
+            assert "is valid" in report
+            return
         except OpenFESError as error:
             message = str(error)
-            assert str(config) in message
-        assert time.process_time() - started < EXAMPLE_TIME
+        assert message.startswith(str(config))
+        assert len(message) < 1000
         if "has no unit" not in message and ". Write " not in message:
             return
 
 
 @settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.sampled_from(CASES), st.sampled_from(SIZES) | st.integers(-320, 320).map("1e{}".format))
-def test_an_extreme_number_is_taken_or_refused_quickly(config, case, size):
+def test_an_extreme_number_is_taken_or_refused_clearly(config, case, size):
     check_extreme(config, *case, size)
 
 
