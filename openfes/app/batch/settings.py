@@ -27,39 +27,12 @@ _RESERVED_OPTIONS = {
     "time",
     "wrap",
 }
-# The options of sbatch that need a word as their value, so that yes or no is such a word.
-_OPTIONS_WITH_WORDS = {
-    "account",
-    "batch",
-    "bb",
-    "bbf",
-    "chdir",
-    "cluster-constraint",
-    "clusters",
-    "comment",
-    "constraint",
-    "container",
-    "exclude",
-    "export",
-    "export-file",
-    "gid",
-    "gres",
-    "input",
-    "job-name",
-    "kill-on-invalid-dep",
-    "licenses",
-    "mail-user",
-    "mcs-label",
-    "network",
-    "nodefile",
-    "nodelist",
-    "partition",
-    "prefer",
-    "qos",
-    "reservation",
-    "uid",
-    "wckey",
-}
+# These options of sbatch may stand alone, so yes or no turns them on or off. To any other option
+# such a word is text.
+_SWITCHES = re.compile(
+    "contiguous|exclusive|get-user-env|hold|ignore-pbs|nice|no-kill|overcommit|oversubscribe"
+    "|parsable|propagate|quiet|reboot|spread-job|stepmgr|test-only|use-min-nodes|verbose|wait"
+)
 _MAX_DAYS = 10_000
 _MAX_GPUS, _MAX_CPUS = 1000, 10_000  # for one task
 _MAX_WORD_LENGTH = 10_000  # characters
@@ -71,9 +44,8 @@ def _minutes(given: Any) -> int:
     A bare number or 12:00 is refused, because Slurm reads minutes where hours may be meant.
     """
     text, minutes = str(given).strip().lower(), 0.0
-    if (found := re.fullmatch(r"(\d{1,9}(?:\.\d*)?)\s*([a-z]+?)s?", text)) and found[
-        2
-    ] in _MINUTES_PER_UNIT:
+    found = re.fullmatch(r"(\d{1,9}(?:\.\d*)?)\s*([a-z]+?)s?", text)
+    if found and found[2] in _MINUTES_PER_UNIT:
         minutes = float(found[1]) * _MINUTES_PER_UNIT[found[2]]
     elif found := re.fullmatch(r"(?:(\d{1,4})-)?(\d{1,4}):(\d\d):(\d\d)", text):
         days, hours, whole_minutes, seconds = (int(part or 0) for part in found.groups())
@@ -166,7 +138,7 @@ class SlurmSettings(Settings):
         switches = {
             name: value.truth
             for name, value in options.items()
-            if isinstance(value, YesOrNo) and _long_name(name) not in _OPTIONS_WITH_WORDS
+            if isinstance(value, YesOrNo) and _SWITCHES.fullmatch(_long_name(name))
         }
         return options | switches
 
