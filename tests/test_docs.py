@@ -29,7 +29,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SOURCES = sorted((ROOT / "openfes").rglob("*.py"))
 API_ENTRIES = re.findall(r"^::: (\S+)$", (ROOT / "docs/python.md").read_text(), re.MULTILINE)
 
-config_reference = runpy.run_path(str(ROOT / "scripts/config_reference.py"))
+config_reference = runpy.run_path(str(ROOT / "scripts/tools/config_reference.py"))
 is_shown = runpy.run_path(str(ROOT / "scripts/tools/public_members.py"))["is_shown"]
 
 
@@ -82,7 +82,9 @@ def test_docstring_examples(tmp_path, monkeypatch):
 
 def test_the_config_reference_is_up_to_date():
     written = (ROOT / "docs/config.md").read_text()
-    assert written == config_reference["page_text"](), "run python scripts/config_reference.py"
+    assert written == config_reference["page_text"](), (
+        "run python -m scripts.tools.config_reference"
+    )
 
 
 def test_the_config_reference_has_every_section_and_describes_every_key():

@@ -1,6 +1,6 @@
 """Write the tables of keys in docs/config.md from the descriptions of the settings.
 
-python scripts/config_reference.py
+python -m scripts.tools.config_reference
 
 Run it after adding or changing a setting. The text above the marker in that page is kept.
 """
@@ -23,7 +23,7 @@ from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.methods import METHODS
 from openfes.simulation.methods.extended import Extended
 
-PAGE = Path(__file__).resolve().parent.parent / "docs/config.md"
+PAGE = Path(__file__).resolve().parents[2] / "docs/config.md"
 MARKER = (
     "<!-- scripts/config_reference.py writes the rest of this page from the descriptions in the "
     "code. -->"
