@@ -1,0 +1,93 @@
+# The config of this run, with every default filled in.
+system:
+  structure: ../inputs/chain.inpcrd
+  topology: ../inputs/chain.psf
+  forcefield:
+  - ../inputs/chain.prm
+  include: null
+  box:
+  - 3 nm
+  - 3 nm
+  - 3 nm
+  solvent: null
+  implicit_solvent: null
+  padding: 1.1 nm
+  cutoff: 1.2 nm
+  flexible: false
+  hydrogen_mass: null
+  periodic: true
+  trans_peptides: false
+dynamics:
+  temperature: 300 K
+  timestep: 0.002 ps
+  friction: 1 /ps
+  pressure: null
+  seed: 1
+  sample_interval: 0.02 ps
+  minimize: true
+  equilibration: 0.4 ps
+  duration: 2 ps
+  platform: Reference
+  precision: mixed
+  device_index: null
+  on_device: true
+  exchange_interval: 10 ps
+  icf: auto
+  target_error: null
+  target_below: null
+cvs:
+  size:
+    cvpack: RadiusOfGyration
+    arguments:
+      group: resSeq 3 to 4
+    range:
+    - 0.1 nm
+    - 0.3 nm
+method:
+  name: extended-metadynamics
+  height: 4.184 kJ/mol
+  interval: 0.1 ps
+  delay: 1 ps
+  bias_factor: 30.0
+  width:
+  - size: 0.01 nm
+  groups:
+  - - size
+  extended:
+    width: null
+    spring:
+      size: 897961.962761 kJ/mol/nm^2
+    period: null
+    mass:
+      size: 252 Da
+    temperature: 300 K
+    friction: 1 /ps
+    inner_steps: 1
+walkers: 1
+output:
+  directory: .
+  bins:
+  - 12
+  trajectory: null
+  estimator:
+    name: gpr
+    forces: icfs
+    solver: auto
+    kernel: matern-5/2
+    orders: null
+    length: null
+    amplitude: null
+    basis_size: null
+    inducing_grid: null
+  jacobian: keep
+  device: cpu
+  report: false
+slurm:
+  time: null
+  partition: null
+  account: null
+  gpus: 0
+  cpus: 1
+  memory: null
+  setup: []
+  options: {}

@@ -1,0 +1,108 @@
+# The config of this run, with every default filled in.
+system:
+  structure: alanine-dipeptide
+  smiles: null
+  sequence: null
+  ligands: []
+  ligand_forcefield: openff-2.2.1
+  potential: null
+  potential_file: null
+  prepare: false
+  ph: 7.0
+  build_loops: false
+  drop: []
+  topology: null
+  forcefield:
+  - amber99sb.xml
+  - tip3p.xml
+  include: null
+  box: null
+  solvent: tip3p
+  salt: 0 M
+  box_shape: cube
+  implicit_solvent: null
+  padding: 1 nm
+  cutoff: 0.8 nm
+  switch_distance: null
+  flexible: false
+  hydrogen_mass: 3 Da
+  periodic: true
+  trans_peptides: true
+dynamics:
+  temperature: 300 K
+  timestep: 0.004 ps
+  friction: 0.2 /ps
+  pressure: null
+  barostat: null
+  seed: 1
+  platform: Reference
+  precision: mixed
+  device_index: null
+  on_device: true
+  exchange_interval: 10 ps
+  sample_interval: 0.02 ps
+  icf: auto
+  turn_torsions:
+  - - 4
+    - 6
+    - 8
+    - 14
+  turn_by: bias
+  skip_torsions: []
+  tempering: false
+  tempered_atoms: null
+  minimize: true
+  equilibration: 0.4 ps
+  duration: 1.2 ps
+  target_error: null
+  target_below: null
+cvs:
+  psi:
+    dihedral:
+    - 6
+    - 8
+    - 14
+    - 16
+method:
+  name: auto
+  height: 4.184 kJ/mol
+  interval: 0.1 ps
+  delay: 1 ps
+  bias_factor: 30.0
+  width:
+  - psi: 0.314159265359 rad
+  groups:
+  - - psi
+  ceiling: 209.2 kJ/mol
+  prior: false
+walkers: 1
+replicas: 1
+output:
+  directory: '.'
+  bins:
+  - 12
+  trajectory: null
+  estimator:
+    name: gpr
+    forces: icfs
+    solver: auto
+    kernel: matern-5/2
+    orders: null
+    length: null
+    amplitude: null
+    basis_size: null
+    inducing_grid: null
+    use_prior: true
+    fallback: true
+  jacobian: keep
+  device: cpu
+  report: false
+slurm:
+  time: null
+  partition: null
+  account: null
+  gpus: 0
+  cpus: 1
+  memory: null
+  setup: []
+  options: {}
