@@ -18,6 +18,7 @@ import openmm
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis, is_open
 from openfes.core.units import along
+from openfes.molecules.cvs.supplements import supplement_file
 from openfes.molecules.frames import Frames, nearest_image
 from openfes.molecules.topology.molecules import Molecules
 
@@ -70,6 +71,7 @@ class Variable(ABC):
             OpenMM expression.
         opaque: Whether it is a cvpack or custom CV, or is made of one.
         limits: The lowest and the highest value that it can take.
+        arguments: The CVs that it is a function of, if it is one.
     """
 
     kind: str
@@ -80,6 +82,7 @@ class Variable(ABC):
     geometric: bool = True
     opaque: bool = False
     limits: tuple[float, float] = (-math.inf, math.inf)
+    arguments: Sequence["Coordinate"] = ()
 
     @property
     @abstractmethod
@@ -128,6 +131,11 @@ class Variable(ABC):
     def record(self) -> dict[str, Any]:
         """Return the definition of the CV, as a config would give it."""
 
+    def files(self) -> dict[str, bytes]:
+        """Return the files, by name, that a run must store to make the CV from its `record`."""
+        inputs = {name: data for cv in self.arguments for name, data in cv.files().items()}
+        return inputs | supplement_file(self.record(), self._supplement())
+
     def formula_text(self) -> str | None:
         """Return the formula that gives the CV from its `measured` coordinates, if it has one."""
         return None
@@ -137,11 +145,7 @@ class Variable(ABC):
         yield from ()
 
     def as_recorded(self, record: Mapping[str, Any]) -> "Variable":
-        """Return the CV with the walls of a stored run, where this CV would now have none.
-
-        Args:
-            record: The definition of the CV that the run recorded.
-        """
+        """Return the CV with the walls that a `record` of it has, where it has none by itself."""
         return self
 
     def despite_wrapping(self) -> "Variable":
@@ -164,6 +168,18 @@ class Variable(ABC):
             return {}
         return {"range": [along(axis.unit).format(bound) for bound in (axis.lower, axis.upper)]}
 
+    def _supplement(self) -> dict[str, Any]:
+        """Return the keys for `from_config` that the record lacks or rounds."""
+        recorded = self._recorded_range().get("range")
+        bounds = [self.axis.lower, self.axis.upper]
+        if recorded is None or list(map(along(self.axis.unit).parse, recorded)) == bounds:
+            return {}
+        return self._exact_range()
+
+    def _exact_range(self) -> dict[str, Any]:
+        axis = self.axis
+        return {"range": [f"{float(end)} {axis.unit}".rstrip() for end in (axis.lower, axis.upper)]}
+
 
 class Coordinate(Variable):
     """A variable with a gradient, and so an ICF of its own. Most are functions of a few points.
@@ -174,13 +190,11 @@ class Coordinate(Variable):
         needs_all_atoms: Whether the frames on which it is evaluated must hold the whole system.
         directions: 1 for each of x, y and z along which a move of atoms can change it, else 0.
         follows_box: Whether it is a share of the box's edge, and so stretches with the box.
-        arguments: The CVs that it is a function of, if it is one.
     """
 
     needs_all_atoms: bool = False
     directions: tuple[int, int, int] = (1, 1, 1)
     follows_box: bool = False
-    arguments: Sequence["Coordinate"] = ()
 
     def __init__(self, axis: Axis, groups: Groups, molecules: Molecules) -> None:
         self.axis = axis
@@ -256,10 +270,6 @@ class Coordinate(Variable):
         """From now on, make `force` return the form that suits a GPU, if the CV has such a form."""
         for argument in self.arguments:
             argument.prepare_for_gpu()
-
-    def files(self) -> dict[str, bytes]:
-        """Return the contents of the files that the CV's `record` names, for the run to store."""
-        return {name: data for cv in self.arguments for name, data in cv.files().items()}
 
     def _call_formula(self, function: str, number: Callable[["Coordinate", int], int]) -> str:
         """Return an expression that calls an OpenMM function on the x, y and z of each point."""

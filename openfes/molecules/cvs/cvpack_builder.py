@@ -66,13 +66,24 @@ def _free_names(arguments: Mapping[str, Any]) -> set[str]:
 class CvpackBuilder:
     """A maker of cvpack's CVs for one system, which converts a config's arguments for them.
 
+    `selections` and `references` are what `found` gave for a stored run. They take the place of the
+    atoms' names, the user's files and the starting positions.
+
     Attributes:
         groups: Each atom or group that the arguments have named so far.
         terms: For each CV made so far, all the atoms that its own arguments name.
     """
 
-    def __init__(self, molecules: Molecules, base: Path) -> None:
+    def __init__(
+        self,
+        molecules: Molecules,
+        base: Path,
+        selections: Mapping[str, Sequence[int]] | None = None,
+        references: Mapping[str, Mapping[str, list[float]]] | None = None,
+    ) -> None:
         self._molecules, self._base = molecules, base
+        self._stored, self._references = selections or {}, dict(references or {})
+        self._selections: dict[str, list[int]] = {}
         self._files: dict[str, str] = {}  # the full path of each file, by the config's text
         self.groups: list[list[int]] = []
         self.terms: list[list[int]] = []
@@ -115,6 +126,15 @@ class CvpackBuilder:
             return [self.recorded(inner) for inner in value]
         return self._files.get(value, value) if isinstance(value, str) else value
 
+    def found(self) -> dict[str, Any]:
+        """Return the atoms of each selection, and the positions of the named atoms in each file."""
+        named = {str(atom) for group in self.groups for atom in group}
+        references = {
+            name: {atom: place for atom, place in places.items() if atom in named}
+            for name, places in self._references.items()
+        }
+        return {"selections": self._selections, "references": references}
+
     def _from_the_system(self, named: Mapping[str, inspect.Parameter]) -> dict[str, Any]:
         """Return the arguments that the system supplies, as far as the class takes them."""
         found: dict[str, Any] = {"numAtoms": len(self._molecules.masses)}
@@ -127,17 +147,16 @@ class CvpackBuilder:
         """Return one argument as cvpack takes it. The argument's name decides how it is read."""
         import cvpack
 
-        molecules = self._molecules
         if key in ("group", "group1", "group2", "contrastGroup"):
             # Sums over pairs, such as AttractionStrength, would miss the charge of a virtual site.
-            return self._noted(select(value, molecules, whole=key != "group"))
+            return self._noted(self._select(value, whole=key != "group"))
         if key.startswith("atom"):
-            return self._noted([select_one(value, molecules)])[0]
+            return self._noted(self._select(value, one=True))[0]
         if key in ("groups", "firstList", "secondList"):
             return [self._atoms(entry) for entry in value]
         if key.startswith("residue"):
-            atoms = self._noted(select(value, molecules))
-            return list(dict.fromkeys(molecules.atoms[atom].residue for atom in atoms))
+            atoms = self._noted(self._select(value))
+            return list(dict.fromkeys(self._molecules.atoms[atom].residue for atom in atoms))
         if key == "referencePositions":
             return self._positions(value)
         if key == "milestones" and all(isinstance(entry, Mapping) for entry in value):
@@ -179,8 +198,17 @@ class CvpackBuilder:
 
     def _atoms(self, entry: Any) -> list[int]:
         if isinstance(entry, list):
-            return self._noted([select_one(atom, self._molecules) for atom in entry])
-        return self._noted(select(entry, self._molecules))
+            return self._noted([self._select(atom, one=True)[0] for atom in entry])
+        return self._noted(self._select(entry))
+
+    def _select(self, selection: Any, whole: bool = False, one: bool = False) -> list[int]:
+        """Return the atoms of a selection, and add them to those that are `found`."""
+        molecules, is_text = self._molecules, isinstance(selection, str)
+        given = self._stored.get(selection, selection) if is_text else selection
+        atoms = [select_one(given, molecules)] if one else [*select(given, molecules, whole=whole)]
+        if is_text:
+            self._selections[selection] = atoms
+        return atoms
 
     def _noted(self, atoms: Sequence[int]) -> list[int]:
         """Add some atoms to the `groups`, and return them as a list."""
@@ -193,10 +221,13 @@ class CvpackBuilder:
 
     def _positions(self, name: str) -> dict[int, Any]:
         """Return the reference positions in a file, by the index of each atom in the system."""
-        if name != STARTING_STRUCTURE:
+        if name not in (STARTING_STRUCTURE, *self._references):
             self._files[name] = str((self._base / Path(name).expanduser()).resolve())
-        found = reference_positions(name, self._base, self._molecules)
-        return {atom: openmm.Vec3(*place) * unit.nanometer for atom, place in found.items()}
+        if (recorded := self._files.get(name, name)) not in self._references:
+            found = reference_positions(name, self._base, self._molecules)
+            self._references[recorded] = {str(atom): xyz.tolist() for atom, xyz in found.items()}
+        places = self._references[recorded].items()
+        return {int(atom): openmm.Vec3(*place) * unit.nanometer for atom, place in places}
 
     def _with_quantities(self, value: Any) -> Any:
         """Return a value in which each text, such as "0.3 nm", has become a quantity or number."""

@@ -11,6 +11,7 @@ from openfes.core.settings import Settings
 from openfes.molecules.cvs.base import CollectiveVariable
 from openfes.molecules.cvs.keys import all_keys, section_of, unchecked_section
 from openfes.molecules.cvs.kinds import CV_KINDS
+from openfes.molecules.cvs.supplements import read_supplement
 
 if TYPE_CHECKING:
     _AllKeys = Settings
@@ -25,6 +26,7 @@ class CVSection(_AllKeys):
     a key of any other kind must be absent or null.
     """
 
+    _entry: dict[str, Any]
     _kind: str
     _checked: dict[str, Any]  # the value of each of the kind's keys
 
@@ -35,7 +37,7 @@ class CVSection(_AllKeys):
             name: The name of the CV.
             base: The directory that the config's paths are relative to.
         """
-        keys = dict(self._checked)
+        keys = self._checked | read_supplement(self._entry, base)
         if "of" in keys:
             keys["of"] = [section.create(key, base) for key, section in keys["of"].items()]
         return CV_KINDS[self._kind].from_config(base, name, keys.pop(self._kind), **keys)
@@ -57,7 +59,7 @@ class CVSection(_AllKeys):
             inputs = _Inputs.model_validate({"of": checked["of"] or {}}, context=info.context)
             checked["of"] = inputs.of
         section = cls.model_construct(**entry)
-        section._kind, section._checked = kind, checked  # noqa: SLF001 (of this very class)
+        section._entry, section._kind, section._checked = dict(entry), kind, checked  # noqa: SLF001
         return section
 
 

@@ -4,7 +4,7 @@ import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -39,6 +39,8 @@ class Restrained:
         atoms: The atoms on which it acts.
         frequency: The angular frequency at which it makes them vibrate, in 1/ps.
         coordinate: The CV that it holds, or None if it holds positions.
+        files: The files, by name, that a run must store to make it from its `definition`.
+        bad_start: Why a new run cannot begin at the starting positions, if it cannot.
     """
 
     summary: RestraintRecord
@@ -47,6 +49,8 @@ class Restrained:
     atoms: tuple[int, ...]
     frequency: float
     coordinate: Coordinate | None = None
+    files: dict[str, bytes] = field(default_factory=dict)
+    bad_start: str = ""
 
     def apply(self, system: openmm.System, molecules: Molecules, cvs: Sequence[Coordinate]) -> None:
         """Add the restraint to a copy of the user's system, as any other system change does."""
@@ -77,9 +81,12 @@ class BaseRestraint(ABC):
 
 
 def resolve_restraints(
-    restraints: Sequence[BaseRestraint], molecules: Molecules
+    restraints: Sequence[BaseRestraint], molecules: Molecules, resuming: bool = False
 ) -> tuple[Restrained, ...]:
-    """Resolve each restraint against a system, after checking that their names differ."""
+    """Resolve each restraint against a system, after checking that their names differ.
+
+    A run that is `resuming` may have its ligand some way into a wall, which a new run may not.
+    """
     if len({one.name for one in restraints}) < len(restraints) or len(restraints) > MAX_RESTRAINTS:
         raise InputError(
             f"give each restraint a name of its own, and give at most {MAX_RESTRAINTS}.",
@@ -89,6 +96,8 @@ def resolve_restraints(
     for restraint in restraints:
         with blame(f"restraints.{restraint.name}"):
             resolved.append(restraint._resolve(molecules))  # noqa: SLF001 (hidden only from users)
+            if resolved[-1].bad_start and not resuming:
+                raise InputError(resolved[-1].bad_start)
     return tuple(resolved)
 
 
@@ -125,9 +134,8 @@ def held_in(
     if not 0 < mass < math.inf and not cv.needs_all_atoms:  # a count may start beyond its cutoff
         raise InputError("no motion of the atoms changes its CV. Check its atoms.")
     frequency = math.sqrt(well.spring / mass) if mass > 0 else 0.0
-    return Restrained(
-        RestraintRecord(*texts, well), definition, make_force, cv.involved, frequency, cv
-    )
+    summary = RestraintRecord(*texts, well)
+    return Restrained(summary, definition, make_force, cv.involved, frequency, cv, cv.files())
 
 
 def force_on(energy: str, cv: Coordinate) -> openmm.Force:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -44,12 +45,6 @@ class _Container(BaseRestraint):
         self, cv: Coordinate, molecules: Molecules, keys: dict[str, Any], shape: str = ""
     ) -> Restrained:
         """Return the upper wall on a CV at the radius. `keys` and `shape` say what the CV is."""
-        depth = cv.values(Frames.single(molecules.positions, molecules.box))[0] - self._radius
-        if depth > _MAX_START_DEPTH:
-            raise InputError(
-                f"the ligand starts {depth:.2g} nm outside the {self.kind}. Check its atoms, or "
-                f"widen the {self.kind}."
-            )
         if cv.needs_box and self._radius > (limit := np.diag(molecules.box).min() / 2):
             raise InputError(
                 f"the radius is over half the box ({limit:.3f} nm). Lower it, or use a larger box."
@@ -58,7 +53,13 @@ class _Container(BaseRestraint):
         description = f"a {self.kind} of radius {self._radius:g} nm{shape}, with κ = {stiffness}"
         definition = keys | {"radius": units.LENGTH.format(self._radius), "spring": stiffness}
         well = Well(self._spring, upper=self._radius)
-        return held_in(well, cv, molecules, (self.name, description), definition)
+        held = held_in(well, cv, molecules, (self.name, description), definition)
+        depth = cv.values(Frames.single(molecules.positions, molecules.box))[0] - self._radius
+        problem = (
+            f"the ligand starts {depth:.2g} nm outside the {self.kind}. Check its atoms, or "
+            f"widen the {self.kind}."
+        )
+        return replace(held, bad_start=problem) if depth > _MAX_START_DEPTH else held
 
 
 def _length(given: object, key: str) -> float:

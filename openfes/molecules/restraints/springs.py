@@ -16,6 +16,7 @@ from openfes.molecules.cvs.base import CollectiveVariable, input_coordinate
 from openfes.molecules.cvs.keys import Key, Point
 from openfes.molecules.cvs.kinds.from_cvpack import Cvpack
 from openfes.molecules.cvs.ranges import dimension_of
+from openfes.molecules.cvs.supplements import read_supplement, supplement_file
 from openfes.molecules.restraints.base import (
     BaseRestraint,
     Restrained,
@@ -142,6 +143,13 @@ class PositionRestraint(BaseRestraint):
     def __init__(self, name: str, atoms: Point, spring: Spring) -> None:
         super().__init__(name)
         self._atoms, self._spring = atoms, spring_constant(spring, "nm")
+        self._anchors: list[list[float]] | None = None  # nm; the starting positions of a stored run
+
+    @classmethod
+    def from_config(cls, base: Path, *arguments: Any, **keys: Any) -> Self:
+        restraint = cls(*arguments, **keys)
+        restraint._anchors = read_supplement({"positions": restraint._atoms}, base).get("anchors")
+        return restraint
 
     def _resolve(self, molecules: Molecules) -> Restrained:
         atoms = select(self._atoms, molecules)
@@ -152,8 +160,9 @@ class PositionRestraint(BaseRestraint):
         force.setName("OpenFESRestraint")
         for parameter in ("x0", "y0", "z0"):
             force.addPerParticleParameter(parameter)
-        for atom in atoms:
-            force.addParticle(atom, molecules.positions[atom].tolist())
+        anchors = self._anchors or molecules.positions[list(atoms)].tolist()
+        for atom, anchor in zip(atoms, anchors, strict=True):
+            force.addParticle(atom, anchor)
         stiffness = units.spring_along("nm").format(self._spring)
         description = f"springs on the positions of {len(atoms)} atoms, with κ = {stiffness}"
         return Restrained(
@@ -162,4 +171,5 @@ class PositionRestraint(BaseRestraint):
             partial(copy.deepcopy, force),
             atoms,
             math.sqrt(self._spring * molecules.inverse_masses[list(atoms)].max()),
+            files=supplement_file({"positions": atoms}, {"anchors": anchors}),
         )

@@ -115,7 +115,7 @@ def test_a_key_of_another_kind_may_be_null(config):
 @pytest.mark.parametrize(
     ("entry", "message"),
     [
-        ("{}", r"line 9: cvs\.phi: give one of 'dihedral', .*, 'cvpack' and 'height', as in"),
+        ("{}", r"line 9: cvs\.phi: give one of 'dihedral', .*, 'custom' and 'height', as in"),
         ("{height: [5, 15], angle: [1, 8, 18]}", r"cvs\.phi: give one of"),
         ("{height: [5, 15]}", r"cvs\.phi\.range: this key is required"),
         ("{height: [5, 15],\n    range: [1, 2]}", r"line 10: cvs\.phi\.range: 1 has no unit"),

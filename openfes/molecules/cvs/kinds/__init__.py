@@ -9,6 +9,7 @@ from openfes.molecules.cvs.base import CollectiveVariable
 from openfes.molecules.cvs.kinds.angle import Angle
 from openfes.molecules.cvs.kinds.axial import AxisDistance, Projection
 from openfes.molecules.cvs.kinds.coordination import Coordination
+from openfes.molecules.cvs.kinds.custom import Custom
 from openfes.molecules.cvs.kinds.dihedral import Dihedral
 from openfes.molecules.cvs.kinds.distance import Distance
 from openfes.molecules.cvs.kinds.from_cvpack import Cvpack
@@ -31,4 +32,5 @@ CV_KINDS: dict[str, type[CollectiveVariable]] = {
     "function": Function,
     "torch": Learned,
     "cvpack": Cvpack,
+    "custom": Custom,
 }

@@ -3,10 +3,11 @@
 import copy
 import hashlib
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any, Self
 
 import numpy as np
 import openmm
@@ -15,6 +16,7 @@ from openfes.core.axis import Axis
 from openfes.core.errors import InputError, require
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups
 from openfes.molecules.cvs.force_energy import EvaluatedCoordinate
+from openfes.molecules.cvs.keys import Key, Range
 from openfes.molecules.cvs.ranges import bounded_axis, dimension_of, folded_formula
 from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.topology.images import molecules_of, scattered
@@ -37,8 +39,10 @@ class Custom(CollectiveVariable):
 
     Args:
         name: The name of the CV in results and in settings.
-        force: The force. Its energy in kJ/mol is read as the CV's value, in nm, rad or no unit.
-        range: The lower and the upper bound. Bounds such as "4 angstrom" or "90 deg" give the CV
+        force: An OpenMM force, whose energy in kJ/mol is read as the CV's value, in nm, rad or no
+            unit. Only Python can give a force. A run stores the force, and records its fingerprint
+            under this key.
+        range: Two bounds, which the CV must have. Bounds such as `4 angstrom` or `90 deg` give it
             the unit nm or rad. With bare numbers it has no unit.
         periodic: Whether the two bounds are the same point. The energy must then stay within them.
             Otherwise there is a wall beyond each bound.
@@ -57,15 +61,34 @@ class Custom(CollectiveVariable):
     """
 
     def __init__(
-        self, name: str, force: openmm.Force, range: Sequence[object], periodic: bool = False
+        self,
+        name: str,
+        force: Annotated[openmm.Force, Key(str)],
+        range: Range = None,
+        periodic: bool = False,
     ) -> None:
         require("force", force, openmm.Force, "openmm.CustomBondForce('r')")
         axis = bounded_axis(name, range, dimension_of(range))
         self.axis = Axis(name, axis.lower, axis.upper, periodic, axis.unit)
         self.force = force
 
+    @classmethod
+    def from_config(cls, base: Path, *arguments: Any, **keys: Any) -> Self:
+        xml = keys.pop("xml", None)
+        if xml is None or _is_pickled(xml):
+            raise InputError(
+                "the force of this CV is not stored here, and a PythonForce never is. Give the CV "
+                "in Python, as an openfes.Custom."
+            )
+        return cls(arguments[0], openmm.XmlSerializer.deserialize(xml), **keys)
+
     def resolve(self, molecules: Molecules) -> Coordinate:
         return CustomCoordinate(self.axis, self.force, molecules)
+
+
+def _is_pickled(xml: str) -> bool:
+    """Return whether reading a serialised force would unpickle a function, and so run any code."""
+    return "PythonForce" in xml
 
 
 @dataclass(frozen=True)
@@ -76,12 +99,14 @@ class Origin:
         definition: The keys that the config gave, which the run records.
         groups: The groups of atoms that the config named, in its order.
         terms: The atoms of the CV, or of each of the CVs that it combines.
+        found: What the selections and the files among those keys stand for.
         period: The period into which the force's energy is folded, or None to take it as it is.
     """
 
     definition: dict[str, Any]
     groups: Groups
     terms: Groups
+    found: dict[str, Any]
     period: float | None = None
 
 
@@ -181,6 +206,16 @@ class CustomCoordinate(EvaluatedCoordinate):
         fingerprint = {self.kind: hashlib.sha256(without_version.encode()).hexdigest()[:12]}
         definition = self._origin.definition if self._origin else fingerprint
         return copy.deepcopy(definition) | self._recorded_range()
+
+    def _supplement(self) -> dict[str, Any]:
+        keys, origin = super()._supplement(), self._origin
+        if self.axis.periodic and (origin is None or origin.period):  # a torsion takes no range
+            keys = self._exact_range()
+        if origin:
+            return keys | ({"found": origin.found} if any(origin.found.values()) else {})
+        if _is_pickled(self._xml):
+            return {}
+        return keys | {"xml": self._xml, "periodic": self.axis.periodic}
 
     def _deserialised(self) -> openmm.Force:
         return openmm.XmlSerializer.deserialize(self._xml)

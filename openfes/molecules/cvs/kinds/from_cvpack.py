@@ -36,6 +36,7 @@ class Cvpack(CollectiveVariable):
             argument `periodicBounds` is periodic if they are left out or span its whole period. Any
             other CV must have them if it is biased.
         base: The directory that the files among the arguments are relative to.
+        found: What a stored run found for the selections and the files among the arguments.
     """
 
     def __init__(
@@ -45,9 +46,10 @@ class Cvpack(CollectiveVariable):
         arguments: Annotated[Mapping[str, Any] | None, Key(dict[str, Any] | None)] = None,
         range: Range = None,
         base: Path = Path(),
+        found: Mapping[str, Any] | None = None,
     ) -> None:
         self._kind, self._arguments = kind, dict(arguments or {})
-        self._bounds, self._base = range, base
+        self._bounds, self._base, self._found = range, base, found or {}
         self._cycle = _periodic_axis(name, self._arguments)
         if range is None:
             self.axis = self._cycle or Axis.angle(name)
@@ -68,7 +70,7 @@ class Cvpack(CollectiveVariable):
         return self._coordinate(molecules, needs_range=False)
 
     def _coordinate(self, molecules: Molecules, needs_range: bool) -> Coordinate:
-        builder = CvpackBuilder(molecules, self._base)
+        builder = CvpackBuilder(molecules, self._base, **self._found)
         cv = builder.create(self._kind, self._arguments, "cv")
         cv_unit = cv.getUnit()
         compatible = (text for text in ("nm", "rad") if cv_unit.is_compatible(OPENMM_UNITS[text]))
@@ -86,7 +88,8 @@ class Cvpack(CollectiveVariable):
             raise InputError(f"{self._kind} is in {cv_unit}, and needs {wanted}.")
         definition = {"cvpack": self._kind, "arguments": builder.recorded(self._arguments)}
         period = self._cycle.span if self._cycle else None
-        origin = Origin(definition, _distinct(builder.groups), _distinct(builder.terms), period)
+        groups, terms = _distinct(builder.groups), _distinct(builder.terms)
+        origin = Origin(definition, groups, terms, builder.found(), period)
         return CustomCoordinate(axis, cv, molecules, origin)
 
 

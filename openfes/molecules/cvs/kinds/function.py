@@ -138,7 +138,7 @@ class FunctionVariable(Variable):
     def __init__(self, axis: Axis, formula: Formula, arguments: list[Coordinate]) -> None:
         values = _on_grid(formula, [cv.axis for cv in arguments])[1]
         self.axis, self.limits = axis, (float(values.min()), float(values.max()))
-        self.formula, self._arguments = formula, arguments
+        self.formula, self.arguments = formula, arguments
         self.needs_box = any(cv.needs_box for cv in arguments)
         self.geometric = all(cv.geometric for cv in arguments)
         self.absolute = any(cv.absolute for cv in arguments)
@@ -146,28 +146,28 @@ class FunctionVariable(Variable):
 
     @property
     def fuses(self) -> bool:
-        return all(cv.fuses for cv in self._arguments)
+        return all(cv.fuses for cv in self.arguments)
 
     @property
     def measured(self) -> list[Coordinate]:
-        return self._arguments
+        return list(self.arguments)
 
     def as_recorded(self, record: Mapping[str, Any]) -> Variable:
         records = record.get("of") or {}
-        arguments = [cv.as_recorded(records.get(cv.axis.name, {})) for cv in self._arguments]
+        arguments = [cv.as_recorded(records.get(cv.axis.name, {})) for cv in self.arguments]
         return self._with_arguments(arguments)
 
     def despite_wrapping(self) -> Variable:
-        return self._with_arguments([cv.despite_wrapping() for cv in self._arguments])
+        return self._with_arguments([cv.despite_wrapping() for cv in self.arguments])
 
     def _with_arguments(self, arguments: Sequence[Variable]) -> Variable:
         coordinates = [cv for argument in arguments for cv in argument.measured]
-        if coordinates == self._arguments:
+        if coordinates == self.arguments:
             return self
         return FunctionVariable(self.axis, self.formula, coordinates)
 
     def warnings(self) -> Iterator[str]:
-        for cv in self._arguments:
+        for cv in self.arguments:
             if cv.as_argument().axis != cv.axis:
                 yield (
                     f"The formula of {self.axis.name} is not finite for every value of "
@@ -177,7 +177,7 @@ class FunctionVariable(Variable):
                 )
 
     def values(self, frames: Frames) -> Floats:
-        return self.formula.evaluate({cv.axis.name: cv.values(frames) for cv in self._arguments})
+        return self.formula.evaluate({cv.axis.name: cv.values(frames) for cv in self.arguments})
 
     def effective_mass(self, frames: Frames) -> float:
         """Return a cautious, low estimate of the mass with which the function moves.
@@ -185,22 +185,22 @@ class FunctionVariable(Variable):
         It takes the steepest slope of the formula along each argument, and assumes that all
         arguments change the function in the same direction at once.
         """
-        grids, values = _on_grid(self.formula, [cv.axis for cv in self._arguments])
+        grids, values = _on_grid(self.formula, [cv.axis for cv in self.arguments])
         speeds = []
-        for index, (cv, grid) in enumerate(zip(self._arguments, grids, strict=True)):
+        for index, (cv, grid) in enumerate(zip(self.arguments, grids, strict=True)):
             steepest_slope = np.abs(np.diff(values, axis=index)).max() / (grid[1] - grid[0])
             speeds.append(steepest_slope / math.sqrt(cv.effective_mass(frames)))
         return float(1 / np.sum(speeds) ** 2)
 
     def force(self) -> openmm.Force:
-        names = {cv.axis.name: f"a{index}" for index, cv in enumerate(self._arguments)}
+        names = {cv.axis.name: f"a{index}" for index, cv in enumerate(self.arguments)}
         force = openmm.CustomCVForce(self.in_terms_of(names))
-        for cv in self._arguments:
+        for cv in self.arguments:
             force.addCollectiveVariable(names[cv.axis.name], cv.force())
         return force
 
     def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
-        formulas = {cv.axis.name: cv.formula_in(number, periodic) for cv in self._arguments}
+        formulas = {cv.axis.name: cv.formula_in(number, periodic) for cv in self.arguments}
         return self.in_terms_of(formulas)
 
     def in_terms_of(self, names: Mapping[str, str]) -> str:
@@ -210,5 +210,5 @@ class FunctionVariable(Variable):
         return self.formula.text
 
     def record(self) -> dict[str, Any]:
-        arguments = {cv.axis.name: cv.record() for cv in self._arguments}
+        arguments = {cv.axis.name: cv.record() for cv in self.arguments}
         return {self.kind: self.formula.text, "of": arguments} | self._recorded_range()
