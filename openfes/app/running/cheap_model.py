@@ -166,7 +166,8 @@ def _solute_alone(spec: RunSpec) -> tuple[app.Topology, openmm.System]:
 def _as_recorded(spec: RunSpec, directory: Path) -> Definitions:
     """Return a run's CVs and restraints by their atoms' indices, with any files in `directory`."""
     for name, data in spec.files().items():
-        (directory / name).write_bytes(data)
+        if name.endswith(".pt"):  # a supplement belongs to the run's own system
+            (directory / name).write_bytes(data)
     cvs = {cv.axis.name: validated(CVSection, cv.record()) for cv in spec.setup.coordinates}
     held = {
         one.summary.name: validated(RestraintSection, one.definition)

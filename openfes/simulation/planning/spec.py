@@ -115,9 +115,10 @@ class RunSpec:
         return [*self.turns.describe(), *([self.ladder.describe()] if self.ladder else [])]
 
     def files(self) -> dict[str, bytes]:
-        """Return the files that the records of the CVs name, which the run directory must hold."""
-        cvs = (*self.icf.coordinates, *self.extras.coordinates)
-        return {name: data for cv in cvs for name, data in cv.files().items()}
+        """Return the files that the run directory must hold for its CVs and its restraints."""
+        parts = [cv.files() for cv in (*self.setup.coordinates, *self.extras.monitored)]
+        parts += [one.files for one in self.extras.restraints]
+        return {name: data for files in parts for name, data in files.items()}
 
     def unbiased_system(self) -> openmm.System:
         """Return a new copy of the system whose free energy the run measures."""

@@ -7,7 +7,7 @@ import numpy as np
 import openmm
 import pytest
 import torch
-from helpers import ROOT, built_from, needs, peptide
+from helpers import ROOT, built_from, needs, peptide, stream
 
 import openfes
 from openfes.core.errors import InputError
@@ -217,3 +217,17 @@ def test_a_damaged_supplement_is_named(molecules, inputs):
     record, run = stored(cv.record(), dict.fromkeys(cv.files(), b'{"ran'), inputs)
     with pytest.raises(InputError, match=r"supplement-\w+\.json is damaged"):
         validated(CVSection, record).create("s", run)
+
+
+def test_a_run_stores_the_files_and_resumes_without_the_reference(config, inputs):
+    fit = cvpack("RMSD", group=HEAVY, referencePositions=str(inputs / "reference.pdb"))
+    cvs = {"s": CVS["function"] | {"range": ["-7 angstrom", "7 angstrom"]}}
+    settings = {"cvs": cvs, "monitor": {"fit": fit}, "restraints": {"r": RESTRAINTS["positions"]}}
+    run, whole = config.parent / "run", config.parent / "whole"
+    openfes.run(config, settings | {"dynamics.duration": "1 ps"})
+    openfes.run(config, settings | {"dynamics.duration": "2 ps", "output.directory": "whole"})
+    assert len(list(run.glob("supplement-*.json"))) == 4  # of s, d, fit and r
+    shutil.rmtree(inputs)
+    openfes.run(run / "resolved.yaml", {"dynamics.duration": "2 ps"})
+    for name in ("samples", "monitored"):
+        assert np.array_equal(stream(run, name), stream(whole, name))
