@@ -12,9 +12,8 @@ _LOOK_ALIKES = str.maketrans(
 _PLAIN = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _MULTIPLE_OF_PI = re.compile(rf"(?:({_PLAIN})\s*\*?\s*)?(?:pi|π)(?![a-z])(?:\s*/\s*({_PLAIN}))?")
 _POWER_OF_TEN = re.compile(r"(?:(\d+\.?\d*|\.\d+)\s*[x*]\s*)?10\^[({]?([+-]?\d+)[)}]?(?![.\d])")
-# Digits in groups of three. A single comma does not count, since it may be a decimal comma.
-_GROUPED = re.compile(r"[1-9]\d{0,2}(?:(?:[ _'’]\d{3})+|(?:,\d{3}){2,}|,\d{3}(?=\.\d))(?!\d)")
-_AMBIGUOUS_COMMA = re.compile(r"[1-9]\d{0,2},\d{3}(?!\d)")
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?: \d{3})+(?!\d)")  # digits in groups of three
+_AMBIGUOUS_COMMA = re.compile(r"[1-9]\d{0,2},\d{3}(?![\d,.])")
 
 
 class AmbiguousComma(ValueError):
@@ -43,7 +42,7 @@ def leading_number(text: str) -> tuple[float, str, bool] | None:
     sign = -1.0 if text.startswith("-") else 1.0
     text = text[1:].lstrip() if text.startswith(("+", "-")) else text
     if found := _GROUPED.match(text):
-        text = re.sub(r"\D", "", found[0]) + text[found.end() :]
+        text = found[0].replace(" ", "") + text[found.end() :]
     elif found := _AMBIGUOUS_COMMA.match(text):
         raise AmbiguousComma(f"{found[0].replace(',', '')} or {found[0].replace(',', '.')}")
     else:
