@@ -3,6 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
 from openfes.surface.formats import lines
 from openfes.surface.formats.headers import Header, header_in, units_in_row
-from openfes.surface.formats.lines import fields_in, is_number, numbers_in
+from openfes.surface.formats.lines import JOINT, fields_in, is_number, without_comment
 
 MAX_COLUMNS = 20_000
 # Above the first row. Rows that the user has made into comments count too.
@@ -22,13 +23,12 @@ _MAX_TITLE_LINES = 100  # lines of text that are not comments
 _MAX_TITLE_LENGTH = 400_000  # characters in those lines
 _KEPT_COMMENTS = 1000  # the first so many, and the last
 _MAX_NAME_LENGTH = 200  # characters for each column, in a comment that could be a header
-_CHUNK_ROWS = 50_000  # these two limit the memory that rows take as Python lists
-_CHUNK_NUMBERS = 1_000_000
+_CHUNK_NUMBERS = 200_000  # it limits the memory that rows take as Python strings
 _LABEL = re.compile(r"^\w+:")  # before the names in a comment, as in "columns: time phi"
 _GRACE_COMMAND = re.compile(
     r"@\s*((sub)?title|[xy]axis|type|view|legend|world|with|target|[gs]\d+)\b", re.IGNORECASE
 )
-_SPECIAL = '#@,;"(−'  # a line with none of these but its separator is split quickly
+_SPECIAL = re.compile('[#@"(]')  # a line with none of these is split quickly
 _COMMENT_IN_A_NUMBER = re.compile(r"[^#]*[\d.eE+-]#[! ]")  # a restart's header after a cut line
 
 
@@ -55,6 +55,7 @@ class ColumnFile:
         comments: The other comments above the numbers, without their leading `#` or `@`.
         grace_commands: The lines above the numbers that lay out a plot, as in GROMACS's files.
         titles: The lines of text above the numbers that are not the header.
+        text_above: The line number of each line of text above the numbers, also of the header.
         first_row: The fields of the first row.
         width: The number of columns.
         cut_off: Whether `chunks` has left out a line that was cut off.
@@ -69,12 +70,14 @@ class ColumnFile:
         self.grace_commands: list[str] = []
         self.titles: list[TextLine] = []
         self.cut_off = False
-        self._separator: str | None = None  # of the row of names
-        self._header_lines: set[str] = set()  # which files that were joined may repeat
+        self._last_comment = 0  # the number of its line
         first = self._read_to_first_row()
         self._first_line = first.number
-        self.first_row = fields_in(lines.without_comment(first.text))
+        self.text_above = {title.text.strip(): title.number for title in self.titles}
+        self.first_row = fields_in(without_comment(first.text))
         self.width = len(self.first_row)
+        separator = lines.separator_of(without_comment(first.text))
+        self._separator = None if separator == "\t" else separator  # tabs and spaces may be mixed
         self.units = [""] * self.width
         if self.names is None:
             self._find_header(first)
@@ -89,7 +92,7 @@ class ColumnFile:
         return [
             header
             for header in headers
-            if len(header.names) == self.width and numbers_in(header.names) is None
+            if len(header.names) == self.width and not all(map(is_number, header.names))
         ]
 
     def adopt(self, header: Header) -> None:
@@ -115,28 +118,64 @@ class ColumnFile:
             finite: Whether a NaN or an infinity in those columns raises `InputError`.
         """
         chosen = range(self.width) if columns is None else columns
-        most_rows = min(_CHUNK_ROWS, _CHUNK_NUMBERS // max(len(chosen), 1))
-        rows: list[list[float]] = []
-        line_numbers: list[int] = []
-        is_empty = True
-        for number, fields in self._rows(self.width - 1 in chosen):
-            row = numbers_in(fields if columns is None else [fields[n] for n in columns])
-            if row is None:
-                raise self._cell_error(number, fields, chosen)
-            rows.append(row)
-            line_numbers.append(number)
-            is_empty = False
-            if len(rows) == most_rows:
-                yield self._as_array(rows, line_numbers, finite)
-                rows, line_numbers = [], []
+        rows, is_empty = self.rows(columns), True
+        while chunk := dict(islice(rows, max(_CHUNK_NUMBERS // len(chosen), 1))):
+            table, is_empty = lines.table_of(list(chunk.values())), False
+            if table is None:
+                raise self._cell_error(chunk, chosen)
+            if finite and not np.isfinite(table).all():
+                number = list(chunk)[int(np.isfinite(table).all(axis=1).argmin())]
+                raise InputError(
+                    f"{self.path}, line {number}: a number is not finite. "
+                    "Remove the line, and check whether the simulation blew up."
+                )
+            yield table
         if is_empty:
             raise self._no_rows_error()
-        if rows:
-            yield self._as_array(rows, line_numbers, finite)
 
     def read(self, columns: Sequence[int] | None = None, *, finite: bool = True) -> Floats:
         """Return all the rows that `chunks` yields, with shape (rows, columns)."""
         return np.concatenate(list(self.chunks(columns, finite=finite)))
+
+    def rows(self, columns: Sequence[int] | None, typed: bool = False) -> Iterator[tuple[int, str]]:
+        """Yield the number of each line that is a whole row, and its `columns` joined by `JOINT`.
+
+        In a file that people have `typed`, a short last number may well be whole.
+        """
+        endings: deque[str] = deque(maxlen=lines.COMPARED_ROWS)
+        reads_last = columns is None or self.width - 1 in columns
+        last_number, is_doubted = 0, False
+        for number, line in islice(lines.numbered_lines(self.path), self._first_line - 1, None):
+            fields, has_end = line.rstrip("\n").split(self._separator), line[-1:] == "\n"
+            is_plain = has_end and len(fields) == self.width and fields[0].strip()
+            if not is_plain or _SPECIAL.search(line):
+                self._check_repeated_header(number, line)
+                if without_comment(line).strip(lines.BLANK)[:1] in ("", "@"):
+                    continue
+                fields = _fields_of(line, self.width, self._separator)
+                if self._separator != "," and is_number(line.strip()):
+                    fields = [line.strip()]  # 5,4 is then one number, and not two
+                has_end = has_end and not _COMMENT_IN_A_NUMBER.match(line)
+            if fields == self.names or (self.text_above and line.strip() in self.text_above):
+                continue
+            if not has_end and self._is_cut(line, fields, endings, typed):
+                self.cut_off = True
+                lines.warn_of_cut(self.path, number)
+                continue
+            if len(fields) != self.width:
+                raise self._width_error(number, line, fields)
+            is_doubted = not has_end and not lines.has_all_digits(fields[-1], endings)
+            if is_doubted and reads_last and not line[-1].isspace():
+                lines.warn_of_possible_cut(self.path, number, fields[-1])
+            endings.append(fields[-1].strip())
+            last_number = number
+            chosen = fields if columns is None else [fields[n] for n in columns]
+            yield number, JOINT.join(chosen)
+        # An editor adds a line end to a file that was cut off.
+        if reads_last and len(endings) == endings.maxlen and not is_doubted:
+            *above, last = endings
+            if lines.has_lost_digits(last, above) and len({len(end) for end in above}) <= 2:
+                lines.warn_of_possible_cut(self.path, last_number, last)
 
     def _read_to_first_row(self) -> TextLine:
         """Collect the comments and the lines of text above the first row, and return that row."""
@@ -152,11 +191,12 @@ class ColumnFile:
                     f"characters of text, and with comments {_MAX_HEADER_LINES:,} lines or "
                     f"{_MAX_HEADER_LENGTH:,} characters. Check that it is the right file."
                 )
-            # A spreadsheet writes an empty row as separators, and may begin with "sep=,".
-            if line.strip().strip(',; \t"').lower() in ("", "sep=") or self._take_comment(line):
+            if not line.strip(lines.BLANK) or self._take_comment(number, line):
                 continue
+            if undecided and any(line == title.text for title in self.titles):
+                continue  # a header that is repeated after one row
             current = TextLine(number, line)
-            if (count := len(fields_in(lines.without_comment(line)))) > MAX_COLUMNS:
+            if (count := len(fields_in(without_comment(line)))) > MAX_COLUMNS:
                 raise InputError(
                     f"{self.path}, line {number}: there are {count:,} columns, and the limit is "
                     f"{MAX_COLUMNS:,}. Keep only the columns that are needed."
@@ -176,7 +216,7 @@ class ColumnFile:
             return undecided
         raise self._no_rows_error()
 
-    def _take_comment(self, line: str) -> bool:
+    def _take_comment(self, number: int, line: str) -> bool:
         """Keep what a line says if it is a comment, and return whether it is one."""
         text = line.strip()
         words = text.split() if text.startswith("#!") else []
@@ -186,18 +226,20 @@ class ColumnFile:
             self.settings[words[2]] = words[3]
         elif _GRACE_COMMAND.match(text):
             self.grace_commands.append(text[1:].strip())
-        elif text[0] == "@" or not lines.without_comment(text).strip('"'):
+        elif text[0] == "@" or not without_comment(text).strip(lines.BLANK):
             self.comments.append(text.lstrip('"#@').strip())
+            self._last_comment = number
             del self.comments[_KEPT_COMMENTS:-_KEPT_COMMENTS]
         else:
             return False
         return True
 
     def _numeric(self, line: str) -> list[bool]:
-        """Return whether each field of a line is a number, splitting it like the line above."""
+        """Return whether each field of a line is a number. The line above may show its split."""
         above = self.titles[-1].text if self.titles else ""
         fields = _fields_of(line, len(header_in(above).names), lines.separator_of(above))
-        return [is_number(field) for field in fields]
+        own = fields_in(without_comment(line))
+        return max(list(map(is_number, fields)), list(map(is_number, own)), key=sum)
 
     def _is_row(self, numeric: list[bool], following: list[bool]) -> bool:
         """Return whether a line with some text in it is a row, and not a title or a header.
@@ -208,71 +250,39 @@ class ColumnFile:
             return False
         above = header_in(self.titles[-1].text).names if self.titles else []
         under_names = len(above) == len(numeric) and not any(map(is_number, above))
-        is_like_next = sum(numeric) > 1 and sum(numeric) == sum(following)
-        return numeric[0] or under_names or is_like_next
+        is_like_next = sum(numeric) == sum(following) > 1
+        is_prose = numeric != following and (True, True) not in pairwise(numeric)
+        return numeric[0] or under_names or (is_like_next and not is_prose)
 
     def _find_header(self, first: TextLine) -> None:
         """Take the names, and any row of units under them, from the lines above the first row."""
-        self._header_lines = {title.text.strip() for title in self.titles}
         stated_units = units_in_row(self.titles[-1].text) if len(self.titles) > 1 else None
         above = self.titles[:-1] if stated_units else self.titles
         if not above:
             return
-        text = lines.without_comment(above[-1].text)
+        text = without_comment(above[-1].text)
         header, separator = header_in(text), lines.separator_of(text)
         if len(header.names) != self.width and separator == "\t":  # tabs and spaces may be mixed
             spaced = header_in(text.replace("\t", " "))
             header, separator = (spaced, None) if len(spaced[0]) == self.width else (header, "\t")
         fields = _fields_of(first.text, len(header.names), separator)
-        if len(fields) == len(header.names):
-            self.first_row, self.width, self._separator = fields, len(fields), separator
+        is_title = len(fields) != self.width and self._last_comment > above[-1].number
+        if len(fields) == len(header.names) and not (is_title and self.commented_headers()):
+            self.first_row, self.width = fields, len(fields)
+            self._separator = separator or self._separator
             self.titles = above[:-1]
             self.adopt(header)
             if stated_units:
                 self.units = (stated_units + [""] * self.width)[: self.width]
 
-    def _rows(self, reads_last_column: bool) -> Iterator[tuple[int, list[str]]]:
-        """Yield the number and the fields of each line that is a whole row."""
-        endings: deque[str] = deque(maxlen=lines.COMPARED_ROWS)
-        last_number, is_doubted = 0, False
-        separator = self._separator or " "
-        special = re.compile(f"[{(_SPECIAL + ' ').replace(separator, '')}]")
-        for number, line in lines.numbered_lines(self.path):
-            if number < self._first_line:
-                continue
-            fields, has_end = line.replace(separator, " ").split(), line.endswith("\n")
-            is_plain = separator == " " or line.count(separator) == len(fields) - 1
-            if not is_plain or len(fields) != self.width or special.search(line):
-                self._check_repeated_header(number, line)
-                if lines.without_comment(line).strip().strip(',; \t"')[:1] in ("", "@"):
-                    continue
-                fields = _fields_of(line, self.width, self._separator)
-                has_end = has_end and not _COMMENT_IN_A_NUMBER.match(line)
-            if fields == self.names or (self._header_lines and line.strip() in self._header_lines):
-                continue
-            if not has_end and self._is_cut(line, fields, endings):
-                self.cut_off = True
-                lines.warn_of_cut(self.path, number)
-                continue
-            if len(fields) != self.width:
-                raise self._width_error(number, line, fields)
-            is_doubted = not has_end and not lines.has_all_digits(fields[-1], endings)
-            if is_doubted and reads_last_column and not line[-1].isspace():
-                lines.warn_of_possible_cut(self.path, number, fields[-1])
-            endings.append(fields[-1])
-            last_number = number
-            yield number, fields
-        # An editor adds a line end to a file that was cut off.
-        if reads_last_column and len(endings) == endings.maxlen and not is_doubted:
-            *above, last = endings
-            if lines.has_lost_digits(last, above) and len({len(end) for end in above}) <= 2:
-                lines.warn_of_possible_cut(self.path, last_number, last)
-
-    def _is_cut(self, line: str, fields: list[str], endings: Sequence[str]) -> bool:
+    def _is_cut(self, line: str, fields: list[str], endings: Sequence[str], typed: bool) -> bool:
         """Return whether a line without a line end has evidently lost its end."""
         if len(fields) != self.width:
             return len(fields) < self.width
-        if not all(map(is_number, endings)) or lines.without_comment(line)[-1].isspace():
+        is_closed = without_comment(line)[-1] in (" ", "\t", '"', self._separator)
+        if is_closed or not all(map(is_number, endings)):
+            return False
+        if typed and not any(ending.startswith(fields[-1]) for ending in endings):
             return False
         by_program = self.from_plumed or bool(self.grace_commands)
         return bool(endings) and (
@@ -294,17 +304,6 @@ class ColumnFile:
                 f"{self.path}, line {number}: the columns change here. Split the file."
             )
 
-    def _as_array(self, rows: list[list[float]], line_numbers: list[int], finite: bool) -> Floats:
-        array = np.array(rows)
-        is_finite = np.isfinite(array).all(axis=1)
-        if finite and not is_finite.all():
-            number = line_numbers[int(is_finite.argmin())]
-            raise InputError(
-                f"{self.path}, line {number}: a number is not finite. "
-                "Remove the line, and check whether the simulation blew up."
-            )
-        return array
-
     def _no_rows_error(self) -> InputError:
         return InputError(f"{self.path} holds no rows of numbers. Check that it is the right file.")
 
@@ -319,17 +318,20 @@ class ColumnFile:
             f"{self.width}. Mend or remove the line."
         )
 
-    def _cell_error(self, number: int, fields: list[str], columns: Sequence[int]) -> InputError:
-        column = next(n for n in columns if not is_number(fields[n]))
-        cell, name = fields[column], self.names[column] if self.names else column + 1
-        if lines.SPREADSHEET_ERROR.search(cell):
-            problem = f"a cell holds a spreadsheet's error, in column {name}"
-        else:
-            holds = f"holds {cell[:40]!r}" if cell else "is empty"
-            problem = f"this is not a row of numbers, since column {name} {holds}"
+    def _cell_error(self, chunk: dict[int, str], columns: Sequence[int]) -> InputError:
+        """Return the error for the first cell that is no number, in rows by their line numbers."""
+        plain_rows = lines.with_plain_numbers("\n".join(chunk.values())).split("\n")
+        number, column, cell = next(
+            (number, columns[n], row.split(JOINT)[n].strip())
+            for (number, row), plain in zip(chunk.items(), plain_rows, strict=True)
+            for n, spelled in enumerate(plain.split(JOINT))
+            if not is_number(spelled.strip())
+        )
+        holds = f"holds {cell[:40]!r}" if cell else "is empty"
         return InputError(
-            f"{self.path}, line {number}: {problem}. Write a plain number such as -1234.5 there, "
-            "or start the line with # to make it a comment."
+            f"{self.path}, line {number}: this is not a row of numbers, since column "
+            f"{self.names[column] if self.names else column + 1} {holds}. Write a plain number "
+            "such as -1234.5 there, or start the line with # to make it a comment."
         )
 
 
@@ -341,8 +343,8 @@ def _fields_of(line: str, width: int, separator: str | None) -> list[str]:
     if separator:
         cells = lines.cells_in(line, separator)
         if len(cells) >= width > 0 and not any(cells[width:]):
-            return [*cells[: width - 1], lines.without_comment(cells[width - 1]).strip()]
-    fields = fields_in(lines.without_comment(line))
+            return [*cells[: width - 1], without_comment(cells[width - 1]).strip()]
+    fields = fields_in(without_comment(line))
     could_be_note = len(fields) > width > 1 and not separator and fields[width - 1][:1].isalpha()
     if could_be_note and any(map(is_number, fields[:width])):
         return [*fields[: width - 1], " ".join(fields[width - 1 :])]  # a note in several words

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from openfes.core import units
 from openfes.core.errors import InputError
+from openfes.core.files import UNREADABLE
 from openfes.surface.formats.lines import cells_in, fields_in, separator_of
 
 logger = logging.getLogger(__name__)
@@ -97,7 +98,7 @@ def check_cv_unit(
     """
     if stated in ("", "-", "1") or dimension is units.NUMBER:
         return
-    if not _is_unit(stated):
+    if UNREADABLE in stated or not _is_unit(stated):
         _unknown_unit(path, name, stated)
     elif not math.isclose(dimension.factor(stated) or 0, factor):
         raise InputError(
@@ -131,11 +132,13 @@ def factor_per_cv(
 
 def _is_unit(text: str) -> bool:
     known = any(dimension.factor(text) for dimension in (*CV_DIMENSIONS, units.TIME))
-    return known or bool(energy_in(text) or _FOREIGN_UNIT.search(text))
+    return known or UNREADABLE in text or bool(energy_in(text) or _FOREIGN_UNIT.search(text))
 
 
 def _unknown_unit(path: Path, name: str, stated: str) -> None:
     """Refuse a unit that cannot be converted. Other words in brackets get a warning."""
+    if UNREADABLE in stated:
+        raise InputError(f"the unit of {name} in {path} is not in UTF-8. Save the file as UTF-8.")
     if _FOREIGN_UNIT.search(stated):
         raise InputError(
             f"the header of {path} gives {name} in {stated}, which openfes cannot convert. Convert "

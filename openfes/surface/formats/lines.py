@@ -6,6 +6,9 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
+
+from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
 from openfes.core.files import open_text
 
@@ -13,16 +16,17 @@ logger = logging.getLogger(__name__)
 
 MAX_LINE_LENGTH = 2_000_000  # characters
 COMPARED_ROWS = 50  # rows whose last numbers show how the next row's is written
+JOINT = "\0"  # between the cells of a row for `table_of`, since no line holds it
+BLANK = ' \t\n,;"'  # a line of only these characters is empty, as a spreadsheet writes it
 VECTOR = "(vector)"  # the one field that stands for a vector of Colvars, such as "( 1 , 2 , 3 )"
 
-_ERRORS = r"DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!"
-SPREADSHEET_ERROR = re.compile(f"#({_ERRORS})")
-_COMMENT = re.compile(f"#(?!{_ERRORS})")
-_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[+-]?\d)")  # the D of 3.0D+01
-_DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eEdD][+-]?\d+)?")
-_THOUSANDS_COMMA = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_COMMENT = re.compile(r"#(?!DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
+_NUMBER = re.compile(
+    r"[+−-]?((\d+([.,]\d*)?|[.,]\d+)([ed][+−-]?\d+)?|nan|inf(inity)?)", re.IGNORECASE | re.ASCII
+)
+_THOUSANDS = re.compile(r"(?<![\d.,])([1-9]\d{0,2}),(?=\d{3}\b)")
 _COLVARS_VECTOR = re.compile(r"\( [^(),]* , [^()]*\)")
-_FRACTION_AND_EXPONENT = re.compile(r"[.eEdD].*")
+_FRACTION_AND_EXPONENT = re.compile(r"[.,eEdD].*")
 # A short last number is taken as cut off only if the rows above are this many or this precise.
 _TELLING_ROWS = 10
 _TELLING_LENGTH = 4  # characters from the decimal point on
@@ -37,8 +41,7 @@ def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:
                     f"{path}, line {number}: the line is longer than the limit of "
                     f"{MAX_LINE_LENGTH:,} characters. Check that this is a text file of numbers."
                 )
-            # A table that was copied from a README may have its code fence.
-            yield number, "\n" if line.startswith("```") else line.replace("\0", "")
+            yield number, line.replace("\0", "")
 
 
 def without_comment(line: str) -> str:
@@ -48,75 +51,64 @@ def without_comment(line: str) -> str:
 
 def separator_of(line: str) -> str | None:
     """Return the semicolon, tab or comma between a line's fields, or None for spaces."""
-    if '"' in line:
-        line = re.sub(r'"[^"]*"', "_", line)
+    line = re.sub(r'"[^"]*"', "_", _COLVARS_VECTOR.sub(" _ ", line))
     if ";" in line:
         return ";"
-    if "," not in line:
-        return "\t" if "\t" in line.strip() else None
-    if "\t" in line and not re.search(r",\s|\s,", line):
+    if "\t" in line.strip() and not re.search(r",\s|\s,", line):
         return "\t"
     words = line.split()
-    decimal_commas = all(_DECIMAL_COMMA.fullmatch(word) for word in words if "," in word)
-    return None if decimal_commas and len(words) > 1 else ","
+    with_commas = [word for word in words if "," in word]
+    return "," if with_commas and not (words[1:] and all(map(is_number, with_commas))) else None
+
+
+def cells_in(line: str, separator: str | None) -> list[str]:
+    """Split a line at every separator outside quotes. None stands for any run of spaces."""
+    if separator is None:
+        line, separator = " ".join(_COLVARS_VECTOR.sub(f" {VECTOR} ", line).split()), " "
+    if '"' not in line or len(line) >= csv.field_size_limit():
+        return [cell.strip() for cell in line.split(separator)]
+    cells = next(csv.reader([line.rstrip("\n")], delimiter=separator, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
 
 
 def fields_in(line: str) -> list[str]:
-    """Split a line into its fields, at semicolons, tabs, commas or spaces.
-
-    Any run of tabs and spaces is one separator. Empty fields at the end are left out.
-    """
-    if "(" in line:
-        line = _COLVARS_VECTOR.sub(f" {VECTOR} ", line)
+    """Split a line into its fields, without any empty ones at the end or between tabs."""
     separator = separator_of(line)
-    if separator in (None, "\t"):
-        fields = cells_in(" ".join(line.split()), " ") if line.strip() else []
-    else:
-        fields = cells_in(line, separator or "")
+    fields = cells_in(line, None if separator == "\t" else separator)
     while fields and not fields[-1]:
         fields.pop()
     return fields
 
 
-def cells_in(line: str, separator: str) -> list[str]:
-    """Split a line at every separator outside quotes, and turn decimal commas into points.
+def is_number(field: str) -> bool:
+    """Return whether a field is a number, which may have a decimal comma or a Fortran exponent."""
+    return _NUMBER.fullmatch(field) is not None
 
-    Beside a number with a decimal point, the comma of 1,234 may mark thousands. Such a cell is left
-    as it is, so that it is not taken for a number.
+
+def with_plain_numbers(text: str) -> str:
+    """Return the text of some numbers, spelled as NumPy reads them.
+
+    Among numbers with a decimal point, the comma of 1,234 may mark thousands. That comma becomes a
+    sign that no number has, so that the number is refused.
     """
-    line = line.replace("−", "-").rstrip("\r\n")
-    if '"' in line and len(line) < csv.field_size_limit():
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    else:
-        cells = line.split(separator)
-    cells = [cell.strip() for cell in cells]
-    if "," not in line or (separator == "," and '"' not in line):
-        return cells
-    has_points = "." in line and any("." in cell and is_number(cell) for cell in cells)
-    return [
-        cell.replace(",", ".")
-        if _DECIMAL_COMMA.fullmatch(cell) and not (has_points and _THOUSANDS_COMMA.fullmatch(cell))
-        else cell
-        for cell in cells
-    ]
+    if "," in text and "." in text:
+        text = _THOUSANDS.sub(r"\1?", text)
+    return text.replace(",", ".").replace("−", "-").replace("D", "e").replace("d", "e")
 
 
-def numbers_in(fields: Sequence[str]) -> list[float] | None:
-    """Return the fields as numbers, or None if any field is not a number."""
-    try:
-        return [float(field) for field in fields]
-    except ValueError:
-        pass
-    try:
-        return [float(_FORTRAN_EXPONENT.sub("e", field)) for field in fields]
+def table_of(rows: Sequence[str]) -> Floats | None:
+    """Return rows whose cells are joined by `JOINT` as an array, or None if one is no number."""
+    plain = with_plain_numbers("\n".join(rows)).split("\n")
+    try:  # NumPy would pass over an empty row
+        return np.loadtxt(plain, delimiter=JOINT, comments=None, ndmin=2) if all(plain) else None
     except ValueError:
         return None
 
 
-def is_number(field: str) -> bool:
-    """Return whether a field is a number."""
-    could_be = not field[:1].isalpha() or field[0] in "nNiI"  # for speed; nan and inf are numbers
-    return could_be and numbers_in([field]) is not None
+def numbers_in(fields: Sequence[str]) -> list[float] | None:
+    """Return the fields as numbers, or None if there are none or if any is not a number."""
+    table = table_of([JOINT.join(fields)])
+    return None if table is None else list(map(float, table[0]))
 
 
 def has_lost_digits(last: str, above: Sequence[str], *, by_program: bool = False) -> bool:

@@ -16,7 +16,7 @@ from openfes.surface.formats.plumed import hills as plumed_hills
 from openfes.surface.formats.plumed import opes
 from openfes.surface.formats.plumed.grid import refuse_bias_grid
 from openfes.surface.formats.plumed.reweighting import read_hills_and_colvars
-from openfes.surface.formats.wham_entries import is_metadata
+from openfes.surface.formats.wham_entries import is_metadata, refuse_list_of_files
 from openfes.surface.formats.wham_metadata import read_metadata
 from openfes.surface.formats.window_series import is_amber_components
 
@@ -43,12 +43,13 @@ def read_files(paths: Sequence[Path], options: TableOptions) -> Measurements:
 
     The files must be of one kind, except that PLUMED's hills may come with COLVAR files.
     """
-    if any(map(is_metadata, paths)):
-        if len(paths) > 1:
+    files = list(map(_opened, paths))
+    if any(map(is_metadata, files)):
+        if len(files) > 1:
             raise InputError("WHAM's metadata lists its own time series. Give that one file alone.")
-        return read_metadata(paths[0], options)
+        return read_metadata(files[0], options)
     by_kind: dict[str, list[ColumnFile]] = {}
-    for file in map(ColumnFile, paths):
+    for file in files:
         by_kind.setdefault(_kind_of(file), []).append(file)
     # Beside hills, a PLUMED file with forces serves as the COLVAR file. `export` writes such files.
     tables = by_kind.get(_FORCE_TABLE)
@@ -63,6 +64,14 @@ def read_files(paths: Sequence[Path], options: TableOptions) -> Measurements:
     if kind == _HILLS:
         options.refuse(paths[0], "cvs", "bias")
     return _READERS[kind](files, options)
+
+
+def _opened(path: Path) -> ColumnFile:
+    try:
+        return ColumnFile(path)
+    except InputError:
+        refuse_list_of_files(path)
+        raise
 
 
 def _kind_of(file: ColumnFile) -> str:

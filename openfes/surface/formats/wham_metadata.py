@@ -17,13 +17,14 @@ from openfes.surface.formats.wham_entries import Entry, find_series, read_entrie
 from openfes.surface.formats.window_series import SeriesReader, Window
 
 
-def read_metadata(path: Path, options: TableOptions) -> Measurements:
+def read_metadata(file: ColumnFile, options: TableOptions) -> Measurements:
     """Read the umbrella windows that a metadata file lists, in one or two CVs.
 
     Each line gives a window's time series, its centre, and the spring constant k of U = ½kΔ².
     """
+    path = file.path
     options.refuse(path, "bias", "widths")
-    entries = read_entries(path)
+    entries = read_entries(file)
     count = _count_cvs(path, list(entries.values()), len(options.cvs))
     names = list(options.cvs) or [f"cv{n + 1}" for n in range(count)]
     file_units = options.read_units(path, count)
@@ -35,7 +36,8 @@ def read_metadata(path: Path, options: TableOptions) -> Measurements:
         series_path = find_series(path, entry.file_name)
         if series_path is None:
             raise InputError(
-                f"{where}: {entry.file_name} does not exist. Paths are relative to this file."
+                f"{where}: {entry.file_name} does not exist. Write its path relative to this file, "
+                "with / between folders and with the case of its letters."
             )
         if series_path.resolve() in listed:
             raise InputError(f"{where}: {entry.file_name} is listed twice. Keep one of the lines.")

@@ -38,6 +38,8 @@ def read(directory, text, options=NM, name="table.dat"):
         "Two words\n# d force_d\n1.5 -2.5\n0.5 30\n1 4\n",
         "d,force_d,note\n1.5,-2.5,run A; first\n0.5,30,\n1,4,#N/A\n",
         'note,d,force_d\n"a, b",1.5,-2.5\nrun #2,0.5,30\nnan,1,4\n',
+        "run d force_d\nA 1.5 -2.5\nrun d force_d\nB 0.5 30\nC 1 4\n",
+        'Results, March\n# d; note; force_d\n1.5; "a, b"; -2.5\n0.5; x; 30\n1; y; 4\n',
         "run d force_d\nA 1.5 -2.5\nB 0.5 30\nC 1 4\n",
         "d force_d note\n1.5 -2.5 first run\n0.5 30 x\n1 4 run 3\n",
         "note\tx\td\tforce_d\nrun A\t\t1.5\t-2.5\n\t1\t0.5\t30\nB\tinf\t1\t4\n",
@@ -66,6 +68,8 @@ def test_ways_to_save_a_table(tmp_path, text, caplog):
         ("d force_d\n**** 2\n1 2\n", r"line 2: .* column d holds '\*\*\*\*'"),
         ("d,force_d,t\n1,,3\n1,2,3\n", "line 2: .* column force_d is empty"),
         ("d\tforce_d\n1.5\t1,234\n1\t2\n", "line 2: .* holds '1,234'"),
+        ("d;force_d\n1,5;2\n5,4\n1;2\n", "line 3: there are 1 numbers"),
+        ("```text\nd force_d\n1 2\n```\n", "line 4: '```' is not a row of numbers"),
         ("My own forces\n1 2\n", "line 1 names 3 columns"),
     ],
 )
@@ -128,12 +132,13 @@ def test_a_whole_line_needs_no_line_end(tmp_path, caplog):
     "text",
     [
         "file centre k\ndata/a.xvg 0.1 500\n",
-        "Windows of March\n\nfile,centre (nm),k (kJ/mol/Å^2)\ndata\\a.xvg,0.1,5\n",
+        "Windows of March\n\nfile,centre (nm),k (kJ/mol/Å^2)\ndata/a.xvg,0.1,5\n",
         "# file k centre\ndata/a.xvg 500 0.1\n",
         "Spring,Centre,Temperature,File,Remarks\n500,0.1,300,data/a.xvg,run 2\n",
-        "```\ndata/a.xvg 0.1 500 run again\n```\n",
-        "DATA\\A.XVG 0,1 500\n",
-        '"C:\\My runs\\data\\a.xvg" 0.1 500\n',
+        "Run 3 at 300 K\ndata/a.xvg 0.1 500 run again\n",
+        "# file k centre\ndata/a.xvg 500 0.1 run again\n",
+        '# file centre k\n"data/a.xvg"\t0,1 5D2 # first\n',
+        "window;file;k;centre\n1;data/a.xvg;500;0,1\n",
     ],
 )
 def test_ways_to_save_metadata(tmp_path, text):
@@ -153,8 +158,44 @@ def test_metadata_that_is_cut_or_lacks_a_spring(tmp_path, caplog):
     read(tmp_path, "a 0.1 0\n")  # Grossfield's manual uses 0 for a run without a spring
     with pytest.raises(InputError, match="positive, or 0"):
         read(tmp_path, "a 0.1 -1\n")
-    with pytest.raises(InputError, match="line 2: 'a,1,' is not a file, a centre and a spring"):
+    with pytest.raises(InputError, match="line 2: this is not a file, a centre and a spring"):
         read(tmp_path, "file,centre,k\na,1,\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a 0.1\nb 0.2 9\nc 0.3 9\n", "line 1: this is not a file, a centre"),
+        ("a 0.1 9 5\nb 0.2 9\nc 0.3 9\n", "line 1: this is not a file, a centre"),
+        ("a 0.1 ?\nb 0.2 9\nc 0.3 9\n", "line 1: this is not a file, a centre"),
+        ("x.xvg 0.1 ?\nb 0.2 9\nc 0.3 9\n", "line 1: this is not a file, a centre"),
+        ("a 0.1 9\nb 0.2 9\nc 0.3 9 5\n", "line 3: there are 4"),
+        ("a 0.1 9\nb 0.2 1,500\n", "line 2: this is not a file, a centre"),
+        ("data\\a.xvg 0.1 9\n", "does not exist.* with / between folders"),
+    ],
+)
+def test_no_faulty_window_is_passed_over(tmp_path, text, message):
+    for name in "abc":
+        (tmp_path / name).write_text("0 0.1\n1 0.2\n")
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text)
+
+
+def test_a_short_last_spring_that_was_typed_is_used(tmp_path):
+    for n in range(12):
+        (tmp_path / f"w{n}").write_text("0 0.1\n1 0.2\n")
+    (tmp_path / "meta").write_text("".join(f"w{n} 0.1 1000\n" for n in range(11)) + "w11 0.1 500")
+    assert len(read_files([tmp_path / "meta"], NM).umbrellas) == 12
+
+
+def test_a_byte_that_is_not_utf8_passes_unless_it_is_a_unit(tmp_path):
+    path = tmp_path / "table.csv"
+    path.write_bytes("# Müller\nd;f_d;T (°C)\n1,5;2;27 °\n0,5;3;é\n".encode("cp1252"))
+    assert read_files([path], NM).forces[0].read(0, 2)[0].tolist() == [[1.5], [0.5]]
+    for header in ("d (Å);f_d", "d(Å);f_d", "d;f_d (kJ/mol/Å)", "d;f_d\nÅ;kJ/mol/Å"):
+        path.write_bytes(f"{header}\n1;2\n2;3\n".encode("cp1252"))
+        with pytest.raises(InputError, match=r"table\.csv is not in UTF-8\. Save"):
+            read_files([path], NM)
 
 
 @pytest.mark.parametrize(

@@ -141,7 +141,7 @@ def test_colvar_files_of_windows_are_not_pooled(tmp_path):
 
 def test_a_spreadsheets_error_is_no_comment(tmp_path):
     path = written(tmp_path / "forces.csv", "sep=,\n,,\nd,force_d\n1,2\n#DIV/0!,3\n")
-    with pytest.raises(InputError, match="line 5: a cell holds a spreadsheet's error"):
+    with pytest.raises(InputError, match=r"line 5: .* column d holds '#DIV/0!'"):
         openfes.reconstruct(path, units="kJ/mol,nm")
 
 
