@@ -15,7 +15,7 @@ from openfes.analysis.estimators.visits import visited
 from openfes.core.axis import within
 from openfes.core.errors import InputError, OpenFESError
 from openfes.core.grid import Bins, grid_shape
-from openfes.core.measurements.data import Measurements, Supply
+from openfes.core.measurements.data import Measurements, Supply, points_of
 from openfes.surface.folding import folded
 from openfes.surface.sharpening import sharpened
 from openfes.surface.summary import shown_value
@@ -67,8 +67,7 @@ def estimated(data: Measurements, estimator: Estimator, bins: Bins, device: str)
         _require_samples(data)
     shape = grid_shape(data.axes, bins)
     grids = [axis.points(count) for axis, count in zip(data.axes, shape, strict=True)]
-    chunks = (values for series in data.forces for values, _ in series.chunks())
-    near = visited(data.axes, chunks, grids)
+    near = visited(data.axes, data.forces, grids)
     if not near.any():
         raise InputError("no grid point lies near a sample. Use more bins, or run for longer.")
     estimate = estimator.estimate(data, grids, device)
@@ -104,11 +103,10 @@ def estimated(data: Measurements, estimator: Estimator, bins: Bins, device: str)
 def _require_samples(data: Measurements) -> None:
     """Raise unless enough samples for a surface lie within the CVs' ranges."""
     usable = 0
-    for series in data.forces:
-        for values, _ in series.chunks():
-            usable += int(within(data.axes, values).sum())
-            if usable >= FEWEST_SAMPLES:
-                return
+    for values in points_of(data.forces):
+        usable += int(within(data.axes, values).sum())
+        if usable >= FEWEST_SAMPLES:
+            return
     raise InputError(
         f"only {usable} samples lie within the CVs' ranges, too few for a surface. "
         "Run for longer, or check the ranges and their units."

@@ -99,16 +99,8 @@ def _export_samples(run: StoredRun, target: Path, unit: str, unit_size: float) -
             f"{sum(walker.forces.count for walker in run.walkers):,}",
         )
     if manifest.from_positions:  # another program would take the slopes of the bias for forces
-        series = tuple(map(_without_forces, series))
+        series = tuple(one.mapped(lambda values, slopes: (values, slopes[:, :0])) for one in series)
     write_colvar(target, manifest.measured or manifest.axes, series, times, unit_size, unit)
-
-
-def _without_forces(series: ForceSeries) -> ForceSeries:
-    def read(start: int, stop: int) -> tuple[Floats, Floats]:
-        values, forces = series.read(start, stop)
-        return values, forces[:, :0]
-
-    return ForceSeries(series.count, read)
 
 
 def _sample_steps(walker: Recording) -> Floats:

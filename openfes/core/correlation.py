@@ -52,12 +52,8 @@ def batch_mean_square(pieces: Sequence[Array], length: int) -> Array:
     for piece in pieces:
         if len(piece) < length:
             continue
-        # `vsplit` stands in for slices, which the tests' stand-in for a GPU does not support.
-        zeros = library.zeros_like(library.vsplit(piece, [1])[0])
-        totals = library.vstack([zeros, piece.cumsum(0)])
-        at_ends = library.vsplit(totals, [length])[1]
-        at_starts = library.vsplit(totals, [len(at_ends)])[0]
-        batch_sums.append(at_ends - at_starts)
+        totals = library.vstack([library.zeros_like(piece[:1]), piece.cumsum(0)])
+        batch_sums.append(totals[length:] - totals[:-length])
     mean_square: Array = library.square(library.vstack(batch_sums)).mean(0)
     return mean_square
 

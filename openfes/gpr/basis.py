@@ -14,7 +14,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from openfes.gpr.devices import cholesky, row_chunks, solve_lower, standard_normal, take
+from openfes.gpr.devices import cholesky, row_chunks, solve_lower, standard_normal
 from openfes.gpr.kernels import Kernel
 from openfes.gpr.observations import Observations, Sums
 from openfes.gpr.solver import Posterior, Solver, grid_points
@@ -78,7 +78,7 @@ class BasisSolver(Solver):
         """Return G = ΦᵀWΦ and b = ΦᵀWy for the observations y, with weights W = 1/variance.
 
         Args:
-            sums: The sums of the observations, from `sums` or `accumulate`.
+            sums: The sums of the observations, from `sums`.
         """
 
     @abstractmethod
@@ -151,7 +151,7 @@ class BasisSolver(Solver):
             points: The points x, with shape (n, d), in the units of the axes.
         """
         chunks = row_chunks(len(points), self.size, self.device)
-        return torch.cat([self.features(take(points, rows)) @ columns for rows in chunks])
+        return torch.cat([self.features(points[rows]) @ columns for rows in chunks])
 
     def values_on_grid(self, columns: Tensor, grids: Sequence[Tensor]) -> Tensor:
         """Return Σⱼ θⱼφⱼ(x) on a grid, with shape (count, *grid sizes).
@@ -163,17 +163,17 @@ class BasisSolver(Solver):
         values = self.values(columns, grid_points(grids))
         return values.mT.reshape(-1, *(len(grid) for grid in grids))
 
-    def accumulate(self, observations: Iterable[Observations]) -> Sums:
-        """Return the sums that stand for several batches of observations together.
+    def equations(self, observations: Iterable[Observations]) -> NormalEquations:
+        """Return the normal equations of several batches of observations together.
 
         Args:
             observations: One or more batches, on any device.
         """
-        return reduce(Sums.__add__, (self.sums(chunk.to(self.device)) for chunk in observations))
+        sums = (self.sums(chunk.to(self.device)) for chunk in observations)
+        return self.normal_equations(reduce(Sums.__add__, sums))
 
     def fit(self, observations: Iterable[Observations], *, learn: bool = False) -> "BasisPosterior":
-        equations = self.normal_equations(self.accumulate(observations))
-        return self.solve(self.kernel, equations, learn=learn)
+        return self.solve(self.kernel, self.equations(observations), learn=learn)
 
     def solve(self, kernel: Kernel, equations: NormalEquations, *, learn: bool) -> "BasisPosterior":
         """Return the posterior, given the normal equations of some observations.

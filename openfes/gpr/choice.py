@@ -47,13 +47,6 @@ class Choices:
     is_small: bool = False  # whether nothing in the data speaks against that guess as a whole
 
     @property
-    def floors(self) -> Floors:
-        """The limits below which learning does not take the kernel."""
-        if not self.is_correction:
-            return Floors()
-        return _SMALL_CORRECTION_FLOORS if self.is_small else _CORRECTION_FLOORS
-
-    @property
     def learns(self) -> bool:
         """Whether the kernel's amplitudes and lengths are learnt from the data."""
         return self.lengths is None and self.kernel is None
@@ -101,14 +94,14 @@ class Choices:
         """
         chosen = self.solver != "auto" or self.inducing_grid or self.basis_size
         if self.solver == "exact" or (not chosen and total * len(kernel.axes) <= _EXACT_UP_TO):
-            return ExactSolver(self._floored(kernel, information), self.device)
+            return ExactSolver(self.floored(kernel, information), self.device)
         return self.basis_solver(kernel, samples, information)
 
     def basis_solver(
         self, kernel: Kernel, samples: Floats, information: Sequence[float]
     ) -> BasisSolver:
         """Return what `final_solver` does, for data that the exact solver cannot take."""
-        count, size, kernel = len(kernel.axes), self.basis_size, self._floored(kernel, information)
+        count, size, kernel = len(kernel.axes), self.basis_size, self.floored(kernel, information)
         if self.inducing_grid is not None:
             points = grid_inducing_points(kernel.axes, self.inducing_grid)
         elif self.solver == "inducing" or (
@@ -120,5 +113,9 @@ class Choices:
             return fourier.FourierSolver(kernel, limit, None if size else information, self.device)
         return InducingSolver(kernel, points, self.device)
 
-    def _floored(self, kernel: Kernel, information: Sequence[float]) -> Kernel:
-        return above_noise(kernel, information, self.floors) if self.learns else kernel
+    def floored(self, kernel: Kernel, information: Sequence[float]) -> Kernel:
+        """Return a kernel that is to be learnt with the limits below which learning does not go."""
+        floors = Floors()
+        if self.is_correction:
+            floors = _SMALL_CORRECTION_FLOORS if self.is_small else _CORRECTION_FLOORS
+        return above_noise(kernel, information, floors) if self.learns else kernel

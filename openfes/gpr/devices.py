@@ -65,11 +65,6 @@ def row_chunks(rows: int, width: int, device: torch.device) -> Iterator[slice]:
     return (slice(start, start + size) for start in range(0, max(rows, 1), size))
 
 
-def take(rows: Tensor, chunk: slice) -> Tensor:
-    """Return `rows[chunk]`, by an operation that the tests' stand-in for a GPU supports."""
-    return rows.narrow(0, chunk.start, min(chunk.stop, len(rows)) - chunk.start)
-
-
 def standard_normal(shape: tuple[int, int], rng: np.random.Generator, like: Tensor) -> Tensor:
     """Return standard normal numbers on the device of `like`.
 

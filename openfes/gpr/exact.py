@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from openfes.core.errors import InputError
-from openfes.gpr.devices import CPU, cholesky, row_chunks, solve_lower, standard_normal, take
+from openfes.gpr.devices import CPU, cholesky, row_chunks, solve_lower, standard_normal
 from openfes.gpr.hyperparameters import maximise
 from openfes.gpr.kernels import Kernel
 from openfes.gpr.observations import Observations
@@ -114,7 +114,7 @@ class ExactPosterior(Posterior):
         at_anchors = self._explained(anchors)
         noise, pieces = standard_normal((count, len(anchors)), rng, points), []
         for rows in row_chunks(len(points), len(anchors), points.device):
-            chunk = take(points, rows)
+            chunk = points[rows]
             explained = self._explained(chunk)
             root = solve_lower(
                 factor, self.kernel.covariance(anchors, chunk) - at_anchors.mT @ explained
@@ -131,7 +131,7 @@ class ExactPosterior(Posterior):
     def _predict(self, points: Tensor, gradients: bool) -> Tensor:
         chunks = row_chunks(len(points), len(self._alpha) * points.shape[1], points.device)
         return torch.cat(
-            [self._with_observed(take(points, rows), gradients) @ self._alpha for rows in chunks]
+            [self._with_observed(points[rows], gradients) @ self._alpha for rows in chunks]
         )
 
     def _with_observed(self, points: Tensor, gradients: bool) -> Tensor:

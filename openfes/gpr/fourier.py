@@ -16,7 +16,7 @@ from torch import Tensor
 from openfes.core.errors import InputError
 from openfes.gpr import transforms
 from openfes.gpr.basis import BasisPosterior, BasisSolver, NormalEquations, PriorRoot
-from openfes.gpr.devices import CPU, inverse_diagonal, row_chunks, take, tensor
+from openfes.gpr.devices import CPU, inverse_diagonal, row_chunks, tensor
 from openfes.gpr.hyperparameters import log_hyperprior, maximise
 from openfes.gpr.kernels import Kernel
 from openfes.gpr.observations import Observations, Sums
@@ -206,7 +206,7 @@ class FourierSolver(BasisSolver):
         largest = math.prod(max(width, len(g)) for width, g in zip(widths, grids, strict=True))
         pieces = []
         for rows in row_chunks(len(amplitudes), largest, self.device):
-            chunk = take(amplitudes, rows)
+            chunk = amplitudes[rows]
             box = chunk.new_zeros(len(chunk), math.prod(widths)).index_copy_(1, index, chunk)
             box = box.reshape(-1, *widths)
             for table in tables:

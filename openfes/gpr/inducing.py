@@ -13,7 +13,7 @@ from torch import Tensor
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis, mesh
 from openfes.gpr.basis import BasisPosterior, BasisSolver, NormalEquations, PriorRoot
-from openfes.gpr.devices import CPU, cholesky, row_chunks, solve_lower, take, tensor
+from openfes.gpr.devices import CPU, cholesky, row_chunks, solve_lower, tensor
 from openfes.gpr.hyperparameters import maximise
 from openfes.gpr.kernels import Kernel
 from openfes.gpr.observations import Observations, Sums
@@ -118,10 +118,10 @@ class InducingSolver(BasisSolver):
         gram = self._factor.new_zeros(self.size, self.size)
         projection = self._factor.new_zeros(self.size)
         for rows, design in self._designs(observations.points, observations.are_gradients):
-            scale = take(observations.variances, rows).flatten().rsqrt()
+            scale = observations.variances[rows].flatten().rsqrt()
             design = design.mul_(scale.unsqueeze(1))
             gram.addmm_(design.mT, design)
-            projection.addmv_(design.mT, scale * take(observations.measured, rows).flatten())
+            projection.addmv_(design.mT, scale * observations.measured[rows].flatten())
         return Sums(self._fingerprint, {"gram": gram, "projection": projection})
 
     def normal_equations(self, sums: Sums) -> NormalEquations:
@@ -153,7 +153,7 @@ class InducingSolver(BasisSolver):
     def project_gradients(self, points: Tensor, weighted: Tensor) -> Tensor:
         total = points.new_zeros(self.size)
         for rows, design in self._designs(points, gradients=True):
-            total.addmv_(design.mT, take(weighted, rows).flatten())
+            total.addmv_(design.mT, weighted[rows].flatten())
         return self._whiten(total)
 
     def differentiated(self, columns: Tensor, axis: int) -> Tensor:
@@ -163,7 +163,7 @@ class InducingSolver(BasisSolver):
     def missing_variance(self, kernel: Kernel, points: Tensor) -> Tensor:
         factor, pieces = self._factorise(kernel), []
         for rows in row_chunks(len(points), self.size, self.device):
-            explained = solve_lower(factor, kernel.covariance(self._inducing, take(points, rows)))
+            explained = solve_lower(factor, kernel.covariance(self._inducing, points[rows]))
             pieces.append(kernel.variance - explained.square().sum(dim=0))
         return torch.cat(pieces).clamp(min=0)
 
@@ -177,4 +177,4 @@ class InducingSolver(BasisSolver):
         """Yield chunks of rows, with the covariance of their values or gradients with f(U)."""
         covariance = self.kernel.gradient_covariance if gradients else self.kernel.covariance
         for rows in row_chunks(len(points), 2 * self.size * points.shape[1], self.device):
-            yield rows, covariance(take(points, rows), self._inducing).reshape(-1, self.size)
+            yield rows, covariance(points[rows], self._inducing).reshape(-1, self.size)

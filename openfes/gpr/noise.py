@@ -8,8 +8,10 @@ from dataclasses import dataclass, replace
 import torch
 from torch import Tensor
 
+from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
-from openfes.gpr.devices import cholesky, row_chunks, take, tensor
+from openfes.gpr.basis import BasisSolver
+from openfes.gpr.devices import cholesky, row_chunks, tensor
 
 _MAX_ORDER = 4  # the highest total order of the harmonics in ln σ², up to four dimensions
 # A penalty pulls the model towards uniform noise. For each harmonic, it weighs as much as this
@@ -70,12 +72,18 @@ class NoiseModel:
         cosine, sine = self.coefficients.float().chunk(2)
         logs = []
         for rows in row_chunks(len(points), len(cosine), points.device):
-            phases = (take(points, rows) @ self.frequencies).float()
+            phases = (points[rows] @ self.frequencies).float()
             logs.append(torch.addmm(phases.cos() @ cosine, phases.sin(), sine))
         return (
             self.level
             * (_VARIANCE_POWER * torch.cat(logs).clamp(-_MAX_LOG_RATIO, _MAX_LOG_RATIO)).exp()
         )
+
+    def score(self, solver: BasisSolver, draw: Tensor, points: Floats, gradients: Floats) -> Tensor:
+        """Return b − Gθ for some samples, where θ is the `draw` of the coefficients."""
+        places = tensor(points, solver.device)
+        residuals = tensor(gradients, solver.device) - solver.gradient(draw, places)
+        return solver.project_gradients(places, residuals / self.variances(places))
 
     def scaled(self, factors: Tensor) -> "NoiseModel":
         """Return the model with the variance along each axis multiplied by its factor."""

@@ -1,4 +1,4 @@
-"""Regression of noisy gradients, with error bars that allow for correlation in time.
+"""Regression of noisy forces, with error bars that allow for correlation in time.
 
 A time series takes three passes, each in bounded memory:
 
@@ -12,8 +12,6 @@ A time series takes three passes, each in bounded memory:
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial, reduce
-from itertools import pairwise
-from typing import Protocol
 
 import numpy as np
 import torch
@@ -21,14 +19,16 @@ from scipy.special import ndtr, stdtrit
 from torch import Tensor
 
 from openfes.core.arrays import Floats
-from openfes.core.axis import Axis
+from openfes.core.axis import Axis, widened, within
 from openfes.core.correlation import statistical_inefficiency
+from openfes.core.errors import InputError
+from openfes.core.measurements.data import ForceSeries
 from openfes.core.measurements.positions import Taper
 from openfes.gpr.basis import BasisPosterior
 from openfes.gpr.choice import Choices
 from openfes.gpr.cross_validation import noise_factor
 from openfes.gpr.devices import tensor
-from openfes.gpr.hyperparameters import above_noise, typical_length
+from openfes.gpr.hyperparameters import typical_length
 from openfes.gpr.kernels import Kernel
 from openfes.gpr.noise import NoiseModel
 from openfes.gpr.observations import Observations, Sums
@@ -52,113 +52,111 @@ _MEMORIES_PER_BLOCK, _MIN_BLOCKS = 3, 8
 _COVARIANCE_MARGIN = 0.1
 
 
-class Series(Protocol):
-    """The samples of one trajectory, in time order."""
-
-    @property
-    def count(self) -> int:
-        """The number of rows."""
-
-    def read(self, start: int, stop: int) -> tuple[Floats, Floats]:
-        """Return the points and the gradients of some rows. Unusable rows may be left out."""
-
-
-def regress_known_noise(
-    axes: Sequence[Axis], points: Floats, gradients: Floats, variances: Floats, choices: Choices
+def regress_forces(
+    axes: Sequence[Axis], forces: Sequence[ForceSeries], choices: Choices
 ) -> Posterior:
-    """Fit independent gradients with known variances, such as those measured in windows.
+    """Return the posterior of a function, given forces whose mean is minus its gradient.
 
-    `points`, `gradients` and `variances` all have the shape (n, d).
+    Samples a little beyond the ends of a bounded axis count too. Forces that state their errors are
+    taken as independent. Other forces are time series, whose noise the regression measures.
     """
+    axes, memory = widened(axes), max(series.memory for series in forces)
+    forces = [series for series in forces if series.count]
+    if errors := [series.errors for series in forces if series.errors is not None]:
+        if len(errors) < len(forces):
+            raise InputError(
+                "some inputs state the errors of their forces and others do not. "
+                "Reconstruct the two kinds separately."
+            )
+        return _regress_known_noise(axes, forces, np.concatenate(errors), choices)
+    regress = _regress_positions if forces[0].kT else _regress_series
+    return regress(axes, [series.inside(axes) for series in forces], choices, memory)
+
+
+def mean_and_deviations(
+    posterior: Posterior, grids: Sequence[Floats], draws: int, seed: int, device: str = "cpu"
+) -> tuple[Floats, Floats]:
+    """Return a posterior's mean on the product of `grids`, and random draws minus that mean.
+
+    The draws have the shape (draws, *grid sizes). `device` is the one that holds the posterior.
+    """
+    points = [tensor(grid, torch.device(device)) for grid in grids]
+    deviations = posterior.deviations(points, draws, np.random.default_rng(seed))
+    return posterior.mean_on_grid(points).cpu().numpy(), deviations.cpu().numpy()
+
+
+def _regress_known_noise(
+    axes: Sequence[Axis], series: Sequence[ForceSeries], errors: Floats, choices: Choices
+) -> Posterior:
+    """Fit independent forces, such as those of windows, whose `errors` have the shape (n, d)."""
+    points, forces = map(
+        np.concatenate, zip(*(one.read(0, one.count) for one in series), strict=True)
+    )
+    inside = within(axes, points)
+    points, gradients, variances = points[inside], -forces[inside], errors[inside] ** 2
     kernel = choices.first_kernel(axes, np.sqrt(np.mean(gradients**2, axis=0)))
     variances = np.maximum(variances, _MIN_NOISE * np.mean(gradients**2, axis=0))
     batch = Observations(*(tensor(part, choices.device) for part in (points, gradients, variances)))
     samples = points[:: math.ceil(len(points) / _PILOT_SAMPLES)]
     information = np.sum(1 / variances, axis=0).tolist()
     if choices.learns:
-        pilot = choices.pilot_solver(above_noise(kernel, information, choices.floors), samples)
+        pilot = choices.pilot_solver(choices.floored(kernel, information), samples)
         kernel = pilot.fit([batch], learn=True).kernel
     solver = choices.final_solver(kernel, samples, len(points), information)
     return solver.fit([batch], learn=choices.learns)
 
 
-def regress_series(
-    axes: Sequence[Axis], series: Sequence[Series], choices: Choices, memory: float = 0.0
+def _regress_series(
+    axes: Sequence[Axis], series: Sequence[ForceSeries], choices: Choices, memory: float
 ) -> Posterior:
-    """Fit time series of gradients whose noise is not known, by this module's three passes.
-
-    If the noise is known to have a slow part, `memory` is the number of rows that are worth one
-    independent sample of that part. The blocks are then made long enough to hold it.
-    """
+    """Fit time series of forces whose noise is not known, by this module's three passes."""
     rng, total = np.random.default_rng(0), sum(trajectory.count for trajectory in series)
-    pieces = [piece for piece in _pilot_pieces(series, total) if len(piece[0])]
-    samples = np.concatenate([points for points, _ in pieces])
-    kernel, noise = _pilot(axes, samples, [gradients for _, gradients in pieces], choices, rng)
+    samples, gradients, lengths = _pilot_samples(series)
+    kernel, noise = _pilot(axes, samples, gradients, lengths, choices, rng)
 
-    def observations(trajectory: Series, start: int, stop: int) -> Iterator[Observations]:
-        for rows in _chunks(trajectory, start, stop):
+    def observations() -> Iterator[Observations]:
+        for rows in _chunks(series):
             points, gradients = (tensor(part, choices.device) for part in rows)
             yield Observations(points, gradients, noise.variances(points))
 
     information = total * (1 / noise.variances(tensor(samples, choices.device))).mean(dim=0)
     solver = choices.final_solver(kernel, samples, total, information.tolist())
-    everything = (
-        chunk for trajectory in series for chunk in observations(trajectory, 0, trajectory.count)
-    )
-    posterior = solver.fit(everything, learn=choices.learns)
+    posterior = solver.fit(observations(), learn=choices.learns)
     if isinstance(posterior, BasisPosterior):
-        count = _block_count(total, memory)
-        blocks = [observations(*block) for block in _blocks(series, total, count)]
-        scores = _widening(count) * block_scores(posterior, blocks, rng)
+        scores = block_scores(posterior, noise, series, memory, rng)
         posterior.use_scores(scores, _COVARIANCE_MARGIN)
     return posterior
 
 
-def regress_positions(
-    axes: Sequence[Axis], series: Sequence[Series], choices: Choices, kT: float, memory: float = 0.0
+def _regress_positions(
+    axes: Sequence[Axis], series: Sequence[ForceSeries], choices: Choices, memory: float
 ) -> Posterior:
-    """Fit the positions of time series by score matching, in this module's three passes.
-
-    The gradients of the series are minus the slopes of the bias. `kT` is the thermal energy, and
-    `memory` is as in `regress_series`.
-    """
-    rng, total = np.random.default_rng(0), sum(trajectory.count for trajectory in series)
-    whole = [(trajectory, 0, trajectory.count) for trajectory in series]
-    taper = Taper.around(axes, (rows[0] for block in whole for rows in _chunks(*block)), total)
-    pieces = [piece for piece in _pilot_pieces(series, total) if len(piece[0])]
-    kernel, noise = _pilot_of_positions(pieces, kT, taper, choices)
-    samples = np.concatenate([points for points, _ in pieces])
+    """Fit the positions of time series by score matching, in this module's three passes."""
+    total = sum(trajectory.count for trajectory in series)
+    taper = Taper.around(axes, (points for points, _ in _chunks(series)), total)
+    samples, gradients, lengths = _pilot_samples(series)
+    kernel, noise = _pilot_of_positions(samples, gradients, lengths, series[0].kT, taper, choices)
     solver = choices.basis_solver(kernel, samples, (total / noise.white).tolist())
-    sums = (noise.sums(solver, *rows) for block in whole for rows in _chunks(*block))
+    sums = (noise.sums(solver, *rows) for rows in _chunks(series))
     equations = noise.equations(solver, reduce(Sums.__add__, sums))
     posterior = solver.solve(solver.kernel, equations, learn=choices.learns)
-    count = _block_count(total, memory)
-    blocks = list(_blocks(series, total, count))
-    scores = [
-        sum((noise.score(solver, draw, *rows) for rows in _chunks(*block)), torch.zeros_like(draw))
-        for block, draw in zip(blocks, posterior.sample(len(blocks), rng).unbind(1), strict=True)
-    ]
-    weighted = equations.weighted(torch.stack(scores, dim=1))
-    posterior.use_scores(_widening(count) * weighted, _COVARIANCE_MARGIN)
+    scores = block_scores(posterior, noise, series, memory, np.random.default_rng(0))
+    posterior.use_scores(equations.weighted(scores), _COVARIANCE_MARGIN)
     return posterior
 
 
 def _pilot_of_positions(
-    pieces: Sequence[tuple[Floats, Floats]], kT: float, taper: Taper, choices: Choices
+    points: Floats, gradients: Floats, lengths: list[int], kT: float, taper: Taper, choices: Choices
 ) -> tuple[Kernel, PositionNoise]:
-    """Return a first kernel and the noise, from unbroken pieces of points and their gradients."""
-    points, gradients = map(np.concatenate, zip(*pieces, strict=True))
-    measure = partial(
-        PositionNoise.measured, kT, taper, points, lengths=[len(one) for one, _ in pieces]
-    )
+    """Return a first kernel and the noise, from samples in unbroken pieces of these `lengths`."""
+    measure = partial(PositionNoise.measured, kT, taper, points, lengths=lengths)
     # The first guess is that the bias cancels the function, apart from slopes of kT over a length.
     noise = measure(np.zeros_like(gradients))
     sizes = np.sqrt(np.mean(gradients**2, axis=0)) + kT / typical_length(1) / taper.spans
     kernel = choices.first_kernel(taper.axes, sizes.tolist())
     solver = choices.pilot_solver(kernel, points)
     for _ in range(_POSITION_ROUNDS):
-        if choices.learns:
-            kernel = above_noise(kernel, (len(points) / noise.white).tolist(), choices.floors)
+        kernel = choices.floored(kernel, (len(points) / noise.white).tolist())
         equations = noise.equations(solver, noise.sums(solver, points, gradients))
         posterior = solver.solve(kernel, equations, learn=choices.learns)
         fitted = posterior.gradient(tensor(points, choices.device)).cpu().numpy()
@@ -166,37 +164,41 @@ def _pilot_of_positions(
     return kernel, noise
 
 
-def _chunks(trajectory: Series, start: int, stop: int) -> Iterator[tuple[Floats, Floats]]:
-    """Yield the points and the gradients of some rows, in chunks that are not empty."""
-    for first in range(start, stop, _CHUNK_SAMPLES):
-        points, gradients = trajectory.read(first, min(first + _CHUNK_SAMPLES, stop))
-        if len(points):
-            yield points, gradients
+def _chunks(series: Sequence[ForceSeries]) -> Iterator[tuple[Floats, Floats]]:
+    """Yield the points and the gradients of some trajectories, in chunks that are not empty."""
+    for trajectory in series:
+        for points, forces in trajectory.chunks(_CHUNK_SAMPLES):
+            if len(points):
+                yield points, -forces
 
 
 def block_scores(
-    posterior: BasisPosterior, blocks: Sequence[Iterator[Observations]], rng: np.random.Generator
+    posterior: BasisPosterior,
+    noise: NoiseModel | PositionNoise,
+    series: Sequence[ForceSeries],
+    memory: float,
+    rng: np.random.Generator,
 ) -> Tensor:
-    """Return the score ΦᵀW(y − Φθ) of each block of observations, with shape (size, blocks).
+    """Cut the trajectories into blocks, and return the score b − Gθ of each, as (size, blocks).
 
     The score is the pull of a block's residuals on the coefficients θ. The fit absorbs part of each
     block's noise, and all of it in a region that only one block has visited. Taking θ as a random
     draw from the posterior, and not as its mean, puts the absorbed part back.
+
+    If the noise is known to have a slow part, `memory` is the number of rows that are worth one
+    independent sample of that part. The blocks are then made long enough to hold it.
     """
-    solver, scores = posterior.solver, []
-    for block, draw in zip(blocks, posterior.sample(len(blocks), rng).unbind(1), strict=True):
-        score = torch.zeros_like(draw)
-        for chunk in block:
-            residuals = chunk.measured - solver.gradient(draw, chunk.points)
-            score += solver.project_gradients(chunk.points, residuals / chunk.variances)
-        scores.append(score)
-    return torch.stack(scores, dim=1)
-
-
-def _block_count(total: int, memory: float) -> float:
-    """Return into how many blocks `total` rows are cut, if their noise has this `memory`."""
+    total = sum(trajectory.count for trajectory in series)
     fitting = total / (_MEMORIES_PER_BLOCK * memory) if memory else math.inf
-    return min(_BLOCKS, max(_MIN_BLOCKS, fitting))
+    count = min(_BLOCKS, max(_MIN_BLOCKS, fitting))
+    blocks, scores = [], []
+    for trajectory in series:
+        rows = trajectory.count
+        blocks += trajectory.blocks(max(1, min(rows, round(count * rows / total))))
+    for block, draw in zip(blocks, posterior.sample(len(blocks), rng).unbind(1), strict=True):
+        pulls = (noise.score(posterior.solver, draw, *chunk) for chunk in _chunks([block]))
+        scores.append(sum(pulls, torch.zeros_like(draw)))
+    return _widening(count) * torch.stack(scores, dim=1)
 
 
 def _widening(blocks: float) -> float:
@@ -209,45 +211,39 @@ def _widening(blocks: float) -> float:
     return float(own / full)
 
 
-def _blocks(
-    series: Sequence[Series], total: int, blocks: float
-) -> Iterator[tuple[Series, int, int]]:
-    """Cut the trajectories into about so many equal blocks. Yield each series, start and stop."""
-    for trajectory in series:
-        rows = trajectory.count
-        count = max(1, min(rows, round(blocks * rows / total)))
-        for start, stop in pairwise(np.linspace(0, rows, count + 1).astype(int).tolist()):
-            yield trajectory, start, stop
+def _pilot_samples(series: Sequence[ForceSeries]) -> tuple[Floats, Floats, list[int]]:
+    """Return the points and the gradients of about `_PILOT_SAMPLES` samples.
 
-
-def _pilot_pieces(series: Sequence[Series], total: int) -> Iterator[tuple[Floats, Floats]]:
-    """Yield unbroken, evenly spread pieces that hold about `_PILOT_SAMPLES` samples in all."""
+    They lie in unbroken, evenly spread pieces. The third result is the length of each piece.
+    """
+    total, pieces = sum(trajectory.count for trajectory in series), []
     for trajectory in series:
         wanted = math.ceil(trajectory.count * _PILOT_SAMPLES / total)
         if wanted >= trajectory.count:
-            yield trajectory.read(0, trajectory.count)
+            pieces.append(trajectory.read(0, trajectory.count))
             continue
         count = math.ceil(wanted / _PILOT_PIECE)
         length = wanted // count
         for start in np.linspace(trajectory.count - length, 0, count).astype(int).tolist():
-            yield trajectory.read(start, start + length)
+            pieces.append(trajectory.read(start, start + length))
+    points, forces = map(np.concatenate, zip(*pieces, strict=True))
+    return points, -forces, [len(piece) for piece, _ in pieces if len(piece)]
 
 
 def _pilot(
     axes: Sequence[Axis],
     samples: Floats,
-    pieces: Sequence[Floats],
+    measured: Floats,
+    lengths: list[int],
     choices: Choices,
     rng: np.random.Generator,
 ) -> tuple[Kernel, NoiseModel]:
-    """Return a first kernel and a model of the noise, from a fit to some of the samples.
+    """Return a first kernel and a model of the noise, from a fit to `_pilot_samples`.
 
-    `pieces` holds the gradients at the points `samples`, in unbroken pieces. The model's variances
-    include the statistical inefficiency, so the samples can be weighted as if they were
-    independent.
+    The model's variances include the statistical inefficiency, so the samples can be weighted as if
+    they were independent.
     """
-    points, gradients = (tensor(part, choices.device) for part in (samples, np.concatenate(pieces)))
-    lengths = [len(piece) for piece in pieces]
+    points, gradients = tensor(samples, choices.device), tensor(measured, choices.device)
     squares = gradients.square().mean(dim=0)
     squares = squares.clamp(min=1e-6 * float(squares.max()) or 1.0)
     kernel = choices.first_kernel(axes, squares.sqrt().tolist())
@@ -255,11 +251,9 @@ def _pilot(
     variances = (gradients.diff(dim=0).square().mean(dim=0) / 2).clamp(1e-3 * squares, squares)
     solver = choices.pilot_solver(kernel, samples)
     batch = Observations(points, gradients, variances.expand_as(gradients))
-    equations, scale = solver.normal_equations(solver.sums(batch)), 1.0
+    equations, scale = solver.equations([batch]), 1.0
     for _ in range(_PILOT_ROUNDS):
-        if choices.learns:
-            information = (len(points) / (scale * variances)).tolist()
-            kernel = above_noise(kernel, information, choices.floors)
+        kernel = choices.floored(kernel, (len(points) / (scale * variances)).tolist())
         posterior = solver.solve(kernel, equations.scaled(1 / scale), learn=choices.learns)
         kernel, draw = posterior.kernel, posterior.sample(1, rng)
         residuals = gradients - solver.gradient(draw.squeeze(1), points)

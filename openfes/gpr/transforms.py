@@ -13,7 +13,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from openfes.gpr.devices import row_chunks, take, tensor
+from openfes.gpr.devices import row_chunks, tensor
 
 _FEW_POINTS = 128  # below this, planning an FFT costs more than it saves
 
@@ -112,10 +112,10 @@ def _dense_moments(angles: Tensor, weights: Tensor, bands: Sequence[int]) -> Ten
     right_size = math.prod(2 * band + 1 for band in bands[half:])
     total = torch.zeros(left_size, right_size, dtype=torch.complex128, device=angles.device)
     for rows in row_chunks(len(angles), left_size + right_size, angles.device):
-        left = take(weights, rows).to(torch.complex128)
+        left = weights[rows].to(torch.complex128)
         sides = [left, left.new_ones(len(left), 1)]
         for axis, band in enumerate(bands):
-            factor = waves(take(angles, rows).select(1, axis), band)
+            factor = waves(angles[rows].select(1, axis), band)
             side = int(axis >= half)
             sides[side] = (sides[side].unsqueeze(2) * factor.unsqueeze(1)).flatten(1)
         total.addmm_(sides[0].mT, sides[1])
@@ -171,7 +171,7 @@ class Harmonics:
         columns = weights.shape[1]
         total = torch.zeros(self._area, columns, dtype=torch.complex128, device=angles.device)
         for rows, left, right in self._waves(angles):
-            weighted = left.unsqueeze(2) * take(weights, rows).unsqueeze(1)
+            weighted = left.unsqueeze(2) * weights[rows].unsqueeze(1)
             for (first, height, width), block in zip(self._steps, self._blocks(total), strict=True):
                 block.addmm_(
                     right.narrow(1, 0, width).mT, weighted.narrow(1, first, height).flatten(1)
@@ -208,6 +208,6 @@ class Harmonics:
     def _waves(self, angles: Tensor) -> Iterator[tuple[slice, Tensor, Tensor]]:
         """Yield chunks of rows, with the left and right factors of the waves at those points."""
         for rows in row_chunks(len(angles), sum(s.shape[1] for s in self._sides), angles.device):
-            phases = [take(angles, rows) @ side for side in self._sides]
+            phases = [angles[rows] @ side for side in self._sides]
             left, right = (torch.complex(phase.cos(), phase.sin()) for phase in phases)
             yield rows, left, right

@@ -9,6 +9,7 @@ from torch.overrides import TorchFunctionMode
 
 from openfes.core.correlation import statistical_inefficiency
 from openfes.core.errors import InputError
+from openfes.core.measurements.data import ForceSeries
 from openfes.gpr.basis import BasisPosterior
 from openfes.gpr.devices import find_device, row_chunks, small_fits, tensor
 from openfes.gpr.exact import ExactSolver
@@ -32,6 +33,10 @@ class FakeCuda(TorchFunctionMode):
 
     def __torch_function__(self, function, types, args=(), kwargs=None):
         kwargs = kwargs or {}
+        if function is torch.Tensor.__getitem__ and args[0].is_cuda and isinstance(args[1], slice):
+            # Python's indexing would ask the absent driver for the device.
+            rows = range(len(args[0]))[args[1]]
+            return args[0].narrow(0, rows.start, len(rows))
         wanted = [v for v in (*args, *kwargs.values()) if isinstance(v, torch.device)]
         if CUDA not in wanted or any(isinstance(arg, FakeTensor) for arg in args):
             return function(*args, **kwargs)
@@ -74,7 +79,9 @@ def test_every_solver_stays_on_the_device(fake_cuda, name):
     ]
     posterior = solver.fit(data)
     if isinstance(posterior, BasisPosterior):
-        posterior.use_scores(block_scores(posterior, [[data[0].to(CUDA)]] * 2, rng), 0.3)
+        noise = NoiseModel.fit(MODEL.axes, points.to(CUDA), points.to(CUDA))
+        series = ForceSeries.in_memory(*[MODEL.uniform(2, rng)] * 2)
+        posterior.use_scores(block_scores(posterior, noise, [series], 0.0, rng), 0.3)
     probes, grids = points.to(CUDA), [tensor(axis.points(5), CUDA) for axis in MODEL.axes]
     draws = posterior.deviations(grids, 3, rng)
     assert draws.shape == (3, 5, 5)

@@ -9,7 +9,6 @@ from scipy.special import stdtrit
 
 from openfes.analysis.diagnostics.parts import PartFits
 from openfes.analysis.estimators.cells import block_chunks
-from openfes.core.axis import within
 
 _BLOCKS = 32  # equal spans of time, whose scatter gives the error of each amplitude
 _FALSE_ALARM_RATE = 1e-3  # the chance that noise alone makes any of the eddies significant
@@ -47,13 +46,12 @@ def strongest_eddy(fits: PartFits) -> Eddy:
     waves = _plane_waves(len(axes))
     # The last dimension holds the cosine and the sine of each wave.
     projections, norms = np.zeros((2, _BLOCKS, len(waves), 2))
-    for series, block, start, stop in block_chunks(fits.data.forces, _BLOCKS):
-        points, forces = series.read(start, stop)
-        inside = within(axes, points)
-        if not inside.any():
+    for block, points, forces in block_chunks(
+        [one.inside(axes) for one in fits.data.forces], _BLOCKS
+    ):
+        if not len(points):
             continue
-        residuals = fits.residuals(points[inside], forces[inside]) / scales
-        angles = points[inside] * scales
+        residuals, angles = fits.residuals(points, forces) / scales, points * scales
         for wave, (i, j, a, b) in enumerate(waves):
             phases = a * angles[:, i] + b * angles[:, j]
             shapes = np.array([np.cos(phases), np.sin(phases)])

@@ -8,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from openfes.analysis.estimators.gradients import mean_and_deviations, regress_forces
 from openfes.analysis.estimators.prior_mean import PriorMean
 from openfes.analysis.estimators.visits import visited
 from openfes.core.arrays import Floats
 from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.gpr.choice import Choices
 from openfes.gpr.devices import CPU, small_fits, tensor
+from openfes.gpr.regression import mean_and_deviations, regress_forces
 from openfes.gpr.solver import Posterior
 from openfes.surface.surface import Surface
 
@@ -64,8 +64,7 @@ class PartFits:
         will be compared.
         """
         axes = self.data.axes
-        chunks = (values for series in forces for values, _ in series.chunks())
-        near = visited(axes, chunks, self.grids)
+        near = visited(axes, forces, self.grids)
         if sum(series.count for series in forces) < _MIN_SAMPLES or not near.any():
             return None
         posterior = regress_forces(axes, forces, replace(self._choices, kernel=self.whole.kernel))

@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
-from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -12,23 +10,11 @@ from openfes.analysis.estimators.edges import carried, steadied
 from openfes.core.arrays import Floats, Mask
 from openfes.core.axis import Axis
 from openfes.core.cells import Cells
-from openfes.core.measurements.data import Measurements
+from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.core.quantities import Bins
 
 BLOCKS = 16  # equal spans of time; leaving out each in turn gives the error bars
-_CHUNK_SIZE = 1 << 16  # samples in memory at once
 _MIN_SAMPLES = 50 * BLOCKS  # with fewer, the blocks are too short to give sound error bars
-
-
-class Counted(Protocol):
-    """Any series of samples that knows its length."""
-
-    @property
-    def count(self) -> int:
-        """The number of samples."""
-
-
-Series = TypeVar("Series", bound=Counted)
 
 
 class CellEstimator(Estimator):
@@ -57,18 +43,17 @@ class CellEstimator(Estimator):
 
 
 def block_chunks(
-    all_series: Sequence[Series], blocks: int = BLOCKS
-) -> Iterator[tuple[Series, int, int, int]]:
+    all_series: Sequence[ForceSeries], blocks: int = BLOCKS
+) -> Iterator[tuple[int, Floats, Floats]]:
     """Cut each series into equal blocks of time, and each block into chunks that fit in memory.
 
     Yields:
-        For each chunk: its series, the number of its block, and the start and the stop of its rows.
+        For each chunk: the number of its block, its points and its forces.
     """
     for series in all_series:
-        bounds = np.linspace(0, series.count, blocks + 1).astype(int).tolist()
-        for block, (first, last) in enumerate(pairwise(bounds)):
-            for start in range(first, last, _CHUNK_SIZE):
-                yield series, block, start, min(start + _CHUNK_SIZE, last)
+        for number, block in enumerate(series.blocks(blocks)):
+            for points, forces in block.chunks():
+                yield number, points, forces
 
 
 def jackknife(estimate: Callable[[Mask], Floats]) -> Floats:
@@ -82,30 +67,6 @@ def jackknife(estimate: Callable[[Mask], Floats]) -> Floats:
     return draws
 
 
-def from_blocks(
-    cells: Cells,
-    solve: Callable[[Mask], tuple[Floats, Mask]],
-    grids: Sequence[Floats],
-    error_bars: bool = True,
-) -> GridEstimate:
-    """Solve for the free energy of the cells, and carry it to the grid with its error bars.
-
-    Args:
-        cells: The cells.
-        solve: A function of the blocks of time that are kept. It returns the free energy of each
-            cell in kJ/mol, and which cells have data.
-        grids: The points along each CV.
-        error_bars: Whether to find error bars, by the jackknife.
-    """
-    energy, known = solve(np.ones(BLOCKS, dtype=bool))
-    deviations = None
-    if error_bars:
-        deviations = jackknife(lambda kept: cells.on_grids(solve(kept)[0], grids))
-    return GridEstimate(
-        cells.on_grids(energy, grids), deviations, known=cells.known_on_grids(known, grids)
-    )
-
-
 def from_counts(
     cells: Cells,
     solve: Callable[[Mask], tuple[Floats, Mask]],
@@ -114,9 +75,10 @@ def from_counts(
     grids: Sequence[Floats],
     refined: Callable[[], Floats | None] = lambda: None,
 ) -> GridEstimate:
-    """Do as `from_blocks` does, for a free energy that rests on the count of samples in each cell.
+    """Solve for the free energy of the cells, and carry it to the grid with its error bars.
 
-    Such a free energy is noisy from one cell to the next, which needs care at the bounds.
+    The free energy rests on the count of samples in each cell. It is therefore noisy from one cell
+    to the next, which needs care at the bounds.
 
     Args:
         cells: The cells.

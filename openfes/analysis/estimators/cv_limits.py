@@ -18,8 +18,6 @@ from openfes.core.arrays import Floats, Mask
 from openfes.core.axis import Axis, mesh
 from openfes.core.measurements.data import (
     BiasHistory,
-    FixedBias,
-    ForceSeries,
     Measurements,
     SpringSeries,
     Supply,
@@ -127,12 +125,8 @@ def _continued_springs(
     if not limits:
         return data, []
 
-    def forces_of(series: ForceSeries) -> ForceSeries:
-        def read(start: int, stop: int) -> tuple[Floats, Floats]:
-            anchors, forces = series.read(start, stop)
-            return anchors, forces + stiffness * _changes(limits, anchors, forces * compliance)
-
-        return replace(series, read=read)
+    def uncut(anchors: Floats, forces: Floats) -> tuple[Floats, Floats]:
+        return anchors, forces + stiffness * _changes(limits, anchors, forces * compliance)
 
     def springs_of(series: SpringSeries) -> SpringSeries:
         def read(start: int, stop: int) -> tuple[Floats, Floats, Floats]:
@@ -147,15 +141,13 @@ def _continued_springs(
         return np.asarray(-data.kT * np.sum([limit.log_share(anchors) for limit in limits], axis=0))
 
     def history_of(history: BiasHistory) -> BiasHistory:
-        terms = {tuple(range(len(data.axes))): _AddedBias(history, FixedBias(repulsion))}
-        return replace(history, variables=forces_of(history.variables), terms=terms)
+        terms = {tuple(range(len(data.axes))): _AddedBias(history, repulsion)}
+        return replace(history, variables=history.variables.mapped(uncut), terms=terms)
 
-    return replace(
-        data,
-        forces=tuple(map(forces_of, data.forces)) if data.source == "springs" else data.forces,
-        springs=tuple(map(springs_of, data.springs)),
-        histories=tuple(map(history_of, data.histories)),
-    ), limits
+    if data.source == "springs":
+        data = replace(data, forces=tuple(series.mapped(uncut) for series in data.forces))
+    springs, histories = map(springs_of, data.springs), map(history_of, data.histories)
+    return replace(data, springs=tuple(springs), histories=tuple(histories)), limits
 
 
 def _continued_windows(data: Measurements) -> tuple[Measurements, list[Limit]]:
@@ -182,10 +174,10 @@ class _AddedBias:
     """All the biases of a run, and a fixed bias on top of them."""
 
     history: BiasHistory
-    added: FixedBias
+    added: Callable[[Floats], Floats]  # in kJ/mol, at points of shape (..., CVs)
 
     def sliced(self, axes: Sequence[Axis], grids: Sequence[Floats], count: int) -> Iterator[Floats]:
-        added = self.added.at(mesh(grids))
+        added = self.added(mesh(grids))
         return (bias + added for bias in summed_slices(self.history.terms, axes, grids, count))
 
 

@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from openfes.analysis.estimators.base import GridEstimate
-from openfes.analysis.estimators.cells import CellEstimator, block_chunks
+from openfes.analysis.estimators.cells import CellEstimator
 from openfes.analysis.estimators.mean_force import integrate_forces, integrate_positions
 from openfes.core.arrays import Floats
 from openfes.core.cells import Cells
@@ -85,11 +85,11 @@ def _stretch_moments(
     """
     cv_count = len(cells.axes)
     totals = np.zeros((1 + cv_count + cv_count**2, cells.size))
-    for series, _, start, stop in block_chunks(springs):
-        _, lambdas, spring_forces = series.read(start, stop)
-        stretches = -spring_forces / np.array(series.stiffness)
-        products = (stretches[:, :, None] * stretches[:, None, :]).reshape(len(stretches), -1)
-        totals += cells.totals(lambdas, np.hstack([stretches, products]))
+    for series in springs:
+        for lambdas, on_lambdas in series.on_lambda().chunks():
+            stretches = on_lambdas / np.array(series.stiffness)
+            products = (stretches[:, :, None] * stretches[:, None, :]).reshape(len(stretches), -1)
+            totals += cells.totals(lambdas, np.hstack([stretches, products]))
     counts, sums, squares = np.hsplit(totals.T, [1, 1 + cv_count])
     means = sums / np.maximum(counts, 1)
     scatter = squares.reshape(-1, cv_count, cv_count) - sums[:, :, None] * means[:, None, :]

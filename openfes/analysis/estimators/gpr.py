@@ -8,13 +8,12 @@ import numpy as np
 from pydantic import Field
 
 from openfes.analysis.estimators.base import GradientFit, GridEstimate
-from openfes.analysis.estimators.gradients import mean_and_deviations, regress_forces
 from openfes.analysis.estimators.prior_mean import PriorMean
 from openfes.analysis.estimators.visits import visited
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis, widened, within
 from openfes.core.errors import InputError
-from openfes.core.measurements.data import Measurements
+from openfes.core.measurements.data import Measurements, points_of
 from openfes.core.papers import MONES, STECHER
 from openfes.core.quantities import Energy, PerCV, PositiveCount, per_cv
 
@@ -151,6 +150,8 @@ class GPR(GradientFit):
             )
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
+        from openfes.gpr.regression import mean_and_deviations
+
         prior = PriorMean.of(data) if self.use_prior else None
         posterior = self._fit(data, device, prior)
         point_count = math.prod(map(len, grids))
@@ -158,8 +159,7 @@ class GPR(GradientFit):
         mean, deviations = mean_and_deviations(posterior, grids, draws, _DRAW_SEED, device)
         note = f"GPR: {posterior.describe()}; {self.kernel} kernel, {posterior.kernel.describe()}."
         if prior:
-            chunks = (values for series in data.forces for values, _ in series.chunks())
-            deviations = prior.widened(deviations, grids, visited(data.axes, chunks, grids))
+            deviations = prior.widened(deviations, grids, visited(data.axes, data.forces, grids))
             mean += prior.on_grid(grids)
             note += f" The fit is a correction to {prior.size:.2g} times the prior."
         return GridEstimate(mean, deviations, note)
@@ -178,12 +178,12 @@ class GPR(GradientFit):
         if any(series.kT for series in data.forces):
             self.check_positions()
         if self.solver == "exact":  # before the pilot fit, which takes long on many samples
-            chunks = (values for series in data.forces for values, _ in series.chunks())
-            count = sum(int(within(widened(data.axes), values).sum()) for values in chunks)
+            count = sum(int(within(widened(data.axes), z).sum()) for z in points_of(data.forces))
             self._check_numbers(count, "samples", len(data.axes))
 
         from openfes.gpr.choice import Choices
         from openfes.gpr.devices import find_device
+        from openfes.gpr.regression import regress_forces
 
         orders = self.orders
         if orders is None and self.forces == "windows":

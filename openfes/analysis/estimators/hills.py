@@ -8,7 +8,6 @@ import numpy as np
 from pydantic import Field
 
 from openfes.analysis.estimators.base import Estimator, GridEstimate
-from openfes.analysis.estimators.cells import block_chunks
 from openfes.core.arrays import Floats
 from openfes.core.cells import Cells
 from openfes.core.measurements.data import Measurements, Supply
@@ -82,7 +81,6 @@ def _shift_by_weights(data: Measurements, grids: Sequence[Floats]) -> Floats | f
     cells = Cells.over(data.axes)
     totals = np.ones((2, cells.size))  # one sample of the mean weight steadies a sparse cell
     for history in data.histories:
-        for series, _, start, stop in block_chunks([history.variables]):
-            weights = np.ones(series.count) if history.weights is None else history.weights
-            totals += cells.totals(series.read(start, stop)[0], weights[start:stop, None])
+        for points, weights in history.weighted().chunks():
+            totals += cells.totals(points, weights)
     return cells.on_grids(-data.kT * np.log(totals[1] / totals[0]), grids)

@@ -1,6 +1,6 @@
 """The free energy from a histogram that is reweighted for a bias which changed in time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -13,7 +13,13 @@ from openfes.analysis.estimators.wham_equations import WhamEquations
 from openfes.core.arrays import Floats
 from openfes.core.cells import Cells
 from openfes.core.errors import InputError
-from openfes.core.measurements.data import BiasHistory, Measurements, Supply, summed_slices
+from openfes.core.measurements.data import (
+    BiasHistory,
+    Measurements,
+    Supply,
+    points_of,
+    summed_slices,
+)
 from openfes.core.papers import CUENDET
 from openfes.core.units import BOLTZMANN
 
@@ -39,7 +45,7 @@ class Histogram(CellEstimator):
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
         cells = Cells.over(data.axes, self.cells)
         equations, counts = sliced_histogram(cells, data.histories), np.zeros(cells.size)
-        for points in _samples(data.histories):
+        for points in points_of(history.variables for history in data.histories):
             counts += np.bincount(cells.locate(points)[0], minlength=cells.size)
         kT = BOLTZMANN * data.histories[0].temperature
         return from_counts(cells, equations.solve, counts, kT, grids)
@@ -58,15 +64,11 @@ def sliced_histogram(cells: Cells, histories: Sequence[BiasHistory]) -> WhamEqua
     visits = np.zeros((BLOCKS, cells.size))
     reached = np.zeros((len(histories), cells.size))
     for run, history in enumerate(histories):
-        for series, time_slice, start, stop in block_chunks([history.variables], _SLICES):
+        for time_slice, points, weights in block_chunks([history.weighted()], _SLICES):
             block = time_slice * BLOCKS // _SLICES
-            indices, inside = cells.locate(series.read(start, stop)[0])
-            if history.weights is None:
-                weights = np.ones(stop - start)
-            else:
-                weights = history.weights[start:stop]
+            indices, inside = cells.locate(points)
             sizes[block, run, time_slice] += weights[inside].sum()
-            visits[block] += np.bincount(indices, weights[inside], cells.size)
+            visits[block] += np.bincount(indices, weights[inside, 0], cells.size)
             reached[run, indices] = 1
     group_count, _ = csgraph.connected_components(reached @ reached.T, directed=False)
     if group_count > 1:
@@ -76,18 +78,13 @@ def sliced_histogram(cells: Cells, histories: Sequence[BiasHistory]) -> WhamEqua
         )
     biases = np.concatenate([_mean_biases(cells, history) for history in histories]) / kT
     # A cell that the variables can reach only in part has fewer samples, as if under a bias.
-    biases -= np.log(filled_shares(cells, lambda: _samples(histories)))
+    biases -= np.log(filled_shares(cells, lambda: points_of(one.variables for one in histories)))
     # Hills cancel the surface. Once every window's bias has the same mean over the samples, the
     # windows therefore have about the same free energy, and offsets of 0 are a good first guess.
     biases -= (biases @ visits.sum(axis=0) / max(visits.sum(), 1))[:, None]
     equations = WhamEquations(cells, biases, sizes.reshape(BLOCKS, -1), visits, kT)
     equations.offsets[:] = 0
     return equations
-
-
-def _samples(histories: Sequence[BiasHistory]) -> Iterator[Floats]:
-    """Yield the biased variables of all runs, in arrays of shape (rows, CVs)."""
-    return (points for history in histories for points, _ in history.variables.chunks())
 
 
 def _mean_biases(cells: Cells, history: BiasHistory) -> Floats:

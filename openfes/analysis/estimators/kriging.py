@@ -18,6 +18,8 @@ from openfes.core.measurements.resampling import resampled
 from openfes.core.papers import CUENDET
 
 if TYPE_CHECKING:
+    from torch import Tensor
+
     from openfes.gpr.basis import BasisPosterior
     from openfes.gpr.observations import Observations
 
@@ -51,18 +53,21 @@ class Kriging(CellEstimator):
             raise InputError(f"{self.name} takes at most 4 CVs. Use gpr, histogram or mean-force.")
 
     def estimate(self, data: Measurements, grids: Sequence[Floats], device: str) -> GridEstimate:
+        from openfes.gpr.regression import mean_and_deviations
+
         cells = Cells.over(data.axes, self.cells)
         runs = _BinnedRuns(cells, data, self.uses_forces)
         whole = runs.cell_data(np.ones(BLOCKS, dtype=bool))
         fit = _JointFit(data.axes, whole, grids, device)
+        energy, smoothed = mean_and_deviations(fit.posterior(whole), grids, BLOCKS, 1, device)
         deviations = jackknife(lambda kept: fit.surface(runs.cell_data(kept)))
         # Leaving out blocks does not show what the prior smooths away, or fills in.
-        deviations += fit.deviations(BLOCKS)
+        deviations += smoothed
         pairs = zip(np.sqrt(fit.noises), ("histogram", "force"), strict=False)
         noises = " and ".join(f"{noise:.3g} in the {kind}" for noise, kind in pairs)
         note = f"Kriging: {fit.kernel.describe()}; the noise of one sample is {noises}."
         known = cells.known_on_grids(runs.known(), grids)
-        return GridEstimate(fit.surface(whole), deviations, note, known=known)
+        return GridEstimate(energy, deviations, note, known=known)
 
 
 class Density(Kriging):
@@ -102,8 +107,7 @@ class _BinnedRuns:
         variables = [resampled(history.variables, history.weights) for history in data.histories]
         if uses_forces:
             variables = [as_forces(series, data.axes) for series in variables]
-        for series, block, start, stop in block_chunks(variables):
-            points, forces = series.read(start, stop)
+        for block, points, forces in block_chunks(variables):
             forces = forces if uses_forces else np.zeros_like(points)
             self._totals[block] += cells.totals(points, np.hstack([points, -forces]))
 
@@ -135,7 +139,6 @@ class _JointFit:
         from openfes.gpr.fourier import FourierSolver
         from openfes.gpr.hyperparameters import typical_length
 
-        self._whole = whole
         self._device = find_device(device)
         self._grids = [tensor(grid, self._device) for grid in grids]
         gradient_sizes = np.sqrt(np.mean(whole[-1].measured ** 2, axis=0))
@@ -147,27 +150,20 @@ class _JointFit:
         self.noises = mean_squares
         rng = np.random.default_rng(0)
         for _ in range(_LEARNING_ROUNDS):
-            sums = self._solver.accumulate(self._observations(whole))
-            posterior = self._solver.learn(self.kernel, self._solver.normal_equations(sums))
+            equations = self._solver.equations(self._observations(whole))
+            posterior = self._solver.learn(self.kernel, equations)
             self.kernel = posterior.kernel
-            measured_noises = self._residual_noises(posterior, rng)
+            measured_noises = self._residual_noises(posterior.sample(1, rng), whole)
             self.noises = np.maximum(measured_noises, _MIN_RELATIVE_NOISE * mean_squares)
 
+    def posterior(self, data: _CellData) -> "BasisPosterior":
+        """Return the posterior from `data`, with the learnt kernel and noises."""
+        equations = self._solver.equations(self._observations(data))
+        return self._solver.solve(self.kernel, equations, learn=False)
+
     def surface(self, data: _CellData) -> Floats:
-        """Return the posterior mean on the grid, from `data` with the learnt kernel and noises."""
-        return np.asarray(self._posterior(data).mean_on_grid(self._grids).cpu().numpy())
-
-    def deviations(self, count: int) -> Floats:
-        """Return `count` draws from the posterior of all the data, each minus the mean."""
-        posterior = self._posterior(self._whole)
-        draws = posterior.deviations(self._grids, count, np.random.default_rng(1))
-        return np.asarray(draws.cpu().numpy())
-
-    def _posterior(self, data: _CellData) -> "BasisPosterior":
-        from openfes.gpr.basis import BasisPosterior
-
-        sums = self._solver.accumulate(self._observations(data))
-        return BasisPosterior(self._solver, self.kernel, self._solver.normal_equations(sums))
+        """Return the mean of `posterior` on the grid."""
+        return np.asarray(self.posterior(data).mean_on_grid(self._grids).cpu().numpy())
 
     def _observations(self, data: _CellData) -> list["Observations"]:
         """Return the values and the gradients as tensors, with the variance of each cell's mean."""
@@ -181,10 +177,9 @@ class _JointFit:
             observations.append(Observations(*(tensor(array, self._device) for array in arrays)))
         return observations
 
-    def _residual_noises(self, posterior: "BasisPosterior", rng: np.random.Generator) -> Floats:
+    def _residual_noises(self, draw: "Tensor", data: _CellData) -> Floats:
         """Return the variance of one sample of each kind, from the residuals about a draw."""
-        draw = posterior.sample(1, rng)
-        values, *gradients = kinds = self._observations(self._whole)
+        values, *gradients = kinds = self._observations(data)
         fitted = [self._solver.values(draw, values.points).squeeze(1)]
         fitted += [self._solver.gradient(draw.squeeze(1), kind.points) for kind in gradients]
         ratios = [

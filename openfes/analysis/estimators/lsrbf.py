@@ -7,10 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from openfes.analysis.estimators.base import GradientFit, GridEstimate
-from openfes.analysis.estimators.gradients import GradientSeries
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis, widened
-from openfes.core.measurements.data import Measurements
+from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.core.measurements.positions import as_forces
 from openfes.core.papers import STECHER
 from openfes.core.quantities import PerCV, per_cv
@@ -69,15 +68,14 @@ class LSRBF(GradientFit):
         axes = widened(data.axes)
         # A squared-exponential kernel with amplitude 1 is the Gaussian basis function.
         kernel = Kernel.additive(axes, {len(axes): 1.0}, self._lengths(data.axes), np.inf)
-        all_series = [GradientSeries(as_forces(forces, axes), axes) for forces in data.forces]
+        all_series = [as_forces(forces, axes).inside(axes) for forces in data.forces]
         centres = tensor(self._centres(axes, all_series), torch_device)
         # The triangle R of a running QR factorisation stands for all rows so far, so the memory
         # does not grow with the samples. Its last column is the right-hand side.
         triangle = centres.new_zeros(0, len(centres) + 1)
         for series in all_series:
-            for start in range(0, series.count, _CHUNK_SIZE):
-                arrays = series.read(start, start + _CHUNK_SIZE)
-                points, gradients = (tensor(array, torch_device) for array in arrays)
+            for places, forces in series.chunks(_CHUNK_SIZE):
+                points, gradients = tensor(places, torch_device), tensor(-forces, torch_device)
                 design = kernel.gradient_covariance(points, centres).flatten(0, 1)
                 rows = torch.cat([design, gradients.reshape(-1, 1)], dim=1)
                 triangle = torch.linalg.qr(torch.cat([triangle, rows]), mode="r").R
@@ -91,19 +89,14 @@ class LSRBF(GradientFit):
     def _lengths(self, axes: Sequence[Axis]) -> list[float]:
         return per_cv(self.length, axes, [axis.span / 6 for axis in axes])
 
-    def _centres(self, axes: Sequence[Axis], all_series: Sequence[GradientSeries]) -> Floats:
+    def _centres(self, axes: Sequence[Axis], all_series: Sequence[ForceSeries]) -> Floats:
         """Return the centres of the Gaussians, with shape (centres, CVs)."""
         from openfes.gpr.inducing import kmeans_inducing_points
 
         total = sum(series.count for series in all_series)
         stride = 1 + total // _CLUSTERED_SAMPLES
-        samples = np.concatenate(
-            [
-                series.read(start, start + _CHUNK_SIZE)[0][::stride].copy()
-                for series in all_series
-                for start in range(0, series.count, _CHUNK_SIZE)
-            ]
-        )
+        chunks = (values for series in all_series for values, _ in series.chunks(_CHUNK_SIZE))
+        samples = np.concatenate([values[::stride].copy() for values in chunks])
         if total <= (self.centres or _MAX_DEFAULT_CENTRES):
             return samples
         count = self.centres or _DEFAULT_CENTRES.get(len(axes), _MAX_DEFAULT_CENTRES)

@@ -11,15 +11,15 @@ from openfes.analysis.estimators.cells import (
     BLOCKS,
     CellEstimator,
     block_chunks,
-    from_blocks,
     from_counts,
+    jackknife,
 )
 from openfes.analysis.estimators.edges import filled_shares
 from openfes.analysis.estimators.integration import Integrator
 from openfes.core.arrays import Floats, Mask
 from openfes.core.axis import Axis, mesh
 from openfes.core.cells import Cells
-from openfes.core.measurements.data import ForceSeries, Measurements, Supply
+from openfes.core.measurements.data import ForceSeries, Measurements, Supply, points_of
 from openfes.core.papers import LESAGE
 
 _SAMPLES_PER_BIN = 1e4  # the weight of another program's bin, whose mean stands for many samples
@@ -70,15 +70,19 @@ def integrate_forces(
 ) -> GridEstimate:
     """Average the forces along each edge between two cells, and integrate them to a surface."""
     block_totals = np.zeros((BLOCKS, 2, len(cells.axes), cells.size))
-    for series, block, start, stop in block_chunks(forces):
-        block_totals[block] += edge_totals(cells, *series.read(start, stop))
+    for block, points, chunk in block_chunks(forces):
+        block_totals[block] += edge_totals(cells, points, chunk)
     integrator = Integrator(cells)
 
     def solve(kept: Mask) -> tuple[Floats, Mask]:
         totals = block_totals[kept].sum(axis=0)
         return integrator.integrate(-mean_work(cells, totals), totals[0])
 
-    return from_blocks(cells, solve, grids, error_bars)
+    energy, known = solve(np.ones(BLOCKS, dtype=bool))
+    draws = jackknife(lambda kept: cells.on_grids(solve(kept)[0], grids)) if error_bars else None
+    return GridEstimate(
+        cells.on_grids(energy, grids), draws, known=cells.known_on_grids(known, grids)
+    )
 
 
 def integrate_positions(
@@ -87,12 +91,11 @@ def integrate_positions(
     """Integrate the mean force ∇V + kT ∇ln p, from the bias's slopes and the samples' density p."""
     visits, kT = np.zeros((BLOCKS, cells.size)), slopes[0].kT
     edges = np.zeros((BLOCKS, 2, len(cells.axes), cells.size))
-    for series, block, start, stop in block_chunks(slopes):
-        values, forces = series.read(start, stop)
+    for block, values, forces in block_chunks(slopes):
         visits[block] += np.bincount(cells.locate(values)[0], minlength=cells.size)
         edges[block] += edge_totals(cells, values, forces)
     integrator = Integrator(cells)
-    shares = filled_shares(cells, lambda: (z for series in slopes for z, _ in series.chunks()))
+    shares = filled_shares(cells, lambda: points_of(slopes))
 
     def solve(kept: Mask) -> tuple[Floats, Mask]:
         counts, totals = visits[kept].sum(axis=0), edges[kept].sum(axis=0)

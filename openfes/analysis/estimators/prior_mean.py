@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
 from openfes.core.arrays import Floats, Mask
-from openfes.core.measurements.data import ForceSeries, Measurements
+from openfes.core.measurements.data import Measurements
 from openfes.core.measurements.positions import as_forces
 from openfes.core.measurements.prior import Prior
 
@@ -48,7 +47,11 @@ class PriorMean:
 
     def removed_from(self, data: Measurements) -> Measurements:
         """Return the measurements with the correction's forces in place of the whole forces."""
-        return replace(data, forces=tuple(map(self._residuals, data.forces)), prior=None)
+
+        def subtract(points: Floats, forces: Floats) -> tuple[Floats, Floats]:
+            return points, forces + self.size * self.prior.gradient(points)
+
+        return replace(data, forces=tuple(one.mapped(subtract) for one in data.forces), prior=None)
 
     def on_grid(self, grids: Sequence[Floats]) -> Floats:
         """Return the mean on the product of `grids`, in kJ/mol."""
@@ -67,20 +70,12 @@ class PriorMean:
         remaining = of_prior * np.where(visited, own / (own + of_prior), 1.0) ** 2
         return np.asarray(centred * np.sqrt(1 + remaining / own))
 
-    def _residuals(self, series: ForceSeries) -> ForceSeries:
-        def read(start: int, stop: int) -> tuple[Floats, Floats]:
-            points, forces = series.read(start, stop)
-            return points, forces + self.size * self.prior.gradient(points)
-
-        return replace(series, read=read)
-
 
 def _pieces(data: Measurements) -> list[tuple[Floats, Floats]]:
     """Return the points and forces of evenly spread pieces of each trajectory."""
     pieces: list[tuple[Floats, Floats]] = []
     for series in data.forces:
-        bounds = np.linspace(0, series.count, _PIECES + 1).astype(int).tolist()
-        for start, stop in pairwise(bounds):
-            piece = series.part(start, min(stop, start + _PIECE_LENGTH))
+        for block in series.blocks(_PIECES):
+            piece = block.part(0, min(block.count, _PIECE_LENGTH))
             pieces += as_forces(piece, data.axes).chunks()
     return pieces

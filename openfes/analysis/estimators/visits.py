@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 from openfes.core.arrays import Floats, Mask
 from openfes.core.axis import Axis, mesh, widened, within
 from openfes.core.cells import Cells
+from openfes.core.measurements.data import ForceSeries, points_of
 
 _CELLS_PER_AXIS = 64  # samples are pooled in cells, so that the memory stays bounded
 _INDEX_BITS = 62  # the flat index of a cell must fit into a 64-bit integer
@@ -18,11 +19,8 @@ _NEAR_SHARE = 0.04
 _MAX_SPARSE_SAMPLES = 2000  # so few samples count as separate measurements, and not as a path
 
 
-def visited(axes: Sequence[Axis], chunks: Iterable[Floats], grids: Sequence[Floats]) -> Mask:
-    """Return whether a sample lies near each point of the product of `grids`.
-
-    `chunks` yields the CV values of the samples, in arrays of shape (rows, CVs).
-    """
+def visited(axes: Sequence[Axis], series: Iterable[ForceSeries], grids: Sequence[Floats]) -> Mask:
+    """Return whether a sample of any `series` lies near each point of the product of `grids`."""
     lower = np.array([axis.lower for axis in axes])
     spans = np.array([axis.span for axis in axes])
     periodic = np.array([axis.periodic for axis in axes])
@@ -30,7 +28,7 @@ def visited(axes: Sequence[Axis], chunks: Iterable[Floats], grids: Sequence[Floa
     cells = Cells(tuple(axes), (per_axis,) * len(axes))
     occupied = np.empty(0, dtype=np.intp)
     sample_count = 0
-    for values in chunks:
+    for values in points_of(series):
         indices = cells.nearest(values[within(widened(axes), values)])
         occupied = np.sort(np.append(occupied, indices))
         occupied = occupied[np.diff(occupied, prepend=-1) > 0]  # each cell once

@@ -91,8 +91,7 @@ def _visited_shares(diagnosis: Diagnosis, time: float) -> list[tuple[float, floa
     rows = []
     for share in _COUNTED_SHARES:
         starts = (series.part(0, int(share * series.count)) for series in data.forces)
-        chunks = (values for start in starts for values, _ in start.chunks())
-        rows.append((time * share, visited(data.axes, chunks, grids).mean()))
+        rows.append((time * share, visited(data.axes, starts, grids).mean()))
     return rows
 
 

@@ -10,7 +10,7 @@ from typing import Any, Literal, Protocol
 import numpy as np
 
 from openfes.core.arrays import Floats
-from openfes.core.axis import Axis, mesh
+from openfes.core.axis import Axis, mesh, within
 from openfes.core.errors import InputError
 from openfes.core.measurements.hills import FittedBias, Hills
 from openfes.core.measurements.prior import Prior
@@ -110,10 +110,33 @@ class ForceSeries:
 
         return ForceSeries(last - first, read, memory=self.memory, kT=self.kT)
 
+    def blocks(self, count: int) -> list["ForceSeries"]:
+        """Cut a trajectory into `count` equal spans of time."""
+        bounds = np.linspace(0, self.count, count + 1).astype(int).tolist()
+        return [self.part(first, last) for first, last in itertools.pairwise(bounds)]
+
+    def mapped(self, change: Callable[[Floats, Floats], tuple[Floats, Floats]]) -> "ForceSeries":
+        """Return the series whose CV values and forces pass through `change` as they are read."""
+        return replace(self, read=lambda start, stop: change(*self.read(start, stop)))
+
+    def inside(self, axes: Sequence[Axis]) -> "ForceSeries":
+        """Return the series that skips the rows beyond any bound. Its `count` includes them."""
+
+        def skip(values: Floats, forces: Floats) -> tuple[Floats, Floats]:
+            kept = within(axes, values)
+            return (values, forces) if kept.all() else (values[kept], forces[kept])
+
+        return self.mapped(skip)
+
     def chunks(self, size: int = 1 << 16) -> Iterator[tuple[Floats, Floats]]:
         """Yield the CV values and the forces of all rows, at most `size` rows at a time."""
         for start in range(0, self.count, size):
             yield self.read(start, min(start + size, self.count))
+
+
+def points_of(all_series: Iterable[ForceSeries]) -> Iterator[Floats]:
+    """Yield the CV values of some trajectories, in chunks of shape (rows, CVs)."""
+    return (values for series in all_series for values, _ in series.chunks())
 
 
 @dataclass(frozen=True)
@@ -214,13 +237,12 @@ class Projection:
         """Return the same samples without the force kT cot θ along each of the `free_angles`."""
         columns = list(self.free_angles)
 
-        def read(start: int, stop: int) -> tuple[Floats, Floats]:
-            values, forces = measured.read(start, stop)
+        def subtract(values: Floats, forces: Floats) -> tuple[Floats, Floats]:
             forces = forces.copy()
             forces[:, columns] -= kT / np.tan(values[:, columns])
             return values, forces
 
-        return replace(measured, read=read) if columns else measured
+        return measured.mapped(subtract) if columns else measured
 
     def series(self, measured: ForceSeries) -> ForceSeries:
         """Return the same samples along the axes of the surface, with NaN for the forces."""
@@ -240,6 +262,15 @@ class BiasHistory:
     temperature: float  # K, of those variables
     terms: Mapping[tuple[int, ...], PastBias]  # by the indices of each group's CVs
     weights: Floats | None = None  # of the samples; they undo any bias that `terms` leaves out
+
+    def weighted(self) -> ForceSeries:
+        """Return the variables with one column, the weight of each sample, in place of forces."""
+
+        def read(start: int, stop: int) -> tuple[Floats, Floats]:
+            weights = np.ones(stop - start) if self.weights is None else self.weights[start:stop]
+            return self.variables.read(start, stop)[0], weights[:, None]
+
+        return ForceSeries(self.variables.count, read)
 
 
 @dataclass(frozen=True)
@@ -345,12 +376,8 @@ class Measurements:
             return self
         centres = np.array([(axis.lower + axis.upper) / 2 for axis in self.axes])
 
-        def turned(series: ForceSeries) -> ForceSeries:
-            def read(start: int, stop: int) -> tuple[Floats, Floats]:
-                values, forces = series.read(start, stop)
-                turns = np.where(turning, np.round((values - centres) / math.tau), 0)
-                return values - math.tau * turns, forces
+        def turn(values: Floats, forces: Floats) -> tuple[Floats, Floats]:
+            turns = np.where(turning, np.round((values - centres) / math.tau), 0)
+            return values - math.tau * turns, forces
 
-            return replace(series, read=read)
-
-        return replace(self, forces=tuple(map(turned, self.forces)))
+        return replace(self, forces=tuple(series.mapped(turn) for series in self.forces))
