@@ -102,13 +102,16 @@ def find_series(path: Path, name: str) -> Path | None:
 
 
 def _is_meant_as_entry(path: Path, text: str) -> bool:
-    """Return whether a line above the first row names a time series, and so is no title."""
+    """Return whether a line above the first row is shaped like an entry, or names a time series."""
+    if _by_position(fields_in(text)):
+        return True
     fields = re.split(r'[\s,;"]+', text.strip('"'))
     count = sum(map(is_number, fields))
     names = [name for name in fields[: 10 if count else 1] if not is_number(name)]
     if any(map(_FILE_NAME.fullmatch, names if count > 1 else fields[:count])):
         return True
-    return any(find_series(path, name) for name in names)
+    rejoined = "".join(fields[:2])  # a stray space or comma may have split the name
+    return any(find_series(path, name) for name in [*names, rejoined])
 
 
 def _layout_of(file: ColumnFile) -> _Layout | None:

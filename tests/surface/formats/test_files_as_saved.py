@@ -181,6 +181,15 @@ def test_no_faulty_window_is_passed_over(tmp_path, text, message):
         read(tmp_path, text)
 
 
+@pytest.mark.parametrize("broken", ["w 0 0.1 9", "w,0 0.1 9", "w 0\t0.1\t9 ok", "gone 0 0.1 9"])
+@pytest.mark.parametrize("above", ["", "A title\n", "# file centre k\n"])
+def test_a_first_window_with_a_broken_name_is_no_title(tmp_path, above, broken):
+    for n in range(3):
+        (tmp_path / f"w{n}").write_text("0 0.1\n1 0.2\n")
+    with pytest.raises(InputError, match=r"line \d"):
+        read(tmp_path, f"{above}{broken}\nw1 0.2 9\nw2 0.3 9\n")
+
+
 def test_a_short_last_spring_that_was_typed_is_used(tmp_path):
     for n in range(12):
         (tmp_path / f"w{n}").write_text("0 0.1\n1 0.2\n")
