@@ -172,16 +172,8 @@ class Surface(GriddedSurface):
                     f"{path} holds no fes.dat. Reconstruct the run, and give the resulting surface."
                 )
             path /= "fes.dat"
-        file = read_surface(path, units.split(",") if isinstance(units, str) else units)
-        return cls(
-            file.axes,
-            file.free_energy,
-            file.error,
-            file.visited,
-            file.temperature,
-            warnings=file.warnings,
-            jacobian_removed=file.jacobian_removed,
-        )
+        surface = read_surface(path, units.split(",") if isinstance(units, str) else units)
+        return cls(**vars(surface))
 
     def plot(self, path: PathLike | None = None, unit: str = "kJ/mol") -> "Figure":
         """Draw the surface and its error bars, with the unvisited regions hatched.

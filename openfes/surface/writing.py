@@ -13,9 +13,9 @@ from openfes.core import units
 from openfes.core.axis import mesh
 from openfes.core.errors import InputError, suggest
 from openfes.core.files import writing_result
-from openfes.surface.formats.colvars_grid import write_grid
+from openfes.surface.formats.colvars_grid import write_pmf
 from openfes.surface.formats.plumed.external import write_external
-from openfes.surface.formats.plumed.grid import GridFile
+from openfes.surface.formats.plumed.grid import write_grid
 from openfes.surface.gridded import GriddedSurface
 
 _FORMAT_BY_SUFFIX = {".pmf": "colvars", ".csv": "csv", ".npz": "npz"}  # any other is PLUMED's
@@ -39,32 +39,6 @@ def save(surface: GriddedSurface, path: Path, format: str | None, unit: str) -> 
     unit, scale = units.energy_unit(unit, surface.temperature)
     in_unit = replace(surface, free_energy=surface.free_energy / scale, error=surface.error / scale)
     write(in_unit, path, unit)
-
-
-def _write_plumed(surface: GriddedSurface, path: Path, unit: str) -> None:
-    GridFile(
-        surface.axes,
-        surface.free_energy,
-        surface.error,
-        surface.visited,
-        surface.temperature,
-        surface.warnings,
-        surface.jacobian_removed,
-        unit,
-    ).write(path)
-
-
-def _write_external(surface: GriddedSurface, path: Path, unit: str) -> None:
-    energy, visited = surface.free_energy, surface.visited
-    write_external(path, surface.axes, energy, visited, surface.temperature, unit)
-
-
-def _write_colvars(surface: GriddedSurface, path: Path, unit: str) -> None:
-    # Angles are in degrees. Lengths are in Å with kcal/mol, as in NAMD, or else in nm, as in
-    # GROMACS.
-    factors = {"rad": math.pi / 180, "nm": 0.1 if unit == "kcal/mol" else 1.0}
-    cv_factors = [factors.get(axis.unit, 1.0) for axis in surface.axes]
-    write_grid(path, surface.axes, surface.free_energy, cv_factors)
 
 
 def _write_csv(surface: GriddedSurface, path: Path, unit: str) -> None:
@@ -100,10 +74,10 @@ def _write_npz(surface: GriddedSurface, path: Path, unit: str) -> None:
 
 # Each writer takes a surface whose free energy and error are already in the file's unit.
 _WRITERS = {
-    "plumed": _write_plumed,
-    "colvars": _write_colvars,
+    "plumed": write_grid,
+    "colvars": write_pmf,
     "csv": _write_csv,
     "npz": _write_npz,
-    "external": _write_external,
+    "external": write_external,
 }
 FORMATS = tuple(_WRITERS)

@@ -16,6 +16,7 @@ from openfes.core.files import writing_result
 from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.surface.formats.columns import ColumnFile
 from openfes.surface.formats.options import TableOptions, check_span
+from openfes.surface.gridded import GriddedSurface
 
 _MAX_BINS = 2_000_000  # a reconstruction needs about 1 kB of memory for each bin
 _MAX_CVS = 20
@@ -129,18 +130,19 @@ def read_grids(files: Sequence[ColumnFile], options: TableOptions) -> Measuremen
     return Measurements(tuple(axes), options.temperature, (series,), bins=shape)
 
 
-def write_grid(path: Path, axes: Sequence[Axis], values: Floats, factors: Sequence[float]) -> None:
-    """Write values on a grid as a PMF file of Colvars, with each grid point at a bin's centre.
+def write_pmf(surface: GriddedSurface, path: Path, unit: str) -> None:
+    """Write a surface that is in `unit` as a PMF file, with each grid point at a bin's centre.
 
-    `factors` holds the file's unit of each CV, in nm or rad.
+    Angles are in degrees. Lengths are in Å with kcal/mol, as in NAMD, or else in nm, as in GROMACS.
     """
-    header, grids = [f"# {len(axes)}"], []
-    for axis, count, factor in zip(axes, values.shape, factors, strict=True):
-        width = axis.spacing(count)
+    factors = {"rad": math.pi / 180, "nm": 0.1 if unit == "kcal/mol" else 1.0}
+    header, grids = [f"# {len(surface.axes)}"], []
+    for axis, count in zip(surface.axes, surface.free_energy.shape, strict=True):
+        width, factor = axis.spacing(count), factors.get(axis.unit, 1.0)
         lower = axis.lower - width / 2
         header.append(f"# {lower / factor:.14e} {width / factor:.14e} {count} {int(axis.periodic)}")
         grids.append(axis.points(count) / factor)
-    rows = np.concatenate([mesh(grids), values[..., None]], axis=-1)
+    rows = np.concatenate([mesh(grids), surface.free_energy[..., None]], axis=-1)
     with writing_result(path) as file:
         file.write("\n".join([*header, ""]).encode())
         for block in rows.reshape(-1, *rows.shape[-2:]):

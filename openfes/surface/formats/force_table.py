@@ -77,9 +77,9 @@ def has_forces(file: ColumnFile) -> bool:
     return pairs_a_force(file.names or [])
 
 
-def has_forces_in_comments(file: ColumnFile) -> bool:
-    """Return whether a comment is a header that pairs a column with a force."""
-    return any(pairs_a_force(header.names) for header in file.commented_headers())
+def names_forces_anywhere(file: ColumnFile) -> bool:
+    """Return whether the header, or a comment that could be one, pairs a column with a force."""
+    return has_forces(file) or any(pairs_a_force(names) for names, _ in file.commented_headers())
 
 
 def pairs_a_force(names: Sequence[str]) -> bool:
@@ -171,11 +171,8 @@ def _factors(file: ColumnFile, layout: _Layout, file_units: FileUnits) -> Floats
     count, energy, names = len(layout.names), file_units.energy, file.names or [""] * file.width
     factors = file_units.factors.tolist()
     for n, column in enumerate(layout.columns):
-        name, stated, dimension = (
-            names[column],
-            file.units[column],
-            file_units.dimensions[n % count],
-        )
+        name, stated = names[column], file.units[column]
+        dimension = file_units.dimensions[n % count]
         if n < count:
             check_cv_unit(file.path, name, stated, dimension, factors[n])
             continue

@@ -16,12 +16,13 @@ from openfes.core.errors import InputError
 from openfes.core.grid import MAX_POINTS
 from openfes.surface.formats import colvars_grid
 from openfes.surface.formats.columns import ColumnFile
-from openfes.surface.formats.force_table import has_forces, has_forces_in_comments
+from openfes.surface.formats.force_table import names_forces_anywhere
 from openfes.surface.formats.gromacs_xvg import Labels, labels_of
 from openfes.surface.formats.headers import check_cv_unit
 from openfes.surface.formats.options import FileUnits, TableOptions, check_span, is_full_turn
 from openfes.surface.formats.plumed import opes
-from openfes.surface.formats.plumed.grid import GridFile
+from openfes.surface.formats.plumed.grid import read_grid
+from openfes.surface.gridded import GriddedSurface
 
 logger = logging.getLogger(__name__)
 
@@ -60,14 +61,14 @@ def described_surface(file: ColumnFile) -> str | None:
     return None
 
 
-def read_surface(path: Path, given_units: Sequence[str]) -> GridFile:
+def read_surface(path: Path, given_units: Sequence[str]) -> GriddedSurface:
     """Read a surface in any of the formats that `Surface.load` describes."""
     file = ColumnFile(path)
     if described_surface(file) is None:
         _refuse_what_is_no_surface(file)
         if given_units:
             raise InputError(f"units does not apply to a file such as {path}. Leave it out.")
-        return GridFile.read(path)
+        return read_grid(file)
     labels = labels_of(file)
     values = _read_colvars(file) if colvars_grid.layout_of(file) else _read_rows(file, labels)
     file_units, warnings = _units_of(file, labels, values.points, given_units)
@@ -88,7 +89,9 @@ def read_surface(path: Path, given_units: Sequence[str]) -> GridFile:
     for warning in warnings:
         logger.warning("%s", warning)
     errors = np.full(energy.shape, np.nan)
-    return GridFile(tuple(axes), file_units.energy * energy, errors, visited, None, warnings)
+    return GriddedSurface(
+        tuple(axes), file_units.energy * energy, errors, visited, warnings=warnings
+    )
 
 
 def _is_plain_pmf(file: ColumnFile) -> bool:
@@ -98,7 +101,7 @@ def _is_plain_pmf(file: ColumnFile) -> bool:
     if any(comment.split() == ["xi", "A(xi)"] for comment in file.comments):
         return True
     named_so = "pmf" in file.path.name.lower().split(".")[1:]
-    return named_so and not has_forces(file) and not has_forces_in_comments(file)
+    return named_so and not names_forces_anywhere(file)
 
 
 def _refuse_what_is_no_surface(file: ColumnFile) -> None:

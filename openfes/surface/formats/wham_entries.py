@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from openfes.core.errors import InputError
 from openfes.surface.formats.columns import ColumnFile
-from openfes.surface.formats.force_table import has_forces, has_forces_in_comments
+from openfes.surface.formats.force_table import names_forces_anywhere
 from openfes.surface.formats.headers import Header, header_in
 from openfes.surface.formats.lines import JOINT, fields_in, is_number, numbered_lines, numbers_in
 
@@ -50,9 +50,7 @@ class _Layout(NamedTuple):
 def is_metadata(file: ColumnFile) -> bool:
     """Return whether a file's rows name files and give numbers for them."""
     row = file.first_row
-    if file.from_plumed or all(map(is_number, row)):
-        return False
-    if has_forces(file) or has_forces_in_comments(file):
+    if file.from_plumed or all(map(is_number, row)) or names_forces_anywhere(file):
         return False
     if not is_number(row[0]) and (file.names is None or any(map(_SPRING.match, file.names))):
         return True

@@ -1,19 +1,18 @@
 """Writing a surface as the grid of a bias that cancels it, for PLUMED's action EXTERNAL."""
 
 import logging
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from openfes.core.arrays import Floats, Mask
-from openfes.core.axis import Axis, mesh
+from openfes.core.axis import mesh
 from openfes.core.errors import InputError
 from openfes.core.files import writing_result
 from openfes.core.grid import cardinal_spline
 from openfes.surface.formats.plumed.grid import grid_lines
 from openfes.surface.formats.plumed.headers import note
 from openfes.surface.formats.plumed.names import renamed_for_grid
+from openfes.surface.gridded import GriddedSurface
 
 logger = logging.getLogger(__name__)
 
@@ -21,14 +20,7 @@ _LABEL = "external"  # PLUMED reads the column that is named after the label of 
 _LEAST_BIAS = 1.0  # in the file's unit; it keeps the bias of a flat surface away from 0
 
 
-def write_external(
-    path: Path,
-    axes: Sequence[Axis],
-    free_energy: Floats,
-    visited: Mask,
-    temperature: float | None,
-    unit: str,
-) -> None:
+def write_external(surface: GriddedSurface, path: Path, unit: str) -> None:
     """Write the bias C − F and its derivatives, where the free energy F is in `unit`.
 
     The constant C exerts no force. It keeps the bias well above 0, since PLUMED's spline divides
@@ -37,10 +29,10 @@ def write_external(
     if unit == "kT":
         raise InputError("PLUMED has no unit kT. Export the bias in kJ/mol or kcal/mol.")
     column = f"{_LABEL}.bias"
-    axes = renamed_for_grid(axes, column)
+    axes = renamed_for_grid(surface.axes, column)
+    free_energy, grids, temperature = surface.free_energy, surface.grids, surface.temperature
     names, shape = [axis.name for axis in axes], free_energy.shape
     constant = float(np.ceil(free_energy.max() + np.ptp(free_energy) + _LEAST_BIAS))
-    grids = [axis.points(count) for axis, count in zip(axes, shape, strict=True)]
     slopes = [
         np.moveaxis(
             np.tensordot(cardinal_spline(axis, len(grid))(grid, 1), free_energy, (1, n)), 0, n
@@ -66,8 +58,8 @@ def write_external(
     logger.info("To cancel the surface in PLUMED, write in plumed.dat:\n  %s", "\n  ".join(usage))
     if bounded := [axis.name for axis in axes if not axis.periodic]:
         logger.info("PLUMED stops if %s leaves the grid, so add walls.", " or ".join(bounded))
-    if not visited.all():
+    if not surface.visited.all():
         logger.warning(
             "The samples cover %.0f %% of the grid. Elsewhere the bias is an extrapolation.",
-            np.floor(100 * visited.mean()),
+            np.floor(100 * surface.visited.mean()),
         )

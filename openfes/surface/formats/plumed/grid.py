@@ -4,13 +4,12 @@ import logging
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from openfes.core import units
-from openfes.core.arrays import Floats, Indices, Mask
+from openfes.core.arrays import Floats
 from openfes.core.axis import Axis, mesh
 from openfes.core.errors import InputError
 from openfes.core.files import open_text, writing_result
@@ -18,6 +17,7 @@ from openfes.surface.formats.columns import ColumnFile
 from openfes.surface.formats.options import is_full_turn
 from openfes.surface.formats.plumed.headers import blocks_in, settings_of
 from openfes.surface.formats.plumed.names import component
+from openfes.surface.gridded import GriddedSurface
 
 logger = logging.getLogger(__name__)
 
@@ -33,102 +33,92 @@ _EMPTY_SHARE = 0.05  # of the points; a free energy is exactly 0 only at its min
 _NAMED_BOUNDS = {"pi": math.pi, "+pi": math.pi, "-pi": -math.pi, "2pi": math.tau, "2*pi": math.tau}
 
 
-@dataclass(frozen=True)
-class GridFile:
-    """The content of a surface file. The fields that `Surface` also has mean the same here."""
+def write_grid(surface: GriddedSurface, path: Path, unit: str) -> None:
+    """Write a surface that is in `unit`, with `error` and `visited` after PLUMED's own columns."""
+    shape, names = surface.free_energy.shape, [axis.name for axis in surface.axes]
+    header = [f"#! FIELDS {' '.join(names)} file.free error visited"]
+    header += grid_lines(surface.axes, shape)
+    header += [f"#! SET unit_{axis.name} {axis.unit}" for axis in surface.axes if axis.unit]
+    header += [f"#! SET jacobian_{name} removed" for name in surface.jacobian_removed]
+    if unit != "kJ/mol":
+        header.append(f"#! SET energy_unit {unit}")
+    if surface.temperature is not None:
+        header.append(f"#! SET temperature {surface.temperature:.12g}")
+    header.append(f"#! SET openfes_format {FORMAT_VERSION}")
+    header += [f"# {_WARNING_PREFIX}{' '.join(warning.split())}" for warning in surface.warnings]
+    points = np.moveaxis(mesh(surface.grids), -1, 0)
+    columns = [*points, surface.free_energy, surface.error, surface.visited]
+    rows = np.column_stack([column.ravel(order="F") for column in columns])
+    line = "%14.9f " * len(names) + "%14.6f %12.6f %d\n"
+    block = line * shape[0]  # one sweep of the first CV
+    if len(names) > 1:
+        block += "\n"
+    with writing_result(path) as file:
+        file.write("\n".join([*header, ""]).encode())
+        for values in rows.reshape(-1, shape[0] * rows.shape[1]):
+            file.write((block % tuple(values.tolist())).encode())
 
-    axes: tuple[Axis, ...]
-    free_energy: Floats
-    error: Floats
-    visited: Mask
-    temperature: float | None
-    warnings: tuple[str, ...] = ()
-    jacobian_removed: tuple[str, ...] = ()
-    energy_unit: str = "kJ/mol"  # the unit of the arrays; `read` always converts to kJ/mol
 
-    def write(self, path: Path) -> None:
-        """Write the file, with the columns `error` and `visited` after PLUMED's own."""
-        shape, names = self.free_energy.shape, [axis.name for axis in self.axes]
-        header = [f"#! FIELDS {' '.join(names)} file.free error visited"]
-        header += grid_lines(self.axes, shape)
-        header += [f"#! SET unit_{axis.name} {axis.unit}" for axis in self.axes if axis.unit]
-        header += [f"#! SET jacobian_{name} removed" for name in self.jacobian_removed]
-        if self.energy_unit != "kJ/mol":
-            header.append(f"#! SET energy_unit {self.energy_unit}")
-        if self.temperature is not None:
-            header.append(f"#! SET temperature {self.temperature:.12g}")
-        header.append(f"#! SET openfes_format {FORMAT_VERSION}")
-        header += [f"# {_WARNING_PREFIX}{' '.join(warning.split())}" for warning in self.warnings]
-        points = mesh([axis.points(count) for axis, count in zip(self.axes, shape, strict=True)])
-        columns = [*np.moveaxis(points, -1, 0), self.free_energy, self.error, self.visited]
-        rows = np.column_stack([column.ravel(order="F") for column in columns])
-        line = "%14.9f " * len(names) + "%14.6f %12.6f %d\n"
-        block = line * shape[0]  # one sweep of the first CV
-        if len(names) > 1:
-            block += "\n"
-        with writing_result(path) as file:
-            file.write("\n".join([*header, ""]).encode())
-            for values in rows.reshape(-1, shape[0] * rows.shape[1]):
-                file.write((block % tuple(values.tolist())).encode())
-
-    @classmethod
-    def read(cls, path: Path) -> "GridFile":
-        """Read a grid that openfes or PLUMED wrote, and convert its energies to kJ/mol."""
-        file = ColumnFile(path)
-        names, settings = file.names or [], settings_of(file)
-        cvs = [name for name in names if f"min_{name}" in settings]
-        if not cvs or names[: len(cvs)] != cvs or len(names) == len(cvs):
-            raise InputError(
-                f"{path} is not a surface in PLUMED's grid format: it needs the '#! FIELDS' and "
-                "'#! SET' lines. Give a file such as the fes.dat of a run."
-            )
-        try:
-            axes = tuple(_axis(name, settings) for name in cvs)
-            shape = [int(settings[f"nbins_{name}"]) for name in cvs]
-            temperature = float(settings.get("temperature", "nan"))
-            zero = float(settings.get("free_energy_zero", "nan"))
-            version = int(settings.get("openfes_format", FORMAT_VERSION))
-        except (KeyError, ValueError) as fault:
-            raise _bad_header_error(path, fault) from None
-        if version > FORMAT_VERSION:
-            raise InputError(f"{path} was written by a newer openfes. Upgrade openfes.")
-        rows = file.read(finite=False)
-        # DUMPGRID counts the intervals along a bounded CV, where other actions count the points.
-        points = [count + (not axis.periodic) for axis, count in zip(axes, shape, strict=True)]
-        shape = points if len(rows) == math.prod(points) else shape
-        if len(rows) > math.prod(shape) and len(blocks := blocks_in(file)) > 1:
-            raise InputError(
-                f"{path} holds {len(blocks)} grids, as STORE_GRIDS writes them. Keep one: the last "
-                f"begins at line {blocks[-1].line}."
-            )
-        table = _on_grid(path, axes, shape, rows)
-        columns = dict(zip(names, np.moveaxis(table, -1, 0), strict=True))
-        column = "file.free" if "file.free" in columns else names[len(cvs)]
-        if math.isfinite(zero):  # a bias that openfes exported for EXTERNAL
-            energy = zero - columns[column]
-        else:
-            energy = columns[column]
-            refuse_bias_grid(file)
-            _check_free_energy(path, column, axes, energy)
-        # PLUMED writes infinity where a histogram is empty.
-        visited = np.isfinite(energy) & (columns.get("visited", 1) != 0)
-        if not visited.any():
-            raise InputError(
-                f"{path} holds no finite free energy. Check that it is the right file."
-            )
-        energy = np.where(np.isfinite(energy), energy, energy[visited].max())
-        error = columns.get("error", np.full(energy.shape, np.nan))
-        warnings = [
-            comment.removeprefix(_WARNING_PREFIX)
-            for comment in file.comments
-            if comment.startswith(_WARNING_PREFIX)
-        ]
-        removed = [name for name in cvs if settings.get(f"jacobian_{name}") == "removed"]
-        kelvin = None if math.isnan(temperature) else temperature
-        _, scale = units.energy_unit(settings.get("energy_unit", "kJ/mol"), kelvin)
-        return cls(
-            axes, scale * energy, scale * error, visited, kelvin, tuple(warnings), tuple(removed)
+def read_grid(file: ColumnFile) -> GriddedSurface:
+    """Read a grid that openfes or PLUMED wrote, and convert its energies to kJ/mol."""
+    path, names, settings = file.path, file.names or [], settings_of(file)
+    cvs = [name for name in names if f"min_{name}" in settings]
+    if not cvs or names[: len(cvs)] != cvs or len(names) == len(cvs):
+        raise InputError(
+            f"{path} is not a surface in PLUMED's grid format: it needs the '#! FIELDS' and "
+            "'#! SET' lines. Give a file such as the fes.dat of a run."
         )
+    try:
+        axes = tuple(_axis(name, settings) for name in cvs)
+        shape = [int(settings[f"nbins_{name}"]) for name in cvs]
+        temperature = float(settings.get("temperature", "nan"))
+        zero = float(settings.get("free_energy_zero", "nan"))
+        version = int(settings.get("openfes_format", FORMAT_VERSION))
+    except (KeyError, ValueError) as fault:
+        raise _bad_header_error(path, fault) from None
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path} was written by a newer openfes. Upgrade openfes.")
+    rows = file.read(finite=False)
+    # DUMPGRID counts the intervals along a bounded CV, where other actions count the points.
+    points = [count + (not axis.periodic) for axis, count in zip(axes, shape, strict=True)]
+    shape = points if len(rows) == math.prod(points) else shape
+    if len(rows) > math.prod(shape) and len(blocks := blocks_in(file)) > 1:
+        raise InputError(
+            f"{path} holds {len(blocks)} grids, as STORE_GRIDS writes them. Keep one: the last "
+            f"begins at line {blocks[-1].line}."
+        )
+    table = _on_grid(path, axes, shape, rows)
+    columns = dict(zip(names, np.moveaxis(table, -1, 0), strict=True))
+    column = "file.free" if "file.free" in columns else names[len(cvs)]
+    if math.isfinite(zero):  # a bias that openfes exported for EXTERNAL
+        energy = zero - columns[column]
+    else:
+        energy = columns[column]
+        refuse_bias_grid(file)
+        _check_free_energy(path, column, axes, energy)
+    # PLUMED writes infinity where a histogram is empty.
+    visited = np.isfinite(energy) & (columns.get("visited", 1) != 0)
+    if not visited.any():
+        raise InputError(f"{path} holds no finite free energy. Check that it is the right file.")
+    energy = np.where(np.isfinite(energy), energy, energy[visited].max())
+    error = columns.get("error", np.full(energy.shape, np.nan))
+    warnings = tuple(
+        comment.removeprefix(_WARNING_PREFIX)
+        for comment in file.comments
+        if comment.startswith(_WARNING_PREFIX)
+    )
+    removed = tuple(name for name in cvs if settings.get(f"jacobian_{name}") == "removed")
+    kelvin = None if math.isnan(temperature) else temperature
+    _, scale = units.energy_unit(settings.get("energy_unit", "kJ/mol"), kelvin)
+    return GriddedSurface(
+        axes,
+        scale * energy,
+        scale * error,
+        visited,
+        kelvin,
+        warnings=warnings,
+        jacobian_removed=removed,
+    )
 
 
 def refuse_bias_grid(file: ColumnFile) -> None:
@@ -241,26 +231,14 @@ def _axis(name: str, settings: dict[str, str]) -> Axis:
 
 def _on_grid(path: Path, axes: Sequence[Axis], shape: list[int], rows: Floats) -> Floats:
     """Return the rows with shape (*grid, columns), whatever their order in the file."""
-    flat_indices = _flat_indices(axes, shape, rows[:, : len(axes)])
-    if flat_indices is None:
-        raise InputError(
-            f"the {len(rows)} rows of {path} do not fill the {' × '.join(map(str, shape))} grid "
-            "that its header describes. Check that the file is whole."
-        )
-    return rows[np.argsort(flat_indices)].reshape(*shape, -1)
-
-
-def _flat_indices(axes: Sequence[Axis], shape: list[int], points: Floats) -> Indices | None:
-    """Return the flat grid index of each point, or None unless each grid point occurs just once."""
-    if min(shape) < 2 or math.prod(shape) != len(points):
-        return None
-    lower = [axis.lower for axis in axes]
-    spacings = [axis.spacing(count) for axis, count in zip(axes, shape, strict=True)]
-    # A value that is not finite or is far away becomes an index just outside the grid.
-    positions = np.nan_to_num((points - lower) / spacings, nan=-1).clip(-1, max(shape))
-    indices = np.rint(positions).astype(np.intp)
-    on_grid_points = np.abs(positions - indices).max() < _POINT_TOLERANCE
-    if not on_grid_points or np.any((indices < 0) | (indices >= shape)):
-        return None
-    flat_indices = np.asarray(np.ravel_multi_index(tuple(indices.T), shape))
-    return flat_indices if len(np.unique(flat_indices)) == len(points) else None
+    if min(shape) > 1 and math.prod(shape) == len(rows):
+        spacings = [axis.spacing(count) for axis, count in zip(axes, shape, strict=True)]
+        places = (rows[:, : len(axes)] - [axis.lower for axis in axes]) / spacings
+        order = np.lexsort(np.rint(places).T[::-1])  # the last CV fastest, as in an array
+        expected = np.indices(shape).reshape(len(axes), -1).T
+        if np.all(np.abs(places[order] - expected) < _POINT_TOLERANCE):
+            return rows[order].reshape(*shape, -1)
+    raise InputError(
+        f"the {len(rows)} rows of {path} do not fill the {' × '.join(map(str, shape))} grid that "
+        "its header describes. Check that the file is whole."
+    )
