@@ -7,13 +7,13 @@ that the parent has used would fail or hang in the fork. `is_safe` rules out tho
 
 import gc
 import logging
+import multiprocessing
 import os
 import signal
 import sys
-import traceback
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import IO, NoReturn, Self
+from typing import IO, Self
 
 _commands: list[Callable[[], None]] = []  # the function of the command that this process runs
 _lifelines: set[int] = set()  # this process's ends of the pipes to its forks
@@ -48,32 +48,27 @@ class Fork:
 
     Its standard input is a pipe from this process, its standard output is discarded, and its
     standard error goes to `errors`. The end of a `with` block closes the pipe and waits for it.
-
-    Attributes:
-        returncode: The exit status, or minus the signal that ended the fork, or None while it runs.
     """
 
     def __init__(
         self, words: Sequence[str], errors: IO[bytes], environment: Mapping[str, str]
     ) -> None:
-        self.returncode: int | None = None
-        sys.stdout.flush()  # or else the fork would write the waiting text too
-        sys.stderr.flush()
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # if it is ignored, exit statuses are lost
         reading, self._lifeline = os.pipe()
         _lifelines.add(self._lifeline)
-        self._pid = os.fork()
-        if self._pid == 0:
-            _run_in_fork(words, reading, errors.fileno(), environment)
+        self._process = multiprocessing.get_context("fork").Process(
+            target=_run_in_fork, args=(words, reading, errors.fileno(), environment)
+        )
+        self._process.start()
         os.close(reading)
 
     def poll(self) -> int | None:
-        """Return the `returncode`, without waiting."""
-        return self._wait(os.WNOHANG)
+        """Return the exit status, or minus the signal that ended the fork, or None if it runs."""
+        return self._process.exitcode
 
     def terminate(self) -> None:
         """Send SIGTERM to the fork, unless it has ended."""
-        if self.poll() is None:
-            os.kill(self._pid, signal.SIGTERM)
+        self._process.terminate()
 
     def __enter__(self) -> Self:
         return self
@@ -81,48 +76,24 @@ class Fork:
     def __exit__(self, *failure: object) -> None:
         _lifelines.remove(self._lifeline)
         os.close(self._lifeline)
-        self._wait(0)
-
-    def _wait(self, options: int) -> int | None:
-        if self.returncode is None:
-            try:
-                pid, status = os.waitpid(self._pid, options)
-            except ChildProcessError:  # SIGCHLD is ignored, so the system has dropped the status
-                pid, status = self._pid, 0
-            if pid:
-                self.returncode = os.waitstatus_to_exitcode(status)
-        return self.returncode
+        self._process.join()
 
 
 def _run_in_fork(
     words: Sequence[str], reading: int, errors: int, environment: Mapping[str, str]
-) -> NoReturn:
-    """Run the command, and end the process without returning into the parent's code."""
-    status = 1
-    try:
-        for source, target in ((reading, 0), (os.open(os.devnull, os.O_WRONLY), 1), (errors, 2)):
-            os.dup2(source, target)
-        while _lifelines:  # each pipe must close as soon as the parent ends
-            os.close(_lifelines.pop())
-        gc.freeze()  # searching the parent's objects for garbage would copy their memory
-        logging.getLogger("openfes").handlers.clear()
-        os.environ.update(environment)
-        _limit_threads()
-        sys.argv[1:] = words
-        _commands[0]()
-        status = 0
-    except SystemExit as end:
-        if isinstance(end.code, int | None):
-            status = end.code or 0
-        else:
-            print(end.code, file=sys.stderr)
-    except BaseException:
-        traceback.print_exc()
-    finally:
-        try:
-            sys.stderr.flush()
-        finally:
-            os._exit(status)
+) -> None:
+    """Give the fork the files, the environment and the words of a new process, and run it."""
+    os.dup2(reading, sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    os.dup2(errors, 2)
+    while _lifelines:  # each pipe must close as soon as the parent ends
+        os.close(_lifelines.pop())
+    gc.freeze()  # searching the parent's objects for garbage would copy their memory
+    logging.getLogger("openfes").handlers.clear()
+    os.environ.update(environment)
+    _limit_threads()
+    sys.argv[1:] = words
+    _commands[0]()
 
 
 def _limit_threads() -> None:

@@ -86,7 +86,7 @@ def run_walkers(
         while running and not signals:
             time.sleep(_POLL_SECONDS)
             for walker in [n for n, process in running.items() if process.poll() is not None]:
-                if (code := running.pop(walker).returncode) and not signals:
+                if (code := running.pop(walker).poll()) and not signals:
                     failures[walker] = _failure_message(scratch / f"{walker}.txt", code)
                     if running:
                         logger.warning("Walker %d failed: %s", walker, failures[walker])

@@ -122,7 +122,7 @@ def command():
 forks.allow(command)
 with forks.Fork(["word"], sys.stderr.buffer, {"OPENMM_CPU_THREADS": "3"}) as fork:
     pass
-sys.exit(10 + fork.returncode)
+sys.exit(10 + fork.poll())
 """
 
 
