@@ -16,6 +16,8 @@ logger = logging.getLogger(__name__)
 
 LATEST = "checkpoint.npz"
 PREVIOUS = "checkpoint-previous.npz"  # the fallback, if the latest checkpoint is damaged
+# What reading a missing or damaged .npz file may raise.
+NPZ_FAULTS = (OSError, EOFError, KeyError, TypeError, ValueError, RuntimeError, zipfile.BadZipFile)
 
 
 def stream_path(directory: Path, name: str) -> Path:
@@ -82,15 +84,7 @@ def recover(directory: Path) -> Recovery:
         except FileNotFoundError:
             faults.append(f"{path} is missing")
             continue
-        except (
-            OSError,
-            EOFError,
-            KeyError,
-            TypeError,
-            ValueError,
-            RuntimeError,
-            zipfile.BadZipFile,
-        ):
+        except NPZ_FAULTS:
             faults.append(f"{path} is damaged")
             continue
         files = {stream_path(directory, name): mark for name, mark in checkpoint.marks.items()}

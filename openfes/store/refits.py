@@ -1,6 +1,5 @@
 """The biases that the method `auto` fits after its hills stop. Each refit has its own file."""
 
-import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,6 +13,7 @@ from openfes.core.errors import OpenFESError
 from openfes.core.files import replacing
 from openfes.core.grid import regridded
 from openfes.core.measurements.data import PastBias, summed_slices
+from openfes.store.checkpoint import NPZ_FAULTS
 
 STREAM = "refits"  # names both the stream that lists the refits and the directory of their files
 
@@ -35,7 +35,7 @@ def load_refit(walker: Path, step: int, part: str) -> Floats:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
             return np.asarray(arrays[part], np.float64)
-    except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile):
+    except NPZ_FAULTS:
         raise OpenFESError(
             f"{path} is missing or damaged. Restore it from a backup, or use an estimator that "
             "needs only the forces, such as gpr."

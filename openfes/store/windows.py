@@ -1,6 +1,5 @@
 """The saved state of each window between the walker's visits to it, one file for each state."""
 
-import zipfile
 from collections import deque
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import numpy as np
 from openfes.core.arrays import Arrays, Indices
 from openfes.core.errors import OpenFESError
 from openfes.core.files import replacing
+from openfes.store.checkpoint import NPZ_FAULTS
 
 # A run may resume from any of three checkpoints: the one being written, and the two on disk.
 _CHECKPOINTS_IN_USE = 3
@@ -39,7 +39,7 @@ class WindowFiles:
         try:
             with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
                 return dict(arrays)
-        except (OSError, EOFError, ValueError, zipfile.BadZipFile):
+        except NPZ_FAULTS:
             raise self._lost(path) from None
 
     def commit(self, visits: int, windows: int) -> Indices:
