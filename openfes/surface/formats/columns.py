@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from openfes.core.arrays import Floats
-from openfes.core.errors import InputError
+from openfes.core.errors import InputError, suggest
 from openfes.surface.formats import lines
 from openfes.surface.formats.headers import Header, header_in, units_in_row
 from openfes.surface.formats.lines import JOINT, fields_in, is_number, without_comment
@@ -136,6 +136,14 @@ class ColumnFile:
     def read(self, columns: Sequence[int] | None = None, *, finite: bool = True) -> Floats:
         """Return all the rows that `chunks` yields, with shape (rows, columns)."""
         return np.concatenate(list(self.chunks(columns, finite=finite)))
+
+    def read_named(self, names: Sequence[str]) -> Floats:
+        """Return the columns that have these names, with shape (rows, names)."""
+        own = self.names or []
+        for name in names:
+            if name not in own:
+                raise InputError(f"{self.path} has no column '{name}'. {suggest(name, own)}")
+        return self.read([own.index(name) for name in names])
 
     def rows(self, columns: Sequence[int] | None, typed: bool = False) -> Iterator[tuple[int, str]]:
         """Yield the number of each line that is a whole row, and its `columns` joined by `JOINT`.

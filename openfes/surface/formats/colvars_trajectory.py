@@ -5,15 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from scipy.special import logsumexp
 
 from openfes.core.arrays import Floats
-from openfes.core.axis import Axis
 from openfes.core.errors import InputError, suggest
-from openfes.core.measurements.data import BiasHistory, ForceSeries, Measurements, SpringSeries
+from openfes.core.measurements.data import ForceSeries, Measurements, SpringSeries
 from openfes.surface.formats.columns import ColumnFile
 from openfes.surface.formats.force_table import pairs_a_force
 from openfes.surface.formats.headers import Header
+from openfes.surface.formats.histograms import read_histograms
 from openfes.surface.formats.lines import VECTOR
 from openfes.surface.formats.options import FileUnits, TableOptions, into_ranges, turns_of
 
@@ -23,8 +22,6 @@ _CV_PREFIXES = ("ft_", "fa_", "r_", "v_", "vr_", "Ep_", "Ek_", "x0_", "ref_")
 _BIAS_PREFIXES = ("E_", "W_")  # before the name of a bias: its energy and its work
 _NAME_LENGTH = 21  # characters; Colvars cuts the name of a column off there
 _GROWING_BIAS = re.compile("E_(meta|abf)", re.IGNORECASE)  # by the names that Colvars gives them
-
-_Table = dict[str, Floats]  # the columns of one file, by name
 
 
 def header_of(file: ColumnFile) -> Header | None:
@@ -73,53 +70,76 @@ def read_trajectories(files: Sequence[ColumnFile], options: TableOptions) -> Mea
             problem = f"holds a vector for '{name}'" if is_vector else f"has no CV '{name}'"
             advice = suggest(name, scalars) if scalars else "Define a CV that is one number."
             raise InputError(f"{path} {problem}. {advice}")
-
     present = set(fields)
-
-    def has(prefix: str, cv: str) -> bool:
-        return column_name(prefix, cv) in present
-
-    usable = [name for name in scalars if has("ft_", name) or has("r_", name)]
+    usable = [cv for cv in scalars if present & {column_name("ft_", cv), column_name("r_", cv)}]
     cvs = list(options.cvs) or usable
     if not set(cvs) & set(usable):
-        return _read_histograms(files, scalars, options)
-    extended = [has("r_", name) for name in cvs]
+        return _read_without_forces(files, scalars, options)
+    extended = [column_name("r_", cv) in present for cv in cvs]
     if not set(cvs) <= set(usable) or any(extended) != all(extended):
         raise InputError(
             f"{path} must hold a total force (outputTotalForce) for every CV, or an extended "
             "variable for every CV. Give the run's .grad file instead."
         )
     file_units = options.read_units(path, len(cvs))
-    prefixes = ("", "r_") if all(extended) else ("", "ft_", "fa_")
-    needed = [column_name(prefix, cv) for prefix in prefixes for cv in cvs if has(prefix, cv)]
-    tables = [_read_table(file, ["step", *needed]) for file in files]
-    axes, turns, values = _values_on_axes(path, tables, cvs, file_units, options)
-    if not all(extended):
-        options.refuse(path, "widths")
-        _check_bias_option(path, options, all(has("fa_", name) for name in cvs))
-        series = []
-        for table, cv_values in zip(tables, values, strict=True):
-            forces = _columns(table, "ft_", cvs)
-            if "fa" in options.bias:
-                forces = forces - _applied_before(table["step"], _columns(table, "fa_", cvs))
-            forces = forces * file_units.energy / file_units.factors
-            # The first row of a run has no force yet.
-            series.append(ForceSeries.in_memory(cv_values[1:], forces[1:]))
-        return Measurements(axes, options.temperature, tuple(series))
+    read = _read_springs if all(extended) else _read_total_forces
+    return read(files, cvs, file_units, options)
+
+
+def _read_total_forces(
+    files: Sequence[ColumnFile], cvs: list[str], file_units: FileUnits, options: TableOptions
+) -> Measurements:
+    """Read trajectories with total forces. The user must say whether those hold a bias."""
+    path, fields = files[0].path, files[0].names or []
+    options.refuse(path, "widths")
+    subtracts = list(options.bias) == ["fa"] and all(column_name("fa_", cv) in fields for cv in cvs)
+    if not subtracts and list(options.bias) != ["none"]:
+        raise InputError(
+            f"{path} does not say whether its total forces hold a bias. Give --bias fa to "
+            "subtract the applied forces, which needs their fa_ columns. Give --bias none if "
+            "no force was applied, or if subtractAppliedForce was on."
+        )
+    prefixes = ("", "ft_", "fa_") if subtracts else ("", "ft_")
+    names = [column_name(prefix, cv) for prefix in prefixes for cv in cvs]
+    _refuse_repeated(files[0], names)
+    tables = [file.read_named(["step", *names]) for file in files]
+    values = [table[:, 1 : 1 + len(cvs)] * file_units.factors for table in tables]
+    axes = options.axes(path, cvs, file_units, np.concatenate(values))
+    turns, series = turns_of(axes, file_units, {}), []
+    for table, cv_values in zip(tables, values, strict=True):
+        forces, applied = np.hsplit(table[:, 1 + len(cvs) :], [len(cvs)])
+        if subtracts:
+            forces = forces - _applied_before(table[:, 0], applied)
+        forces = forces * file_units.energy / file_units.factors
+        # The first row of a run has no force yet.
+        series.append(ForceSeries.in_memory(into_ranges(cv_values, axes, turns)[1:], forces[1:]))
+    return Measurements(axes, options.temperature, tuple(series))
+
+
+def _read_springs(
+    files: Sequence[ColumnFile], cvs: list[str], file_units: FileUnits, options: TableOptions
+) -> Measurements:
+    """Read trajectories with extended variables λ, each of which a spring ties to its CV z."""
+    path = files[0].path
     options.refuse(path, "bias")
     stiffness = _spring_constants(path, options, file_units)
-    springs = []
-    for table, cv_values in zip(tables, values, strict=True):
-        positions = into_ranges(_columns(table, "r_", cvs) * file_units.factors, axes, turns)
-        pulls = stiffness * _stretches(axes, positions, cv_values)
-        springs.append(SpringSeries.in_memory(cv_values, positions, pulls, stiffness))
+    names = [*cvs, *(column_name("r_", cv) for cv in cvs)]
+    _refuse_repeated(files[0], names)
+    tables = [file.read_named(names) * np.tile(file_units.factors, 2) for file in files]
+    axes = options.axes(path, cvs, file_units, np.concatenate(tables)[:, : len(cvs)])
+    turns, springs = turns_of(axes, file_units, {}), []
+    for table in tables:
+        values, positions = (into_ranges(half, axes, turns) for half in np.hsplit(table, 2))
+        stretches = [axis.stretch(positions[:, n], values[:, n]) for n, axis in enumerate(axes)]
+        pulls = stiffness * np.column_stack(stretches)
+        springs.append(SpringSeries.in_memory(values, positions, pulls, stiffness))
     on_lambda = tuple(spring.on_lambda() for spring in springs)
     return Measurements(
         axes, options.temperature, on_lambda, springs=tuple(springs), source="springs"
     )
 
 
-def _read_histograms(
+def _read_without_forces(
     files: Sequence[ColumnFile], scalars: list[str], options: TableOptions
 ) -> Measurements:
     """Read trajectories without forces, whose samples have the weight exp(bias/kT)."""
@@ -131,19 +151,8 @@ def _read_histograms(
             f"that the surface lies along, as in --cvs {','.join(scalars[:2] or ['phi'])}."
         )
     cvs, biases = list(options.cvs) or scalars, _bias_energies(files, options)
-    file_units, kT = options.read_units(path, len(cvs)), options.kT(path)
-    tables = [_read_table(file, [*cvs, *biases]) for file in files]
-    axes, _, values = _values_on_axes(path, tables, cvs, file_units, options)
-    series = tuple(ForceSeries.in_memory(part, part[:, :0]) for part in values)
-    histories = []
-    for table, samples in zip(tables, series, strict=True):
-        energies = sum((table[name] for name in biases), np.zeros(samples.count))
-        exponents = file_units.energy * energies / kT
-        weights = np.exp(exponents - logsumexp(exponents)) * samples.count  # with a mean of 1
-        histories.append(BiasHistory(samples, options.temperature or 0.0, {}, weights))
-    return Measurements(
-        axes, options.temperature, series, histories=tuple(histories), source="none"
-    )
+    _refuse_repeated(files[0], [*cvs, *biases])
+    return read_histograms(files, cvs, biases, options.read_units(path, len(cvs)), options)
 
 
 def _bias_energies(files: Sequence[ColumnFile], options: TableOptions) -> list[str]:
@@ -171,40 +180,12 @@ def _bias_energies(files: Sequence[ColumnFile], options: TableOptions) -> list[s
     return biases
 
 
-def _read_table(file: ColumnFile, names: Sequence[str]) -> _Table:
-    """Read the named columns, each of which the file must have once."""
-    fields = file.names or []
-    if repeated := next((name for name in names if fields.count(name) > 1), None):
+def _refuse_repeated(file: ColumnFile, names: Sequence[str]) -> None:
+    """Refuse a file in which several columns have one of these names."""
+    if repeated := next((name for name in names if (file.names or []).count(name) > 1), None):
         raise InputError(
             f"{file.path} has several columns named {repeated}, perhaps since Colvars cuts long "
             "names off. Give each its own name in the header."
-        )
-    return dict(zip(names, file.read([fields.index(name) for name in names]).T, strict=True))
-
-
-def _values_on_axes(
-    path: Path, tables: list[_Table], cvs: list[str], file_units: FileUnits, options: TableOptions
-) -> tuple[tuple[Axis, ...], Floats, list[Floats]]:
-    """Return the axes, the result of `turns_of`, and the CVs of each table in nm and rad."""
-    values = [_columns(table, "", cvs) * file_units.factors for table in tables]
-    axes = options.axes(path, cvs, file_units, np.concatenate(values))
-    turns = turns_of(axes, file_units, {})
-    return axes, turns, [into_ranges(part, axes, turns) for part in values]
-
-
-def _columns(table: _Table, prefix: str, cvs: Sequence[str]) -> Floats:
-    """Return the column with a given prefix for each CV, with shape (rows, CVs)."""
-    return np.column_stack([table[column_name(prefix, name)] for name in cvs])
-
-
-def _check_bias_option(path: Path, options: TableOptions, has_applied_forces: bool) -> None:
-    """Require the user to say whether the total forces include a bias."""
-    allowed = [["none"], ["fa"]] if has_applied_forces else [["none"]]
-    if list(options.bias) not in allowed:
-        raise InputError(
-            f"{path} does not say whether its total forces hold a bias. Give --bias fa to "
-            "subtract the applied forces, which needs their fa_ columns. Give --bias none if "
-            "no force was applied, or if subtractAppliedForce was on."
         )
 
 
@@ -235,9 +216,3 @@ def _spring_constants(path: Path, options: TableOptions, file_units: FileUnits) 
     if widths.min() <= 0:
         raise InputError("--widths must be positive, as in --widths 0.2angstrom.")
     return np.asarray(options.kT(path) / widths**2)
-
-
-def _stretches(axes: Sequence[Axis], positions: Floats, cv_values: Floats) -> Floats:
-    """Return λ − z, the stretch of each spring from its CV z to its extended variable λ."""
-    by_axis = zip(axes, positions.T, cv_values.T, strict=True)
-    return np.column_stack([axis.stretch(position, value) for axis, position, value in by_axis])

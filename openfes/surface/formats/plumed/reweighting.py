@@ -13,7 +13,6 @@ from openfes.core.grid import grid_shape, interpolant
 from openfes.core.measurements.data import BiasHistory, ForceSeries, Measurements
 from openfes.surface.formats.columns import ColumnFile
 from openfes.surface.formats.options import TableOptions, into_ranges, turns_of
-from openfes.surface.formats.plumed.colvar import read_columns
 from openfes.surface.formats.plumed.gaussians import PlumedHills
 from openfes.surface.formats.plumed.grid import periods_in, units_in
 from openfes.surface.formats.plumed.headers import check_unchanged, period_keys, settings_of
@@ -68,7 +67,7 @@ def _history(
     if "energy_unit" not in settings_of(file):
         stated_units[0] = units_in(hills_file, [])[0]
     file_units = options.read_units(file.path, len(names), stated_units)
-    table = read_columns(file, ["time", *names, *biases])
+    table = file.read_named(["time", *names, *biases])
     periods = periods_in(file, names)
     periods = {a.name: periods[n] for a, n in zip(axes, names, strict=True) if n in periods}
     values = table[:, 1 : 1 + len(names)] * file_units.factors
