@@ -7,7 +7,6 @@ that the parent has used would fail or hang in the fork. `is_safe` rules out tho
 
 import gc
 import logging
-import multiprocessing
 import os
 import signal
 import sys
@@ -53,6 +52,8 @@ class Fork:
     def __init__(
         self, words: Sequence[str], errors: IO[bytes], environment: Mapping[str, str]
     ) -> None:
+        import multiprocessing  # every command loads this module, and few need forks
+
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # if it is ignored, exit statuses are lost
         reading, self._lifeline = os.pipe()
         _lifelines.add(self._lifeline)

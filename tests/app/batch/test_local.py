@@ -110,7 +110,7 @@ def test_the_error_of_a_fork_reaches_the_user(config):
 
 
 FORKING = """
-import os, sys
+import os, signal, sys
 import openmm, threadpoolctl, torch
 from openfes.app.batch import forks
 
@@ -120,6 +120,7 @@ def command():
     sys.exit(f"{sys.argv[1:]} {cpu} {torch.get_num_threads()} {pools}")
 
 forks.allow(command)
+signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # a process may inherit this
 with forks.Fork(["word"], sys.stderr.buffer, {"OPENMM_CPU_THREADS": "3"}) as fork:
     pass
 sys.exit(10 + fork.poll())
