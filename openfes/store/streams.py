@@ -119,7 +119,7 @@ class StreamReader:
         values = np.fromfile(self.path, "<f8", count * self.width, offset=8 * self.width * start)
         return values.reshape(count, self.width)
 
-    def chunks(self, size: int, start: int = 0) -> Iterator[Floats]:
+    def chunks(self, size: int = 1 << 16, start: int = 0) -> Iterator[Floats]:
         """Yield the rows from `start` on, at most `size` rows at a time."""
         for first in range(start, self.rows, size):
             yield self.read(first, first + size)
