@@ -26,9 +26,8 @@ logger = logging.getLogger(__name__)
 FEWEST_SAMPLES = 4  # within the CVs' ranges; fewer give no surface
 
 
-def surface_from(data: Measurements, estimator: Estimator, bins: Bins, device: str) -> Surface:
-    """Return the surface that an estimator makes of some measurements, and log its warnings."""
-    surface = estimated(data, estimator, bins, device)
+def logged(surface: Surface) -> Surface:
+    """Log the warnings of a surface, and return the surface."""
     for warning in surface.warnings:
         logger.warning("%s", warning)
     return surface

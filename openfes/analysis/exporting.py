@@ -23,7 +23,6 @@ from openfes.surface.writing import FORMATS, format_of
 logger = logging.getLogger(__name__)
 
 _RUN_FORMATS = ("hills", "colvar")  # the formats that hold a run's records, and not its surface
-_CHUNK_SIZE = 1 << 16  # rows in memory at once
 
 
 def export(
@@ -104,7 +103,7 @@ def _export_samples(run: StoredRun, target: Path, unit: str, unit_size: float) -
 
 
 def _sample_steps(walker: Recording) -> Floats:
-    chunks = walker.streams["samples"].chunks(_CHUNK_SIZE)
+    chunks = walker.streams["samples"].chunks()
     return np.concatenate([[], *(chunk[:, 0].copy() for chunk in chunks)])
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from openfes.analysis.estimation import estimated, surface_from
+from openfes.analysis.estimation import estimated, logged
 from openfes.analysis.estimators import ESTIMATORS, default_estimator
 from openfes.analysis.estimators.base import Estimator
 from openfes.analysis.inputs import read_inputs
@@ -110,21 +110,30 @@ def reconstruct(
     elif estimator is not None:
         chosen = _find_estimator(estimator, plain_cvs)
     paths = [Path(path) for path in inputs]
-    if options.cvs and paths and all(path.is_dir() for path in paths):
-        data = read_inputs(paths, replace(options, cvs=(), ranges={}))
-        chosen = chosen or _with_settings(default_estimator(data.supplies()), settings, plain_cvs)
-        return _reweighted(paths, data, options, chosen, bins, device, jacobian)
-    data = read_inputs(paths, options)
+    reweights = options.cvs and all(path.is_dir() for path in paths)
+    data = read_inputs(paths, replace(options, cvs=(), ranges={}) if reweights else options)
+    if chosen is None:
+        default = default_estimator(data.supplies(), binned=data.bins is not None)
+        chosen = _with_settings(default, settings, plain_cvs)
+    if reweights:
+        runs = [StoredRun(path) for path in paths]
+        axes = chosen_axes(runs[0].manifest, options.cvs, options.ranges)
+        if jacobian != "keep":
+            raise InputError(
+                "a reweighted surface keeps its Jacobian terms. Leave this out.", "jacobian"
+            )
+        logger.info(
+            "Reconstructing by %s, and reweighting onto %s.", chosen.name, ", ".join(options.cvs)
+        )
+        measured = estimated(data.as_measured(), chosen, None, device)
+        return logged(surface_along(runs, measured, axes, bins))
     removed = jacobians_to_remove(jacobian, data.projected().axes, data.jacobians)
     if bins is None and data.bins:
         # The corners of the input's own bins. A bounded axis has one more corner than bins.
         by_axis = zip(data.axes, data.bins, strict=True)
         bins = [count if axis.periodic else count + 1 for axis, count in by_axis]
-    if chosen is None:
-        default = default_estimator(data.supplies(), binned=data.bins is not None)
-        chosen = _with_settings(default, settings, plain_cvs)
     logger.info("Reconstructing by %s.", chosen.name)
-    return without_jacobians(surface_from(data, chosen, bins, device), removed)
+    return without_jacobians(logged(estimated(data, chosen, bins, device)), removed)
 
 
 def reconstruct_from_forces(
@@ -185,34 +194,7 @@ def reconstruct_from_forces(
     for axis, column in zip(axes, points.T, strict=True):
         axis.check_radians(column)
     data = Measurements(tuple(axes), _kelvin(temperature), (ForceSeries.in_memory(*arrays),))
-    return surface_from(data, _find_estimator(estimator), bins, device)
-
-
-def _reweighted(
-    paths: Sequence[Path],
-    data: Measurements,
-    options: TableOptions,
-    estimator: Estimator,
-    bins: Bins,
-    device: str,
-    jacobian: str,
-) -> Surface:
-    """Return the surface of some runs along the recorded CVs that the `options` name."""
-    runs = [StoredRun(path) for path in paths]
-    axes = chosen_axes(runs[0].manifest, options.cvs, options.ranges)
-    if jacobian != "keep":
-        raise InputError(
-            "a reweighted surface keeps its Jacobian terms. Leave this out.", "jacobian"
-        )
-    logger.info(
-        "Reconstructing by %s, and reweighting onto %s.", estimator.name, ", ".join(options.cvs)
-    )
-    surface = surface_along(
-        runs, estimated(data.as_measured(), estimator, None, device), axes, bins
-    )
-    for warning in surface.warnings:
-        logger.warning("%s", warning)
-    return surface
+    return logged(estimated(data, _find_estimator(estimator), bins, device))
 
 
 def _find_estimator(choice: EstimatorChoice, plain_cvs: bool = False) -> Estimator:

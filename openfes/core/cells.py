@@ -140,11 +140,11 @@ class Cells:
         ends = "periodic" if axis.periodic else "not-a-knot"
         return np.asarray(CubicSpline(centres, values, bc_type=ends)(grid))
 
-    def on_grids(self, values: Floats, grids: Sequence[Floats], degree: int = 3) -> Floats:
+    def on_grids(self, values: Floats, grids: Sequence[Floats]) -> Floats:
         """Interpolate `values` at the cells' centres onto the product of `grids`, by a spline."""
         values = values.reshape(self.shape)
         for cv, grid in enumerate(grids):
-            values = np.moveaxis(self.along(cv, values, grid, degree), 0, -1)
+            values = np.moveaxis(self.along(cv, values, grid), 0, -1)
         return values
 
     def known_on_grids(self, known: Mask, grids: Sequence[Floats]) -> Mask:

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import openfes
 from openfes.analysis.estimators import ESTIMATORS
-from openfes.analysis.runs.findings import Findings
+from openfes.analysis.runs import findings
 from openfes.analysis.runs.reader import StoredRun
+from openfes.analysis.runs.supplies import supplies_of
 from openfes.core.units import KCAL
 from scripts.support.errors import error
 from scripts.support.runs import job, parser, reference_path, simulate, surface_after
@@ -55,12 +56,12 @@ def main() -> None:
         errors = {
             name: low_error(openfes.reconstruct(directory, estimator=name, bins=48))
             for name, kind in ESTIMATORS.items()
-            if kind.needs in run.manifest.supplies()
+            if kind.needs in supplies_of(run.manifest)
         }
         print(
             f"{method} at {nanoseconds} ns: " + ", ".join(f"{k} {v:.3f}" for k, v in errors.items())
         )
-        for note in (*Findings(run.walkers[0]).notes(), *run.warnings()):
+        for note in (*findings.notes(run.walkers[0]), *run.warnings()):
             print(f"  {note}")
         if method in EVERYWHERE:
             whole = error(openfes.reconstruct(directory, bins=48), reference)

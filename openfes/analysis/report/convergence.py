@@ -1,7 +1,5 @@
 """How the error bar of a run, and the share of the grid that it visited, changed with time."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -9,7 +7,6 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from openfes.analysis.diagnostics.checks import Diagnosis
 from openfes.analysis.estimators.visits import visited
-from openfes.core.arrays import Floats
 from openfes.surface.accuracy import error_bar
 from openfes.surface.surface import Surface
 
@@ -20,49 +17,33 @@ _COUNTED_SHARES = np.geomspace(1 / 64, 1, 12)
 _MAX_COUNTED_POINTS = 13  # along each axis, from three CVs on, to keep the counting quick
 
 
-@dataclass(frozen=True)
-class Convergence:
-    """The progress of a run over time.
+def plot_convergence(diagnosis: Diagnosis, time: float) -> Figure:
+    """Return a figure of the error bar and the visited share of the grid against time.
 
-    Attributes:
-        errors: Rows of a time in ps, and the error bar at that time in kJ/mol.
-        explored: Rows of a time in ps, and the share of the grid that was visited by that time.
+    `time` is that of all the run's walkers, in ps.
     """
-
-    errors: Floats
-    explored: Floats
-
-    @classmethod
-    def of(cls, diagnosis: Diagnosis, time: float) -> "Convergence":
-        """Measure the progress of a diagnosed run. `time` is that of all its walkers, in ps."""
-        return cls(
-            np.array(_error_bars(diagnosis, time)).reshape(-1, 2),
-            np.array(_visited_shares(diagnosis, time)).reshape(-1, 2),
-        )
-
-    def plot(self) -> Figure:
-        """Return a figure of the error bar and the visited share against time."""
-        figure = Figure((9.5, 3.3), layout="constrained")
-        left, right = figure.subplots(1, 2)
-        if len(self.errors):
-            times, errors = self.errors.T
-            left.loglog(times, errors, "o-", label="region of interest")
-            guide_times = np.array([_FITTED_SHARES[0], 1]) * times[-1]
-            guide_errors = errors[-1] * np.sqrt(times[-1] / guide_times)
-            left.loglog(guide_times, guide_errors, ":", color="0.4", label="∝ 1/√time")
-            _use_plain_ticks(left.yaxis)
-            left.legend()
-        else:
-            left.text(0.5, 0.5, "no error bars", ha="center", transform=left.transAxes)
-        left.set_ylabel("RMS error bar (kJ/mol)")
-        if len(self.explored):
-            right.semilogx(self.explored[:, 0], 100 * self.explored[:, 1], "o-", color="C2")
-        right.set(ylabel="grid visited (%)", ylim=(0, 103))
-        for panel in (left, right):
-            panel.set_xlabel("simulated time (ps)")
-            _use_plain_ticks(panel.xaxis)
-            panel.grid(alpha=0.3)
-        return figure
+    figure = Figure((9.5, 3.3), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    if bars := _error_bars(diagnosis, time):
+        times, errors = np.transpose(bars)
+        left.loglog(times, errors, "o-", label="region of interest")
+        guide_times = np.array([_FITTED_SHARES[0], 1]) * times[-1]
+        guide_errors = errors[-1] * np.sqrt(times[-1] / guide_times)
+        left.loglog(guide_times, guide_errors, ":", color="0.4", label="∝ 1/√time")
+        _use_plain_ticks(left.yaxis)
+        left.legend()
+    else:
+        left.text(0.5, 0.5, "no error bars", ha="center", transform=left.transAxes)
+    left.set_ylabel("RMS error bar (kJ/mol)")
+    if explored := _visited_shares(diagnosis, time):
+        times, shares = np.transpose(explored)
+        right.semilogx(times, 100 * shares, "o-", color="C2")
+    right.set(ylabel="grid visited (%)", ylim=(0, 103))
+    for panel in (left, right):
+        panel.set_xlabel("simulated time (ps)")
+        _use_plain_ticks(panel.xaxis)
+        panel.grid(alpha=0.3)
+    return figure
 
 
 def _error_bars(diagnosis: Diagnosis, time: float) -> list[tuple[float, float]]:

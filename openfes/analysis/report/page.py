@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from openfes._version import __version__
 from openfes.analysis.diagnostics.checks import Diagnosis
 from openfes.analysis.estimators import ESTIMATORS
-from openfes.analysis.report.convergence import Convergence
+from openfes.analysis.report.convergence import plot_convergence
 from openfes.analysis.report.traces import cv_traces, ladder_traces, plot_traces, torsion_traces
 from openfes.analysis.reweighting.populations import state_populations
 from openfes.analysis.runs.walls import touched_shares
@@ -64,7 +64,7 @@ def write_page(diagnosis: Diagnosis, path: Path, method_papers: Sequence[str]) -
     stop = describe_stop(run.directory, goal, surface) if goal else None
     with small_fits(len(diagnosis.data.axes)):
         others = dict(_cross_checks(diagnosis))
-        convergence = Convergence.of(diagnosis, time)
+        convergence = plot_convergence(diagnosis, time)
     minima, passes = _minima_and_passes(surface)
     traces, hidden = cv_traces(diagnosis) + ladder_traces(diagnosis), torsion_traces(diagnosis)
     papers = [*ESTIMATORS[estimator].papers, *method_papers, _OPENMM_PAPER]
@@ -93,7 +93,7 @@ def write_page(diagnosis: Diagnosis, path: Path, method_papers: Sequence[str]) -
         tempered=run.ladder is not None,
         torsions=_torsion_rows(diagnosis),
         torsions_picture=_as_data_url(plot_traces(hidden)) if hidden else "",
-        convergence=_as_data_url(convergence.plot()),
+        convergence=_as_data_url(convergence),
         others=[_comparison_row(name, other, surface) for name, other in others.items()],
         others_picture=_as_data_url(side_by_side({estimator: surface} | others)) if others else "",
         citations=list(dict.fromkeys(papers)),  # each paper once

@@ -18,10 +18,11 @@ from openfes.surface.surface import Surface
 _NODES_PER_CELL = {1: 8, 2: 4, 3: 3, 4: 2}
 _SAMPLES_PER_CELL = 40  # at least, on average, because an empty cell loses its probability
 _EXCLUDED_ENERGY = 200.0  # kT; so high that a point counts for nothing
+_MAX_MISSED_PROBABILITY = 0.05  # more than this without any sample gives a warning
 
 
-def sample_weights(surface: Surface, points: Floats, prior: Floats) -> tuple[Floats, float]:
-    """Return a weight for each sample, and the share of the probability that no sample stands for.
+def sample_weights(surface: Surface, points: Floats, prior: Floats) -> tuple[Floats, list[str]]:
+    """Return a weight for each sample, and a warning if much of the probability has no sample.
 
     `points` has shape (samples, CVs), and the weights are up to a common factor. `prior` holds the
     weights that undo any bias on other things than the CVs.
@@ -33,7 +34,7 @@ def sample_weights(surface: Surface, points: Floats, prior: Floats) -> tuple[Flo
     weights = np.zeros(len(points))
     inside = within(surface.axes, points) & (prior > 0)
     if np.count_nonzero(inside) < BLOCKS:
-        return weights, 0.0
+        return weights, []
     axes, points = _sampled_ranges(surface.axes, points[inside])
     cells, nodes = _cells_and_nodes(axes, len(points))
     sample_cells, _ = cells.locate(points)
@@ -62,7 +63,11 @@ def sample_weights(surface: Surface, points: Floats, prior: Floats) -> tuple[Flo
         options={"xatol": 0.01},
     )
     weights[inside] = weights_with(best.x)
-    return weights, float(missed)
+    warning = (
+        f"{100 * missed:.0f} % of the probability lies where the run has no sample, and the "
+        "weights leave it out. Run for longer."
+    )
+    return weights, [warning] if missed > _MAX_MISSED_PROBABILITY else []
 
 
 def _sampled_ranges(axes: Sequence[Axis], points: Floats) -> tuple[tuple[Axis, ...], Floats]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from openfes.analysis.estimation import surface_from
+from openfes.analysis.estimation import estimated, logged
 from openfes.analysis.estimators import default_estimator
 from openfes.analysis.estimators.cells import BLOCKS
 from openfes.analysis.reweighting.density import sample_weights
@@ -23,7 +23,6 @@ from openfes.surface.surface import Surface
 logger = logging.getLogger(__name__)
 
 _MIN_EFFECTIVE_FRAMES = 30  # with fewer, an error bar is itself unreliable
-_MAX_MISSED_PROBABILITY = 0.05  # more than this without any sample gives a warning
 
 
 def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = False) -> Weights:
@@ -74,7 +73,7 @@ def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = Fa
     axes = manifest.measured or manifest.axes
     if surface is None:
         data = stored.measurements().as_measured()
-        surface = surface_from(data, default_estimator(data.supplies()), None, "cpu")
+        surface = logged(estimated(data, default_estimator(data.supplies()), None, "cpu"))
     if not _lies_along(surface, axes):
         names = ", ".join(axis.name for axis in axes)
         raise InputError(
@@ -94,13 +93,9 @@ def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = Fa
     walkers = np.repeat(numbers, [len(own_rows) for own_rows in rows_by_walker])
     pairs = zip(stored.walkers, rows_by_walker, strict=True)
     prior = np.concatenate([walker.weights_at(own_rows[:, 0]) for walker, own_rows in pairs])
-    raw_weights, missed = sample_weights(surface, cvs, prior)
-    if missed > _MAX_MISSED_PROBABILITY:
-        logger.warning(
-            "%.0f %% of the probability lies where the run has no sample, and the weights leave "
-            "it out. Run for longer.",
-            100 * missed,
-        )
+    raw_weights, warnings = sample_weights(surface, cvs, prior)
+    for warning in warnings:
+        logger.warning("%s", warning)
 
     frame_interval = manifest.settings["output"]["trajectory"]
     if frame_interval is not None and not samples and len(rows):

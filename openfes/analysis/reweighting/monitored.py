@@ -20,7 +20,6 @@ from openfes.surface.surface import Surface
 
 _OUTLYING_FRAMES = 5  # at each end of a CV without a range; so few could not fill a cell
 _MIN_EFFECTIVE_FRAMES = 100  # with fewer, a histogram's error bars are themselves unreliable
-_MAX_MISSED_PROBABILITY = 0.05
 
 
 def chosen_axes(
@@ -71,15 +70,10 @@ def weighted_frames(
         priors.append(walker.weights_at(rows[:, 0]))
     points, chosen = np.concatenate(samples), np.concatenate(picked)
     table = np.concatenate(recorded)
-    raw, missed = sample_weights(surface, points, np.concatenate(priors))
+    raw, warnings = sample_weights(surface, points, np.concatenate(priors))
     if np.count_nonzero(raw := raw[chosen]) < BLOCKS:
         raise InputError(f"the run has fewer than {BLOCKS} frames to reweight. Run for longer.")
-    if missed > _MAX_MISSED_PROBABILITY:
-        warning = (
-            f"{100 * missed:.0f} % of the probability lies where the run has no sample, and the "
-            "weights leave it out. Run for longer."
-        )
-        surface = replace(surface, warnings=(*surface.warnings, warning))
+    surface = replace(surface, warnings=(*surface.warnings, *warnings))
     weights = Weights(raw / raw.sum(), table[:, 0] * manifest.timestep, points[chosen], surface)
     columns = [*(axis.name for axis in surface.axes), *names]
     return weights, dict(zip(columns, np.hstack([points[chosen], table[:, 1:]]).T, strict=True))

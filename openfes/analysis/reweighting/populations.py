@@ -12,7 +12,6 @@ from openfes.surface.jacobian import with_jacobians
 from openfes.surface.surface import Surface
 
 _DENSITY_SAMPLES = 100_000  # about so many samples give the density that the weights undo
-_CHUNK_SIZE = 1 << 16  # rows in memory at once
 
 
 def state_populations(run: StoredRun, surface: Surface) -> list[list[Average]] | None:
@@ -29,7 +28,7 @@ def state_populations(run: StoredRun, surface: Surface) -> list[list[Average]] |
     for walker in run.walkers:
         steps = walker.streams[DIHEDRALS].read()[:, 0]
         at_frames = np.full((len(steps), len(manifest.axes) + 1), np.nan)
-        for chunk in walker.streams["samples"].chunks(_CHUNK_SIZE):
+        for chunk in walker.streams["samples"].chunks():
             prior = walker.weights_at(chunk[:, 0])
             values = np.column_stack([chunk[:, 1 : 1 + len(manifest.axes)], prior])
             _, rows, places = np.intersect1d(chunk[:, 0], steps, return_indices=True)

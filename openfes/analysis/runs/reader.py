@@ -1,11 +1,11 @@
 """Opening a stored run with all of its walkers, without OpenMM."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from openfes.analysis.runs.findings import Findings
+from openfes.analysis.runs import findings
 from openfes.analysis.runs.friction import friction_memory, has_friction
 from openfes.analysis.runs.ladder import LadderUse
 from openfes.analysis.runs.recording import Recording
@@ -44,9 +44,7 @@ class StoredRun:
 
     def notes(self) -> Iterator[str]:
         """Yield each walker's figures for the log, and what the turns, a ladder and walls did."""
-        for walker in self.walkers:
-            for note in Findings(walker).notes():
-                yield self._labelled(walker, note)
+        yield from self._of_each_walker(findings.notes)
         yield from (str(torsion) for torsion in self.torsions if torsion.turned)
         if self.ladder:
             yield str(self.ladder)
@@ -57,9 +55,7 @@ class StoredRun:
     def warnings(self) -> Iterator[str]:
         """Yield the warnings that every surface from this run carries."""
         yield from self.manifest.warnings
-        for walker in self.walkers:
-            for warning in Findings(walker).warnings():
-                yield self._labelled(walker, warning)
+        yield from self._of_each_walker(findings.warnings)
         if rare := rarely_changed(self.torsions):
             yield describe_rare(rare)
         yield from self._missing_walker_warnings()
@@ -73,9 +69,7 @@ class StoredRun:
 
     def flips(self) -> Iterator[str]:
         """Yield a warning for each time that a peptide bond turned between trans and cis."""
-        for walker in self.walkers:
-            for warning in Findings(walker).flips():
-                yield self._labelled(walker, warning)
+        return self._of_each_walker(findings.flips)
 
     @cached_property
     def torsions(self) -> list[TorsionRecord]:
@@ -130,6 +124,8 @@ class StoredRun:
                 f"{', '.join(map(str, missing))}. Run the config again to start them."
             )
 
-    def _labelled(self, walker: Recording, text: str) -> str:
-        """Put the walker's number in front of a message, if the run has several walkers."""
-        return text if self.manifest.walkers == 1 else f"Walker {walker.number}: {text}"
+    def _of_each_walker(self, messages: Callable[[Recording], Iterator[str]]) -> Iterator[str]:
+        """Yield each walker's messages, with its number in front if the run has several walkers."""
+        for walker in self.walkers:
+            for text in messages(walker):
+                yield text if self.manifest.walkers == 1 else f"Walker {walker.number}: {text}"

@@ -32,8 +32,6 @@ from openfes.store.refits import STREAM as REFITS
 from openfes.store.refits import SteeredBias, load_refit
 from openfes.surface.surface import Surface
 
-_CHUNK_SIZE = 1 << 16  # rows in memory at once
-
 
 class Recording(StoredWalker):
     """A stored walker, which turns its streams into the measurements that estimators work from.
@@ -119,7 +117,7 @@ class Recording(StoredWalker):
         """
         visits = self.streams["windows"].read()  # the step, the window and its centre
         starts = np.zeros(len(visits), dtype=np.intp)
-        for chunk in self._samples.chunks(_CHUNK_SIZE):
+        for chunk in self._samples.chunks():
             starts += np.searchsorted(chunk[:, 0], visits[:, 0], side="right")
         row_ranges: dict[int, list[tuple[int, int]]] = {}
         for visit, (window, start) in enumerate(zip(visits[:, 1], starts, strict=True)):

@@ -7,8 +7,6 @@ import numpy as np
 from openfes.analysis.runs.recording import Recording
 from openfes.core.measurements.restraints import STREAM, RestraintRecord
 
-_CHUNK_SIZE = 1 << 16  # rows in memory at once
-
 
 def touched_shares(walkers: Sequence[Recording]) -> Iterator[tuple[RestraintRecord, float | None]]:
     """Yield each restraint, with the share of the recorded frames that lay inside its walls.
@@ -20,9 +18,7 @@ def touched_shares(walkers: Sequence[Recording]) -> Iterator[tuple[RestraintReco
         touching = frames = 0
         if restraint.well and restraint.well.has_walls:
             column = manifest.streams[STREAM].index(restraint.column)
-            for rows in (
-                rows for one in walkers for rows in one.streams[STREAM].chunks(_CHUNK_SIZE)
-            ):
+            for rows in (rows for one in walkers for rows in one.streams[STREAM].chunks()):
                 touching += int(np.count_nonzero(restraint.well.excess(rows[:, column])))
                 frames += len(rows)
         yield restraint, touching / frames if frames else None

@@ -1,16 +1,11 @@
 """The heat that flows from the extended variables into the atoms, and whether it is too much."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
-from openfes.core.arrays import Floats
 from openfes.core.measurements.springs import Springs
 from openfes.core.units import BOLTZMANN
 
-BLOCKS = 16  # a run is cut into so many blocks, whose spread gives the error of the heat flow
 _SIGNIFICANCE = 3.0  # standard errors; a smaller heat flow may be noise, and gives no warning
 # A heat flow earns a warning if it shifts either temperature by more than these shares.
 _MAX_COOLING = 0.1  # of the extended variables' temperature above that of the atoms
@@ -39,12 +34,6 @@ class HeatFlow:
 
     power: float
     error: float
-
-    @classmethod
-    def from_work(cls, times: Floats, work: Floats) -> "HeatFlow":
-        """Estimate the flow from the total `work` in kJ/mol at the blocks' end `times` in ps."""
-        rates = np.diff(work) / np.diff(times)
-        return cls(float(rates.mean()), float(rates.std(ddof=1)) / math.sqrt(len(rates)))
 
     def __str__(self) -> str:
         return f"{self.power:.2f} ± {self.error:.2f} kJ/mol/ps"

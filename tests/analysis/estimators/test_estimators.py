@@ -172,7 +172,7 @@ from pathlib import Path
 import numpy as np
 
 import openfes
-from openfes.analysis.estimation import surface_from
+from openfes.analysis.estimation import estimated
 from openfes.core.measurements.data import ForceSeries, Measurements
 
 
@@ -184,7 +184,7 @@ def read(start, stop):
 
 for count in (600_000, 3_000_000):
     data = Measurements((openfes.Axis.angle("phi"),), None, (ForceSeries(count, read),))
-    surface_from(data, openfes.GPR(), 24, "cpu")
+    estimated(data, openfes.GPR(), 24, "cpu")
     print(re.search(r"VmHWM:\\s*(\\d+) kB", Path("/proc/self/status").read_text())[1])
 """
 

@@ -20,7 +20,7 @@ from helpers import (
 from openmm import app, unit
 
 import openfes
-from openfes.analysis.runs.findings import Findings
+from openfes.analysis.runs import findings
 from openfes.analysis.runs.reader import StoredRun
 from openfes.app.running.job import load_job
 from openfes.core.errors import InputError, OpenFESError
@@ -189,7 +189,7 @@ def test_the_heat_flow_is_measured_and_a_large_one_is_reported(tmp_path, mass, a
     model, method = particle_in("0*x", mass=1), openfes.DAFED(extended=extended)
     cv = openfes.Position("x", 0, "x", [-50, 50])
     simulate(model, [[0, 0, 0]], [cv], tmp_path, 150_000, method, friction=10, sample_interval=0.1)
-    flow = Findings(StoredRun(tmp_path).walkers[0]).heat_flow()
+    flow = findings.heat_flow(StoredRun(tmp_path).walkers[0])
     expected = 2 * BOLTZMANN * 600 * 10 * mass / (mass + 1) ** 2
     assert flow.power == pytest.approx(expected, abs=3 * flow.error + 0.05 * expected)
     assert flow.error < 0.3 * expected

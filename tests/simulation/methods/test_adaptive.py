@@ -5,7 +5,7 @@ import pytest
 from helpers import ANGLE, KT, LENGTH, ROOT, dynamics, particle_in, rms, stream
 
 import openfes
-from openfes.analysis.runs.findings import Findings
+from openfes.analysis.runs import findings
 from openfes.analysis.runs.reader import StoredRun
 from openfes.app.running.job import load_job
 from openfes.core.errors import InputError, OpenFESError
@@ -78,7 +78,7 @@ def test_the_late_histogram_calls_for_a_higher_order_which_mends_the_estimate(tm
         assert np.isnan(run.roughness())
         run.step(100_000)
         assert run.roughness() > 1
-    assert "needs a higher method.order" in next(Findings(StoredRun(tmp_path).walkers[0]).notes())
+    assert "needs a higher method.order" in next(findings.notes(StoredRun(tmp_path).walkers[0]))
     assert error() > 1.4
     with on_the_line(tmp_path, openfes.GreensFunction(order=18, **settings), potential) as run:
         run.step(200_000)

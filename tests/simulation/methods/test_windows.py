@@ -20,7 +20,7 @@ from scipy.signal import lfilter
 
 import openfes
 from openfes.analysis.estimators import ESTIMATORS
-from openfes.analysis.runs.findings import Findings
+from openfes.analysis.runs import findings
 from openfes.analysis.runs.reader import StoredRun
 from openfes.app.running.job import load_job
 from openfes.app.running.resolved import resolved_config
@@ -155,7 +155,7 @@ def test_equilibration_is_not_recorded_and_is_counted_apart(tmp_path):
     run = StoredRun(tmp_path)
     assert list(stream(tmp_path, "windows")[:, 1]) == [0, 1, 2, 3, 0, 1, 2, 3]
     assert list(stream(tmp_path)[[0, 79, 80], 0]) == [205, 600, 805]
-    (note,) = Findings(run.walkers[0]).notes()
+    (note,) = findings.notes(run.walkers[0])
     assert "sampled for 14 ps in all, and reached and equilibrated in 4 ps" in note
     (umbrellas,) = run.measurements().umbrellas
     for window, centre in enumerate(umbrellas.centres):
