@@ -78,7 +78,7 @@ class BasisSolver(Solver):
         """Return G = ΦᵀWΦ and b = ΦᵀWy for the observations y, with weights W = 1/variance.
 
         Args:
-            sums: The sums of the observations, from `sums`.
+            sums: The sums of the observations, from `sums` or `accumulate`.
         """
 
     @abstractmethod
@@ -163,17 +163,17 @@ class BasisSolver(Solver):
         values = self.values(columns, grid_points(grids))
         return values.mT.reshape(-1, *(len(grid) for grid in grids))
 
-    def equations(self, observations: Iterable[Observations]) -> NormalEquations:
-        """Return the normal equations of several batches of observations together.
+    def accumulate(self, observations: Iterable[Observations]) -> Sums:
+        """Return the sums that stand for several batches of observations together.
 
         Args:
             observations: One or more batches, on any device.
         """
-        sums = (self.sums(chunk.to(self.device)) for chunk in observations)
-        return self.normal_equations(reduce(Sums.__add__, sums))
+        return reduce(Sums.__add__, (self.sums(chunk.to(self.device)) for chunk in observations))
 
     def fit(self, observations: Iterable[Observations], *, learn: bool = False) -> "BasisPosterior":
-        return self.solve(self.kernel, self.equations(observations), learn=learn)
+        equations = self.normal_equations(self.accumulate(observations))
+        return self.solve(self.kernel, equations, learn=learn)
 
     def solve(self, kernel: Kernel, equations: NormalEquations, *, learn: bool) -> "BasisPosterior":
         """Return the posterior, given the normal equations of some observations.

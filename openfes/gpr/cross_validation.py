@@ -26,7 +26,10 @@ def noise_factor(solver: BasisSolver, kernel: Kernel, batch: Observations) -> fl
     columns = (
         part.tensor_split(_FOLDS) for part in (batch.points, batch.measured, batch.variances)
     )
-    folds = [solver.equations([Observations(*parts)]) for parts in zip(*columns, strict=True)]
+    folds = [
+        solver.normal_equations(solver.sums(Observations(*parts)))
+        for parts in zip(*columns, strict=True)
+    ]
     whole = NormalEquations(
         torch.stack([fold.gram for fold in folds]).sum(0),
         torch.stack([fold.projection for fold in folds]).sum(0),

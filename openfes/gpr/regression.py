@@ -251,7 +251,7 @@ def _pilot(
     variances = (gradients.diff(dim=0).square().mean(dim=0) / 2).clamp(1e-3 * squares, squares)
     solver = choices.pilot_solver(kernel, samples)
     batch = Observations(points, gradients, variances.expand_as(gradients))
-    equations, scale = solver.equations([batch]), 1.0
+    equations, scale = solver.normal_equations(solver.sums(batch)), 1.0
     for _ in range(_PILOT_ROUNDS):
         kernel = choices.floored(kernel, (len(points) / (scale * variances)).tolist())
         posterior = solver.solve(kernel, equations.scaled(1 / scale), learn=choices.learns)

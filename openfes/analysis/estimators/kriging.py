@@ -150,16 +150,16 @@ class _JointFit:
         self.noises = mean_squares
         rng = np.random.default_rng(0)
         for _ in range(_LEARNING_ROUNDS):
-            equations = self._solver.equations(self._observations(whole))
-            posterior = self._solver.learn(self.kernel, equations)
+            sums = self._solver.accumulate(self._observations(whole))
+            posterior = self._solver.learn(self.kernel, self._solver.normal_equations(sums))
             self.kernel = posterior.kernel
             measured_noises = self._residual_noises(posterior.sample(1, rng), whole)
             self.noises = np.maximum(measured_noises, _MIN_RELATIVE_NOISE * mean_squares)
 
     def posterior(self, data: _CellData) -> "BasisPosterior":
         """Return the posterior from `data`, with the learnt kernel and noises."""
-        equations = self._solver.equations(self._observations(data))
-        return self._solver.solve(self.kernel, equations, learn=False)
+        sums = self._solver.accumulate(self._observations(data))
+        return self._solver.solve(self.kernel, self._solver.normal_equations(sums), learn=False)
 
     def surface(self, data: _CellData) -> Floats:
         """Return the mean of `posterior` on the grid."""
