@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from openfes.app.commands.init import init as init
     from openfes.app.commands.status import status as status
     from openfes.app.commands.submit import submit as submit
+    from openfes.app.running.create import create_simulation as create_simulation
+    from openfes.app.running.create import resume as resume
     from openfes.app.running.reporting import write_report as write_report
     from openfes.app.running.walkers import run as run
     from openfes.app.running.walkers import run_walker as run_walker
@@ -47,7 +49,6 @@ if TYPE_CHECKING:
     from openfes.molecules.restraints.ligands import Sphere as Sphere
     from openfes.molecules.restraints.springs import PositionRestraint as PositionRestraint
     from openfes.molecules.restraints.springs import Restraint as Restraint
-    from openfes.simulation.dynamics.create import create_simulation as create_simulation
     from openfes.simulation.methods.abf import ABF as ABF
     from openfes.simulation.methods.abf import EABF as EABF
     from openfes.simulation.methods.abf import WTMEABF as WTMEABF

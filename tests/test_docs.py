@@ -20,7 +20,7 @@ import openfes
 import openfes.gpr
 from openfes.analysis.estimators import ESTIMATORS
 from openfes.app.config.schema import Config
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.settings import Settings
 from openfes.core.yaml_text import read_yaml, write_yaml
 from openfes.simulation.methods import METHODS

@@ -18,8 +18,8 @@ from helpers import (
 )
 
 import openfes
-from openfes.app.running import walkers as running
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
+from openfes.app.running.simulating import simulate as run_to_goal
 from openfes.core.units import KCAL
 from openfes.simulation.dynamics.start import start
 
@@ -180,7 +180,7 @@ def test_tripeptide_agrees_with_an_unbiased_histogram(tmp_path):
     plain = {"method": "none", "dynamics.duration": "6 ns", "dynamics.seed": 2}
     job = load_job(TRIPEPTIDE, plain | {"output.directory": str(tmp_path / "plain")})
     with start(job.spec, job.directory) as simulation:
-        running.simulate(job, simulation)
+        run_to_goal(job, simulation)
     angles = stream(job.directory)[:, 1:5]
     # Plain dynamics seldom cross to φ > 0, so both sides keep to φ < 0.
     angles, left = angles[np.all(angles[:, ::2] < 0, axis=1)], (-np.pi, 0)

@@ -108,7 +108,7 @@ def _surface_settings(manifest: Manifest) -> dict[str, object]:
         "cvs": manifest.settings["cvs"],
         "temperature": dynamics["temperature"],
         "pressure": dynamics["pressure"],
-        "barostat": dynamics.get("barostat") or "isotropic",
+        "barostat": dynamics["barostat"] or "isotropic",
         "system.trans_peptides": manifest.settings["system"]["trans_peptides"],
     }
 

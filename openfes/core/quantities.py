@@ -85,7 +85,7 @@ def _reader(
 
 
 def _writer(dimension: units.Dimension) -> PlainSerializer:
-    return PlainSerializer(dimension.format, return_type=str)
+    return PlainSerializer(dimension.exact, return_type=str)
 
 
 Time = Annotated[float, _reader(units.TIME), _writer(units.TIME)]

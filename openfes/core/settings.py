@@ -1,8 +1,8 @@
 """The base class of every group of settings, shared by the Python API and the YAML config.
 
-A setting is a field with its description in the string below it. Three marks, which go into the
-field's `Annotated` type, say how a stored run treats the setting: `Adjustable`, `NamesFile` and
-`AddedLater`. A setting without a mark is recorded with the run, and cannot change when it resumes.
+A setting is a field with its description in the string below it. Two marks, which go into the
+field's `Annotated` type, say how a stored run treats the setting: `Adjustable` and `NamesFile`. A
+setting without a mark is recorded with the run, and cannot change when it resumes.
 """
 
 import inspect
@@ -15,13 +15,8 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     PlainSerializer,
-    ValidationError,
-    ValidationInfo,
-    model_validator,
 )
 from pydantic.fields import FieldInfo
-
-_FROM_STORED_RUN = {"stored": True}  # the validation context of the settings in `run.json`
 
 
 @dataclass(frozen=True)
@@ -35,14 +30,22 @@ class NamesFile:
 
 
 @dataclass(frozen=True)
-class AddedLater:
-    """Marks a setting that earlier versions of openfes did not have.
+class Choice:
+    """A default that depends on the system, with its reason.
 
-    A stored run that lacks the key was made with the value `earlier`, and resumes with that value
-    whatever the default is now.
+    Attributes:
+        key: The dotted key of the setting in a config, such as `dynamics.timestep`.
+        value: The value, as a config would give it.
+        reason: Sentences that say why. A choice that needs no word has none, and is not shown.
     """
 
-    earlier: Any
+    key: str
+    value: Any
+    reason: str = ""
+
+    def __str__(self) -> str:
+        value = str(self.value).lower() if isinstance(self.value, bool) else self.value
+        return f"{self.key} is {value}. {self.reason}"
 
 
 class Settings(BaseModel):
@@ -60,8 +63,8 @@ class Settings(BaseModel):
 
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
-        cls.adjustable = tuple(cls._marks(Adjustable))
-        cls.files = tuple(cls._marks(NamesFile))
+        cls.adjustable = cls._marked(Adjustable)
+        cls.files = cls._marked(NamesFile)
         if cls.__doc__ and cls.model_fields:
             cls.__doc__ = _with_arguments(cls.__doc__, cls.model_fields)
 
@@ -70,65 +73,19 @@ class Settings(BaseModel):
         return self.model_dump(mode="json")
 
     def fixed_record(self) -> dict[str, Any]:
-        """Return the settings that a run stores, and must still have when it resumes.
+        """Return the settings that a run stores, and must still have when it resumes."""
+        return {key: value for key, value in self.record().items() if key not in self.adjustable}
 
-        An `AddedLater` setting is left out while it has its earlier value.
-        """
-        earlier = self._earlier_values()
-        return {
-            key: value
-            for key, value in self.record().items()
-            if key not in self.adjustable
-            and not (key in earlier and getattr(self, key) == earlier[key])
-        }
-
-    def continuing(self, stored: Mapping[str, Any]) -> Self:
-        """Return a copy for resuming a run, in which `AddedLater` settings keep their old values.
-
-        Args:
-            stored: The `fixed_record` of the stored run.
-        """
-        chosen = {*stored, *self.model_fields_set}
-        earlier = {key: value for key, value in self._earlier_values().items() if key not in chosen}
-        return self.model_copy(update=earlier)
+    def with_values(self, values: Mapping[str, Any]) -> Self:
+        """Return a copy with other values for some keys, which are given as in a config."""
+        given = {key: getattr(self, key) for key in self.model_fields_set}
+        return self.model_validate(given | dict(values)) if values else self
 
     @classmethod
-    def comparable(cls, stored: Mapping[str, Any]) -> dict[str, Any]:
-        """Return a `fixed_record` of any version in a form that can be compared with another.
-
-        Each value is written as this version writes it. An absent key gets its earlier value, or
-        else its default. A record that this class cannot parse is returned unchanged.
-
-        Args:
-            stored: The settings as `run.json` holds them.
-        """
-        known = {key: value for key, value in stored.items() if key in cls.model_fields}
-        try:
-            parsed = cls.model_validate(known, context=_FROM_STORED_RUN)
-        except ValidationError:
-            return dict(stored)
-        return dict(stored) | parsed.model_dump(mode="json", exclude=set(cls.adjustable))
-
-    @model_validator(mode="before")
-    @classmethod
-    def _fill_stored_gaps(cls, data: Any, info: ValidationInfo) -> Any:
-        if info.context == _FROM_STORED_RUN and isinstance(data, dict):
-            return cls._earlier_values() | data
-        return data
-
-    @classmethod
-    def _earlier_values(cls) -> dict[str, Any]:
-        return {key: mark.earlier for key, mark in cls._marks(AddedLater).items()}
-
-    @classmethod
-    def _marks(cls, kind: type) -> dict[str, Any]:
-        """Return the marks of one kind, by the key of the setting that has the mark."""
-        return {
-            key: mark
-            for key, field in cls.model_fields.items()
-            for mark in field.metadata
-            if isinstance(mark, kind)
-        }
+    def _marked(cls, kind: type) -> tuple[str, ...]:
+        """Return the keys of the settings that have a mark of this kind."""
+        fields = cls.model_fields.items()
+        return tuple(key for key, field in fields if kind in map(type, field.metadata))
 
 
 class NamedSettings(Settings):

@@ -74,6 +74,11 @@ class Dimension:
         """Return a value in the internal unit as text that `parse` reads back."""
         return f"{value:.12g} {self.unit}".rstrip()
 
+    def exact(self, value: float) -> str:
+        """Return a value as text that `parse` reads back to the last bit, as a resume needs."""
+        text = self.format(value)
+        return text if float(text.split()[0]) == value else f"{float(value)!r} {self.unit}".rstrip()
+
     def factor(self, unit: str) -> float | None:
         """Return the size of `unit` in the internal unit, or None if it is of another kind."""
         unit = normalised(unit).replace(" ", "")

@@ -15,8 +15,8 @@ from pydantic import (
 )
 
 from openfes.core.errors import InputError
-from openfes.core.quantities import Pressure, Rate, Temperature, Time, TimeOrZero, Timestep
-from openfes.core.settings import AddedLater, Adjustable, Settings
+from openfes.core.quantities import Energy, Pressure, Rate, Temperature, Time, TimeOrZero, Timestep
+from openfes.core.settings import Adjustable, Settings
 from openfes.core.units import BOLTZMANN, TEMPERATURE
 
 _MAX_DEVICE = 1000  # far more GPUs than one machine holds
@@ -115,24 +115,37 @@ class Dynamics(Settings):
         0.002
     """
 
+    duration: Annotated[Time | None, Adjustable()] = None
+    """The time that each walker simulates after the equilibration, such as `1 ns`. A config must
+    give it. For a method with windows, it is the total over all windows and walkers. Running again
+    with a longer duration extends the run. In Python, it is how far `simulation.run()` goes, and
+    lets openfes choose the time step, the friction and a prior as it does for a config.
+    """
+    target_error: Annotated[Energy | None, Adjustable()] = None
+    """The error bar at which the run stops early, such as `0.1 kcal/mol`. The error bar is the RMS
+    standard deviation of the surface over the region of interest. By default the run lasts for the
+    whole `duration`.
+    """
+    target_below: Annotated[Energy | None, Adjustable()] = None
+    """The free energy up to which the surface counts as the region of interest, such as `10
+    kcal/mol`. By default it is the method's `ceiling`, or the whole surface if the method has none.
+    """
     temperature: Temperature = 300.0
     """The temperature of the atoms' heat bath, in K."""
     timestep: Timestep = 0.002
-    """The time step, in ps. In a config with `system.flexible`, it is 0.5 fs unless it is given,
-    and may be at most 1 fs. In a config with a periodic box, it is 4 fs wherever heavier hydrogens
-    make that safe.
+    """The time step, in ps. A run with a `duration` gets 0.5 fs if its bonds to hydrogen are
+    flexible, and 4 fs in a periodic box wherever heavier hydrogens make that safe. With
+    `system.flexible` it may be at most 1 fs.
     """
     friction: Rate = 1.0
-    """The friction coefficient of the Langevin thermostat, in 1/ps. In a config that runs `auto`
-    in explicit water, it is 0.2/ps unless it is given.
+    """The friction coefficient of the Langevin thermostat, in 1/ps. A run of `auto` with a
+    `duration` gets 0.2/ps in explicit water.
     """
     pressure: Pressure | None = None
     """The pressure of a Monte Carlo barostat, in bar. By default no barostat is added. A new box of
     water then settles at 1 bar, and keeps that volume during the run.
     """
-    barostat: Annotated[
-        Literal["isotropic", "anisotropic", "membrane"] | None, AddedLater(None)
-    ] = None
+    barostat: Literal["isotropic", "anisotropic", "membrane"] | None = None
     """How the barostat changes the box. `isotropic` scales all edges alike, and is the default if a
     `pressure` is given. `anisotropic` scales each edge by itself, which suits a crystal. `membrane`
     scales x and y together and z apart from them, without a surface tension. Any of the three sets
@@ -143,8 +156,9 @@ class Dynamics(Settings):
     drawn, and recorded with the run.
     """
     platform: Annotated[str, Adjustable()] = "auto"
-    """The name of an OpenMM platform, such as `CPU` or `CUDA`. `auto` times the platforms that
-    work, takes the fastest, and logs its choice. It passes over OpenCL if that would run on a CPU.
+    """The name of an OpenMM platform, such as `CPU` or `CUDA`. `auto` takes Reference for a
+    small molecule without a box, and otherwise a GPU if one works, or else CPU. It passes over
+    OpenCL if that would run on a CPU.
     """
     precision: Annotated[Literal["single", "mixed", "double"], Adjustable()] = "mixed"
     """The floating-point precision on a GPU platform: `single`, `mixed` or `double`."""
@@ -166,10 +180,7 @@ class Dynamics(Settings):
     `icf: positions` it is 100 fs if all CVs are periodic, and otherwise 40 fs, under the same
     conditions and unless the method has springs.
     """
-    icf: Annotated[
-        Literal["auto", "rigid", "general", "darve", "soft", "positions", "none"],
-        AddedLater("auto"),
-    ] = "auto"
+    icf: Literal["auto", "rigid", "general", "darve", "soft", "positions", "none"] = "auto"
     """How the mean force is measured. Four values name an instantaneous collective force (ICF).
     `rigid` moves groups of atoms rigidly, and has the least noise. `general` also works where no
     rigid motion exists, as in a ring of constrained bonds. `darve` is the formula of Darve et al.,
@@ -179,13 +190,13 @@ class Dynamics(Settings):
     solvent it takes `positions` on a GPU, and on any platform in place of `soft`. With a cvpack or
     custom CV it is `none`, unless the method is `auto` or cannot run without ICFs.
     """
-    turn_torsions: Annotated[_TurnRule, AddedLater(False)] = "auto"
+    turn_torsions: _TurnRule = "auto"
     """The torsions outside the CVs that the run turns over their barriers, so that it samples all
     their states. `true` finds the rotatable bonds near the CVs, and `false` turns none. `auto` is
     `true` for the method `auto`, and otherwise `false`. A list names the torsions, each as a
     dihedral CV is given, or by its name in the log.
     """
-    turn_by: Annotated[Literal["auto", "moves", "bias"], AddedLater("auto")] = "auto"
+    turn_by: Literal["auto", "moves", "bias"] = "auto"
     """How the torsions are turned. `moves` are Metropolis jumps, which suit vacuum and implicit
     solvent. `bias` lowers the torsions' barriers and gives each sample a weight, which also works
     in water. It needs a method without extended variables or windows. `auto` takes `bias` in a
@@ -195,7 +206,7 @@ class Dynamics(Settings):
     """A list of torsions that are never turned, each given as in `turn_torsions`. A run that
     resumes must go on turning the torsions that it began with.
     """
-    tempering: Annotated[_TemperingRule, AddedLater(False)] = "auto"
+    tempering: _TemperingRule = "auto"
     """Whether a tempering ladder heats the molecule now and then, so that it can change its fold or
     the pucker of its rings. A temperature such as `600 K` is that of the top rung, and `true` is
     twice the run's temperature. `auto` is `true` if the method is `auto`, and the system is one
@@ -203,7 +214,7 @@ class Dynamics(Settings):
     The run must also be at 400 K or less, with steps of 2 fs or less. The time on the hot rungs
     counts towards the duration.
     """
-    tempered_atoms: Annotated[_Atoms, AddedLater(None)] = None
+    tempered_atoms: _Atoms = None
     """The atoms that the ladder heats in a periodic box, as a selection or a list of indices.
     Giving them turns the ladder on. By default they are the residues nearest to the CVs, up to 300
     atoms, in the molecules that hold the CVs.
@@ -211,8 +222,8 @@ class Dynamics(Settings):
     minimize: bool = True
     """Whether to minimise the energy before the equilibration."""
     equilibration: TimeOrZero = 5.0
-    """The length of the unbiased dynamics before the run, in ps. It is not recorded. In a config
-    with `system.solvent`, it is 20 ps unless it is given.
+    """The length of the unbiased dynamics before the run, in ps. It is not recorded. A new box of
+    water gets 20 ps.
     """
 
     @model_validator(mode="before")

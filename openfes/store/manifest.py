@@ -2,6 +2,7 @@
 
 import json
 import platform
+import re
 from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
@@ -18,10 +19,14 @@ from openfes.core.measurements.ladder import LadderRecord
 from openfes.core.measurements.restraints import RestraintRecord
 from openfes.core.measurements.rotamers import Rotor
 from openfes.core.measurements.springs import Springs
+from openfes.core.settings import Choice
 from openfes.core.units import TIME, whole_steps
+from openfes.store.migrations import upgraded_manifest
 
-FORMAT_VERSION = 4  # of the run directory; a run with a higher version is refused
+FORMAT_VERSION = 5  # of the run directory; a run with a higher version is refused
 FILE_NAME = "run.json"
+
+_QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)( .+)?")
 
 BiasKind = str  # the `kind` of a class in `openfes.store.histories`
 
@@ -59,24 +64,24 @@ class Manifest(BaseModel):
     walkers: int = 1  # the largest number of walkers that the run has had
     independent: bool = False  # whether the walkers are replicas, which each have their own bias
     rotors: tuple[Rotor, ...] = ()  # the dihedrals outside the CVs that the run records
-    jacobians: tuple[str, ...] | None = None  # see `cvs_with_jacobian`
+    jacobians: tuple[str, ...] = ()  # the CVs whose free energy has a term such as −2kT ln r
     ladder: LadderRecord | None = None  # None if the run has no tempering ladder
     # The hash of the system before openfes made it faster without changing its surface, if it did.
     plain_digest: str | None = None
     soft_icfs: bool = False  # whether the ICFs are the soft ones, which may be singular
     monitored: tuple[Axis, ...] = ()  # the CVs that are recorded and not biased
     restraints: tuple[RestraintRecord, ...] = ()
+    choices: tuple[Choice, ...] = ()  # the defaults that openfes chose, with their reasons
+    settle_box: bool = False  # whether each walker equilibrates its box at 1 bar
+    method_files: dict[str, str] = {}  # the run's copy of each file of the method, by its key
+    # A hash of each file that a config's system was built from, by its key and its name. It is None
+    # for an entry that names no file of the user's.
+    input_files: dict[str, str | None] = {}
 
     @property
-    def cvs_with_jacobian(self) -> tuple[str, ...]:
-        """The names of the CVs whose free energy has a Jacobian term, such as −2kT ln r.
-
-        In a run that does not list them, they are the distances and the angles.
-        """
-        if self.jacobians is not None:
-            return self.jacobians
-        cvs = self.settings["cvs"]
-        return tuple(name for name, cv in cvs.items() if cv.keys() & {"distance", "angle"})
+    def chosen(self) -> set[str]:
+        """The dotted keys of the settings that openfes chose."""
+        return {choice.key for choice in self.choices}
 
     @property
     def method_name(self) -> str:
@@ -86,7 +91,7 @@ class Manifest(BaseModel):
     @property
     def turned(self) -> tuple[tuple[int, ...], ...]:
         """The four atoms of each torsion that the run turns, by moves or by a bias."""
-        return tuple(map(tuple, self.settings["dynamics"].get("turn_torsions", ())))
+        return tuple(map(tuple, self.settings["dynamics"]["turn_torsions"] or ()))
 
     @property
     def has_windows(self) -> bool:
@@ -128,8 +133,10 @@ class Manifest(BaseModel):
                     f"{directory} has format version {content['format_version']}, and this openfes "
                     f"reads up to {FORMAT_VERSION}. Upgrade openfes."
                 )
+            if content["format_version"] < FORMAT_VERSION:
+                content = upgraded_manifest(content, directory)
             return cls.model_validate(content)
-        except (ValidationError, ValueError, KeyError, TypeError):
+        except (ValidationError, ValueError, KeyError, TypeError, AttributeError):
             raise OpenFESError(f"{path} is damaged. Restore it from a backup.") from None
 
 
@@ -150,5 +157,17 @@ def differences(stored: Any, given: Any, key: str = "") -> Iterator[tuple[str, A
         for name in stored | given:
             inner = f"{key}.{name}" if key else name
             yield from differences(stored.get(name), given.get(name), inner)
-    elif stored != given:
+    elif _rounded(stored) != _rounded(given):
         yield key, stored, given
+
+
+def _rounded(setting: Any) -> Any:
+    """Return a setting with 12 digits of each number, so that rounding is no difference."""
+    if isinstance(setting, dict):
+        return {key: _rounded(value) for key, value in setting.items()}
+    if isinstance(setting, list | tuple):
+        return [_rounded(value) for value in setting]
+    if isinstance(setting, str | float) and (match := _QUANTITY.fullmatch(str(setting))):
+        number = float(f"{float(match[1]):.12g}")
+        return (number, match[2]) if match[2] else number
+    return setting

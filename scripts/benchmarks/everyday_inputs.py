@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 import openfes
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.units import KCAL
 from openfes.simulation.dynamics.start import start
 from scripts.support.errors import error
@@ -112,7 +112,9 @@ def check_entries(work: Path, entries: list[Path], targets: Targets) -> None:
         }
         try:
             job = load_job(config, changes)
-            print(f"{entry.name}: {len(job.built.positions)} atoms", *job.changes, sep="\n  ")
+            print(
+                f"{entry.name}: {len(job.spec.molecules.positions)} atoms", *job.changes, sep="\n  "
+            )
             job.store_preparation()
             with start(job.spec, job.directory) as simulation:
                 simulation.step(100)

@@ -78,7 +78,7 @@ def judged(work: Job, reference: openfes.Surface) -> Result:
 
 def result_of(name: str, work: Job) -> Result:
     """Simulate and judge a job, unless an earlier call has stored the result."""
-    path = work.directory / f"result-{work.steps}.json"
+    path = work.directory / f"result-{work.spec.steps}.json"
     if not path.exists():
         simulate(work)
         result = judged(work, openfes.Surface.load(reference_path(name)))

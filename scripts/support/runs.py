@@ -8,10 +8,9 @@ from typing import Any
 import openfes
 from openfes.analysis.estimation import estimated
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.running import walkers as running
-from openfes.app.running.cheap_model import with_prior
-from openfes.app.running.job import Job, load_job
-from openfes.simulation.dynamics.start import start
+from openfes.app.running import simulating
+from openfes.app.running.job import Job
+from openfes.app.running.loading import load_job
 
 SYSTEMS = Path(__file__).resolve().parents[2] / "systems"
 HILLS = {"method__name": "metadynamics"}  # in place of the default method
@@ -44,8 +43,8 @@ def job(config: str, directory: Path, seed: int, picoseconds: float, **overrides
 
 def simulate(work: Job) -> Path:
     """Run or resume a job without reconstructing."""
-    with start(with_prior(work).spec, work.directory) as simulation:
-        running.simulate(work, simulation)
+    with simulating.open_simulation(work) as simulation:
+        simulating.simulate(work, simulation)
     return work.directory
 
 

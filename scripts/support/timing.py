@@ -25,7 +25,7 @@ def step_cost(work: Job, steps: int, rounds: int) -> float:
     """
     with start(work.spec, work.directory) as simulation:
         integrator, kind = work.spec.dynamics.integrator(1), simulation.context.getPlatform()
-        plain = openmm.Context(work.built.system, integrator, kind)
+        plain = openmm.Context(work.spec.molecules.system, integrator, kind)
         state = simulation.context.getState(positions=True, velocities=True)
         plain.setPeriodicBoxVectors(*state.getPeriodicBoxVectors())
         plain.setPositions(state.getPositions())

@@ -13,7 +13,7 @@ from pydantic.fields import FieldInfo
 
 from openfes.analysis.estimators import ESTIMATORS
 from openfes.app.batch.settings import SlurmSettings
-from openfes.app.config.schema import Config, DynamicsSection, OutputSection
+from openfes.app.config.schema import Config, OutputSection
 from openfes.core.settings import Settings, shown_default
 from openfes.core.units import KCAL
 from openfes.molecules.cvs.keys import section_of
@@ -22,12 +22,10 @@ from openfes.molecules.restraints.sections import RESTRAINT_KINDS
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.methods import METHODS
 from openfes.simulation.methods.extended import Extended
+from openfes.simulation.settings import Dynamics
 
 PAGE = Path(__file__).resolve().parents[2] / "docs/config.md"
-MARKER = (
-    "<!-- scripts/config_reference.py writes the rest of this page from the descriptions in the "
-    "code. -->"
-)
+MARKER = "<!-- scripts/tools/config_reference.py writes the rest of this page from the code. -->"
 
 Alternatives = dict[str, type[Settings]]
 
@@ -46,7 +44,7 @@ SECTIONS: list[tuple[str, str, type[Settings] | Alternatives]] = [
         "The dynamics are Langevin dynamics. Other pages explain "
         "[the target error](methods.md#stopping-at-a-target-error), "
         "[the keys for GPUs](clusters.md#gpus) and [the kinds of ICF](theory.md#measuring).",
-        DynamicsSection,
+        Dynamics,
     ),
     (
         "cvs",

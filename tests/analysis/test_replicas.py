@@ -11,7 +11,7 @@ import openfes
 from openfes.analysis.estimation import estimated
 from openfes.analysis.estimators import ESTIMATORS
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.surface.accuracy import visited_error_bar

@@ -7,7 +7,7 @@ from helpers import cli, stream
 
 import openfes
 from openfes.analysis.target import describe_stop
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import OpenFESError
 from openfes.core.units import KCAL
 from openfes.store.goal import Goal, Verdict

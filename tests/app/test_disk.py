@@ -10,7 +10,7 @@ import pytest
 import openfes
 from openfes.app.batch.local import run_walkers
 from openfes.app.running.disk import disk_use
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import OpenFESError
 
 SHORT = {"dynamics.equilibration": "0 ps", "dynamics.minimize": False, "output.estimator": "hills"}

@@ -11,9 +11,8 @@ from helpers import GPUS, on_each_gpu, stream
 import openfes
 from openfes.analysis.runs.reader import StoredRun
 from openfes.app.batch import mps
-from openfes.app.running import cheap_model as prior
 from openfes.app.running import fit_device, results
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.molecules import state as arrays
 from openfes.molecules.frames import Frames
 from openfes.simulation.device import platforms
@@ -109,18 +108,21 @@ def test_torch_takes_the_walkers_own_gpu(monkeypatch, settings, device):
     assert platforms.torch_device(openfes.Dynamics(**settings), walker=1) == device
 
 
-@pytest.mark.parametrize(("platform", "tried"), [("CPU", []), ("CUDA", ["CUDA device 2 (mixed)"])])
-def test_the_prior_tries_no_gpu_but_that_of_the_run(config, monkeypatch, platform, tried):
-    timed = []
-    monkeypatch.setattr(platforms, "available", lambda: ["Reference", "CPU", "CUDA", "HIP"])
-    monkeypatch.setattr(
-        platforms, "seconds_per_step", lambda _, __, hardware: timed.append(str(hardware)) or 1.0
-    )
-    monkeypatch.setitem(prior._DURATIONS, 2, 2.0)
+@pytest.mark.parametrize(
+    ("structure", "platform", "expected"),
+    [
+        ("alanine-dipeptide", "CUDA", "Reference"),
+        ("deca-alanine", "CUDA", "CUDA device 2 (mixed)"),
+        ("deca-alanine", "CPU", "CPU"),
+        ("deca-alanine", "Reference", "Reference"),
+    ],
+)
+def test_the_prior_takes_no_gpu_but_that_of_the_run(config, structure, platform, expected):
     changes = {"dynamics.platform": platform, "dynamics.device_index": [1, 2], "walkers": 2}
-    job = load_job(config, WATER | changes | {"method": {"prior": True}}, walker=1)
-    assert isinstance(prior.with_prior(job).spec.method.prior, openfes.Surface)
-    assert timed == ["Reference", "CPU", *tried]
+    changes |= {"system.structure": structure, "cvs": {"phi": {"dihedral": "phi ALA2"}}}
+    changes |= {"method": {"prior": True}}
+    cheap = load_job(config, WATER | changes, walker=1, elsewhere=True).spec.prior.dynamics
+    assert str(platforms.Hardware.of(cheap.platform, cheap)) == expected
 
 
 def test_a_large_last_fit_takes_cuda_after_a_run_on_cuda(config, monkeypatch, caplog):

@@ -1,17 +1,20 @@
 """What a config in water gets unasked: heavy hydrogens, long steps, less friction and a prior."""
 
+import resource
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from helpers import ROOT, stream
+from helpers import ROOT, cli, stream
 
 import openfes
 from openfes.analysis.inputs import read_inputs
-from openfes.app.running import cheap_model as prior
-from openfes.app.running.job import load_job
+from openfes.app.running import prior_run
+from openfes.app.running.loading import load_job
+from openfes.app.running.simulating import open_simulation
 from openfes.core.axis import mesh
 from openfes.molecules.systems.peptide_solvent import Tuning
+from openfes.simulation.planning import cheap_model as prior
 from openfes.surface.formats.options import TableOptions
 
 WATER = {"system.solvent": "tip3p", "method": "auto", "dynamics.platform": "CPU"}
@@ -57,10 +60,11 @@ def test_long_steps_are_chosen_only_where_they_are_safe(config, changes, expecte
 
 
 def test_the_choice_is_logged_and_a_run_resumes_with_its_own(config):
-    assert "hydrogens of 3 Da and steps of 4 fs" in openfes.check(config, WATER)
+    chosen = ("system.hydrogen_mass is 3 Da. Heavier", "dynamics.timestep is 4 fs. The heavy")
+    assert all(text in openfes.check(config, WATER) for text in chosen)
     openfes.run(config, BRIEF)
     log = (config.parent / "run/run.log").read_text()
-    assert "hydrogens of 3 Da and steps of 4 fs" in log
+    assert all(text in log for text in chosen)
     assert "no prior from implicit solvent, because it would add over 10 % to the wall time" in log
     longer = BRIEF | {"dynamics.duration": "1 ns"}
     assert choices(config, longer) == choices(config.parent / "run/resolved.yaml", {}).expected
@@ -73,10 +77,10 @@ def test_the_choice_is_logged_and_a_run_resumes_with_its_own(config):
     assert [series.count for series in both.forces] == [20, 20]
 
 
-@pytest.mark.parametrize("interval", [28, 40])
-def test_a_run_resumes_with_the_interval_that_was_chosen_for_it(config, interval):
-    openfes.run(config, BRIEF | {"dynamics.sample_interval": f"{interval} fs"})
-    assert choices(config, BRIEF | {"dynamics.duration": "1 ns"}) == (3, 4, interval)
+def test_a_run_resumes_with_the_interval_that_was_chosen_for_it(config):
+    job = load_job(config, BRIEF | {"dynamics.duration": "1 ns", "method": {"prior": False}})
+    open_simulation(job).close()
+    assert choices(config, BRIEF) == LONG
 
 
 def friction(config, changes):
@@ -102,8 +106,8 @@ def test_a_run_resumes_with_its_own_friction(config):
     earlier = {"output.directory": "earlier", "dynamics.seed": 2}
     openfes.run(config, BRIEF)
     openfes.run(config, BRIEF | earlier | {"dynamics.friction": "1 /ps"})
-    assert "a friction of 0.2/ps" in (config.parent / "run/run.log").read_text()
-    assert "a friction of" not in (config.parent / "earlier/run.log").read_text()
+    assert "dynamics.friction is 0.2 /ps" in (config.parent / "run/run.log").read_text()
+    assert "dynamics.friction" not in (config.parent / "earlier/run.log").read_text()
     longer = BRIEF | {"dynamics.duration": "1 ns"}
     assert friction(config, longer) == friction(config.parent / "run/resolved.yaml", {}) == 0.2
     assert friction(config, longer | earlier) == 1
@@ -117,7 +121,7 @@ def test_the_prior_is_the_surface_in_implicit_solvent(config, monkeypatch):
     openfes.run(config, BRIEF | along_psi | {"method": {"prior": True}})
     run = config.parent / "run"
     assert len(stream(run, "hills-0")) == 0
-    assert "for the prior" in (run / "run.log").read_text()
+    assert "method.prior is true. The surface in implicit solvent" in (run / "run.log").read_text()
     direct = {"method": "auto", "dynamics.duration": "200 ps", "dynamics.seed": 2} | along_psi
     implicit, vacuum = (
         openfes.run(
@@ -131,18 +135,41 @@ def test_the_prior_is_the_surface_in_implicit_solvent(config, monkeypatch):
 
 def test_a_long_run_can_afford_the_prior_and_a_stored_run_computes_none(config, monkeypatch):
     def prior_of(changes, warnings=()):
-        def computed(spec, steps):
-            return SimpleNamespace(warnings=warnings, steps=steps)
+        def computed(spec, directory):
+            return SimpleNamespace(warnings=warnings, steps=spec.steps)
 
-        monkeypatch.setattr(prior, "_surface", computed)
+        monkeypatch.setattr(prior_run, "_surface", computed)
         job = load_job(config, BRIEF | {"dynamics.duration": "1000 ns"} | changes)
-        return prior.with_prior(job).spec.method.prior
+        return prior_run.with_prior(job.spec, job.directory).method.prior
 
     assert prior_of({}).steps == 125_000
     assert prior_of({}, warnings=["A torsion changed state only twice."]) == "auto"
     assert prior_of({"output.estimator": "hills"}) == "auto"
     openfes.run(config, BRIEF)
     assert prior_of({}) == "auto"
+
+
+def test_the_recorded_seed_gives_the_same_prior_again(config, monkeypatch):
+    def prior_of(seed):
+        job = load_job(config, BRIEF | {"dynamics.seed": seed, "method": {"prior": True}})
+        return job.spec.seed, prior_run.with_prior(job.spec, job.directory).method.prior
+
+    monkeypatch.setitem(prior._DURATIONS, 2, 4.0)
+    drawn, first = prior_of(None)
+    assert np.array_equal(prior_of(drawn)[1].free_energy, first.free_energy)
+    assert not list((config.parent / "run").iterdir())
+
+
+def test_a_full_disk_stops_the_prior_and_the_run(config):
+    def limit_file_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
+
+    changes = [f"--set={key}={value}" for key, value in BRIEF.items()]
+    result = cli("run", config, *changes, "--set=dynamics.duration=1ns", preexec_fn=limit_file_size)
+    assert result.returncode == 1
+    assert "Free some space" in result.stderr
+    assert "no prior" not in result.stdout
+    assert not list((config.parent / "run").iterdir())
 
 
 def test_there_is_no_prior_if_a_cv_involves_the_solvent(config):
@@ -157,10 +184,10 @@ def test_there_is_no_prior_if_a_cv_involves_the_solvent(config):
 def test_the_prior_of_a_peptide_is_nearer_to_water_than_obc2_is(config, monkeypatch):
     """The reference is of explicit water, and was no part of the fit of the prior's solvent."""
     reference = openfes.Surface.load(ROOT / "systems/alanine-dipeptide-water-reference.dat")
-    job = load_job(config, BRIEF | {"method": {"prior": True}})
 
     def error():
-        surface = prior.with_prior(job).spec.method.prior
+        job = load_job(config, BRIEF | {"method": {"prior": True}})
+        surface = prior_run.with_prior(job.spec, job.directory).method.prior
         return np.std(surface.evaluate(mesh(reference.grids)) - reference.free_energy)
 
     own = error()

@@ -1,15 +1,11 @@
-"""How a stored run treats the settings that a later version adds."""
+"""What a group of settings documents, and what a run records of it."""
 
-import json
-from typing import Annotated, ClassVar
+import math
+from typing import Annotated
 
-import pytest
-from helpers import dipeptide_simulation
-
-import openfes
-from openfes.core.quantities import Energy, Time
-from openfes.core.settings import AddedLater, Adjustable, NamesFile, Settings
-from openfes.simulation.methods import METHODS
+from openfes.core.quantities import Time
+from openfes.core.settings import Adjustable, NamesFile, Settings
+from openfes.store.manifest import differences
 
 
 class Example(Settings):
@@ -23,17 +19,8 @@ class Example(Settings):
     """The time between two events, in ps."""
     source: Annotated[str | None, NamesFile(), Adjustable()] = None
     """A file."""
-    moves: Annotated[bool, AddedLater(False)] = True
+    moves: bool = True
     """Whether to move."""
-
-
-class LaterHills(openfes.Metadynamics):
-    """Metadynamics as a later version might have it, with two more settings."""
-
-    name: ClassVar[str] = "metadynamics"
-
-    floor: Energy = 3.0
-    moves: Annotated[bool, AddedLater(False)] = True
 
 
 def test_the_docstring_lists_the_settings_ahead_of_its_examples():
@@ -51,24 +38,16 @@ def test_the_docstring_lists_the_settings_ahead_of_its_examples():
 def test_a_run_records_what_may_not_change():
     assert (Example.files, Example.adjustable) == (("source",), ("source",))
     assert Example(source="a").fixed_record() == {"interval": "0.5 ps", "moves": True}
-    assert Example(moves=False).fixed_record() == {"interval": "0.5 ps"}
+
+
+def test_new_values_are_checked_and_leave_the_other_keys_unset():
+    changed = Example(source="a").with_values({"interval": "250 fs"})
+    assert (changed.interval, changed.model_fields_set) == (0.25, {"source", "interval"})
 
 
 def test_stored_settings_are_compared_by_their_values():
-    assert Example.comparable({"interval": "500 fs"}) == {"interval": "0.5 ps", "moves": False}
-    assert Example.comparable({"interval": "red"}) == {"interval": "red"}
-
-
-def test_a_stored_run_resumes_as_it_was_made_after_settings_are_added(tmp_path, monkeypatch):
-    dipeptide_simulation(tmp_path / "old", method=openfes.Metadynamics()).close()
-    monkeypatch.setitem(METHODS, "metadynamics", LaterHills)
-    with dipeptide_simulation(tmp_path / "old", method=LaterHills()) as resumed:
-        assert resumed.walker.spec.method.moves is False
-    for changed in ({"moves": True}, {"floor": 4}):
-        with pytest.raises(openfes.OpenFESError, match=f"method.{next(iter(changed))}: this is"):
-            dipeptide_simulation(tmp_path / "old", method=LaterHills(**changed))
-
-    for _ in range(2):  # a new run has the new default, and keeps it when it resumes
-        with dipeptide_simulation(tmp_path / "new", method=LaterHills()) as simulation:
-            assert simulation.walker.spec.method.moves is True
-    assert json.loads((tmp_path / "new/run.json").read_text())["settings"]["method"]["moves"]
+    stored = {"width": "0.314159265359 rad", "range": ["0.7 nm"], "scale": "1e-3", "seed": 10**20}
+    same = {"width": f"{math.pi / 10} rad", "range": [f"{7 * 0.1} nm"], "scale": 0.001}
+    assert not list(differences(stored, stored | same))
+    for key, value in {"width": "0.31415926 rad", "range": ["0.7 rad"], "seed": 10**20 + 1}.items():
+        assert list(differences(stored, stored | {key: value})) == [(key, stored[key], value)]

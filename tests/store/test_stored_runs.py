@@ -9,7 +9,7 @@ from helpers import ROOT, snapshot, stream
 
 import openfes
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.simulation.dynamics.start import start
 
 

@@ -17,6 +17,9 @@ from openfes.molecules.systems.build import build_system
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.device import platforms
+from openfes.simulation.planning.defaults import choose_defaults
+from openfes.simulation.planning.request import Request
+from openfes.simulation.planning.system import InputSystem
 
 ROOT = Path(__file__).parents[2]
 REFERENCE = ROOT.parent / "shared/reference/alanine-dipeptide-ff99sb-vacuum.dat"
@@ -78,6 +81,12 @@ def dipeptide_simulation(directory, cvs=None, method=None, trajectory=None, **se
         dynamics=dynamics(**settings),
         trajectory=trajectory,
     )
+
+
+def planned(model, positions, cvs, **settings):
+    """The plan of a new run without a bias. `model` is a topology and a system."""
+    request = Request(openfes.Unbiased(), dynamics(**settings))
+    return choose_defaults(InputSystem(*model, positions, cvs=cvs), request)
 
 
 def simulate(model, positions, cvs, directory, steps, method=None, **settings):

@@ -15,6 +15,8 @@ from pydantic import BaseModel
 import openfes
 import openfes.gpr
 
+UNSHOWN = ("comparable", "continuing", "with_values")  # of settings; no manual has shown them
+
 
 def parameters(function):
     """The name, the kind and the default of each parameter, as text."""
@@ -40,7 +42,7 @@ def python_names():
             names[full] = parameters(thing) if callable(thing) else []
             own = [kind for kind in getattr(thing, "__mro__", ()) if "openfes" in kind.__module__]
             for member in sorted({key for kind in own for key in vars(kind)}):
-                if not member.startswith(("_", "model_")):
+                if not member.startswith(("_", "model_")) and member not in UNSHOWN:
                     value = getattr(thing, member)
                     names[f"{full}.{member}"] = (
                         parameters(value) if inspect.isroutine(value) else []

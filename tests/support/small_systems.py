@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from helpers import ROOT
 
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.yaml_text import write_yaml
 
 BEAD_NAMES = ("N", "CA", "C")

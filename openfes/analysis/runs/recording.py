@@ -88,7 +88,7 @@ class Recording(StoredWalker):
             forces=(resampled(forces, self.weights),),
             springs=springs,
             histories=histories,
-            jacobians=manifest.cvs_with_jacobian,
+            jacobians=manifest.jacobians,
             umbrellas=(self._umbrellas(manifest.windows, biased),) if manifest.windows else (),
             projection=projection,
             source=source,

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from openfes.app.batch import forks
-from openfes.app.batch.scratch import scratch_directory
 from openfes.app.batch.tasks import frozen, task_command, task_words
+from openfes.core.scratch import scratch_directory
 from openfes.core.signals import deferred_signals
 
 logger = logging.getLogger(__name__)

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from openfes.app.batch.scratch import scratch_directory
+from openfes.core.scratch import scratch_directory
 
 logger = logging.getLogger(__name__)
 

@@ -28,7 +28,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="A YAML config file.")]
+ConfigPath = Annotated[
+    Path, typer.Argument(metavar="CONFIG", help="A YAML config file, or a run directory.")
+]
 RunPath = Annotated[Path, typer.Argument(metavar="RUN", help="A run directory.")]
 Overrides = Annotated[
     list[str] | None,
@@ -65,8 +67,9 @@ def run(
 ) -> None:
     """Run a simulation, and compute and plot its surface.
 
-    Running the same command again resumes the run from its last checkpoint. With a longer
-    dynamics.duration, it extends a finished run.
+    Running the same command again resumes the run from its last checkpoint. So does a run
+    directory in place of the config, which needs no other file. With a longer dynamics.duration,
+    either extends a finished run.
     """
     if walker is None:
         openfes.run(config, parsed_overrides(overrides))

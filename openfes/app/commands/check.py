@@ -8,12 +8,12 @@ import openmm
 from openmm import unit
 
 from openfes.app.commands.drawing import drawn, ligand_lines
-from openfes.app.running.cheap_model import describe_prior
 from openfes.app.running.disk import check_disk
-from openfes.app.running.job import Job, load_job
+from openfes.app.running.loading import ConfigJob, load_job
 from openfes.core.files import PathLike
 from openfes.core.yaml_text import write_yaml
 from openfes.molecules.topology.molecules import Molecules
+from openfes.simulation.device.costs import has_implicit_solvent
 from openfes.simulation.planning.spec import RunSpec
 from openfes.surface.summary import shown_value
 
@@ -28,7 +28,7 @@ def check(config: PathLike, overrides: Mapping[str, Any] | None = None) -> str:
     `OpenFESError`.
 
     Args:
-        config: The path of a YAML config.
+        config: The path of a YAML config, or a run directory.
         overrides: Values that replace the config's, by dotted key.
 
     Returns:
@@ -41,25 +41,24 @@ def check(config: PathLike, overrides: Mapping[str, Any] | None = None) -> str:
         'The config is valid.'
     """
     path = Path(config)
-    job, drawing = load_job(path, overrides or {}), path.with_name(f"{path.stem}-molecule.svg")
+    job, drawing = load_job(path, overrides or {}), path.parent / f"{path.stem}-molecule.svg"
     return describe(job, drawn(job.spec.molecules, job.spec.icf.coordinates, drawing))
 
 
-def describe(job: Job, remarks: Sequence[str] = ()) -> str:
+def describe(job: ConfigJob, remarks: Sequence[str] = ()) -> str:
     """Return what `check` says of a job, with some `remarks` before the lines on its output."""
     state = "holds this run already, which would resume" if job.stored else "will hold a new run"
-    with job.document.locating_errors():
-        prior = describe_prior(job)
+    choices = [f"  {choice}" for choice in job.spec.choices if choice.reason]
     lines = [
         *_system_lines(job),
         *(f"  {line}" for line in job.changes),
         *ligand_lines(job.spec.molecules),
         *_dynamics_lines(job),
-        *(f"  {line}" for line in job.notes),
         *_cv_lines(job.spec),
         *_extra_lines(job.spec),
         *_method_lines(job.spec),
-        *(f"  {line}" for line in (*prior, *job.spec.describe_hidden())),
+        *(f"  {line}" for line in job.spec.describe_hidden()),
+        *(["Chosen by openfes, unless the config sets the key:", *choices] if choices else []),
         *remarks,
         f"Output: {job.directory} {state}",
         f"Disk: {check_disk(job)}",
@@ -68,18 +67,21 @@ def describe(job: Job, remarks: Sequence[str] = ()) -> str:
     return "\n".join(lines)
 
 
-def _system_lines(job: Job) -> Iterator[str]:
-    settings, molecules = job.built.settings, job.spec.molecules
-    small = job.built.record.get("parameters")
-    parameters = " + ".join(filter(None, (settings.topology, *settings.forcefield, small)))
-    name, size = settings.structure or settings.label, f"{len(molecules.atoms)} atoms"
-    yield f"System: {name}, {size}, {parameters or 'its bundled topology'}"
+def _system_lines(job: ConfigJob) -> Iterator[str]:
+    settings, molecules = job.system, job.spec.molecules
+    recorded = job.stored.settings["system"] if job.stored else job.spec.source.origin
+    parameters = " + ".join(
+        filter(None, (settings.topology, *settings.forcefield, recorded.get("parameters")))
+    )
+    name = settings.structure or settings.label if "structure" in recorded else "from Python"
+    own = "its stored forces" if job.stored else "its bundled topology"
+    yield f"System: {name}, {len(molecules.atoms)} atoms, {parameters or own}"
     facts = [_nonbonded(molecules), f"{molecules.system.getNumConstraints()} constraints"]
     if potential := job.spec.source.potential:
         job.spec.unbiased_system()  # this loads the model, and so raises any error in it
         facts.append(f"the potential {potential.name} within {len(potential.atoms)} atoms")
-    if settings.hydrogen_mass:
-        facts.append(f"hydrogens of {settings.hydrogen_mass:g} Da")
+    if mass := recorded.get("hydrogen_mass"):
+        facts.append(f"hydrogens of {mass}")
     if settings.trans_peptides:
         facts.append("peptide bonds kept trans")
     yield f"  {'; '.join(facts)}"
@@ -88,7 +90,7 @@ def _system_lines(job: Job) -> Iterator[str]:
 def _nonbonded(molecules: Molecules) -> str:
     forces = molecules.system.getForces()
     if not molecules.periodic:
-        implicit = any("GB" in type(force).__name__ for force in forces)
+        implicit = has_implicit_solvent(molecules.system)
         return f"{'implicit solvent' if implicit else 'vacuum'}, no cutoff"
     box = " × ".join(f"{edge:.2f}" for edge in molecules.box.diagonal())
     for force in (force for force in forces if isinstance(force, openmm.NonbondedForce)):
@@ -101,12 +103,12 @@ def _nonbonded(molecules: Molecules) -> str:
     return f"periodic, in a box of {box} nm"
 
 
-def _dynamics_lines(job: Job) -> Iterator[str]:
+def _dynamics_lines(job: ConfigJob) -> Iterator[str]:
     dynamics = job.spec.dynamics
     pressure = "" if dynamics.pressure is None else f" and {dynamics.pressure:g} bar"
     yield (
-        f"Dynamics: {job.steps * dynamics.timestep:g} ps at {dynamics.temperature:g} K{pressure}, "
-        f"in steps of {1000 * dynamics.timestep:g} fs"
+        f"Dynamics: {job.spec.steps * dynamics.timestep:g} ps at {dynamics.temperature:g} K"
+        f"{pressure}, in steps of {1000 * dynamics.timestep:g} fs"
     )
     if job.config.walker_count > 1:
         total = sum(job.goal.steps) * dynamics.timestep
@@ -137,7 +139,7 @@ def _cv_lines(spec: RunSpec) -> Iterator[str]:
 
 def _extra_lines(spec: RunSpec) -> Iterator[str]:
     """Yield a description of each restraint and of each monitored CV."""
-    extras, start = spec.extras, spec.start
+    extras, start = spec.unbiased, spec.start
     if extras.restraints:
         yield "Restraints:"
     for one in extras.restraints:

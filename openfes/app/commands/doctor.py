@@ -16,12 +16,12 @@ from typing import Any
 import numpy as np
 
 from openfes.analysis.reconstruction import reconstruct_from_forces
-from openfes.app.batch.scratch import scratch_directory
 from openfes.app.commands.agreement import differences_from_reference
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.axis import Axis
 from openfes.core.errors import OpenFESError
 from openfes.core.files import PathLike
+from openfes.core.scratch import scratch_directory
 from openfes.molecules.systems.bundled import config_text
 from openfes.simulation.device.platforms import GPUS, available, fingerprint, spelled, why_missing
 from openfes.simulation.dynamics.start import start

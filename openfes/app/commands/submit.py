@@ -8,9 +8,8 @@ from typing import Any
 from openfes.app.batch import slurm
 from openfes.app.batch.gpus import check_gpus
 from openfes.app.batch.local import stop_with_parent
-from openfes.app.running.cheap_model import describe_prior
 from openfes.app.running.disk import check_disk
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.app.running.walkers import run_own_walker
 from openfes.core.errors import OpenFESError, Stopped
 from openfes.core.files import PathLike
@@ -28,7 +27,7 @@ def submit(
     last task to end writes the results.
 
     Args:
-        config: The path of a YAML config with a `slurm` section.
+        config: The path of a YAML config with a `slurm` section, or a run directory.
         overrides: Values that replace the config's, by dotted key such as "dynamics.duration".
         dry_run: Whether to return the job script, without submitting or writing anything.
 
@@ -43,7 +42,6 @@ def submit(
         )
         check_gpus(settings.slurm, settings.dynamics, settings.walker_count)
         check_disk(job)
-        describe_prior(job)  # raises now if a prior is demanded that the tasks could not compute
         if dry_run:
             return array.script().rstrip("\n")
         array.check_free()

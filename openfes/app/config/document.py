@@ -19,24 +19,17 @@ class Document:
     """The data in a config file, with the line on which each key stands.
 
     `overrides` replace values of the file by dotted key, such as `dynamics.duration`. `data` holds
-    the result, which has not yet been checked against the sections of a config.
+    the result, which has not yet been checked against the sections of a config. If `data` is
+    given, it takes the place of the file.
     """
 
-    def __init__(self, path: Path, overrides: Mapping[str, Any]) -> None:
+    def __init__(
+        self, path: Path, overrides: Mapping[str, Any], data: dict[str, Any] | None = None
+    ) -> None:
         self.path = path
         self._lines: dict[str, int] = {}
         self._overridden = list(overrides)
-        with open_text(path) as file:
-            text = file.read(_MAX_CHARACTERS + 1)
-        if len(text) > _MAX_CHARACTERS:
-            memory = _BYTES_PER_CHARACTER * max(len(text), path.stat().st_size)
-            raise OpenFESError(
-                f"{path} is over {_MAX_CHARACTERS:,} characters, the limit for a config. Reading "
-                f"it would need about {memory / 1e9:.1f} GB. Check that "
-                "it is the right file, and give long lists of atoms as selections."
-            )
-        # Pasted text may have no-break spaces, and the fences of Markdown around it.
-        self.data = self._parse(re.sub(r"(?m)^```\w* *$", "", text.replace("\xa0", " ")))
+        self.data = data or self._parse(self._text())
         for key, value in overrides.items():
             self._set(key, value)
             try:
@@ -67,6 +60,19 @@ class Document:
         while key and key not in self._lines:
             key = key.rpartition(".")[0]
         return f"{self.path}, line {self._lines[key]}" if key else str(self.path)
+
+    def _text(self) -> str:
+        with open_text(self.path) as file:
+            text = file.read(_MAX_CHARACTERS + 1)
+        if len(text) > _MAX_CHARACTERS:
+            memory = _BYTES_PER_CHARACTER * max(len(text), self.path.stat().st_size)
+            raise OpenFESError(
+                f"{self.path} is over {_MAX_CHARACTERS:,} characters, the limit for a config. "
+                f"Reading it would need about {memory / 1e9:.1f} GB. Check that it is the right "
+                "file, and give long lists of atoms as selections."
+            )
+        # Pasted text may have no-break spaces, and the fences of Markdown around it.
+        return re.sub(r"(?m)^```\w* *$", "", text.replace("\xa0", " "))
 
     def _parse(self, text: str) -> dict[str, Any]:
         try:

@@ -1,6 +1,5 @@
 """The sections of a config. The manual's reference is generated from their descriptions."""
 
-import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -8,27 +7,21 @@ from pydantic import Field, field_validator
 
 from openfes.app.batch.settings import SlurmSettings
 from openfes.core.errors import InputError
-from openfes.core.quantities import Bins, Energy, PositiveCount, Time
-from openfes.core.settings import Adjustable, Settings
-from openfes.core.yaml_text import YesOrNo, as_typed
+from openfes.core.quantities import Bins, PositiveCount, Time
+from openfes.core.settings import Settings
+from openfes.core.yaml_text import YesOrNo
 from openfes.molecules.cvs.sections import CVSection
 from openfes.molecules.restraints.sections import RestraintSection
 from openfes.molecules.systems.settings import SystemSettings
-from openfes.simulation.planning.spec import walker_count
 from openfes.simulation.settings import Dynamics
 
 _MAX_WALKERS = 1000  # Slurm's default limit on the size of an array
 _MAX_CVS = 32
 _MAX_PATH, _MAX_FILE_NAME = 4000, 255  # characters; Linux allows little more
-# A number with an exponent but no point, with no sign in its exponent, or such as -.5.
-_RECORDED_AS_TEXT = re.compile(r"[^.]*[eE].*|.*[eE]\d+|[-+]\.\d.*")
 
 
 def _with_typed_arguments(value: Any, inside: bool = False) -> Any:
-    """Return CVs in whose `arguments`, which no setting gives a type, yes and no are truth values.
-
-    A number such as 1e-3 is text there, which the CV reads. Stored runs have recorded it so.
-    """
+    """Return CVs in whose `arguments`, which have no types, yes and no are truth values."""
     if isinstance(value, dict):
         return {
             key: _with_typed_arguments(inner, inside or key == "arguments")
@@ -38,28 +31,9 @@ def _with_typed_arguments(value: Any, inside: bool = False) -> Any:
         return [_with_typed_arguments(inner, inside) for inner in value]
     if inside and isinstance(value, YesOrNo):
         return value.truth
-    if inside and isinstance(value, float) and type(value) is not float:
-        return as_typed(value) if _RECORDED_AS_TEXT.fullmatch(as_typed(value)) else float(value)
+    if inside and isinstance(value, float):
+        return float(value)
     return value
-
-
-class DynamicsSection(Dynamics):
-    """The `dynamics` section of a config: the settings of `Dynamics`, and when the run stops."""
-
-    duration: Annotated[Time, Adjustable()]
-    """The time that each walker simulates after the equilibration, such as `1 ns`. For a method
-    with windows, it is the total over all windows and walkers. Running again with a longer duration
-    extends the run.
-    """
-    target_error: Annotated[Energy | None, Adjustable()] = None
-    """The error bar at which the run stops early, such as `0.1 kcal/mol`. The error bar is the RMS
-    standard deviation of the surface over the region of interest. By default the run lasts for the
-    whole `duration`.
-    """
-    target_below: Annotated[Energy | None, Adjustable()] = None
-    """The free energy up to which the surface counts as the region of interest, such as `10
-    kcal/mol`. By default it is the method's `ceiling`, or the whole surface if the method has none.
-    """
 
 
 class OutputSection(Settings):
@@ -121,7 +95,7 @@ class Config(Settings):
 
     system: SystemSettings
     """The molecule, its force field and its solvent."""
-    dynamics: DynamicsSection
+    dynamics: Dynamics
     """The length of the run, its temperature and time step, and the hardware."""
     cvs: Annotated[dict[str, CVSection], Field(max_length=_MAX_CVS)]
     """The collective variables (CVs) of the surface. Each entry is a name and one definition."""
@@ -151,7 +125,7 @@ class Config(Settings):
     @property
     def walker_count(self) -> int:
         """The number of simulations in the run, whether they share a bias or are replicas."""
-        return walker_count(self.walkers, self.replicas)
+        return self.walkers * self.replicas
 
     @field_validator("method", "output", "slurm", "restraints", "monitor", mode="before")
     @classmethod

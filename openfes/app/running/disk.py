@@ -58,7 +58,7 @@ class DiskUse:
 
 def disk_use(job: Job) -> DiskUse:
     """Estimate the disk space of a job's run."""
-    spec, walkers, steps = job.spec, job.config.walker_count, sum(job.goal.steps)
+    spec, walkers, steps = job.spec, job.spec.setup.walkers, sum(job.goal.steps)
     tasks = build_parts(spec).tasks
     atoms = len(spec.molecules.atoms)
     frame = _DCD_ATOM * atoms + _DCD_FRAME + (_DCD_BOX if spec.molecules.periodic else 0)

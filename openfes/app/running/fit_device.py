@@ -14,8 +14,8 @@ _LARGE_FROM = {1: 5_000_000, 2: 2_000_000, 3: 20_000}
 
 def last_fit_device(job: Job, run: StoredRun) -> str:
     """Return the run's own GPU if the run had CUDA and the fit is large, and else the CPU."""
-    if job.config.output.device != "auto":
-        return job.config.output.device
+    if job.output.device != "auto":
+        return job.output.device
     samples = sum(walker.forces.count for walker in run.walkers)
     reports = (WalkerProgress.read(walker.directory) for walker in run.walkers)
     had_cuda = any(report and report.platform.startswith("CUDA") for report in reports)

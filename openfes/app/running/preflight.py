@@ -6,7 +6,7 @@ from openfes.analysis.estimation import FEWEST_SAMPLES
 from openfes.analysis.estimators import require_supply
 from openfes.analysis.estimators.base import Estimator
 from openfes.analysis.runs.supplies import supplies_of
-from openfes.app.config.schema import Config
+from openfes.app.config.schema import OutputSection
 from openfes.core.errors import InputError, blame
 from openfes.core.grid import grid_shape
 from openfes.core.measurements.data import Supply
@@ -17,9 +17,9 @@ from openfes.surface.jacobian import jacobians_to_remove
 _MAX_STEPS = 10**15  # a stream holds steps as float64, which is exact up to 9e15
 
 
-def check_duration(spec: RunSpec, steps: int) -> None:
-    """Raise if a run of so many time steps is too short to give a surface, or too long."""
-    timestep = spec.dynamics.timestep
+def check_duration(spec: RunSpec) -> None:
+    """Raise if a run is too short to give a surface, or too long."""
+    steps, timestep = spec.steps, spec.dynamics.timestep
     for key, count in (
         ("duration", steps),
         ("equilibration", spec.dynamics.equilibration / timestep),
@@ -46,13 +46,10 @@ def check_duration(spec: RunSpec, steps: int) -> None:
 
 
 def check_output(
-    config: Config, manifest: Manifest, estimator: Estimator, steps: int, *, check_device: bool
+    output: OutputSection, spec: RunSpec, manifest: Manifest, estimator: Estimator
 ) -> None:
-    """Raise if the run that `manifest` describes could not give the output that `config` asks.
-
-    `steps` is the duration of each walker, in time steps.
-    """
-    output, axes = config.output, manifest.axes
+    """Raise if the run that `spec` and `manifest` describe could not give this output."""
+    axes = manifest.axes
     with blame("output.bins"):
         grid_shape(axes, output.bins)
     with blame("output.estimator"):
@@ -65,19 +62,14 @@ def check_output(
         if windows := _placed_windows(manifest):
             estimator.check_windows(windows, axes)
         # With windows or a target error, the number of samples is not known beforehand.
-        if not manifest.has_windows and not config.dynamics.target_error:
-            estimator.check_samples(config.walker_count * (steps // manifest.stride), fitted_axes)
-    if config.dynamics.target_error and not estimator.has_errors:
+        if not manifest.has_windows and not spec.dynamics.target_error:
+            estimator.check_samples(manifest.walkers * (spec.steps // manifest.stride), fitted_axes)
+    if spec.dynamics.target_error and not estimator.has_errors:
         raise InputError(
             f"the estimator '{estimator.name}' has no error bars. Use gpr.", "dynamics.target_error"
         )
     with blame("output.jacobian"):
-        jacobians_to_remove(output.jacobian, axes, manifest.cvs_with_jacobian)
-    if check_device and output.device not in ("auto", "cpu"):
-        from openfes.gpr.devices import find_device  # torch is slow to import
-
-        with blame("output.device"):
-            find_device(output.device)
+        jacobians_to_remove(output.jacobian, axes, manifest.jacobians)
 
 
 def _placed_windows(manifest: Manifest) -> int:

@@ -1,14 +1,23 @@
-"""`resolved.yaml`: a config with every default filled in, which resumes its run from within."""
+"""`resolved.yaml`: the config of a run with every default filled in, from which it resumes."""
 
 import os
 from pathlib import Path
 from typing import Any
 
+from openfes.app.config.document import Document
 from openfes.app.running.job import Job
+from openfes.core.errors import InputError
 from openfes.core.grid import grid_shape
+from openfes.core.settings import Settings
 from openfes.core.yaml_text import write_yaml
+from openfes.molecules.systems.settings import SystemSettings
+from openfes.simulation.device import platforms
+from openfes.simulation.dynamics.stored_system import SYSTEM_FILE
+from openfes.simulation.methods.auto import Auto
 from openfes.store.manifest import Manifest
 from openfes.surface.prior_file import FILE_NAME as PRIOR_FILE
+
+FILE_NAME = "resolved.yaml"
 
 
 def resolved_config(job: Job, platform: str, step: int) -> str:
@@ -19,45 +28,83 @@ def resolved_config(job: Job, platform: str, step: int) -> str:
         platform: The name of the platform on which it runs.
         step: The step that the run has reached. The duration is never less.
     """
-
-    def from_directory(named: Any) -> Any:
-        """Rewrite the files in a setting as a config in the run directory must name them."""
-        if isinstance(named, list):
-            return [from_directory(entry) for entry in named]
-        if not isinstance(named, str) or Path(named).is_absolute():
-            return named
-        path = job.base / named
-        exists = os.path.exists(path)  # noqa: PTH110 (pathlib raises for a long SMILES string)
-        return os.path.relpath(path.resolve(), job.directory.resolve()) if exists else named
-
-    manifest, dynamics, config = Manifest.load(job.directory), job.spec.dynamics, job.config
-    system = job.built.settings.record()
-    # The section's own keys are the duration and the target, which the dynamics do not know of.
-    dynamics_section = config.dynamics.record() | dynamics.record()
-    as_run = {
-        "seed": manifest.seed,
-        "duration": f"{max(job.steps, step) * dynamics.timestep:.12g} ps",
-        "platform": platform,
-    }
+    manifest, spec, setup = Manifest.load(job.directory), job.spec, job.spec.setup
+    dynamics = spec.dynamics.record() | {"platform": platform}
+    if spec.steps:
+        dynamics["duration"] = f"{max(spec.steps, step) * setup.timestep:.12g} ps"
     output = {
         "directory": ".",
-        "bins": list(grid_shape(manifest.axes, config.output.bins)),
+        "bins": list(grid_shape(manifest.axes, job.output.bins)),
         "estimator": job.estimator.record(),
     }
-    method = job.spec.method.record()
-    method |= {key: from_directory(name) for key, name in job.method_files.items()}
-    if "prior" in method:
-        method["prior"] = PRIOR_FILE if (job.directory / PRIOR_FILE).exists() else False
     sections = {
-        "system": system | {key: from_directory(system[key]) for key in config.system.files},
-        "dynamics": dynamics_section | as_run,
-        "cvs": manifest.settings["cvs"],
-        **job.spec.extras.settings(),
-        "method": method,
-        "walkers": config.walkers,
-        "replicas": config.replicas,
-        "output": config.output.record() | output,
-        "slurm": config.slurm.record(),
+        "system": job.sections.get("system"),
+        "dynamics": dynamics,
+        "method": spec.method.record(),
+        **_team(setup.walkers, setup.independent),
+        "output": job.output.record() | output,
+        "slurm": job.sections.get("slurm"),
     }
     heading = "# The config of this run, with every default filled in.\n"
-    return heading + write_yaml(sections)
+    return heading + write_yaml(_with_fixed_settings(sections, manifest, job.directory))
+
+
+def stored_config(directory: Path, elsewhere: bool = False) -> dict[str, Any]:
+    """Return the config that resumes the run in a directory, on this machine or `elsewhere`."""
+    manifest = Manifest.load(directory)
+    if not (directory / SYSTEM_FILE).exists():
+        raise InputError(
+            f"{directory} has no {SYSTEM_FILE}. If the run was stopped as it began, start it "
+            "again as you did before. Otherwise restore that file from a backup."
+        )
+    config = _team(manifest.walkers, manifest.independent) | stored_sections(directory)
+    config = _with_fixed_settings(config, manifest, directory)
+    config["output"]["directory"] = "."
+    dynamics = config["dynamics"]
+    is_here = elsewhere or dynamics.get("platform") in ("auto", *platforms.available())
+    if "dynamics.platform" in manifest.chosen or not is_here:
+        dynamics["platform"] = "auto"
+    if not is_here:
+        dynamics["device_index"] = None
+    return config
+
+
+def stored_sections(directory: Path) -> dict[str, Any]:
+    """Return the sections of a run's `resolved.yaml`, if it has that file."""
+    return Document(directory / FILE_NAME, {}).data if (directory / FILE_NAME).exists() else {}
+
+
+def with_paths_from(directory: Path, settings: Settings, base: Path) -> dict[str, Any]:
+    """Return settings with paths from `base` as a config in `directory` must give them."""
+
+    def moved(named: Any) -> Any:
+        if isinstance(named, list):
+            return [moved(entry) for entry in named]
+        if not isinstance(named, str) or Path(named).is_absolute():
+            return named
+        path = base / named
+        exists = os.path.exists(path)  # noqa: PTH110 (pathlib raises for a long SMILES string)
+        return os.path.relpath(path.resolve(), directory.resolve()) if exists else named
+
+    record = settings.record()
+    return record | {key: moved(record[key]) for key in settings.files}
+
+
+def _with_fixed_settings(
+    config: dict[str, Any], manifest: Manifest, directory: Path
+) -> dict[str, Any]:
+    """Return a config in which all that may not change is as the run has recorded it."""
+    fixed = manifest.settings | {"method": manifest.settings["method"] | manifest.method_files}
+    if manifest.method_name == Auto.name:
+        fixed["method"]["prior"] = PRIOR_FILE if (directory / PRIOR_FILE).exists() else False
+    known = SystemSettings.model_fields.keys() - set(SystemSettings.files)
+    fixed["system"] = {key: value for key, value in fixed["system"].items() if key in known}
+    merged = {
+        name: (config.get(name) or {}) | fixed[name]
+        for name in ("system", "dynamics", "method", "output")
+    }
+    return dict.fromkeys(["system", "dynamics", "cvs"]) | config | fixed | merged
+
+
+def _team(walkers: int, independent: bool) -> dict[str, Any]:
+    return {"walkers": 1 if independent else walkers, "replicas": walkers if independent else 1}

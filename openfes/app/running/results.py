@@ -23,7 +23,7 @@ def load_libraries() -> None:
 
 def write_results(job: Job) -> Surface:
     """Reconstruct the job's run, write `fes.dat`, `fes.png` and any report, and log a summary."""
-    directory, output, run = job.directory, job.config.output, StoredRun(job.directory)
+    directory, output, run = job.directory, job.output, StoredRun(job.directory)
     for note in run.notes():
         logger.info("%s", note)
     surface = _last_fit(job, last_fit_device(job, run))
@@ -40,7 +40,7 @@ def write_results(job: Job) -> Surface:
 
 def _last_fit(job: Job, device: str) -> Surface:
     """Reconstruct on a torch device, or on the CPU if a GPU that `auto` chose is full or taken."""
-    output = job.config.output
+    output = job.output
     options: dict[str, Any] = {
         "estimator": job.estimator,
         "bins": output.bins,

@@ -3,37 +3,35 @@
 import logging
 import os
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from openfes.analysis.estimation import estimated
-from openfes.analysis.runs.reader import StoredRun
-from openfes.analysis.target import TargetWatch
 from openfes.app.batch.local import may_fork, run_walkers
 from openfes.app.batch.mps import sharing_gpus
-from openfes.app.running.cheap_model import with_prior
 from openfes.app.running.disk import check_disk
-from openfes.app.running.job import Job, load_job
+from openfes.app.running.loading import ConfigJob, load_job
 from openfes.app.running.progress import showing_progress
-from openfes.app.running.resolved import resolved_config
 from openfes.app.running.results import load_libraries, write_results
-from openfes.app.running.runlog import run_log
+from openfes.app.running.simulating import (
+    open_simulation,
+    results_despite_failure,
+    results_if_last,
+    simulate,
+)
 from openfes.core.errors import OpenFESError
-from openfes.core.files import PathLike, write_text
+from openfes.core.files import PathLike
+from openfes.core.logs import run_log
 from openfes.simulation.device import platforms
 from openfes.simulation.dynamics.failures import explained_failures
-from openfes.simulation.dynamics.simulation import BiasedSimulation
-from openfes.simulation.dynamics.start import choose_platform, start
+from openfes.simulation.planning.defaults import choose_platform
 from openfes.store.goal import steps_done, walker_statuses
 from openfes.store.writer import walker_directory
 from openfes.surface.surface import Surface
 
 logger = logging.getLogger(__name__)
 
-_FIRST_CHECK = 5000  # samples; an earlier error bar is too rough to stop the run on
 _PRELOAD_FROM = 0.9  # share of the walkers' steps, after which the waiting process loads torch
-_ENDED = ("finished", "failed", "died")
 
 
 def run(config: PathLike, overrides: Mapping[str, Any] | None = None) -> Surface:
@@ -43,7 +41,7 @@ def run(config: PathLike, overrides: Mapping[str, Any] | None = None) -> Surface
     is extended to a longer duration. Several walkers run as processes on this machine.
 
     Args:
-        config: The path of a YAML config.
+        config: The path of a YAML config, or a run directory, which then resumes by itself.
         overrides: Values that replace the config's, by dotted key.
 
     Returns:
@@ -68,7 +66,7 @@ def run_walker(
     of all walkers, and writes the results.
 
     Args:
-        config: The path of a YAML config.
+        config: The path of a YAML config, or a run directory.
         walker: The number of the walker, counted from 0.
         overrides: Values that replace the config's, by dotted key.
 
@@ -82,7 +80,7 @@ def run_walker(
     return run_own_walker(job)
 
 
-def run_job(job: Job) -> Surface:
+def run_job(job: ConfigJob) -> Surface:
     """Run every walker of a job on this machine, and write the results."""
     walkers = job.config.walker_count
     with run_log() as open_log, job.document.locating_errors():
@@ -103,36 +101,20 @@ def run_job(job: Job) -> Surface:
         return surface
 
 
-def run_own_walker(job: Job, *, reconstructs: bool = True) -> Surface | None:
+def run_own_walker(job: ConfigJob, *, reconstructs: bool = True) -> Surface | None:
     """Run the job's own walker. If it `reconstructs` and is the last to end, write the results."""
     with run_log() as open_log, job.document.locating_errors():
         try:
             _start_and_simulate(job, open_log)
         except OpenFESError:
-            others = [status.state for status in walker_statuses(job.directory, job.goal)]
-            own = others.pop(job.spec.setup.walker)
-            if reconstructs and own != "running" and others and set(others) <= set(_ENDED):
-                with suppress(OpenFESError):  # the other walkers' samples still make a surface
-                    write_results(job)
+            if reconstructs:
+                results_despite_failure(job)
             raise
-        if not reconstructs:
-            return None
-        statuses = enumerate(walker_statuses(job.directory, job.goal))
-        if awaited := [str(number) for number, status in statuses if status.state not in _ENDED]:
-            logger.info(
-                "These walkers are still to end: %s. The last writes the surface; "
-                "`openfes reconstruct` gives one now.",
-                ", ".join(awaited),
-            )
-            return None
-        return write_results(job)
+        return results_if_last(job) if reconstructs else None
 
 
-def run_processes(job: Job) -> dict[int, str]:
-    """Run each walker in a process of its own, and return the error of each walker that failed.
-
-    The platform is chosen before the processes start, while the machine is still idle.
-    """
+def run_processes(job: ConfigJob) -> dict[int, str]:
+    """Run each walker in a process of its own, and return the error of each walker that failed."""
     goal, data = job.goal, job.document.data
     before = walker_statuses(job.directory, goal)
     # Walkers that run elsewhere are left alone. If all do, their claims will refuse this attempt.
@@ -140,8 +122,7 @@ def run_processes(job: Job) -> dict[int, str]:
     walkers = idle or list(range(len(before)))
     if elsewhere := [str(number) for number in range(len(before)) if number not in walkers]:
         logger.warning("These walkers run elsewhere, and go on there: %s.", ", ".join(elsewhere))
-    platform = choose_platform(job.spec)
-    chosen: dict[str, Any] = {"platform": platform}
+    platform, chosen = choose_platform(job.spec).value, {}
     devices = job.spec.dynamics.devices
     if platform in platforms.GPUS and not devices:
         devices = tuple(range(max(1, platforms.device_count(platform))))
@@ -156,7 +137,7 @@ def run_processes(job: Job) -> dict[int, str]:
 
 
 @contextmanager
-def _watching(job: Job) -> Iterator[Callable[[], None]]:
+def _watching(job: ConfigJob) -> Iterator[Callable[[], None]]:
     """Yield a function that shows the progress of all walkers, as their checkpoints tell it."""
     total = sum(job.goal.steps)
 
@@ -176,49 +157,12 @@ def _watching(job: Job) -> Iterator[Callable[[], None]]:
         yield watch
 
 
-def simulate(job: Job, simulation: BiasedSimulation) -> None:
-    """Step the job's simulation until it reaches its duration or the target error."""
-    spec, output = job.spec, job.config.output
-    first, last = simulation.currentStep, job.goal.steps[spec.setup.walker]
-    timestep = spec.dynamics.timestep
-    if first >= last:
-        logger.info("The run has %g ps already; a longer duration extends it.", first * timestep)
-        return
-    logger.info(
-        "Simulating %g ps on %s, with method %s.",
-        (last - first) * timestep,
-        simulation.context.getPlatform().getName(),
-        spec.method.name,
-    )
-
-    def surface_so_far() -> Surface:
-        data = StoredRun(job.directory).measurements()
-        device = "cpu" if output.device == "auto" else output.device
-        return estimated(data, job.estimator, output.bins, device)
-
-    earliest = max(_FIRST_CHECK * spec.setup.stride, spec.method.first_round(spec.setup))
-    target = TargetWatch(job.directory, job.goal, earliest, surface_so_far)
-    with showing_progress(first, last, timestep) as show:
-
-        def should_stop(step: int) -> bool:
-            show(step)
-            return target.reached()
-
-        while (step := simulation.currentStep) < last and (stop := target.check(step)):
-            simulation.walker.advance(min(stop, last) - step, should_stop)
-            simulation.walker.checkpoint()
-
-
-def _start_and_simulate(job: Job, open_log: Callable[[Path], None]) -> None:
-    directory, alone = job.directory, job.config.walker_count == 1
-    for note in (*(() if job.stored else job.changes), *job.notes):
-        logger.info("%s", note)
-    with start(with_prior(job).spec, directory) as simulation:
-        with explained_failures(job.spec.dynamics.timestep, directory):
-            own = directory if alone else walker_directory(directory, job.spec.setup.walker)
+def _start_and_simulate(job: ConfigJob, open_log: Callable[[Path], None]) -> None:
+    directory, setup = job.directory, job.spec.setup
+    for change in job.changes:
+        logger.info("%s", change)
+    with open_simulation(job) as simulation:
+        with explained_failures(setup.timestep, directory):
+            own = directory if setup.walkers == 1 else walker_directory(directory, setup.walker)
             open_log(own / "run.log")
-            platform = simulation.context.getPlatform().getName()
-            text = resolved_config(job, platform, simulation.currentStep if alone else 0)
-            write_text(directory / "resolved.yaml", text)
-            job.goal.save(directory)
         simulate(job, simulation)

@@ -1,7 +1,6 @@
 """Resolving the list of a run's CVs against a system, with the checks that concern them all."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from openfes.core.axis import is_open
 from openfes.core.errors import InputError, blame
@@ -11,15 +10,8 @@ from openfes.molecules.cvs.ranges import bounded_axis
 from openfes.molecules.topology.molecules import Molecules
 
 
-def resolve_all(
-    cvs: Sequence[CollectiveVariable],
-    molecules: Molecules,
-    recorded: Mapping[str, Any] | None = None,
-) -> list[Variable]:
-    """Resolve each CV against a system, after checking that their names differ.
-
-    `recorded` holds the definitions of the CVs of a stored run by name, if one is to be resumed.
-    """
+def resolve_all(cvs: Sequence[CollectiveVariable], molecules: Molecules) -> list[Variable]:
+    """Resolve each CV against a system, after checking that their names differ."""
     names = [cv.axis.name for cv in cvs]
     if not names or len(set(names)) < len(names):
         raise InputError("give at least one CV, and give each CV a name of its own.", "cvs")
@@ -30,8 +22,7 @@ def resolve_all(
             variable = cv.resolve(molecules)
             if is_open(variable.axis):
                 bounded_axis(cv.axis.name, None, along(variable.axis.unit))  # raises the error
-            record = (recorded or {}).get(cv.axis.name)
-            variables.append(variable if record is None else variable.as_recorded(record))
+            variables.append(variable)
     # An argument of a function has the walls that its name is given anywhere else in the run.
     arguments = [cv for variable in variables for cv in variable.measured]
     _check_count(len({*names, *(cv.axis.name for cv in arguments)}))

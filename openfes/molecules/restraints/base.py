@@ -81,12 +81,9 @@ class BaseRestraint(ABC):
 
 
 def resolve_restraints(
-    restraints: Sequence[BaseRestraint], molecules: Molecules, resuming: bool = False
+    restraints: Sequence[BaseRestraint], molecules: Molecules
 ) -> tuple[Restrained, ...]:
-    """Resolve each restraint against a system, after checking that their names differ.
-
-    A run that is `resuming` may have its ligand some way into a wall, which a new run may not.
-    """
+    """Resolve each restraint against a system, after checking that their names differ."""
     if len({one.name for one in restraints}) < len(restraints) or len(restraints) > MAX_RESTRAINTS:
         raise InputError(
             f"give each restraint a name of its own, and give at most {MAX_RESTRAINTS}.",
@@ -96,8 +93,6 @@ def resolve_restraints(
     for restraint in restraints:
         with blame(f"restraints.{restraint.name}"):
             resolved.append(restraint._resolve(molecules))  # noqa: SLF001 (hidden only from users)
-            if resolved[-1].bad_start and not resuming:
-                raise InputError(resolved[-1].bad_start)
     return tuple(resolved)
 
 

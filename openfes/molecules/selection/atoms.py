@@ -8,10 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from openfes.core.errors import InputError
-from openfes.core.yaml_text import as_typed
 from openfes.molecules.selection.atom_table import AtomTable, mdtraj_topology
 from openfes.molecules.selection.chemical import chemical_atoms
-from openfes.molecules.selection.earlier_selection import earlier_atoms, earlier_dihedrals
 from openfes.molecules.selection.grammar import evaluate, shortened
 from openfes.molecules.topology.molecules import Molecules
 from openfes.molecules.topology.peptides import omega_dihedrals
@@ -23,8 +21,6 @@ Selection = int | str | Sequence[int]  # an atom's index, an MDTraj selection, o
 # A kind of dihedral and a residue, such as "psi ALA2", "psi ALA52A" or "psi B/ALA2".
 _NAMED_DIHEDRAL = re.compile(r"(phi|psi|omega|chi[1-5])\s+(\S.*)", re.IGNORECASE | re.DOTALL)
 _INDEX = re.compile(r"\d{1,18}")
-# The label of an index with a leading zero in a config, which openfes 0.1 read as an octal number.
-_OCTAL_INDEX = re.compile(r"atom (0[0-7]+)")
 _NAMES_SHOWN = 8
 
 
@@ -72,8 +68,7 @@ def select_dihedral(text: str, molecules: Molecules) -> tuple[int, ...]:
         return select(text, molecules, whole=True)
     kind, residue = match[1].lower(), "".join(match[2].split())
     quartets = _named_quartets(kind, molecules)
-    find = earlier_dihedrals if molecules.reads_as_earlier else _dihedrals_in
-    found = find(quartets, residue, molecules)
+    found = _dihedrals_in(quartets, residue, molecules)
     labels = [molecules.label(atoms[1]).partition(":")[0] for atoms in found or quartets]
     if len(found) > 1:
         choices = [str(list(atoms)) for atoms in found]
@@ -90,18 +85,7 @@ def select_dihedral(text: str, molecules: Molecules) -> tuple[int, ...]:
             f"there is no {kind} in a residue {residue.upper()[:80]}. "
             f"Residues that have one: {_some(labels)}."
         )
-    molecules.selected[text] = _without_sites(found[0], molecules)
-    return molecules.selected[text]
-
-
-def earlier_meaning(text: str, molecules: Molecules) -> tuple[int, ...] | None:
-    """Return the atoms that a selection or a named dihedral meant in openfes 0.1, if any."""
-    if octal := _OCTAL_INDEX.fullmatch(text):
-        return (int(octal[1], 8),)
-    if match := _NAMED_DIHEDRAL.fullmatch(text.strip()):
-        found = earlier_dihedrals(_named_quartets(match[1].lower(), molecules), match[2], molecules)
-        return found[0] if len(found) == 1 else None
-    return earlier_atoms(text, molecules)
+    return _without_sites(found[0], molecules)
 
 
 def _dihedrals_in(
@@ -147,7 +131,6 @@ def _by_expression(expression: str, molecules: Molecules) -> tuple[int, ...]:
         return (int(expression),)
     if (found := chemical_atoms(expression, molecules)) is not None:
         return found
-    found = earlier_atoms(expression, molecules) if molecules.reads_as_earlier else None
     try:
         for either_name in (False, True):
             if not found:
@@ -158,8 +141,7 @@ def _by_expression(expression: str, molecules: Molecules) -> tuple[int, ...]:
             f"{shortened(expression)} is neither an MDTraj selection, such as 'resSeq 2 and name "
             f"CA', nor a named dihedral, such as 'psi ALA2': {error.msg[:200]}."
         ) from None
-    molecules.selected[expression] = found or ()
-    return molecules.selected[expression]
+    return found or ()
 
 
 def _advice(expression: str, molecules: Molecules) -> str:
@@ -190,10 +172,7 @@ def _checked_index(atom: object, molecules: Molecules) -> int:
     count = len(molecules.atoms)
     if isinstance(atom, bool) or not isinstance(atom, numbers.Integral):
         raise InputError(f"{atom!r} is not an atom index. Use whole numbers from 0 to {count - 1}.")
-    index, label = int(atom), f"atom {as_typed(atom)}"
-    if octal := _OCTAL_INDEX.fullmatch(label):
-        index = int(octal[1], 8) if molecules.reads_as_earlier else index
-        molecules.selected[label] = (index,)
+    index = int(atom)
     if not 0 <= index < count:
         raise InputError(
             f"atom {index} is out of range: the system has {count} atoms. "

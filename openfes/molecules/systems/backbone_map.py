@@ -3,7 +3,7 @@
 Water binds to the two peptide groups beside an α carbon in a way that depends on how the groups are
 turned, and no radius of an implicit solvent captures all of that. The effect is much the same in
 every residue. The two groups alone are not chiral, so the map has the same value at (φ, ψ) and at
-(−φ, −ψ), and serves glycine and D residues too. `scripts/calibrate_backbone.py` fits the map, and
+(−φ, −ψ), and serves glycine and D residues too. `scripts/tools/calibration` fits the map, and
 tests it on residues that the fit has not seen. Only a prior uses it.
 """
 

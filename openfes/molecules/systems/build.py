@@ -2,18 +2,17 @@
 
 import copy
 import hashlib
-import logging
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import openmm
-from openmm import app, unit
+from openmm import app
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, blame
 from openfes.core.files import suffix_of
+from openfes.core.settings import Choice
 from openfes.molecules.systems import boxes, bundled, cutoffs, periodicity
 from openfes.molecules.systems.forcefields import ForceFieldSource
 from openfes.molecules.systems.implicit import use_builtin_obc2
@@ -30,15 +29,15 @@ from openfes.molecules.systems.readers.topologies import (
     Source,
 )
 from openfes.molecules.systems.settings import ENTRY_FORCEFIELD, PEPTIDE_FORCEFIELD, SystemSettings
+from openfes.molecules.topology.masses import with_hydrogen_mass
+from openfes.molecules.topology.molecules import Molecules
 from openfes.molecules.topology.names import (
     FileNames,
+    Names,
     names_in,
     numbered,
     renumber,
-    residue_numbers,
 )
-
-logger = logging.getLogger(__name__)
 
 _SOURCES: dict[str, type[Prepared]] = {
     "amber": AmberSource,
@@ -63,14 +62,13 @@ class BuiltSystem:
         system: The masses, constraints and forces.
         positions: The starting positions in nm, with shape (atoms, 3).
         settings: The settings, with every default filled in.
-        structure_digest: A fingerprint of the coordinates in the structure's file.
         names: The names of each atom in the user's files.
-        record: The settings as a run stores them.
+        record: The settings as a run stores them, with a fingerprint of the file's coordinates.
         warnings: What may not be as the user means it.
-        revised: Whether openfes 0.1 had other defaults, forces or residue numbers for these files.
+        choices: The defaults that were filled in, because they depend on the files.
         has_own_masses: Whether the system is a serialised one, whose masses no setting changes.
-        plain_system: The system before openfes made it faster without changing its surface, as by
-            heavier hydrogens. It is None if openfes did nothing of the kind.
+        plain_system: The system before openfes made it faster without changing its surface, by
+            OpenMM's built-in implicit solvent. It is None if openfes did nothing of the kind.
         preparation: The structure and the parameters, if openfes had to make them.
     """
 
@@ -78,25 +76,23 @@ class BuiltSystem:
     system: openmm.System
     positions: Floats
     settings: SystemSettings
-    structure_digest: str
     names: FileNames
     record: dict[str, Any]
     warnings: tuple[str, ...]
-    revised: bool
+    choices: tuple[Choice, ...]
     has_own_masses: bool
     plain_system: openmm.System | None
     preparation: Preparation | None
 
 
 def build_system(
-    settings: SystemSettings, base: Path, *, earlier: bool = False, known: Preparation | None = None
+    settings: SystemSettings, base: Path, *, known: Preparation | None = None
 ) -> BuiltSystem:
     """Read a structure, add solvent if asked, and give the atoms their forces.
 
     Args:
         settings: The `system` section of a config.
         base: The directory that the paths in the settings are relative to.
-        earlier: Whether to use the defaults of openfes 0.1, to continue a run that has them.
         known: An earlier `preparation`, which is used again if it suits the settings.
     """
     preparation = prepared(settings, base, known)
@@ -114,45 +110,36 @@ def build_system(
             )
         structure = replace(structure, box=boxes.given_box(settings.box, base))
     source = _source(structure, _with_default_forces(settings), base, preparation)
-    resolved: dict[str, Any] = {"forcefield": source.forcefield}
+    boundaries, choices = _boundaries(source, settings), []
+    if settings.periodic is None:
+        choices.append(Choice("system.periodic", boundaries.periodic))
     if settings.trans_peptides is None:
-        is_peptide = settings.sequence or (bundled_entry and not bundled_entry.topology)
-        resolved["trans_peptides"] = bool(is_peptide)
-    boundaries, was_periodic = _boundaries(source, settings, earlier)
-    given = settings.model_copy(update=resolved | {"periodic": boundaries.periodic})
-    before = cutoffs.earlier_defaults(given, source)
-    now = cutoffs.present_defaults(given, source)
-    if (
-        earlier
-        and given.periodic
-        and given.switch_distance is None
-        and cutoffs.have_changed(source)
-    ):
-        logger.warning(
-            "The stored run goes on with the cutoff that it recorded: %g nm, without a switch. A "
-            "new run with this CHARMM force field would get %g nm, switched from %g nm.",
-            *(before.cutoff, now.cutoff, now.switch_distance),
-        )
-    settings = before if earlier else now
+        is_peptide = bool(settings.sequence or (bundled_entry and not bundled_entry.topology))
+        reason = "The surface is that of the common isomer of each peptide bond." * is_peptide
+        choices.append(Choice("system.trans_peptides", is_peptide, reason))
+    settings = settings.with_values({"periodic": boundaries.periodic})
+    choices += cutoffs.charmm_defaults(settings, source)
+    values = {choice.key.removeprefix("system."): choice.value for choice in choices}
+    settings = settings.with_values(values).model_copy(update={"forcefield": source.forcefield})
     if isinstance(source, ForceFieldSource) and settings.solvent:
         source.solvate(settings)
-    system, positions, names = _assembled(source, settings)
-    names.ligands = preparation.ligands if preparation else []
+    system, positions, atoms = _assembled(source, settings)
+    names = FileNames(atoms, preparation.ligands if preparation else ())
+    if settings.hydrogen_mass:
+        molecules = Molecules(source.topology, system, positions, names)
+        system = with_hydrogen_mass(molecules, settings.hydrogen_mass)
     parameters = {"parameters": text} if (text := preparation and preparation.parameters) else {}
-    plain = copy.deepcopy(system) if settings.implicit_solvent == "obc2" and not earlier else None
+    plain = copy.deepcopy(system) if settings.implicit_solvent == "obc2" else None
     new_solvent = plain is not None and use_builtin_obc2(system)
-    renumbered = residue_numbers(source.topology) != names.earlier_numbers
-    new_cutoffs = bool(settings.periodic) and cutoffs.have_changed(source)
     return BuiltSystem(
         topology=source.topology,
         system=system,
         positions=positions,
         settings=settings,
-        structure_digest=digest,
         names=names,
-        record=cutoffs.recorded(settings, source) | parameters,
+        record=settings.fixed_record() | {"structure": f"coordinates {digest[:12]}"} | parameters,
         warnings=(*source.warnings, *filter(None, [boundaries.warning])),
-        revised=renumbered or new_cutoffs or new_solvent or was_periodic != settings.periodic,
+        choices=tuple(choices),
         has_own_masses=isinstance(source, SerialisedSource),
         plain_system=plain if new_solvent else None,
         preparation=preparation,
@@ -172,26 +159,17 @@ def _with_default_forces(settings: SystemSettings) -> SystemSettings:
     return settings.model_copy(update=forces)
 
 
-def _boundaries(
-    source: Source, settings: SystemSettings, earlier: bool
-) -> tuple[periodicity.Periodicity, bool]:
-    """Return whether a system is periodic, and whether openfes 0.1 took it so by default."""
+def _boundaries(source: Source, settings: SystemSettings) -> periodicity.Periodicity:
+    """Return whether a system is periodic."""
     structure, asked = source.structure, settings.periodic
     if isinstance(source, SerialisedSource):
         own = source.system.usesPeriodicBoundaryConditions()
         if asked not in (None, own):
-            problem = (
+            raise InputError(
                 f"the forces in {source.path.name} are {'' if own else 'not '}periodic, and a "
-                "serialised system is used as it is."
-            )
-            if not earlier:
-                raise InputError(
-                    f"{problem} Remove this key, or serialise the system with another "
-                    "nonbondedMethod.",
-                    "system.periodic",
-                )
-            logger.warning(
-                "The stored run goes on as it recorded, whatever system.periodic says: %s", problem
+                "serialised system is used as it is. Remove this key, or serialise the system with "
+                "another nonbondedMethod.",
+                "system.periodic",
             )
         warning = None
         if asked is None and not own and (settings.box or periodicity.is_filled(structure)):
@@ -200,23 +178,13 @@ def _boundaries(
                 "the box is not used. Serialise the system with nonbondedMethod=PME, or set "
                 "system.periodic to false to confirm this."
             )
-        return periodicity.Periodicity(own, warning), own
-    before = periodicity.by_density(structure, settings)
+        return periodicity.Periodicity(own, warning)
     if asked is not None:
-        return periodicity.Periodicity(asked), before
-    if not earlier:
-        return periodicity.decide(source.topology, structure, settings), before
-    with suppress(InputError):
-        if (now := periodicity.decide(source.topology, structure, settings)).periodic == before:
-            return now, before
-    logger.warning(
-        "The stored run goes on in vacuum, as it recorded. A new run would not be taken for "
-        "vacuum, since the system looks like a liquid. For that, use another output.directory."
-    )
-    return periodicity.Periodicity(before), before
+        return periodicity.Periodicity(asked)
+    return periodicity.decide(source.topology, structure, settings)
 
 
-def _assembled(source: Source, settings: SystemSettings) -> tuple[openmm.System, Floats, FileNames]:
+def _assembled(source: Source, settings: SystemSettings) -> tuple[openmm.System, Floats, Names]:
     """Return the system, its positions and its names. The topology gets its box and its numbers."""
     topology, structure, box = source.topology, source.structure, None
     own_forces = isinstance(source, SerialisedSource)
@@ -226,7 +194,6 @@ def _assembled(source: Source, settings: SystemSettings) -> tuple[openmm.System,
         box = None if structure.box is None else boxes.reduced(structure.box)
     topology.setPeriodicBoxVectors(None if box is None else box.tolist())
     atoms = numbered(structure.names or names_in(topology), topology)
-    names = FileNames(atoms, structure.earlier_names or [], residue_numbers(topology))
     renumber(topology, atoms)
     positions = boxes.made_whole(
         topology, atoms, structure.positions, structure.box if box is None else box
@@ -235,15 +202,7 @@ def _assembled(source: Source, settings: SystemSettings) -> tuple[openmm.System,
         system = source.create(settings)
     if not own_forces:
         cutoffs.switch(system, settings)
-    if settings.hydrogen_mass:
-        for index, name in enumerate(atoms):
-            if system.getParticleMass(index) < 0 * unit.dalton:
-                raise InputError(
-                    f"its hydrogens would take more mass than {name.residue_label}:{name.atom} "
-                    "has. Use 4 Da or less.",
-                    "system.hydrogen_mass",
-                )
-    return system, positions, names
+    return system, positions, atoms
 
 
 def _source(

@@ -1,12 +1,13 @@
 """The cutoff and the switch of the nonbonded terms, whose defaults depend on the force field."""
 
 import math
-from typing import Any
+from collections.abc import Iterator
 
 import openmm
 
 from openfes.core.errors import InputError
-from openfes.molecules.systems.readers.charmm import CharmmSource
+from openfes.core.settings import Choice
+from openfes.core.units import LENGTH
 from openfes.molecules.systems.readers.topologies import Source
 from openfes.molecules.systems.settings import SystemSettings
 
@@ -15,43 +16,22 @@ _SWITCH_WIDTH = 0.2  # nm; the Lennard-Jones term is switched off over this much
 _PADDING_BEYOND_CUTOFF = 0.2  # nm; it leaves a new box room to contract
 
 
-def have_changed(source: Source) -> bool:
-    """Return whether openfes 0.1 had other defaults. It knew CHARMM only by a `.psf` file."""
-    return source.is_charmm and not isinstance(source, CharmmSource)
-
-
-def present_defaults(settings: SystemSettings, source: Source) -> SystemSettings:
-    """Return the settings with the force field's cutoff, switch and padding, unless they are set.
+def charmm_defaults(settings: SystemSettings, source: Source) -> Iterator[Choice]:
+    """Yield the cutoff, the switch and the padding of a CHARMM force field, unless they are set.
 
     `settings.periodic` must be decided.
     """
-    if not source.is_charmm or (have_changed(source) and not settings.periodic):
-        return settings
-    given = settings.model_fields_set
+    if not (source.is_charmm and settings.periodic):
+        return
+    given, reason = settings.model_fields_set, "CHARMM's force fields are fitted with it."
     cutoff = settings.cutoff if "cutoff" in given else _CHARMM_CUTOFF
-    defaults = {"cutoff": cutoff}
-    if settings.periodic and settings.switch_distance is None and cutoff > _SWITCH_WIDTH:
-        defaults["switch_distance"] = cutoff - _SWITCH_WIDTH
+    if "cutoff" not in given:
+        yield Choice("system.cutoff", LENGTH.format(cutoff), reason)
+    if settings.switch_distance is None and cutoff > _SWITCH_WIDTH:
+        yield Choice("system.switch_distance", LENGTH.format(cutoff - _SWITCH_WIDTH), reason)
     if settings.solvent and "padding" not in given:
-        defaults["padding"] = max(settings.padding, round(cutoff + _PADDING_BEYOND_CUTOFF, 9))
-    return settings.model_copy(update=defaults)
-
-
-def earlier_defaults(settings: SystemSettings, source: Source) -> SystemSettings:
-    """Return the settings with the cutoff and the switch that openfes 0.1 gave the force field."""
-    if not have_changed(source):
-        return present_defaults(settings, source)
-    if settings.periodic and settings.switch_distance is None:
-        return settings.model_copy(update={"switch_distance": settings.cutoff})
-    return settings
-
-
-def recorded(settings: SystemSettings, source: Source) -> dict[str, Any]:
-    """Return the settings as a run stores them. A switch that openfes 0.1 implied is left out."""
-    implied = settings.cutoff - (_SWITCH_WIDTH if isinstance(source, CharmmSource) else 0)
-    if math.isclose(settings.switch_distance or implied, implied):
-        settings = settings.model_copy(update={"switch_distance": None})
-    return settings.fixed_record()
+        padding = LENGTH.format(max(settings.padding, cutoff + _PADDING_BEYOND_CUTOFF))
+        yield Choice("system.padding", padding, "The box must have room for CHARMM's cutoff.")
 
 
 def switch(system: openmm.System, settings: SystemSettings) -> None:
@@ -65,7 +45,7 @@ def switch(system: openmm.System, settings: SystemSettings) -> None:
             "switch starts, or the cutoff itself for no switch.",
             "system.switch_distance",
         )
-    # The default must give the same system when `resolved.yaml` has rounded it.
+    # The default must give the same system however its text was rounded.
     if math.isclose(start, cutoff - _SWITCH_WIDTH):
         start = cutoff - _SWITCH_WIDTH
     for force in system.getForces():

@@ -79,12 +79,9 @@ class ForceFieldSource(Source):
             raise InputError(
                 "the structure is in water already. Remove this key.", "system.solvent"
             )
-        self._earlier_names = structure.earlier_names
         with self.explained():
             unmatched = self._forcefield.getUnmatchedResidues(structure.topology)
-            if unmatched and self._add_virtual_sites(self._model):
-                self._earlier_names = None
-            elif unmatched and preparation:
+            if unmatched and not self._add_virtual_sites(self._model) and preparation:
                 _refuse_heterogens(unmatched, structure.names)
         self._take_model()
 
@@ -123,7 +120,6 @@ class ForceFieldSource(Source):
             box_of(self.topology.getPeriodicBoxVectors()),
             self.topology,
             carried_over(*self._original, self.topology),
-            self._earlier_names,
         )
 
     def _add_virtual_sites(self, model: app.Modeller) -> bool:

@@ -9,6 +9,7 @@ from openmm import app, unit
 from openmm.app.internal.customgbforces import GBSAOBC2Force
 
 from openfes.core.errors import InputError
+from openfes.molecules.topology.masses import is_water
 from openfes.molecules.topology.molecules import Molecules
 
 _SOLVENT_DIELECTRIC = 78.5  # that of OpenMM's file implicit/obc2.xml
@@ -85,12 +86,6 @@ def _obc2(atoms: Iterable[Sequence[float]]) -> openmm.Force:
     for parameters in atoms:
         force.addParticle(*parameters)
     return force
-
-
-def is_water(residue: app.Residue) -> bool:
-    """Return whether a residue is one molecule of water, whatever its name."""
-    symbols = sorted(atom.element.symbol for atom in residue.atoms() if atom.element)
-    return symbols == ["H", "H", "O"]
 
 
 def _first_atoms(system: openmm.System, count: int) -> openmm.System:

@@ -1,6 +1,6 @@
 """Changes to the implicit solvent OBC2 that bring a short peptide's surface nearer to water's.
 
-Only a prior uses them. `scripts/calibrate_solvent.py` fits them to surfaces in explicit water, and
+Only a prior uses them. `scripts/tools/calibration` fits them to surfaces in explicit water, and
 tests them on peptides that the fit has not seen. The charges stay as they are, since the solvent
 must go on screening the force field's own charges at long range.
 """

@@ -54,11 +54,6 @@ def is_filled(structure: Structure) -> bool:
     return bool(np.mean(distances < (_NEAR_ATOM if dense else _NEAR_BEAD)) >= _MIN_COVERED)
 
 
-def by_density(structure: Structure, settings: SystemSettings) -> bool:
-    """Return whether the settings or the density of atoms make a system periodic."""
-    return bool(settings.solvent or settings.box) or is_dense(structure)
-
-
 def decide(topology: app.Topology, structure: Structure, settings: SystemSettings) -> Periodicity:
     """Return whether a system is periodic, if `settings.periodic` does not say.
 

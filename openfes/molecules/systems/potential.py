@@ -13,6 +13,7 @@ from openfes.molecules.libraries import library, silenced
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.topology.molecules import Molecules
 
+MARKER = "the_learned_potential_is_not_stored"  # the energy of the force that stands for a model
 _KEY = "system.potential"
 # The models that were trained on neutral molecules alone, by the start of their names.
 _NEUTRAL_ONLY = ("ani", "mace-off", "mace-les-off")
@@ -101,7 +102,7 @@ class LearnedPotential:
 
         It gives that system a fingerprint of its own, and keeps OpenMM from simulating it as it is.
         """
-        force = openmm.CustomExternalForce("the_learned_potential_is_not_stored")
+        force = openmm.CustomExternalForce(MARKER)
         force.setName(f"{self.name} {self.digest}".strip())
         for atom in self.atoms:
             force.addParticle(atom)

@@ -8,7 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from openfes.core.errors import InputError, shortened
 from openfes.core.quantities import Concentration, Length, Mass
-from openfes.core.settings import AddedLater, Adjustable, NamesFile, Settings
+from openfes.core.settings import Adjustable, NamesFile, Settings
 
 PEPTIDE_FORCEFIELD, ENTRY_FORCEFIELD = "amber99sb.xml", "amber14-all.xml"
 MAX_FORCEFIELD_FILES = 1000
@@ -19,8 +19,7 @@ MAX_HYDROGEN_MASS = 100.0  # Da
 class SystemSettings(Settings):
     """The files and the choices from which a config's system is built.
 
-    The keys that name files are not recorded with a run, so that a run can move with its files.
-    The run records a fingerprint of the system that was built from them.
+    A run stores the system that was built, so it needs none of these files to resume.
     """
 
     structure: Annotated[str | None, NamesFile(), Adjustable()] = None
@@ -29,33 +28,33 @@ class SystemSettings(Settings):
     file. With a `topology`, it may also be a GRO, inpcrd, rst7 or CRD file, or NAMD's `.coor`. The
     content decides the format, whatever the ending. A system needs this key, `smiles` or
     `sequence`."""
-    smiles: Annotated[str | None, AddedLater(None)] = None
+    smiles: str | None = None
     """A small molecule as a SMILES string in quotes, with its charges and its stereochemistry. Its
     atoms keep their order, and the added hydrogens come last."""
-    sequence: Annotated[str | None, AddedLater(None)] = None
+    sequence: str | None = None
     """A peptide in three-letter codes, such as `ACE-LEU-NME`, or in one-letter codes, such as
     `YGGFM` or `ACE-AAGG-NME`. The caps `ACE`, and `NME` or `NH2`, are optional."""
     ligands: Annotated[tuple[str, ...], NamesFile(), Adjustable()] = ()
     """One or several small molecules in the structure, each a SMILES string or an SDF or MOL2 file.
     Each gives its chemistry to every residue with the same heavy atoms and bonds. A file that
     matches no residue is added at its own coordinates, as the residue `LIG`."""
-    ligand_forcefield: Annotated[str, AddedLater("openff-2.2.1")] = "openff-2.2.1"
+    ligand_forcefield: str = "openff-2.2.1"
     """The force field of small molecules: a version of OpenFF, or of GAFF such as `gaff-2.11`."""
-    potential: Annotated[str | None, AddedLater(None)] = None
+    potential: str | None = None
     """A machine-learned potential of OpenMM-ML, such as `ani2x` or `mace-off23-small`. It replaces
     the force field within the small molecules, or else within the first molecule."""
     potential_file: Annotated[str | None, NamesFile(), Adjustable()] = None
     """The file of your own weights, for a `potential` such as `mace`. The model's package reads it,
     and may unpickle it, so give only a file that you trust."""
-    prepare: Annotated[bool, AddedLater(False)] = False
+    prepare: bool = False
     """Whether to mend a raw entry of the PDB, as by adding its missing atoms and its hydrogens.
     Without this, a PDB or mmCIF file needs all its atoms."""
-    ph: Annotated[float, Field(ge=0, le=14), AddedLater(7.0)] = 7.0
+    ph: Annotated[float, Field(ge=0, le=14)] = 7.0
     """The pH for which `prepare` and `sequence` choose the charges of the side chains."""
-    build_loops: Annotated[bool, AddedLater(False)] = False
+    build_loops: bool = False
     """Whether `prepare` guesses the residues that are missing within a chain. If not, a gap is
     refused."""
-    drop: Annotated[tuple[str, ...], AddedLater(())] = ()
+    drop: tuple[str, ...] = ()
     """What `prepare` removes: residues such as `HEM` or `A/HEM142`, or chains such as `chain B`."""
     topology: Annotated[str | None, NamesFile(), Adjustable()] = None
     """The file of a prepared system, with the structure's atoms in the same order: Amber's
@@ -75,10 +74,10 @@ class SystemSettings(Settings):
     """`tip3p`, `tip3p-fb`, `spce`, `tip4pew` or `opc` adds a box of that water, and ions that
     neutralise the system. The water's force-field file is added unless `forcefield` lists one. By
     default nothing is added."""
-    salt: Annotated[Concentration, AddedLater(0.0)] = 0.0
+    salt: Concentration = 0.0
     """The concentration of NaCl in a new box of `solvent`, such as `0.15 M`, up to 5 M. The ions
     that neutralise the system come on top of it."""
-    box_shape: Annotated[Literal["cube", "dodecahedron", "octahedron"], AddedLater("cube")] = "cube"
+    box_shape: Literal["cube", "dodecahedron", "octahedron"] = "cube"
     """The shape of a new box of `solvent`: `cube`, `dodecahedron` or `octahedron`. Around a large
     solute, the last two need about 30 % and 23 % less water."""
     implicit_solvent: Literal["hct", "obc1", "obc2", "gbn", "gbn2"] | None = None
@@ -91,7 +90,7 @@ class SystemSettings(Settings):
     """The cutoff of PME's direct part and of the Lennard-Jones term, in nm. A system without
     periodic boundaries has no cutoff. With a CHARMM force field, in any format, the default is
     1.2 nm instead."""
-    switch_distance: Annotated[Length | None, AddedLater(None)] = None
+    switch_distance: Length | None = None
     """The distance from which the Lennard-Jones term is switched off smoothly, to vanish at the
     cutoff, in nm. The cutoff itself means no switch. By default a CHARMM force field is switched
     over the last 0.2 nm, and any other is not switched."""
@@ -157,5 +156,4 @@ class SystemSettings(Settings):
             "nonbondedCutoff": self.cutoff * unit.nanometer,
             "constraints": None if self.flexible else app.HBonds,
             "rigidWater": not self.flexible,
-            "hydrogenMass": self.hydrogen_mass * unit.dalton if self.hydrogen_mass else None,
         }

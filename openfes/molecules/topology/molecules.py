@@ -10,7 +10,7 @@ from openmm import app, unit
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
-from openfes.molecules.topology.names import FileNames, names_in, residue_numbers
+from openfes.molecules.topology.names import FileNames, names_in
 
 
 class Graph:
@@ -62,8 +62,6 @@ class Molecules:
         topology: The OpenMM topology.
         system: The OpenMM system.
         file_names: The names of the atoms in the user's files, or else in the topology.
-        selected: The atoms of each selection or named dihedral that has been looked up so far.
-        reads_as_earlier: Whether selections mean what they meant in openfes 0.1.
         positions: The starting positions in nm, with shape (atoms, 3).
         atoms: The atoms of the topology.
         masses: The masses in Da. A fixed atom or a virtual site has the mass 0.
@@ -80,7 +78,7 @@ class Molecules:
         topology: app.Topology,
         system: openmm.System,
         positions: Any,
-        file_names: Sequence[tuple[str, str]] | None = None,
+        file_names: FileNames | None = None,
     ) -> None:
         count = system.getNumParticles()
         if topology.getNumAtoms() != count:
@@ -89,15 +87,7 @@ class Molecules:
                 "Pass the topology that the system was made from."
             )
         self.topology, self.system = topology, system
-        if not isinstance(file_names, FileNames):
-            names = names_in(topology)
-            for index, (residue, atom) in enumerate(file_names or ()):
-                names[index] = names[index]._replace(residue=residue, atom=atom)
-            earlier = names[: len(file_names or ())]
-            file_names = FileNames(names, earlier, residue_numbers(topology))
-        self.file_names = file_names
-        self.selected: dict[str, tuple[int, ...]] = {}
-        self.reads_as_earlier = False
+        self.file_names = file_names or FileNames(names_in(topology))
         self.positions = _as_array(positions, count)
         self.atoms: list[app.Atom] = list(topology.atoms())
         self.masses = np.array(

@@ -43,33 +43,22 @@ class AtomName(NamedTuple):
 Names = list[AtomName]  # one entry for each atom
 
 
-class FileNames(list[tuple[str, str]]):
-    """The residue name and the atom name of each atom of a system, with its other names beside.
+class FileNames(NamedTuple):
+    """What selections can call the atoms of a system.
 
     Attributes:
         atoms: All the names of each atom, also of added solvent and virtual sites.
-        earlier_names: The names of the first atoms, as far as openfes 0.1 read them.
-        earlier_numbers: The number that openfes 0.1 gave each residue.
         ligands: The small molecules, whose atoms also go by SMARTS and by atom maps.
     """
 
+    atoms: Names
     ligands: Sequence[Ligand] = ()
-
-    def __init__(self, atoms: Names, earlier_names: Names, earlier_numbers: Sequence[int]) -> None:
-        super().__init__((name.residue, name.atom) for name in atoms)
-        self.atoms, self.earlier_names, self.earlier_numbers = atoms, earlier_names, earlier_numbers
 
 
 def number_and_code(text: str) -> tuple[int | None, str]:
     """Split a residue's number, such as `52A`, into the number and the insertion code."""
     match = _NUMBER_AND_CODE.fullmatch(text.strip())
     return (int(match[1]), match[2]) if match else (None, "")
-
-
-def residue_numbers(topology: app.Topology) -> list[int]:
-    """Return the number of each residue of a topology, or its index if it has no plain number."""
-    ids = (str(residue.id) for residue in topology.residues())
-    return [int(text) if re.fullmatch(r"\s*-?\d+\s*", text) else n for n, text in enumerate(ids)]
 
 
 def names_in(topology: app.Topology) -> Names:

@@ -13,9 +13,8 @@ from openfes.core.measurements.prior import Prior
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.steering import Steering
 from openfes.simulation.task import Task
-from openfes.store.goal import steps_done
 from openfes.store.streams import StreamWriter
-from openfes.surface.prior_file import FILE_NAME, along, store_prior, stored_prior
+from openfes.surface.prior_file import FILE_NAME, along, stored_prior
 from openfes.surface.surface import Surface
 
 logger = logging.getLogger(__name__)
@@ -24,7 +23,7 @@ _ROUNDING = 1e-3  # kJ/mol; more than a surface file loses
 
 
 class PriorKeeper(Task):
-    """The task that stores the run's prior, and hands it to the `steering` at each start.
+    """The task that hands the run's stored prior to the `steering` at each start.
 
     All walkers use the prior that the first of them stored. It must come before the steering in
     the order of the tasks.
@@ -46,9 +45,6 @@ class PriorKeeper(Task):
     def begin(self, context: openmm.Context, values: Floats) -> None:
         if self._setting is False:
             return
-        # A prior that came later might have been made from the run's own samples.
-        if (given := self._given()) and not steps_done(self._run):
-            store_prior(self._run, given)
         if prior := stored_prior(self._run, self._setup.axes):
             self._steering.prior = prior
             self._steering.start_from_prior(context)

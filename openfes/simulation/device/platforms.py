@@ -1,23 +1,17 @@
-"""Choosing the OpenMM platform, and how to run on it.
-
-OpenMM's own ranking misleads for small molecules: the CPU platform's threads cost
-more than the work, and Reference is tens of times faster. So `auto` times them.
-"""
+"""Finding the OpenMM platforms that work on this machine, and how to run on each."""
 
 import ctypes
 import functools
 import gc
 import locale
 import logging
-import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import openmm
 
-from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, suggest
 from openfes.simulation.device.opencl import opencl_driver_count, opencl_has_gpu
 from openfes.simulation.settings import Dynamics
@@ -26,8 +20,7 @@ logger = logging.getLogger(__name__)
 
 GPUS = ("CUDA", "HIP", "OpenCL")  # the names of OpenMM's platforms for GPUs
 
-_TRIAL_SECONDS = 0.05  # for which each platform is timed
-_REFERENCE_LIMIT = 500  # particles; for more, even timing the Reference platform would be slow
+_REFERENCE_LIMIT = 500  # particles; for more, the Reference platform is slow
 _MAX_DEVICES = 64  # GPUs are counted up to this number
 _NVIDIA_DEVICE = Path("/dev/nvidiactl")  # it exists on a machine with NVIDIA's driver and a GPU
 _INSTALL_ADVICE = {
@@ -216,10 +209,11 @@ def device_count(platform: str) -> int:
     return _MAX_DEVICES
 
 
-def has_gpu(dynamics: Dynamics) -> bool:
-    """Return whether the settings name a GPU platform, or `auto` finds one that works."""
-    name = spelled(dynamics.platform)
-    return name in GPUS if name else None in _gpu_faults(dynamics, 0).values()
+def likely(dynamics: Dynamics) -> str:
+    """Return the platform that the settings name, or else the one that a large system would get."""
+    if named := spelled(dynamics.platform):
+        return named
+    return next((name for name, fault in _gpu_faults(dynamics, 0).items() if not fault), "CPU")
 
 
 def torch_device(dynamics: Dynamics, walker: int = 0) -> str:
@@ -266,44 +260,3 @@ def candidates(dynamics: Dynamics, walker: int = 0) -> list[str]:
             "dynamics.device_index",
         )
     return names if dynamics.devices else on_host() + names
-
-
-def fastest(
-    names: Sequence[str], system: openmm.System, positions: Floats, dynamics: Dynamics, walker: int
-) -> str:
-    """Time those of some platforms that can run `system`, and return the name of the fastest."""
-    if system.getNumParticles() > _REFERENCE_LIMIT and "Reference" in names[:-1]:
-        names = [name for name in names if name != "Reference"]
-    if len(names) == 1:
-        logger.info("Platform: %s, the only candidate.", names[0])
-        return names[0]
-    seconds = {}
-    for name in names:
-        try:
-            seconds[name] = seconds_per_step(system, positions, Hardware.of(name, dynamics, walker))
-        except (openmm.OpenMMException, InputError) as error:
-            level = logging.WARNING if name in GPUS else logging.INFO
-            logger.log(level, "The %s platform cannot run this system: %s", name, error)
-    best = min(seconds, key=seconds.__getitem__, default=names[0])
-    timings = ", ".join(f"{name} {1e6 * value:.0f} µs" for name, value in seconds.items())
-    logger.info("Platform: %s, chosen by timing a step (%s).", best, timings)
-    return best
-
-
-def seconds_per_step(system: openmm.System, positions: Floats, hardware: Hardware) -> float:
-    """Return the shortest wall time per step over a few trials of doubling length."""
-    # The step is tiny, so that a structure that is not yet minimised holds together.
-    integrator = openmm.LangevinMiddleIntegrator(1.0, 1.0, 1e-7)
-    context = hardware.context(system, integrator)
-    context.setPositions(positions)
-    integrator.step(1)  # compiles the kernels
-    best, steps, spent = float("inf"), 2, 0.0
-    while spent < _TRIAL_SECONDS:
-        start = time.perf_counter()
-        integrator.step(steps)
-        context.getState(positions=True)  # waits for a GPU to finish
-        elapsed = time.perf_counter() - start
-        best = min(best, elapsed / steps)
-        spent += elapsed
-        steps *= 2
-    return best

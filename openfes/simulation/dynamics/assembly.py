@@ -123,7 +123,7 @@ def build_parts(spec: RunSpec, stored: Manifest | None = None, *, on_gpu: bool =
     torsions = TorsionReporter(spec.peptide_bonds, watched, spec.molecules, timestep, reader)
     guards = [spec.wrapping] if spec.wrapping and spec.wrapping.interval else []
     weights = [BarrierReporter(task, setup.stride) for task in barriers]
-    recorded, atom_count = spec.extras.recorded, len(spec.molecules.atoms)
+    recorded, atom_count = spec.unbiased.recorded, len(spec.molecules.atoms)
     monitors = [MonitorReporter(recorded, atom_count, setup.stride, reader)] if recorded else []
     paused = [*before_samples, samples, *weights, *monitors, torsions, *bias.tasks, *barriers]
     tasks = [*guards, *paused]

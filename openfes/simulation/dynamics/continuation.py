@@ -1,34 +1,31 @@
 """The manifest of a run, and whether a `RunSpec` may continue the run that a directory holds."""
 
-import hashlib
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import openmm
 
 from openfes.core.errors import InputError
 from openfes.core.measurements.restraints import STREAM as MONITORED
-from openfes.core.settings import Settings
 from openfes.core.units import TIME
-from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.dynamics.assembly import build_parts
+from openfes.simulation.dynamics.stored_system import (
+    ATOMS_FILE,
+    STRUCTURE_FILE,
+    SYSTEM_FILE,
+    rewritten_digest,
+    system_digest,
+)
 from openfes.simulation.icf.soft import SoftForces
-from openfes.simulation.methods import METHODS
-from openfes.simulation.planning.meanings import REVISION
+from openfes.simulation.methods.base import Method
 from openfes.simulation.planning.spec import RunSpec
 from openfes.simulation.reporters.torsions import peptide_bond_names
-from openfes.simulation.settings import Dynamics
 from openfes.store.manifest import FILE_NAME, Manifest, differences, library_versions
 from openfes.surface.prior_file import FILE_NAME as PRIOR_FILE
 
-SYSTEM_FILE, STRUCTURE_FILE = "system.xml", "start.pdb"
-
 _RESULTS = ("fes.dat", "fes.png", "resolved.yaml")
-_WRITTEN = ("walker-0", *_RESULTS, SYSTEM_FILE, STRUCTURE_FILE, PRIOR_FILE)
-_PICKLE = re.compile(r' function="([^"]*)"(?=[^<>]* type="PythonForce")')
+_WRITTEN = ("walker-0", *_RESULTS, SYSTEM_FILE, STRUCTURE_FILE, ATOMS_FILE, PRIOR_FILE)
 _START_ELSEWHERE = "or choose another output.directory to start afresh. Nothing was changed."
 
 
@@ -38,14 +35,13 @@ def new_manifest(spec: RunSpec) -> Manifest:
     This builds the bias once, and so raises any error in the method's settings.
     """
     setup, molecules, parts = spec.setup, spec.molecules, build_parts(spec)
-    system = {**spec.source.origin, "trans_peptides": spec.source.trans_peptides}
     settings = {
-        "system": system | REVISION if spec.revised else system,
+        "system": {**spec.source.origin, "trans_peptides": spec.source.trans_peptides},
         "dynamics": spec.dynamics.fixed_record(),
         "cvs": {cv.axis.name: cv.record() for cv in setup.coordinates},
         "method": spec.method.fixed_record(),
         "output": {"trajectory": None if spec.trajectory is None else TIME.format(spec.trajectory)},
-        **spec.extras.settings(),
+        **spec.unbiased.settings(),
     }
     measured = [cv.axis for cv in spec.icf.coordinates]
     moving_atoms = int(np.count_nonzero(molecules.masses))
@@ -68,14 +64,18 @@ def new_manifest(spec: RunSpec) -> Manifest:
         icfs=spec.icf.needs_forces,
         from_positions=spec.icf.from_positions,
         soft_icfs=isinstance(spec.icf, SoftForces),
-        monitored=tuple(cv.axis for cv in spec.extras.monitored),
-        restraints=tuple(one.summary for one in spec.extras.restraints),
+        monitored=tuple(cv.axis for cv in spec.unbiased.monitored),
+        restraints=tuple(one.summary for one in spec.unbiased.restraints),
         walkers=setup.walkers,
         independent=setup.independent,
         rotors=spec.rotors,
         ladder=spec.ladder.record if spec.ladder else None,
         jacobians=tuple(cv.axis.name for cv in setup.coordinates if cv.has_jacobian),
         degrees_of_freedom=3 * moving_atoms - molecules.system.getNumConstraints(),
+        choices=spec.choices,
+        settle_box=spec.source.settle_box,
+        method_files=spec.method.stored_files,
+        input_files=dict(spec.source.files),
         **parts.bias.coupling.record(),
         **parts.bias.history.record(),
     )
@@ -104,32 +104,34 @@ def continued_run(spec: RunSpec, wanted: Manifest, directory: Path) -> Manifest 
         return None
     wanted = seeded(wanted, stored.seed if spec.dynamics.seed is None else spec.dynamics.seed)
     for key, old, new in _conflicts(stored, wanted):
+        if _is_own_copy(key, spec.method, stored, directory):
+            continue
         raise InputError(
             f"this is {_shown(new)}, but the run stored in {directory} has {_shown(old)}. "
-            f"Set it back to resume that run, {_START_ELSEWHERE}",
+            f"Set it back to resume that run, {_START_ELSEWHERE} {_mend(directory)}",
             key,
         )
-    digest = wanted.system_digest
-    if digest != stored.system_digest and digest != _rewritten_digest(directory):
+    digests = {wanted.system_digest, wanted.plain_digest or wanted.system_digest}
+    if stored.system_digest not in digests and rewritten_digest(directory) not in digests:
         raise InputError(
             f"the atoms or the force field differ from those of the run stored in {directory}. "
-            f"Use the same system to resume that run, {_START_ELSEWHERE}",
+            f"Use the same system to resume that run, {_START_ELSEWHERE} {_mend(directory)}",
             "system",
         )
     return stored
 
 
-def system_digest(xml: str) -> str:
-    """Return a fingerprint of a serialised system, apart from the OpenMM version and any seeds."""
-    physics = re.sub(r' (openmmVersion|randomSeed)="[^"]*"', "", without_pickles(xml))
-    return hashlib.sha256(physics.encode()).hexdigest()
+def _is_own_copy(key: str, method: Method, stored: Manifest, directory: Path) -> bool:
+    """Return whether a method's setting is the run's own, perhaps rounded, copy of a file."""
+    name = key.removeprefix("method.")
+    if name not in stored.method_files or method.name != stored.method_name:
+        return False
+    own = method.model_copy(update={name: directory / stored.method_files[name]})
+    return bool(own.record()[name] == method.record()[name])
 
 
-def without_pickles(xml: str) -> str:
-    """Return a serialised system in which a fingerprint stands for each pickled `PythonForce`."""
-    return _PICKLE.sub(
-        lambda found: f' digest="{hashlib.sha256(found[1].encode()).hexdigest()}"', xml
-    )
+def _mend(directory: Path) -> str:
+    return f"`openfes run {directory}` resumes the run with its own settings."
 
 
 def _check_nothing_in_the_way(directory: Path) -> None:
@@ -150,39 +152,24 @@ def _conflicts(stored: Manifest, wanted: Manifest) -> Iterator[tuple[str, Any, A
     if old_names != new_names:
         yield "cvs", old_names, new_names
     old_columns, new_columns = (run.streams.get(MONITORED) for run in (stored, wanted))
-    yield from differences(_comparable(stored), _comparable(wanted))
+    # A system from Python has no settings, and is known by its fingerprint alone.
+    shared = stored.settings["system"].keys() & wanted.settings["system"].keys()
+    old, new = (
+        run.settings | {"system": {key: run.settings["system"][key] for key in sorted(shared)}}
+        for run in (stored, wanted)
+    )
+    yield from differences(old, new)
     if old_columns != new_columns:  # the same entries, but in another order
         yield "monitor" if stored.monitored else "restraints", old_columns, new_columns
     if stored.has_windows and stored.walkers != wanted.walkers:
         yield "walkers", stored.walkers, wanted.walkers
     if min(stored.walkers, wanted.walkers) > 1 and stored.independent != wanted.independent:
-        old, new = (
+        old_team, new_team = (
             f"{run.walkers} {'replicas' if run.independent else 'walkers with one bias'}"
             for run in (stored, wanted)
         )
-        yield "replicas" if wanted.independent else "walkers", old, new
-
-
-def _comparable(manifest: Manifest) -> dict[str, Any]:
-    """Return a run's settings as this version reads them, whichever version wrote them."""
-    sections: dict[str, type[Settings]] = {"system": SystemSettings, "dynamics": Dynamics}
-    if manifest.method_name in METHODS:
-        sections["method"] = METHODS[manifest.method_name]
-    parsed = {key: kind.comparable(manifest.settings[key]) for key, kind in sections.items()}
-    return manifest.settings | parsed
+        yield "replicas" if wanted.independent else "walkers", old_team, new_team
 
 
 def _shown(value: Any) -> str:
     return "none" if value is None else str(value)
-
-
-def _rewritten_digest(directory: Path) -> str | None:
-    """Return the fingerprint of the stored system, as this version of OpenMM would write it."""
-    try:
-        xml = (directory / SYSTEM_FILE).read_text()
-        if "PythonForce" in xml:  # reading that force would unpickle it
-            return system_digest(xml)
-        stored = openmm.XmlSerializer.deserialize(xml)
-    except (OSError, ValueError, openmm.OpenMMException):
-        return None
-    return system_digest(openmm.XmlSerializer.serialize(stored))

@@ -10,6 +10,10 @@ from openfes.core.errors import OpenFESError
 from openfes.simulation.task import BlowUp
 
 
+class Unstable(OpenFESError):
+    """The dynamics blew up."""
+
+
 @contextmanager
 def explained_failures(timestep: float, directory: Path) -> Iterator[None]:
     """Turn a blow-up or a failed write into an error that says what to do."""
@@ -22,7 +26,7 @@ def explained_failures(timestep: float, directory: Path) -> Iterator[None]:
             when = "(a coordinate is not a number)"
         else:
             raise OpenFESError(f"OpenMM stopped the simulation: {error}") from None
-        raise OpenFESError(
+        raise Unstable(
             f"the simulation blew up {when}. Try a dynamics.timestep shorter than "
             f"{1000 * timestep:g} fs or a gentler bias, in a new output directory, "
             "and check the structure for overlapping atoms."

@@ -1,6 +1,7 @@
 """The `openmm.app.Simulation` that biases, measures and writes checkpoints as it steps."""
 
 import weakref
+from collections.abc import Callable
 from time import monotonic
 from types import TracebackType
 from typing import Any, Self
@@ -15,6 +16,7 @@ from openfes.simulation.integrators.extended import DerivativeFreeIntegrator
 from openfes.simulation.methods.greens import BasisDeposition
 from openfes.store.reader import StoredWalker
 from openfes.store.writer import WalkerStore
+from openfes.surface.surface import Surface
 
 _ENDLESS = 2**62  # steps
 
@@ -22,10 +24,11 @@ _ENDLESS = 2**62  # steps
 class BiasedSimulation(app.Simulation):  # type: ignore[misc]
     """An `openmm.app.Simulation` whose `step` also updates the bias and records samples.
 
-    `openfes.create_simulation` makes one. Its list `reporters` is free for OpenMM's reporters and
-    your own. Close it, or use it in a `with` block, to write a last checkpoint and release the run
-    directory. Stepping its integrator directly records nothing. On the hot rungs of a tempering
-    ladder the reporters pause, so that they see only the run's own temperature.
+    `openfes.create_simulation` and `openfes.resume` make one. Its list `reporters` is free for
+    OpenMM's reporters and your own. Close it, or use it in a `with` block, to write a last
+    checkpoint and release the run directory. Stepping its integrator directly records nothing. On
+    the hot rungs of a tempering ladder the reporters pause, so that they see only the run's own
+    temperature.
 
     Attributes:
         directory: The run directory.
@@ -38,6 +41,8 @@ class BiasedSimulation(app.Simulation):  # type: ignore[misc]
             super().__init__(topology, assembly.system, assembly.integrator, platform, properties)
         if isinstance(assembly.integrator, DerivativeFreeIntegrator):
             assembly.integrator.bind(self.context)
+        # A target error needs the analysis, so the job that made the simulation supplies `run`.
+        self.to_goal: Callable[[BiasedSimulation], Surface | None] | None = None
         self.directory = store.directory.parent
         # The reference is weak, so that dropping the simulation releases its claim at once.
         simulation, take_steps = weakref.proxy(self), stepper(assembly, self.context)
@@ -59,6 +64,18 @@ class BiasedSimulation(app.Simulation):  # type: ignore[misc]
             steps: The number of time steps.
         """
         self.walker.advance(steps)
+
+    def run(self) -> Surface | None:
+        """Step to the `duration` or the `target_error` of the dynamics, and close the simulation.
+
+        Like `openfes run`, it then writes the surface, its picture and the report.
+
+        Returns:
+            The surface, or None if other walkers have yet to end.
+        """
+        if self.to_goal is None:
+            raise InputError("run() needs one. Give it, or call step().", "dynamics.duration")
+        return self.to_goal(self)
 
     def runForClockTime(
         self,

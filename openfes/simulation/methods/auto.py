@@ -2,6 +2,7 @@
 
 import math
 import os
+from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, PlainSerializer
@@ -22,7 +23,7 @@ from openfes.simulation.methods.metadynamics import Metadynamics
 from openfes.simulation.settings import RULES
 from openfes.store.histories import HillHistory
 from openfes.store.manifest import Manifest
-from openfes.surface.prior_file import check_prior
+from openfes.surface.prior_file import along, check_prior, store_prior
 from openfes.surface.surface import Surface
 
 # The fewest cells in the table of a single CV, whose surface may have finer features than a hill.
@@ -95,14 +96,18 @@ class Auto(Metadynamics):
     prior: Annotated[_Prior, NamesFile(), Adjustable()] = "auto"
     """A surface that is thought to be near the true one. The bias starts from it, in place of
     hills, and `gpr` fits only the difference. Give a surface file, a run directory or, in Python, a
-    `Surface`, along the same CVs. In a config, `true` first computes the surface of a solute in
-    water with implicit solvent, and `auto` does so if that is cheap. `false` uses no prior. A run
-    that resumes keeps the prior that it began with.
+    `Surface`, along the same CVs. `true` first computes the surface of a solute in water with
+    implicit solvent, and `auto` does so if that is cheap beside the run's `duration`. `false` uses
+    no prior. A run that resumes keeps the prior that it began with.
     """
 
     def named_files(self) -> dict[str, str]:
         is_file = isinstance(self.prior, str | os.PathLike) and self.prior != "auto"
         return super().named_files() if is_file else {}
+
+    def store_inputs(self, run: Path, setup: Setup) -> None:
+        if isinstance(self.prior, Surface):
+            store_prior(run, along(self.prior, setup.axes, setup.temperature))
 
     def resolved(self, setup: Setup) -> Method:  # type: ignore[override]
         filled, count = super().resolved(setup), len(setup.axes)
@@ -157,6 +162,6 @@ def _only_hills(method: Auto) -> Metadynamics:
 def default_method(stored: Manifest | None) -> type[Metadynamics]:
     """Return the method of a run that names none. `stored` is the run to resume, if there is one.
 
-    A run that began when the default was metadynamics goes on as metadynamics.
+    A stored run of metadynamics goes on without being named.
     """
     return Auto if stored is None or stored.method_name == Auto.name else Metadynamics

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
+from pathlib import Path
 from typing import ClassVar, Self
 
 from openfes.core.settings import NamedSettings
@@ -20,6 +21,8 @@ class Method(NamedSettings):
     allows_turns: ClassVar[bool] = True  # whether Metropolis turns keep its ensemble
     is_direct: ClassVar[bool] = False  # whether it has neither extended variables nor windows
     has_potential: ClassVar[bool] = True  # whether the forces of its bias have an energy
+    # The file in the run directory that `store_inputs` makes of a setting, by the setting's key.
+    stored_files: ClassVar[dict[str, str]] = {}
 
     @classmethod
     def allows_ladder(cls) -> bool:
@@ -34,6 +37,14 @@ class Method(NamedSettings):
     def named_files(self) -> dict[str, str]:
         """Return the paths that the settings name, as they were written, by their keys."""
         return {key: str(getattr(self, key)) for key in self.files}
+
+    def store_inputs(self, run: Path, setup: Setup) -> None:
+        """Write into the directory of a new run what the method needs besides its settings.
+
+        Args:
+            run: The run directory.
+            setup: The CVs and the dynamics of the run.
+        """
 
     def resolved(self, setup: Setup) -> Self:
         """Return a copy in which the defaults that depend on the CVs are filled in.

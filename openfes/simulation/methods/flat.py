@@ -23,6 +23,7 @@ from openfes.store.streams import StreamWriter
 from openfes.surface.jacobian import with_jacobians
 from openfes.surface.surface import Surface
 
+_COPY = "flat.dat"  # the surface, in the run directory
 _TABLE_CELLS = {1: 400, 2: 128, 3: 40, 4: 20}  # along each axis, by the number of CVs
 
 
@@ -43,6 +44,7 @@ class Flat(Method):
     name: ClassVar[str] = "flat"
     is_direct: ClassVar[bool] = True
     takes_functions: ClassVar[bool] = True
+    stored_files: ClassVar[dict[str, str]] = {"surface": _COPY}
 
     surface: Annotated[Any, NamesFile()]
     """The surface to cancel: a surface file, a run directory or, in Python, a `Surface`. Its CVs
@@ -91,6 +93,10 @@ class Flat(Method):
         settings = self.model_dump(mode="json", exclude={"surface"})
         fingerprint = f"values {hashlib.sha256(values).hexdigest()[:12]}"
         return {"name": self.name, "surface": fingerprint, **settings}
+
+    def store_inputs(self, run: Path, setup: Setup) -> None:
+        if not (run / _COPY).exists():
+            self._loaded().save(run / _COPY)
 
     def create_bias(self, setup: Setup) -> Bias:
         surface = self._loaded()

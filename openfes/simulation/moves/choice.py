@@ -65,7 +65,6 @@ class TurnPlan:
 
 def plan_turns(
     dynamics: Dynamics,
-    by_default: bool,
     can_bias: bool,
     rotors: Sequence[Rotor],
     cvs: Sequence[Coordinate],
@@ -75,7 +74,6 @@ def plan_turns(
 
     Args:
         dynamics: The settings, with `turn_torsions`, `turn_by` and `skip_torsions`.
-        by_default: Whether the run's method turns torsions unless it is told not to.
         can_bias: Whether the run's method allows a bias on the torsions.
         rotors: The rotatable bonds outside the CVs, apart from peptide bonds.
         cvs: The coordinates along which the run measures forces.
@@ -91,12 +89,7 @@ def plan_turns(
             by_bond = {rotor.bond: rotor for rotor in named if rotor.bond not in skipped}
             turns = tuple(_named_turn(one, cvs, molecules) for one in by_bond.values())
             return TurnPlan(turns, by_bias=by_bias)
-    if wanted is False or (wanted == "auto" and not by_default):
-        return TurnPlan()
-    if wanted == route == "auto" and molecules.periodic and not by_bias:
-        reason = "a move would clash with the solvent, and extended variables allow no further bias"
-        return TurnPlan(left=dict.fromkeys((rotor.name for rotor in rotors), reason))
-    return _found_turns(rotors, skipped, cvs, molecules, by_bias)
+    return _found_turns(rotors, skipped, cvs, molecules, by_bias) if wanted is True else TurnPlan()
 
 
 def kept_torsions(dynamics: Dynamics, rotors: Sequence[Rotor], molecules: Molecules) -> list[Rotor]:

@@ -1,28 +1,25 @@
-"""Checking the inputs of a run and filling in their defaults, before anything is written."""
+"""The full description of a walker, which is checked before anything is written."""
 
 import copy
 import logging
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+import secrets
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import openmm
-from openmm import app
 
 from openfes.core.errors import InputError
 from openfes.core.measurements.rotamers import Rotor
+from openfes.core.settings import Choice
 from openfes.core.units import whole_steps
-from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Variable
+from openfes.molecules.cvs.base import Variable
 from openfes.molecules.cvs.resolving import measured_by
 from openfes.molecules.frames import Frames, jittered
-from openfes.molecules.restraints.base import BaseRestraint
-from openfes.molecules.systems.potential import LearnedPotential
 from openfes.molecules.topology.molecules import Molecules
 from openfes.molecules.topology.peptides import Quartet
-from openfes.molecules.topology.rotors import hidden_rotors
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.device.platforms import GPUS, torch_device
 from openfes.simulation.device.wrapping import Wrapping, is_wrapped
@@ -34,46 +31,15 @@ from openfes.simulation.methods.base import Method
 from openfes.simulation.moves.choice import TurnPlan, plan_turns
 from openfes.simulation.planning import suitability
 from openfes.simulation.planning.barostat import barostats
-from openfes.simulation.planning.changes import (
-    ArgumentWalls,
-    FreeCentreOfMass,
-    SystemChange,
-    TransPeptideWalls,
-    peptide_bonds_outside,
-)
-from openfes.simulation.planning.meanings import follows_earlier_rules, resolve_keeping_meanings
-from openfes.simulation.planning.measuring import choose_measurement, interval_of_positions
 from openfes.simulation.planning.membranes import membrane_warnings
-from openfes.simulation.planning.unbiased_cvs import Extras
+from openfes.simulation.planning.request import Request
+from openfes.simulation.planning.system import InputSystem, ResolvedSystem
+from openfes.simulation.planning.unbiased_cvs import UnbiasedCVs
 from openfes.simulation.settings import Dynamics
 from openfes.simulation.tempering.plan import LadderPlan, plan_ladder, with_ladder
 from openfes.store.manifest import Manifest
 
 logger = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class InputSystem:
-    """The user's system, which openfes never alters, and what is to be done with a copy of it."""
-
-    topology: app.Topology
-    system: openmm.System
-    positions: Any  # in nm, or with a unit
-    trans_peptides: bool = False
-    settle_box: bool = False  # equilibrate at 1 bar, even if the run itself keeps its volume
-    origin: Mapping[str, Any] = field(default_factory=dict)  # its settings, for the stored run
-    file_names: Sequence[tuple[str, str]] | None = None  # of residues and atoms, for selections
-    warnings: tuple[str, ...] = ()  # from building the system; every surface repeats them
-    revised: bool = False  # whether openfes 0.1 would have built another system
-    plain_system: openmm.System | None = None  # it has the same surface, but was made no faster
-    restraints: Sequence[BaseRestraint] = ()
-    monitor: Sequence[CollectiveVariable] = ()
-    potential: LearnedPotential | None = None  # it replaces a part of the system's forces
-
-    def changes(self, extras: Extras, kT: float) -> list[SystemChange]:
-        """Return the changes that turn a copy of the system into the one that is simulated."""
-        walls = [TransPeptideWalls()] if self.trans_peptides else []
-        return [*walls, ArgumentWalls(kT), *extras.restraints, FreeCentreOfMass()]
 
 
 @dataclass(frozen=True)
@@ -96,14 +62,22 @@ class RunSpec:
     ladder: LadderPlan | None
     scrambled: tuple[Rotor, ...]  # the torsions that are pulled to random angles before the start
     warnings: tuple[str, ...]
-    revised: bool  # whether openfes 0.1 would have read the inputs otherwise, which the run records
-    extras: Extras  # the restraints and the monitored CVs
+    unbiased: UnbiasedCVs  # the restraints and the monitored CVs
+    seed: int  # that of the dynamics, or else a new one. A stored run's own seed comes first.
+    choices: tuple[Choice, ...] = ()  # the defaults that openfes chose
+    prior: "RunSpec | None" = None  # the cheaper run whose surface is still to become the prior
     wrapping: Wrapping | None = None  # None unless the platform wraps the atoms into the box
 
     @property
     def start(self) -> Frames:
         """The starting structure, before it is minimised or equilibrated."""
         return Frames.single(self.molecules.positions, self.molecules.box)
+
+    @property
+    def steps(self) -> int:
+        """The duration in time steps, or 0 if the run has none."""
+        duration = self.dynamics.duration
+        return whole_steps(duration, self.dynamics.timestep) if duration else 0
 
     @property
     def fuses(self) -> bool:
@@ -116,8 +90,8 @@ class RunSpec:
 
     def files(self) -> dict[str, bytes]:
         """Return the files that the run directory must hold for its CVs and its restraints."""
-        parts = [cv.files() for cv in (*self.setup.coordinates, *self.extras.monitored)]
-        parts += [one.files for one in self.extras.restraints]
+        parts = [cv.files() for cv in (*self.setup.coordinates, *self.unbiased.monitored)]
+        parts += [one.files for one in self.unbiased.restraints]
         return {name: data for files in parts for name, data in files.items()}
 
     def unbiased_system(self) -> openmm.System:
@@ -131,6 +105,11 @@ class RunSpec:
         self.change(system)
         return system
 
+    def wrapping_fault(self) -> InputError | None:
+        """Return an error if the platform would get a CV of the starting structure wrong."""
+        molecules = self.molecules
+        return self.wrapping.fault(molecules.positions, molecules.box) if self.wrapping else None
+
     def on_platform(self, platform: str) -> "RunSpec":
         """Return the run as this platform must compute it, which differs only on a GPU in a box."""
         if platform not in GPUS or not is_wrapped(self.source.system):
@@ -141,7 +120,7 @@ class RunSpec:
         if variables != list(self.setup.coordinates):
             kind, kT = self.dynamics.icf if icf.gives_mean_force else "none", self.dynamics.kT
             icf = choose_icf(kind, measured_by(variables), self.molecules, self.start, kT)
-        held = self.extras.restrained
+        held = self.unbiased.restrained
         wrapping = Wrapping(
             [*self.icf.coordinates, *held], [*icf.coordinates, *held], self.molecules
         )
@@ -149,62 +128,26 @@ class RunSpec:
         return replace(self, icf=icf, setup=setup, wrapping=wrapping)
 
 
-def resolve(
-    source: InputSystem,
-    cvs: Sequence[CollectiveVariable],
-    method: Method,
-    dynamics: Dynamics,
-    stored: Manifest | None,
-    *,
-    trajectory: float | None = None,
-    walker: int = 0,
-    walkers: int = 1,
-    independent: bool = False,
-    wants_springs: bool = False,
-    chooses_interval: bool = False,
-) -> RunSpec:
-    """Check the inputs of a run, fill in their defaults, and log any warnings.
+def resolve(system: ResolvedSystem, request: Request, stored: Manifest | None = None) -> RunSpec:
+    """Check the inputs of a run, derive all that follows from them, and log any warnings.
 
     Args:
-        source: The system and its starting positions.
-        cvs: The CVs of the surface.
-        method: The method that explores the CVs.
-        dynamics: The settings of the dynamics.
-        stored: The manifest of the run that is to be resumed, or None for a new run. A resumed
-            run keeps the defaults that it was made with.
-        trajectory: The time between the frames of a trajectory file in ps, or None for no file.
-        walker: The number of this walker, counted from 0.
-        walkers: The number of walkers in the run.
-        independent: Whether the walkers are replicas, which each have their own bias and start.
-        wants_springs: Whether the estimator needs extended variables. `auto` then takes them in
-            place of ICFs, if the run has a cvpack or custom CV.
-        chooses_interval: Whether a run that measures by its positions may space its samples more
-            widely than `dynamics` says.
+        system: The system, with its CVs.
+        request: The settings, in which the defaults have been chosen or inherited.
+        stored: The manifest of the run that is to be resumed, or None for a new run.
     """
-    if not 0 <= walker < walkers:
+    source, molecules, start = system.source, system.molecules, system.start
+    variables, coordinates, unbiased = system.variables, system.coordinates, system.unbiased
+    dynamics, independent = request.dynamics, request.replicas > 1
+    if dynamics.icf == "positions" and not request.method.takes_positions():
         raise InputError(
-            f"there is no walker {walker} among {walkers}, which count from 0. "
-            "Choose a lower one, or raise the number.",
-            "walkers",
+            f"{request.method.name} needs the ICF of each sample. Remove this key, or use a method "
+            "such as auto, metadynamics or eabf.",
+            "dynamics.icf",
         )
-    if stored is not None:
-        method = method.continuing(stored.settings["method"])
-        dynamics = dynamics.continuing(stored.settings["dynamics"])
-    molecules = Molecules(source.topology, source.system, source.positions, source.file_names)
-    suitability.check_scale(source.system, molecules.positions)
-    start = Frames.single(molecules.positions, molecules.box)
-    variables, other_atoms = resolve_keeping_meanings(cvs, molecules, stored)
-    coordinates = measured_by(variables)
-    icf = choose_measurement(coordinates, molecules, method, dynamics, stored, wants_springs)
-    if icf.from_positions:
-        dynamics = dynamics.model_copy(update={"icf": "positions"})
-    if icf.from_positions and chooses_interval:
-        interval = interval_of_positions(coordinates, method, dynamics, stored, trajectory)
-        dynamics = dynamics.model_copy(update={"sample_interval": interval})
-    extras = Extras.of(source.restraints, source.monitor, molecules)
-    extras.check([cv.axis.name for cv in (*variables, *coordinates)], dynamics.timestep)
-    turns_by_default = method.turns_by_default  # also if it gives way to another method below
-    method = _usable_method(method, icf, has_functions=variables != coordinates)
+    icf = system.icf(dynamics.icf, dynamics.kT)
+    unbiased.check([cv.axis.name for cv in (*variables, *coordinates)], dynamics.timestep)
+    method = usable_method(request.method, icf, system)
     # Other starting positions must not change the defaults of a stored run.
     stored_masses = stored.effective_masses if stored else {}
     setup = Setup(
@@ -214,8 +157,8 @@ def resolve(
         dynamics.timestep,
         whole_steps(dynamics.sample_interval, dynamics.timestep),
         barostat=dynamics.pressure is not None or bool(barostats(source.system)),
-        walker=walker,
-        walkers=walkers,
+        walker=request.walker,
+        walkers=request.count,
         independent=independent,
         from_positions=icf.from_positions,
     )
@@ -229,84 +172,75 @@ def resolve(
             "replicas",
         )
     suitability.check_ensemble(source.system, dynamics)
-    suitability.check_whole(icf, molecules, molecules.positions, extras.coordinates)
-    splits = list(suitability.split_cvs([*coordinates, *extras.coordinates], molecules))
-    if splits and stored is None:
-        raise splits[0]
-    warnings = (
-        *source.warnings,
-        *map(str, splits),  # a stored run goes on as it was made
-        *(text for cv in dict.fromkeys([*coordinates, *variables]) for text in cv.warnings()),
-        *extras.warnings(start),
-        *suitability.period_warnings(coordinates, setup.barostat),
-        *membrane_warnings(molecules, dynamics),
-        *suitability.timestep_warnings(molecules, dynamics.timestep),
-        *method.warnings(setup),
-    )
+    if stored is None:  # a stored run goes on from its checkpoint, and has its warnings
+        unbiased.check_start()
+        suitability.check_whole(icf, molecules, molecules.positions, unbiased.coordinates)
+        suitability.check_split_cvs([*coordinates, *unbiased.coordinates], molecules)
+    warnings = stored.warnings if stored else tuple(_warnings(system, method, dynamics, setup))
     for warning in warnings:
         logger.warning("%s", warning)
 
-    def change(system: openmm.System) -> None:
-        for one in source.changes(extras, dynamics.kT):
-            one.apply(system, molecules, coordinates)
-
     def changed(original: openmm.System) -> str:
-        change(system := copy.deepcopy(original))
+        system.change(changed := copy.deepcopy(original), dynamics.kT)
         if source.potential:
-            system.addForce(source.potential.marker())
-        return str(openmm.XmlSerializer.serialize(system))
+            changed.addForce(source.potential.marker())
+        return str(openmm.XmlSerializer.serialize(changed))
 
-    omegas = peptide_bonds_outside(coordinates, molecules)
-    rotors = _rotors_outside(coordinates, omegas, molecules)
+    omegas, rotors = system.omegas, system.rotors
     plan = partial(plan_turns, rotors=rotors, cvs=coordinates, molecules=molecules)
-    turns = plan(_with_stored_turns(dynamics, stored), turns_by_default, method.is_direct)
+    turns = plan(dynamics, method.is_direct)
     _check_turns(turns, method, omegas if source.trans_peptides else ())
-    ladder = plan_ladder(
-        dynamics, stored, method, turns_by_default, turns, rotors, omegas, coordinates, molecules
-    )
+    ladder = plan_ladder(dynamics, method, turns, rotors, omegas, coordinates, molecules)
+    begun = stored.ladder if stored else None
+    if ladder and begun and math.isclose(ladder.top, begun.temperatures[-1]):
+        ladder = replace(ladder, record=begun)
     scrambled: tuple[Rotor, ...] = ()
-    if independent and walker > 0:  # the first replica keeps the user's structure
+    if independent and request.walker > 0:  # the first replica keeps the user's structure
         rule = dynamics.turn_torsions if isinstance(dynamics.turn_torsions, tuple) else True
+        if stored and "dynamics.turn_torsions" in stored.chosen:
+            rule = True
         every = dynamics.model_copy(update={"turn_torsions": rule or True, "turn_by": "moves"})
-        scrambled = plan(every, True, False).rotors
+        scrambled = plan(every, False).rotors
     rotors += tuple(rotor for rotor in turns.rotors if rotor not in rotors)
     return RunSpec(
         source=source,
         molecules=molecules,
         hamiltonian=changed(source.system),
         plain_hamiltonian=changed(source.plain_system) if source.plain_system else None,
-        change=change,
+        change=partial(system.change, kT=dynamics.kT),
         icf=icf,
         setup=replace(setup, tempered=ladder is not None),
         method=method,
         dynamics=with_ladder(turns.recorded_in(dynamics), ladder),
-        trajectory=trajectory,
+        trajectory=request.trajectory,
         peptide_bonds=tuple(one for one in omegas if frozenset(one[1:3]) not in turns.bonds),
         rotors=() if has_windows else rotors,
         turns=turns,
         ladder=ladder,
         scrambled=scrambled,
         warnings=warnings,
-        revised=not follows_earlier_rules(stored) if stored else source.revised or other_atoms,
-        extras=extras,
+        unbiased=unbiased,
+        seed=secrets.randbelow(2**31) if dynamics.seed is None else dynamics.seed,
     )
 
 
-def walker_count(walkers: int, replicas: int) -> int:
-    """Return the number of walkers, from the two settings of which a user gives at most one."""
-    if replicas < 1:
-        raise InputError(f"there cannot be {replicas} replicas. Give 1 or more.", "replicas")
-    if replicas > 1 and walkers > 1:
-        raise InputError(
-            "walkers share one bias, and replicas are independent. A run has one kind, so remove "
-            "either walkers or replicas.",
-            "replicas",
-        )
-    return walkers * replicas
+def _warnings(
+    system: ResolvedSystem, method: Method, dynamics: Dynamics, setup: Setup
+) -> Iterator[str]:
+    """Yield a message for each sign that the run is not as the user meant it."""
+    yield from system.source.warnings
+    for cv in dict.fromkeys([*system.coordinates, *system.variables]):
+        yield from cv.warnings()
+    yield from system.unbiased.warnings(system.start)
+    yield from suitability.period_warnings(system.coordinates, setup.barostat)
+    yield from membrane_warnings(system.molecules, dynamics)
+    yield from suitability.timestep_warnings(system.molecules, dynamics.timestep)
+    yield from method.warnings(setup)
 
 
-def _usable_method(method: Method, icf: CollectiveForces, has_functions: bool) -> Method:
+def usable_method(method: Method, icf: CollectiveForces, system: ResolvedSystem) -> Method:
     """Return the form of the method that suits the CVs, or raise if there is none."""
+    has_functions = system.variables != system.coordinates
     if has_functions and not method.takes_functions:
         able = ", ".join(name for name, kind in METHODS.items() if kind.takes_functions)
         raise InputError(
@@ -331,18 +265,6 @@ def _usable_method(method: Method, icf: CollectiveForces, has_functions: bool) -
             "method.name",
         )
     return method
-
-
-def _with_stored_turns(dynamics: Dynamics, stored: Manifest | None) -> Dynamics:
-    """Return the settings with the torsions that a stored run turns, in place of a rule."""
-    if stored is None:
-        return dynamics
-    wanted, changes = dynamics.turn_torsions, dict[str, Any]()
-    if wanted == "auto" or (wanted is True and stored.turned):
-        changes["turn_torsions"] = stored.turned
-    if dynamics.turn_by == "auto" and stored.turned:
-        changes["turn_by"] = stored.settings["dynamics"]["turn_by"]
-    return dynamics.model_copy(update=changes)
 
 
 def _check_turns(turns: TurnPlan, method: Method, walled: Sequence[Quartet]) -> None:
@@ -379,11 +301,3 @@ def _effective_mass(cv: Variable, start: Frames) -> float:
             "no motion of the atoms changes it. Check its atoms.", f"cvs.{cv.axis.name}"
         )
     return float(f"{mass:.2g}")
-
-
-def _rotors_outside(
-    cvs: Sequence[Coordinate], omegas: Sequence[Quartet], molecules: Molecules
-) -> tuple[Rotor, ...]:
-    """Return the torsions about bonds that neither a CV turns nor are peptide bonds."""
-    taken = [bond for cv in cvs if (bond := cv.turned_bond)] + [set(one[1:3]) for one in omegas]
-    return tuple(hidden_rotors(molecules, [atom for cv in cvs for atom in cv.atoms], taken))

@@ -111,8 +111,8 @@ def check_whole(
             )
 
 
-def split_cvs(coordinates: Sequence[Coordinate], molecules: Molecules) -> Iterator[InputError]:
-    """Yield an error for each CV that would change if the edge of the box did not split its atoms.
+def check_split_cvs(coordinates: Sequence[Coordinate], molecules: Molecules) -> None:
+    """Refuse a CV that would change if the edge of the box did not split its atoms.
 
     The test goes by the CV's value, so it suits any force. A membrane may lie across the sides of
     the box, for example, if the CV takes only its height.
@@ -130,14 +130,13 @@ def split_cvs(coordinates: Sequence[Coordinate], molecules: Molecules) -> Iterat
             found, right = (cv.values(Frames.single(x, box)) for x in (positions, whole))
             if cv.differs(found, right):
                 atom = int(np.argmax(np.any(whole != positions, axis=1)))
-                yield InputError(
+                raise InputError(
                     f"the edge of the box lies between {molecules.label(atom)} (atom {atom}) and "
                     f"other atoms of the CV {cv.axis.name}, which therefore starts at "
                     f"{found[0]:.4g} and not at {right[0]:.4g}. Make the molecules of the CV whole "
                     "and put them side by side, as MDTraj's image_molecules does.",
                     "system.structure",
                 )
-                break
 
 
 def period_warnings(coordinates: Sequence[Coordinate], barostat: bool) -> Iterator[str]:

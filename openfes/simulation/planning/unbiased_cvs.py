@@ -18,7 +18,7 @@ _MAX_STARTING_ENERGY = 2500.0  # kJ/mol; a thousand kT
 
 
 @dataclass(frozen=True)
-class Extras:
+class UnbiasedCVs:
     """The restraints and the monitored CVs, with their atoms found in one system."""
 
     restraints: tuple[Restrained, ...] = ()
@@ -30,7 +30,7 @@ class Extras:
         restraints: Sequence[BaseRestraint],
         monitor: Sequence[CollectiveVariable],
         molecules: Molecules,
-    ) -> "Extras":
+    ) -> "UnbiasedCVs":
         """Resolve what the user gave against a system."""
         monitored = []
         for cv in monitor:
@@ -76,6 +76,11 @@ class Extras:
                         f"The restraint {one.summary.name} starts with {energy:,.0f} kJ/mol, which "
                         "may tear the molecule. Check the units of its place and of its spring."
                     )
+
+    def check_start(self) -> None:
+        """Refuse a starting structure that a restraint does not allow."""
+        for one in (one for one in self.restraints if one.bad_start):
+            raise InputError(one.bad_start, f"restraints.{one.summary.name}")
 
     def check(self, biased_names: Sequence[str], timestep: float) -> None:
         """Refuse a monitored CV whose name is taken, and a restraint too stiff for the step."""

@@ -3,6 +3,9 @@
 The walker samples the density exp(gₖ − Uₖ(x)/kTₖ) of its positions x and its rung k. Whatever the
 weights gₖ are, the positions on the lowest rung have exactly the run's own ensemble. The weights
 only decide how the time is shared among the rungs, and are learnt during the run.
+
+The samplers of openmmtools keep their own contexts and storage, beside which a bias could neither
+adapt nor resume.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""Deciding whether a run has a tempering ladder, how hot it goes, and which atoms it heats."""
+"""How hot the tempering ladder of a run goes, and which atoms it heats."""
 
 import math
 from collections.abc import Sequence
@@ -18,13 +18,10 @@ from openfes.simulation.methods import METHODS
 from openfes.simulation.methods.base import Method
 from openfes.simulation.moves.choice import TurnPlan, kept_torsions
 from openfes.simulation.settings import Dynamics
-from openfes.store.manifest import Manifest
 
 _TOP_RATIO = 2.0  # the default temperature of the top rung, as a multiple of the run's
 _MAX_TOP_RATIO = 4.0  # above it, the time step is no longer stable, and stereocentres may invert
-_MIN_FOLDING_TORSIONS = 12  # a chain with so many turned torsions can fold back on itself
-_MAX_DEFAULT_ATOMS = 300  # that are heated unasked; more would take too many rungs
-_LONGEST_SAFE_STEP, _HOTTEST_SAFE_RUN = 0.002, 400.0  # ps and K, for a ladder that is not asked for
+MAX_DEFAULT_ATOMS = 300  # that are heated unasked; more would take too many rungs
 _MAX_RUNGS = 100
 # U/kT has about this variance for each heated atom, which is half its degrees of freedom.
 _VARIANCE_PER_ATOM = 1.25
@@ -43,6 +40,11 @@ class LadderPlan:
     record: LadderRecord
     solute: tuple[int, ...]
 
+    @property
+    def top(self) -> float:
+        """The temperature of the hottest rung, in K."""
+        return self.record.temperatures[-1]
+
     def describe(self) -> str:
         """Return sentences that say what the ladder does."""
         temperatures = self.record.temperatures
@@ -55,15 +57,13 @@ class LadderPlan:
 
 def with_ladder(dynamics: Dynamics, plan: LadderPlan | None) -> Dynamics:
     """Return the settings with the top temperature and the atoms in place of the user's rule."""
-    top, atoms = (plan.record.temperatures[-1], plan.solute or None) if plan else (False, None)
+    top, atoms = (plan.top, plan.solute or None) if plan else (False, None)
     return dynamics.model_copy(update={"tempering": top, "tempered_atoms": atoms})
 
 
 def plan_ladder(
     dynamics: Dynamics,
-    stored: Manifest | None,
     method: Method,
-    by_default: bool,
     turns: TurnPlan,
     rotors: Sequence[Rotor],
     omegas: Sequence[Quartet],
@@ -74,25 +74,15 @@ def plan_ladder(
 
     Args:
         dynamics: The settings, with `tempering` and `tempered_atoms`.
-        stored: The manifest of the run that is resumed, whose choices take the place of defaults.
         method: The method that explores the CVs.
-        by_default: Whether the method gets a ladder unasked, if the molecule can fold.
         turns: The torsions that the run turns.
         rotors: The rotatable bonds outside the CVs, apart from peptide bonds.
         omegas: The atoms of the peptide bonds outside the CVs.
         cvs: The coordinates along which the run measures forces.
         molecules: The system.
     """
-    wanted, atoms, earlier = dynamics.tempering, dynamics.tempered_atoms, None
-    if stored and stored.ladder:
-        earlier, atoms = stored.ladder, atoms or stored.settings["dynamics"].get("tempered_atoms")
-        wanted = earlier.temperatures[-1] if wanted == "auto" or wanted is True else wanted
-    if wanted == "auto":
-        unasked = by_default and not stored and method.allows_ladder()
-        wanted = atoms is not None or (
-            unasked and _is_safe(dynamics) and _can_fold(turns, molecules)
-        )
-    if wanted is False:
+    wanted, atoms = dynamics.tempering, dynamics.tempered_atoms
+    if wanted is False or wanted == "auto":
         return None
     top = _TOP_RATIO * dynamics.temperature if wanted is True else wanted
     with blame("dynamics.tempered_atoms"):
@@ -100,8 +90,6 @@ def plan_ladder(
     with blame("dynamics.tempering"):
         _check_method(method)
         temperatures = _spaced(dynamics.temperature, top, len(solute or molecules.atoms))
-    if earlier and math.isclose(earlier.temperatures[-1], top):
-        return LadderPlan(earlier, solute)
     heated = set(solute or range(len(molecules.atoms)))
     kept = [*omegas, *(rotor.atoms for rotor in kept_torsions(dynamics, rotors, molecules))]
     held = (one for one in kept if heated & set(one) and frozenset(one[1:3]) not in turns.bonds)
@@ -115,25 +103,6 @@ def _check_method(method: Method) -> None:
             f"a ladder needs a bias that is an energy on the CVs themselves, and {method.name} has "
             f"none. Remove this key, or use one of these methods: {able}."
         )
-
-
-def _is_safe(dynamics: Dynamics) -> bool:
-    """Return whether the time step is sure to stay stable at twice the run's temperature."""
-    return dynamics.timestep <= _LONGEST_SAFE_STEP and dynamics.temperature <= _HOTTEST_SAFE_RUN
-
-
-def _can_fold(turns: TurnPlan, molecules: Molecules) -> bool:
-    """Return whether the system is one small, flexible molecule without explicit solvent.
-
-    A second molecule might boil off on a hot rung, and never come back.
-    """
-    count = len(molecules.atoms)
-    return (
-        len(turns.turns) >= _MIN_FOLDING_TORSIONS
-        and not molecules.periodic
-        and count <= _MAX_DEFAULT_ATOMS
-        and len(molecules.bonds.reach([0]) | molecules.virtual) == count
-    )
 
 
 def _spaced(lowest: float, top: float, atoms: int) -> tuple[float, ...]:
@@ -182,7 +151,7 @@ def _solute(
         residues.setdefault(molecules.atoms[atom].residue.index, []).append(atom)
     solute: list[int] = []
     for atoms in residues.values():
-        if solute and len(solute) + len(atoms) > _MAX_DEFAULT_ATOMS:
+        if solute and len(solute) + len(atoms) > MAX_DEFAULT_ATOMS:
             break
         solute += atoms
     return tuple(sorted(solute))

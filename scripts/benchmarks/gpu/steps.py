@@ -118,7 +118,9 @@ def compared(platform: str, structure: Path, changes: dict, steps: int) -> list[
         own = measured(simulation.context, simulation.step, steps)
     del simulation  # a GPU in exclusive mode allows one context
     integrator = work.spec.dynamics.integrator(1)
-    context = Hardware.of(platform, work.spec.dynamics).context(work.built.system, integrator)
+    context = Hardware.of(platform, work.spec.dynamics).context(
+        work.spec.molecules.system, integrator
+    )
     point.apply(context)
     plain = measured(context, integrator.step, steps)
     del context

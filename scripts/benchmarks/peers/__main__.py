@@ -25,7 +25,7 @@ from typing import Any
 import numpy as np
 
 import openfes
-from openfes.app.running.cheap_model import with_prior
+from openfes.app.running.prior_run import with_prior
 from openfes.core.arrays import Floats
 from openfes.core.units import KCAL
 from openfes.simulation.dynamics.start import start
@@ -127,7 +127,7 @@ def own_costs(medium: str) -> tuple[float, float]:
         changes = {"dynamics__equilibration": "0.2 ps", "method__prior": medium == "water"}
         work = job(MEDIA[medium].config, Path(scratch), 1, 1000, **changes)
         times = [time.process_time()]
-        spec = with_prior(work).spec
+        spec = with_prior(work.spec, work.directory)
         times.append(time.process_time())
         steps = TIMED_STEPS * (1 if medium == "water" else 40)
         with start(spec, work.directory) as simulation:

@@ -67,10 +67,10 @@ def with_openxps(work: Job) -> Step:
         kappa = spring * unit.kilojoule_per_mole / unit.radian**2
         one = openxps.HarmonicCoupling(cvpack.Torsion(*atoms, name=name), variable, kappa)
         coupling = one if coupling is None else coupling + one
-    system = openxps.ExtendedSpaceSystem(copy.deepcopy(work.built.system), coupling)
+    system = openxps.ExtendedSpaceSystem(copy.deepcopy(work.spec.molecules.system), coupling)
     integrator = openxps.LockstepIntegrator(work.spec.dynamics.integrator(1))
     context = openxps.ExtendedSpaceContext(system, integrator, REFERENCE)
-    context.setPositions(work.built.positions)
+    context.setPositions(work.spec.molecules.positions)
     context.setDynamicalVariableValues(
         [value * unit.radian for value in work.spec.icf.values(work.spec.start)[0]]
     )
@@ -96,8 +96,10 @@ def main() -> None:
             )
             for name in ("ufed", "dafed")
         )
-        plain = openmm.Context(ufed.built.system, ufed.spec.dynamics.integrator(1), REFERENCE)
-        plain.setPositions(ufed.built.positions)
+        plain = openmm.Context(
+            ufed.spec.molecules.system, ufed.spec.dynamics.integrator(1), REFERENCE
+        )
+        plain.setPositions(ufed.spec.molecules.positions)
         with start(ufed.spec, ufed.directory) as full, start(dafed.spec, dafed.directory) as bare:
             steppers = {
                 "plain": plain.getIntegrator().step,

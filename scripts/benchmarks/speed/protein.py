@@ -14,7 +14,7 @@ from typing import Any
 import torch
 from openmm import app
 
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.yaml_text import write_yaml
 from scripts.support.runs import parser
 from scripts.support.targets import Targets

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import openfes
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.simulation.dynamics.start import start
 from openfes.store.progress import WalkerProgress
 from openfes.store.streams import Mark, StreamWriter

@@ -21,8 +21,8 @@ import numpy as np
 import openfes
 from openfes.analysis.estimation import estimated
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.running.cheap_model import with_prior
 from openfes.app.running.job import Job
+from openfes.app.running.prior_run import with_prior
 from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.core.measurements.resampling import resampled
 from openfes.core.units import KCAL, whole_steps
@@ -98,7 +98,7 @@ def both_ways(work: Job) -> tuple[Measurements, Measurements]:
             if simulation.currentStep:
                 raise SystemExit(f"{work.directory} was cut short. Remove it.")
             unbiased = set(range(32)) - set(simulation.walker.parts.bias_groups)
-            for step in range(stride, work.steps + 1, stride):
+            for step in range(stride, work.spec.steps + 1, stride):
                 simulation.step(stride)
                 measure(simulation.context, step)
         np.save(stored, rows)
@@ -117,7 +117,7 @@ def check_prior(work: Path, seeds: range, targets: Targets) -> None:
         "dynamics__platform": "CPU",
     }
     jobs = (job(WATER, work / f"prior-{seed}", seed, 252, **changes) for seed in seeds)
-    runs = [both_ways(with_prior(one)) for one in jobs]
+    runs = [both_ways(replace(one, spec=with_prior(one.spec, one.directory))) for one in jobs]
     print(HEADER)
     for share, kind in product((0.4, 1), zip(*runs, strict=True)):
         early = [replace(one, forces=(first_part(*one.forces, share),)) for one in kind]

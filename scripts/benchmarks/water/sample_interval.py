@@ -11,9 +11,10 @@ is given in percent of the noise that no interval avoids. That noise is the wate
 import numpy as np
 
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.running.long_steps import SAMPLE_INTERVAL, TIMESTEP
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
+from openfes.simulation.planning.defaults import INTERVAL_OF_LONG_STEPS
+from openfes.simulation.planning.long_steps import TIMESTEP
 from scripts.support.runs import job, parser, simulate
 from scripts.support.targets import Targets
 
@@ -53,7 +54,7 @@ def main() -> None:
             floor = friction_noise(axis, along, data.kT)
             shares = [100 * added_noise(force, stride) / floor for stride in STRIDES]
             print(f"| {axis.name} of {name} | {' | '.join(f'{one:.0f}' for one in shares)} |")
-            at_default.append(shares[STRIDES.index(round(SAMPLE_INTERVAL / TIMESTEP))])
+            at_default.append(shares[STRIDES.index(round(INTERVAL_OF_LONG_STEPS / TIMESTEP))])
     targets.check("Mean added variance at the default, %", float(np.mean(at_default)), most=5)
     targets.finish()
 

@@ -26,8 +26,8 @@ def plain_distances(work: Job, frames: int, path: Path) -> NDArray[np.float32]:
     """From the ion to each oxygen, with shape (frames, waters)."""
     if not path.exists() or len(np.load(path)) < frames:
         integrator = work.spec.dynamics.integrator(2)
-        context = openmm.Context(work.built.system, integrator)
-        context.setPositions(work.built.positions)
+        context = openmm.Context(work.spec.molecules.system, integrator)
+        context.setPositions(work.spec.molecules.positions)
         context.setVelocitiesToTemperature(work.spec.dynamics.temperature, 2)
         integrator.step(2500)
         edges, rows = work.spec.molecules.box.diagonal(), []
@@ -59,7 +59,9 @@ def main() -> None:
     arguments = options.parse_args()
     work = job("sodium-water", arguments.work / "sodium", 1, arguments.picoseconds)
     simulate(work)
-    distances = plain_distances(work, work.steps // STRIDE, arguments.work / "sodium-plain.npy")
+    distances = plain_distances(
+        work, work.spec.steps // STRIDE, arguments.work / "sodium-plain.npy"
+    )
     targets, kT = Targets(), work.spec.dynamics.kT
     for estimator in ("gpr", "czar"):
         surface = openfes.reconstruct(

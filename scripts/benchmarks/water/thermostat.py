@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.running.long_steps import SAMPLE_INTERVAL
 from openfes.core.measurements.data import Measurements
+from openfes.simulation.planning.defaults import INTERVAL_OF_LONG_STEPS
 from scripts.benchmarks.water import dipeptide, tripeptide
 from scripts.support.runs import parser, simulate
 from scripts.support.targets import Targets
@@ -26,9 +26,9 @@ _GLYCINE_SEEDS = (1, 2, 3)
 
 def diffusion(data: Measurements) -> float:
     """Return the mean diffusion coefficient of a run's dihedrals, in rad²/ps."""
-    (series,), rows = data.forces, round(_LAG / SAMPLE_INTERVAL)
+    (series,), rows = data.forces, round(_LAG / INTERVAL_OF_LONG_STEPS)
     path = np.unwrap(series.read(0, series.count)[0], axis=0)
-    return float(np.mean((path[rows:] - path[:-rows]) ** 2)) / (2 * rows * SAMPLE_INTERVAL)
+    return float(np.mean((path[rows:] - path[:-rows]) ** 2)) / (2 * rows * INTERVAL_OF_LONG_STEPS)
 
 
 def glycine(work: Path, seed: int, **changes: str) -> Measurements:

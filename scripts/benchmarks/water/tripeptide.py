@@ -9,7 +9,7 @@ Errors are in kcal/mol, where the reference is below 8 kcal/mol, with its own no
 from pathlib import Path
 
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.running.cheap_model import with_prior
+from openfes.app.running.prior_run import with_prior
 from openfes.core.measurements.data import Measurements
 from openfes.core.units import KCAL
 from openfes.simulation.dynamics.start import start
@@ -24,7 +24,7 @@ FEWER_STEPS = 310_000  # which already meet the target
 
 def measured(work: Path, seed: int, steps: int, **changes: object) -> Measurements:
     run = job(NAME, work / f"{NAME}-{seed}", seed, PICOSECONDS, **changes)
-    with start(with_prior(run).spec, run.directory) as simulation:
+    with start(with_prior(run.spec, run.directory), run.directory) as simulation:
         simulation.step(max(0, steps - simulation.currentStep))
     return StoredRun(run.directory).measurements()
 

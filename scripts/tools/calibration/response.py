@@ -17,17 +17,17 @@ import openmm
 import openfes
 from openfes.analysis.estimation import estimated
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.batch.scratch import scratch_directory
-from openfes.app.running.cheap_model import cheap_spec
 from openfes.app.running.job import Job
 from openfes.core.arrays import Floats
 from openfes.core.axis import mesh
+from openfes.core.scratch import scratch_directory
 from openfes.core.units import KCAL
 from openfes.molecules import state as arrays
 from openfes.molecules.frames import Frames
 from openfes.molecules.systems.implicit import in_implicit_water, solute_size
 from openfes.molecules.systems.peptide_solvent import FOR_PEPTIDES, Tuning
 from openfes.simulation.dynamics.start import start
+from openfes.simulation.planning.cheap_model import cheap_spec
 
 _FRAME_STEPS = 50
 # These three are by the number of CVs.
@@ -45,8 +45,8 @@ def implicit_run(job: Job, bins: tuple[int, ...], work: Path) -> Mapping[str, Fl
     stem = f"{job.directory.name}-{hashlib.sha256(repr(FOR_PEPTIDES).encode()).hexdigest()[:8]}"
     if (path := work / f"{stem}.npz").exists():
         return np.load(path)
-    with patch("openfes.app.running.cheap_model.add_backbone_map"):
-        spec = cheap_spec(job)
+    with patch("openfes.simulation.planning.cheap_model.add_backbone_map"):
+        spec = cheap_spec(job.spec, at_any_cost=True)
     spec = replace(spec, dynamics=spec.dynamics.model_copy(update={"platform": "Reference"}))
     positions = []
     with scratch_directory("the frames") as directory:

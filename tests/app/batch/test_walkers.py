@@ -7,7 +7,7 @@ from helpers import KT, ROOT, cli, dynamics, particle_in, rms
 
 import openfes
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.axis import widened, within
 from openfes.core.errors import InputError, OpenFESError
 from openfes.core.measurements.hills import Hills
@@ -312,7 +312,7 @@ def test_a_run_of_format_1_takes_on_walkers(tmp_path):
     (before,) = rows_of(run, "samples")
     changes = {"dynamics.duration": "6 ps", "walkers": 2, "output.estimator": "hills"}
     openfes.run(run.with_suffix(".yaml"), changes)
-    assert json.loads((run / "run.json").read_text())["format_version"] == 4
+    assert json.loads((run / "run.json").read_text())["format_version"] == 5
     first, second = rows_of(run, "samples")
     assert len(first) == len(second) == 300
     assert np.array_equal(first[:200], before)
@@ -349,7 +349,7 @@ def test_a_last_walker_that_fails_leaves_the_surface_of_the_others(config, monke
 
     run, changes = config.parent / "run", {"walkers": 2, "output.estimator": "hills"}
     openfes.run_walker(config, 0, changes)
-    monkeypatch.setattr("openfes.app.running.walkers.start", fail)
+    monkeypatch.setattr("openfes.app.running.simulating.start", fail)
     with pytest.raises(OpenFESError, match="no device"):
         openfes.run_walker(config, 1, changes)
     assert "have no samples: 1" in openfes.Surface.load(run).warnings[0]

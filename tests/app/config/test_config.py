@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import openfes
 from openfes.app.config.document import parse_override
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import OpenFESError
 from openfes.core.yaml_text import read_yaml
 from openfes.simulation.dynamics.continuation import new_manifest
@@ -77,7 +77,7 @@ def test_encodings_and_line_endings(config, encoding):
 def test_overrides(config):
     texts = ["dynamics.duration=2ns", "method.bias_factor=null", "method.name=MetaDynamics"]
     job = load_job(config, dict(map(parse_override, texts)))
-    assert job.steps == 1_000_000
+    assert job.spec.steps == 1_000_000
     assert job.spec.method.bias_factor is None
     with pytest.raises(OpenFESError, match=r"with --set dynamics\.sed: .*Did you mean 'seed'"):
         load_job(config, {"dynamics.sed": 3})
@@ -131,7 +131,7 @@ VALUES = st.recursive(
 @given(st.sampled_from(KEYS), VALUES)
 def test_any_value_gives_a_job_or_a_clear_error(config, key, value):
     try:
-        assert load_job(config, {key: value}).steps > 0
+        assert load_job(config, {key: value}).spec.steps > 0
     except OpenFESError as error:
         assert str(config) in str(error) or "--set" in str(error)
 

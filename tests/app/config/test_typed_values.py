@@ -7,7 +7,7 @@ import openfes
 from openfes.app.batch.tasks import frozen
 from openfes.app.config.document import Document, parse_override
 from openfes.app.config.schema import Config
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import OpenFESError
 from openfes.core.validation import validated
 
@@ -74,10 +74,10 @@ def test_set_reads_values_as_a_config_does(config):
     assert found.cvs["phi"].dihedral == [4, 6, 10, 14]
 
 
-def test_the_arguments_of_cvpack_are_read_as_stored_runs_recorded_them(config):
+def test_the_arguments_of_cvpack_get_plain_types(config):
     entry = "cvs.phi={cvpack: RMSD, arguments: {pbc: no, a: [on, 1e-3, 1.0e-3, 0.50, 'no']}}"
     found = validated(Config, Document(config, dict([parse_override(entry)])).data)
-    expected = {"pbc": False, "a": [True, "1e-3", 0.001, 0.5, "no"]}
+    expected = {"pbc": False, "a": [True, 0.001, 0.001, 0.5, "no"]}
     assert repr(found.cvs["phi"].arguments) == repr(expected)
 
 

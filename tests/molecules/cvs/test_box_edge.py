@@ -3,7 +3,7 @@
 import numpy as np
 import openmm
 import pytest
-from helpers import beads, dynamics, particle_in, rms, simulate
+from helpers import beads, particle_in, planned, rms, simulate
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -13,8 +13,6 @@ from openfes.molecules.cvs.kinds.from_cvpack import Cvpack
 from openfes.molecules.frames import Frames
 from openfes.molecules.topology.images import gathered
 from openfes.molecules.topology.molecules import Molecules
-from openfes.simulation.dynamics.continuation import new_manifest
-from openfes.simulation.planning.spec import InputSystem, resolve
 
 BOX = np.array([[3.0, 0, 0], [1, 3, 0], [0, 0, 3]])
 # Two rods side by side, and a lone bead.
@@ -40,9 +38,8 @@ def moved(atoms, edge=0):
     return positions
 
 
-def spec_of(cv, positions, stored=None, **settings):
-    source = InputSystem(*model(), positions)
-    return resolve(source, [cv], openfes.Unbiased(), dynamics(**settings), stored)
+def spec_of(cv, positions, **settings):
+    return planned(model(), positions, [cv], **settings)
 
 
 def start_of(cv, positions):
@@ -97,12 +94,6 @@ def test_a_split_that_does_not_change_the_cv_is_accepted():
 def test_a_molecule_that_the_edge_splits_is_refused():
     with pytest.raises(InputError, match=r"starts at 1.6 and not at 0.1"):
         spec_of(cvpack("RadiusOfGyration", group=[0, 1]), moved([1]))
-
-
-def test_a_stored_run_goes_on_with_a_warning():
-    cv = cvpack("RadiusOfGyration", group=RODS)
-    stored = new_manifest(spec_of(cv, WHOLE))
-    assert "edge of the box" in spec_of(cv, moved([2, 3]), stored).warnings[0]
 
 
 @pytest.mark.parametrize("pbc", [False, True])
@@ -172,16 +163,6 @@ def test_a_range_within_the_period_has_walls_and_a_longer_one_is_refused():
     assert start_of(periodic_height(["-1.2 nm", "1 nm"]), WHOLE) == pytest.approx(-1)
     with pytest.raises(InputError, match="longer than the period of 3 nm"):
         periodic_height(["-2 nm", "2 nm"])
-
-
-def test_a_stored_run_keeps_its_walls_at_the_periodic_bounds():
-    cv = periodic_height(["-1.5 nm", "1.5 nm"])
-    stored = new_manifest(spec_of(cv, WHOLE))
-    stored.settings["cvs"]["s"]["range"] = ["-1.5 nm", "1.5 nm"]
-    spec = spec_of(cv, WHOLE, stored)
-    assert not spec.setup.axes[0].periodic
-    assert new_manifest(spec).settings["cvs"] == stored.settings["cvs"]
-    assert spec.icf.values(spec.start)[0] == pytest.approx([2])
 
 
 @pytest.mark.physics

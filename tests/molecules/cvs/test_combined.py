@@ -5,29 +5,26 @@ import math
 import numpy as np
 import openmm
 import pytest
-from helpers import KT, beads, dynamics, particle_in, rms, simulate, stream
+from helpers import KT, beads, particle_in, planned, rms, simulate, stream
 from hypothesis import given
 from hypothesis import strategies as st
 
 import openfes
 from openfes.app.commands.check import describe
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import OpenFESError
 from openfes.molecules.cvs.cvpack_builder import _free_names
 from openfes.simulation.dynamics.assembly import biased_system, build_parts
-from openfes.simulation.dynamics.continuation import new_manifest
-from openfes.simulation.planning.spec import InputSystem, resolve
 
 ENDS = {"cvpack": "Distance", "arguments": {"atom1": 1, "atom2": 18}}
 RADIUS = {"cvpack": "RadiusOfGyration", "arguments": {"group": [1, 18]}}  # half that distance
 
 
-def guest_spec(formula="d*cos(a)", bounds=None, stored=None, others=()):
+def guest_spec(formula="d*cos(a)", bounds=None, others=()):
     """A guest, atom 2, whose height above atom 0 is taken along the axis from atom 0 to atom 1."""
     parts = [openfes.Distance("d", [0, 2], [0.2, 1.4]), openfes.Angle("a", [2, 0, 1], bounds)]
     cvs = [openfes.Function("z", formula, parts, [-1.2, 1.2]), *others]
-    source = InputSystem(*beads(3), [[0, 0, 0], [0, 0, 0.3], [0.2, 0, 0.5]])
-    return resolve(source, cvs, openfes.Unbiased(), dynamics(), stored)
+    return planned(beads(3), [[0, 0, 0], [0, 0, 0.3], [0.2, 0, 0.5]], cvs)
 
 
 def wall_energy(spec, height):
@@ -43,14 +40,6 @@ def wall_energy(spec, height):
 def test_an_angle_under_a_function_has_only_the_walls_that_it_is_given(height):
     assert wall_energy(guest_spec(), height) == 0
     assert wall_energy(guest_spec(bounds=["5 deg", "175 deg"]), height) > 3 * KT
-
-
-def test_a_stored_run_keeps_the_walls_of_its_angle():
-    for bounds in (None, ["5 deg", "175 deg"]):
-        made = guest_spec(bounds=bounds)
-        resumed = guest_spec(stored=new_manifest(made))
-        assert new_manifest(resumed).settings == new_manifest(made).settings
-        assert wall_energy(resumed, 0.8) == wall_energy(made, 0.8)
 
 
 def test_an_angle_that_is_also_a_cv_of_the_surface_keeps_its_range():

@@ -8,7 +8,7 @@ from helpers import KT, ROOT, particle_in, rms, simulate
 
 import openfes
 from openfes.app.commands.check import describe
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.molecules.frames import Frames
 from openfes.store.manifest import Manifest

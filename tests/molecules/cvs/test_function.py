@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import openfes
 from openfes.app.commands.check import describe
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.core.formula import Formula
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from torch import nn
 
 import openfes
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.molecules.cvs.networks.network import Network
 from openfes.molecules.cvs.python_force import needs_host
 from openfes.molecules.frames import Frames, jittered

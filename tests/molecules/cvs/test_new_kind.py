@@ -7,7 +7,7 @@ import pytest
 from helpers import CONFIG, stream
 
 import openfes
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import OpenFESError
 from openfes.core.units import LENGTH
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate

@@ -190,13 +190,6 @@ def test_a_restraint_is_made_again_from_its_definition(molecules, inputs, case):
     assert xml(again.make_force()) == xml(first.make_force())
 
 
-def test_only_a_new_run_must_start_inside_its_wall(molecules):
-    sphere = openfes.Sphere("r", 18, 1, radius=0.1, spring=100)
-    with pytest.raises(InputError, match=r"restraints\.r: the ligand starts"):
-        resolve_restraints([sphere], molecules)
-    assert resolve_restraints([sphere], molecules, resuming=True)
-
-
 def no_energy(state):
     return 0.0, np.zeros((1, 3))
 

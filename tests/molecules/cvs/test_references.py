@@ -5,7 +5,7 @@ import pytest
 from helpers import ROOT, peptide
 
 import openfes
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.molecules.cvs.references import reference_positions
 from openfes.molecules.topology.molecules import Molecules
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import openfes
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.measurements.restraints import Well
 from openfes.molecules.frames import nearest_image
 from openfes.molecules.restraints.base import resolve_restraints

@@ -8,7 +8,7 @@ import pytest
 from helpers import beads, peptide
 from openmm import app
 
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import InputError
 from openfes.molecules import state
 from openfes.molecules.frames import dihedral_angle

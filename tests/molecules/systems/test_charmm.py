@@ -7,7 +7,7 @@ from helpers import DATA, needs_data
 from openmm.unit import nanometer
 
 import openfes
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import OpenFESError
 from openfes.core.yaml_text import write_yaml
 

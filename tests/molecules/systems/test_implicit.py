@@ -1,7 +1,5 @@
 """The built-in OBC2 force, and a solute cut out of its water, against OpenMM's own systems."""
 
-from pathlib import Path
-
 import numpy as np
 import openmm
 import pytest
@@ -10,9 +8,7 @@ from openmm import app
 
 import openfes
 from openfes.core.errors import InputError
-from openfes.molecules.systems.build import build_system
 from openfes.molecules.systems.implicit import in_implicit_water, solute_size
-from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.topology.molecules import Molecules
 
 PDB = app.PDBFile(str(ROOT / "systems/alanine-dipeptide.pdb"))
@@ -47,17 +43,14 @@ def test_obc2_is_the_builtin_force_with_the_same_energy_and_forces():
     assert "CustomGBForce" in kinds(peptide(implicit_solvent="obc1").system)
 
 
-def test_a_run_of_the_earlier_release_keeps_the_custom_force_and_a_new_run_its_own(config):
-    settings = SystemSettings(structure="alanine-dipeptide", implicit_solvent="obc2")
-    assert "CustomGBForce" in kinds(build_system(settings, Path(), earlier=True).system)
+def test_a_run_with_the_builtin_force_merges_with_one_with_the_custom_force(config):
     for duration in ("0.4 ps", "0.6 ps"):
         openfes.run(config, {"system.implicit_solvent": "obc2", "dynamics.duration": duration})
     assert "GBSAOBCForce" in (config.parent / "run/system.xml").read_text()
 
-    # A run with the custom force has the same surface, and so can be merged.
-    built = build_system(settings, Path(), earlier=True)
+    built = peptide(implicit_solvent="obc2")
     options = {"directory": config.parent / "custom", "dynamics": dynamics(seed=2)}
-    arguments = built.topology, built.system, built.positions, phi_psi()
+    arguments = built.topology, built.plain_system, built.positions, phi_psi()
     with openfes.create_simulation(*arguments, trans_peptides=True, **options) as simulation:
         simulation.step(200)
     assert openfes.reconstruct([config.parent / "run", config.parent / "custom"]).visited.any()

@@ -7,8 +7,8 @@ import torch
 from helpers import KT, energy_of, particle_in, rms, simulate
 
 import openfes
-from openfes.app.running import cheap_model as prior
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
+from openfes.simulation.planning import cheap_model as prior
 
 ml = pytest.importorskip("openmmml.mlpotential")
 
@@ -45,7 +45,7 @@ class Tilted(ml.MLPotentialImpl, ml.MLPotentialImplFactory):
 
 @pytest.fixture
 def changes(config, monkeypatch):
-    model = Tilted(load_job(config, {}).built.system)
+    model = Tilted(load_job(config, {}).spec.molecules.system)
     monkeypatch.setattr(ml.MLPotential, "_implFactories", {"tilted": model, "ani2x": model})
     return {"system.potential": "tilted", "cvs": {"phi": {"dihedral": QUARTET}}, "method": "auto"}
 

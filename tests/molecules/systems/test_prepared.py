@@ -11,7 +11,7 @@ from helpers import DATA, ROOT, needs_data, peptide
 
 import openfes
 from openfes.app.commands.check import describe
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.app.running.walkers import run_job
 from openfes.core.errors import OpenFESError
 from openfes.molecules import state
@@ -101,22 +101,24 @@ def test_gromacs_has_the_energy_of_openmms_own_ff99sb_and_its_names(config):
     job = load_job(config, {"system": public("gromacs-vacuum"), "cvs": cvs})
     assert job.spec.icf.coordinates[0].atoms == (0, 1, 4, 6)
     own = peptide()
-    own.positions[:] = job.built.positions
-    assert energy(job.built) == pytest.approx(energy(own), abs=0.3)
+    own.positions[:] = job.spec.molecules.positions
+    assert energy(job.spec.molecules) == pytest.approx(energy(own), abs=0.3)
     with pytest.raises(OpenFESError, match=r"give their directory as system\.include"):
         load_job(config, {"system": public("gromacs-vacuum") | {"include": "."}})
 
 
 @needs_data
 def test_amber_coordinates_implicit_solvent_and_heavy_hydrogens(config):
-    plain = load_job(config, {"system": public("amber")}).built
+    plain = load_job(config, {"system": public("amber")}).spec.molecules
     write_inpcrd(config.parent / "start.rst7.gz", plain.positions)
     system = public("amber") | {"structure": "start.rst7.gz"}
-    assert energy(load_job(config, {"system": system}).built) == pytest.approx(energy(plain))
+    assert energy(load_job(config, {"system": system}).spec.molecules) == pytest.approx(
+        energy(plain)
+    )
     job = load_job(
         config, {"system": system | {"implicit_solvent": "OBC2", "hydrogen_mass": "3 Da"}}
     )
-    assert energy(job.built) < energy(plain) - 20
+    assert energy(job.spec.molecules) < energy(plain) - 20
     assert job.spec.molecules.masses.min() == 3
     assert "implicit solvent" in describe(job)
 
@@ -124,10 +126,14 @@ def test_amber_coordinates_implicit_solvent_and_heavy_hydrogens(config):
 @needs_data
 def test_an_amber_topology_supplies_its_own_names(config):
     """An inpcrd file has no names. The topology's must be the same as in the PDB file."""
-    plain = load_job(config, {"system": public("amber")}).built
+    plain = load_job(config, {"system": public("amber")}).spec.molecules
     write_inpcrd(config.parent / "start.rst7.gz", plain.positions)
-    built = load_job(config, {"system": public("amber") | {"structure": "start.rst7.gz"}}).built
-    assert built.names == plain.names
+    built = load_job(
+        config, {"system": public("amber") | {"structure": "start.rst7.gz"}}
+    ).spec.molecules
+    assert [one[:2] for one in built.file_names.atoms] == [
+        one[:2] for one in plain.file_names.atoms
+    ]
 
 
 def test_a_serialised_system_with_unusual_residues(config):
@@ -168,7 +174,7 @@ def test_four_site_water_in_a_triclinic_box_with_a_split_molecule(config):
     job = load_job(config, BRIEF | changes)
     assert len(job.spec.molecules.virtual) == 254
     assert job.spec.molecules.box[1, 0] == pytest.approx(2.1 * np.cos(np.radians(85)))
-    assert np.linalg.norm(job.built.positions[2] - job.built.positions[1]) < 0.11
+    assert np.linalg.norm(job.spec.molecules.positions[2] - job.spec.molecules.positions[1]) < 0.11
     assert np.isfinite(run_job(job).free_energy).all()
 
 

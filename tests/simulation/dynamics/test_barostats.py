@@ -6,7 +6,7 @@ import pytest
 from helpers import beads, dynamics, rms, stream
 
 import openfes
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 
 EDGES, HEIGHT = np.array([3.0, 3.0, 4.0]), 4.0
 

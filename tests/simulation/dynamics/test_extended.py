@@ -22,7 +22,7 @@ from openmm import app, unit
 import openfes
 from openfes.analysis.runs import findings
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.core.measurements.adiabaticity import Bath, HeatFlow
 from openfes.core.measurements.springs import Springs

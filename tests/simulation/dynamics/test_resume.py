@@ -20,7 +20,7 @@ from helpers import (
 
 import openfes
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.simulation.dynamics.start import start
 from openfes.simulation.methods import METHODS
@@ -195,7 +195,7 @@ def finish_and_compare(config):
     assert result.returncode == 0, result.stderr
     job = load_job(config, LONG | {"output.directory": "unbroken"})
     with start(job.spec, job.directory) as simulation:
-        simulation.step(job.steps)
+        simulation.step(job.spec.steps)
     assert_same_run(config.parent / "run", job.directory)
 
 

@@ -1,20 +1,20 @@
 import io
 import json
-import logging
 
 import mdtraj
 import numpy as np
 import openmm
 import pytest
-from helpers import dipeptide_simulation, dynamics, particle_in, peptide, phi_psi, stream
+from helpers import dipeptide_simulation, dynamics, particle_in, peptide, phi_psi, planned, stream
 from openmm import app, unit
 from scipy.spatial.transform import Rotation
 
 import openfes
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.simulation.device import platforms
 from openfes.simulation.dynamics.start import start
+from openfes.simulation.planning.defaults import choose_platform
 from openfes.simulation.settings import Purpose, openmm_seed
 
 
@@ -101,20 +101,23 @@ def test_a_drawn_seed_is_recorded_and_reproduces(tmp_path):
     assert manifest["versions"]["numpy"] == np.__version__
 
 
-def test_auto_takes_the_platform_that_it_timed_as_fastest(tmp_path, monkeypatch, caplog):
-    measure = platforms.seconds_per_step
-
-    def rigged(system, positions, hardware):
-        assert measure(system, positions, hardware) > 0
-        return 1e-6 if hardware.platform == "CPU" else 1.0
-
-    monkeypatch.setattr(platforms, "seconds_per_step", rigged)
-    with (
-        caplog.at_level(logging.INFO),
-        dipeptide_simulation(tmp_path, platform="auto") as simulation,
-    ):
-        assert simulation.context.getPlatform().getName() == "CPU"
-    assert "Platform: CPU, chosen by timing" in caplog.text
+@pytest.mark.parametrize(
+    ("settings", "installed", "expected"),
+    [
+        ({}, ["CPU", "CUDA"], "Reference"),
+        ({"implicit_solvent": "obc2"}, ["CPU", "CUDA"], "Reference"),
+        ({"name": "alanine-15", "implicit_solvent": "obc2"}, ["CPU"], "CPU"),
+        ({"name": "alanine-15"}, ["CPU", "CUDA"], "CUDA"),
+        ({"solvent": "tip3p"}, ["CPU"], "CPU"),
+        ({"solvent": "tip3p"}, ["CPU", "CUDA"], "CUDA"),
+    ],
+)
+def test_auto_takes_its_platform_by_the_size(monkeypatch, settings, installed, expected):
+    monkeypatch.setattr(platforms, "available", lambda: ["Reference", *installed])
+    monkeypatch.setattr(platforms.Hardware, "fault", lambda self: None)
+    built, cvs = peptide(**settings), [openfes.Dihedral("phi", "phi ALA2")]
+    spec = planned((built.topology, built.system), built.positions, cvs, platform="auto")
+    assert choose_platform(spec).value == expected
 
 
 @pytest.mark.parametrize("equilibration", [0, 1])

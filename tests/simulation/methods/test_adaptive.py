@@ -7,7 +7,7 @@ from helpers import ANGLE, KT, LENGTH, ROOT, dynamics, particle_in, rms, stream
 import openfes
 from openfes.analysis.runs import findings
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.core.measurements.bases import basis
 from openfes.simulation.biases.force import wall_thickness

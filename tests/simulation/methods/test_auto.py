@@ -17,7 +17,7 @@ from helpers import (
 
 import openfes
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.correlation import effective_sample_size
 from openfes.core.units import KCAL
 from openfes.simulation.dynamics.start import start

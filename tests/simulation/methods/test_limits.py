@@ -3,12 +3,11 @@
 import itertools
 
 import pytest
-from helpers import dynamics, peptide
+from helpers import peptide, planned
 
 import openfes
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import OpenFESError
-from openfes.simulation.planning.spec import InputSystem, resolve
 
 
 @pytest.mark.parametrize(
@@ -30,10 +29,9 @@ def test_a_size_past_its_limit_is_refused(config, method, message):
 
 def test_the_number_of_cvs_has_a_limit():
     built = peptide()
-    source = InputSystem(built.topology, built.system, built.positions)
     cvs = [openfes.Dihedral(f"t{n}", [4, 6, 8, 14]) for n in range(33)]
     with pytest.raises(OpenFESError, match=r"33 CVs.* at most 32"):
-        resolve(source, cvs, openfes.Unbiased(), dynamics(), None)
+        planned((built.topology, built.system), built.positions, cvs)
 
 
 def test_the_search_for_rigid_motions_ends_for_many_cvs():
@@ -41,5 +39,4 @@ def test_the_search_for_rigid_motions_ends_for_many_cvs():
     built = peptide()
     atoms = itertools.product([1, 4, 5, 6, 8, 10, 14, 15, 16, 18], "xyz")
     cvs = [openfes.Position(f"{axis}{atom}", atom, axis, [-3, 3]) for atom, axis in atoms]
-    source = InputSystem(built.topology, built.system, built.positions)
-    assert len(resolve(source, cvs, openfes.Unbiased(), dynamics(), None).icf.fields) == 30
+    assert len(planned((built.topology, built.system), built.positions, cvs).icf.fields) == 30

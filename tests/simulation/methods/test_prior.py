@@ -127,7 +127,7 @@ def test_a_prior_is_stored_in_the_order_and_on_the_ranges_of_the_run(tmp_path):
         (surface_of([PHI], np.cos), "lies along phi, and the run along phi, psi"),
         (surface_of([PHI, openfes.Axis("psi", -1, 1)], np.add), "psi runs from -1 to 1"),
         ("absent.dat", "absent.dat"),
-        (True, "only a config computes"),
+        (True, "no box of water"),
     ],
 )
 def test_a_prior_that_does_not_fit_is_refused(tmp_path, prior, message):

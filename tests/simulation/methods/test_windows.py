@@ -22,7 +22,7 @@ import openfes
 from openfes.analysis.estimators import ESTIMATORS
 from openfes.analysis.runs import findings
 from openfes.analysis.runs.reader import StoredRun
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.app.running.resolved import resolved_config
 from openfes.core.axis import mesh
 from openfes.core.correlation import mean_and_error

@@ -11,7 +11,7 @@ from openmm import app
 from small_systems import zigzag
 
 import openfes
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import InputError, OpenFESError
 from openfes.molecules.topology.molecules import Molecules
 from openfes.molecules.topology.rotors import hidden_rotors
@@ -34,7 +34,7 @@ def plan_of(topology, system, positions, cv=None):
     molecules = Molecules(topology, system, positions)
     cvs = [cv.resolve(molecules)] if cv else []
     rotors = hidden_rotors(molecules, [atom for one in cvs for atom in one.atoms], [])
-    return plan_turns(openfes.Dynamics(turn_torsions=True), True, False, rotors, cvs, molecules)
+    return plan_turns(openfes.Dynamics(turn_torsions=True), False, rotors, cvs, molecules)
 
 
 @pytest.mark.parametrize(
@@ -112,11 +112,11 @@ def test_a_stored_run_keeps_its_turns_or_its_lack_of_them(tmp_path):
             simulation.step(100)
             tasks = [task.name for task in simulation.walker.parts.tasks]
         stored = json.loads((tmp_path / name / "run.json").read_text())["settings"]["dynamics"]
-        assert ("turns" in tasks) == ("turn_torsions" in stored)
-        return stored.get("turn_torsions")
+        assert ("turns" in tasks) == bool(stored["turn_torsions"])
+        return stored["turn_torsions"]
 
     for settings in ({"turn_torsions": False}, {}, {"turn_torsions": "auto"}):
-        assert record("plain", **settings) is None
+        assert record("plain", **settings) is False
     for settings in ({}, {}, {"turn_torsions": True}, {"turn_torsions": ["phi ALA2"]}):
         assert record("turned", **settings) == [[4, 6, 8, 14]]
     for name, settings in [

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import openfes
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.errors import OpenFESError
 
 AUTO = {"method": "auto", "cvs": {"psi": {"dihedral": "psi ALA2"}}}
@@ -89,7 +89,7 @@ def test_a_run_resumes_with_the_ladder_that_it_was_made_with(config):
     openfes.run(config, short | with_ladder | {"dynamics.tempering": "400 K"})
     openfes.run(config, short | without | {"dynamics.tempering": False})
     run, plain = config.parent / "run", config.parent / "plain"
-    assert "tempering" not in json.loads((plain / "run.json").read_text())["settings"]["dynamics"]
+    assert not json.loads((plain / "run.json").read_text())["settings"]["dynamics"]["tempering"]
     assert top_of(config, longer | with_ladder) == top_of(run / "resolved.yaml", {}) == 400
     assert top_of(config, longer | without) is None
     assert top_of(config, longer | without | {"dynamics.tempering": "auto"}) is None

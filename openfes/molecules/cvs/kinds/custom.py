@@ -3,8 +3,8 @@
 import copy
 import hashlib
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -184,14 +184,6 @@ class CustomCoordinate(EvaluatedCoordinate):
                 "periodic images, so it is wrong once they drift half a box apart. If they can, "
                 "turn on its periodic boundaries, as by the argument pbc of a cvpack CV."
             )
-
-    def as_recorded(self, record: Mapping[str, Any]) -> Coordinate:
-        """Return the CV between walls, if a stored run had walls at its periodic bounds."""
-        origin = self._origin
-        if "range" not in record or not (self.axis.periodic and origin and origin.period):
-            return self
-        axis, unfolded = replace(self.axis, periodic=False), replace(origin, period=None)
-        return CustomCoordinate(axis, self._deserialised(), self._molecules, unfolded)
 
     def force(self) -> openmm.Force:
         if self._origin is None or self._origin.period is None:

@@ -37,7 +37,7 @@ class Atoms(BaseModel):
             atoms=[(atom.name, atom.element and atom.element.symbol) for atom in topology.atoms()],
             names=structure.names,
             bonds=[(first.index, second.index) for first, second in topology.bonds()],
-            positions=structure.positions.round(5).tolist(),
+            positions=structure.positions.tolist(),
             box=None if structure.box is None else structure.box.tolist(),
         )
 

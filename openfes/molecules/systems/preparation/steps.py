@@ -5,6 +5,7 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from openfes.core.errors import InputError, blame, shortened
@@ -63,7 +64,7 @@ def prepared(settings: SystemSettings, base: Path, known: Preparation | None) ->
         parameters=parameters.described(settings.ligand_forcefield) if poses else None,
         ligands=[one.given.as_ligand(one.molecule, n) for n, one in enumerate(poses, first)],
         templates=list(templates.values()),
-        atoms=Atoms.of(structure),
+        atoms=Atoms.of(replace(structure, positions=structure.positions.round(5))),
     )
 
 

@@ -27,7 +27,6 @@ class Structure:
         box: The periodic box in nm, with one box vector in each row, or None if the file has none.
         topology: The atoms, residues and bonds. Only PDB and mmCIF files have them.
         names: The names of each atom in the file, or None if the file has none.
-        earlier_names: The same names if openfes 0.1 read them too, and else None.
         alternates: The residues in which some atoms have alternate locations, such as `A/SER5`.
         models: The number of models in the file, of which the positions are the first.
     """
@@ -36,7 +35,6 @@ class Structure:
     box: Floats | None
     topology: app.Topology | None = None
     names: Names | None = None
-    earlier_names: Names | None = None
     alternates: tuple[str, ...] = ()
     models: int = 1
 
@@ -103,7 +101,6 @@ def _read_pdb(path: Path) -> Structure:
         box,
         pdb.topology,
         names,
-        names,
         _labels(alternates),
         pdb.getNumFrames(),
     )
@@ -143,7 +140,6 @@ def _read_mmcif(path: Path) -> Structure:
         box,
         cif.topology,
         names,
-        None,
         _labels(alternates),
         cif.getNumFrames(),
     )
@@ -158,7 +154,7 @@ def _read_gro(path: Path) -> Structure:
         gro = app.GromacsGroFile(name)
     names = list(map(AtomName, gro.residueNames, gro.atomNames, gro.residueIds))
     box = box_of(gro.getPeriodicBoxVectors())
-    return Structure(in_nanometres(gro.positions), box, None, names, names)
+    return Structure(in_nanometres(gro.positions), box, None, names)
 
 
 def _read_namd(path: Path) -> Structure:
@@ -188,7 +184,7 @@ def _read_charmm_or_amber(path: Path) -> Structure:
         AtomName(row[2], row[3], *number_and_code(row[8]), segment=row[7])
         for row in rows[1 : 1 + crd.natom]
     ]
-    return Structure(in_nanometres(crd.positions), None, None, names, names)
+    return Structure(in_nanometres(crd.positions), None, None, names)
 
 
 _READERS: dict[str, Callable[[Path], Structure]] = {

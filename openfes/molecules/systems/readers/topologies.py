@@ -142,11 +142,6 @@ def implicit_option(settings: SystemSettings) -> dict[str, Any]:
 class AmberSource(Prepared):
     """An Amber `.prmtop` or `.parm7` file."""
 
-    def __init__(self, structure: Structure, settings: SystemSettings, base: Path) -> None:
-        super().__init__(structure, settings, base)
-        earlier = structure.earlier_names or self._names
-        self.structure = replace(self.structure, earlier_names=earlier)
-
     def read(
         self, structure: Structure, settings: SystemSettings, base: Path
     ) -> tuple[app.Topology, Names | None]:

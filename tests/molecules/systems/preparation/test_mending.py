@@ -9,7 +9,7 @@ from helpers import built_from, energy_of, needs, net_charge, stream
 from openmm import app, unit
 
 import openfes
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.molecules.systems.preparation.placing import own_pose, poses_in, with_poses
 from openfes.molecules.systems.preparation.small import SmallMolecule, from_smiles
 
@@ -141,7 +141,7 @@ def test_models_and_waters_without_a_ter_record(config, system, entry):
     config.with_name("raw.pdb").write_text(models)
     built = built_from(config.parent, **system, solvent="tip3p", padding=1.0)
     assert "Kept only the first of the 2 models." in built.preparation.changes
-    assert ("HIS", "OXT") in built.names
+    assert ("HIS", "OXT") in [name[:2] for name in built.names.atoms]
 
 
 def test_a_ligand_is_dropped_only_if_asked(config, system):
@@ -165,7 +165,7 @@ def test_a_ligand_takes_its_chemistry_from_smiles_and_its_place_from_the_entry(c
     molecules = job.spec.molecules
     labels = [molecules.label(atom) for atom in job.spec.icf.coordinates[0].atoms]
     assert labels == [f"LAC301:{name}" for name in ("CB", "CA", "C", "O1")]
-    assert molecules.label(job.spec.extras.monitored[0].atoms[0]) == "LAC301:OH"
+    assert molecules.label(job.spec.unbiased.monitored[0].atoms[0]) == "LAC301:OH"
     assert len(molecules.atoms[-1].residue) == 11
     assert np.isfinite(energy_of(molecules.system, molecules.positions))
     with pytest.raises(openfes.OpenFESError, match="another stereoisomer"):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from openmm import app
 
 import openfes
-from openfes.app.running.job import load_job
+from openfes.app.running.loading import load_job
 from openfes.core.units import KCAL
 from openfes.molecules.libraries import library, silenced
 from openfes.molecules.systems.preparation import parameters, small

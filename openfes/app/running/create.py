@@ -1,21 +1,29 @@
-"""`create_simulation`: a biased simulation of a system that the user has built in Python."""
+"""The simulations that Python steps itself: of the user's own system, or of a stored run."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+from openfes.analysis.estimators import ESTIMATORS
+from openfes.app.config.schema import OutputSection
+from openfes.app.running.job import plan_job
+from openfes.app.running.library_objects import as_openmm
+from openfes.app.running.loading import load_job
+from openfes.app.running.resolved import stored_sections
+from openfes.app.running.simulating import open_simulation
 from openfes.core.errors import InputError, blame, require, require_list
 from openfes.core.files import PathLike
-from openfes.core.units import TIME
+from openfes.core.units import TIME, mass_along
+from openfes.core.validation import validated, validated_choice
 from openfes.molecules.cvs.base import CollectiveVariable
 from openfes.molecules.restraints.base import BaseRestraint
-from openfes.simulation.dynamics.library_objects import as_openmm
 from openfes.simulation.dynamics.simulation import BiasedSimulation
-from openfes.simulation.dynamics.start import start
-from openfes.simulation.methods.auto import Auto, default_method
+from openfes.simulation.dynamics.stored_system import begun_run
+from openfes.simulation.methods.auto import default_method
 from openfes.simulation.methods.base import Method
-from openfes.simulation.planning.spec import InputSystem, resolve, walker_count
+from openfes.simulation.planning.request import Request
+from openfes.simulation.planning.system import InputSystem
 from openfes.simulation.settings import Dynamics
 from openfes.store.manifest import Manifest
 
@@ -36,12 +44,19 @@ def create_simulation(
     replicas: int = 1,
     restraints: Sequence[BaseRestraint] = (),
     monitor: Sequence[CollectiveVariable] = (),
+    hydrogen_mass: object = None,
+    settle_box: bool = False,
+    output: Mapping[str, Any] | None = None,
 ) -> BiasedSimulation:
     """Create an OpenMM simulation that explores along some CVs and records into a directory.
 
     The topology and the system are left unchanged. If the directory holds a run with the same
     settings, the simulation resumes that run, and `currentStep` says how far it had got. A run with
     other settings is refused.
+
+    With a `duration` in its dynamics, the run gets all the defaults that a config gets, and `run()`
+    takes it to its end. Without one, you count the steps, and so the time step and the friction
+    stay as `Dynamics` has them.
 
     Args:
         topology: The topology of the system, as OpenMM or MDTraj has it. A test system of
@@ -67,6 +82,12 @@ def create_simulation(
             either this number or `walkers`.
         restraints: Restraints that become part of the system, such as a `Restraint` or a `Funnel`.
         monitor: CVs that are recorded and not biased. They need no range.
+        hydrogen_mass: The mass that each hydrogen takes from its heavy atom, as text such as
+            "3 Da". With "auto", the hydrogens get heavier if that allows longer steps, as in a
+            config. By default the masses stay as they are.
+        settle_box: Whether the box of solvent is new, and must first reach its density at 1 bar.
+        output: How `run()` makes the surface and checks a `target_error`. The keys are `estimator`,
+            `bins`, `jacobian`, `device` and `report`, as in the `output` section of a config.
 
     Returns:
         An `openmm.app.Simulation` whose `step` also updates the bias and records samples.
@@ -95,27 +116,70 @@ def create_simulation(
     require("replicas", replicas, Integral, "4")
     with blame("trajectory"):
         interval = None if trajectory is None else TIME.parse(trajectory)
-    if isinstance(method, Auto) and method.prior is True:
-        raise InputError(
-            "only a config computes the prior in implicit solvent. Give a Surface or a file.",
-            "method.prior",
-        )
+    require("output", output, Mapping | None, "{'bins': 24}")
+    for key in {"directory", "trajectory"} & set(output or ()):
+        raise InputError("it is an argument of its own. Move it there.", f"output.{key}")
+    section, estimator = validated(OutputSection, output or {}, "output"), None
+    if section.estimator:
+        estimator = validated_choice(ESTIMATORS, section.estimator, "output.estimator", True)
     topology, system, positions, dynamics = as_openmm(
         topology, system, positions, dynamics or Dynamics()
     )
-    stored = Manifest.find(Path(directory))
-    spec = resolve(
-        InputSystem(
-            topology, system, positions, trans_peptides, restraints=restraints, monitor=monitor
-        ),
-        cvs,
-        method or default_method(stored)(),
-        dynamics,
-        stored,
-        trajectory=interval,
-        walker=int(walker),
-        walkers=walker_count(int(walkers), int(replicas)),
-        independent=replicas > 1,
-        chooses_interval="sample_interval" not in dynamics.model_fields_set,
+    source = InputSystem(
+        topology,
+        system,
+        positions,
+        cvs=cvs,
+        restraints=restraints,
+        monitor=monitor,
+        trans_peptides=trans_peptides,
+        settle_box=settle_box,
+        origin={"hydrogen_mass": None},
+        free_masses=hydrogen_mass == "auto",
     )
-    return start(spec, Path(directory))
+    if settle_box and not system.usesPeriodicBoundaryConditions():
+        raise InputError("the system has no periodic box. Leave this out.", "settle_box")
+    if hydrogen_mass not in (None, "auto"):
+        with blame("hydrogen_mass"):
+            if (mass := mass_along("nm").parse(hydrogen_mass)) <= 0:
+                raise InputError("it must be positive, such as '3 Da'.")
+        source = source.with_hydrogens_of(mass)
+    directory = Path(directory)
+    stored = begun_run(directory)
+    method = method or default_method(stored)()
+    request = Request(method, dynamics, interval, int(walker), int(walkers), int(replicas))
+    sections = stored_sections(directory) if stored else {}
+    job = plan_job(source, request, directory, stored, section, estimator, sections)
+    return open_simulation(job)
+
+
+def resume(
+    directory: PathLike, overrides: Mapping[str, Any] | None = None, *, walker: int = 0
+) -> BiasedSimulation:
+    """Return the simulation of a stored run, at its last checkpoint.
+
+    The run may have come from a config or from `create_simulation`, on any machine. Nothing but
+    its directory is needed. Call `step` for a number of steps, or `run` to reach the duration.
+
+    Args:
+        directory: The run directory.
+        overrides: New values of the settings that may change, by their dotted keys in a config,
+            such as `{"dynamics.duration": "2 ns", "dynamics.platform": "CPU"}`.
+        walker: The number of the walker, counted from 0.
+
+    Returns:
+        The same kind of simulation as `create_simulation` returns.
+
+    Examples:
+        >>> import openfes
+        >>> config = openfes.init("alanine-dipeptide", "first.yaml")
+        >>> changes = {"dynamics.duration": "2 ps", "output.directory": "first"}
+        >>> _ = openfes.run(config, changes | {"output.report": False})
+        >>> with openfes.resume("first") as simulation:
+        ...     simulation.step(500)
+        >>> simulation.currentStep
+        1500
+    """
+    Manifest.load(Path(directory))  # it refuses a path that is no run directory
+    job = load_job(Path(directory), overrides or {}, walker=walker, needs_duration=False)
+    return open_simulation(job)

@@ -1,4 +1,4 @@
-"""The log file of a job."""
+"""Writing the package's log into the file of a run, and silencing it for side work."""
 
 import logging
 import logging.handlers

@@ -1,0 +1,160 @@
+"""Loading a config, or a run directory, as a job."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from openfes.analysis.estimators import ESTIMATORS
+from openfes.analysis.estimators.base import Estimator
+from openfes.app.config.cvs_and_restraints import Definitions
+from openfes.app.config.document import Document
+from openfes.app.config.schema import Config
+from openfes.app.running import resolved
+from openfes.app.running.job import Job, plan_job
+from openfes.app.running.sources import system_of
+from openfes.core.errors import InputError, blame
+from openfes.core.measurements.data import Supply
+from openfes.core.validation import validated, validated_choice
+from openfes.molecules.systems.preparation.record import Preparation
+from openfes.molecules.systems.settings import SystemSettings
+from openfes.simulation.device import platforms
+from openfes.simulation.dynamics.failures import explained_failures
+from openfes.simulation.dynamics.stored_system import begun_run
+from openfes.simulation.methods import METHODS
+from openfes.simulation.methods.auto import Auto, default_method
+from openfes.simulation.methods.metadynamics import Metadynamics
+from openfes.simulation.planning.request import Request
+from openfes.simulation.planning.suitability import LONGEST_FLEXIBLE_STEP
+from openfes.store.manifest import Manifest
+
+
+@dataclass(frozen=True)
+class ConfigJob(Job):
+    """A job with the config that it came from."""
+
+    document: Document  # the config as it was written, which locates errors by line
+    config: Config
+    base: Path  # the directory that the config's paths are relative to
+    system: SystemSettings  # with its defaults filled in
+    preparation: Preparation | None  # the structure of a new run, if openfes had to make it
+
+    @property
+    def changes(self) -> list[str]:
+        """A sentence on each thing that openfes built, removed or chose to make the structure."""
+        return self.preparation.changes if self.preparation else []
+
+    def store_preparation(self) -> bool:
+        """Store any structure that openfes had to make, so that no walker must make it again.
+
+        Returns:
+            Whether the job's own structure is the run's. Another walker may have been sooner.
+        """
+        if (own := self.preparation) is None or self.stored:
+            return True
+        with explained_failures(self.spec.dynamics.timestep, self.directory):
+            return own.save(self.directory).atoms == own.atoms
+
+
+def load_job(
+    path: Path,
+    overrides: Mapping[str, Any],
+    *,
+    walker: int = 0,
+    base: Path | None = None,
+    elsewhere: bool = False,
+    needs_duration: bool = True,
+) -> ConfigJob:
+    """Read and check a config, and build its system or read the stored one. Nothing is written.
+
+    Args:
+        path: The YAML config, or a run directory, whose own settings are then the config.
+        overrides: Values that replace the config's, by dotted key, as in `{"dynamics.seed": 2}`.
+        walker: The number of the walker that the job is for.
+        base: The directory that the paths are relative to, if `path` is a task's frozen copy of a
+            config. That config has been compared with any stored run already.
+        elsewhere: Whether the job will run on another machine, so that its platform and its torch
+            device need not be installed here.
+        needs_duration: Whether to refuse a config that has no duration.
+    """
+    is_run, is_frozen = os.path.isdir(path), base is not None  # noqa: PTH112 (it never raises)
+    base = base or (path if is_run else path.parent)
+    data = resolved.stored_config(path, elsewhere) if is_run else None
+    document = Document(path, overrides, data)
+    with document.locating_errors():
+        config = validated(Config, document.data)
+        _check_settings(config, elsewhere, needs_duration)
+        directory = base / Path(config.output.directory).expanduser()
+        stored = begun_run(directory)
+        defined = Definitions.of(config.cvs, config.monitor, config.restraints, base)
+        plain_cvs = any(not cv.axis.unit for cv in defined.cvs)
+        estimator = None
+        if wanted := config.output.estimator:
+            estimator = validated_choice(ESTIMATORS, wanted, "output.estimator", plain_cvs)
+        section = _with_method_name(config.method, estimator, stored)
+        method = validated_choice(METHODS, section, "method", plain_cvs)
+        paths = {key: base / Path(name).expanduser() for key, name in method.named_files().items()}
+        is_own = is_run or path.resolve() == (directory / resolved.FILE_NAME).resolve()
+        trusted = is_frozen or (is_own and not any(key.startswith("system") for key in overrides))
+        source, system, preparation = system_of(config.system, base, directory, stored, trusted)
+        request = Request(
+            method.model_copy(update=paths),
+            config.dynamics,
+            config.output.trajectory,
+            walker,
+            config.walkers,
+            config.replicas,
+        )
+        sections = {
+            "system": resolved.with_paths_from(directory, system, base),
+            "slurm": config.slurm.record(),
+        }
+        source = replace(source, **vars(defined))
+        job = plan_job(source, request, directory, stored, config.output, estimator, sections)
+    return ConfigJob(
+        **vars(job),
+        document=document,
+        config=config,
+        base=base,
+        system=system,
+        preparation=preparation,
+    )
+
+
+def _check_settings(config: Config, elsewhere: bool, needs_duration: bool) -> None:
+    """Refuse what can be refused before the system is built."""
+    dynamics = config.dynamics
+    if needs_duration and dynamics.duration is None:
+        raise InputError(
+            "this key is required. Add it, or give it as --set dynamics.duration=1ns.",
+            "dynamics.duration",
+        )
+    (platforms.spelled if elsewhere else platforms.find)(dynamics.platform)
+    has_step = "timestep" in dynamics.model_fields_set
+    if config.system.flexible and has_step and dynamics.timestep > LONGEST_FLEXIBLE_STEP:
+        raise InputError(
+            "a flexible system needs a step of 1 fs or less. Shorten it, or leave it out.",
+            "dynamics.timestep",
+        )
+    if not elsewhere and config.output.device not in ("auto", "cpu"):
+        from openfes.gpr.devices import find_device  # torch is slow to import
+
+        with blame("output.device"):
+            find_device(config.output.device)
+
+
+def _with_method_name(
+    section: str | dict[str, Any], estimator: Estimator | None, stored: Manifest | None
+) -> str | dict[str, Any]:
+    """Return the `method` section with the name that it stands for, if it gives none.
+
+    A config that sets the hills or reconstructs from them means metadynamics, unless it continues
+    a run of `auto`.
+    """
+    if isinstance(section, str) or section.keys() & {"name", "ceiling", "prior"}:
+        return section
+    uses_hills = bool(section) or (estimator is not None and estimator.supply() is Supply.HILLS)
+    continues_auto = stored is not None and stored.method_name == Auto.name
+    method = Metadynamics if uses_hills and not continues_auto else default_method(stored)
+    return section | {"name": method.name}

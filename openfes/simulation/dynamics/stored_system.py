@@ -1,0 +1,158 @@
+"""The files in which a run keeps its system, so that it resumes without the user's files."""
+
+import copy
+import hashlib
+import io
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import openmm
+from openmm import app, unit
+from pydantic import BaseModel
+
+from openfes.core.errors import OpenFESError
+from openfes.core.files import replacing, write_first, write_text
+from openfes.molecules.cvs.base import Coordinate
+from openfes.molecules.phase import PhasePoint
+from openfes.molecules.systems.potential import MARKER
+from openfes.molecules.systems.preparation.record import Atoms
+from openfes.molecules.systems.readers.structures import Structure
+from openfes.molecules.topology.ligand import Ligand
+from openfes.molecules.topology.molecules import Molecules
+from openfes.molecules.topology.names import FileNames, renumber
+from openfes.simulation.planning.spec import RunSpec
+from openfes.simulation.planning.system import InputSystem
+from openfes.store import migrations
+from openfes.store.manifest import Manifest
+
+SYSTEM_FILE, STRUCTURE_FILE, ATOMS_FILE = "system.xml", "start.pdb", "atoms.json"
+
+_PICKLE = re.compile(r' function="([^"]*)"(?=[^<>]* type="PythonForce")')
+_ADDED_FORCES = ("TransPeptideWalls", "OpenFESRestraint")  # the names of openfes's own forces
+
+
+class _StartingAtoms(BaseModel):
+    """The contents of `atoms.json`: the structure as it was given, before it was minimised."""
+
+    atoms: Atoms
+    ligands: list[Ligand]
+
+
+@dataclass(frozen=True)
+class _StoredForces:
+    """The walls and the restraints of a stored system, as a change to the rest of that system."""
+
+    forces: Sequence[openmm.Force]
+
+    def apply(self, system: openmm.System, molecules: Molecules, cvs: Sequence[Coordinate]) -> None:
+        for force in self.forces:
+            system.addForce(copy.deepcopy(force))
+
+
+def begun_run(directory: Path) -> Manifest | None:
+    """Return the manifest of the run in a directory, unless none has stored its system there."""
+    return Manifest.find(directory) if (directory / SYSTEM_FILE).exists() else None
+
+
+def store_system(spec: RunSpec, directory: Path) -> None:
+    """Write those of the files that a resume needs which the directory lacks.
+
+    `system.xml` comes last, and so shows that all of them are there.
+    """
+    if spec.source.stored_changes is None and not (directory / ATOMS_FILE).exists():
+        molecules, names = spec.molecules, spec.molecules.file_names
+        structure = Structure(molecules.positions, None, molecules.topology, names.atoms)
+        atoms = _StartingAtoms(atoms=Atoms.of(structure), ligands=list(names.ligands))
+        write_first(directory / ATOMS_FILE, atoms.model_dump_json())
+    for name, data in spec.files().items():
+        if not (directory / name).exists():
+            with replacing(directory / name, shared=True) as file:
+                file.write(data)
+    if not (directory / SYSTEM_FILE).exists():
+        write_first(directory / SYSTEM_FILE, without_pickles(spec.hamiltonian))
+
+
+def write_structure(directory: Path, topology: app.Topology, point: PhasePoint) -> None:
+    """Write the equilibrated structure, by which other programs can read the trajectories."""
+    text = io.StringIO()
+    app.PDBFile.writeFile(topology, point.positions * unit.nanometer, text, keepIds=True)
+    write_text(directory / STRUCTURE_FILE, text.getvalue())
+
+
+def stored_source(directory: Path, manifest: Manifest) -> InputSystem:
+    """Return the system of a stored run, without its CVs and without any learned potential."""
+    path = directory / SYSTEM_FILE
+    try:
+        xml = path.read_text(encoding="utf-8")
+        if 'type="PythonForce"' in xml:  # reading that force would unpickle it
+            raise OpenFESError(
+                f"the system of {directory} has a PythonForce, whose code a run does not store. "
+                "To resume the run, call create_simulation with that system again."
+            )
+        if system_digest(xml) != manifest.system_digest:
+            raise ValueError
+        system = openmm.XmlSerializer.deserialize(xml)
+        path = directory / ATOMS_FILE
+        if path.exists():
+            content = json.loads(path.read_bytes())
+        else:
+            path = directory / STRUCTURE_FILE
+            content = migrations.recovered_atoms(directory)
+        stored = _StartingAtoms.model_validate(content)
+        structure = stored.atoms.structure()
+        if len(structure.positions) != system.getNumParticles():
+            raise ValueError
+    except (OSError, ValueError, LookupError, openmm.OpenMMException):
+        raise OpenFESError(f"{path} is missing or damaged. Restore it from a backup.") from None
+    topology, names = structure.topology, stored.atoms.names
+    assert topology is not None
+    renumber(topology, names)
+    if system.usesPeriodicBoundaryConditions():
+        topology.setPeriodicBoxVectors(system.getDefaultPeriodicBoxVectors())
+    source = InputSystem(topology, system, structure.positions, FileNames(names, stored.ligands))
+    return replace(source, stored_changes=_StoredForces(_take_added_forces(system)))
+
+
+def system_digest(xml: str) -> str:
+    """Return a fingerprint of a serialised system, apart from the OpenMM version and any seeds."""
+    physics = re.sub(r' (openmmVersion|randomSeed)="[^"]*"', "", without_pickles(xml))
+    return hashlib.sha256(physics.encode()).hexdigest()
+
+
+def rewritten_digest(directory: Path) -> str | None:
+    """Return the fingerprint of the stored system, as this version of OpenMM would write it."""
+    try:
+        xml = (directory / SYSTEM_FILE).read_text(encoding="utf-8")
+        if "PythonForce" in xml:  # reading that force would unpickle it
+            return system_digest(xml)
+        stored = openmm.XmlSerializer.deserialize(xml)
+    except (OSError, ValueError, openmm.OpenMMException):
+        return None
+    return system_digest(openmm.XmlSerializer.serialize(stored))
+
+
+def without_pickles(xml: str) -> str:
+    """Return a serialised system in which a fingerprint stands for each pickled `PythonForce`."""
+    return _PICKLE.sub(
+        lambda found: f' digest="{hashlib.sha256(found[1].encode()).hexdigest()}"', xml
+    )
+
+
+def _take_added_forces(system: openmm.System) -> list[openmm.Force]:
+    """Remove the forces that openfes put at the end of a system, and return all but the marker."""
+    added: list[openmm.Force] = []
+    for index in reversed(range(system.getNumForces())):
+        force = system.getForce(index)
+        if force.getName() in _ADDED_FORCES:
+            added.insert(0, copy.deepcopy(force))
+        elif not (isinstance(force, openmm.CustomExternalForce) and _is_marker(force)):
+            break
+        system.removeForce(index)
+    return added
+
+
+def _is_marker(force: openmm.CustomExternalForce) -> bool:
+    return bool(force.getEnergyFunction() == MARKER)
