@@ -18,6 +18,7 @@ from openfes.surface.formats.gromacs_xvg import Labels, labels_of
 from openfes.surface.formats.headers import check_cv_unit
 from openfes.surface.formats.options import FileUnits, check_span
 from openfes.surface.formats.plumed.grid import periods_in
+from openfes.surface.formats.plumed.names import is_bias_output
 
 logger = logging.getLogger(__name__)
 
@@ -29,7 +30,6 @@ _MIN_SPREAD_OF_FORCES = 0.05
 _CENTRE_TOLERANCE = 0.1  # between the centre in the metadata and the one that the series states
 _TELLING_SAMPLES = 20  # fewer samples say little about their spread
 _AMBER_LABELS = ["x:", "y:", "z:"]
-_NOT_A_CV = re.compile(r".*\.(bias|rbias|force2|work|rct)")  # what PLUMED's biases print
 
 
 @dataclass(frozen=True)
@@ -279,7 +279,7 @@ def _named_columns(file: ColumnFile, labels: Labels) -> list[_Column]:
     return [
         _Column(place, name)
         for place, name in enumerate(names)
-        if place not in skipped and not _NOT_A_CV.fullmatch(name)
+        if place not in skipped and not ("." in name and is_bias_output(name))
     ]
 
 
