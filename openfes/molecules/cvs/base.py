@@ -144,8 +144,8 @@ class Variable(ABC):
         """Yield a message for each sign that this is not the CV that the user meant."""
         yield from ()
 
-    def as_recorded(self, record: Mapping[str, Any]) -> "Variable":
-        """Return the CV with the walls that a `record` of it has, where it has none by itself."""
+    def with_walls(self, names: Collection[str]) -> "Variable":
+        """Return the CV with walls on each of its `measured` angles that has one of the `names`."""
         return self
 
     def despite_wrapping(self) -> "Variable":
@@ -190,11 +190,13 @@ class Coordinate(Variable):
         needs_all_atoms: Whether the frames on which it is evaluated must hold the whole system.
         directions: 1 for each of x, y and z along which a move of atoms can change it, else 0.
         follows_box: Whether it is a share of the box's edge, and so stretches with the box.
+        turned_bond: The two atoms of the bond whose rotation it follows, if it follows one.
     """
 
     needs_all_atoms: bool = False
     directions: tuple[int, int, int] = (1, 1, 1)
     follows_box: bool = False
+    turned_bond: set[int] | None = None
 
     def __init__(self, axis: Axis, groups: Groups, molecules: Molecules) -> None:
         self.axis = axis
@@ -221,11 +223,6 @@ class Coordinate(Variable):
     def weighted_groups(self) -> Groups:
         """The groups whose centre of mass counts, so that other masses would give another CV."""
         return tuple(group for group in self.groups if len(group) > 1)
-
-    @property
-    def turned_bond(self) -> set[int] | None:
-        """The two atoms of the bond whose rotation this CV follows, if it follows one."""
-        return None
 
     @property
     def unwrapped_groups(self) -> Groups:

@@ -1,8 +1,7 @@
 """A coordinate that is a function of other coordinates, with a gradient by the chain rule."""
 
-import copy
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import openmm
@@ -10,9 +9,11 @@ import openmm
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
+from openfes.core.formula import Formula
 from openfes.molecules.cvs.base import MAX_CVS, AtomsCoordinate, Coordinate, Groups
 from openfes.molecules.cvs.centres import CentresCoordinate
 from openfes.molecules.cvs.forces import layered_force
+from openfes.molecules.cvs.networks.network import Network
 from openfes.molecules.cvs.python_force import host_force
 from openfes.molecules.frames import Frames, jittered, nearest_image, normalised
 from openfes.molecules.topology.molecules import Molecules
@@ -22,20 +23,6 @@ _STEP = 1e-6  # of the central differences, in each argument's unit
 # number of operations times arguments.
 _MAX_COST = 200_000
 _END_SIGNS = np.reshape([-1, 1], (2, 1, 1, 1))  # of the slope of a distance at its two atoms
-
-
-class Rule(Protocol):
-    """A function of some named numbers, such as a formula or a neural network."""
-
-    @property
-    def cost(self) -> int:
-        """About the number of operations in the OpenMM expression."""
-
-    def evaluate(self, values: Mapping[str, Floats]) -> Floats:
-        """Return the function's value, given an array of values for each name."""
-
-    def in_openmm(self, names: Mapping[str, str]) -> str:
-        """Return the function as an OpenMM expression, with its variables renamed by `names`."""
 
 
 class Composite(AtomsCoordinate):
@@ -52,7 +39,7 @@ class Composite(AtomsCoordinate):
     def __init__(
         self,
         axis: Axis,
-        rule: Rule,
+        rule: Formula | Network,
         arguments: Sequence[Coordinate],
         molecules: Molecules,
         definition: Mapping[str, str],
@@ -73,7 +60,7 @@ class Composite(AtomsCoordinate):
         ]
         self._others = sorted(set(range(len(arguments))) - set(self._pairs))
         self._ends = np.array([arguments[n].atoms for n in self._pairs], np.intp).reshape(-1, 2)
-        self._near_start = jittered(Frames.single(molecules.positions, molecules.box))
+        self._near_start = jittered(molecules.start)
         if not np.isfinite(self.values(self._near_start)).all():
             raise InputError("the CV is not finite at the starting structure. Check its formula.")
 
@@ -128,7 +115,7 @@ class Composite(AtomsCoordinate):
 
     def record(self) -> dict[str, Any]:
         arguments = {cv.axis.name: cv.record() for cv in self.arguments}
-        return copy.deepcopy({**self._definition, "of": arguments}) | self._recorded_range()
+        return {**self._definition, "of": arguments} | self._recorded_range()
 
     def _inputs(self, frames: Frames) -> Floats:
         """Return the values of the arguments, with shape (frames, arguments)."""

@@ -16,11 +16,6 @@ def layered_force(energy: str, variables: Sequence[Variable]) -> openmm.Force:
     return force
 
 
-def _has_groups(variables: Sequence[Variable]) -> bool:
-    """Return whether any of the CVs uses the centre of a group of several atoms."""
-    return any(len(group) > 1 for cv in variables for one in cv.measured for group in one.groups)
-
-
 def fused_force(
     energy: str,
     variables: Sequence[Variable],
@@ -41,7 +36,7 @@ def fused_force(
         f"cv{index}={cv.formula_in(number, periodic)}" for index, cv in enumerate(variables)
     ]
     energy = ";".join([energy, *formulas])
-    if _has_groups(variables):
+    if any(len(atoms) > 1 for atoms in groups):
         force = openmm.CustomCentroidBondForce(len(groups), energy)
         for atoms, shares in groups.items():
             force.addGroup(atoms, shares.tolist())

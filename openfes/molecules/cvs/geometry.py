@@ -1,4 +1,4 @@
-"""OpenMM expressions for the geometry of numbered points.
+"""OpenMM expressions for the vectors between numbered points.
 
 The point with the number 2 has the coordinates `x2`, `y2` and `z2`. Only `nearest_image_formula`
 takes periodic images.
@@ -11,30 +11,6 @@ Vector = list[str]  # an expression for each of the three components
 # An expression can tell the size of a box whose edges are between this share of their first length
 # and twice this share.
 _SMALLEST_SCALE = 0.7
-
-
-def distance_formula(first: int, second: int) -> str:
-    """Return the expression for the distance between two points."""
-    bond = between_formula(second, first)
-    return f"sqrt({dot_formula(bond, bond)})"
-
-
-def angle_formula(first: int, vertex: int, last: int) -> str:
-    """Return the expression for the angle at `vertex`.
-
-    Unlike an arc cosine, it keeps a finite slope near 0° and 180° in single precision.
-    """
-    start, end = between_formula(vertex, first), between_formula(vertex, last)
-    normal = cross_formula(start, end)
-    return f"atan2(sqrt({dot_formula(normal, normal)}),{dot_formula(start, end)})"
-
-
-def dihedral_formula(a: int, b: int, c: int, d: int) -> str:
-    """Return the expression for the IUPAC dihedral angle a-b-c-d."""
-    first, middle, last = between_formula(a, b), between_formula(b, c), between_formula(c, d)
-    near, far = cross_formula(first, middle), cross_formula(middle, last)
-    sine = f"sqrt({dot_formula(middle, middle)})*({dot_formula(first, far)})"
-    return f"atan2({sine},{dot_formula(near, far)})"
 
 
 def between_formula(start: int, end: int) -> Vector:

@@ -26,8 +26,8 @@ def resolve_all(cvs: Sequence[CollectiveVariable], molecules: Molecules) -> list
     # An argument of a function has the walls that its name is given anywhere else in the run.
     arguments = [cv for variable in variables for cv in variable.measured]
     _check_count(len({*names, *(cv.axis.name for cv in arguments)}))
-    walled = {cv.axis.name: record for cv in arguments if "range" in (record := cv.record())}
-    return [variable.as_recorded({"of": walled}) for variable in variables]
+    walled = {cv.axis.name for cv in arguments if "range" in cv.record()}
+    return [variable.with_walls(walled) for variable in variables]
 
 
 def _check_count(count: int) -> None:

@@ -2,34 +2,29 @@
 
 import re
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
-import numpy as np
 import openmm
 
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.molecules.cvs import geometry
-from openfes.molecules.cvs.base import Coordinate, Field, Groups
-from openfes.molecules.cvs.centres import CentresCoordinate
+from openfes.molecules.cvs.base import Coordinate, Groups
 from openfes.molecules.cvs.forces import centre_force, fused_force
 from openfes.molecules.cvs.geometry import Vector
-from openfes.molecules.cvs.translation import translations
+from openfes.molecules.cvs.translation import TranslatedCoordinate
 from openfes.molecules.frames import Frames, nearest_image
 from openfes.molecules.topology.molecules import Molecules
 
 _SCALES = ["scale_x", "scale_y", "scale_z"]  # the names of the box's scales in a layered force
 
 
-class OffsetsCoordinate(CentresCoordinate):
-    """A CV of the vectors from each centre to the nearest image of the next one.
-
-    Its ICF is measured by moving the last centre along the `heading`.
-    """
+class OffsetsCoordinate(TranslatedCoordinate):
+    """A CV of the vectors from each centre to the nearest image of the next one."""
 
     has_jacobian = False
 
@@ -50,18 +45,6 @@ class OffsetsCoordinate(CentresCoordinate):
             offsets: The vector from each centre to the next.
             scales: The factors by which the box has been stretched along x, y and z.
         """
-
-    @abstractmethod
-    def heading(self, frames: Frames) -> Floats:
-        """Return the velocity of the last centre that raises the CV at unit rate, in each frame."""
-
-    def heading_divergence(self, frames: Frames) -> Floats:
-        """Return the divergence of the `heading`. It is zero unless a subclass says otherwise."""
-        return np.zeros(len(frames.positions))
-
-    def fields(self) -> Iterator[Field]:
-        others = [atom for group in self.groups[:-1] for atom in group]
-        return translations(self, others, self.groups[-1], self._molecules)
 
     def points(self, frames: Frames) -> Floats:
         centres = super().points(replace(frames, boxes=None))

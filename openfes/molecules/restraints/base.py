@@ -20,7 +20,7 @@ from openfes.molecules.cvs.forces import fused_force, layered_force
 from openfes.molecules.cvs.keys import Key, with_unit
 from openfes.molecules.cvs.python_force import needs_host
 from openfes.molecules.cvs.ranges import folded_formula
-from openfes.molecules.frames import Frames, jittered
+from openfes.molecules.frames import jittered
 from openfes.molecules.topology.molecules import Molecules
 
 MAX_RESTRAINTS = 200
@@ -125,7 +125,7 @@ def held_in(
     make_force = partial(force_on, f"{well.spring / 2}*({'+'.join(terms)});held={value}", cv)
     make_force()  # it refuses a CV that the system cannot hold
     with np.errstate(all="ignore"):
-        mass = cv.effective_mass(jittered(Frames.single(molecules.positions, molecules.box)))
+        mass = cv.effective_mass(jittered(molecules.start))
     if not 0 < mass < math.inf and not cv.needs_all_atoms:  # a count may start beyond its cutoff
         raise InputError("no motion of the atoms changes its CV. Check its atoms.")
     frequency = math.sqrt(well.spring / mass) if mass > 0 else 0.0

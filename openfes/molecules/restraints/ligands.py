@@ -54,7 +54,7 @@ class _Container(BaseRestraint):
         definition = keys | {"radius": units.LENGTH.format(self._radius), "spring": stiffness}
         well = Well(self._spring, upper=self._radius)
         held = held_in(well, cv, molecules, (self.name, description), definition)
-        depth = cv.values(Frames.single(molecules.positions, molecules.box))[0] - self._radius
+        depth = cv.values(molecules.start)[0] - self._radius
         problem = (
             f"the ligand starts {depth:.2g} nm outside the {self.kind}. Check its atoms, or "
             f"widen the {self.kind}."
@@ -176,7 +176,9 @@ class Funnel(_Container):
 
     def _resolve(self, molecules: Molecules) -> Restrained:
         groups = axial.axial_groups(self._ligand, self._ends, molecules)
-        cv = _ConeCoordinate(optional_axis(self.kind, None, units.LENGTH), groups, molecules)
+        axis = optional_axis(self.kind, None, units.LENGTH)
+        cv = _ConeCoordinate(axis, groups, molecules)
+        cv.height = axial.ProjectionCoordinate(axis, groups, molecules)
         cv.length, cv.slope = self._length, math.tan(self._angle)
         keys = _axial_keys(self.kind, cv.checked())
         keys |= {"length": units.LENGTH.format(cv.length), "angle": units.ANGLE.format(self._angle)}
@@ -192,17 +194,18 @@ def _axial_keys(kind: str, cv: Coordinate) -> dict[str, Any]:
 class _ConeCoordinate(axial.AxisDistanceCoordinate):
     """The distance from an axis, less the width that a cone adds to a funnel at that height."""
 
+    height: axial.ProjectionCoordinate
     length: float  # nm
     slope: float
 
     def values(self, frames: Frames) -> Floats:
-        heights = axial.decomposed(self.points(frames))[2][:, 0]
+        heights = self.height.values(frames)
         return super().values(frames) - self.slope * np.maximum(0, self.length - heights)
 
     def gradient(self, points: Floats) -> Floats:
         in_cone = axial.decomposed(points)[2][..., None].real < self.length
-        return super().gradient(points) + self.slope * in_cone * axial.height_gradient(points)
+        return super().gradient(points) + self.slope * in_cone * self.height.gradient(points)
 
     def formula_of(self, offsets: Sequence[Vector], scales: Vector) -> str:
-        width = f"{self.slope}*max(0,{self.length}-{axial.height_formula(offsets)})"
+        width = f"{self.slope}*max(0,{self.length}-{self.height.formula_of(offsets, scales)})"
         return f"({super().formula_of(offsets, scales)}-{width})"

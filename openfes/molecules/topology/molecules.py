@@ -10,6 +10,7 @@ from openmm import app, unit
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
+from openfes.molecules.frames import Frames
 from openfes.molecules.topology.names import FileNames, names_in
 
 
@@ -106,6 +107,11 @@ class Molecules:
         self.box = np.array(
             [edge.value_in_unit(unit.nanometer) for edge in system.getDefaultPeriodicBoxVectors()]
         )
+
+    @property
+    def start(self) -> Frames:
+        """The starting positions and the box, as a batch of one frame."""
+        return Frames.single(self.positions, self.box)
 
     def label(self, atom: int) -> str:
         """Return an atom's residue and name as in the user's file, such as `ALA2:CA`.

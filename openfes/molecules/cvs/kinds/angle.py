@@ -1,7 +1,7 @@
 """The angle between three points, and the bending motion that measures its ICF."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from openfes.core.errors import InputError
 from openfes.core.units import ANGLE
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, Groups
 from openfes.molecules.cvs.centres import CentresCoordinate
-from openfes.molecules.cvs.geometry import angle_formula
+from openfes.molecules.cvs.geometry import between_formula, cross_formula, dot_formula
 from openfes.molecules.cvs.keys import Points, RangeWithUnits
 from openfes.molecules.cvs.ranges import bounded_axis
 from openfes.molecules.frames import Frames, cross, dot, normalised
@@ -82,9 +82,7 @@ class AngleCoordinate(CentresCoordinate):
     kind = "angle"
     openmm_function = "angle"
 
-    def __init__(
-        self, axis: Axis, groups: Groups, molecules: Molecules, range_given: bool = True
-    ) -> None:
+    def __init__(self, axis: Axis, groups: Groups, molecules: Molecules, range_given: bool) -> None:
         super().__init__(axis, groups, molecules)
         self._range_given = range_given
 
@@ -102,7 +100,10 @@ class AngleCoordinate(CentresCoordinate):
         return np.stack([start, -start - end, end], axis=-2)
 
     def formula_without_images(self, points: Sequence[int]) -> str:
-        return angle_formula(*points)
+        # Unlike an arc cosine, this keeps a finite slope near 0° and 180° in single precision.
+        first, last = (between_formula(points[1], points[end]) for end in (0, 2))
+        normal = cross_formula(first, last)
+        return f"atan2(sqrt({dot_formula(normal, normal)}),{dot_formula(first, last)})"
 
     def as_argument(self) -> Coordinate:
         """Return the angle from 0° to 180° if it was given no range, so that no wall can act."""
@@ -111,11 +112,11 @@ class AngleCoordinate(CentresCoordinate):
         axis = replace(self.axis, lower=0.0, upper=math.pi)
         return AngleCoordinate(axis, self.groups, self._molecules, range_given=False)
 
-    def as_recorded(self, record: Mapping[str, Any]) -> Coordinate:
-        if "range" not in record or self._has_walls:
+    def with_walls(self, names: Collection[str]) -> Coordinate:
+        if self.axis.name not in names or self._has_walls:
             return self
         axis = replace(self.axis, lower=_WIDEST_RANGE[0], upper=_WIDEST_RANGE[1])
-        return AngleCoordinate(axis, self.groups, self._molecules)
+        return AngleCoordinate(axis, self.groups, self._molecules, range_given=True)
 
     @property
     def _has_walls(self) -> bool:

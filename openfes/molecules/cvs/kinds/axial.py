@@ -40,14 +40,13 @@ class AxialCoordinate(OffsetsCoordinate):
 
     def checked(self) -> Coordinate:
         """Return the CV, unless its axis has no direction or its range does not fit the box."""
-        molecules = self._molecules
-        ahead, origin, _ = self.points(Frames.single(molecules.positions, molecules.box))[0]
+        ahead, origin, _ = self.points(self._molecules.start)[0]
         if (length := math.dist(ahead, origin)) < _SHORTEST_AXIS:
             raise InputError(
                 f"the two ends of the axis are only {length:.2g} nm apart, which gives it no "
                 "direction. Choose groups whose centres lie further apart."
             )
-        limit, axis = np.diag(molecules.box).min() / 2, self.axis
+        limit, axis = np.diag(self._molecules.box).min() / 2, self.axis
         if self.needs_box and not is_open(axis) and max(-axis.lower, axis.upper) > limit:
             raise InputError(
                 f"the range reaches beyond half the box ({limit:.3f} nm), where another image is "
@@ -72,33 +71,6 @@ def decomposed(points: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     return direction, dot(axis, direction), height, offset - height * direction
 
 
-def height_gradient(points: Floats) -> Floats:
-    """Return the derivatives of the projection by the three points."""
-    direction, length, _, sideways = decomposed(points)
-    return np.stack([sideways / length, -sideways / length - direction, direction], axis=-2)
-
-
-def radius_gradient(points: Floats) -> Floats:
-    """Return the derivatives of the distance from the axis by the three points."""
-    _, length, height, sideways = decomposed(points)
-    outward = sideways / np.sqrt(dot(sideways, sideways) + _TINY_SQUARE)
-    tilt = -height / length * outward
-    return np.stack([tilt, -tilt - outward, outward], axis=-2)
-
-
-def height_formula(offsets: Sequence[Vector]) -> str:
-    """Return the projection as an OpenMM expression."""
-    back, offset = offsets
-    return f"(-({dot_formula(back, offset)})/sqrt({dot_formula(back, back)}))"
-
-
-def radius_formula(offsets: Sequence[Vector]) -> str:
-    """Return the distance from the axis as an OpenMM expression."""
-    back, offset = offsets
-    square = "+".join(f"{part}^2" for part in cross_formula(back, offset))
-    return f"sqrt(({square})/({dot_formula(back, back)})+{_TINY_SQUARE})"
-
-
 class ProjectionCoordinate(AxialCoordinate):
     """A `Projection` whose atoms have been found in a system."""
 
@@ -108,13 +80,12 @@ class ProjectionCoordinate(AxialCoordinate):
         return decomposed(self.points(frames))[2][:, 0]
 
     def gradient(self, points: Floats) -> Floats:
-        return height_gradient(points)
-
-    def heading(self, frames: Frames) -> Floats:
-        return decomposed(self.points(frames))[0]
+        direction, length, _, sideways = decomposed(points)
+        return np.stack([sideways / length, -sideways / length - direction, direction], axis=-2)
 
     def formula_of(self, offsets: Sequence[Vector], scales: Vector) -> str:
-        return height_formula(offsets)
+        back, offset = offsets
+        return f"(-({dot_formula(back, offset)})/sqrt({dot_formula(back, back)}))"
 
 
 class AxisDistanceCoordinate(AxialCoordinate):
@@ -127,16 +98,18 @@ class AxisDistanceCoordinate(AxialCoordinate):
         return np.asarray(np.linalg.norm(decomposed(self.points(frames))[3], axis=-1))
 
     def gradient(self, points: Floats) -> Floats:
-        return radius_gradient(points)
-
-    def heading(self, frames: Frames) -> Floats:
-        return radius_gradient(self.points(frames))[:, 2]
+        _, length, height, sideways = decomposed(points)
+        outward = sideways / np.sqrt(dot(sideways, sideways) + _TINY_SQUARE)
+        tilt = -height / length * outward
+        return np.stack([tilt, -tilt - outward, outward], axis=-2)
 
     def heading_divergence(self, frames: Frames) -> Floats:
         return 1 / self.values(frames)
 
     def formula_of(self, offsets: Sequence[Vector], scales: Vector) -> str:
-        return radius_formula(offsets)
+        back, offset = offsets
+        square = "+".join(f"{part}^2" for part in cross_formula(back, offset))
+        return f"sqrt(({square})/({dot_formula(back, back)})+{_TINY_SQUARE})"
 
 
 class Projection(CollectiveVariable):

@@ -164,7 +164,7 @@ class CustomCoordinate(EvaluatedCoordinate):
         molecules, random = self._molecules, np.random.default_rng(0)
         if not self._deserialised().usesPeriodicBoundaryConditions():
             return self._terms
-        atoms, positions = set().union(*self._terms), self._near_start.positions[0]
+        atoms, positions = set().union(*self._terms), jittered(molecules.start).positions[0]
         moved = [scattered(atoms, molecules, positions, random) for _ in range(_SCATTERINGS)]
         values = np.array(
             [self.values(Frames.single(x, molecules.box)) for x in (positions, *moved)]
@@ -212,14 +212,10 @@ class CustomCoordinate(EvaluatedCoordinate):
     def _deserialised(self) -> openmm.Force:
         return openmm.XmlSerializer.deserialize(self._xml)
 
-    @property
-    def _near_start(self) -> Frames:
-        return jittered(Frames.single(self._molecules.positions, self._molecules.box))
-
     @cached_property
     def _terms(self) -> Groups:
         """The atoms of each term by the config, or else the atoms whose motion changes the CV."""
         if self._origin and self._origin.terms:
             return self._origin.terms
-        slopes = self.slopes(self._near_start.part(slice(1)))[0]
+        slopes = self.slopes(jittered(self._molecules.start).part(slice(1)))[0]
         return (tuple(np.flatnonzero(slopes.any(axis=1)).tolist()),)

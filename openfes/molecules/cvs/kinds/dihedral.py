@@ -14,7 +14,7 @@ from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.units import ANGLE
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field, Groups
-from openfes.molecules.cvs.geometry import dihedral_formula
+from openfes.molecules.cvs.geometry import between_formula, cross_formula, dot_formula
 from openfes.molecules.cvs.keys import Key, RangeWithUnits
 from openfes.molecules.cvs.ranges import bounded_axis, folded_formula
 from openfes.molecules.frames import Frames, cross, dihedral_angle, dot, normalised
@@ -103,10 +103,7 @@ class DihedralCoordinate(Coordinate):
     def __init__(self, axis: Axis, atoms: tuple[int, ...], molecules: Molecules) -> None:
         super().__init__(axis, tuple((atom,) for atom in atoms), molecules)
         self._centre = (axis.lower + axis.upper) / 2
-
-    @property
-    def turned_bond(self) -> set[int]:
-        return set(self.atoms[1:3])
+        self.turned_bond = set(atoms[1:3])
 
     @property
     def unwrapped_groups(self) -> Groups:
@@ -143,11 +140,14 @@ class DihedralCoordinate(Coordinate):
         return force
 
     def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
-        if periodic and not self._bonded_in_a_row:
-            # OpenMM's function would take the nearest images, even within a long molecule.
-            a, b, c, d = (number(self, point) for point in range(4))
-            return self._wrapped(dihedral_formula(a, b, c, d))
-        return self._wrapped(self._call_formula("pointdihedral", number))
+        if not periodic or self._bonded_in_a_row:
+            return self._wrapped(self._call_formula("pointdihedral", number))
+        # OpenMM's function would take the nearest images, even within a long molecule.
+        points = (number(self, point) for point in range(4))
+        first, middle, last = (between_formula(*bond) for bond in pairwise(points))
+        near, far = cross_formula(first, middle), cross_formula(middle, last)
+        sine = f"sqrt({dot_formula(middle, middle)})*({dot_formula(first, far)})"
+        return self._wrapped(f"atan2({sine},{dot_formula(near, far)})")
 
     def _wrapped(self, angle: str) -> str:
         """Return an expression that shifts `angle` by whole turns to the centre of the range.

@@ -1,7 +1,7 @@
 """The distance between two points."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
@@ -10,13 +10,12 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import is_open
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
-from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Field
-from openfes.molecules.cvs.centres import CentresCoordinate
+from openfes.molecules.cvs.base import CollectiveVariable, Coordinate
 from openfes.molecules.cvs.component import check_component, component_coordinate
-from openfes.molecules.cvs.geometry import distance_formula
+from openfes.molecules.cvs.geometry import between_formula, dot_formula
 from openfes.molecules.cvs.keys import XYZ, Key, Points, RangeWithUnits
 from openfes.molecules.cvs.ranges import optional_axis
-from openfes.molecules.cvs.translation import translations
+from openfes.molecules.cvs.translation import TranslatedCoordinate
 from openfes.molecules.frames import Frames, normalised
 from openfes.molecules.selection.atoms import select
 from openfes.molecules.topology.molecules import Molecules
@@ -103,34 +102,23 @@ def distance_gradient(points: Floats) -> Floats:
     return np.stack([-direction, direction], axis=-2)
 
 
-class DistanceCoordinate(CentresCoordinate):
+class DistanceCoordinate(TranslatedCoordinate):
     """A `Distance` whose atoms have been found in a system."""
 
     kind = "distance"
     openmm_function = "distance"
     limits = (0.0, math.inf)
 
-    def separation(self, frames: Frames) -> Floats:
-        """Return the vector from the first centre to the second, with shape (frames, 3)."""
-        return np.diff(self.points(frames), axis=1)[:, 0]
-
     def values(self, frames: Frames) -> Floats:
-        lengths: Floats = np.linalg.norm(self.separation(frames), axis=-1)
+        lengths: Floats = np.linalg.norm(np.diff(self.points(frames), axis=1)[:, 0], axis=-1)
         return lengths
 
     def gradient(self, points: Floats) -> Floats:
         return distance_gradient(points)
 
     def formula_without_images(self, points: Sequence[int]) -> str:
-        return distance_formula(*points)
-
-    def heading(self, frames: Frames) -> Floats:
-        """Return the unit vector from the first centre to the second, with shape (frames, 3)."""
-        return normalised(self.separation(frames))
+        bond = between_formula(points[1], points[0])
+        return f"sqrt({dot_formula(bond, bond)})"
 
     def heading_divergence(self, frames: Frames) -> Floats:
-        """Return the divergence of the `heading` in each frame."""
         return 2 / self.values(frames)
-
-    def fields(self) -> Iterator[Field]:
-        return translations(self, self.groups[0], self.groups[1], self._molecules)

@@ -6,7 +6,7 @@ wherever the function's gradient vanishes, as at cos φ = ±1. Any other functio
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -152,10 +152,8 @@ class FunctionVariable(Variable):
     def measured(self) -> list[Coordinate]:
         return list(self.arguments)
 
-    def as_recorded(self, record: Mapping[str, Any]) -> Variable:
-        records = record.get("of") or {}
-        arguments = [cv.as_recorded(records.get(cv.axis.name, {})) for cv in self.arguments]
-        return self._with_arguments(arguments)
+    def with_walls(self, names: Collection[str]) -> Variable:
+        return self._with_arguments([cv.with_walls(names) for cv in self.arguments])
 
     def despite_wrapping(self) -> Variable:
         return self._with_arguments([cv.despite_wrapping() for cv in self.arguments])

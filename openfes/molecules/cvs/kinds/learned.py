@@ -14,7 +14,6 @@ from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, input_coo
 from openfes.molecules.cvs.composite import Composite
 from openfes.molecules.cvs.keys import Inputs, Key, Range
 from openfes.molecules.cvs.ranges import dimension_of, optional_axis
-from openfes.molecules.frames import Frames
 from openfes.molecules.topology.molecules import Molecules
 
 _MAX_BYTES = 100_000_000  # of a model's file
@@ -67,9 +66,8 @@ class Learned(CollectiveVariable):
         from openfes.molecules.cvs.networks.tracing import read_network  # torch is slow to import
 
         inputs, data = [input_coordinate(cv, molecules) for cv in self._of], self._read()
-        start = Frames.single(molecules.positions, molecules.box)
         scatter = np.random.default_rng(0).uniform(size=(len(_EXAMPLE_SPREADS), len(inputs)))
-        examples = np.hstack([cv.values(start) for cv in inputs])
+        examples = np.hstack([cv.values(molecules.start) for cv in inputs])
         examples = examples + _EXAMPLE_SPREADS[:, None] * scatter
         try:
             network = read_network(data, [cv.axis.name for cv in inputs], examples, self._output)
