@@ -4,15 +4,16 @@ import operator
 import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from openmm import app
 
-from openfes.molecules.selection.grammar import Mask, Word
 from openfes.molecules.topology.molecules import Molecules
 from openfes.molecules.topology.names import number_and_code
+
+Mask = NDArray[np.bool_]  # whether each atom is selected
 
 _SYNONYMS = {
     "all": ("everything",),
@@ -27,7 +28,7 @@ _SYNONYMS = {
     "element": ("type", "symbol"),
     **dict.fromkeys(("name", "index", "n_bonds", "chainid", "chain", "mass"), ()),
 }
-_KEYWORDS = {word: keyword for keyword, words in _SYNONYMS.items() for word in (keyword, *words)}
+KEYWORDS = {word: keyword for keyword, words in _SYNONYMS.items() for word in (keyword, *words)}
 _FLAGS = ("all", "none", "backbone", "sidechain", "protein", "nucleic", "water")
 _NUMERIC = ("index", "n_bonds", "resSeq", "resid", "chainid", "mass")
 # The columns that come from the user's files, and the attribute of `AtomName` for each.
@@ -61,6 +62,13 @@ _ORDERS: dict[str, Callable[[Any, Any], Any]] = {
 }
 
 
+class Word(NamedTuple):
+    """One word of a selection. A quoted word is never a keyword or an operator."""
+
+    text: str
+    quoted: bool = False
+
+
 @lru_cache(maxsize=1)
 def mdtraj_topology(topology: app.Topology, atom_count: int) -> Any:
     """Return MDTraj's form of a topology. `atom_count` keeps a grown one out of the cache."""
@@ -85,26 +93,22 @@ class AtomTable:
         self._columns: dict[str, NDArray[Any]] = {}
         self._distinct: dict[str, tuple[NDArray[Any], NDArray[np.intp]]] = {}
 
-    def knows(self, keyword: str) -> bool:
-        """Return whether a word is a keyword."""
-        return keyword in _KEYWORDS
-
     def holds(self, keyword: str) -> Mask:
         """Return the atoms for which a keyword without a value holds, such as `protein`."""
-        if _KEYWORDS[keyword] not in _FLAGS:
+        if KEYWORDS[keyword] not in _FLAGS:
             raise SyntaxError(f"{keyword} needs a value")
-        return self._column(_KEYWORDS[keyword])
+        return self._column(KEYWORDS[keyword])
 
     def among(self, keyword: str, values: Sequence[Word]) -> Mask:
         """Return the atoms whose property has one of these values."""
-        key, mask = _KEYWORDS[keyword], self._column("none")
+        key, mask = KEYWORDS[keyword], self._column("none")
         for value in dict.fromkeys(values):
             mask = mask | self._equal(key, value)
         return mask
 
     def compare(self, keyword: str, sign: str, value: Word) -> Mask:
         """Return the atoms whose property is `<`, `<=`, `>` or `>=` a value, or matches, `=~`."""
-        key, order = _KEYWORDS[keyword], _ORDERS.get(sign)
+        key, order = KEYWORDS[keyword], _ORDERS.get(sign)
         if key == "chainid" and not _is_index(value):
             key = "chain"
         if key in _FLAGS or (order is None and key in _NUMERIC):

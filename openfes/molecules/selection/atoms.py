@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from openfes.core.errors import InputError
+from openfes.core.errors import InputError, shortened
 from openfes.molecules.selection.atom_table import AtomTable, mdtraj_topology
 from openfes.molecules.selection.chemical import chemical_atoms
-from openfes.molecules.selection.grammar import evaluate, shortened
+from openfes.molecules.selection.grammar import evaluate
 from openfes.molecules.topology.molecules import Molecules
 from openfes.molecules.topology.peptides import omega_dihedrals
 
@@ -35,14 +35,14 @@ def select(selection: Selection, molecules: Molecules, *, whole: bool = False) -
     else:
         given = list(selection) if hasattr(selection, "__iter__") else [selection]
     if not given:
-        text = str(selection)
-        raise InputError(f"{shortened(text)} selects no atom. {_advice(text, molecules)}")
+        advice = _advice(str(selection), molecules)
+        raise InputError(f"'{shortened(selection)}' selects no atom. {advice}")
     atoms = tuple(dict.fromkeys(_checked_index(atom, molecules) for atom in given))
     real = tuple(atom for atom in atoms if atom not in molecules.virtual)
     if whole or not real:
         return _without_sites(atoms, molecules)
     if real != atoms:
-        logger.info("The virtual sites in %s are left out.", shortened(str(selection)))
+        logger.info("The virtual sites in '%s' are left out.", shortened(selection))
     return real
 
 
@@ -52,7 +52,7 @@ def select_one(selection: Selection, molecules: Molecules) -> int:
     if len(atoms) > 1:
         shown = ", ".join(molecules.label(atom) for atom in atoms[:4])
         raise InputError(
-            f"{shortened(str(selection))} selects {len(atoms)} atoms (such as {shown}), and must "
+            f"'{shortened(selection)}' selects {len(atoms)} atoms (such as {shown}), and must "
             "select one. Narrow it, as in 'resSeq 2 and name CA'."
         )
     return atoms[0]
@@ -132,16 +132,15 @@ def _by_expression(expression: str, molecules: Molecules) -> tuple[int, ...]:
     if (found := chemical_atoms(expression, molecules)) is not None:
         return found
     try:
-        for either_name in (False, True):
-            if not found:
-                mask = evaluate(expression, AtomTable(molecules, either_name=either_name))
-                found = tuple(np.flatnonzero(mask).tolist())
+        mask = evaluate(expression, AtomTable(molecules))
+        if not mask.any():
+            mask = evaluate(expression, AtomTable(molecules, either_name=True))
     except SyntaxError as error:
         raise InputError(
-            f"{shortened(expression)} is neither an MDTraj selection, such as 'resSeq 2 and name "
-            f"CA', nor a named dihedral, such as 'psi ALA2': {error.msg[:200]}."
+            f"'{shortened(expression)}' is neither an MDTraj selection, such as 'resSeq 2 and "
+            f"name CA', nor a named dihedral, such as 'psi ALA2': {error.msg[:200]}."
         ) from None
-    return found or ()
+    return tuple(np.flatnonzero(mask).tolist())
 
 
 def _advice(expression: str, molecules: Molecules) -> str:

@@ -6,14 +6,9 @@ also needs minutes for a long list of alternatives, and binds `and` more tightly
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
-
-import numpy as np
-from numpy.typing import NDArray
 
 from openfes.core.errors import InputError
-
-Mask = NDArray[np.bool_]  # whether each atom is selected
+from openfes.molecules.selection.atom_table import KEYWORDS, AtomTable, Mask, Word
 
 MAX_LENGTH = 100_000  # characters
 MAX_DEPTH = 50  # of parentheses
@@ -29,35 +24,7 @@ _AND, _OR, _NOT = ("and", "&&"), ("or", "||"), ("not", "!")
 _RESERVED = {*_AND, *_OR, *_NOT, *_COMPARISONS, "(", ")", "to"}
 
 
-class Word(NamedTuple):
-    """One word of a selection. A quoted word is never a keyword or an operator."""
-
-    text: str
-    quoted: bool = False
-
-
-class Properties(Protocol):
-    """The properties of a system's atoms, by the keywords of a selection."""
-
-    def knows(self, keyword: str) -> bool:
-        """Return whether a word is a keyword."""
-
-    def holds(self, keyword: str) -> Mask:
-        """Return the atoms for which a keyword without a value holds, such as `protein`."""
-
-    def among(self, keyword: str, values: Sequence[Word]) -> Mask:
-        """Return the atoms whose property has one of these values."""
-
-    def compare(self, keyword: str, sign: str, value: Word) -> Mask:
-        """Return the atoms whose property is `<`, `<=`, `>` or `>=` a value, or matches, `=~`."""
-
-
-def shortened(expression: str) -> str:
-    """Return a selection in quotes for a message, cut off if it is long."""
-    return f"'{expression}'" if len(expression) <= 100 else f"'{expression[:80]} ...'"
-
-
-def evaluate(expression: str, properties: Properties) -> Mask:
+def evaluate(expression: str, table: AtomTable) -> Mask:
     """Return the atoms that a selection stands for.
 
     Raises:
@@ -69,7 +36,7 @@ def evaluate(expression: str, properties: Properties) -> Mask:
             f"the selection has {len(expression):,} characters, and the limit is {MAX_LENGTH:,}. "
             "Use ranges, as in 'index 10 to 500', or a list of indices."
         )
-    return _Parser(_words(expression), properties).whole()
+    return _Parser(_words(expression), table).whole()
 
 
 def _words(expression: str) -> list[Word]:
@@ -86,8 +53,8 @@ def _words(expression: str) -> list[Word]:
 class _Parser:
     """Evaluates the words of a selection. `not` binds most tightly, then `and`, and then `or`."""
 
-    def __init__(self, words: Sequence[Word], properties: Properties) -> None:
-        self._left, self._properties = list(reversed(words)), properties
+    def __init__(self, words: Sequence[Word], table: AtomTable) -> None:
+        self._left, self._table = list(reversed(words)), table
 
     def whole(self) -> Mask:
         mask = self._alternatives(0)
@@ -140,20 +107,20 @@ class _Parser:
             if len(values) > 1 and self._is_keyword(values[-1]):
                 raise SyntaxError(f"'and' or 'or' must come before {values[-1].text}")
         if len(values) == 1 and self._take("to"):
-            lower = self._properties.compare(first.text, ">=", values[0])
-            return lower & self._properties.compare(first.text, "<=", self._value())
+            lower = self._table.compare(first.text, ">=", values[0])
+            return lower & self._table.compare(first.text, "<=", self._value())
         if values:
-            return self._properties.among(first.text, values)
-        return self._properties.holds(first.text)
+            return self._table.among(first.text, values)
+        return self._table.holds(first.text)
 
     def _compared(self, keyword: str, sign: str, value: Word) -> Mask:
         if sign not in ("==", "!="):
-            return self._properties.compare(keyword, sign, value)
-        equal = self._properties.among(keyword, [value])
+            return self._table.compare(keyword, sign, value)
+        equal = self._table.among(keyword, [value])
         return equal if sign == "==" else ~equal
 
     def _is_keyword(self, word: Word) -> bool:
-        return not word.quoted and self._properties.knows(word.text)
+        return not word.quoted and word.text in KEYWORDS
 
     def _take(self, *operators: str) -> str | None:
         """Remove and return the next word if it is one of these operators."""
