@@ -13,8 +13,8 @@ from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, blame
 from openfes.core.files import open_text
 from openfes.molecules.frames import nearest_image
+from openfes.molecules.state import in_nanometres
 from openfes.molecules.systems.readers.formats import check_size
-from openfes.molecules.systems.readers.structures import in_nanometres
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.topology.molecules import Graph
 from openfes.molecules.topology.names import Names

@@ -10,11 +10,12 @@ from openmm import app, unit
 from openmm.app.forcefield import LennardJonesGenerator, NonbondedGenerator
 
 from openfes.core.errors import InputError
+from openfes.molecules.state import in_nanometres
 from openfes.molecules.systems import water
 from openfes.molecules.systems.periodicity import is_dense, is_filled
 from openfes.molecules.systems.preparation.record import Preparation
 from openfes.molecules.systems.readers.formats import check_size
-from openfes.molecules.systems.readers.structures import Structure, box_of, in_nanometres
+from openfes.molecules.systems.readers.structures import Structure, box_of
 from openfes.molecules.systems.readers.topologies import Source
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.topology.names import CAPS, STANDARD_RESIDUES, Names, carried_over

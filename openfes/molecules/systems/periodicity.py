@@ -11,6 +11,7 @@ from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
 from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.systems.settings import SystemSettings
+from openfes.molecules.topology.molecules import linked_residues
 
 # Between these densities a box is taken for a liquid of atoms. Water has 100 atoms/nm³.
 _MIN_DENSITY = 30.0  # atoms/nm³
@@ -111,12 +112,7 @@ def _vacuum_warning(
 
 def _solvent_residues(topology: app.Topology) -> list[app.Residue]:
     """Return the residues that are whole molecules and have many copies."""
-    joined = {
-        atom.residue.index
-        for bond in topology.bonds()
-        if bond[0].residue is not bond[1].residue
-        for atom in bond
-    }
-    alone = [residue for residue in topology.residues() if residue.index not in joined]
+    linked = linked_residues(topology)
+    alone = [residue for residue in topology.residues() if residue not in linked]
     copies = Counter(residue.name for residue in alone)
     return [residue for residue in alone if copies[residue.name] >= _MIN_SOLVENT_COPIES]

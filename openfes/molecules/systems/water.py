@@ -11,7 +11,7 @@ import openmm
 from openmm import app, unit
 
 from openfes.core.errors import InputError
-from openfes.molecules.systems.readers.structures import in_nanometres
+from openfes.molecules.state import in_nanometres
 from openfes.molecules.systems.settings import SystemSettings
 
 MAX_PADDING = 10.0  # nm

@@ -11,6 +11,7 @@ from openmm import app, unit
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
 from openfes.molecules.frames import Frames
+from openfes.molecules.state import in_nanometres
 from openfes.molecules.topology.names import FileNames, names_in
 
 
@@ -104,9 +105,7 @@ class Molecules:
         self.constraints = Graph(count, constrained)
         self.bonds = Graph(count, bonded + constrained)
         self.periodic: bool = system.usesPeriodicBoundaryConditions()
-        self.box = np.array(
-            [edge.value_in_unit(unit.nanometer) for edge in system.getDefaultPeriodicBoxVectors()]
-        )
+        self.box = in_nanometres(system.getDefaultPeriodicBoxVectors())
 
     @property
     def start(self) -> Frames:
@@ -141,14 +140,15 @@ class Molecules:
         return tuple(real) if np.all(self.masses[real] > 0) else None
 
 
+def linked_residues(topology: app.Topology) -> set[app.Residue]:
+    """Return the residues that are bonded to another residue."""
+    links = (bond for bond in topology.bonds() if bond[0].residue is not bond[1].residue)
+    return {atom.residue for bond in links for atom in bond}
+
+
 def _as_array(positions: Any, count: int) -> Floats:
     """Return the positions of `count` atoms in nm, from any form that OpenMM accepts."""
-    if unit.is_quantity(positions):
-        positions = positions.value_in_unit(unit.nanometer)
-    rows = [
-        row.value_in_unit(unit.nanometer) if unit.is_quantity(row) else row for row in positions
-    ]
-    array = np.array(rows, dtype=np.float64)
+    array = in_nanometres(positions)
     if array.shape != (count, 3) or not np.isfinite(array).all():
         raise InputError(
             f"the positions have shape {array.shape}. Give finite x, y and z for all {count} atoms."

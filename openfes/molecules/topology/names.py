@@ -67,11 +67,9 @@ def names_in(topology: app.Topology) -> Names:
     for residue in topology.residues():
         number, code = number_and_code(str(residue.id))
         chain, code = str(residue.chain.id).strip(), code or residue.insertionCode.strip()
-        names += [
-            (atom.index, AtomName(residue.name, atom.name, number, code, chain, chain))
-            for atom in residue.atoms()
-        ]
-    return [name for _, name in sorted(names, key=lambda entry: entry[0])]
+        for atom in residue.atoms():
+            names.append(AtomName(residue.name, atom.name, number, code, chain, chain))
+    return names
 
 
 def merged(structure: Names | None, topology: Names, *, topology_numbers: bool) -> Names:

@@ -8,7 +8,7 @@ import openmm
 from openmm import app, unit
 
 from openfes.core.arrays import Floats
-from openfes.molecules.systems.readers.structures import in_nanometres
+from openfes.molecules.state import in_nanometres
 from openfes.molecules.systems.water import seeded_placement
 from openfes.molecules.topology.chirality import mirrored_residues
 

@@ -11,12 +11,14 @@ from openmm import app
 
 from openfes.core.errors import InputError, shortened
 from openfes.core.files import open_text
+from openfes.molecules.state import in_nanometres
 from openfes.molecules.systems.preparation import completion
 from openfes.molecules.systems.preparation.states import NamedStates, rename_states
 from openfes.molecules.systems.readers import formats
-from openfes.molecules.systems.readers.structures import Structure, in_nanometres
+from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.topology.chirality import mirrored_residues
+from openfes.molecules.topology.molecules import linked_residues
 from openfes.molecules.topology.names import names_in
 
 # Buffers, precipitants and cryoprotectants, which come from the crystal and not from the protein.
@@ -194,12 +196,7 @@ class Mending:
     def _replace_modified_residues(self) -> None:
         fixer = self._fixer
         fixer.findNonstandardResidues()
-        in_chains = {
-            atom.residue
-            for bond in fixer.topology.bonds()
-            if bond[0].residue is not bond[1].residue
-            for atom in bond
-        }
+        in_chains = linked_residues(fixer.topology)
         pairs = [
             (residue, name)
             for residue, name in fixer.nonstandardResidues

@@ -13,6 +13,7 @@ from openfes.core.errors import InputError
 from openfes.molecules.libraries import library
 from openfes.molecules.systems.preparation.small import SmallMolecule
 from openfes.molecules.systems.readers.structures import Structure
+from openfes.molecules.topology.molecules import linked_residues
 from openfes.molecules.topology.names import AtomName, Names
 
 RESIDUE_NAME = "LIG"
@@ -151,12 +152,11 @@ def _matching_poses(
     multiple = np.array([pair for pair, b in bonds.items() if b.GetBondTypeAsDouble() > 1], int)
     heavy = [atom.GetIdx() for atom in given.molecule.GetAtoms() if atom.GetAtomicNum() > 1]
     maps = {number: heavy.index(atom) for number, atom in given.maps.items() if atom in heavy}
-    links = (bond for bond in structure.topology.bonds() if bond[0].residue is not bond[1].residue)
-    linked = {atom.residue.index for bond in links for atom in bond}
+    linked = linked_residues(structure.topology)
     for residue in structure.topology.residues():
         atoms = _heavy_atoms(residue)
         own = [atom.element.atomic_number for atom in atoms]
-        if sorted(own) != sorted(numbers) or residue.index in taken or residue.index in linked:
+        if sorted(own) != sorted(numbers) or residue.index in taken or residue in linked:
             continue
         places = structure.positions[[atom.index for atom in atoms]]
         matches = _skeleton(own, _bonds_by_distance(own, places)).GetSubstructMatches(

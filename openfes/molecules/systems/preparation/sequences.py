@@ -11,8 +11,9 @@ from scipy.spatial.transform import Rotation
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, shortened
 from openfes.molecules.frames import normalised
+from openfes.molecules.state import in_nanometres
 from openfes.molecules.systems.preparation.completion import end_oxygen, place, with_hydrogens
-from openfes.molecules.systems.readers.structures import Structure, in_nanometres
+from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.topology.names import CAPS, names_in
 
 _CODES = "ALA ARG ASN ASP CYS GLN GLU GLY HIS ILE LEU LYS MET PHE PRO SER THR TRP TYR VAL"

@@ -151,7 +151,7 @@ def _head(path: Path, size: int = 2**18) -> str:
     try:
         with open_text(path) as file:
             return file.read(size)
-    except (OSError, UnicodeError, InputError):
+    except (OSError, InputError):
         return ""
 
 

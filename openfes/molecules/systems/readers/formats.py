@@ -78,7 +78,6 @@ def namd_byte_order(path: Path) -> Literal["little", "big"] | None:
 
 
 def _first_sign(path: Path, signs: dict[str, str]) -> str | None:
-    head = ""
-    with suppress(UnicodeError), open_text(path) as file:
+    with open_text(path) as file:
         head = file.read(_HEAD)
     return next((name for name, sign in signs.items() if re.search(sign, head, re.MULTILINE)), None)

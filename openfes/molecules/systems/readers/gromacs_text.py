@@ -6,9 +6,9 @@ names of the molecules, and the family of the force field.
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from openfes.core.errors import InputError
 from openfes.core.files import open_text
@@ -25,17 +25,13 @@ class MissingIncludeError(InputError):
     """A topology includes a file that is in none of the directories that are searched."""
 
 
-@dataclass
-class Line:
+class Line(NamedTuple):
     """One line of a topology without its comment, with its section and its molecule type."""
 
     text: str
+    fields: list[str]
     section: str  # empty for a section's heading and for a `#define`
     molecule: str
-    fields: list[str] = field(init=False)
-
-    def __post_init__(self) -> None:
-        self.fields = self.text.split()
 
 
 class GromacsText:
@@ -62,7 +58,7 @@ class GromacsText:
             is_data = not text.startswith(("[", "#"))
             if is_data and section == "moleculetype":
                 molecule = text.split()[0]
-            self.lines.append(Line(text, section if is_data else "", molecule))
+            self.lines.append(Line(text, text.split(), section if is_data else "", molecule))
 
     def section(self, name: str) -> list[Line]:
         """Return the lines of all sections with this name."""

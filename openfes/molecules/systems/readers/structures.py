@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from openmm import app, unit
+from openmm import app
 from openmm.app.internal.pdbstructure import PdbStructure
 from openmm.app.internal.pdbx.reader.PdbxReader import PdbxReader
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, blame
 from openfes.core.files import as_plain_file, open_text, suffix_of
+from openfes.molecules.state import in_nanometres
 from openfes.molecules.systems.readers import formats
 from openfes.molecules.topology.names import AtomName, Names, number_and_code
 
@@ -37,13 +38,6 @@ class Structure:
     names: Names | None = None
     alternates: tuple[str, ...] = ()
     models: int = 1
-
-
-def in_nanometres(quantity: Any) -> Floats:
-    """Return OpenMM's vectors as a plain array in nm. Bare numbers are taken to be in nm."""
-    rows = quantity.value_in_unit(unit.nanometer) if unit.is_quantity(quantity) else quantity
-    plain = [row.value_in_unit(unit.nanometer) if unit.is_quantity(row) else row for row in rows]
-    return np.array(plain, dtype=np.float64)
 
 
 def box_of(vectors: Any) -> Floats | None:
@@ -95,15 +89,7 @@ def _read_pdb(path: Path) -> Structure:
             ]
             if any(location.strip() for location in residue.locations):
                 alternates.append(names[-1])
-    box = box_of(pdb.topology.getPeriodicBoxVectors())
-    return Structure(
-        in_nanometres(pdb.positions),
-        box,
-        pdb.topology,
-        names,
-        _labels(alternates),
-        pdb.getNumFrames(),
-    )
+    return _with_topology(pdb, names, alternates)
 
 
 def _read_mmcif(path: Path) -> Structure:
@@ -134,19 +120,14 @@ def _read_mmcif(path: Path) -> Structure:
             )
         )
         alternates += names[-1:] if entry(row, "label_alt_id") else []
-    box = box_of(cif.topology.getPeriodicBoxVectors())
-    return Structure(
-        in_nanometres(cif.positions),
-        box,
-        cif.topology,
-        names,
-        _labels(alternates),
-        cif.getNumFrames(),
-    )
+    return _with_topology(cif, names, alternates)
 
 
-def _labels(names: Names) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(name.chain_label for name in names))
+def _with_topology(file: app.PDBFile | app.PDBxFile, names: Names, alternates: Names) -> Structure:
+    """Return the structure of a PDB or mmCIF file. `alternates` are atoms of several locations."""
+    positions, box = in_nanometres(file.positions), box_of(file.topology.getPeriodicBoxVectors())
+    labels = tuple(dict.fromkeys(name.chain_label for name in alternates))
+    return Structure(positions, box, file.topology, names, labels, file.getNumFrames())
 
 
 def _read_gro(path: Path) -> Structure:

@@ -1,6 +1,5 @@
 """Systems that another program has prepared: their base class, Amber's, and OpenMM's own."""
 
-import re
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -27,7 +26,6 @@ _IMPLICIT_MODELS = {
 }
 # A longer harmonic term is a restraint, or joins atoms that are two bonds apart.
 _LONGEST_COVALENT_BOND = 0.21  # nm
-_PRMTOP_NAME_WIDTH = 4  # characters, unless the file states another width
 
 
 class Source(ABC):
@@ -148,45 +146,26 @@ class AmberSource(Prepared):
         box = None if structure.box is None else structure.box.tolist() * unit.nanometer
         with as_plain_file(self.path) as name:
             self._file = app.AmberPrmtopFile(name, periodicBoxVectors=box)
-            text = Path(name).read_text(encoding="ascii")
-        self.is_charmm = "%FLAG CTITLE" in text  # converted from CHARMM's files by chamber
-        residue_names = _prmtop_entries(text, "RESIDUE_LABEL")
-        atom_names = _prmtop_entries(text, "ATOM_NAME")
+        sections = self._file._prmtop._raw_data  # noqa: SLF001 (the topology has standard names)
+        self.is_charmm = "CTITLE" in sections  # converted from CHARMM's files by chamber
+        residue_names, atom_names = sections["RESIDUE_LABEL"], sections["ATOM_NAME"]
         # These three are there if the names of a PDB file were added. Solvent that the PDB file
         # lacked then has the number 0.
         numbers, codes, chains = (
-            dict(enumerate(_prmtop_entries(text, f"RESIDUE_{flag}")))
+            dict(enumerate(sections.get(f"RESIDUE_{flag}", ())))
             for flag in ("NUMBER", "ICODE", "CHAINID")
         )
         last = max((n for n, number in numbers.items() if number != "0"), default=-1)
-        self._names = []
+        names = []
         for atom in self._file.topology.atoms():
             n = atom.residue.index
             number = int(numbers[n]) if n <= last else None
             place = (number, codes.get(n, ""), chains.get(n, ""))
-            self._names.append(AtomName(residue_names[n], atom_names[atom.index], *place))
-        return self._file.topology, self._names
+            names.append(AtomName(residue_names[n], atom_names[atom.index], *place))
+        return self._file.topology, names
 
     def create(self, settings: SystemSettings) -> openmm.System:
         return self._file.createSystem(**settings.options(), **implicit_option(settings))
-
-
-def _prmtop_entries(text: str, flag: str) -> list[str]:
-    """Return the entries in one section of names or whole numbers of a `.prmtop` file.
-
-    A section starts with a line such as `%FLAG ATOM_NAME`. Its line `%FORMAT(20a4)` gives the width
-    of an entry, here 4 characters. Entries that fill this width have no space between them.
-    """
-    entries: list[str] = []
-    in_section, width = False, _PRMTOP_NAME_WIDTH
-    for line in map(str.rstrip, text.splitlines()):
-        if line.startswith("%FLAG"):
-            in_section = line.split()[1:] == [flag]
-        elif in_section and (layout := re.match(r"%FORMAT.*?[ai](\d+)", line, re.IGNORECASE)):
-            width = int(layout[1])
-        elif in_section and not line.startswith("%"):
-            entries += [line[start : start + width].strip() for start in range(0, len(line), width)]
-    return entries
 
 
 class SerialisedSource(Prepared):
