@@ -25,14 +25,9 @@ _LARGEST_PER_CV = 1e20  # a stiff spring on a CV of small values is a large numb
 _MAX_COUNT = 1_000_000_000
 
 
-def bare_numbers_allowed(info: ValidationInfo) -> bool:
-    """Return whether a quantity may lack its unit, which it may in Python but not in a config."""
-    return not (info.context or {}).get("units_required")
-
-
-def _may_be_plain(info: ValidationInfo) -> bool:
-    """Return whether the config has a CV without a unit, for which a bare number is right."""
-    return bool((info.context or {}).get("plain_cvs"))
+def _needs_units(info: ValidationInfo) -> bool:
+    """Return whether a quantity must have its unit, as it must in a config but not in Python."""
+    return bool((info.context or {}).get("units_required"))
 
 
 def is_split_number(key: object, value: object) -> bool:
@@ -47,7 +42,8 @@ def _has_units(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, Mapping | list):
         for inner in value.values() if isinstance(value, Mapping) else value:
             _has_units(inner, info)
-    elif value is not None and not bare_numbers_allowed(info) and not _may_be_plain(info):
+    # A bare number is right for a CV without a unit, so a config with one may have such numbers.
+    elif value is not None and _needs_units(info) and not (info.context or {}).get("plain_cvs"):
         units.require_unit(value, "18 deg' or '0.5 angstrom")
     return value
 
@@ -64,49 +60,37 @@ def _check_limits(
         )
 
 
-def _reader(
+def _quantity(
     dimension: units.Dimension,
     *,
     zero: bool = False,
     limits: tuple[float, float] = (_SMALLEST, _LARGEST),
-) -> BeforeValidator:
-    """Return a validator that parses a positive quantity. With `zero`, it also accepts 0."""
+) -> tuple[BeforeValidator, PlainSerializer]:
+    """Return the reader and the writer of a positive quantity. With `zero`, 0 is allowed too."""
 
     def read(quantity: Any, info: ValidationInfo) -> float:
         unambiguous = dimension is units.TEMPERATURE
-        value = dimension.parse(quantity, bare=unambiguous or bare_numbers_allowed(info))
+        value = dimension.parse(quantity, bare=unambiguous or not _needs_units(info))
         if value < 0 or (value == 0 and not zero):
             raise InputError(f"'{quantity}' must be positive, such as '{dimension.example}'.")
         if value:
             _check_limits(quantity, value, dimension, limits)
         return value
 
-    return BeforeValidator(read)
+    return BeforeValidator(read), PlainSerializer(dimension.exact, return_type=str)
 
 
-def _writer(dimension: units.Dimension) -> PlainSerializer:
-    return PlainSerializer(dimension.exact, return_type=str)
-
-
-Time = Annotated[float, _reader(units.TIME), _writer(units.TIME)]
-TimeOrZero = Annotated[float, _reader(units.TIME, zero=True), _writer(units.TIME)]
-Timestep = Annotated[float, _reader(units.TIME, limits=(1e-9, 1e3)), _writer(units.TIME)]
-Rate = Annotated[float, _reader(units.RATE), _writer(units.RATE)]
-Length = Annotated[float, _reader(units.LENGTH), _writer(units.LENGTH)]
-LengthOrZero = Annotated[float, _reader(units.LENGTH, zero=True), _writer(units.LENGTH)]
-Mass = Annotated[float, _reader(units.mass_along("nm")), _writer(units.mass_along("nm"))]
-Energy = Annotated[float, _reader(units.ENERGY), _writer(units.ENERGY)]
-Temperature = Annotated[
-    float, _reader(units.TEMPERATURE, limits=(1e-6, 1e9)), _writer(units.TEMPERATURE)
-]
-Pressure = Annotated[
-    float, _reader(units.PRESSURE, limits=(_SMALLEST, 1e9)), _writer(units.PRESSURE)
-]
-Concentration = Annotated[
-    float,
-    _reader(units.CONCENTRATION, zero=True, limits=(1e-9, 5)),
-    _writer(units.CONCENTRATION),
-]
+Time = Annotated[float, *_quantity(units.TIME)]
+TimeOrZero = Annotated[float, *_quantity(units.TIME, zero=True)]
+Timestep = Annotated[float, *_quantity(units.TIME, limits=(1e-9, 1e3))]
+Rate = Annotated[float, *_quantity(units.RATE)]
+Length = Annotated[float, *_quantity(units.LENGTH)]
+LengthOrZero = Annotated[float, *_quantity(units.LENGTH, zero=True)]
+Mass = Annotated[float, *_quantity(units.mass_along("nm"))]
+Energy = Annotated[float, *_quantity(units.ENERGY)]
+Temperature = Annotated[float, *_quantity(units.TEMPERATURE, limits=(1e-6, 1e9))]
+Pressure = Annotated[float, *_quantity(units.PRESSURE, limits=(_SMALLEST, 1e9))]
+Concentration = Annotated[float, *_quantity(units.CONCENTRATION, limits=(1e-9, 5), zero=True)]
 Count = Annotated[int, Field(strict=True, ge=0, le=_MAX_COUNT)]
 PositiveCount = Annotated[int, Field(strict=True, gt=0, le=_MAX_COUNT)]
 # One quantity for all CVs, or a mapping from their names. Its dimension is each CV's own.

@@ -1,4 +1,4 @@
-"""The tables that list the methods, the estimators and the kinds of CV."""
+"""The tables that list the methods and the estimators."""
 
 import importlib
 from collections.abc import Iterable

@@ -5,6 +5,7 @@ import numbers
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 from openfes.core.errors import InputError, shortened
 from openfes.core.numerals import AmbiguousComma, leading_number, normalised
@@ -21,11 +22,6 @@ _CELSIUS = ("°c", "degc", "celsius")
 _UNIT_PART = re.compile(r"(?=\S)(?:([^a-zåöμ°])|([a-zåöμ°]+)(?:\^?(-?\d)(?!\d))?)")
 
 
-def _by_spelling(factors: dict[str, float]) -> dict[str, float]:
-    """Give each spelling its own entry, in a table whose keys list spellings between spaces."""
-    return {name: factor for names, factor in factors.items() for name in names.split()}
-
-
 @dataclass(frozen=True, eq=False)
 class Dimension:
     """A kind of quantity, such as a time, with the units in which a user may write it.
@@ -34,7 +30,8 @@ class Dimension:
         name: The name of the kind in error messages, such as "a time".
         unit: The unit that openfes uses inside.
         example: A quantity of this kind, for error messages.
-        factors: The size of each known unit in the internal unit, by its name in lower case.
+        spellings: The size of each known unit in the internal unit, by its names in lower case,
+            between spaces.
 
     Examples:
         >>> TIME.parse("2 fs")
@@ -44,7 +41,12 @@ class Dimension:
     name: str
     unit: str
     example: str
-    factors: dict[str, float]
+    spellings: dict[str, float]
+
+    @cached_property
+    def factors(self) -> dict[str, float]:
+        """The size of each known unit, with an entry for each of its names."""
+        return {name: size for names, size in self.spellings.items() for name in names.split()}
 
     def parse(self, quantity: object, *, bare: bool = True) -> float:
         """Return a quantity as a number in the internal unit.
@@ -129,6 +131,8 @@ def _what_it_is(unit: str) -> str:
 class Compound(Dimension):
     """A kind of quantity whose unit is a product of powers of simple units, in any order.
 
+    Its `spellings` add the forms whose spaces are missing or misplaced, such as "kjmol-1".
+
     Examples:
         >>> round(spring_along("nm").parse("1 kcal/mol/Å²"), 1)
         418.4
@@ -170,57 +174,33 @@ TIME = Dimension(
     "a time",
     "ps",
     "500 ps",
-    _by_spelling(
-        {
-            "fs fsec femtosecond": 1e-3,
-            "ps psec picosecond": 1,
-            "ns nsec nanosecond": 1e3,
-            "us μs usec μsec microsecond": 1e6,
-        }
-    ),
+    {
+        "fs fsec femtosecond": 1e-3,
+        "ps psec picosecond": 1,
+        "ns nsec nanosecond": 1e3,
+        "us μs usec μsec microsecond": 1e6,
+    },
 )
-RATE = Compound(
-    "a rate",
-    "/ps",
-    "1/ps",
-    _by_spelling(
-        {"/ps 1/ps ps-1 ps^-1 /picosecond": 1, "/fs 1/fs /femtosecond": 1e3, "/ns 1/ns": 1e-3}
-    ),
-)
+RATE = Compound("a rate", "/ps", "1/ps", {"ps-1 ps^-1": 1})
 LENGTH = Dimension(
     "a length",
     "nm",
     "1.2 nm",
-    _by_spelling({"nm nanometer nanometre": 1, "a å ang angstrom ångstrom ångström": 0.1}),
+    {"nm nanometer nanometre": 1, "a å ang angstrom ångstrom ångström": 0.1},
 )
-ANGLE = Dimension(
-    "an angle", "rad", "18 deg", _by_spelling({"rad radian": 1, "° deg degree": math.pi / 180})
-)
+ANGLE = Dimension("an angle", "rad", "18 deg", {"rad radian": 1, "° deg degree": math.pi / 180})
 ENERGY = Compound(
-    "an energy",
-    "kJ/mol",
-    "1 kcal/mol",
-    _by_spelling(
-        {
-            "kj/mol kj/mole kjmol-1 kjmol^-1 kilojoule/mole": 1,
-            "kcal/mol kcal/mole kcalmol-1 kcalmol^-1 kilocalorie/mole": KCAL,
-        }
-    ),
+    "an energy", "kJ/mol", "1 kcal/mol", {"kjmol-1 kjmol^-1": 1, "kcalmol-1 kcalmol^-1": KCAL}
 )
-TEMPERATURE = Dimension("a temperature", "K", "300 K", _by_spelling({"k °k kelvin": 1}))
+TEMPERATURE = Dimension("a temperature", "K", "300 K", {"k °k kelvin": 1})
 PRESSURE = Dimension(
     "a pressure",
     "bar",
     "1 bar",
-    _by_spelling(
-        {"bar": 1, "kbar": 1e3, "atm atmosphere": 1.01325, "pa": 1e-5, "kpa": 0.01, "mpa": 10}
-    ),
+    {"bar": 1, "kbar": 1e3, "atm atmosphere": 1.01325, "pa": 1e-5, "kpa": 0.01, "mpa": 10},
 )
 CONCENTRATION = Dimension(
-    "a concentration",
-    "M",
-    "0.15 M",
-    _by_spelling({"m molar mol/l mole/liter": 1, "mm millimolar mmol/l": 1e-3}),
+    "a concentration", "M", "0.15 M", {"m molar mol/l mole/liter": 1, "mm millimolar mmol/l": 1e-3}
 )
 
 DIMENSIONS = (TIME, RATE, LENGTH, ANGLE, ENERGY, TEMPERATURE, PRESSURE)
@@ -229,10 +209,8 @@ NUMBER = Dimension("a plain number", "", "0.5", {"1": 1.0})
 # The units that a compound unit is built from, each with its factor and its powers of base units.
 _SIMPLE_UNITS: dict[str, tuple[float, dict[str, int]]] = {
     **{n: (f, {d.unit: 1}) for d in (TIME, LENGTH, ANGLE) for n, f in d.factors.items()},
-    **{
-        n: (f, {"kJ": 1})
-        for n, f in _by_spelling({"kj kilojoule": 1, "kcal kilocalorie": KCAL}).items()
-    },
+    **dict.fromkeys(("kj", "kilojoule"), (1.0, {"kJ": 1})),
+    **dict.fromkeys(("kcal", "kilocalorie"), (KCAL, {"kJ": 1})),
     **dict.fromkeys(("mol", "mole"), (1.0, {"mol": 1})),
     **dict.fromkeys(("da", "dalton", "amu"), (1.0, {"kJ": 1, "mol": -1, "ps": 2, "nm": -2})),
 }
