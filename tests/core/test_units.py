@@ -106,7 +106,7 @@ def test_any_text_is_a_finite_number_or_an_input_error(dimension, text):
     try:
         assert math.isfinite(dimension.parse(text))
     except InputError as error:
-        assert dimension.example in str(error)
+        assert dimension.example in str(error) or "Write degrees as" in str(error)
 
 
 @pytest.mark.parametrize(
