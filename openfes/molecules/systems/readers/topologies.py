@@ -197,9 +197,8 @@ class SerialisedSource(Prepared):
             self.system = openmm.XmlSerializer.deserialize(file.read())
         if not isinstance(self.system, openmm.System):
             raise ValueError(f"it holds a {type(self.system).__name__}, not a System")
-        topology, count = structure.topology, self.system.getNumParticles()
-        if count != topology.getNumAtoms():
-            raise ValueError(f"it has {count} atoms, and the structure {topology.getNumAtoms()}")
+        self.check_count(self.system.getNumParticles(), structure)
+        topology = structure.topology
         topology.setPeriodicBoxVectors(self.system.getDefaultPeriodicBoxVectors())
         self._add_missing_bonds(topology)
         return topology, None
