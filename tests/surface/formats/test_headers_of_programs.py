@@ -49,6 +49,7 @@ AMBER = "%8d x: %9.5f y: %9.5f z: %9.5f %9.5f"
         (pullx("0 Z", "1 dZ"), [X + 3, X], {}),
         (xvg("Pull force", "Force (kJ/mol/nm)"), [1500 * (0.4 - X)], {}),
         ("#! FIELDS time r.bias d", [X**2, X], {}),
+        ("#! FIELDS time opes.neff d", [X**2, X], {}),
         ("#! FIELDS time phi d", [-X, X], {"cvs": ["d"]}),
         ("# step  v  d  x0_d", [X, X, X, X, 0.4 * ONES], {"style": "%d ( %f , %f , %f ) %f %f"}),
         ("", [-X, 2 * X, X, 6**0.5 * X], {"style": AMBER, "cvs": ["z"]}),
