@@ -27,24 +27,27 @@ class Task:
 
     Attributes:
         name: The name under which checkpoints hold the task's state. It must be unique in a run.
-        interval: The number of steps between calls of `run`, or None if `run` is never called.
+        interval: The number of steps between calls of `run`, or 0 if `run` is never called.
+        runs_hot: Whether it also runs on the hot rungs of a tempering ladder.
     """
 
     name: str
-    interval: int | None = None
+    interval: int = 0
+    runs_hot: bool = False
 
     def columns(self) -> dict[str, list[str]]:
         """Return the names of the columns of each stream that this task writes, by stream name."""
         return {}
 
     def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
-        """Receive the places to write to. This is called once, before `begin` or `restore`.
+        """Keep the places to write to, as the attributes `streams` and `directory`.
 
         Args:
             streams: The open streams of all the walker's tasks, by name. In a resumed run they have
                 been cut back to the checkpoint.
             directory: The walker's own directory, for any other files of the task.
         """
+        self.streams, self.directory = streams, directory
 
     def begin(self, context: openmm.Context, values: Floats) -> None:
         """Prepare for the first step of a new run. A resumed run calls `restore` instead.
@@ -112,7 +115,13 @@ class ForceLearner(Task, ABC):
 
     A reporter hands it the walker's samples in batches, in the order of time. The samples of other
     walkers arrive between those batches.
+
+    Attributes:
+        reporter: The task that measures the forces. Flush it before updating the bias, to receive
+            the forces that it still buffers.
     """
+
+    reporter: Task
 
     @abstractmethod
     def receive(self, points: Floats, forces: Floats) -> None:
@@ -124,13 +133,3 @@ class ForceLearner(Task, ABC):
             forces: The forces on the CVs, with the same shape, in kJ/mol/nm or kJ/mol/rad. For a CV
                 with an extended variable, the force is that of the spring on λ.
         """
-
-    def connect(self, reporter: Task) -> None:
-        """Remember the reporter that measures the forces, so that `collect` can flush it."""
-        self._reporter = reporter
-
-    def collect(self) -> None:
-        """Receive the forces that the reporter still buffers. Call this before updating the
-        bias.
-        """
-        self._reporter.flush()

@@ -8,8 +8,7 @@ share s of the time evenly spread over the circle, which takes it across its bar
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,6 @@ from openfes.molecules.frames import dihedral_angle
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.parameters import HEAT, fading
 from openfes.simulation.task import BlowUp, Task
-from openfes.store.streams import StreamWriter
 
 _MAX_SHARE = 0.35  # s, for one torsion
 _MIN_MEAN_WEIGHT = 0.5  # many torsions each get a smaller share, which keeps this mean weight
@@ -49,9 +47,9 @@ class BarrierBias(Task):
     name = BARRIERS
 
     def __init__(self, rotors: Sequence[Rotor], setup: Setup) -> None:
-        self.interval = self._steps = whole_steps(_INTERVAL, setup.timestep)
+        self.interval = whole_steps(_INTERVAL, setup.timestep)
         self._timestep, self._kT, self._reader = setup.timestep, setup.kT, setup.reader
-        self._upload_interval = self._steps * (_GPU_BATCH if setup.on_gpu else 1)
+        self._upload_interval = self.interval * (_GPU_BATCH if setup.on_gpu else 1)
         self._atoms = np.array([rotor.atoms for rotor in rotors])
         self._share = min(_MAX_SHARE, 1 - _MIN_MEAN_WEIGHT ** (1 / len(rotors)))
         # V/kT is the real part of the sum of these coefficients times exp(inθ), for each torsion.
@@ -84,7 +82,7 @@ class BarrierBias(Task):
         """Add a hill at each torsion's angle, and let the bias sink. `time` is in ps."""
         age = _FILLING_TIME + time
         rate = _FIRST_DEPTH * _FILLING_TIME / age**2 + _LATE_GAIN / age
-        sinking = rate * self._steps * self._timestep
+        sinking = rate * self.interval * self._timestep
         waves = np.exp(1j * np.outer(angles, _ORDERS))
         room = -np.expm1(np.sum(self._series * waves, axis=1).real)
         largest = _MAX_HILL_HEIGHT / self._hill.sum()
@@ -134,8 +132,5 @@ class BarrierReporter(Task):
     def columns(self) -> dict[str, list[str]]:
         return {BARRIERS: ["step", "bias"]}
 
-    def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
-        self._stream = streams[BARRIERS]
-
     def run(self, context: openmm.Context, step: int) -> None:
-        self._stream.append_row(step, self._bias.energy(context, step))
+        self.streams[BARRIERS].append_row(step, self._bias.energy(context, step))

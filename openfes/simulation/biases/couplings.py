@@ -2,7 +2,7 @@
 
 A bias may act on the CVs directly, on extended variables that pull them along by springs, or on
 the centres of windows that hold them by springs or by constraints. The coupling chooses the
-integrator and the reporters that go with it, and tells the stored run how to read the samples.
+integrator and any further reporter, and tells the stored run how to read the samples.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,36 +14,16 @@ import openmm
 
 from openfes.core.arrays import Arrays, Floats
 from openfes.core.axis import Axis
-from openfes.core.errors import InputError
 from openfes.core.measurements.springs import Springs
 from openfes.molecules.cvs.forces import fused_force, layered_force
 from openfes.simulation.biases.force import BiasForce
-from openfes.simulation.biases.sampling import Sampling
-from openfes.simulation.biases.scheduler import WindowScheduler
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.integrators.constrained import ConstrainedIntegrator
 from openfes.simulation.integrators.extended import DerivativeFreeIntegrator, ExtendedIntegrator
-from openfes.simulation.integrators.langevin import LangevinSteps, is_constrained
+from openfes.simulation.integrators.langevin import IntegratorInputs
 from openfes.simulation.parameters import position_parameter
 from openfes.simulation.reporters.extended import ExtendedReporter
-from openfes.simulation.reporters.samples import SampleReporter, SampleRouting
-from openfes.simulation.settings import Dynamics
-from openfes.simulation.task import ForceLearner, Task
-
-Reporters = tuple[list[Task], SampleReporter]  # those that must run first, and the sampler
-
-
-@dataclass(frozen=True)
-class IntegratorInputs:
-    """What an integrator needs to know of the biased system."""
-
-    dynamics: Dynamics
-    axes: Sequence[Axis]
-    system: openmm.System
-    bias_groups: Sequence[int]  # the force groups of the bias, and of any bias on torsions
-    cv_groups: Sequence[int]  # the force group of each of the coupling's `cv_forces`
-    bias: BiasForce | None
-    on_gpu: bool  # whether the context will be on one of OpenMM's GPU platforms
+from openfes.simulation.task import ForceLearner
 
 
 @dataclass(frozen=True)
@@ -54,13 +34,13 @@ class Coupling:
         """Return forces from which the integrator reads the CVs. They do not act on the atoms."""
         return []
 
-    def integrator(self, inputs: IntegratorInputs) -> LangevinSteps | None:
-        """Return a new integrator, or None if OpenMM's own Langevin integrator will do."""
-        return None
+    def integrator(self, inputs: IntegratorInputs, bias: BiasForce | None) -> openmm.Integrator:
+        """Return a new integrator."""
+        return inputs.dynamics.integrator(inputs.seed)
 
-    def reporters(self, sampling: Sampling, learners: Sequence[ForceLearner]) -> Reporters:
-        """Return the reporters that measure, and that feed the `learners` of the bias."""
-        return [], sampling.reporter(SampleRouting(learners=learners))
+    def reporter(self, setup: Setup, learners: Sequence[ForceLearner]) -> ExtendedReporter | None:
+        """Return a reporter that feeds the `learners` in place of the samples, if one is needed."""
+        return None
 
     def record(self) -> dict[str, Any]:
         """Return the fields of the manifest that describe this coupling."""
@@ -91,20 +71,13 @@ class ExtendedVariables(Coupling):
         make = fused_force if setup.fused else layered_force
         return [make("cv0", [cv]) for cv in setup.coordinates if setup.on_gpu]
 
-    def integrator(self, inputs: IntegratorInputs) -> LangevinSteps:
-        (group,) = inputs.bias_groups
-        shared = (inputs.dynamics, inputs.axes, self.springs, group, inputs.system)
-        if inputs.on_gpu and inputs.bias:
-            return DerivativeFreeIntegrator(*shared, inputs.cv_groups, inputs.bias.slopes().at)
-        return ExtendedIntegrator(*shared)
+    def integrator(self, inputs: IntegratorInputs, bias: BiasForce | None) -> openmm.Integrator:
+        if inputs.on_gpu and bias:
+            return DerivativeFreeIntegrator(inputs, self.springs, bias.slopes().at)
+        return ExtendedIntegrator(inputs, self.springs)
 
-    def reporters(self, sampling: Sampling, learners: Sequence[ForceLearner]) -> Reporters:
-        axes = [cv.axis for cv in sampling.icf.coordinates]
-        extended = ExtendedReporter(
-            axes, self.springs, sampling.setup.stride, self.applied, learners
-        )
-        routing = SampleRouting(listeners=[extended.receive])
-        return [extended], sampling.reporter(routing)
+    def reporter(self, setup: Setup, learners: Sequence[ForceLearner]) -> ExtendedReporter | None:
+        return ExtendedReporter(setup.axes, self.springs, setup.stride, self.applied, learners)
 
     def record(self) -> dict[str, Any]:
         return {"springs": self.springs}
@@ -126,27 +99,20 @@ class ExtendedVariables(Coupling):
 
 @dataclass(frozen=True)
 class UmbrellaWindows(Coupling):
-    """Springs hold the CVs near the centre of the window that the `scheduler` has chosen."""
+    """Springs hold the CVs near the centre of the window that a scheduler has chosen."""
 
     stiffness: tuple[float, ...]  # κ by CV
-    scheduler: WindowScheduler
-
-    def reporters(self, sampling: Sampling, learners: Sequence[ForceLearner]) -> Reporters:
-        return [], sampling.reporter(SampleRouting(self.scheduler.records, learners=learners))
 
     def record(self) -> dict[str, Any]:
         return {"windows": self.stiffness}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class SweptWindows(ExtendedVariables):
-    """Extended variables roam until the `scheduler` freezes them as the centres of umbrellas."""
+    """Extended variables roam until a scheduler freezes them as the centres of umbrellas."""
 
-    scheduler: WindowScheduler
-
-    def reporters(self, sampling: Sampling, learners: Sequence[ForceLearner]) -> Reporters:
-        routing = SampleRouting(self.scheduler.records, learners=learners)
-        return [], sampling.reporter(routing)
+    def reporter(self, setup: Setup, learners: Sequence[ForceLearner]) -> ExtendedReporter | None:
+        return None
 
     def record(self) -> dict[str, Any]:
         return {"windows": self.springs.stiffness}
@@ -154,9 +120,7 @@ class SweptWindows(ExtendedVariables):
 
 @dataclass(frozen=True)
 class ConstrainedWindows(Coupling):
-    """The integrator holds the CVs at the centre of the window that the `scheduler` has chosen."""
-
-    scheduler: WindowScheduler
+    """The integrator holds the CVs at the centre of the window that a scheduler has chosen."""
 
     def cv_forces(self, setup: Setup) -> list[openmm.Force]:
         forces = [cv.force() for cv in setup.coordinates]
@@ -164,23 +128,8 @@ class ConstrainedWindows(Coupling):
             force.addGlobalParameter(position_parameter(index), 0.0)  # the centre of the window
         return forces
 
-    def integrator(self, inputs: IntegratorInputs) -> LangevinSteps:
-        return ConstrainedIntegrator(
-            inputs.dynamics,
-            inputs.axes,
-            inputs.cv_groups,
-            is_constrained(inputs.system),
-            inputs.on_gpu,
-        )
-
-    def reporters(self, sampling: Sampling, learners: Sequence[ForceLearner]) -> Reporters:
-        if sampling.icf.needs_velocities:
-            raise InputError(
-                "Darve's ICF needs the CVs to move, and blue-moon holds them. Use general.",
-                "dynamics.icf",
-            )
-        routing = SampleRouting(self.scheduler.records, learners=learners)
-        return [], sampling.reporter(routing, constrained=True)
+    def integrator(self, inputs: IntegratorInputs, bias: BiasForce | None) -> openmm.Integrator:
+        return ConstrainedIntegrator(inputs)
 
     def record(self) -> dict[str, Any]:
         return {"constrained": True}

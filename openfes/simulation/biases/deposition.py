@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import openmm
@@ -18,7 +17,6 @@ from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable
 from openfes.simulation.task import BlowUp, Task
 from openfes.store.histories import DepositedHistory
-from openfes.store.streams import StreamWriter
 
 _MAX_LAG = 1_000_000  # deposits that wait out the delay; every checkpoint holds them all
 _MAX_BATCH = 5  # deposits; more at once would give the CVs a hard kick
@@ -107,9 +105,6 @@ class DepositionTask(Task, ABC):
             for number, table in enumerate(self._tables)
         }
 
-    def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
-        self._streams = [streams[name] for name in self.columns()]
-
     def run(self, context: openmm.Context, step: int) -> None:
         if self.stopped:
             return
@@ -130,7 +125,8 @@ class DepositionTask(Task, ABC):
                 axis.periodic or axis.lower <= value <= axis.upper
                 for axis, value in zip(table.axes, centre, strict=True)
             ):
-                self._streams[number].append_row(step, *centre, *self.drop(number, centre))
+                fields = self.drop(number, centre)
+                self.streams[f"hills-{number}"].append_row(step, *centre, *fields)
 
     def state(self) -> Arrays:
         tables = {f"table{n}": table.coefficients for n, table in enumerate(self._tables)}

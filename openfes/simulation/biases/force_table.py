@@ -90,7 +90,7 @@ class BinnedLearner(ForceLearner):
         np.add.at(self._sums, bins, forces[inside])
 
     def run(self, context: openmm.Context, step: int) -> None:
-        self.collect()
+        self.reporter.flush()
         shares = ramp(self._counts, self._full_samples) / np.maximum(self._counts, 1)
         self.table.set_slopes(shares[:, None] * self._sums)
         self._force.upload(context, [self.table])

@@ -1,8 +1,6 @@
 """Starting the bias of the method `auto` from a prior surface, in place of hills."""
 
 import logging
-from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 import openmm
@@ -13,7 +11,6 @@ from openfes.core.measurements.prior import Prior
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.steering import Steering
 from openfes.simulation.task import Task
-from openfes.store.streams import StreamWriter
 from openfes.surface.prior_file import FILE_NAME, along, stored_prior
 from openfes.surface.surface import Surface
 
@@ -39,13 +36,10 @@ class PriorKeeper(Task):
     def __init__(self, setting: Surface | str | bool, steering: Steering, setup: Setup) -> None:
         self._setting, self._steering, self._setup = setting, steering, setup
 
-    def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
-        self._run = directory.parent
-
     def begin(self, context: openmm.Context, values: Floats) -> None:
         if self._setting is False:
             return
-        if prior := stored_prior(self._run, self._setup.axes):
+        if prior := stored_prior(self.directory.parent, self._setup.axes):
             self._steering.prior = prior
             self._steering.start_from_prior(context)
             logger.info("The bias starts from the prior, and follows the surface without hills.")
@@ -55,10 +49,11 @@ class PriorKeeper(Task):
         return {"used": np.array(True)} if self._steering.prior else {}
 
     def restore(self, state: Arrays, context: openmm.Context) -> None:
-        prior = self._steering.prior = stored_prior(self._run, self._setup.axes) if state else None
+        run = self.directory.parent
+        prior = self._steering.prior = stored_prior(run, self._setup.axes) if state else None
         if state and prior is None:
             raise OpenFESError(
-                f"{self._run / FILE_NAME} is missing, and the run's bias rests on it. Restore it "
+                f"{run / FILE_NAME} is missing, and the run's bias rests on it. Restore it "
                 "from a backup."
             )
         self._warn_of_change(prior)

@@ -118,7 +118,8 @@ class WindowScheduler(Task):
         return {self.name: ["step", "window", *(axis.name for axis in self._axes)]}
 
     def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
-        self._stream, self._files = streams[self.name], WindowFiles(directory)
+        super().attach(streams, directory)
+        self._files = WindowFiles(directory)
 
     def begin(self, context: openmm.Context, values: Floats) -> None:
         order, self._parents = growth_order(self._axes, self.centres, values)
@@ -142,7 +143,7 @@ class WindowScheduler(Task):
             self._approach(context, self._origin(window), centre, left)
         elif recorded == 0:
             self._hold(context, centre)
-            self._stream.append_row(step, window, *centre)
+            self.streams[self.name].append_row(step, window, *centre)
 
     def state(self) -> Arrays:
         return {

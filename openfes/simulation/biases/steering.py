@@ -9,9 +9,8 @@ a prior, this stage starts at once, and A is the prior plus a fitted correction.
 import logging
 import math
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -29,7 +28,6 @@ from openfes.simulation.biases.regression import DEFAULT_AMPLITUDE, RegressionLe
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable
 from openfes.store.refits import STREAM, save_refit
-from openfes.store.streams import StreamWriter
 
 if TYPE_CHECKING:
     from openfes.gpr.basis import BasisPosterior
@@ -121,9 +119,6 @@ class Steering(RegressionLearner):
     def columns(self) -> dict[str, list[str]]:
         return {STREAM: ["step", "samples"]}
 
-    def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
-        self._stream, self._directory = streams[STREAM], directory
-
     def receive(self, points: Floats, forces: Floats) -> None:
         super().receive(points, forces + self.prior.gradient(points) if self.prior else forces)
         rows = self._waiting[-1]
@@ -136,7 +131,7 @@ class Steering(RegressionLearner):
 
         While the hills are still exploring, a fit is made only to empty a full buffer of samples.
         """
-        self.collect()
+        self.reporter.flush()
         steering, new_samples = self._hills.stopped, self._received - self._fitted
         if not steering:
             self._cv_history.append(self._force.values(context))
@@ -177,8 +172,8 @@ class Steering(RegressionLearner):
 
     def _set_bias(self, context: openmm.Context, step: int, surface: Floats, bias: Floats) -> None:
         """Apply a bias on the grid, and store it with the surface that it was made from."""
-        save_refit(self._directory, step, surface, self._tabulate(bias))
-        self._stream.append_row(step, self._fitted)
+        save_refit(self.directory, step, surface, self._tabulate(bias))
+        self.streams[STREAM].append_row(step, self._fitted)
         self._force.upload(context, self._tables)
 
     def state(self) -> Arrays:

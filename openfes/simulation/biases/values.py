@@ -9,7 +9,7 @@ from openfes.core.arrays import Floats
 from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.icf.base import CollectiveForces
 from openfes.simulation.reading import StateReader
-from openfes.simulation.reporters.samples import SampleReporter, SampleRouting
+from openfes.simulation.reporters.samples import SampleReporter
 from openfes.simulation.task import BlowUp
 
 _BUFFERED_ROWS = 1000
@@ -24,14 +24,9 @@ class ValueReporter(SampleReporter):
     """
 
     def __init__(
-        self,
-        icf: CollectiveForces,
-        interval: int,
-        routing: SampleRouting,
-        reader: StateReader,
-        bias: BiasForce | None,
+        self, icf: CollectiveForces, interval: int, reader: StateReader, bias: BiasForce | None
     ) -> None:
-        super().__init__(icf, interval, routing, reader)
+        super().__init__(icf, interval, reader)
         self._names = [cv.axis.name for cv in icf.coordinates]
         self._bias, self._rows = bias, list[list[float]]()  # the step and the CVs from the bias
         self._slopes = bias.slopes() if bias and icf.from_positions else None

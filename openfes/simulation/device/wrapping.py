@@ -45,6 +45,7 @@ class Wrapping(Task):
     """
 
     name = "wrapping"
+    runs_hot = True
 
     def __init__(
         self,
@@ -54,7 +55,7 @@ class Wrapping(Task):
     ) -> None:
         pairs = zip(coordinates, on_device, strict=True)
         self._watched = [pair for pair in pairs if _moves_with_the_box(pair[0], molecules)]
-        self.interval = _STEPS_BETWEEN_CHECKS if self._watched else None
+        self.interval = _STEPS_BETWEEN_CHECKS if self._watched else 0
         groups = [group for cv in coordinates for group in cv.unwrapped_groups]
         self._molecules = molecules_of({atom for group in groups for atom in group}, molecules)
         self._atoms = [atom for molecule in self._molecules for atom in molecule]

@@ -1,6 +1,6 @@
 """Building the OpenMM system, the integrator and the tasks that a `RunSpec` describes."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,10 +10,13 @@ from openfes.core.errors import InputError
 from openfes.core.units import whole_steps
 from openfes.simulation.biases.barriers import BarrierBias, BarrierReporter
 from openfes.simulation.biases.bias import Bias
-from openfes.simulation.biases.couplings import IntegratorInputs
-from openfes.simulation.biases.sampling import Sampling
+from openfes.simulation.biases.scheduler import WindowScheduler
+from openfes.simulation.biases.setup import Setup
+from openfes.simulation.biases.values import ValueReporter
 from openfes.simulation.device.platforms import GPUS, Hardware
 from openfes.simulation.dynamics.exchange import Exchange
+from openfes.simulation.icf.general import GeneralForces
+from openfes.simulation.integrators.langevin import IntegratorInputs
 from openfes.simulation.moves.turns import TurnTask
 from openfes.simulation.planning.barostat import add_barostat, seed_barostats
 from openfes.simulation.planning.spec import RunSpec
@@ -23,8 +26,8 @@ from openfes.simulation.reporters.samples import SampleReporter
 from openfes.simulation.reporters.torsions import TorsionReporter
 from openfes.simulation.reporters.trajectory import TrajectoryReporter
 from openfes.simulation.settings import Purpose, openmm_seed
-from openfes.simulation.task import Task
-from openfes.simulation.tempering.heating import ladder_forces, weaken_charges
+from openfes.simulation.task import ForceLearner, Task
+from openfes.simulation.tempering.heating import weaken_charges
 from openfes.simulation.tempering.ladder import Ladder
 from openfes.store.manifest import Manifest
 
@@ -43,16 +46,6 @@ class Parts:
     samples: SampleReporter  # the one of the tasks that measures the CVs and their ICFs
     exchange: Exchange | None
     ladder: Ladder | None
-    paused: tuple[Task, ...]  # the tasks that run only on the lowest rung of a ladder
-
-    def schedule(self) -> list[tuple[int, Callable[[openmm.Context, int], None]]]:
-        """Return the interval and the work of each task that runs regularly, in their order."""
-        ladder = self.ladder
-        return [
-            (task.interval, ladder.on_lowest(task) if ladder and task in self.paused else task.run)
-            for task in self.tasks
-            if task.interval
-        ]
 
     @property
     def streams(self) -> dict[str, list[str]]:
@@ -82,14 +75,16 @@ def assemble(spec: RunSpec, hardware: Hardware, manifest: Manifest, step: int = 
             the torsions that are recorded, since another walker may have written it.
         step: The step from which the walker goes on. The random numbers depend on it.
     """
-    dynamics = spec.dynamics
-    parts = build_parts(spec, manifest, on_gpu=hardware.platform in GPUS)
+    dynamics, on_gpu = spec.dynamics, hardware.platform in GPUS
+    parts = build_parts(spec, manifest, on_gpu=on_gpu)
     system = biased_system(spec, parts)
     if dynamics.pressure is not None:
         add_barostat(system, dynamics)
     own_seed = partial(openmm_seed, manifest.seed, walker=spec.setup.walker, step=step)
     seed_barostats(system, own_seed(Purpose.BAROSTAT))
-    integrator = _integrator(spec, hardware, parts, system, own_seed(Purpose.THERMOSTAT))
+    groups, seed = (parts.bias_groups, parts.cv_groups), own_seed(Purpose.THERMOSTAT)
+    inputs = IntegratorInputs(dynamics, spec.setup.axes, system, *groups, on_gpu, seed)
+    integrator = parts.bias.coupling.integrator(inputs, parts.bias.force)
     return Assembly(spec, hardware, manifest, parts, system, integrator)
 
 
@@ -115,18 +110,19 @@ def build_parts(spec: RunSpec, stored: Manifest | None = None, *, on_gpu: bool =
     for force, group in zip(forces, groups, strict=True):
         force.setForceGroup(group)
 
-    sampling = Sampling(spec.icf, spec.molecules, setup, bias.force, groups)
-    before_samples, samples = bias.coupling.reporters(sampling, bias.learners)
-    for learner in bias.learners:
-        learner.connect(samples)
+    samples = _sample_reporter(spec, setup, bias, groups)
+    tasks: list[Task] = [spec.wrapping] if spec.wrapping and spec.wrapping.interval else []
+    if extended := bias.coupling.reporter(setup, bias.learners):
+        samples.listener = extended.receive
+        tasks.append(extended)
+    else:
+        samples.learners = bias.learners
+    tasks += [samples, *(BarrierReporter(task, setup.stride) for task in barriers)]
+    if recorded := spec.unbiased.recorded:
+        tasks.append(MonitorReporter(recorded, spec.molecules, setup.stride, reader))
     watched = (stored or spec).rotors
     torsions = TorsionReporter(spec.peptide_bonds, watched, spec.molecules, timestep, reader)
-    guards = [spec.wrapping] if spec.wrapping and spec.wrapping.interval else []
-    weights = [BarrierReporter(task, setup.stride) for task in barriers]
-    recorded, atom_count = spec.unbiased.recorded, len(spec.molecules.atoms)
-    monitors = [MonitorReporter(recorded, atom_count, setup.stride, reader)] if recorded else []
-    paused = [*before_samples, samples, *weights, *monitors, torsions, *bias.tasks, *barriers]
-    tasks = [*guards, *paused]
+    tasks += [torsions, *bias.tasks, *barriers]
     exchange = None
     team = stored or setup
     if team.walkers > 1 and not team.independent and any(task.shared() for task in tasks):
@@ -135,19 +131,20 @@ def build_parts(spec: RunSpec, stored: Manifest | None = None, *, on_gpu: bool =
         tasks.append(exchange)
     if spec.trajectory is not None:
         stride = whole_steps(spec.trajectory, timestep)
-        trajectory = TrajectoryReporter(spec.source.topology, stride, timestep)
-        tasks.append(trajectory)
-        paused.append(trajectory)
+        tasks.append(TrajectoryReporter(spec.source.topology, stride, timestep))
 
     seed, ladder = stored.seed if stored else 0, None
     if spec.ladder:
-        rungs, walls, heating = ladder_forces(spec.ladder, spec.molecules)
-        ladder = Ladder(rungs, walls, bias.level, timestep, seed, setup.walker)
-        forces += tuple(heating)  # they stay in group 0, since they vanish on the lowest rung
+        ladder = Ladder(spec.ladder, spec.molecules, setup, bias.level, seed)
+        forces += ladder.forces  # they stay in group 0, since they vanish on the lowest rung
     # The moves come last, so that all other tasks see the same atoms and the same rung at a step.
     if plan.turns and not barriers:
         bath = ladder or spec.dynamics
-        tasks.append(TurnTask(plan.turns, spec.molecules, timestep, bath, seed, setup.walker))
+        tasks.append(
+            TurnTask(
+                plan.turns, spec.molecules, timestep, lambda: bath.temperature, seed, setup.walker
+            )
+        )
     if ladder:
         tasks.append(ladder)
     return Parts(
@@ -159,7 +156,6 @@ def build_parts(spec: RunSpec, stored: Manifest | None = None, *, on_gpu: bool =
         samples=samples,
         exchange=exchange,
         ladder=ladder,
-        paused=tuple(paused),
     )
 
 
@@ -175,17 +171,29 @@ def biased_system(spec: RunSpec, parts: Parts) -> openmm.System:
     return system
 
 
-def _integrator(
-    spec: RunSpec, hardware: Hardware, parts: Parts, system: openmm.System, seed: int
-) -> openmm.Integrator:
-    groups, on_gpu = (parts.bias_groups, parts.cv_groups), hardware.platform in GPUS
-    force = parts.bias.force
-    inputs = IntegratorInputs(spec.dynamics, spec.setup.axes, system, *groups, force, on_gpu)
-    integrator = parts.bias.coupling.integrator(inputs)
-    if integrator is None:
-        return spec.dynamics.integrator(seed)
-    integrator.setRandomNumberSeed(seed)
-    return integrator
+def _sample_reporter(
+    spec: RunSpec, setup: Setup, bias: Bias, groups: Sequence[int]
+) -> SampleReporter:
+    """Return the task that writes the stream `samples`. Its ICFs leave out the force `groups`."""
+    icf, metric = spec.icf, None
+    if spec.method.constrains:
+        if icf.needs_velocities:
+            raise InputError(
+                "Darve's ICF needs the CVs to move, and blue-moon holds them. Use general.",
+                "dynamics.icf",
+            )
+        metric = GeneralForces(icf.coordinates, spec.molecules, spec.start, setup.kT)
+    if icf.needs_forces:
+        unbiased = 0xFFFFFFFF ^ sum(1 << group for group in groups)
+        samples = SampleReporter(icf, setup.stride, setup.reader, unbiased, metric)
+    else:
+        samples = ValueReporter(icf, setup.stride, setup.reader, bias.force)
+    for task in bias.tasks:
+        if isinstance(task, ForceLearner):
+            task.reporter = samples
+        if isinstance(task, WindowScheduler):
+            samples.records = task.records
+    return samples
 
 
 def _free_groups(system: openmm.System, count: int) -> tuple[int, ...]:

@@ -6,8 +6,7 @@ counts exactly once.
 """
 
 import logging
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 
 import numpy as np
 import openmm
@@ -16,7 +15,7 @@ from openfes.core.arrays import Arrays, Floats
 from openfes.simulation.task import Task
 from openfes.store.checkpoint import stream_path
 from openfes.store.progress import WalkerProgress, rows_between
-from openfes.store.streams import Mark, StreamWriter
+from openfes.store.streams import Mark
 from openfes.store.writer import started_walkers, walker_directory
 
 logger = logging.getLogger(__name__)
@@ -33,6 +32,7 @@ class Exchange(Task):
     """
 
     name = "exchanges"
+    runs_hot = True
 
     def __init__(self, tasks: Sequence[Task], walker: int, interval: int) -> None:
         self.interval, self._walker = interval, walker
@@ -45,20 +45,17 @@ class Exchange(Task):
     def columns(self) -> dict[str, list[str]]:
         return {self.name: ["step", "walker", *self._widths]}
 
-    def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
-        self._stream, self._run_directory = streams[self.name], directory.parent
-
     def begin(self, context: openmm.Context, values: Floats) -> None:
         self.run(context, 0)
 
     def run(self, context: openmm.Context, step: int) -> None:
         batch: list[list[Floats]] = []
         held = 0
-        for peer in started_walkers(self._run_directory):
+        for peer in started_walkers(self.directory.parent):
             if peer != self._walker and (new_rows := self._new_rows(peer)):
                 marks = zip(self._read_marks[peer], self._widths.values(), strict=True)
                 counts = [mark.length // (_BYTES_PER_NUMBER * width) for mark, width in marks]
-                self._stream.append_row(step, peer, *counts)
+                self.streams[self.name].append_row(step, peer, *counts)
                 batch.append(new_rows)
                 held += sum(rows.size for rows in new_rows)
                 if held > _BATCH_SIZE:
@@ -94,7 +91,7 @@ class Exchange(Task):
 
         The result is None if there are no such rows, or if they cannot be read until later.
         """
-        directory = walker_directory(self._run_directory, peer)
+        directory = walker_directory(self.directory.parent, peer)
         progress = WalkerProgress.read(directory)
         if progress is None:
             return None

@@ -6,6 +6,7 @@ the sampled forces can be applied beforehand, and the integrator then computes o
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import openmm
 
@@ -32,41 +33,34 @@ def stepper(assembly: Assembly, context: openmm.Context) -> Callable[[int], None
         and not any(coupler in kind for kind in kinds for coupler in _COUPLERS)
     ):
         kicks = spec.dynamics.timestep * spec.molecules.inverse_masses[:, None]
-        return _ReusingStepper(context, assembly.parts.samples, kicks).step
+        return partial(_step_reusing_forces, context, assembly.parts.samples, kicks)
     step: Callable[[int], None] = assembly.integrator.step
     return step
 
 
-class _ReusingStepper:
-    """Takes the step after each sample with the forces of that sample.
+def _step_reusing_forces(
+    context: openmm.Context, samples: SampleReporter, kicks: Floats, steps: int
+) -> None:
+    """Take time steps. If the first follows a sample, it uses the forces of that sample.
 
     `kicks` holds Δt/m for each atom, with shape (atoms, 1).
     """
-
-    def __init__(self, context: openmm.Context, samples: SampleReporter, kicks: Floats) -> None:
-        self._context, self._samples, self._kicks = context, samples, kicks
-        self._integrator, self._stride = context.getIntegrator(), samples.interval or 1
-
-    def step(self, steps: int) -> None:
-        # The route depends on the step alone, so that a resumed run rounds as an unbroken one does.
-        if self._context.getStepCount() % self._stride == 0:
-            self._step_after_sample()
-            steps -= 1
-        self._integrator.step(steps)
-
-    def _step_after_sample(self) -> None:
-        context, integrator, unbiased = self._context, self._integrator, self._samples.unbiased
+    integrator, unbiased = context.getIntegrator(), samples.unbiased
+    # The route depends on the step alone, so that a resumed run rounds as an unbroken one does.
+    if context.getStepCount() % samples.interval == 0:
         now = context.getState(positions=True, velocities=True, parameters=True)
-        sampled = self._samples.latest
+        sampled = samples.latest
         if sampled is None or not _has_same_forces(sampled, now):
             sampled = context.getState(forces=True, groups=unbiased)
-        context.setVelocities(arrays.velocities(now) + self._kicks * arrays.forces(sampled))
+        context.setVelocities(arrays.velocities(now) + kicks * arrays.forces(sampled))
         groups = integrator.getIntegrationForceGroups()
         integrator.setIntegrationForceGroups({n for n in range(32) if not unbiased >> n & 1})
         try:
             integrator.step(1)
         finally:
             integrator.setIntegrationForceGroups(groups)
+        steps -= 1
+    integrator.step(steps)
 
 
 def _has_same_forces(first: openmm.State, second: openmm.State) -> bool:

@@ -66,6 +66,7 @@ class Walker:
         if assembly.hardware.platform in GPUS:
             self._layout += f", with checkpoints of {len(context.createCheckpoint()):,} bytes"
         self._recorded_conditions = self._conditions()
+        self._exchange_interval = self.parts.exchange.interval if self.parts.exchange else 0
         self._is_open = True
         self._stretch = 10  # steps; it adapts until a stretch takes `_STRETCH_SECONDS`
         self._recent_work = np.zeros(2)  # steps and seconds, in which earlier stretches fade
@@ -204,23 +205,19 @@ class Walker:
         interval, small = self._exchange_interval, self._saved_bytes <= _MAX_EXCHANGED_CHECKPOINT
         return interval > 0 and small and last // interval > first // interval
 
-    @property
-    def _exchange_interval(self) -> int:
-        """The steps between exchanges, or 0 if the walker makes none."""
-        return (self.parts.exchange.interval or 0) if self.parts.exchange else 0
-
     def _run_tasks(self, step: int, stop: int) -> None:
         """Integrate from `step` to `stop`, and run each task at every step at which it is due."""
-        tasks = self.parts.schedule()
+        tasks, ladder = [task for task in self.parts.tasks if task.interval], self.parts.ladder
         context, integrate, check_claim = self._context, self._integrate, self.store.claim.check
         while step < stop:
-            steps = min(stop - step, *[interval - step % interval for interval, _ in tasks])
+            steps = min(stop - step, *[task.interval - step % task.interval for task in tasks])
             integrate(steps)
             step += steps
             check_claim()
-            for interval, run in tasks:
-                if step % interval == 0:
-                    run(context, step)
+            is_hot = ladder and ladder.rung > 0
+            for task in tasks:
+                if step % task.interval == 0 and (task.runs_hot or not is_hot):
+                    task.run(context, step)
 
     def _flush(self) -> None:
         for task in self.parts.tasks:

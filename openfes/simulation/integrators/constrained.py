@@ -8,13 +8,10 @@ gradients then disturbs those constraints only to second order.
 Checkpoints hold the integrator's variables, so their names and their order must not change.
 """
 
-from collections.abc import Sequence
 from itertools import combinations_with_replacement, product
 
-from openfes.core.axis import Axis
-from openfes.simulation.integrators.langevin import LangevinSteps
+from openfes.simulation.integrators.langevin import IntegratorInputs, LangevinSteps
 from openfes.simulation.parameters import position_parameter, stretch_expression
-from openfes.simulation.settings import Dynamics
 
 _TOLERANCE = 2e-5  # nm or rad; single precision resolves little less
 _MAX_ITERATIONS = 20  # of SHAKE in one step, so that an unstable step still ends
@@ -23,12 +20,12 @@ _MAX_ITERATIONS = 20  # of SHAKE in one step, so that an unstable step still end
 class ConstrainedIntegrator(LangevinSteps):
     """Langevin dynamics that holds each CV at the centre of the present window.
 
-    CV k is the energy of the force group `groups[k]`, and its centre is a parameter of the context.
-    `constrained` says whether the system also has OpenMM's own constraints, or virtual sites.
+    CV k is the energy of the force group `cv_groups[k]`, and its centre is a parameter of the
+    context.
 
-    `on_gpu` says whether the context is on a GPU platform. There, new positions wait in a buffer
-    until the next constraint stage, and no energy sees them before. So each pass of SHAKE must end
-    with that stage, while the other platforms need it only after the last pass.
+    On a GPU platform, new positions wait in a buffer until the next constraint stage, and no energy
+    sees them before. So each pass of SHAKE must end with that stage, while the other platforms need
+    it only after the last pass.
 
     The integrator's variables are:
 
@@ -39,17 +36,10 @@ class ConstrainedIntegrator(LangevinSteps):
     - `misfit` and `iteration`: the sum of the gaps' sizes, and the number of SHAKE's pass.
     """
 
-    def __init__(
-        self,
-        dynamics: Dynamics,
-        axes: Sequence[Axis],
-        groups: Sequence[int],
-        constrained: bool,
-        on_gpu: bool = False,
-    ) -> None:
-        super().__init__(dynamics, dynamics.timestep)
-        self._axes, self._groups, self._cvs = axes, groups, range(len(axes))
-        self.setIntegrationForceGroups(set(range(32)) - set(groups))
+    def __init__(self, inputs: IntegratorInputs) -> None:
+        super().__init__(inputs, inputs.dynamics.timestep)
+        self._cvs = range(len(inputs.axes))
+        self.setIntegrationForceGroups(set(range(32)) - set(inputs.cv_groups))
         names = ["pivot", "factor", "iteration", "misfit"]
         names += [f"{name}{k}" for name in ("gap", "amount") for k in self._cvs]
         for name in names + [f"g{k}{n}" for k, n in product(self._cvs, repeat=2)]:
@@ -59,21 +49,21 @@ class ConstrainedIntegrator(LangevinSteps):
 
         self.addUpdateContextState()
         self.addComputePerDof("origin", "v+dt*f/m")
-        self._find_directions(constrained)
+        self._find_directions()
         for k in self._cvs:
             self.addComputeSum(f"gap{k}", f"m*w{k}*origin")
         self.addComputePerDof("v", f"origin-{self._correction()}")
-        self._drift(constrained)
-        self._shake(constrain_each_pass=constrained and on_gpu)
-        if constrained and not on_gpu:
+        self._drift()
+        self._shake(constrain_each_pass=self._constrained and inputs.on_gpu)
+        if self._constrained and not inputs.on_gpu:
             self.addConstrainPositions()
         self._take_velocities()
 
-    def _find_directions(self, constrained: bool) -> None:
+    def _find_directions(self) -> None:
         """Add the stages that compute the directions wₖ and the inverse metric g = (wᵀmw)⁻¹."""
-        for k, group in enumerate(self._groups):
-            self.addComputePerDof("v" if constrained else f"w{k}", f"-f{group}/m")
-            if constrained:
+        for k, group in enumerate(self._cv_groups):
+            self.addComputePerDof("v" if self._constrained else f"w{k}", f"-f{group}/m")
+            if self._constrained:
                 self.addConstrainVelocities()
                 self.addComputePerDof(f"w{k}", "v")
         for k, n in combinations_with_replacement(self._cvs, 2):
@@ -107,7 +97,7 @@ class ConstrainedIntegrator(LangevinSteps):
         self.addComputeGlobal("iteration", "0")
         self.addComputeGlobal("misfit", "1")
         self.beginWhileBlock(f"misfit*step({_MAX_ITERATIONS}-iteration)>{10 * _TOLERANCE}")
-        for k, (axis, group) in enumerate(zip(self._axes, self._groups, strict=True)):
+        for k, (axis, group) in enumerate(zip(self._axes, self._cv_groups, strict=True)):
             gap = f"(energy{group}-{position_parameter(k)})"
             self.addComputeGlobal(f"gap{k}", stretch_expression(axis, gap))
         self.addComputePerDof("x", f"x-{self._correction()}")

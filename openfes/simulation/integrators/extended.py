@@ -13,13 +13,11 @@ import numpy as np
 import openmm
 
 from openfes.core.arrays import Floats
-from openfes.core.axis import Axis
 from openfes.core.measurements.springs import Springs
 from openfes.core.units import BOLTZMANN
 from openfes.molecules import state as arrays
-from openfes.simulation.integrators.langevin import LangevinSteps, is_constrained
+from openfes.simulation.integrators.langevin import IntegratorInputs, LangevinSteps
 from openfes.simulation.parameters import position_parameter, shift_parameter, stretch_expression
-from openfes.simulation.settings import Dynamics
 
 # Up to this size, the whole energy costs less than evaluating the bias a second time on its own.
 _SMALL_SYSTEM = 500  # particles
@@ -28,7 +26,7 @@ _SMALL_SYSTEM = 500  # particles
 class ExtendedIntegrator(LangevinSteps):
     """The integrator that moves extended variables λ, which have a bath of their own.
 
-    `group` is the force group of the bias, whose derivatives give the force on each λ.
+    The derivatives of the bias give the force on each λ.
 
     With inner steps, the forces outside the bias act once in a time step, and everything else is
     done in each inner step. A bounded λ bounces off its bounds.
@@ -43,16 +41,9 @@ class ExtendedIntegrator(LangevinSteps):
     - `free`: 1 while the λ move, and 0 once they are frozen.
     """
 
-    def __init__(
-        self,
-        dynamics: Dynamics,
-        axes: Sequence[Axis],
-        springs: Springs,
-        group: int,
-        system: openmm.System,
-    ) -> None:
-        super().__init__(dynamics, dynamics.timestep / springs.inner_steps)
-        self._axes, self._springs = axes, springs
+    def __init__(self, inputs: IntegratorInputs, springs: Springs) -> None:
+        super().__init__(inputs, inputs.dynamics.timestep / springs.inner_steps)
+        self._springs, (group,) = springs, inputs.bias_groups
         self._parameters = [position_parameter(index) for index in springs.extended]
         for index in springs.extended:
             self.addGlobalVariable(f"speed{index}", 0.0)
@@ -61,7 +52,7 @@ class ExtendedIntegrator(LangevinSteps):
         self.addGlobalVariable("free", 1.0)
         # The force on λ is a derivative of either the whole energy or the bias's energy. The first
         # makes OpenMM compute the whole energy, and the second makes it evaluate the bias again.
-        bias_alone = springs.inner_steps > 1 or system.getNumParticles() > _SMALL_SYSTEM
+        bias_alone = springs.inner_steps > 1 or inputs.system.getNumParticles() > _SMALL_SYSTEM
         self._energy = f"energy{group}" if bias_alone else "energy"
 
         self.addUpdateContextState()
@@ -74,7 +65,7 @@ class ExtendedIntegrator(LangevinSteps):
             self.addComputePerDof("v", f"v+({self._step}-dt*delta(inner))*f{group}/m")
         for index in springs.extended:
             self._kick(index)
-        self._drift(is_constrained(system))
+        self._drift()
         self._take_velocities()
         for index in springs.extended:
             self._move(index)
@@ -156,17 +147,13 @@ class DerivativeFreeIntegrator(ExtendedIntegrator):
 
     def __init__(
         self,
-        dynamics: Dynamics,
-        axes: Sequence[Axis],
+        inputs: IntegratorInputs,
         springs: Springs,
-        group: int,
-        system: openmm.System,
-        cv_groups: Sequence[int],
         bias_slopes: Callable[[Sequence[float]], list[float]],
     ) -> None:
-        self._cv_groups, self._bias_slopes = cv_groups, bias_slopes
-        super().__init__(dynamics, axes, springs, group, system)
-        self.setIntegrationForceGroups(set(range(32)) - set(cv_groups))
+        super().__init__(inputs, springs)
+        self._bias_slopes = bias_slopes
+        self.setIntegrationForceGroups(set(range(32)) - set(inputs.cv_groups))
         self._tables = [self.addGlobalVariable(f"table{n}", 0.0) for n in springs.extended]
         for index in springs.extended:
             self.addGlobalVariable(f"spring{index}", 0.0)

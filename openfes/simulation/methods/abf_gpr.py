@@ -97,7 +97,7 @@ class SurfaceCancellation(RegressionLearner):
         self._stored_signs = np.repeat([1.0, -1.0], count)
 
     def run(self, context: openmm.Context, step: int) -> None:
-        self.collect()
+        self.reporter.flush()
         waiting = sum(map(len, self._waiting))
         needed = min(math.ceil(_REFIT_GROWTH * self._fitted), _MAX_WAITING_SAMPLES)
         if waiting >= max(_MIN_NEW_SAMPLES, needed):

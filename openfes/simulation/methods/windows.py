@@ -11,9 +11,7 @@ from openfes.core.errors import InputError, blame
 from openfes.core.quantities import PerCV, Time, per_cv
 from openfes.simulation.biases.bias import Bias
 from openfes.simulation.biases.couplings import ConstrainedWindows, SweptWindows, UmbrellaWindows
-from openfes.simulation.biases.scheduler import (
-    SweepScheduler,
-)
+from openfes.simulation.biases.scheduler import SweepScheduler
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.methods.extended import Extended, Regime, stiffest_default
 from openfes.simulation.methods.placement import Placed, Windowed
@@ -93,8 +91,7 @@ class Umbrella(Placed):
     def create_bias(self, setup: Setup) -> Bias:
         stiffness = tuple(self._stiffness(setup))
         force = setup.force(stiffness=stiffness, moving=False)
-        scheduler = self._scheduler(setup)
-        return Bias(force, (scheduler,), UmbrellaWindows(stiffness, scheduler))
+        return Bias(force, (self._scheduler(setup),), UmbrellaWindows(stiffness))
 
     def _stiffness(self, setup: Setup) -> list[float]:
         """Return the spring constant along each CV, or 0 where it is not given."""
@@ -178,8 +175,7 @@ class BlueMoon(Placed):
                     f"or the centres, at {_MIN_CONSTRAINED_DISTANCE:g} nm or more.",
                     f"cvs.{cv.axis.name}",
                 )
-        scheduler = self._scheduler(setup)
-        return Bias(None, (scheduler,), ConstrainedWindows(scheduler))
+        return Bias(None, (self._scheduler(setup),), ConstrainedWindows())
 
 
 class SingleSweep(Windowed):
@@ -242,4 +238,4 @@ class SingleSweep(Windowed):
         # Each walker sweeps by itself, and together they keep as many centres as one would.
         spacing = (self.spacing or 0.0) * setup.walkers ** (1 / len(setup.axes))
         scheduler = SweepScheduler(setup.axes, spacing, self._schedule(setup, self.sweep))
-        return Bias(force, (scheduler,), SweptWindows(springs, scheduler=scheduler))
+        return Bias(force, (scheduler,), SweptWindows(springs))

@@ -7,9 +7,8 @@ samples need no weights. A turn changes no bond length, bond angle or chirality.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 import openmm
@@ -30,14 +29,6 @@ _MAX_TRIALS = 8  # in a round
 _ROUNDS_PER_BLOCK = 32  # whose random numbers are drawn together
 
 _Vector = tuple[float, float, float]
-
-
-class Bath(Protocol):
-    """Whatever sets the thermostat: the settings of the dynamics, or a tempering ladder."""
-
-    @property
-    def temperature(self) -> float:
-        """The present temperature of the thermostat, in K."""
 
 
 @dataclass(frozen=True)
@@ -100,22 +91,24 @@ class Turn:
 class TurnTask(Task):
     """The task that tries Metropolis turns of some torsions, and counts how many are accepted.
 
+    `temperature` returns the present temperature of the thermostat in K, which a ladder changes.
     The random numbers follow from the seed, the walker and the step, so they need no checkpoint.
     """
 
     name = TURNS
+    runs_hot = True
 
     def __init__(
         self,
         turns: Sequence[Turn],
         molecules: Molecules,
         timestep: float,
-        bath: Bath,
+        temperature: Callable[[], float],
         seed: int,
         walker: int,
     ) -> None:
-        self.interval = self._steps = whole_steps(_INTERVAL, timestep)
-        self._turns, self._masses, self._bath = turns, molecules.masses, bath
+        self.interval = whole_steps(_INTERVAL, timestep)
+        self._turns, self._masses, self._temperature = turns, molecules.masses, temperature
         self._has_sites = bool(molecules.virtual)
         self._seed, self._walker = seed, walker
         self._trials = min(_TRIALS_PER_TORSION * len(turns), _MAX_TRIALS)
@@ -127,7 +120,7 @@ class TurnTask(Task):
         state = context.getState(positions=True, energy=True, groups=groups)
         positions, energy = arrays.positions(state), arrays.energy(state)
         rotations: list[tuple[Turn, Floats]] = []
-        accepted, kT = True, BOLTZMANN * self._bath.temperature
+        accepted, kT = True, BOLTZMANN * self._temperature()
         for choices, mirrors, allowance in self._round(step):
             trial, tried = positions.copy(), []
             for number, angle in choices:
@@ -164,7 +157,7 @@ class TurnTask(Task):
 
     def _round(self, step: int) -> list[Trial]:
         """Return the trials of the round at `step`."""
-        block, row = divmod(step // self._steps, _ROUNDS_PER_BLOCK)
+        block, row = divmod(step // self.interval, _ROUNDS_PER_BLOCK)
         if block != self._block:
             rng = block_generator(self._seed, Purpose.TURNS, self._walker, block)
             count = _ROUNDS_PER_BLOCK * self._trials

@@ -1,7 +1,6 @@
 """Recording the extended variables."""
 
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 
 import numpy as np
 import openmm
@@ -10,7 +9,6 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.measurements.springs import Springs
 from openfes.simulation.task import ForceLearner, Task
-from openfes.store.streams import StreamWriter
 
 
 class ExtendedReporter(Task):
@@ -48,9 +46,6 @@ class ExtendedReporter(Task):
         direct = [f"bias {self._axes[index].name}" for index in self._direct]
         return {self.name: ["step", *of_lambdas, *direct, "work"]}
 
-    def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
-        self._stream = streams[self.name]
-
     def run(self, context: openmm.Context, step: int) -> None:
         self._rows.append([step, *context.getIntegrator().variables(context)])
 
@@ -58,14 +53,8 @@ class ExtendedReporter(Task):
         return ["samples", self.name] if self._learners else []
 
     def absorb(self, rows: Mapping[str, Floats], context: openmm.Context) -> None:
-        extended, count = self._springs.extended, len(self._axes)
-        points, icfs = np.hsplit(rows["samples"][:, 1:].copy(), [count])
-        forces = icfs if icfs.size else np.empty_like(points)
-        blocks = np.hsplit(rows[self.name][:, 1:], len(extended) * np.arange(1, 4))
-        lambdas, _velocities, spring_forces, _rest = blocks
-        points[:, extended], forces[:, extended] = lambdas, spring_forces
-        for learner in self._learners:
-            learner.receive(points, forces)
+        values, icfs = np.hsplit(rows["samples"][:, 1:], [len(self._axes)])
+        self._feed_learners(values, icfs, rows[self.name])
 
     def receive(self, values: Floats, icfs: Floats) -> None:
         """Complete the waiting rows with a batch of samples, write them, and feed the learners.
@@ -74,6 +63,15 @@ class ExtendedReporter(Task):
         ICFs.
         """
         rows, self._rows = np.array(self._rows), []
+        points, forces = self._feed_learners(values, icfs, rows)
+        springs = forces[:, self._springs.extended]
+        direct = np.zeros((len(rows), len(self._direct)))
+        if self._direct and self._applied:
+            direct = self._applied(points)[:, self._direct]
+        self.streams[self.name].append(np.hstack([rows[:, :-1], springs, direct, rows[:, -1:]]))
+
+    def _feed_learners(self, values: Floats, icfs: Floats, rows: Floats) -> tuple[Floats, Floats]:
+        """Give the learners their points and forces, and return both. `rows` hold each λ."""
         extended = self._springs.extended
         points = values.copy()
         forces = icfs.copy() if icfs.size else np.empty_like(values)
@@ -81,9 +79,6 @@ class ExtendedReporter(Task):
         for index in extended:
             stretch = self._axes[index].stretch(values[:, index], points[:, index])
             forces[:, index] = self._springs.stiffness[index] * stretch
-        direct = np.zeros((len(rows), len(self._direct)))
-        if self._direct and self._applied:
-            direct = self._applied(points)[:, self._direct]
-        self._stream.append(np.hstack([rows[:, :-1], forces[:, extended], direct, rows[:, -1:]]))
         for learner in self._learners:
             learner.receive(points, forces)
+        return points, forces

@@ -1,8 +1,6 @@
 """Recording the CVs and their ICFs."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import openmm
@@ -14,28 +12,9 @@ from openfes.simulation.icf.base import CollectiveForces
 from openfes.simulation.icf.general import GeneralForces
 from openfes.simulation.reading import StateReader
 from openfes.simulation.task import BlowUp, ForceLearner, Task
-from openfes.store.streams import StreamWriter
 
 _BUFFERED_ATOMS = 20_000  # positions held before the ICFs are computed in one batch
 _ABSURD_FORCE = 1e6  # kJ/mol/nm; it marks a blow-up, as a stretched bond has a few thousand
-
-Listener = Callable[[Floats, Floats], None]
-
-
-@dataclass(frozen=True)
-class SampleRouting:
-    """Which steps are sampled, and who gets the samples besides the stream `samples`."""
-
-    # Tells from a step's number whether to sample it. None samples every step that is due.
-    records: Callable[[int], bool] | None = None
-    # The listeners get each batch of this walker's CV values and ICFs.
-    listeners: Sequence[Listener] = ()
-    # The learners get the same batches, and also the samples of the other walkers.
-    learners: Sequence[ForceLearner] = ()
-
-    def wants(self, step: int) -> bool:
-        """Return whether the sample that is due after `step` steps should be taken."""
-        return self.records is None or self.records(step)
 
 
 class SampleReporter(Task):
@@ -48,6 +27,9 @@ class SampleReporter(Task):
     Attributes:
         latest: The positions, parameters and forces of the last sample, for the next step to use.
             It is None after a flush, since the caller of a simulation may then change the forces.
+        records: Tells from a step's number whether to sample it.
+        listener: It gets each batch of this walker's CV values and ICFs.
+        learners: They get the same batches, and also the samples of the other walkers.
     """
 
     name = "samples"
@@ -56,16 +38,18 @@ class SampleReporter(Task):
         self,
         icf: CollectiveForces,
         interval: int,
-        routing: SampleRouting,
         reader: StateReader,
         unbiased: int = 0,
         metric: GeneralForces | None = None,
     ) -> None:
         self.interval = interval
-        self._icf, self._routing, self._reader, self._metric = icf, routing, reader, metric
+        self._icf, self._reader, self._metric = icf, reader, metric
         self._atoms = icf.atoms if metric is None else np.union1d(icf.atoms, metric.atoms)
         self.unbiased = unbiased
         self.latest: openmm.State | None = None
+        self.records: Callable[[int], bool] = lambda step: True
+        self.listener: Callable[[Floats, Floats], None] = lambda values, icfs: None
+        self.learners: Sequence[ForceLearner] = ()
         capacity = max(1, _BUFFERED_ATOMS // len(self._atoms))
         self._steps = np.empty(capacity)
         self._positions = np.empty((capacity, len(self._atoms), 3))
@@ -81,23 +65,21 @@ class SampleReporter(Task):
         weight = [] if self._metric is None else ["weight"]
         return {self.name: ["step", *names, *icfs, *weight]}
 
-    def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
-        self._stream = streams[self.name]
-
     def run(self, context: openmm.Context, step: int) -> None:
-        if self._routing.wants(step):
+        if self.records(step):
             self._take(context, step)
 
     def _take(self, context: openmm.Context, step: int) -> None:
-        needs_velocities, needs_forces = self._velocities is not None, self._icf.needs_forces
-        self.latest = state = context.getState(
-            positions=True,
-            velocities=needs_velocities,
-            forces=needs_forces,
-            parameters=needs_forces,
-            groups=self.unbiased,
-        )
-        self._reader.keep(state)
+        if needs_forces := self._icf.needs_forces:
+            self.latest = context.getState(
+                positions=True,
+                velocities=self._icf.needs_velocities,
+                forces=True,
+                parameters=True,
+                groups=self.unbiased,
+            )
+            self._reader.keep(self.latest)
+        state = self.latest or self._reader.state(context)
         row, atoms = self._count, self._atoms
         self._steps[row] = step
         arrays.positions(state).take(atoms, 0, self._positions[row], "clip")
@@ -127,16 +109,15 @@ class SampleReporter(Task):
         self._record(steps, self._icf.values(frames), self._icf.measure(frames, forces), *weights)
 
     def shared(self) -> list[str]:
-        return [self.name] if self._routing.learners else []
+        return [self.name] if self.learners else []
 
     def absorb(self, rows: Mapping[str, Floats], context: openmm.Context) -> None:
-        for learner in self._routing.learners:
+        for learner in self.learners:
             learner.receive(*np.hsplit(rows[self.name][:, 1:], 2))
 
     def _record(self, steps: Floats, values: Floats, icfs: Floats, *weights: Floats) -> None:
-        """Write a batch of samples, and pass it to the listeners and the learners."""
-        self._stream.append(np.column_stack([steps, values, icfs, *weights]))
-        for listener in self._routing.listeners:
-            listener(values, icfs)
-        for learner in self._routing.learners:
+        """Write a batch of samples, and pass it to the listener and the learners."""
+        self.streams[self.name].append(np.column_stack([steps, values, icfs, *weights]))
+        self.listener(values, icfs)
+        for learner in self.learners:
             learner.receive(values, icfs)

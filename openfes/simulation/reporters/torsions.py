@@ -7,8 +7,7 @@ are recorded, so that the diagnostics can find those that changed state only a f
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 
 import numpy as np
 import openmm
@@ -22,7 +21,6 @@ from openfes.molecules.topology.molecules import Molecules
 from openfes.molecules.topology.peptides import Quartet
 from openfes.simulation.reading import StateReader
 from openfes.simulation.task import BlowUp, Task
-from openfes.store.streams import StreamWriter
 
 logger = logging.getLogger(__name__)
 
@@ -55,7 +53,7 @@ class TorsionReporter(Task):
         timestep: float,
         reader: StateReader,
     ) -> None:
-        self.interval = whole_steps(_CHECK_INTERVAL, timestep) if omegas or rotors else None
+        self.interval = whole_steps(_CHECK_INTERVAL, timestep) if omegas or rotors else 0
         self._bonds, self._rotors = peptide_bond_names(omegas, molecules), rotors
         quartets = [*omegas, *(rotor.atoms for rotor in rotors)]
         self._atoms = np.array(quartets, dtype=np.intp).reshape(-1, 4)
@@ -69,20 +67,17 @@ class TorsionReporter(Task):
             columns[DIHEDRALS] = ["step", *(rotor.name for rotor in self._rotors)]
         return columns
 
-    def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
-        self._streams = streams
-
     def run(self, context: openmm.Context, step: int) -> None:
         omegas, others = self._angles(self._reader.positions(context))
         if not np.isfinite(others).all():
             raise BlowUp(step)
         if self._rotors:
-            self._streams[DIHEDRALS].append_row(step, *(self._symmetries * others))
+            self.streams[DIHEDRALS].append_row(step, *(self._symmetries * others))
         from_cis = np.abs(omegas)
         is_cis, is_trans = from_cis < _ISOMER_HALF_WIDTH, from_cis > math.pi - _ISOMER_HALF_WIDTH
         for bond in np.flatnonzero(np.where(self._cis, is_trans, is_cis)):
             cis = self._cis[bond] = not self._cis[bond]
-            self._streams[self.name].append_row(step, int(bond), cis)
+            self.streams[self.name].append_row(step, int(bond), cis)
             logger.warning("%s", describe_flip(self._bonds[bond], cis, step * self._timestep))
 
     def state(self) -> Arrays:

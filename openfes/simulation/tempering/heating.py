@@ -18,7 +18,6 @@ from openfes.molecules.topology.isomers import Bond
 from openfes.molecules.topology.molecules import Molecules
 from openfes.molecules.topology.peptides import WALL_STIFFNESS, Quartet
 from openfes.simulation.parameters import CHARGE_CHANGE, ENERGY_CHANGE, HEAT
-from openfes.simulation.tempering.plan import LadderPlan
 
 _ISOMER_WALL_START = math.radians(60)  # from the starting angle; the other isomer lies far beyond
 
@@ -78,17 +77,6 @@ class IsomerWalls:
             self.force.setTorsionParameters(index, *atoms, [angle])
         if self._torsions:
             self.force.updateParametersInContext(context)
-
-
-def ladder_forces(
-    plan: LadderPlan, molecules: Molecules
-) -> tuple[list[Rung], IsomerWalls, list[openmm.Force]]:
-    """Return the rungs of a ladder, its walls, and all the forces that it adds to the system."""
-    held = plan.record.held
-    rungs = rungs_at(plan.record.temperatures, bool(plan.solute))
-    walls = IsomerWalls(held, rungs[0])
-    changes = torsion_changes(molecules, set(plan.solute), {frozenset(one[1:3]) for one in held})
-    return rungs, walls, [walls.force, *changes]
 
 
 def torsion_changes(

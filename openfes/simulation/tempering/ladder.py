@@ -9,8 +9,7 @@ adapt nor resume.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import openmm
@@ -19,11 +18,13 @@ from openfes.core.arrays import Arrays, Floats
 from openfes.core.measurements.ladder import RUNGS
 from openfes.core.units import BOLTZMANN, whole_steps
 from openfes.molecules import state as arrays
+from openfes.molecules.topology.molecules import Molecules
+from openfes.simulation.biases.setup import Setup
 from openfes.simulation.parameters import HEAT
 from openfes.simulation.settings import Purpose, block_generator
 from openfes.simulation.task import BlowUp, Task
-from openfes.simulation.tempering.heating import IsomerWalls, Rung
-from openfes.store.streams import StreamWriter
+from openfes.simulation.tempering.heating import IsomerWalls, rungs_at, torsion_changes
+from openfes.simulation.tempering.plan import LadderPlan
 
 _INTERVAL = 0.2  # ps between two trials
 _DELAY = 10.0  # ps on the lowest rung before the first trial, so that every run has samples
@@ -35,39 +36,43 @@ _TRIALS_PER_BLOCK = 256  # whose random numbers are drawn together
 
 
 class Ladder(Task):
-    """The task that moves a walker between the `rungs`, and writes each move to a stream.
+    """The task that moves a walker between the rungs, and writes each move to a stream.
 
     A walker keeps its direction until a move is refused, which crosses the ladder sooner than a
     random walk does and keeps the ensemble as well. The random numbers follow from the seed, the
     walker and the step, so they need no checkpoint.
 
     Args:
-        rungs: The rungs, from the run's own to the hottest.
-        walls: The walls that keep the isomers on the hot rungs.
+        plan: The temperatures, the heated atoms and the torsions that keep their state.
+        molecules: The system.
+        setup: The time step and the number of the walker.
         bias_level: Returns the mean of the bias in kJ/mol. The hot rungs feel less of the bias, so
             a bias that rises everywhere would otherwise upset the weights.
-        timestep: The time step, in ps.
         seed: The run's seed.
-        walker: The number of the walker.
 
     Attributes:
         rung: The number of the rung that the walker is on, counted from 0.
+        forces: The forces that the ladder adds to the system. They vanish on the lowest rung.
     """
 
     name = RUNGS
+    runs_hot = True
 
     def __init__(
         self,
-        rungs: Sequence[Rung],
-        walls: IsomerWalls,
+        plan: LadderPlan,
+        molecules: Molecules,
+        setup: Setup,
         bias_level: Callable[[], float],
-        timestep: float,
         seed: int,
-        walker: int,
     ) -> None:
-        self.interval = self._steps = whole_steps(_INTERVAL, timestep)
-        self._rungs, self._walls, self._bias_level = rungs, walls, bias_level
-        self._timestep, self._seed, self._walker = timestep, seed, walker
+        self.interval = whole_steps(_INTERVAL, setup.timestep)
+        self._timestep, self._walker = setup.timestep, setup.walker
+        self._bias_level, self._seed = bias_level, seed
+        self._rungs = rungs = rungs_at(plan.record.temperatures, bool(plan.solute))
+        self._walls = IsomerWalls(plan.record.held, rungs[0])
+        kept = {frozenset(atoms[1:3]) for atoms in plan.record.held}
+        self.forces = (self._walls.force, *torsion_changes(molecules, set(plan.solute), kept))
         hot_count = len(rungs) - 1
         lowest_share = max(_LOWEST_SHARE, 1 / len(rungs))
         self._shares = [lowest_share] + [(1 - lowest_share) / hot_count] * hot_count
@@ -87,20 +92,8 @@ class Ladder(Task):
         """The values of the context's parameters on the present rung, by their names."""
         return self._rungs[self.rung].parameters
 
-    def on_lowest(self, task: Task) -> Callable[[openmm.Context, int], None]:
-        """Return a function that runs a task, unless the walker is on a hot rung."""
-
-        def run(context: openmm.Context, step: int) -> None:
-            if self.rung == 0:
-                task.run(context, step)
-
-        return run
-
     def columns(self) -> dict[str, list[str]]:
         return {RUNGS: ["step", "rung"]}
-
-    def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
-        self._stream = streams[RUNGS]
 
     def begin(self, context: openmm.Context, values: Floats) -> None:
         self._angles = self._walls.angles(arrays.positions(context.getState(positions=True)))
@@ -112,11 +105,11 @@ class Ladder(Task):
             return
         if 0 <= target < len(self._rungs) and self._accepts(context, step, target):
             self._move(context, target)
-            self._stream.append_row(step, target)
+            self.streams[RUNGS].append_row(step, target)
         else:
             self._direction *= -1
         rate = max(_FIRST_RATE * 0.5 ** (self._passes / 2), min(_FIRST_RATE, _LATE_GAIN / time))
-        self._weights[self.rung] -= rate * self._steps * self._timestep / self._shares[self.rung]
+        self._weights[self.rung] -= rate * self.interval * self._timestep / self._shares[self.rung]
 
     def state(self) -> Arrays:
         counts = np.array([self.rung, self._direction, self._passes])
@@ -167,7 +160,7 @@ class Ladder(Task):
 
     def _allowance(self, step: int) -> float:
         """Return the largest rise of the reduced energy that the trial at `step` accepts."""
-        block, row = divmod(step // self._steps, _TRIALS_PER_BLOCK)
+        block, row = divmod(step // self.interval, _TRIALS_PER_BLOCK)
         if block != self._block:
             rng = block_generator(self._seed, Purpose.LADDER, self._walker, block)
             self._block, self._allowances = block, rng.exponential(size=_TRIALS_PER_BLOCK)
