@@ -14,7 +14,7 @@ from openfes.core.grid import nearest_points
 from openfes.core.measurements.data import Supply
 from openfes.core.quantities import Energy
 from openfes.simulation.biases.bias import Bias
-from openfes.simulation.biases.deposition import Timing
+from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.hills import HillDeposition
 from openfes.simulation.biases.spline import SplineTable
 from openfes.simulation.methods import METHODS
@@ -31,10 +31,10 @@ class SeparateHills(Method):
     """The height of a hill, in kJ/mol."""
 
     def create_bias(self, setup):
-        tables = [SplineTable([axis], [80], 3) for axis in setup.axes]
-        force, widths = setup.force(tables), [[axis.span / 20] for axis in setup.axes]
-        timing, tempering = Timing(0.1, 0.0), 1 / (9 * setup.kT)
-        hills = HillDeposition(tables, force, setup, timing, self.height, widths, tempering)
+        tables = [SplineTable([axis], [80]) for axis in setup.axes]
+        force, widths = BiasForce(setup, tables), [[axis.span / 20] for axis in setup.axes]
+        tempering = 1 / (9 * setup.kT)
+        hills = HillDeposition(tables, force, setup, 0.1, 0.0, self.height, widths, tempering)
         return Bias(force, (hills,))
 
 

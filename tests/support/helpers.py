@@ -16,6 +16,7 @@ from openfes.core.units import BOLTZMANN
 from openfes.molecules.systems.build import build_system
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.biases.force import BiasForce
+from openfes.simulation.biases.setup import Setup
 from openfes.simulation.device import platforms
 from openfes.simulation.planning.defaults import choose_defaults
 from openfes.simulation.planning.request import Request
@@ -127,10 +128,15 @@ class Bare:
         return force
 
 
+def setup_of(coordinates, **options):
+    """Return the setup of a run at 300 K along these coordinates."""
+    return Setup(coordinates, [], 300, 0.002, 10, **options)
+
+
 def in_openmm(table):
     count = len(table.axes)
     cvs = [Bare(axis, index) for index, axis in enumerate(table.axes)]
-    bias = BiasForce(cvs, [table], KT)
+    bias = BiasForce(setup_of(cvs), [table])
     _, system = beads(count)
     system.addForce(bias.force)
     platform = openmm.Platform.getPlatformByName("Reference")

@@ -92,10 +92,6 @@ class BarrierBias(Task):
         values = np.maximum(values - sinking, -_DEEPEST)
         self._series = np.fft.rfft(values, norm="forward")[:, : len(_ORDERS)] * self._factors
 
-    def energies(self, angles: Floats) -> Floats:
-        """Return the bias in kJ/mol at some angles, with shape (torsions, angles)."""
-        return np.asarray(self._kT * (self._series @ np.exp(1j * np.outer(_ORDERS, angles))).real)
-
     def state(self) -> Arrays:
         applied = self._applied.view(np.float64)
         return {"real": self._series.real, "imaginary": self._series.imag, "applied": applied}

@@ -4,7 +4,6 @@ import math
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import openmm
@@ -19,30 +18,15 @@ from openfes.simulation.task import BlowUp, Task
 from openfes.store.histories import DepositedHistory
 
 _MAX_LAG = 1_000_000  # deposits that wait out the delay; every checkpoint holds them all
-_MAX_BATCH = 5  # deposits; more at once would give the CVs a hard kick
-
-
-@dataclass(frozen=True)
-class Timing:
-    """When deposits are added: `interval` ps apart, and where the CVs were `delay` ps earlier."""
-
-    interval: float
-    delay: float
-
-
-def batch_size(lag: int, on_device: bool) -> int:
-    """Return how many deposits are added at once, if each must wait for `lag` intervals.
-
-    On a GPU, each change of the bias costs an upload and a further evaluation of all forces. A
-    batch spans at most half the delay, so a run without a delay adds each deposit at once.
-    """
-    return max(1, min(_MAX_BATCH, lag // 2)) if on_device else 1
+# On a GPU, each change of the bias costs an upload and a further evaluation of all forces. So
+# deposits are added in batches, of at most this many, since more would give the CVs a hard kick.
+_MAX_BATCH = 5
 
 
 class DepositionTask(Task, ABC):
     """The base of the tasks that build up a bias by regular deposits, such as hills.
 
-    At every interval it adds a deposit to each table, centred where the table's CVs were a delay
+    Every `interval` ps it adds a deposit to each table, centred where its CVs were `delay` ps
     earlier. On a GPU it adds them in batches, whose mean delay is the same to within half an
     interval. Each deposit is also a row of the stream `hills-<number of the table>`, with the step
     from which it acts. The other walkers add it to their own bias from there. A subclass gives the
@@ -59,10 +43,11 @@ class DepositionTask(Task, ABC):
         tables: Sequence[SplineTable],
         force: BiasForce,
         setup: Setup,
-        timing: Timing,
+        interval: float,
+        delay: float,
     ) -> None:
-        self.interval = units.whole_steps(timing.interval, setup.timestep)
-        lag = timing.delay / (self.interval * setup.timestep)
+        self.interval = units.whole_steps(interval, setup.timestep)
+        lag = delay / (self.interval * setup.timestep)
         if lag > _MAX_LAG:
             raise InputError(
                 f"the delay is {lag:.3g} times the interval, and the limit is {_MAX_LAG:,}. "
@@ -70,9 +55,10 @@ class DepositionTask(Task, ABC):
                 "method.delay",
             )
         self._lag = round(lag)  # in intervals
-        self._batch = batch_size(self._lag, setup.fused)
+        # A batch spans at most half the delay, so a run without a delay adds each deposit at once.
+        self._batch = max(1, min(_MAX_BATCH, self._lag // 2)) if setup.fused else 1
         self._waiting: deque[Sequence[float]] = deque()  # the CV values within the delay
-        self._tables, self._force = tables, force
+        self.tables, self.force = tables, force
         names = [axis.name for axis in setup.axes]
         self._groups = [[names.index(axis.name) for axis in table.axes] for table in tables]
 
@@ -97,28 +83,28 @@ class DepositionTask(Task, ABC):
         for number, name in enumerate(self.columns()):
             centres, fields = np.hsplit(rows[name][:, 1:], [-len(self.fields)])
             self.add(number, centres, fields)
-        self._force.upload(context, self._tables)
+        self.force.upload(context, self.tables)
 
     def columns(self) -> dict[str, list[str]]:
         return {
             f"hills-{number}": ["step", *(axis.name for axis in table.axes), *self.fields]
-            for number, table in enumerate(self._tables)
+            for number, table in enumerate(self.tables)
         }
 
     def run(self, context: openmm.Context, step: int) -> None:
         if self.stopped:
             return
-        self._waiting.append(self._force.values(context))
+        self._waiting.append(self.force.values(context))
         if not math.isfinite(sum(self._waiting[-1])):
             raise BlowUp(step)
         kept = self._lag - (self._batch - 1) // 2
         if len(self._waiting) >= kept + self._batch:
             while len(self._waiting) > kept:
                 self._drop_in_each(self._waiting.popleft(), step)
-            self._force.upload(context, self._tables)
+            self.force.upload(context, self.tables)
 
     def _drop_in_each(self, values: Sequence[float], step: int) -> None:
-        for number, (group, table) in enumerate(zip(self._groups, self._tables, strict=True)):
+        for number, (group, table) in enumerate(zip(self._groups, self.tables, strict=True)):
             centre = [values[index] for index in group]
             # A hill inside a wall would only pile up at the edge of the table.
             if all(
@@ -129,11 +115,11 @@ class DepositionTask(Task, ABC):
                 self.streams[f"hills-{number}"].append_row(step, *centre, *fields)
 
     def state(self) -> Arrays:
-        tables = {f"table{n}": table.coefficients for n, table in enumerate(self._tables)}
+        tables = {f"table{n}": table.coefficients for n, table in enumerate(self.tables)}
         return {"waiting": np.array(self._waiting), **tables}
 
     def restore(self, state: Arrays, context: openmm.Context) -> None:
         self._waiting = deque(state["waiting"].tolist())
-        for number, table in enumerate(self._tables):
+        for number, table in enumerate(self.tables):
             np.copyto(table.coefficients, state[f"table{number}"])
-        self._force.upload(context, self._tables)
+        self.force.upload(context, self.tables)

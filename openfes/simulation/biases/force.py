@@ -8,9 +8,9 @@ import openmm
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.molecules import state as arrays
-from openfes.molecules.cvs.base import Variable
 from openfes.molecules.cvs.forces import fused_force, layered_force
 from openfes.molecules.frames import Frames
+from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.slopes import BiasSlopes
 from openfes.simulation.biases.spline import SplineTable
 from openfes.simulation.biases.spline_terms import (
@@ -27,9 +27,8 @@ from openfes.simulation.parameters import (
     shift_parameter,
     stretch_expression,
 )
-from openfes.simulation.reading import StateReader
 
-WALL_THICKNESS = 0.01  # as a share of the range; a wall's energy is ½kT at this depth
+_WALL_THICKNESS = 0.01  # as a share of the range; a wall's energy is ½kT at this depth
 # The least thickness, by the CV's unit. A thinner wall vibrates too fast for a 2 fs step.
 _THINNEST_WALL = {"nm": 0.005, "rad": 0.03}
 # Deeper than this in a wall, the force is constant, so that it draws a distant CV in gently.
@@ -53,7 +52,7 @@ class Table(Protocol):
 
 def wall_thickness(axis: Axis) -> float:
     """Return the depth beyond a bound at which the wall's energy is ½kT, in the axis's unit."""
-    return max(WALL_THICKNESS * axis.span, _THINNEST_WALL.get(axis.unit, 0.0))
+    return max(_WALL_THICKNESS * axis.span, _THINNEST_WALL.get(axis.unit, 0.0))
 
 
 def wall_expression(axis: Axis, variable: str, kT: float) -> str:
@@ -76,14 +75,14 @@ class BiasForce:
     """The bias as an OpenMM force, whose energy is a sum of tables, walls and springs.
 
     Ordinarily the force is a `CustomCVForce`, which on a GPU copies each CV to the host at every
-    step. A `fused` force is instead one expression in the positions of the CVs' atoms. It stays on
-    the device, but is slow to compile, and the CPU platforms compile it again at every update.
+    step. If the setup is `fused`, it is instead one expression in the positions of the CVs' atoms.
+    That stays on the device, but is slow to compile, and the CPU platforms compile it again at
+    every update.
 
-    A CV whose `stiffness` is not 0 has a spring and no wall, and the tables act on its extended
-    variable λ. `differentiated` says whether an integrator takes the force's derivatives by each λ.
-    Every other bounded CV has walls. If the run is `tempered`, the tables fade on the hot rungs of
-    its ladder. The expression calls the CVs cv0, cv1 and so on, so that the names that users give
-    never enter it.
+    A CV whose `stiffness` κ is not 0 has a spring and no wall, and the tables act on the spring's
+    other end λ. That is an extended variable if it is `moving`, and else a window's centre. Every
+    other bounded CV has walls. The tables fade on the hot rungs of a ladder. The expression calls
+    the CVs cv0, cv1 and so on, so that the names that users give never enter it.
 
     Attributes:
         force: The OpenMM force.
@@ -93,18 +92,14 @@ class BiasForce:
 
     def __init__(
         self,
-        coordinates: Sequence[Variable],
-        tables: Sequence[Table],
-        kT: float,
+        setup: Setup,
+        tables: Sequence[Table] = (),
         stiffness: Sequence[float] = (),
-        *,
-        reader: StateReader | None = None,
-        fused: bool = False,
-        differentiated: bool = False,
-        tempered: bool = False,
+        moving: bool = True,
     ) -> None:
+        coordinates, fused, tempered = setup.coordinates, setup.fused, setup.tempered
         self._extended = [index for index, spring in enumerate(stiffness) if spring]
-        self._variables, self._reader = coordinates, reader or StateReader()
+        self._variables, self._reader = coordinates, setup.reader
         self.computed = [] if fused else [cv.axis.name for cv in coordinates]
         self.before_change: Callable[[], None] = lambda: None
         # The arguments of functions need their walls too.
@@ -117,7 +112,7 @@ class BiasForce:
                 variables[axis.name] = position_parameter(index)
                 terms.append(_spring_expression(axis, index, stiffness[index]))
             elif not axis.periodic:
-                terms.append(wall_expression(axis, f"cv{index}", kT))
+                terms.append(wall_expression(axis, f"cv{index}", setup.kT))
         named = {f"table{number}": table for number, table in enumerate(tables)}
         tabulated = [
             table.expression(name, [variables[axis.name] for axis in table.axes])
@@ -145,7 +140,7 @@ class BiasForce:
         for index in self._extended:
             for parameter in (position_parameter(index), shift_parameter(index)):
                 self.force.addGlobalParameter(parameter, 0.0)
-                if differentiated:
+                if moving and not setup.on_gpu:  # a GPU's integrator takes no derivatives
                     self.force.addEnergyParameterDerivative(parameter)
 
     def slopes(self) -> BiasSlopes:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 import openmm
 
-from openfes.core import units
 from openfes.core.arrays import Arrays, Floats
 from openfes.core.axis import Axis
 from openfes.core.cells import Cells
@@ -70,16 +69,16 @@ def ramp(counts: Floats, full_samples: int) -> Floats:
 class BinnedLearner(ForceLearner):
     """The task of ABF, which averages the force in each bin and sets the table to cancel it.
 
-    It updates the table every `time` ps.
+    It updates the table every `interval` steps.
     """
 
     name = "abf"
 
     def __init__(
-        self, table: ForceTable, force: BiasForce, full_samples: int, time: float, timestep: float
+        self, table: ForceTable, force: BiasForce, full_samples: int, interval: int
     ) -> None:
-        self.interval = units.whole_steps(time, timestep)
-        self.table, self._force, self._full_samples = table, force, full_samples
+        self.interval = interval
+        self.table, self.force, self._full_samples = table, force, full_samples
         self._counts = np.zeros(math.prod(table.bins))
         self._sums = np.zeros((len(self._counts), len(table.axes)))
 
@@ -93,7 +92,7 @@ class BinnedLearner(ForceLearner):
         self.reporter.flush()
         shares = ramp(self._counts, self._full_samples) / np.maximum(self._counts, 1)
         self.table.set_slopes(shares[:, None] * self._sums)
-        self._force.upload(context, [self.table])
+        self.force.upload(context, [self.table])
 
     def state(self) -> Arrays:
         return {"counts": self._counts, "sums": self._sums, "table": self.table.coefficients}
@@ -101,4 +100,4 @@ class BinnedLearner(ForceLearner):
     def restore(self, state: Arrays, context: openmm.Context) -> None:
         for name, array in self.state().items():
             np.copyto(array, state[name])
-        self._force.upload(context, [self.table])
+        self.force.upload(context, [self.table])

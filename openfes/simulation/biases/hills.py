@@ -8,7 +8,7 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.quantities import PerCV, per_cv
-from openfes.simulation.biases.deposition import DepositionTask, Timing
+from openfes.simulation.biases.deposition import DepositionTask
 from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.biases.spline import SplineTable
@@ -81,23 +81,24 @@ class HillDeposition(DepositionTask):
         tables: Sequence[SplineTable],
         force: BiasForce,
         setup: Setup,
-        timing: Timing,
+        interval: float,
+        delay: float,
         height: float,
         widths: Sequence[Sequence[float]],
         tempering: float,
     ) -> None:
-        super().__init__(tables, force, setup, timing)
+        super().__init__(tables, force, setup, interval, delay)
         self._height, self._widths, self._tempering = height, widths, tempering
 
     def drop(self, number: int, centre: list[float]) -> Sequence[float]:
-        table = self._tables[number]
+        table = self.tables[number]
         height = self._height * math.exp(-self._tempering * table.value(centre))
         table.add_gaussian(centre, self._widths[number], height)
         return (height,)
 
     def level(self) -> float:
         """Return about the mean of the bias over the CVs' ranges, in kJ/mol."""
-        return sum(float(table.coefficients.mean()) for table in self._tables)
+        return sum(float(table.coefficients.mean()) for table in self.tables)
 
     def add(self, number: int, centres: Floats, fields: Floats) -> None:
-        self._tables[number].add_gaussians(centres, self._widths[number], fields[:, 0])
+        self.tables[number].add_gaussians(centres, self._widths[number], fields[:, 0])

@@ -66,16 +66,11 @@ class PriorKeeper(Task):
                 "the prior that it began with" if prior else "going without a prior",
             )
 
-    def _given(self) -> Surface | None:
-        """Return the surface that the settings give, along the run's axes."""
-        if not isinstance(self._setting, Surface):
-            return None
-        return along(self._setting, self._setup.axes, self._setup.temperature)
-
     def _differs_from(self, prior: Prior | None) -> bool:
         """Return whether the setting asks for something else than the prior that the run has."""
-        if (given := self._given()) is None:
+        if not isinstance(self._setting, Surface):
             return self._setting is False if prior else self._setting is True
+        given = along(self._setting, self._setup.axes, self._setup.temperature)
         if prior is None or prior.energy.shape != given.free_energy.shape:
             return True
         return not np.allclose(prior.energy, given.free_energy, atol=_ROUNDING)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from openfes.core.axis import Axis
 from openfes.core.units import BOLTZMANN
 from openfes.molecules.cvs.base import Variable
-from openfes.simulation.biases.force import BiasForce, Table
 from openfes.simulation.reading import StateReader
 
 
@@ -38,24 +37,3 @@ class Setup:
     def kT(self) -> float:
         """The thermal energy of the atoms, in kJ/mol."""
         return BOLTZMANN * self.temperature
-
-    def force(
-        self, tables: Sequence[Table] = (), stiffness: Sequence[float] = (), moving: bool = True
-    ) -> BiasForce:
-        """Return a new bias force on the CVs, with their walls.
-
-        Args:
-            tables: The functions of the CVs that the force adds up.
-            stiffness: The spring constant κ of each CV, which is 0 for a CV without a spring.
-            moving: Whether the springs end in extended variables, and not in fixed centres.
-        """
-        return BiasForce(
-            self.coordinates,
-            tables,
-            self.kT,
-            stiffness,
-            fused=self.fused,
-            reader=self.reader,
-            differentiated=moving and not self.on_gpu,
-            tempered=self.tempered,
-        )

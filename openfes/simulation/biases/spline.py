@@ -29,14 +29,8 @@ PIECES = {
         (0, 0, 0, 1 / 6),
     ),
 }
-
-
-def spline_degree(dimensions: int) -> int:
-    """Return the degree of the spline for a table on this many CVs.
-
-    Beyond two CVs it is quadratic, since a cubic spline would cost more than the molecule's forces.
-    """
-    return 3 if dimensions <= 2 else 2
+# The degree by the number of CVs. On more than two, a cubic would cost more than the molecule.
+_DEGREES = {1: 3, 2: 3, 3: 2, 4: 2}
 
 
 class SplineTable:
@@ -47,10 +41,10 @@ class SplineTable:
     points on which the coefficients are centred.
     """
 
-    def __init__(self, axes: Sequence[Axis], cells: Sequence[int], degree: int) -> None:
+    def __init__(self, axes: Sequence[Axis], cells: Sequence[int]) -> None:
         self.axes = tuple(axes)
         self.cells = tuple(cells)
-        self.degree = degree
+        self.degree = degree = _DEGREES[len(axes)]
         self.coefficients = np.zeros([count + degree for count in cells])
         self._spacings = [axis.span / count for axis, count in zip(axes, cells, strict=True)]
         self.knots = [
@@ -67,11 +61,10 @@ class SplineTable:
         The spline blurs its coefficients, so the coefficients get a narrower and taller hill.
         """
         profiles = []
-        for index, (axis, narrower) in enumerate(
-            zip(self.axes, self._unblurred(widths), strict=True)
-        ):
+        for index, narrower in enumerate(self._unblurred(widths)):
+            axis, knots = self.axes[index], self.knots[index]
             height *= widths[index] / narrower
-            profiles.append(hill_profile(axis, self.knots[index], centre[index], narrower))
+            profiles.append(hill_profile(axis, knots, centre[index], narrower))
         self.coefficients += reduce(np.multiply.outer, profiles[1:], height * profiles[0])
 
     def add_gaussians(self, centres: Floats, widths: Sequence[float], heights: Floats) -> None:

@@ -9,7 +9,6 @@ a prior, this stage starts at once, and A is the prior plus a fitted correction.
 import logging
 import math
 from collections import deque
-from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -23,10 +22,8 @@ from openfes.core.cells import Cells
 from openfes.core.correlation import effective_sample_size
 from openfes.core.measurements.prior import Prior
 from openfes.simulation.biases.deposition import DepositionTask
-from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.regression import DEFAULT_AMPLITUDE, RegressionLearner, mean_on_grid
 from openfes.simulation.biases.setup import Setup
-from openfes.simulation.biases.spline import SplineTable
 from openfes.store.refits import STREAM, save_refit
 
 if TYPE_CHECKING:
@@ -77,7 +74,7 @@ _BASE_WORTH = 0.25  # of the median worth; it is added everywhere, so that no re
 class Steering(RegressionLearner):
     """The task that stops the hills once they have explored, and from then on sets the bias.
 
-    Each new bias is written into the `tables` of the `hills`, and is saved in the walker's
+    Each new bias is written into the tables of the `hills`, and is saved in the walker's
     directory. It lifts the CVs no higher than `ceiling` kJ/mol above the surface's minimum.
 
     Attributes:
@@ -87,17 +84,10 @@ class Steering(RegressionLearner):
 
     name = "steering"
 
-    def __init__(
-        self,
-        hills: DepositionTask,
-        tables: Sequence[SplineTable],
-        force: BiasForce,
-        setup: Setup,
-        ceiling: float,
-    ) -> None:
+    def __init__(self, hills: DepositionTask, setup: Setup, ceiling: float) -> None:
         super().__init__(setup.axes)
         self.interval = units.whole_steps(_CHECK_INTERVAL, setup.timestep)
-        self._hills, self._tables, self._force = hills, tables, force
+        self._hills, self._tables, self._force = hills, hills.tables, hills.force
         self._setup, self._ceiling, count = setup, ceiling, len(setup.axes)
         self._cells = Cells.over(setup.axes, _COARSE_CELLS[count])
         self._grids = [axis.points(_GRID_POINTS[count]) for axis in setup.axes]

@@ -39,35 +39,31 @@ def choose_icf(
         # The search for an ICF refuses CVs that are fixed, or that depend on each other.
         choose_icf("auto", coordinates, molecules, start, kT, avoids_soft=True)
         return Positions(coordinates, molecules)
-    avoids_soft = avoids_soft and kind == "auto"
     geometric = all(cv.geometric for cv in coordinates)
     if geometric and kind in ("auto", "rigid") and (choice := choose_fields(coordinates, start)):
         return RigidForces(coordinates, *choice, kT)
-    if kind == "soft" or not geometric or any(cv.follows_box for cv in coordinates):
-        if kind not in ("auto", "soft"):
+    if geometric and kind != "soft" and not any(cv.follows_box for cv in coordinates):
+        try:
+            general = GeneralForces(coordinates, molecules, start, kT, darve=kind == "darve")
+        except TooManyConstraints:
+            if kind != "auto":
+                raise
+        else:
+            if kind != "rigid":
+                return general
             raise InputError(
-                f"the {kind} ICF does not suit these CVs. Remove this key, or use soft.",
+                "no rigid motions change these CVs one at a time and keep the constraints. "
+                "Use auto, general or darve.",
                 "dynamics.icf",
             )
-        if avoids_soft:
-            return Positions(coordinates, molecules)
-        if kind == "auto" and any(cv.opaque for cv in coordinates):
-            with suppress(InputError):
-                return SoftForces(coordinates, molecules, start, kT)
-            return ValuesOnly(coordinates, molecules)
-        return SoftForces(coordinates, molecules, start, kT)
-    try:
-        general = GeneralForces(coordinates, molecules, start, kT, darve=kind == "darve")
-    except TooManyConstraints:
-        if kind != "auto":
-            raise
-        if avoids_soft:
-            return Positions(coordinates, molecules)
-        return SoftForces(coordinates, molecules, start, kT)
-    if kind == "rigid":
+    if kind not in ("auto", "soft"):
         raise InputError(
-            "no rigid motions change these CVs one at a time and keep the constraints. "
-            "Use auto, general or darve.",
-            "dynamics.icf",
+            f"the {kind} ICF does not suit these CVs. Remove this key, or use soft.", "dynamics.icf"
         )
-    return general
+    if kind == "auto" and avoids_soft:
+        return Positions(coordinates, molecules)
+    if kind == "auto" and any(cv.opaque for cv in coordinates):
+        with suppress(InputError):
+            return SoftForces(coordinates, molecules, start, kT)
+        return ValuesOnly(coordinates, molecules)
+    return SoftForces(coordinates, molecules, start, kT)

@@ -40,22 +40,17 @@ class RigidForces(CollectiveForces):
         self.descriptions = [field.description for field in fields]
 
     def measure(self, frames: Frames, forces: Floats) -> Floats:
-        works = [
-            np.sum(field.vectors(frames) * frames.pick(forces, field.atoms), axis=(1, 2))
-            for field in self.fields
-        ]
         along = [
-            work + self._kT * field.divergence(frames)
-            for field, work in zip(self.fields, works, strict=True)
+            np.sum(field.vectors(frames) * frames.pick(forces, field.atoms), axis=(1, 2))
+            + self._kT * field.divergence(frames)
+            for field in self.fields
         ]
         icfs: Floats = np.stack(along, axis=-1)
         if not self._coupled:
             return icfs
         mixed: Floats = np.einsum("nik,nk->ni", self._mixing(frames), icfs)
         for k, field in enumerate(self.fields):  # the divergence that the mixing adds
-            change = np.subtract(*_either_side(field, frames, self._mixing)) / (
-                2 * _DIFFERENCE_STEP
-            )
+            change = _difference(field, frames, self._mixing) / (2 * _DIFFERENCE_STEP)
             mixed += self._kT * change[:, :, k]
         return mixed
 
@@ -104,7 +99,7 @@ def _rates(coordinates: Sequence[Coordinate], field: Field, frames: Frames) -> F
     def values(moved: Frames) -> Floats:
         return np.stack([cv.values(moved) for cv in coordinates], axis=-1)
 
-    change = np.subtract(*_either_side(field, frames, values))
+    change = _difference(field, frames, values)
     for column, cv in enumerate(coordinates):
         if cv.axis.unit == "rad":  # also a dihedral with a range jumps by 2π somewhere
             change[:, column] = (change[:, column] + np.pi) % (2 * np.pi) - np.pi
@@ -114,10 +109,8 @@ def _rates(coordinates: Sequence[Coordinate], field: Field, frames: Frames) -> F
     return rates
 
 
-def _either_side(
-    field: Field, frames: Frames, function: Callable[[Frames], Floats]
-) -> tuple[Floats, Floats]:
-    """Return a function's values one small step ahead along a field, and one step behind."""
+def _difference(field: Field, frames: Frames, function: Callable[[Frames], Floats]) -> Floats:
+    """Return a function's values one small step ahead along a field, less those one step behind."""
     step = _DIFFERENCE_STEP * field.vectors(frames)
     ahead, behind = (function(frames.displaced(field.atoms, move)) for move in (step, -step))
-    return ahead, behind
+    return ahead - behind

@@ -1,7 +1,7 @@
 """The adaptive biasing force (ABF) in bins: on the CVs, on extended variables, or both."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
 from pydantic import field_validator
@@ -16,6 +16,7 @@ from openfes.simulation.biases.couplings import Coupling, ExtendedVariables
 from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.force_table import BinnedLearner, ForceTable
 from openfes.simulation.biases.setup import Setup
+from openfes.simulation.biases.spline import SplineTable
 from openfes.simulation.methods.base import Method
 from openfes.simulation.methods.extended import Extended, Regime
 from openfes.simulation.methods.metadynamics import ExtendedMetadynamics
@@ -63,11 +64,9 @@ class ABF(Method):
 
     def create_bias(self, setup: Setup) -> Bias:
         springs = self._springs(setup)
-        table = _empty_table(self, setup, springs.extended if springs else ())
-        force = setup.force([table], springs.stiffness if springs else ())
-        learner = _learner(self, table, force, setup)
-        coupling = ExtendedVariables(springs, table.forces_at) if springs else Coupling()
-        return Bias(force, (learner,), coupling)
+        learner = _adaptive_force(self, setup, springs)
+        coupling = ExtendedVariables(springs, learner.table.forces_at) if springs else Coupling()
+        return Bias(learner.force, (learner,), coupling)
 
     def without_icfs(self) -> Method:
         return EABF(**dict(self)) if self.name == ABF.name else self
@@ -187,15 +186,14 @@ class WTMEABF(ExtendedMetadynamics):
 
     def create_bias(self, setup: Setup) -> Bias:
         springs, splines = self.extended.springs(setup), self._empty_tables(setup)
-        table = _empty_table(self, setup, springs.extended)
-        force = setup.force([*splines, table], springs.stiffness)
-        hills = self._deposition(splines, force, setup, units.BOLTZMANN * springs.temperature)
-        learner = _learner(self, table, force, setup)
+        learner = _adaptive_force(self, setup, springs, splines)
+        force, kT = learner.force, units.BOLTZMANN * springs.temperature
+        hills = self._deposition(splines, force, setup, kT)
         return Bias(force, (hills, learner), ExtendedVariables(springs))
 
 
-def _bins(method: ABF | WTMEABF, setup: Setup) -> tuple[int, ...]:
-    """Return the number of bins along each CV, after checking it."""
+def _bin_settings(method: ABF | WTMEABF, setup: Setup) -> dict[str, Any]:
+    """Return the settings `bins` and `full_samples`, checked and with their defaults filled in."""
     count = len(setup.axes)
     given = _DEFAULT_BINS.get(count, 6) if method.bins is None else method.bins
     bins = (given,) * count if isinstance(given, int) else given
@@ -207,21 +205,18 @@ def _bins(method: ABF | WTMEABF, setup: Setup) -> tuple[int, ...]:
             f"{math.prod(bins) * count * 1e-7:,.1f} GB, and the limit is {_MAX_BINS:,}. Use fewer.",
             "method.bins",
         )
-    return bins
+    default = _FULL_SAMPLES_ONE_CV if count == 1 else _FULL_SAMPLES_SEVERAL_CVS
+    return {"bins": bins, "full_samples": method.full_samples or default}
 
 
-def _full_samples(method: ABF | WTMEABF, setup: Setup) -> int:
-    default = _FULL_SAMPLES_ONE_CV if len(setup.axes) == 1 else _FULL_SAMPLES_SEVERAL_CVS
-    return method.full_samples or default
-
-
-def _bin_settings(method: ABF | WTMEABF, setup: Setup) -> dict[str, Any]:
-    """Return the settings `bins` and `full_samples`, with their defaults filled in."""
-    return {"bins": _bins(method, setup), "full_samples": _full_samples(method, setup)}
-
-
-def _empty_table(method: ABF | WTMEABF, setup: Setup, extended: Collection[int]) -> ForceTable:
-    """Return a table without any force. `extended` holds the indices of the CVs with a spring."""
+def _adaptive_force(
+    method: ABF | WTMEABF,
+    setup: Setup,
+    springs: Springs | None,
+    splines: Sequence[SplineTable] = (),
+) -> BinnedLearner:
+    """Return the task of ABF, with a new force that holds the `splines` and an empty table."""
+    extended, stiffness = (springs.extended, springs.stiffness) if springs else ((), ())
     box_dependent = [
         index
         for index, cv in enumerate(setup.coordinates)
@@ -233,11 +228,8 @@ def _empty_table(method: ABF | WTMEABF, setup: Setup, extended: Collection[int])
             "with the box. Use eabf or abf-gpr, or run at constant volume.",
             "method.name",
         )
-    return ForceTable(setup.axes, _bins(method, setup), box_dependent[0] if box_dependent else 0)
-
-
-def _learner(
-    method: ABF | WTMEABF, table: ForceTable, force: BiasForce, setup: Setup
-) -> BinnedLearner:
-    full_samples = _full_samples(method, setup)
-    return BinnedLearner(table, force, full_samples, method.update_interval, setup.timestep)
+    settings = _bin_settings(method, setup)
+    table = ForceTable(setup.axes, settings["bins"], box_dependent[0] if box_dependent else 0)
+    force = BiasForce(setup, [*splines, table], stiffness)
+    interval = units.whole_steps(method.update_interval, setup.timestep)
+    return BinnedLearner(table, force, settings["full_samples"], interval)

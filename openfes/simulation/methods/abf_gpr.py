@@ -15,7 +15,7 @@ from openfes.simulation.biases.bias import Bias
 from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.regression import DEFAULT_AMPLITUDE, RegressionLearner, mean_on_grid
 from openfes.simulation.biases.setup import Setup
-from openfes.simulation.biases.spline import SplineTable, spline_degree
+from openfes.simulation.biases.spline import SplineTable
 from openfes.simulation.methods.base import Method
 
 # These two are by the number of CVs.
@@ -75,8 +75,8 @@ class ABFGPR(Method):
 
     def create_bias(self, setup: Setup) -> Bias:
         count = len(setup.axes)
-        table = SplineTable(setup.axes, [_TABLE_CELLS[count]] * count, spline_degree(count))
-        force = setup.force([table])
+        table = SplineTable(setup.axes, [_TABLE_CELLS[count]] * count)
+        force = BiasForce(setup, [table])
         return Bias(force, (SurfaceCancellation(self, table, force, setup),))
 
 

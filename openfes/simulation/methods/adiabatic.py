@@ -7,6 +7,7 @@ from openfes.core.papers import CUENDET
 from openfes.core.quantities import BiasFactor, Energy, Time
 from openfes.simulation.biases.bias import Bias
 from openfes.simulation.biases.couplings import ExtendedVariables
+from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.methods.base import Method
 from openfes.simulation.methods.extended import Extended, Regime
@@ -70,5 +71,5 @@ class DAFED(Method):
 
     def create_bias(self, setup: Setup) -> Bias:
         springs = self.extended.springs(setup)
-        force = setup.force([], springs.stiffness)
+        force = BiasForce(setup, [], springs.stiffness)
         return Bias(force, (), ExtendedVariables(springs), HillHistory())

@@ -14,9 +14,10 @@ from openfes.core.quantities import Energy
 from openfes.core.settings import Adjustable, NamesFile
 from openfes.molecules.cvs.resolving import measured_by
 from openfes.simulation.biases.bias import Bias
+from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.prior_start import PriorKeeper
 from openfes.simulation.biases.setup import Setup
-from openfes.simulation.biases.spline import SplineTable, spline_degree
+from openfes.simulation.biases.spline import SplineTable
 from openfes.simulation.biases.steering import MOST_CVS, Steering
 from openfes.simulation.methods.base import Method
 from openfes.simulation.methods.metadynamics import Metadynamics
@@ -141,10 +142,10 @@ class Auto(Metadynamics):
     def create_bias(self, setup: Setup) -> Bias:
         tables = self._empty_tables(setup)
         if len(setup.axes) == 1 and tables[0].cells[0] < _MIN_CELLS_FOR_ONE_CV:
-            tables = [SplineTable(setup.axes, [_MIN_CELLS_FOR_ONE_CV], spline_degree(1))]
-        force = setup.force(tables)
+            tables = [SplineTable(setup.axes, [_MIN_CELLS_FOR_ONE_CV])]
+        force = BiasForce(setup, tables)
         hills = self._deposition(tables, force, setup, setup.kT)
-        steering = Steering(hills, tables, force, setup, self.ceiling)
+        steering = Steering(hills, setup, self.ceiling)
         prior = PriorKeeper(self.prior, steering, setup)
         return Bias(force, (hills, prior, steering), history=HillHistory())
 

@@ -1,7 +1,7 @@
 """The settings of extended variables, and their defaults from the CVs' masses and ranges."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -20,6 +20,14 @@ _INNER_STEPS_PER_PERIOD = 10.0  # fewer would integrate the vibration badly
 _MIN_DEFAULT_PERIOD = 12.0  # time steps; a default spring is softened until it is this slow
 _MIN_PERIOD = 3.0  # time steps; near 2, the kicks of the other forces pump it without limit
 _MAX_INNER_STEPS = 1000  # the stiffest spring that is allowed needs 4
+
+_SECTION = "method.extended"
+_DIMENSIONS: dict[str, Callable[[str], units.Dimension]] = {
+    "width": units.along,
+    "spring": units.spring_along,
+    "period": lambda unit: units.TIME,
+    "mass": units.mass_along,
+}
 
 
 @dataclass(frozen=True)
@@ -88,8 +96,8 @@ class Extended(Settings):
         """
         kept = [index for index, axis in enumerate(setup.axes) if axis.name not in direct]
         axes = [setup.axes[index] for index in kept]
-        widths, springs = self._alternatives("width", "spring", axes)
-        periods, masses = self._alternatives("period", "mass", axes)
+        widths, springs = alternatives(self, _SECTION, "width", "spring", axes)
+        periods, masses = alternatives(self, _SECTION, "period", "mass", axes)
         shortest_period = math.inf
         for n, axis in enumerate(axes):
             effective_mass = setup.effective_masses[kept[n]]
@@ -131,35 +139,36 @@ class Extended(Settings):
         Args:
             setup: The CVs and the dynamics of the run.
         """
-        stiffness, masses = (self._values(key, setup.axes) for key in ("spring", "mass"))
+        stiffness, masses = (
+            given_values(self, _SECTION, key, setup.axes) for key in ("spring", "mass")
+        )
         if not (self.temperature and self.friction and self.inner_steps):
             raise ValueError("the settings of the extended variables are not resolved")
         bath = (self.temperature, self.friction)
         return Springs(tuple(stiffness), tuple(masses), *bath, self.inner_steps)
 
-    def _values(self, key: str, axes: list[Axis]) -> list[float]:
-        """Return the value of the setting `key` along each axis, or 0 where it is not given."""
-        dimension = {
-            "width": units.along,
-            "spring": units.spring_along,
-            "period": lambda unit: units.TIME,
-            "mass": units.mass_along,
-        }[key]
-        with blame(f"method.extended.{key}"):
-            return per_cv(getattr(self, key), axes, [0.0] * len(axes), dimension)
 
-    def _alternatives(
-        self, first: str, second: str, axes: list[Axis]
-    ) -> tuple[list[float], list[float]]:
-        """Return the values of two settings, of which each CV may have only one."""
-        values = self._values(first, axes), self._values(second, axes)
-        for axis, *both in zip(axes, *values, strict=True):
-            if all(both):
-                raise InputError(
-                    f"{axis.name} has a {first} too, and each fixes the other. Remove one.",
-                    f"method.extended.{second}",
-                )
-        return values
+def given_values(settings: Settings, section: str, key: str, axes: list[Axis]) -> list[float]:
+    """Return a setting of a spring along each axis, or 0 where it is not given.
+
+    `section` is the dotted key of the `settings` in a config.
+    """
+    with blame(f"{section}.{key}"):
+        return per_cv(getattr(settings, key), axes, [0.0] * len(axes), _DIMENSIONS[key])
+
+
+def alternatives(
+    settings: Settings, section: str, first: str, second: str, axes: list[Axis]
+) -> list[list[float]]:
+    """Return the `given_values` of two settings, of which each CV may have only one."""
+    values = [given_values(settings, section, key, axes) for key in (first, second)]
+    for axis, *both in zip(axes, *values, strict=True):
+        if all(both):
+            raise InputError(
+                f"{axis.name} has a {first} too, and each fixes the other. Remove one.",
+                f"{section}.{second}",
+            )
+    return values
 
 
 def _reduced_mass(first: float, second: float) -> float:

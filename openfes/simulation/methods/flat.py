@@ -14,8 +14,9 @@ from openfes.core.errors import InputError, blame
 from openfes.core.quantities import Energy, check_names
 from openfes.core.settings import NamesFile
 from openfes.simulation.biases.bias import Bias
+from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.setup import Setup
-from openfes.simulation.biases.spline import SplineTable, spline_degree
+from openfes.simulation.biases.spline import SplineTable
 from openfes.simulation.methods.base import Method
 from openfes.simulation.task import Task
 from openfes.store.histories import FLATTENED, FixedHistory
@@ -106,9 +107,9 @@ class Flat(Method):
         highest = min(energy[surface.visited].max(), self.ceiling or np.inf)
         flattened = replace(surface, free_energy=energy.clip(0, highest), jacobian_removed=())
         count = len(surface.axes)
-        table = SplineTable(surface.axes, [_TABLE_CELLS[count]] * count, spline_degree(count))
+        table = SplineTable(surface.axes, [_TABLE_CELLS[count]] * count)
         table.fit_grid(-flattened.free_energy)
-        force = setup.force([table])
+        force = BiasForce(setup, [table])
         return Bias(force, (_SurfaceSaver(flattened),), history=FixedHistory())
 
     def _loaded(self) -> Surface:

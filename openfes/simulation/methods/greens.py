@@ -18,10 +18,10 @@ from openfes.core.quantities import Energy, PositiveCount, Time, TimeOrZero
 from openfes.core.settings import Adjustable
 from openfes.molecules.cvs.base import Variable
 from openfes.simulation.biases.bias import Bias
-from openfes.simulation.biases.deposition import DepositionTask, Timing
+from openfes.simulation.biases.deposition import DepositionTask
 from openfes.simulation.biases.force import BiasForce, wall_thickness
 from openfes.simulation.biases.setup import Setup
-from openfes.simulation.biases.spline import SplineTable, spline_degree
+from openfes.simulation.biases.spline import SplineTable
 from openfes.simulation.methods.base import Method
 from openfes.store.histories import BasisHistory
 
@@ -99,8 +99,8 @@ class GreensFunction(Method):
             )
             for axis, (lower, upper) in zip(setup.axes, walls, strict=True)
         ]
-        table = SplineTable(reach, [_TABLE_CELLS[count]] * count, spline_degree(count))
-        force = setup.force([table])
+        table = SplineTable(reach, [_TABLE_CELLS[count]] * count)
+        force = BiasForce(setup, [table])
         deposition = BasisDeposition(self, table, force, setup, walls)
         return Bias(force, (deposition,), history=BasisHistory(walls))
 
@@ -153,7 +153,7 @@ class BasisDeposition(DepositionTask):
         setup: Setup,
         walls: Sequence[Walls],
     ) -> None:
-        super().__init__([table], force, setup, Timing(method.interval, method.delay))
+        super().__init__([table], force, setup, method.interval, method.delay)
         self._table, self._height = table, method.height or 0.0
         highest = _MAX_ORDERS[len(table.axes)]
         # Along each axis, the table's coefficients for every function that may be needed.

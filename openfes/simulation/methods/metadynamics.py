@@ -11,7 +11,6 @@ from openfes.core.papers import CUENDET, LAIO
 from openfes.core.quantities import BiasFactor, Energy, PerCV, Time, TimeOrZero, check_names
 from openfes.simulation.biases.bias import Bias
 from openfes.simulation.biases.couplings import ExtendedVariables
-from openfes.simulation.biases.deposition import Timing
 from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.hills import (
     HillDeposition,
@@ -20,7 +19,7 @@ from openfes.simulation.biases.hills import (
     table_cells,
 )
 from openfes.simulation.biases.setup import Setup
-from openfes.simulation.biases.spline import SplineTable, spline_degree
+from openfes.simulation.biases.spline import SplineTable
 from openfes.simulation.methods.base import Method
 from openfes.simulation.methods.extended import Extended, Regime
 from openfes.store.histories import HillHistory, parsed_widths
@@ -114,7 +113,7 @@ class Metadynamics(Method):
 
     def create_bias(self, setup: Setup) -> Bias:
         tables = self._empty_tables(setup)
-        force = setup.force(tables)
+        force = BiasForce(setup, tables)
         hills = self._deposition(tables, force, setup, setup.kT)
         return Bias(force, (hills,), history=HillHistory())
 
@@ -127,8 +126,8 @@ class Metadynamics(Method):
             for table, width in zip(tables, self.width, strict=True)
         ]
         tempering = 0.0 if self.bias_factor is None else 1 / ((self.bias_factor - 1) * kT)
-        timing = Timing(self.interval, self.delay)
-        return HillDeposition(tables, force, setup, timing, self.height, widths, tempering)
+        timing = self.interval, self.delay
+        return HillDeposition(tables, force, setup, *timing, self.height, widths, tempering)
 
     def _empty_tables(self, setup: Setup) -> list[SplineTable]:
         """Return a table without any hills for each group of CVs."""
@@ -139,10 +138,7 @@ class Metadynamics(Method):
             for axes, width in zip(groups, self.width, strict=True)
         ]
         check_all_tables(cells)
-        return [
-            SplineTable(axes, shape, spline_degree(len(axes)))
-            for axes, shape in zip(groups, cells, strict=True)
-        ]
+        return list(map(SplineTable, groups, cells))
 
     def _groups(self, axes: list[Axis]) -> tuple[tuple[str, ...], ...]:
         """Return the names of the CVs in each group, after checking them."""
@@ -194,6 +190,6 @@ class ExtendedMetadynamics(Metadynamics):
 
     def create_bias(self, setup: Setup) -> Bias:
         springs, tables = self.extended.springs(setup), self._empty_tables(setup)
-        force = setup.force(tables, springs.stiffness)
+        force = BiasForce(setup, tables, springs.stiffness)
         hills = self._deposition(tables, force, setup, units.BOLTZMANN * springs.temperature)
         return Bias(force, (hills,), ExtendedVariables(springs), HillHistory())

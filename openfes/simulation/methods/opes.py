@@ -14,11 +14,11 @@ from openfes.core.errors import InputError, blame
 from openfes.core.measurements.kernel_density import OpesBias
 from openfes.core.quantities import BiasFactor, Energy, PerCV, Time, TimeOrZero
 from openfes.simulation.biases.bias import Bias
-from openfes.simulation.biases.deposition import DepositionTask, Timing
+from openfes.simulation.biases.deposition import DepositionTask
 from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.hills import hill_widths, table_cells
 from openfes.simulation.biases.setup import Setup
-from openfes.simulation.biases.spline import SplineTable, spline_degree
+from openfes.simulation.biases.spline import SplineTable
 from openfes.simulation.methods.base import Method
 from openfes.store.histories import KernelHistory, parsed_widths
 
@@ -101,7 +101,7 @@ class OPES(Method):
         bias = OpesBias.of(self.barrier, self.bias_factor or math.inf, self.explore, setup.kT)
         narrowest = [_MIN_WIDTH_SHARES[count] * width for width in widths]
         table = DensityTable(setup.axes, table_cells(setup.axes, narrowest), bias)
-        force = setup.force([table])
+        force = BiasForce(setup, [table])
         deposition = KernelDeposition(self, table, force, setup)
         return Bias(force, (deposition,), history=KernelHistory())
 
@@ -110,7 +110,7 @@ class DensityTable(SplineTable):
     """A table whose spline holds the density P/Z, and whose energy is the OPES bias of P/Z."""
 
     def __init__(self, axes: Sequence[Axis], cells: Sequence[int], bias: OpesBias) -> None:
-        super().__init__(axes, cells, spline_degree(len(axes)))
+        super().__init__(axes, cells)
         self.bias = bias
 
     def expression(self, table: str, variables: Sequence[str]) -> tuple[str, list[str]]:
@@ -128,8 +128,8 @@ class KernelDeposition(DepositionTask):
     fields = KernelHistory.columns
 
     def __init__(self, method: OPES, table: DensityTable, force: BiasForce, setup: Setup) -> None:
-        timing = Timing(method.interval, method.delay if method.explore else 0.0)
-        super().__init__([table], force, setup, timing)
+        delay = method.delay if method.explore else 0.0
+        super().__init__([table], force, setup, method.interval, delay)
         self._table, self._explore, self._kT = table, method.explore, setup.kT
         self._widths = parsed_widths(method.width, table.axes)
         self._visited = np.zeros(table.coefficients.shape, dtype=bool)

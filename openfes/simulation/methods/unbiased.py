@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import ClassVar
 
 from openfes.simulation.biases.bias import Bias
+from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.setup import Setup
 from openfes.simulation.methods.base import Method
 from openfes.store.histories import HillHistory
@@ -27,5 +28,5 @@ class Unbiased(Method):
 
     def create_bias(self, setup: Setup) -> Bias:
         bounded = [cv for cv in setup.coordinates if not cv.axis.periodic]
-        walls = replace(setup, coordinates=bounded).force() if bounded else None
+        walls = BiasForce(replace(setup, coordinates=bounded)) if bounded else None
         return Bias(walls, history=HillHistory())

@@ -7,13 +7,20 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field
 
 from openfes.core import units
-from openfes.core.errors import InputError, blame
-from openfes.core.quantities import PerCV, Time, per_cv
+from openfes.core.errors import InputError
+from openfes.core.quantities import PerCV, Time
 from openfes.simulation.biases.bias import Bias
 from openfes.simulation.biases.couplings import ConstrainedWindows, SweptWindows, UmbrellaWindows
+from openfes.simulation.biases.force import BiasForce
 from openfes.simulation.biases.scheduler import SweepScheduler
 from openfes.simulation.biases.setup import Setup
-from openfes.simulation.methods.extended import Extended, Regime, stiffest_default
+from openfes.simulation.methods.extended import (
+    Extended,
+    Regime,
+    alternatives,
+    given_values,
+    stiffest_default,
+)
 from openfes.simulation.methods.placement import Placed, Windowed
 
 # The default width of an umbrella is the smaller of these two.
@@ -66,15 +73,9 @@ class Umbrella(Placed):
 
     def resolved(self, setup: Setup) -> Self:
         axes, placed = setup.axes, super().resolved(setup)
-        with blame("method.width"):
-            widths = per_cv(self.width, axes, [0.0] * len(axes))
-        springs, spacings, named = self._stiffness(setup), self._spacings(setup), {}
+        widths, springs = alternatives(self, "method", "width", "spring", axes)
+        spacings, named = self._spacings(setup), {}
         for n, (axis, mass) in enumerate(zip(axes, setup.effective_masses, strict=True)):
-            if widths[n] and springs[n]:
-                raise InputError(
-                    f"{axis.name} has a width too, and each fixes the other. Remove one.",
-                    "method.spring",
-                )
             width = min(_WIDTH_PER_SPACING * spacings[n], _MAX_WIDTH_PER_RANGE * axis.span)
             default = min(setup.kT / width**2, stiffest_default(mass, setup))
             spring = springs[n] or (setup.kT / widths[n] ** 2 if widths[n] else default)
@@ -89,14 +90,9 @@ class Umbrella(Placed):
         return placed.model_copy(update={"spring": named, "width": None})
 
     def create_bias(self, setup: Setup) -> Bias:
-        stiffness = tuple(self._stiffness(setup))
-        force = setup.force(stiffness=stiffness, moving=False)
+        stiffness = tuple(given_values(self, "method", "spring", setup.axes))
+        force = BiasForce(setup, stiffness=stiffness, moving=False)
         return Bias(force, (self._scheduler(setup),), UmbrellaWindows(stiffness))
-
-    def _stiffness(self, setup: Setup) -> list[float]:
-        """Return the spring constant along each CV, or 0 where it is not given."""
-        with blame("method.spring"):
-            return per_cv(self.spring, setup.axes, [0.0] * len(setup.axes), units.spring_along)
 
     def _spacings(self, setup: Setup) -> list[float]:
         """Return the typical distance from a window to the next along each CV."""
@@ -234,7 +230,7 @@ class SingleSweep(Windowed):
 
     def create_bias(self, setup: Setup) -> Bias:
         springs = self.extended.springs(setup)
-        force = setup.force(stiffness=springs.stiffness)
+        force = BiasForce(setup, stiffness=springs.stiffness)
         # Each walker sweeps by itself, and together they keep as many centres as one would.
         spacing = (self.spacing or 0.0) * setup.walkers ** (1 / len(setup.axes))
         scheduler = SweepScheduler(setup.axes, spacing, self._schedule(setup, self.sweep))

@@ -152,7 +152,7 @@ def test_the_walkers_merge_into_the_exact_surface(long_run, estimator, bound):
 def test_the_stored_run_knows_the_bias_that_each_walker_had(tmp_path):
     take_turns(tmp_path, TURNS[:4])
     shared, points = StoredRun(tmp_path).hills(), np.linspace(-0.45, 0.45, 19)
-    table = SplineTable([CV.axis], [80], 3)
+    table = SplineTable([CV.axis], [80])
     for number in range(3):
         table.coefficients[...] = learnt(tmp_path, number, "bias")["table0"]
         felt = shared.in_arrival_order(number, 0).summed([CV.axis], [points])

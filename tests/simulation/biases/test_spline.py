@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from helpers import ANGLE, ANGLE2, KT, LENGTH, in_openmm
@@ -5,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import openfes
+from openfes.simulation.biases import spline
 from openfes.simulation.biases.force import wall_thickness
 from openfes.simulation.biases.spline import SplineTable
 
@@ -17,7 +20,7 @@ def gaussian(axes, point, centre, widths, height):
 
 @pytest.mark.parametrize("first", [np.pi - 0.3, np.pi - 1e-9, np.pi, -np.pi, -np.pi + 0.2])
 def test_hill_at_the_seam_of_a_non_square_grid(first):
-    table = SplineTable([ANGLE, ANGLE2], [44, 31], degree=3)
+    table = SplineTable([ANGLE, ANGLE2], [44, 31])
     evaluate = in_openmm(table)
     centre, widths = [np.pi - 0.01, -3.0], [0.3, 0.45]
     table.add_gaussian(centre, widths, 5.0)
@@ -39,7 +42,8 @@ def test_hill_at_the_seam_of_a_non_square_grid(first):
 )
 def test_mixed_axes_in_one_to_four_dimensions(axes, degree):
     rng = np.random.default_rng(0)
-    table = SplineTable(axes, [24 + index for index in range(len(axes))], degree)
+    table = SplineTable(axes, [24 + index for index in range(len(axes))])
+    assert table.degree == degree
     evaluate = in_openmm(table)
     widths = np.array([axis.span / 12 for axis in axes])
     centre = [axis.lower + 0.52 * axis.span for axis in axes]
@@ -53,7 +57,7 @@ def test_mixed_axes_in_one_to_four_dimensions(axes, degree):
 
 
 def test_bias_keeps_its_edge_value_inside_a_wall():
-    table = SplineTable([LENGTH], [40], degree=3)
+    table = SplineTable([LENGTH], [40])
     evaluate = in_openmm(table)
     table.add_gaussian([LENGTH.upper - 0.05], [0.1], 3.0)
     at_edge, force_at_edge = evaluate([LENGTH.upper - 1e-9])
@@ -67,7 +71,8 @@ def test_bias_keeps_its_edge_value_inside_a_wall():
 
 @given(st.sampled_from([ANGLE, LENGTH]), st.floats(0, 1), st.sampled_from([2, 3]))
 def test_evenly_spread_hills_are_flat_up_to_the_edges(axis, fraction, degree):
-    table = SplineTable([axis], [40], degree)
+    with patch.dict(spline._DEGREES, {1: degree}):
+        table = SplineTable([axis], [40])
     for centre in axis.lower + axis.span * (np.arange(50) + 0.5) / 50:
         table.add_gaussian([centre], [axis.span / 20], 1.0)
     exact = 50 / 20 * np.sqrt(2 * np.pi)

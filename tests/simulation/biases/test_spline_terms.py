@@ -5,13 +5,13 @@ import copy
 import numpy as np
 import openmm
 import pytest
-from helpers import KT, peptide
+from helpers import peptide, setup_of
 
 import openfes
 from openfes.molecules import state as arrays
 from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.biases.force import BiasForce
-from openfes.simulation.biases.spline import SplineTable, spline_degree
+from openfes.simulation.biases.spline import SplineTable
 from openfes.simulation.parameters import HEAT, position_parameter
 
 CVS = [
@@ -24,25 +24,24 @@ GROUPS = openfes.Distance("ends", [[1, 4], [16, 18]], range=[0.3, 0.9])
 
 
 @pytest.mark.parametrize(
-    ("cvs", "groups", "options"),
+    ("cvs", "groups", "tempered", "stiffness"),
     [
-        (CVS, [(0, 1), (2, 1), (0, 1, 2, 3)], {}),
-        ([CVS[0], GROUPS, CVS[2]], [(2, 0, 1)], {"tempered": True}),
-        (CVS[:3], [(0, 1), (1, 2)], {"stiffness": [0, 0, 50]}),
+        (CVS, [(0, 1), (2, 1), (0, 1, 2, 3)], False, []),
+        ([CVS[0], GROUPS, CVS[2]], [(2, 0, 1)], True, []),
+        (CVS[:3], [(0, 1), (1, 2)], False, [0, 0, 50]),
     ],
     ids=["four CVs", "groups on a ladder", "a spring"],
 )
-def test_the_sum_of_the_terms_is_the_spline(cvs, groups, options):
+def test_the_sum_of_the_terms_is_the_spline(cvs, groups, tempered, stiffness):
     built, rng = peptide(), np.random.default_rng(1)
     molecules = Molecules(built.topology, built.system, built.positions)
     coordinates = [cv.resolve(molecules) for cv in cvs]
     tables = [
-        SplineTable(
-            [coordinates[n].axis for n in group], [5 + n for n in group], spline_degree(len(group))
-        )
+        SplineTable([coordinates[n].axis for n in group], [5 + n for n in group])
         for group in groups
     ]
-    biases = [BiasForce(coordinates, tables, KT, fused=fused, **options) for fused in (True, False)]
+    setups = [setup_of(coordinates, fused=fused, tempered=tempered) for fused in (True, False)]
+    biases = [BiasForce(setup, tables, stiffness) for setup in setups]
     assert biases[0].force.getNumBonds() >= 27
     system = copy.deepcopy(built.system)
     for group, bias in enumerate(biases, start=1):

@@ -5,7 +5,17 @@ import logging
 import numpy as np
 import openmm
 import pytest
-from helpers import KT, beads, dipeptide_simulation, peptide, phi_psi, rms, simulate, stream
+from helpers import (
+    KT,
+    beads,
+    dipeptide_simulation,
+    peptide,
+    phi_psi,
+    rms,
+    setup_of,
+    simulate,
+    stream,
+)
 
 import openfes
 from openfes.core.errors import InputError
@@ -165,7 +175,7 @@ def test_moving_a_molecule_by_a_box_vector_changes_no_cv_bias_or_icf(kind):
         openfes.Angle("a", [[0, 1], [2, 3, 4], [5, 6]]),
     ]
     icf = icf_of(kind, cvs, topology, system, positions)
-    system.addForce(BiasForce(icf.coordinates, [], KT, (50, 20)).force)
+    system.addForce(BiasForce(setup_of(icf.coordinates), [], (50, 20)).force)
     platform = openmm.Platform.getPlatformByName("Reference")
     context = openmm.Context(system, openmm.VerletIntegrator(0.001), platform)
 

@@ -6,7 +6,7 @@ from functools import partial
 import hidden_chain
 import numpy as np
 import pytest
-from helpers import KT, covered, on_each_gpu, on_reference_and_gpus, rms, stream
+from helpers import KT, covered, on_each_gpu, on_reference_and_gpus, rms, setup_of, stream
 from hidden_chain import CIRCLE, LOW_BARRIER
 
 import openfes
@@ -15,7 +15,6 @@ from openfes.analysis.runs.reader import StoredRun
 from openfes.core.errors import InputError
 from openfes.core.measurements.rotamers import Rotor
 from openfes.simulation.biases.barriers import BarrierBias
-from openfes.simulation.biases.setup import Setup
 
 BIASED = {"barrier": LOW_BARRIER, "turn_torsions": True, "turn_by": "bias"}
 TOLERANCE = 0.35  # kJ/mol; a run that stays in one state of χ is over 2 kJ/mol off
@@ -37,21 +36,27 @@ def test_plain_dynamics_never_cross_even_the_low_barrier(tmp_path):
     assert error_of(openfes.reconstruct(tmp_path, bins=36)) > 2
 
 
+def reduced_energies(bias):
+    """Return the bias on each torsion around the circle in kT, from its Fourier series."""
+    series = bias.state()["real"] + 1j * bias.state()["imaginary"]
+    return (series @ np.exp(1j * np.outer(np.arange(series.shape[1]), CIRCLE))).real
+
+
 @pytest.mark.parametrize(("count", "mean_weight"), [(1, 0.65), (4, 0.5**0.25)])
 def test_the_bias_settles_where_the_torsion_has_an_even_floor(count, mean_weight):
     """The torsions are drawn afresh from their biased density, so there are no dynamics."""
-    bias = BarrierBias([Rotor("x", (0, 1, 2, 3), 1)] * count, Setup([], [], 300, 0.002, 10))
+    bias = BarrierBias([Rotor("x", (0, 1, 2, 3), 1)] * count, setup_of([]))
     density = np.exp(-(12 * np.cos(3 * CIRCLE) + 4 * np.sin(CIRCLE)) / KT)
     density, rng = density / density.sum(), np.random.default_rng(0)
     for hill in range(1, 5000):
-        biased = density * np.exp(-bias.energies(CIRCLE) / KT)
+        biased = density * np.exp(-reduced_energies(bias))
         biased /= biased.sum(axis=1, keepdims=True)
         drawn = (biased.cumsum(axis=1) < rng.random((count, 1))).sum(axis=1)
         bias.adapt(CIRCLE[drawn], 0.2 * hill)
     wanted = mean_weight * density + (1 - mean_weight) / len(CIRCLE)
     assert rms(np.log(density / wanted)) > 2
     assert rms(np.log(biased / wanted)) < 0.4
-    weights = np.exp(bias.energies(CIRCLE) / KT)
+    weights = np.exp(reduced_energies(bias))
     assert np.sum(biased * weights, axis=1).mean() == pytest.approx(mean_weight, abs=0.05)
 
 
