@@ -125,5 +125,6 @@ class _SurfaceSaver(Task):
         self._flattened = flattened
 
     def attach(self, streams: Mapping[str, StreamWriter], directory: Path) -> None:
+        super().attach(streams, directory)
         if not (directory / FLATTENED).exists():
             self._flattened.save(directory / FLATTENED)

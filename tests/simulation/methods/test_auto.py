@@ -157,7 +157,7 @@ def test_three_cvs_share_the_bias_among_their_tables(tmp_path):
             break
     last = int(stream(tmp_path, "refits")[-1, 0])
     stored = load_refit(tmp_path / "walker-0", last, "bias")
-    pair, whole = bias.tasks[0]._tables
+    pair, whole = bias.tasks[0].tables
     grid = np.linspace(-0.2, 0.2, 24)
     for i, j, k in np.random.default_rng(0).integers(0, 24, (20, 3)):
         x, y, z = grid[[i, j, k]]
