@@ -41,7 +41,7 @@ _CHOSEN = {
     "dynamics": "timestep friction sample_interval equilibration turn_torsions",
 }
 _SWITCH = re.compile(rb'switchingDistance="([^"]*)" type="NonbondedForce" useSwitchingFunction="1"')
-_LONGEST_BOND = 0.25  # nm
+_LONGEST_BOND = 0.22  # nm
 # In the arguments of a cvpack CV, these words need what `start.pdb` has lost.
 _NEEDS_INPUT_FILES = re.compile(r"start|name|resn|seg")
 
@@ -77,7 +77,8 @@ def upgraded_manifest(content: dict[str, Any], run: Path) -> dict[str, Any]:
 def recovered_atoms(run: Path) -> dict[str, Any]:
     """Return what `atoms.json` would hold, from the `start.pdb` of a run that has no such file.
 
-    The positions are then the equilibrated ones, and the names are OpenMM's standard names.
+    The positions are then the equilibrated ones, and the names are OpenMM's standard names. The
+    bonds of unusual atoms in a standard residue are missing.
     """
     import mdtraj  # it is slow to import
 
@@ -85,13 +86,12 @@ def recovered_atoms(run: Path) -> dict[str, Any]:
     topology, positions, ligands = frame.topology, frame.xyz[0].astype(float), []
     if (run / "prepared.json").exists():
         ligands = json.loads((run / "prepared.json").read_bytes())["ligands"]
-    # MDTraj bonds any two residues in a row, even if they are in different molecules.
+    # MDTraj bonds the atoms of a standard residue by their names, which may mislead.
     guessed = {residue for residue in topology.residues if residue.is_protein or residue.is_nucleic}
     bonds = {
         tuple(sorted((first.index, second.index)))
         for first, second in topology.bonds
-        if first.residue is second.residue
-        or not guessed >= {first.residue, second.residue}
+        if not guessed >= {first.residue, second.residue}
         or np.linalg.norm(positions[first.index] - positions[second.index]) < _LONGEST_BOND
     }
     atoms = {

@@ -6,11 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import ROOT, snapshot
+from helpers import DATA as PUBLIC
+from helpers import ROOT, needs_data, snapshot
 
 import openfes
 from openfes.analysis.runs.reader import StoredRun
 from openfes.app.running.loading import load_job
+from openfes.app.running.simulating import open_simulation
 from openfes.store.manifest import Manifest
 
 DATA = ROOT / "tests/data"
@@ -74,6 +76,19 @@ def test_a_changed_key_is_refused_in_a_run_of_the_first_release(tmp_path, change
     run = moved("gromacs-format-2", tmp_path)
     with pytest.raises(openfes.OpenFESError, match=f"{next(iter(change))}: this is"):
         load_job(run, change)
+
+
+@needs_data
+def test_the_bonds_of_a_patched_residue_are_recovered(config):
+    """The amide that ends this chain has names that mislead a reader of PDB files."""
+    files = {"structure": "charmm22_decaala/da.pdb", "topology": "charmm22_decaala/da.psf"}
+    system = {key: str(PUBLIC / "systems" / name) for key, name in files.items()}
+    system["forcefield"] = list(map(str, sorted((PUBLIC / "systems/charmm22_toppar").iterdir())))
+    job = load_job(config, {"system": system, "cvs": {"phi": {"dihedral": "phi ALA2"}}})
+    open_simulation(job).close()
+    (job.directory / "atoms.json").unlink()
+    recovered = load_job(job.directory, {}).spec.molecules
+    assert recovered.bonds.neighbours == job.spec.molecules.bonds.neighbours
 
 
 def with_cv(run, **keys):

@@ -32,7 +32,7 @@ def start(spec: RunSpec, directory: Path) -> BiasedSimulation:
     with explained_failures(spec.dynamics.timestep, directory):
         platform = choose_platform(spec)
         if platform.reason:
-            logger.info("%s", platform)
+            logger.info("Platform: %s. %s", platform.value, platform.reason)
             spec = replace(spec, choices=(*spec.choices, platform))
         wanted = new_manifest(spec)
         continued_run(spec, wanted, directory)  # refuse before anything is created

@@ -20,6 +20,7 @@ from openfes.molecules.phase import PhasePoint
 from openfes.molecules.systems.potential import MARKER
 from openfes.molecules.systems.preparation.record import Atoms
 from openfes.molecules.systems.readers.structures import Structure
+from openfes.molecules.systems.readers.topologies import add_missing_bonds
 from openfes.molecules.topology.ligand import Ligand
 from openfes.molecules.topology.molecules import Molecules
 from openfes.molecules.topology.names import FileNames, renumber
@@ -110,6 +111,8 @@ def stored_source(directory: Path, manifest: Manifest) -> InputSystem:
     topology, names = structure.topology, stored.atoms.names
     assert topology is not None
     renumber(topology, names)
+    if path.name == STRUCTURE_FILE:
+        add_missing_bonds(topology, system)
     if system.usesPeriodicBoundaryConditions():
         topology.setPeriodicBoxVectors(system.getDefaultPeriodicBoxVectors())
     source = InputSystem(topology, system, structure.positions, FileNames(names, stored.ligands))

@@ -71,7 +71,7 @@ class RunSpec:
     @property
     def start(self) -> Frames:
         """The starting structure, before it is minimised or equilibrated."""
-        return Frames.single(self.molecules.positions, self.molecules.box)
+        return self.molecules.start
 
     @property
     def steps(self) -> int:

@@ -13,7 +13,6 @@ from openfes.core.settings import Choice
 from openfes.core.units import mass_along
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate
 from openfes.molecules.cvs.resolving import measured_by, resolve_all
-from openfes.molecules.frames import Frames
 from openfes.molecules.restraints.base import BaseRestraint
 from openfes.molecules.systems.potential import LearnedPotential
 from openfes.molecules.topology.masses import with_hydrogen_mass
@@ -89,7 +88,7 @@ class ResolvedSystem:
         self.source = source
         self.molecules = molecules = source.molecules
         suitability.check_scale(source.system, molecules.positions)
-        self.start = Frames.single(molecules.positions, molecules.box)
+        self.start = molecules.start
         self.variables = resolve_all(source.cvs, molecules)
         self.coordinates: list[Coordinate] = measured_by(self.variables)
         self.unbiased = UnbiasedCVs.of(source.restraints, source.monitor, molecules)

@@ -25,7 +25,9 @@ _IMPLICIT_MODELS = {
     "gbn2": app.GBn2,
 }
 # A longer harmonic term is a restraint, or joins atoms that are two bonds apart.
-_LONGEST_COVALENT_BOND = 0.21  # nm
+# In nm, by the number of hydrogens in the bond. A longer harmonic term is one of Urey and Bradley,
+# and rigid water has a constraint between its hydrogens, which is no bond either.
+_LONGEST_BONDS = (0.21, 0.16, 0.0)
 
 
 class Source(ABC):
@@ -200,7 +202,7 @@ class SerialisedSource(Prepared):
         self.check_count(self.system.getNumParticles(), structure)
         topology = structure.topology
         topology.setPeriodicBoxVectors(self.system.getDefaultPeriodicBoxVectors())
-        self._add_missing_bonds(topology)
+        add_missing_bonds(topology, self.system)
         return topology, None
 
     def create(self, settings: SystemSettings) -> openmm.System:
@@ -208,24 +210,21 @@ class SerialisedSource(Prepared):
             self.system.setDefaultPeriodicBoxVectors(*self.topology.getPeriodicBoxVectors())
         return self.system
 
-    def _add_missing_bonds(self, topology: app.Topology) -> None:
-        """Add the bonds that the system's constraints and harmonic terms imply to the topology.
 
-        A PDB file often lacks the bonds of unusual residues.
-        """
-        atoms, system = list(topology.atoms()), self.system
-        known = {frozenset((a.index, b.index)) for a, b in topology.bonds()}
-        terms = [system.getConstraintParameters(n) for n in range(system.getNumConstraints())]
-        for force in system.getForces():
-            if isinstance(force, openmm.HarmonicBondForce):
-                terms += [force.getBondParameters(n)[:3] for n in range(force.getNumBonds())]
-        for first, second, length in terms:
-            # Rigid water has a constraint between its hydrogens, which is no bond.
-            two_hydrogens = atoms[first].element is atoms[second].element is app.element.hydrogen
-            if (
-                length < _LONGEST_COVALENT_BOND * unit.nanometer
-                and not two_hydrogens
-                and frozenset((first, second)) not in known
-            ):
-                known.add(frozenset((first, second)))
-                topology.addBond(atoms[first], atoms[second])
+def add_missing_bonds(topology: app.Topology, system: openmm.System) -> None:
+    """Add the bonds that a system's constraints and harmonic terms imply to its topology.
+
+    A PDB file often lacks the bonds of unusual residues.
+    """
+    atoms = list(topology.atoms())
+    known = {frozenset((a.index, b.index)) for a, b in topology.bonds()}
+    terms = [system.getConstraintParameters(n) for n in range(system.getNumConstraints())]
+    for force in system.getForces():
+        if isinstance(force, openmm.HarmonicBondForce):
+            terms += [force.getBondParameters(n)[:3] for n in range(force.getNumBonds())]
+    for first, second, length in terms:
+        pair = frozenset((first, second))
+        hydrogens = sum(atoms[atom].element is app.element.hydrogen for atom in pair)
+        if length < _LONGEST_BONDS[hydrogens] * unit.nanometer and pair not in known:
+            known.add(pair)
+            topology.addBond(atoms[first], atoms[second])
