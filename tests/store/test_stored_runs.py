@@ -154,3 +154,16 @@ def test_a_small_molecule_goes_on_without_the_libraries_that_built_it(stored, mo
     openfes.run(run / "resolved.yaml", changes)
     assert len(stream(run)) == 600
     np.testing.assert_array_equal(stream(run)[:500], before)
+
+
+def test_format_5_goes_on_from_its_atoms_and_its_supplements(stored):
+    run = stored.with_name("atoms-format-5")
+    before = {key: stream(run, key) for key in ("samples", "monitored")}
+    assert [rows.shape for rows in before.values()] == [(300, 3), (60, 2)]
+    assert openfes.compare(openfes.reconstruct(run, bins=12), run).rms < 1e-3
+    spec = load_job(run, {}).spec
+    assert spec.unbiased.monitored[0].values(spec.start) == pytest.approx(0, abs=1e-6)
+    openfes.run(run, {"dynamics.duration": "9 ps"})
+    for key, rows in before.items():
+        assert len(stream(run, key)) == 1.5 * len(rows)
+        np.testing.assert_array_equal(stream(run, key)[: len(rows)], rows)
