@@ -31,6 +31,16 @@ _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)( .+)?")
 BiasKind = str  # the `kind` of a class in `openfes.store.histories`
 
 
+class InputFiles(BaseModel):
+    """The files from which a config's system was built. A system from Python has none."""
+
+    model_config = ConfigDict(frozen=True)
+
+    # The keys of `system` that name files, as the config has them and as `resolved.yaml` has them.
+    spellings: tuple[dict[str, Any], ...] = ()
+    hashes: dict[str, str] = {}  # the SHA-256 of each file of the user's, by its name in the config
+
+
 class Manifest(BaseModel):
     """The contents of `run.json`: all that is needed to read a run, or to check that it can resume.
 
@@ -74,9 +84,7 @@ class Manifest(BaseModel):
     choices: tuple[Choice, ...] = ()  # the defaults that openfes chose, with their reasons
     settle_box: bool = False  # whether each walker equilibrates its box at 1 bar
     method_files: dict[str, str] = {}  # the run's copy of each file of the method, by its key
-    # A hash of each file that a config's system was built from, by its key and its name. It is None
-    # for an entry that names no file of the user's.
-    input_files: dict[str, str | None] = {}
+    input_files: InputFiles = InputFiles()
 
     @property
     def chosen(self) -> set[str]:

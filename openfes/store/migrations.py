@@ -1,6 +1,6 @@
 """Bringing what an earlier release stored to the present format, as it is read.
 
-No other module knows that there are earlier formats. Reading never changes the files.
+No other module knows what an earlier format means. Reading never changes the files.
 
 | Format | What it added |
 |---|---|
@@ -72,6 +72,13 @@ def upgraded_manifest(content: dict[str, Any], run: Path) -> dict[str, Any]:
     if _is_first_release(content["versions"]):
         _keep_walls(settings["cvs"])
     return content | {"format_version": 5}
+
+
+def upgraded_config(config: dict[str, Any], versions: dict[str, str]) -> dict[str, Any]:
+    """Return the contents of a `resolved.yaml` with the meaning that they had when written."""
+    if _is_first_release(versions):
+        _keep_walls(config.get("cvs", {}))
+    return config
 
 
 def recovered_atoms(run: Path) -> dict[str, Any]:

@@ -2,12 +2,23 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import openmm
 import pytest
 import small_systems as small
-from helpers import ROOT, cli, dynamics, needs, peptide, phi_psi, snapshot, stream
+from helpers import (
+    ROOT,
+    cli,
+    dipeptide_simulation,
+    dynamics,
+    needs,
+    peptide,
+    phi_psi,
+    snapshot,
+    stream,
+)
 
 import openfes
 from openfes.analysis.runs.reader import StoredRun
@@ -138,6 +149,64 @@ def test_a_changed_key_is_refused_by_either_route(inputs, changes, key):
     assert snapshot(run) == before
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("amber99sb.xml", "amber96.xml", "the force field differ"),
+        ("temperature: 300 K", "temperature: 310 K", r"dynamics\.temperature: this is 310 K"),
+        ("- 16\n", "- 15\n", r"cvs\.psi\.dihedral"),
+        ("trajectory: null", "trajectory: 1 ps", r"output\.trajectory"),
+    ],
+)
+def test_an_edit_of_the_stored_config_is_refused(inputs, old, new, message):
+    openfes.run(inputs, {"dynamics.duration": "1 ps"})
+    path = inputs.parent / "run/resolved.yaml"
+    path.write_text(path.read_text().replace(old, new))
+    for route in (path, path.parent):
+        with pytest.raises(openfes.OpenFESError, match=message):
+            openfes.run(route)
+
+
+def test_a_run_directory_starts_no_other_run_and_lends_no_positions(inputs):
+    held = {"restraints": {"fold": {"positions": "name CA"} | SPRING}, "dynamics.duration": "1 ps"}
+    openfes.run(inputs, held)
+    run, other = inputs.with_name("run"), {"output.directory": "../other"}
+    with pytest.raises(openfes.OpenFESError, match=r"can only resume.*resolved\.yaml"):
+        openfes.run(run, other)
+    with pytest.raises(openfes.OpenFESError, match="positions of another structure"):
+        openfes.run(run / "resolved.yaml", other | {"system.structure": "alanine-tripeptide"})
+    openfes.run(run / "resolved.yaml", other)
+    assert_same_run(run, inputs.with_name("other"))
+
+
+@pytest.mark.parametrize("changes", [{"system.solvent": "tip3p"}, {"system.sequence": "GG"}])
+def test_a_run_from_python_takes_no_other_system(tmp_path, changes):
+    dipeptide_simulation(tmp_path).close()
+    with pytest.raises(openfes.OpenFESError):
+        openfes.resume(tmp_path, changes)
+
+
+def test_python_leaves_the_duration_and_the_output_of_a_run(tmp_path):
+    dipeptide_simulation(tmp_path).close()
+    openfes.run(tmp_path, {"dynamics.duration": "1 ps", "output.bins": 9, "output.report": False})
+    dipeptide_simulation(tmp_path).close()
+    assert openfes.run(tmp_path).free_energy.shape == (9, 9)
+    assert dipeptide_simulation(tmp_path, duration=2).run().free_energy.shape == (9, 9)
+
+
+def test_a_config_notices_another_force_field_of_the_same_name(inputs):
+    shelf = Path(openmm.app.__file__).with_name("data")
+    inputs.with_name("own.xml").write_text('<ForceField><Include file="base.xml"/></ForceField>')
+    changes = {"system.forcefield": "own.xml", "dynamics.duration": "1 ps"}
+    shutil.copy(shelf / "amber99sb.xml", inputs.with_name("base.xml"))
+    openfes.run(inputs, changes)
+    shutil.copy(shelf / "amber96.xml", inputs.with_name("base.xml"))
+    with pytest.raises(openfes.OpenFESError, match="the force field differ"):
+        openfes.run(inputs, changes)
+    with pytest.raises(openfes.OpenFESError, match=r"system\.forcefield"):
+        openfes.run(inputs, changes | {"system.forcefield": "elsewhere/own.xml"})
+
+
 def test_a_key_that_the_user_gave_cannot_just_be_dropped(config):
     openfes.run(config, {"dynamics.duration": "1 ps", "dynamics.friction": "5 /ps"})
     with pytest.raises(openfes.OpenFESError, match=r"dynamics\.friction: this is 1 /ps"):
@@ -155,6 +224,9 @@ def test_a_config_notices_an_edited_file_and_needs_no_lost_one(inputs, monkeypat
     openfes.run(inputs, {"dynamics.duration": "3 ps"})
     shutil.copy(ROOT / "systems/alanine-tripeptide.pdb", structure)
     with pytest.raises(openfes.OpenFESError, match=r"`openfes run .*run` resumes the run"):
+        openfes.run(inputs, {"dynamics.duration": "4 ps"})
+    structure.write_text("END\n")
+    with pytest.raises(openfes.OpenFESError, match=r"system\.structure"):
         openfes.run(inputs, {"dynamics.duration": "4 ps"})
     openfes.run(inputs.with_name("run"), {"dynamics.duration": "4 ps"})
     structure.unlink()

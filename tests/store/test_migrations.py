@@ -71,6 +71,13 @@ def test_the_config_and_the_directory_continue_a_run_alike(tmp_path, name, versi
     )
 
 
+def test_a_config_that_names_other_files_does_not_pass_for_an_old_run(tmp_path):
+    run = moved("run-format-1", tmp_path)
+    changes = {"output.directory": str(run), "system.structure": "mutant.pdb"}
+    with pytest.raises(openfes.OpenFESError, match=r"mutant\.pdb does not exist"):
+        load_job(DATA / "run-format-1.yaml", changes)
+
+
 @pytest.mark.parametrize("change", [{"system.cutoff": "1.2 nm"}, {"cvs.phi.dihedral": "psi GLY2"}])
 def test_a_changed_key_is_refused_in_a_run_of_the_first_release(tmp_path, change):
     run = moved("gromacs-format-2", tmp_path)

@@ -88,6 +88,7 @@ def create_simulation(
         settle_box: Whether the box of solvent is new, and must first reach its density at 1 bar.
         output: How `run()` makes the surface and checks a `target_error`. The keys are `estimator`,
             `bins`, `jacobian`, `device` and `report`, as in the `output` section of a config.
+            By default a stored run keeps its own.
 
     Returns:
         An `openmm.app.Simulation` whose `step` also updates the bias and records samples.
@@ -119,7 +120,11 @@ def create_simulation(
     require("output", output, Mapping | None, "{'bins': 24}")
     for key in {"directory", "trajectory"} & set(output or ()):
         raise InputError("it is an argument of its own. Move it there.", f"output.{key}")
-    section, estimator = validated(OutputSection, output or {}, "output"), None
+    directory = Path(directory)
+    stored = begun_run(directory)
+    sections = stored_sections(directory) if stored else {}
+    section = validated(OutputSection, output or sections.get("output") or {}, "output")
+    estimator = None
     if section.estimator:
         estimator = validated_choice(ESTIMATORS, section.estimator, "output.estimator", True)
     topology, system, positions, dynamics = as_openmm(
@@ -144,11 +149,8 @@ def create_simulation(
             if (mass := mass_along("nm").parse(hydrogen_mass)) <= 0:
                 raise InputError("it must be positive, such as '3 Da'.")
         source = source.with_hydrogens_of(mass)
-    directory = Path(directory)
-    stored = begun_run(directory)
     method = method or default_method(stored)()
     request = Request(method, dynamics, interval, int(walker), int(walkers), int(replicas))
-    sections = stored_sections(directory) if stored else {}
     job = plan_job(source, request, directory, stored, section, estimator, sections)
     return open_simulation(job)
 

@@ -27,7 +27,10 @@ from openfes.simulation.methods.auto import Auto, default_method
 from openfes.simulation.methods.metadynamics import Metadynamics
 from openfes.simulation.planning.request import Request
 from openfes.simulation.planning.suitability import LONGEST_FLEXIBLE_STEP
-from openfes.store.manifest import Manifest
+from openfes.simulation.planning.system import InputSystem
+from openfes.store.manifest import Manifest, differences
+
+_OF_FILES = {"system", *(f"system.{key}" for key in SystemSettings.files)}
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,12 @@ def load_job(
         config = validated(Config, document.data)
         _check_settings(config, elsewhere, needs_duration)
         directory = base / Path(config.output.directory).expanduser()
+        if is_run and directory.resolve() != path.resolve():
+            raise InputError(
+                "a run directory can only resume. To start another run, give a config, such as "
+                f"{path / resolved.FILE_NAME}.",
+                "output.directory",
+            )
         stored = begun_run(directory)
         defined = Definitions.of(config.cvs, config.monitor, config.restraints, base)
         plain_cvs = any(not cv.axis.unit for cv in defined.cvs)
@@ -96,7 +105,7 @@ def load_job(
         method = validated_choice(METHODS, section, "method", plain_cvs)
         paths = {key: base / Path(name).expanduser() for key, name in method.named_files().items()}
         is_own = is_run or path.resolve() == (directory / resolved.FILE_NAME).resolve()
-        trusted = is_frozen or (is_own and not any(key.startswith("system") for key in overrides))
+        trusted = is_frozen or (is_own and _OF_FILES.isdisjoint(overrides))
         source, system, preparation = system_of(config.system, base, directory, stored, trusted)
         request = Request(
             method.model_copy(update=paths),
@@ -106,8 +115,10 @@ def load_job(
             config.walkers,
             config.replicas,
         )
+        if not stored:
+            _check_supplements(base, source)
         sections = {
-            "system": resolved.with_paths_from(directory, system, base),
+            "system": resolved.system_section(directory, system, base, is_new=not stored),
             "slurm": config.slurm.record(),
         }
         source = replace(source, **vars(defined))
@@ -142,6 +153,18 @@ def _check_settings(config: Config, elsewhere: bool, needs_duration: bool) -> No
 
         with blame("output.device"):
             find_device(config.output.device)
+
+
+def _check_supplements(base: Path, source: InputSystem) -> None:
+    """Refuse a new run that would take the supplements of a stored run of another system."""
+    other = begun_run(base) if any(base.glob("supplement-*.json")) else None
+    for key, _, _ in differences(other.settings["system"], source.origin) if other else ():
+        if key in ("structure", "solvent", "padding", "box_shape", "salt"):
+            raise InputError(
+                f"the config lies in the run {base}, whose CVs and restraints hold atoms and "
+                "positions of another structure. Move the config out of that directory.",
+                f"system.{key}",
+            )
 
 
 def _with_method_name(

@@ -14,6 +14,7 @@ from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.device import platforms
 from openfes.simulation.dynamics.stored_system import SYSTEM_FILE
 from openfes.simulation.methods.auto import Auto
+from openfes.store import migrations
 from openfes.store.manifest import Manifest
 from openfes.surface.prior_file import FILE_NAME as PRIOR_FILE
 
@@ -29,7 +30,7 @@ def resolved_config(job: Job, platform: str, step: int) -> str:
         step: The step that the run has reached. The duration is never less.
     """
     manifest, spec, setup = Manifest.load(job.directory), job.spec, job.spec.setup
-    dynamics = spec.dynamics.record() | {"platform": platform}
+    dynamics = spec.dynamics.record() | {"platform": platform, "seed": manifest.seed}
     if spec.steps:
         dynamics["duration"] = f"{max(spec.steps, step) * setup.timestep:.12g} ps"
     output = {
@@ -42,11 +43,11 @@ def resolved_config(job: Job, platform: str, step: int) -> str:
         "dynamics": dynamics,
         "method": spec.method.record(),
         **_team(setup.walkers, setup.independent),
-        "output": job.output.record() | output,
+        "output": job.output.record() | manifest.settings["output"] | output,
         "slurm": job.sections.get("slurm"),
     }
     heading = "# The config of this run, with every default filled in.\n"
-    return heading + write_yaml(_with_fixed_settings(sections, manifest, job.directory))
+    return heading + write_yaml(_completed(sections, manifest, job.directory))
 
 
 def stored_config(directory: Path, elsewhere: bool = False) -> dict[str, Any]:
@@ -58,7 +59,7 @@ def stored_config(directory: Path, elsewhere: bool = False) -> dict[str, Any]:
             "again as you did before. Otherwise restore that file from a backup."
         )
     config = _team(manifest.walkers, manifest.independent) | stored_sections(directory)
-    config = _with_fixed_settings(config, manifest, directory)
+    config = _completed(migrations.upgraded_config(config, manifest.versions), manifest, directory)
     config["output"]["directory"] = "."
     dynamics = config["dynamics"]
     is_here = elsewhere or dynamics.get("platform") in ("auto", *platforms.available())
@@ -72,6 +73,17 @@ def stored_config(directory: Path, elsewhere: bool = False) -> dict[str, Any]:
 def stored_sections(directory: Path) -> dict[str, Any]:
     """Return the sections of a run's `resolved.yaml`, if it has that file."""
     return Document(directory / FILE_NAME, {}).data if (directory / FILE_NAME).exists() else {}
+
+
+def system_section(
+    directory: Path, settings: SystemSettings, base: Path, *, is_new: bool
+) -> dict[str, Any]:
+    """Return the `system` of `resolved.yaml`, which goes on naming the files that the run had."""
+    section = with_paths_from(directory, settings, base)
+    before = None if is_new else stored_sections(directory).get("system")
+    if not isinstance(before, dict):
+        return section
+    return section | before | {"potential_file": section["potential_file"]}
 
 
 def with_paths_from(directory: Path, settings: Settings, base: Path) -> dict[str, Any]:
@@ -90,20 +102,22 @@ def with_paths_from(directory: Path, settings: Settings, base: Path) -> dict[str
     return record | {key: moved(record[key]) for key in settings.files}
 
 
-def _with_fixed_settings(
-    config: dict[str, Any], manifest: Manifest, directory: Path
-) -> dict[str, Any]:
-    """Return a config in which all that may not change is as the run has recorded it."""
-    fixed = manifest.settings | {"method": manifest.settings["method"] | manifest.method_files}
-    if manifest.method_name == Auto.name:
-        fixed["method"]["prior"] = PRIOR_FILE if (directory / PRIOR_FILE).exists() else False
+def _completed(config: dict[str, Any], manifest: Manifest, directory: Path) -> dict[str, Any]:
+    """Return a config with the run's own copies of files, and with each setting that it lacks."""
     known = SystemSettings.model_fields.keys() - set(SystemSettings.files)
-    fixed["system"] = {key: value for key, value in fixed["system"].items() if key in known}
-    merged = {
-        name: (config.get(name) or {}) | fixed[name]
-        for name in ("system", "dynamics", "method", "output")
-    }
-    return dict.fromkeys(["system", "dynamics", "cvs"]) | config | fixed | merged
+    system = {key: value for key, value in manifest.settings["system"].items() if key in known}
+    recorded = manifest.settings | {"system": system}
+    whole = recorded | {name: section for name, section in config.items() if section is not None}
+    for name in ("system", "dynamics", "method", "output"):
+        if not isinstance(whole[name], dict):
+            raise InputError(f"{directory / FILE_NAME}: {name} is not a section. Remove it.")
+        whole[name] = whole[name] | {
+            k: v for k, v in recorded[name].items() if k not in whole[name]
+        }
+    whole["method"] |= manifest.method_files
+    if whole["method"]["name"] == Auto.name:
+        whole["method"]["prior"] = PRIOR_FILE if (directory / PRIOR_FILE).exists() else False
+    return whole
 
 
 def _team(walkers: int, independent: bool) -> dict[str, Any]:

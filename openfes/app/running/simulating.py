@@ -34,11 +34,12 @@ def open_simulation(job: Job) -> BiasedSimulation:
     simulation = start(with_prior(spec, directory), directory)
     try:
         with explained_failures(spec.dynamics.timestep, directory):
-            platform = simulation.context.getPlatform().getName()
-            step = simulation.currentStep if spec.setup.walkers == 1 else 0
-            write_text(
-                directory / resolved.FILE_NAME, resolved.resolved_config(job, platform, step)
-            )
+            # A caller who counts the steps leaves the run's duration as it is.
+            if spec.steps or not (directory / resolved.FILE_NAME).exists():
+                platform = simulation.context.getPlatform().getName()
+                step = simulation.currentStep if spec.setup.walkers == 1 else 0
+                text = resolved.resolved_config(job, platform, step)
+                write_text(directory / resolved.FILE_NAME, text)
             if spec.steps:
                 job.goal.save(directory)
                 simulation.to_goal = partial(_to_goal, job)

@@ -6,11 +6,13 @@ whether they still describe that system, so that an edited file never passes for
 
 import hashlib
 import logging
-import os
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from openfes.core.errors import InputError, OpenFESError
+from openfes.app.running.resolved import with_paths_from
+from openfes.core.errors import OpenFESError
 from openfes.molecules.systems.build import build_system
 from openfes.molecules.systems.potential import LearnedPotential
 from openfes.molecules.systems.preparation.record import Preparation
@@ -20,7 +22,7 @@ from openfes.simulation.dynamics.stored_system import ATOMS_FILE, stored_source
 from openfes.simulation.planning.inheriting import left_open
 from openfes.simulation.planning.system import InputSystem
 from openfes.store import migrations
-from openfes.store.manifest import Manifest
+from openfes.store.manifest import InputFiles, Manifest
 
 logger = logging.getLogger(__name__)
 
@@ -37,7 +39,7 @@ def system_of(
         base: The directory that its paths are relative to.
         directory: The run directory.
         stored: The run in that directory, if there is one.
-        trusted: Whether the section is known to be that of the stored run.
+        trusted: Whether the config is the run's own, or has been compared with the run already.
     """
     if stored is None:
         source, settings, preparation = _built(given, base, directory)
@@ -50,6 +52,7 @@ def system_of(
 
 def _built(given: SystemSettings, base: Path, directory: Path) -> _Loaded:
     built = build_system(given, base, known=Preparation.find(directory))
+    as_resolved = with_paths_from(directory, built.settings, base)
     source = InputSystem(
         built.topology,
         built.system,
@@ -61,7 +64,10 @@ def _built(given: SystemSettings, base: Path, directory: Path) -> _Loaded:
         fixed_step=built.has_own_masses,
         plain_system=built.plain_system,
         origin=built.record,
-        files=_fingerprints(given, base),
+        files=InputFiles(
+            spellings=(_files_in(given.record()), _files_in(as_resolved)),
+            hashes=_hashes(given, base),
+        ),
         choices=built.choices,
         warnings=built.warnings,
     )
@@ -72,23 +78,23 @@ def _continued(
     given: SystemSettings, base: Path, directory: Path, stored: Manifest, trusted: bool
 ) -> _Loaded:
     settings = given.with_values(left_open(given, "system", stored))
-    files, has_atoms = _fingerprints(given, base), (directory / ATOMS_FILE).exists()
-    unchanged = trusted or (files == stored.input_files and not given.topology)
+    hashes, before = _hashes(given, base), stored.input_files.hashes
+    same_names = _names_the_same_files(given, stored, trusted)
+    # A topology or a force field of the user's may include further files, which have no hash.
+    may_include = given.topology or hashes.keys() & set(given.forcefield)
+    unchanged = same_names and (trusted or (hashes == before and not may_include))
+    has_atoms = (directory / ATOMS_FILE).exists()
     needs_files = not has_atoms and migrations.needs_input_files(stored.settings)
-    if needs_files or not unchanged or not (has_atoms or trusted):
+    if needs_files or not unchanged:
         try:
             source, settings, _ = _built(settings, base, directory)
             numbers = migrations.residue_numbers(directory, stored.versions)
             return _numbered(source, numbers), settings, None
-        except OpenFESError as error:
-            if needs_files or (stored.input_files and files.keys() - stored.input_files.keys()):
+        except OpenFESError:
+            if needs_files or not (same_names and hashes.items() < before.items()):
                 raise
-            cause = error.problem if isinstance(error, InputError) else str(error)
-            logger.warning(
-                "The run goes on with its stored system, and the config's files are not compared "
-                "with it: %s",
-                cause,
-            )
+        lost = ", ".join(sorted(before.keys() - hashes.keys()))
+        logger.warning("The run goes on with its stored system, since it cannot read %s.", lost)
     source = replace(
         stored_source(directory, stored),
         trans_peptides=bool(settings.trans_peptides),
@@ -96,6 +102,22 @@ def _continued(
         origin=settings.fixed_record(),
     )
     return source, settings, None
+
+
+def _names_the_same_files(given: SystemSettings, stored: Manifest, trusted: bool) -> bool:
+    """Return whether the settings name the files from which a stored run was built."""
+    if spellings := stored.input_files.spellings:
+        return _files_in(given.record()) in spellings
+    recorded = stored.settings["system"]
+    if "structure" in recorded:
+        return trusted
+    # The system came from Python, so any key of a config describes another system.
+    return trusted and not any(map(given.given, SystemSettings.model_fields.keys() - recorded))
+
+
+def _files_in(record: dict[str, Any]) -> dict[str, Any]:
+    """Return the keys that name files. The weights of a potential have a check of their own."""
+    return {key: record[key] for key in SystemSettings.files if key != "potential_file"}
 
 
 def _numbered(source: InputSystem, numbers: list[int] | None) -> InputSystem:
@@ -107,15 +129,13 @@ def _numbered(source: InputSystem, numbers: list[int] | None) -> InputSystem:
     return replace(source, file_names=FileNames(atoms, names.ligands))
 
 
-def _fingerprints(settings: SystemSettings, base: Path) -> dict[str, str | None]:
-    """Return a hash of each file that the settings name, as `Manifest.input_files` has them."""
-    found: dict[str, str | None] = {}
-    for key in settings.files:
-        named = getattr(settings, key)
-        for entry in map(str, named if isinstance(named, tuple) else filter(None, [named])):
-            path = base / os.path.expanduser(entry)  # noqa: PTH111 (it never raises)
-            found[f"{key} {path.name}"] = None
-            if os.path.isfile(path) and os.access(path, os.R_OK):  # noqa: PTH113
-                with path.open("rb") as file:
-                    found[f"{key} {path.name}"] = hashlib.file_digest(file, "sha256").hexdigest()
+def _hashes(settings: SystemSettings, base: Path) -> dict[str, str]:
+    """Return the SHA-256 of each file of the user's that the settings name and that can be read."""
+    found = {}
+    for named in _files_in(settings.record()).values():
+        for entry in map(str, named if isinstance(named, list) else filter(None, [named])):
+            with suppress(OSError, RuntimeError, ValueError):  # such as a SMILES string
+                if (path := base / Path(entry).expanduser()).is_file():
+                    with path.open("rb") as file:
+                        found[entry] = hashlib.file_digest(file, "sha256").hexdigest()
     return found

@@ -75,7 +75,7 @@ def new_manifest(spec: RunSpec) -> Manifest:
         choices=spec.choices,
         settle_box=spec.source.settle_box,
         method_files=spec.method.stored_files,
-        input_files=dict(spec.source.files),
+        input_files=spec.source.files,
         **parts.bias.coupling.record(),
         **parts.bias.history.record(),
     )
@@ -108,14 +108,14 @@ def continued_run(spec: RunSpec, wanted: Manifest, directory: Path) -> Manifest 
             continue
         raise InputError(
             f"this is {_shown(new)}, but the run stored in {directory} has {_shown(old)}. "
-            f"Set it back to resume that run, {_START_ELSEWHERE} {_mend(directory)}",
+            f"Set it back to resume that run, {_START_ELSEWHERE}{_mend(directory)}",
             key,
         )
     digests = {wanted.system_digest, wanted.plain_digest or wanted.system_digest}
     if stored.system_digest not in digests and rewritten_digest(directory) not in digests:
         raise InputError(
             f"the atoms or the force field differ from those of the run stored in {directory}. "
-            f"Use the same system to resume that run, {_START_ELSEWHERE} {_mend(directory)}",
+            f"Use the same system to resume that run, {_START_ELSEWHERE}{_mend(directory)}",
             "system",
         )
     return stored
@@ -131,7 +131,8 @@ def _is_own_copy(key: str, method: Method, stored: Manifest, directory: Path) ->
 
 
 def _mend(directory: Path) -> str:
-    return f"`openfes run {directory}` resumes the run with its own settings."
+    can_resume = (directory / SYSTEM_FILE).exists()
+    return f" `openfes run {directory}` resumes the run with its own settings." * can_resume
 
 
 def _check_nothing_in_the_way(directory: Path) -> None:

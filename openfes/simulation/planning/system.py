@@ -31,6 +31,7 @@ from openfes.simulation.planning.changes import (
     peptide_bonds_outside,
 )
 from openfes.simulation.planning.unbiased_cvs import UnbiasedCVs
+from openfes.store.manifest import InputFiles
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class InputSystem:
     # In a stored system, the walls and the restraints are these, and are not made anew.
     stored_changes: SystemChange | None = None
     origin: Mapping[str, Any] = field(default_factory=dict)  # its settings, for the stored run
-    files: Mapping[str, str | None] = field(default_factory=dict)  # as in `Manifest.input_files`
+    files: InputFiles = field(default_factory=InputFiles)
     choices: tuple[Choice, ...] = ()  # that were made in building the system
     warnings: tuple[str, ...] = ()  # from building the system; every surface repeats them
 

@@ -79,8 +79,6 @@ method:
   - - d
   ceiling: 209.20000000000002 kJ/mol
   prior: false
-walkers: 1
-replicas: 1
 output:
   directory: '.'
   bins:
@@ -101,15 +99,6 @@ output:
   jacobian: keep
   device: auto
   report: false
-slurm:
-  time: null
-  partition: null
-  account: null
-  gpus: 0
-  cpus: 1
-  memory: null
-  setup: []
-  options: {}
 restraints:
   anchor:
     positions:
@@ -121,3 +110,14 @@ monitor:
     arguments:
       group: name CA C N
       referencePositions: start
+walkers: 1
+replicas: 1
+slurm:
+  time: null
+  partition: null
+  account: null
+  gpus: 0
+  cpus: 1
+  memory: null
+  setup: []
+  options: {}
