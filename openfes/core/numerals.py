@@ -58,3 +58,8 @@ def leading_number(text: str) -> tuple[float, str, bool] | None:
     else:
         return None
     return sign * value, text[found.end() :].strip(), False
+
+
+def rounded_for_reading(text: str) -> str:
+    """Return a text whose numbers have at most 12 digits, as 209.2 for 209.20000000000002."""
+    return re.sub(r"\d+\.\d{13,}", lambda number: f"{float(number[0]):.12g}", text)

@@ -12,7 +12,9 @@ from helpers import ROOT, needs_data, snapshot
 import openfes
 from openfes.analysis.runs.reader import StoredRun
 from openfes.app.running.loading import load_job
+from openfes.app.running.resolved import stored_config
 from openfes.app.running.simulating import open_simulation
+from openfes.core.yaml_text import read_yaml, write_yaml
 from openfes.store.manifest import Manifest
 
 DATA = ROOT / "tests/data"
@@ -102,6 +104,8 @@ def with_cv(run, **keys):
     manifest = json.loads((run / "run.json").read_text())
     manifest["settings"]["cvs"]["size"]["arguments"] |= keys
     (run / "run.json").write_text(json.dumps(manifest))
+    config = read_yaml((run / "resolved.yaml").read_text())
+    (run / "resolved.yaml").write_text(write_yaml(config | {"cvs": manifest["settings"]["cvs"]}))
 
 
 def test_a_cv_that_needs_the_lost_inputs_is_refused_and_not_guessed(tmp_path):
@@ -119,3 +123,4 @@ def test_the_first_release_had_walls_at_the_periodic_bounds(tmp_path):
         run = moved(f"charmm-format-{version}", tmp_path)
         with_cv(run, periodicBounds=["0.1 nm", "0.3 nm"])
         assert ("periodicBounds" in Manifest.load(run).settings["cvs"]["size"]["arguments"]) == kept
+        assert ("periodicBounds" in stored_config(run)["cvs"]["size"]["arguments"]) == kept

@@ -21,6 +21,7 @@ from openfes.analysis.target import describe_stop
 from openfes.core.errors import InputError
 from openfes.core.files import writing_result
 from openfes.core.measurements.hills import FittedBias
+from openfes.core.numerals import rounded_for_reading
 from openfes.core.units import KCAL
 from openfes.core.yaml_text import write_yaml
 from openfes.gpr.devices import small_fits
@@ -97,7 +98,7 @@ def write_page(diagnosis: Diagnosis, path: Path, method_papers: Sequence[str]) -
         others=[_comparison_row(name, other, surface) for name, other in others.items()],
         others_picture=_as_data_url(side_by_side({estimator: surface} | others)) if others else "",
         citations=list(dict.fromkeys(papers)),  # each paper once
-        settings=write_yaml(run.manifest.settings),
+        settings=rounded_for_reading(write_yaml(run.manifest.settings)),
         versions=run.manifest.versions,
     )
     with writing_result(path) as file:

@@ -11,6 +11,7 @@ from openfes.app.commands.drawing import drawn, ligand_lines
 from openfes.app.running.disk import check_disk
 from openfes.app.running.loading import ConfigJob, load_job
 from openfes.core.files import PathLike
+from openfes.core.numerals import rounded_for_reading
 from openfes.core.yaml_text import write_yaml
 from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.device.costs import has_implicit_solvent
@@ -163,6 +164,6 @@ def _listed(atoms: Sequence[int], molecules: Molecules) -> str:
 
 
 def _method_lines(spec: RunSpec) -> Iterator[str]:
-    yield f"Method: {write_yaml(spec.method.record(), one_line=True).strip()}"
+    yield rounded_for_reading(f"Method: {write_yaml(spec.method.record(), one_line=True).strip()}")
     if steps := spec.method.first_round(spec.setup):
         yield f"  Every window has had its first turn after {steps * spec.dynamics.timestep:g} ps."

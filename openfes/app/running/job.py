@@ -11,7 +11,7 @@ from openfes.app.config.schema import OutputSection
 from openfes.app.running.preflight import check_duration, check_output
 from openfes.core.errors import InputError, blame
 from openfes.core.grid import grid_shape
-from openfes.simulation.dynamics.continuation import continued_run, new_manifest
+from openfes.simulation.dynamics.continuation import check_origin, continued_run, new_manifest
 from openfes.simulation.methods.base import Method
 from openfes.simulation.planning.defaults import choose_defaults
 from openfes.simulation.planning.inheriting import inherit_defaults
@@ -50,7 +50,11 @@ def plan_job(
     `stored` is the `begun_run` in the directory. The other arguments are as in `Job`.
     """
     request = replace(request, needs=estimator.supply() if estimator else None)
-    spec = inherit_defaults(source, request, stored) if stored else choose_defaults(source, request)
+    if stored:
+        check_origin(source.origin, stored, directory)
+        spec = inherit_defaults(source, request, stored)
+    else:
+        spec = choose_defaults(source, request)
     manifest = new_manifest(spec)
     estimator = estimator or default_estimator(supplies_of(manifest))
     if spec.steps:

@@ -111,9 +111,7 @@ def _completed(config: dict[str, Any], manifest: Manifest, directory: Path) -> d
     for name in ("system", "dynamics", "method", "output"):
         if not isinstance(whole[name], dict):
             raise InputError(f"{directory / FILE_NAME}: {name} is not a section. Remove it.")
-        whole[name] = whole[name] | {
-            k: v for k, v in recorded[name].items() if k not in whole[name]
-        }
+        whole[name] = whole[name] | recorded[name] | whole[name]  # in the order of the config
     whole["method"] |= manifest.method_files
     if whole["method"]["name"] == Auto.name:
         whole["method"]["prior"] = PRIOR_FILE if (directory / PRIOR_FILE).exists() else False

@@ -1,6 +1,6 @@
 """The manifest of a run, and whether a `RunSpec` may continue the run that a directory holds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from openfes.core.errors import InputError
 from openfes.core.measurements.restraints import STREAM as MONITORED
+from openfes.core.numerals import rounded_for_reading
 from openfes.core.units import TIME
 from openfes.simulation.dynamics.assembly import build_parts
 from openfes.simulation.dynamics.stored_system import (
@@ -104,13 +105,8 @@ def continued_run(spec: RunSpec, wanted: Manifest, directory: Path) -> Manifest 
         return None
     wanted = seeded(wanted, stored.seed if spec.dynamics.seed is None else spec.dynamics.seed)
     for key, old, new in _conflicts(stored, wanted):
-        if _is_own_copy(key, spec.method, stored, directory):
-            continue
-        raise InputError(
-            f"this is {_shown(new)}, but the run stored in {directory} has {_shown(old)}. "
-            f"Set it back to resume that run, {_START_ELSEWHERE}{_mend(directory)}",
-            key,
-        )
+        if not _is_own_copy(key, spec.method, stored, directory):
+            raise _contradiction(key, old, new, directory)
     digests = {wanted.system_digest, wanted.plain_digest or wanted.system_digest}
     if stored.system_digest not in digests and rewritten_digest(directory) not in digests:
         raise InputError(
@@ -119,6 +115,23 @@ def continued_run(spec: RunSpec, wanted: Manifest, directory: Path) -> Manifest 
             "system",
         )
     return stored
+
+
+def check_origin(origin: Mapping[str, Any], stored: Manifest, directory: Path) -> None:
+    """Refuse a system with other settings than a stored run's, before its CVs are looked for."""
+    recorded = stored.settings["system"]
+    for key, old, new in differences(recorded, dict(origin), "system"):
+        name = key.removeprefix("system.")
+        if name in recorded and name in origin and name != "hydrogen_mass":  # it is set later
+            raise _contradiction(key, old, new, directory)
+
+
+def _contradiction(key: str, old: Any, new: Any, directory: Path) -> InputError:
+    return InputError(
+        f"this is {_shown(new)}, but the run stored in {directory} has {_shown(old)}. "
+        f"Set it back to resume that run, {_START_ELSEWHERE}{_mend(directory)}",
+        key,
+    )
 
 
 def _is_own_copy(key: str, method: Method, stored: Manifest, directory: Path) -> bool:
@@ -173,4 +186,4 @@ def _conflicts(stored: Manifest, wanted: Manifest) -> Iterator[tuple[str, Any, A
 
 
 def _shown(value: Any) -> str:
-    return "none" if value is None else str(value)
+    return "none" if value is None else rounded_for_reading(str(value))
