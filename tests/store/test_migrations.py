@@ -42,7 +42,8 @@ def test_a_run_opens_unchanged_and_resumes_without_its_inputs(tmp_path, name):
     for old, new in zip(before, streams(run), strict=True):
         for key, rows in old.items():
             np.testing.assert_array_equal(new[key][: len(rows)], rows)
-    with openfes.resume(run) as simulation:  # now from the files that the first resume wrote
+    assert set(run.glob("*.json")) - set(files) <= {run / "job.json"}
+    with openfes.resume(run) as simulation:  # now from the config that the first resume wrote
         assert simulation.currentStep == first + 20 * stride
 
 
@@ -71,6 +72,14 @@ def test_the_config_and_the_directory_continue_a_run_alike(tmp_path, name, versi
     np.testing.assert_allclose(
         ours["samples"][:, :columns], theirs["samples"][:, :columns], rtol=1e-6, atol=1e-6
     )
+
+
+def test_the_walkers_of_an_old_run_know_the_names_in_its_files(tmp_path):
+    run = moved("charmm-format-3", tmp_path)
+    changes = {"output.directory": str(run)}
+    job = load_job(DATA / "inputs/charmm.yaml", changes)
+    job.store_preparation()
+    assert load_job(run, {}).spec.molecules.file_names.atoms[0].segment == "PROA"
 
 
 def test_a_config_that_names_other_files_does_not_pass_for_an_old_run(tmp_path):

@@ -21,7 +21,7 @@ from openfes.molecules.systems.preparation.record import Preparation
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.device import platforms
 from openfes.simulation.dynamics.failures import explained_failures
-from openfes.simulation.dynamics.stored_system import begun_run
+from openfes.simulation.dynamics.stored_system import begun_run, store_system
 from openfes.simulation.methods import METHODS
 from openfes.simulation.methods.auto import Auto, default_method
 from openfes.simulation.methods.metadynamics import Metadynamics
@@ -49,15 +49,16 @@ class ConfigJob(Job):
         return self.preparation.changes if self.preparation else []
 
     def store_preparation(self) -> bool:
-        """Store any structure that openfes had to make, so that no walker must make it again.
+        """Store what was made from the user's files, so that no walker must make it again.
 
         Returns:
             Whether the job's own structure is the run's. Another walker may have been sooner.
         """
-        if (own := self.preparation) is None or self.stored:
-            return True
         with explained_failures(self.spec.dynamics.timestep, self.directory):
-            return own.save(self.directory).atoms == own.atoms
+            if self.stored:
+                store_system(self.spec, self.directory)
+            own = self.preparation
+            return own is None or own.save(self.directory).atoms == own.atoms
 
 
 def load_job(

@@ -122,7 +122,9 @@ def run_processes(job: ConfigJob) -> dict[int, str]:
     walkers = idle or list(range(len(before)))
     if elsewhere := [str(number) for number in range(len(before)) if number not in walkers]:
         logger.warning("These walkers run elsewhere, and go on there: %s.", ", ".join(elsewhere))
-    platform, chosen = choose_platform(job.spec).value, {}
+    platform = choose_platform(job.spec).value
+    # Walkers on Reference may be forks, which must not ask a GPU's driver again.
+    chosen: dict[str, Any] = {"platform": platform} if platform == "Reference" else {}
     devices = job.spec.dynamics.devices
     if platform in platforms.GPUS and not devices:
         devices = tuple(range(max(1, platforms.device_count(platform))))

@@ -63,7 +63,9 @@ def store_system(spec: RunSpec, directory: Path) -> None:
 
     `system.xml` comes last, and so shows that all of them are there.
     """
-    if spec.source.stored_changes is None and not (directory / ATOMS_FILE).exists():
+    if spec.source.stored_changes:  # the system was read from these very files
+        return
+    if not (directory / ATOMS_FILE).exists():
         molecules, names = spec.molecules, spec.molecules.file_names
         structure = Structure(molecules.positions, None, molecules.topology, names.atoms)
         atoms = _StartingAtoms(atoms=Atoms.of(structure), ligands=list(names.ligands))
