@@ -29,7 +29,7 @@ _ENDED = ("finished", "failed", "died")
 def open_simulation(job: Job) -> BiasedSimulation:
     """Compute any prior, start or resume the job's walker, and store the job with the run."""
     spec, directory = job.spec, job.directory
-    for choice in (choice for choice in spec.choices if choice.reason and not job.stored):
+    for choice in (choice for choice in spec.choices if choice.reason):
         logger.info("%s", choice)
     simulation = start(with_prior(spec, directory), directory)
     try:
