@@ -267,6 +267,14 @@ def test_a_start_that_was_cut_short_is_made_again(config):
     assert_same_run(config.parent / "whole", run)
 
 
+def test_a_run_that_lost_its_config_needs_only_a_duration(inputs):
+    openfes.run(inputs, {"dynamics.duration": "1 ps", "method": "auto"})
+    for name in ("own.pdb", "run/resolved.yaml"):
+        (inputs.parent / name).unlink()
+    openfes.run(inputs.with_name("run"), {"dynamics.duration": "2 ps", "output.report": False})
+    assert len(stream(inputs.with_name("run"))) == 100
+
+
 @needs("openff.toolkit")
 def test_a_molecule_goes_on_without_its_file(config):
     from rdkit.Chem import AllChem

@@ -106,7 +106,8 @@ def _completed(config: dict[str, Any], manifest: Manifest, directory: Path) -> d
     """Return a config with the run's own copies of files, and with each setting that it lacks."""
     known = SystemSettings.model_fields.keys() - set(SystemSettings.files)
     system = {key: value for key, value in manifest.settings["system"].items() if key in known}
-    recorded = manifest.settings | {"system": system}
+    files = manifest.input_files.spellings[-1] if manifest.input_files.spellings else {}
+    recorded = manifest.settings | {"system": files | system}
     whole = recorded | {name: section for name, section in config.items() if section is not None}
     for name in ("system", "dynamics", "method", "output"):
         if not isinstance(whole[name], dict):
