@@ -90,7 +90,7 @@ def _require_same_surface(runs: Sequence[StoredRun]) -> None:
     first = runs[0]
     for run in runs[1:]:
         found = differences(_surface_settings(first.manifest), _surface_settings(run.manifest))
-        if _digests(first.manifest).isdisjoint(_digests(run.manifest)):
+        if first.manifest.digests.isdisjoint(run.manifest.digests):
             ours, theirs = (one.manifest.system_digest[:12] for one in (first, run))
             found = chain(found, [("the fingerprint of the system", ours, theirs)])
         for key, first_value, value in found:
@@ -111,11 +111,6 @@ def _surface_settings(manifest: Manifest) -> dict[str, object]:
         "barostat": dynamics["barostat"] or "isotropic",
         "system.trans_peptides": manifest.settings["system"]["trans_peptides"],
     }
-
-
-def _digests(manifest: Manifest) -> set[str]:
-    """Return the fingerprints of the systems that are known to have a run's surface."""
-    return {manifest.system_digest, manifest.plain_digest or manifest.system_digest}
 
 
 def _spring_settings(manifest: Manifest) -> object:

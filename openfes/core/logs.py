@@ -42,12 +42,12 @@ def run_log() -> Iterator[Callable[[Path], None]]:
 
 
 @contextmanager
-def quiet_log() -> Iterator[None]:
-    """Silence the package's log during a `with` block, for work that is not the user's own run."""
-    package = logging.getLogger("openfes")
-    level = package.level
-    package.setLevel(logging.ERROR)
+def quiet_log(name: str = "openfes") -> Iterator[None]:
+    """Hide all but the errors of a logger during a `with` block, as for side work."""
+    logger = logging.getLogger(name)
+    level = logger.level
+    logger.setLevel(logging.ERROR)
     try:
         yield
     finally:
-        package.setLevel(level)
+        logger.setLevel(level)

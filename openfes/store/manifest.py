@@ -92,6 +92,11 @@ class Manifest(BaseModel):
         return {choice.key for choice in self.choices}
 
     @property
+    def digests(self) -> set[str]:
+        """The fingerprints of the systems that are known to have the run's surface."""
+        return {self.system_digest, self.plain_digest or self.system_digest}
+
+    @property
     def method_name(self) -> str:
         """The name of the run's method, as a config gives it."""
         return str(self.settings["method"]["name"])

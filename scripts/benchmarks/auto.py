@@ -19,8 +19,8 @@ from openfes.core.measurements.data import Measurements
 from openfes.core.units import KCAL
 from openfes.store.goal import steps_done
 from scripts.support.errors import error
-from scripts.support.runs import job, parser, reference_path, simulate, surface_after
-from scripts.support.targets import Targets
+from scripts.support.runs import job, reference_path, simulate, surface_after
+from scripts.support.targets import Targets, run_parts
 from scripts.support.timing import timed
 
 DI, TRI, DECA = "alanine-dipeptide", "alanine-tripeptide", "deca-alanine"
@@ -113,14 +113,5 @@ PARTS = {
 }
 
 
-def main() -> None:
-    options = parser(__doc__)
-    options.add_argument("parts", nargs="*", default=list(PARTS))
-    arguments, targets = options.parse_args(), Targets()
-    for part in arguments.parts:
-        PARTS[part](arguments.work, targets)
-    targets.finish()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, PARTS)

@@ -2,10 +2,13 @@
 
 import platform
 import sys
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
 import openmm
+
+from scripts.support.runs import parser
 
 
 class Targets:
@@ -24,6 +27,18 @@ class Targets:
 
     def finish(self) -> None:
         sys.exit(1 if self.missed else 0)
+
+
+def run_parts(
+    description: str | None, parts: Mapping[str, Callable[[Path, Targets], None]]
+) -> None:
+    """Run the parts of a benchmark that the command line names, or else all of them."""
+    options = parser(description)
+    options.add_argument("parts", nargs="*", default=list(parts))
+    arguments, targets = options.parse_args(), Targets()
+    for name in arguments.parts:
+        parts[name](arguments.work, targets)
+    targets.finish()
 
 
 def machine() -> str:

@@ -1,9 +1,7 @@
 """The estimators that join umbrella windows by their histograms: WHAM and MBAR."""
 
-import logging
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import reduce
 from typing import ClassVar
@@ -20,6 +18,7 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.cells import MAX_CELLS_PER_AXIS, Cells
 from openfes.core.errors import InputError
+from openfes.core.logs import quiet_log
 from openfes.core.measurements.data import Measurements, Supply
 from openfes.core.units import along
 
@@ -146,7 +145,7 @@ class MBAR(WHAM):
 
         # pymbar computes with JAX if that is installed, and JAX would reserve most of a GPU.
         os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
-        with _only_errors_from("pymbar"):  # it logs advice about parts that are not used here
+        with quiet_log("pymbar"):  # it logs advice about parts that are not used here
             import pymbar
 
             offsets = pymbar.MBAR(
@@ -218,15 +217,3 @@ def _shown_centre(axes: Sequence[Axis], centre: Floats) -> str:
     """Return the centre of a window as text, with three digits and a unit for each CV."""
     by_cv = zip(axes, centre, strict=True)
     return ", ".join(along(axis.unit).format(float(f"{value:.3g}")) for axis, value in by_cv)
-
-
-@contextmanager
-def _only_errors_from(library: str) -> Iterator[None]:
-    """Hide a library's log messages below the level of errors."""
-    logger = logging.getLogger(library)
-    level = logger.level
-    logger.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)

@@ -178,7 +178,7 @@ class Variable(ABC):
 
     def _exact_range(self) -> dict[str, Any]:
         axis = self.axis
-        return {"range": [f"{float(end)} {axis.unit}".rstrip() for end in (axis.lower, axis.upper)]}
+        return {"range": [along(axis.unit).exact(end) for end in (axis.lower, axis.upper)]}
 
 
 class Coordinate(Variable):

@@ -115,8 +115,8 @@ def build_system(
         choices.append(Choice("system.periodic", boundaries.periodic))
     if settings.trans_peptides is None:
         is_peptide = bool(settings.sequence or (bundled_entry and not bundled_entry.topology))
-        reason = "The surface is that of the common isomer of each peptide bond." * is_peptide
-        choices.append(Choice("system.trans_peptides", is_peptide, reason))
+        reason = "The surface is that of the common isomer of each peptide bond."
+        choices.append(Choice("system.trans_peptides", is_peptide, reason if is_peptide else ""))
     settings = settings.with_values({"periodic": boundaries.periodic})
     choices += cutoffs.charmm_defaults(settings, source)
     values = {choice.key.removeprefix("system."): choice.value for choice in choices}

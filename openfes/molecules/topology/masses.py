@@ -20,7 +20,7 @@ def repartitioned_masses(molecules: Molecules, hydrogen_mass: float) -> list[flo
 
     Rigid water keeps its masses. It has no vibration to slow down, and would only turn otherwise.
     """
-    masses = molecules.masses.tolist()
+    masses: list[float] = molecules.masses.tolist()
     for bond in molecules.topology.bonds():
         heavy, light = reversed(bond) if bond[0].element is app.element.hydrogen else bond
         if light.element is not app.element.hydrogen or heavy.element in (light.element, None):
@@ -28,7 +28,7 @@ def repartitioned_masses(molecules: Molecules, hydrogen_mass: float) -> list[flo
         if not (molecules.constraints.neighbours[light.index] and is_water(light.residue)):
             masses[heavy.index] -= hydrogen_mass - masses[light.index]
             masses[light.index] = hydrogen_mass
-    return list(masses)
+    return masses
 
 
 def with_hydrogen_mass(molecules: Molecules, hydrogen_mass: float) -> openmm.System:

@@ -107,7 +107,7 @@ def continued_run(spec: RunSpec, wanted: Manifest, directory: Path) -> Manifest 
     for key, old, new in _conflicts(stored, wanted):
         if not _is_own_copy(key, spec.method, stored, directory):
             raise _contradiction(key, old, new, directory)
-    digests = {wanted.system_digest, wanted.plain_digest or wanted.system_digest}
+    digests = wanted.digests
     if stored.system_digest not in digests and rewritten_digest(directory) not in digests:
         raise InputError(
             f"the atoms or the force field differ from those of the run stored in {directory}. "
@@ -119,10 +119,8 @@ def continued_run(spec: RunSpec, wanted: Manifest, directory: Path) -> Manifest 
 
 def check_origin(origin: Mapping[str, Any], stored: Manifest, directory: Path) -> None:
     """Refuse a system with other settings than a stored run's, before its CVs are looked for."""
-    recorded = stored.settings["system"]
-    for key, old, new in differences(recorded, dict(origin), "system"):
-        name = key.removeprefix("system.")
-        if name in recorded and name in origin and name != "hydrogen_mass":  # it is set later
+    for key, old, new in _system_conflicts(stored, origin):
+        if key != "system.hydrogen_mass":  # it is set later
             raise _contradiction(key, old, new, directory)
 
 
@@ -144,8 +142,9 @@ def _is_own_copy(key: str, method: Method, stored: Manifest, directory: Path) ->
 
 
 def _mend(directory: Path) -> str:
-    can_resume = (directory / SYSTEM_FILE).exists()
-    return f" `openfes run {directory}` resumes the run with its own settings." * can_resume
+    if not (directory / SYSTEM_FILE).exists():
+        return ""
+    return f" `openfes run {directory}` resumes the run with its own settings."
 
 
 def _check_nothing_in_the_way(directory: Path) -> None:
@@ -166,12 +165,8 @@ def _conflicts(stored: Manifest, wanted: Manifest) -> Iterator[tuple[str, Any, A
     if old_names != new_names:
         yield "cvs", old_names, new_names
     old_columns, new_columns = (run.streams.get(MONITORED) for run in (stored, wanted))
-    # A system from Python has no settings, and is known by its fingerprint alone.
-    shared = stored.settings["system"].keys() & wanted.settings["system"].keys()
-    old, new = (
-        run.settings | {"system": {key: run.settings["system"][key] for key in sorted(shared)}}
-        for run in (stored, wanted)
-    )
+    yield from _system_conflicts(stored, wanted.settings["system"])
+    old, new = (run.settings | {"system": None} for run in (stored, wanted))
     yield from differences(old, new)
     if old_columns != new_columns:  # the same entries, but in another order
         yield "monitor" if stored.monitored else "restraints", old_columns, new_columns
@@ -183,6 +178,18 @@ def _conflicts(stored: Manifest, wanted: Manifest) -> Iterator[tuple[str, Any, A
             for run in (stored, wanted)
         )
         yield "replicas" if wanted.independent else "walkers", old_team, new_team
+
+
+def _system_conflicts(
+    stored: Manifest, origin: Mapping[str, Any]
+) -> Iterator[tuple[str, Any, Any]]:
+    """Yield the conflicts among the keys of `system` that both sides have.
+
+    A system from Python has few such keys, and is known by its fingerprint.
+    """
+    for key, old in stored.settings["system"].items():
+        if key in origin:
+            yield from differences(old, origin[key], f"system.{key}")
 
 
 def _shown(value: Any) -> str:

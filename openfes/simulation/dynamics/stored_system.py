@@ -16,6 +16,7 @@ from pydantic import BaseModel
 from openfes.core.errors import OpenFESError
 from openfes.core.files import replacing, write_first, write_text
 from openfes.molecules.cvs.base import Coordinate
+from openfes.molecules.cvs.python_force import is_pickled
 from openfes.molecules.phase import PhasePoint
 from openfes.molecules.systems.potential import MARKER
 from openfes.molecules.systems.preparation.record import Atoms
@@ -90,7 +91,7 @@ def stored_source(directory: Path, manifest: Manifest) -> InputSystem:
     path = directory / SYSTEM_FILE
     try:
         xml = path.read_text(encoding="utf-8")
-        if 'type="PythonForce"' in xml:  # reading that force would unpickle it
+        if is_pickled(xml):
             raise OpenFESError(
                 f"the system of {directory} has a PythonForce, whose code a run does not store. "
                 "To resume the run, call create_simulation with that system again."
@@ -131,7 +132,7 @@ def rewritten_digest(directory: Path) -> str | None:
     """Return the fingerprint of the stored system, as this version of OpenMM would write it."""
     try:
         xml = (directory / SYSTEM_FILE).read_text(encoding="utf-8")
-        if "PythonForce" in xml:  # reading that force would unpickle it
+        if is_pickled(xml):
             return system_digest(xml)
         stored = openmm.XmlSerializer.deserialize(xml)
     except (OSError, ValueError, openmm.OpenMMException):
@@ -153,11 +154,11 @@ def _take_added_forces(system: openmm.System) -> list[openmm.Force]:
         force = system.getForce(index)
         if force.getName() in _ADDED_FORCES:
             added.insert(0, copy.deepcopy(force))
-        elif not (isinstance(force, openmm.CustomExternalForce) and _is_marker(force)):
+        elif not _is_marker(force):
             break
         system.removeForce(index)
     return added
 
 
-def _is_marker(force: openmm.CustomExternalForce) -> bool:
-    return bool(force.getEnergyFunction() == MARKER)
+def _is_marker(force: openmm.Force) -> bool:
+    return isinstance(force, openmm.CustomExternalForce) and force.getEnergyFunction() == MARKER

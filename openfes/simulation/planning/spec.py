@@ -47,7 +47,6 @@ class RunSpec:
     """All that defines one walker of a run, checked and with every default filled in."""
 
     source: InputSystem
-    molecules: Molecules
     hamiltonian: str  # the XML of the system with its changes, but without the bias or a barostat
     plain_hamiltonian: str | None  # that XML for the source's `plain_system`, if it has one
     change: Callable[[openmm.System], None]  # makes those changes to a copy of the system
@@ -67,6 +66,11 @@ class RunSpec:
     choices: tuple[Choice, ...] = ()  # the defaults that openfes chose
     prior: "RunSpec | None" = None  # the cheaper run whose surface is still to become the prior
     wrapping: Wrapping | None = None  # None unless the platform wraps the atoms into the box
+
+    @property
+    def molecules(self) -> Molecules:
+        """The atoms, with their masses, their bonds and their starting positions."""
+        return self.source.molecules
 
     @property
     def start(self) -> Frames:
@@ -204,7 +208,6 @@ def resolve(system: ResolvedSystem, request: Request, stored: Manifest | None = 
     rotors += tuple(rotor for rotor in turns.rotors if rotor not in rotors)
     return RunSpec(
         source=source,
-        molecules=molecules,
         hamiltonian=changed(source.system),
         plain_hamiltonian=changed(source.plain_system) if source.plain_system else None,
         change=partial(system.change, kT=dynamics.kT),

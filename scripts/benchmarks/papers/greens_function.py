@@ -22,8 +22,8 @@ from scipy import optimize, special
 
 import openfes
 from openfes.core.units import BOLTZMANN, KCAL
-from scripts.support.runs import job, parser, reference_path, simulate
-from scripts.support.targets import Targets
+from scripts.support.runs import job, reference_path, simulate
+from scripts.support.targets import Targets, run_parts
 
 Floats = NDArray[np.float64]
 
@@ -191,15 +191,5 @@ def in_cosines(work: Path, targets: Targets) -> None:
     targets.check("The error of the averaged bias, in kT", errors["hills-average"] / 0.596, most=1)
 
 
-def main() -> None:
-    options = parser(__doc__)
-    parts = {"rugged": on_the_rugged_surface, "cosines": in_cosines}
-    options.add_argument("parts", nargs="*", default=list(parts))
-    arguments, targets = options.parse_args(), Targets()
-    for name in arguments.parts:
-        parts[name](arguments.work, targets)
-    targets.finish()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, {"rugged": on_the_rugged_surface, "cosines": in_cosines})

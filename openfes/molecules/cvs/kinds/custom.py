@@ -17,6 +17,7 @@ from openfes.core.errors import InputError, require
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups
 from openfes.molecules.cvs.force_energy import EvaluatedCoordinate
 from openfes.molecules.cvs.keys import Key, Range
+from openfes.molecules.cvs.python_force import is_pickled
 from openfes.molecules.cvs.ranges import bounded_axis, dimension_of, folded_formula
 from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.topology.images import molecules_of, scattered
@@ -75,7 +76,7 @@ class Custom(CollectiveVariable):
     @classmethod
     def from_config(cls, base: Path, *arguments: Any, **keys: Any) -> Self:
         xml = keys.pop("xml", None)
-        if xml is None or _is_pickled(xml):
+        if xml is None or is_pickled(xml):
             raise InputError(
                 "the force of this CV is not stored here, and a PythonForce never is. Give the CV "
                 "in Python, as an openfes.Custom."
@@ -84,11 +85,6 @@ class Custom(CollectiveVariable):
 
     def resolve(self, molecules: Molecules) -> Coordinate:
         return CustomCoordinate(self.axis, self.force, molecules)
-
-
-def _is_pickled(xml: str) -> bool:
-    """Return whether reading a serialised force would unpickle a function, and so run any code."""
-    return "PythonForce" in xml
 
 
 @dataclass(frozen=True)
@@ -205,7 +201,7 @@ class CustomCoordinate(EvaluatedCoordinate):
             keys = self._exact_range()
         if origin:
             return keys | ({"found": origin.found} if any(origin.found.values()) else {})
-        if _is_pickled(self._xml):
+        if is_pickled(self._xml):
             return {}
         return keys | {"xml": self._xml, "periodic": self.axis.periodic}
 
