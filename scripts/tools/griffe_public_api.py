@@ -30,6 +30,10 @@ class PublicAPI(griffe.Extension):
             return
         if issubclass(kind, Settings) and cls.docstring is not None:
             cls.docstring.value = kind.__doc__
+        if "__init__" in cls.members:
+            for parameter in cls.members["__init__"].parameters:
+                if str(parameter.annotation).startswith("Annotated["):  # the mark is internal
+                    parameter.annotation = parameter.annotation.slice.elements[0]
         for name, member in list(cls.members.items()):
             # The fields of a dataclass stay, because griffe makes its signature from them.
             is_field = member.is_attribute and name in getattr(kind, "__dataclass_fields__", ())
