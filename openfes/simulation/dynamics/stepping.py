@@ -8,6 +8,7 @@ the sampled forces can be applied beforehand, and the integrator then computes o
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 import openmm
 
 from openfes.core.arrays import Floats
@@ -54,7 +55,8 @@ def _step_reusing_forces(
             sampled = context.getState(forces=True, groups=unbiased)
         context.setVelocities(arrays.velocities(now) + kicks * arrays.forces(sampled))
         groups = integrator.getIntegrationForceGroups()
-        integrator.setIntegrationForceGroups({n for n in range(32) if not unbiased >> n & 1})
+        # OpenMM takes a signed mask. It is 0 in a run with neither a bias nor walls.
+        integrator.setIntegrationForceGroups(int((~np.uint32(unbiased)).view(np.int32)))
         try:
             integrator.step(1)
         finally:

@@ -12,6 +12,7 @@ from openfes.simulation.dynamics import stepping
 HILLS = openfes.Metadynamics(delay=0, interval=0.02)
 CASES = {
     "hills": {"method": HILLS},
+    "no bias and no walls": {"method": openfes.Unbiased()},
     "turns": {"cvs": [openfes.Dihedral("psi", [6, 8, 14, 16])], "turn_by": "moves"},
     "windows": {
         "cvs": [openfes.Dihedral("psi", [6, 8, 14, 16])],
