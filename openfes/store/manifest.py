@@ -85,6 +85,7 @@ class Manifest(BaseModel):
     settle_box: bool = False  # whether each walker equilibrates its box at 1 bar
     method_files: dict[str, str] = {}  # the run's copy of each file of the method, by its key
     input_files: InputFiles = InputFiles()
+    physics_version: int = 1  # of the rules by which CVs, ICFs and restraints are computed
 
     @property
     def chosen(self) -> set[str]:

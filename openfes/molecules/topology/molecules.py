@@ -14,6 +14,11 @@ from openfes.molecules.frames import Frames
 from openfes.molecules.state import in_nanometres
 from openfes.molecules.topology.names import FileNames, names_in
 
+# A stored run goes on under the version of the physics that it began with. Version 2 added the
+# Fixman term of the rigid and the soft ICF, the true nearest images, whole reference structures,
+# and restrained positions that follow a barostat.
+PHYSICS_VERSION = 2
+
 
 class Graph:
     """Links between pairs of atoms, such as bonds or constraints.
@@ -73,6 +78,7 @@ class Molecules:
         bonds: The graph of the bonds and the constraints together.
         periodic: Whether the system uses periodic boundaries.
         box: The system's default box in nm, with one box vector in each row.
+        physics_version: `PHYSICS_VERSION`, or else the earlier version of a stored run.
     """
 
     def __init__(
@@ -81,6 +87,7 @@ class Molecules:
         system: openmm.System,
         positions: Any,
         file_names: FileNames | None = None,
+        physics_version: int = PHYSICS_VERSION,
     ) -> None:
         count = system.getNumParticles()
         if topology.getNumAtoms() != count:
@@ -88,7 +95,7 @@ class Molecules:
                 f"the topology has {topology.getNumAtoms()} atoms and the system {count}. "
                 "Pass the topology that the system was made from."
             )
-        self.topology, self.system = topology, system
+        self.topology, self.system, self.physics_version = topology, system, physics_version
         self.file_names = file_names or FileNames(names_in(topology))
         self.positions = _as_array(positions, count)
         self.atoms: list[app.Atom] = list(topology.atoms())

@@ -77,6 +77,7 @@ def new_manifest(spec: RunSpec) -> Manifest:
         settle_box=spec.source.settle_box,
         method_files=spec.method.stored_files,
         input_files=spec.source.files,
+        physics_version=molecules.physics_version,
         **parts.bias.coupling.record(),
         **parts.bias.history.record(),
     )

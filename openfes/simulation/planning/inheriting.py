@@ -19,6 +19,8 @@ def inherit_defaults(source: InputSystem, request: Request, stored: Manifest) ->
 
     A setting that contradicts the stored run stays as it is, and `continued_run` refuses it.
     """
+    if source.physics_version != stored.physics_version:
+        source = replace(source, physics_version=stored.physics_version)
     mass = stored.settings["system"].get("hydrogen_mass")
     if mass and source.free_masses and "system.hydrogen_mass" in stored.chosen:
         source = source.with_hydrogens_of(mass_along("nm").parse(mass))

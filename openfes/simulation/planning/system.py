@@ -16,7 +16,7 @@ from openfes.molecules.cvs.resolving import measured_by, resolve_all
 from openfes.molecules.restraints.base import BaseRestraint
 from openfes.molecules.systems.potential import LearnedPotential
 from openfes.molecules.topology.masses import with_hydrogen_mass
-from openfes.molecules.topology.molecules import Molecules
+from openfes.molecules.topology.molecules import PHYSICS_VERSION, Molecules
 from openfes.molecules.topology.names import FileNames
 from openfes.molecules.topology.peptides import Quartet
 from openfes.molecules.topology.rotors import hidden_rotors
@@ -57,11 +57,14 @@ class InputSystem:
     files: InputFiles = field(default_factory=InputFiles)
     choices: tuple[Choice, ...] = ()  # that were made in building the system
     warnings: tuple[str, ...] = ()  # from building the system; every surface repeats them
+    physics_version: int = PHYSICS_VERSION
 
     @cached_property
     def molecules(self) -> Molecules:
         """The atoms, with their masses, their bonds and their starting positions."""
-        return Molecules(self.topology, self.system, self.positions, self.file_names)
+        return Molecules(
+            self.topology, self.system, self.positions, self.file_names, self.physics_version
+        )
 
     def with_hydrogens_of(self, mass: float) -> "InputSystem":
         """Return the system with hydrogens of this mass in Da, which has the same surface."""
