@@ -15,7 +15,7 @@ from openfes.molecules.state import in_nanometres
 from openfes.molecules.topology.names import FileNames, names_in
 
 # A stored run goes on under the version of the physics that it began with. Version 2 added the
-# Fixman term of the rigid and the soft ICF, the true nearest images, whole reference structures,
+# Fixman term of the rigid ICF, the true nearest images, whole reference structures,
 # and restrained positions that follow a barostat.
 PHYSICS_VERSION = 2
 

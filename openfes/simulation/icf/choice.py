@@ -41,7 +41,7 @@ def choose_icf(
         return Positions(coordinates, molecules)
     geometric = all(cv.geometric for cv in coordinates)
     if geometric and kind in ("auto", "rigid") and (choice := choose_fields(coordinates, start)):
-        return RigidForces(coordinates, *choice, kT)
+        return RigidForces(coordinates, *choice, molecules, kT)
     if geometric and kind != "soft" and not any(cv.follows_box for cv in coordinates):
         try:
             general = GeneralForces(coordinates, molecules, start, kT, darve=kind == "darve")

@@ -8,6 +8,7 @@ ruin the mean force without any warning.
 """
 
 from collections.abc import Callable, Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,9 @@ from numpy.typing import NDArray
 from openfes.core.arrays import Floats
 from openfes.molecules.cvs.base import Coordinate, Field
 from openfes.molecules.frames import Frames, jittered
+from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.icf.base import CollectiveForces
+from openfes.simulation.icf.fixman import FixmanForces
 
 _DIFFERENCE_STEP = 1e-4  # nm or rad, for central differences along a field
 _MIN_COUPLING = 1e-5  # a slower change of a CV counts as none; the differences err far less
@@ -29,17 +32,25 @@ class RigidForces(CollectiveForces):
         coordinates: The CVs.
         fields: The field of each CV.
         coupled: Whether some field also changes another CV, so that the fields must be mixed.
+        molecules: The system.
         kT: The thermal energy, in kJ/mol.
     """
 
     def __init__(
-        self, coordinates: Sequence[Coordinate], fields: Sequence[Field], coupled: bool, kT: float
+        self,
+        coordinates: Sequence[Coordinate],
+        fields: Sequence[Field],
+        coupled: bool,
+        molecules: Molecules,
+        kT: float,
     ) -> None:
-        super().__init__(coordinates, (atom for field in fields for atom in field.atoms))
+        self._fixman = FixmanForces(fields, molecules, kT)
+        super().__init__(coordinates, chain(self._fixman.atoms, *(one.atoms for one in fields)))
         self.fields, self._coupled, self._kT = fields, coupled, kT
         self.descriptions = [field.description for field in fields]
 
     def measure(self, frames: Frames, forces: Floats) -> Floats:
+        forces = self._fixman.added_to(forces, frames)
         along = [
             np.sum(field.vectors(frames) * frames.pick(forces, field.atoms), axis=(1, 2))
             + self._kT * field.divergence(frames)

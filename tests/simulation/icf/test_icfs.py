@@ -112,7 +112,9 @@ def from_histogram(values, axis, bins):
     return (edges[1:] + edges[:-1]) / 2, -KT * np.log(counts)
 
 
-@pytest.mark.parametrize("kind", ["general", pytest.param("darve", marks=pytest.mark.physics)])
+@pytest.mark.parametrize(
+    "kind", ["auto", "general", pytest.param("darve", marks=pytest.mark.physics)]
+)
 def test_a_light_vertex_between_constraints_has_its_fixman_term(tmp_path, kind):
     """The angle of a rigid, free trimer has p(θ) ∝ sin θ·√(1 − (cos θ·m/(m + m₀))²), exactly."""
     topology, system = beads(3, [(0, 1), (1, 2)], mass=19.0)
@@ -126,7 +128,7 @@ def test_a_light_vertex_between_constraints_has_its_fixman_term(tmp_path, kind):
     surface = openfes.reconstruct(tmp_path, jacobian="remove")
     fixman = -KT / 2 * np.log(1 - (0.95 * np.cos(surface.grids[0])) ** 2)
     assert rms(fixman) > 0.5
-    assert rms(surface.free_energy - fixman) < (0.06 if kind == "general" else 0.2)
+    assert rms(surface.free_energy - fixman) < {"auto": 0.01, "general": 0.06, "darve": 0.2}[kind]
 
 
 @pytest.mark.parametrize("kind", KINDS)
