@@ -15,6 +15,7 @@ from openfes.core.errors import InputError
 Bins = int | Sequence[int] | None  # points along every axis, along each axis, or the default
 
 MAX_POINTS = 2_000_000  # a grid of this size needs about 2 GB
+_MAX_AXES = 10  # with 4 points along each, more would exceed `MAX_POINTS`
 _MAX_POINTS_PER_AXIS = 100_000
 # The weights of `cardinal_spline` take memory as the square of the number of points.
 _FEW_POINTS, _MAX_CARDINAL_POINTS = 1000, 10_000
@@ -24,6 +25,12 @@ _BYTES_PER_POINT = 1000  # including the random draws that give the error bars
 
 def grid_shape(axes: Sequence[Axis], bins: Bins) -> tuple[int, ...]:
     """Return the number of grid points along each axis, and refuse a grid that is too large."""
+    if len(axes) > _MAX_AXES:
+        raise InputError(
+            f"there are {len(axes)} CVs, and the grid of a surface holds at most {_MAX_AXES}. Keep "
+            "the slowest ones, and move the others to monitor.",
+            "cvs",
+        )
     if bins is None:
         bins = _DEFAULT_BINS.get(len(axes), 4)
     counts = list(bins) if isinstance(bins, Sequence) else [bins] * len(axes)

@@ -37,7 +37,7 @@ class Metadynamics(Method):
     """Metadynamics, which adds Gaussian hills to the bias wherever the CVs have been.
 
     The hills fill each basin until the CVs leave it. Of all the methods, this one explores soonest
-    and costs least, and it takes any number of CVs. Use it beyond four CVs, or to reproduce
+    and costs least, and it takes up to 10 CVs. Use it beyond four CVs, or to reproduce
     published work.
 
     The hills are well-tempered by default. A hill's height is then `height`·exp(−V/((γ − 1)kT)),

@@ -34,6 +34,16 @@ def test_the_number_of_cvs_has_a_limit():
         planned((built.topology, built.system), built.positions, cvs)
 
 
+def test_the_cvs_beyond_the_limit_of_a_surface_can_be_monitored(config):
+    names = [f"{angle} ALA{residue}" for residue in range(2, 8) for angle in ("phi", "psi")]
+    cvs = {name.replace(" ", ""): {"dihedral": name} for name in names}
+    settings = {"system.structure": "deca-alanine", "output.bins": None}
+    with pytest.raises(OpenFESError, match=r"cvs: there are 12 CVs.* at most 10"):
+        load_job(config, settings | {"cvs": cvs})
+    monitor = dict([cvs.popitem(), cvs.popitem()])
+    assert len(load_job(config, settings | {"cvs": cvs, "monitor": monitor}).spec.setup.axes) == 10
+
+
 def test_the_search_for_rigid_motions_ends_for_many_cvs():
     """There are 2³⁰ sets of motions, of which few are valid."""
     built = peptide()
