@@ -15,6 +15,7 @@ dependencies:
   # - cuda-version=12
   # Small molecules. openmmforcefields brings AmberTools, which GAFF needs.
   - rdkit>=2024.9
+  - parmed>=4.3
   - openff-toolkit>=0.18
   - openff-nagl>=0.5.5
   - openff-nagl-models>=2025.9

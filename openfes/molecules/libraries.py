@@ -15,6 +15,7 @@ _LIBRARIES = {
     "rdkit": ("RDKit", 'pip install ".[rdkit]"'),
     "openff": ("the OpenFF toolkit", _CONDA),
     "openmmforcefields": ("openmmforcefields", _CONDA),
+    "parmed": ("ParmEd", 'pip install ".[rdkit]"'),
     "openmmml": ("OpenMM-ML", 'pip install ".[ml]"'),
 }
 

@@ -12,6 +12,7 @@ from openfes.core.errors import InputError
 from openfes.core.yaml_text import write_yaml
 from openfes.molecules.systems.preparation import sequences, small
 from openfes.molecules.systems.preparation.mending import ADDITIVES
+from openfes.molecules.systems.preparation.small.torsions import other_torsions, rotatable_bonds
 from openfes.molecules.systems.readers.structures import Structure, read_structure
 from openfes.molecules.systems.settings import ENTRY_FORCEFIELD, PEPTIDE_FORCEFIELD
 from openfes.molecules.topology.names import CAPS, STANDARD_RESIDUES
@@ -74,9 +75,9 @@ def _config(system: str, cvs: Sequence[str], active: int, duration: str) -> str:
 
 
 def _for_molecule(given: small.SmallMolecule, named: str) -> str:
-    molecule = given.shaped()
+    molecule = given.with_hydrogens()
     symbols = [f"{atom.GetSymbol()}{atom.GetIdx()}" for atom in molecule.GetAtoms()]
-    torsions = small.rotatable_bonds(molecule) or small.other_torsions(molecule)
+    torsions = rotatable_bonds(molecule) or other_torsions(molecule)
     if not torsions:
         raise InputError(
             f"{given.label} has no torsion. Write a config with a distance or an angle."

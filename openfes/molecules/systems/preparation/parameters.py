@@ -9,7 +9,6 @@ from openfes.molecules.libraries import library, silenced
 
 # NAGL's graph network predicts AM1-BCC charges at once, and needs no conformer.
 CHARGE_MODEL = "openff-gnn-am1bcc-1.0.0"
-_ELEMENTS = ("H", "C", "N", "O", "F", "P", "S", "Cl", "Br", "I")  # those that the network knows
 _KEY = "system.ligand_forcefield"
 
 
@@ -20,12 +19,6 @@ def described(forcefield: str) -> str:
 
 def template(molecule: Any, forcefield: str, label: str) -> str:
     """Return the parameters of RDKit's `molecule` as the text of a force-field file of OpenMM."""
-    symbols = {atom.GetSymbol() for atom in molecule.GetAtoms()}
-    if others := sorted(symbols.difference(_ELEMENTS)):
-        raise InputError(
-            f"{label} has {' and '.join(others)}, for which there are no parameters. The elements "
-            f"may be {', '.join(_ELEMENTS)}. Otherwise give your own system.topology."
-        )
     toolkit, wrappers = library("openff.toolkit"), library("openff.toolkit.utils.nagl_wrapper")
     library("openff.nagl")
     with silenced():

@@ -52,7 +52,7 @@ def prepared(settings: SystemSettings, base: Path, known: Preparation | None) ->
     assert structure.topology is not None
     templates, first = dict[str, str](), structure.topology.getNumResidues() - len(poses)
     for pose in poses:
-        changes += [*pose.given.changes, _described(pose)]
+        changes += pose.changes()
         if (smiles := library("rdkit.Chem").MolToSmiles(pose.molecule)) not in templates:
             with blame(key):
                 forcefield, label = settings.ligand_forcefield, pose.given.label
@@ -168,17 +168,3 @@ def _explained(key: str) -> Iterator[None]:
             "structure, or prepare it with another program.",
             key,
         ) from None
-
-
-def _described(pose: placing.Pose) -> str:
-    chem = library("rdkit.Chem")
-    smiles, charge = (
-        chem.MolToSmiles(chem.RemoveHs(pose.molecule)),
-        chem.GetFormalCharge(pose.molecule),
-    )
-    if pose.replaces is not None:
-        shape = "the coordinates of that residue in the structure"
-    else:
-        shape = "its own coordinates" if pose.given.molecule.GetNumConformers() else "a new shape"
-    label = pose.names[0].chain_label
-    return f"{label} is {smiles}, with a charge of {charge} and {shape}."

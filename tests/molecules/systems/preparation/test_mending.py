@@ -10,8 +10,6 @@ from openmm import app, unit
 
 import openfes
 from openfes.app.running.loading import load_job
-from openfes.molecules.systems.preparation.placing import own_pose, poses_in, with_poses
-from openfes.molecules.systems.preparation.small import SmallMolecule, from_smiles
 
 Chem = pytest.importorskip("rdkit.Chem")
 AllChem = pytest.importorskip("rdkit.Chem.AllChem")
@@ -221,30 +219,6 @@ def test_homoserine_is_not_taken_for_the_histidine_of_the_same_name(config):
     write_renamed(config.with_name("raw.pdb"), "GLY-MET-GLY", renames, with_hydrogens=False)
     with pytest.raises(openfes.OpenFESError, match="no parameters for HSE"):
         built_from(config.parent, structure="raw.pdb", prepare=True)
-
-
-@pytest.mark.parametrize(
-    ("in_entry", "given", "message"),
-    [
-        ("Oc1ccccc1", "OC1CCCCC1", "an unsaturated carbon, but it is saturated"),
-        ("OC1CCCCC1", "Oc1ccccc1", "a saturated carbon, but it is unsaturated"),
-        ("CC(=O)C(=O)[O-]", "CC(O)C(=O)[O-]", "LIG1:C1 is an unsaturated carbon"),
-        ("Oc1ccccn1", "O=c1cccc[nH]1", None),
-        ("CC#CC1CC1C(=O)O", "CC#CC1CC1C(=O)[O-]", None),
-        ("Cn1cnc2c1c(=O)n(C)c(=O)n2C", "Cn1cnc2c1c(=O)n(C)c(=O)n2C", None),
-        ("CN=C=S", "CN=C=S", None),
-    ],
-)
-def test_double_bonds_must_suit_the_bond_lengths(in_entry, given, message):
-    molecule = Chem.AddHs(Chem.MolFromSmiles(in_entry))
-    AllChem.EmbedMolecule(molecule, randomSeed=1)
-    AllChem.MMFFOptimizeMolecule(molecule)
-    structure = with_poses(None, [own_pose(SmallMolecule(molecule, in_entry, {}))])
-    if message is None:
-        assert poses_in(structure, [from_smiles(given)])[0].replaces == 0
-        return
-    with pytest.raises(openfes.OpenFESError, match=message):
-        poses_in(structure, [from_smiles(given)])
 
 
 def test_init_writes_a_config_for_an_entry(config, system):

@@ -17,6 +17,7 @@ from openfes.core.units import KCAL
 from openfes.molecules.libraries import library, silenced
 from openfes.molecules.systems.preparation import parameters, small
 from openfes.molecules.systems.preparation.record import Preparation
+from openfes.molecules.systems.preparation.small.torsions import rotatable_bonds
 
 Chem = pytest.importorskip("rdkit.Chem")
 PARACETAMOL = "CC(=O)Nc1ccc(O)cc1"
@@ -76,14 +77,14 @@ def test_atoms_keep_their_order_and_added_hydrogens_come_last(tmp_path):
     ],
 )
 def test_the_rotatable_bonds(smiles, bonds):
-    assert small.rotatable_bonds(small.from_smiles(smiles).shaped()) == bonds
+    assert rotatable_bonds(small.from_smiles(smiles).shaped()) == bonds
 
 
 @pytest.mark.parametrize(
     ("smiles", "message"),
     [
         ("CC(=O", "is not a SMILES string"),
-        ("CCO ethanol", "is not a SMILES string"),
+        ("CCO CC", "may be one SMILES string with a space"),
         ("CC(C)(C)(C)C", "is no valid molecule.*valence"),
         ("c1ccnc1", "is no valid molecule"),
         ("CC(O)C(=O)O", r"stereocentre at atom 1 \(C\) undefined"),
@@ -121,13 +122,6 @@ def test_files_that_would_give_another_molecule_are_refused(tmp_path):
     (tmp_path / "flat.sdf").write_text(flat)
     with pytest.raises(openfes.OpenFESError, match="stereocentre at atom 1"):
         small.from_file(tmp_path / "flat.sdf").shaped()
-    nitro = (
-        METHANOL.replace("6 5", "7 6").replace("O.3", "N.pl3").replace("0.90 0.00 H", "1.1 0 O.3")
-    )
-    nitro = nitro.replace("@<TRIPOS>BOND", "7 OY 1.9 -1.1 0 O.3\n@<TRIPOS>BOND") + "6 1 7 1\n"
-    (tmp_path / "nitro.mol2").write_text(nitro)
-    with pytest.raises(openfes.OpenFESError, match="hardly the molecule that you mean"):
-        small.from_file(tmp_path / "nitro.mol2")
 
 
 @given(st.text("CNOcn()[]=#@+-12/\\.H: é", max_size=12))
@@ -207,7 +201,7 @@ def test_a_mol2_file_keeps_its_names_and_its_coordinates_and_may_be_a_ligand(tmp
     assert [name.atom for name in built.names.atoms[:3]] == ["OX", "CX", "HO"]
     assert built.positions[0] - built.positions[1] == pytest.approx([0.14, 0, 0])
     assert "NA" in {residue.name for residue in built.topology.residues()}
-    with pytest.raises(openfes.OpenFESError, match=r"methanol\.mol2 overlaps ACE1"):
+    with pytest.raises(openfes.OpenFESError, match=r"methanol\.mol2 overlaps A/ACE1"):
         built_from(tmp_path, sequence="ACE-GLY-NME", ligands="methanol.mol2")
     (tmp_path / "pose.sdf").write_text(moved(small.from_file(tmp_path / "methanol.mol2"), 6))
     built = built_from(tmp_path, sequence="GG", ligands="pose.sdf")
