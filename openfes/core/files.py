@@ -1,14 +1,21 @@
 """Reading text files, and writing files whole or not at all."""
 
+import glob
 import io
 import os
+import re
 import secrets
+import shutil
+import socket
 import tempfile
+import time
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, BinaryIO
 
+import psutil
 import webencodings
 from xopen import xopen
 
@@ -19,6 +26,9 @@ PathLike = str | os.PathLike[str]
 UNREADABLE = "\N{REPLACEMENT CHARACTER}"  # what `open_text` gives for a byte that is not UTF-8
 
 _COPIED_CHARACTERS = 1 << 20  # at a time
+_KEPT_CHARACTERS = 40  # of a file's name in a temporary name, which must not get too long
+_MAKER = re.compile(r"\.([0-9a-f]{8})-(\d{1,9})-\w+(?:\.partial)?$")  # what `_maker` puts in a name
+_ABANDONED_AFTER = 3600.0  # seconds; a partial file of another machine is then taken for a leftover
 
 
 def open_text(path: Path) -> IO[str]:
@@ -69,14 +79,21 @@ def suffix_of(path: Path) -> str:
 @contextmanager
 def as_plain_file(path: Path) -> Iterator[str]:
     """Yield the path of a temporary ASCII copy of a text file, for readers that need a path."""
-    with using_temporary_directory(path):
-        scratch = tempfile.TemporaryDirectory()
-    with scratch, open_text(path) as source:
-        copy = Path(scratch.name, "copy")
+    with temporary_directory(path) as scratch, open_text(path) as source:
+        copy = Path(scratch, "copy")
         with using_temporary_directory(path), copy.open("wb") as file:
             while text := source.read(_COPIED_CHARACTERS):
                 file.write(text.encode("ascii", errors="replace"))
         yield str(copy)
+
+
+def temporary_directory(subject: object) -> "tempfile.TemporaryDirectory[str]":
+    """Return a new temporary directory for `subject`, and remove any that killed processes left."""
+    with using_temporary_directory(subject):
+        for path in Path(tempfile.gettempdir()).glob("openfes.*"):
+            if _maker_has_ended(path):
+                shutil.rmtree(path, ignore_errors=True)
+        return tempfile.TemporaryDirectory(prefix=f"openfes{_maker()}", ignore_cleanup_errors=True)
 
 
 @contextmanager
@@ -126,8 +143,37 @@ def replacing(
 
 def _temporary_path(path: Path, unique: bool) -> Path:
     """Return a hidden name beside `path`. No other process uses a `unique` name."""
-    token = f".{secrets.token_hex(4)}" if unique else ""
-    return path.with_name(f".{path.name}{token}.partial")
+    token = _maker() + secrets.token_hex(4) if unique else ""
+    return path.with_name(f".{path.name[:_KEPT_CHARACTERS]}{token}.partial")
+
+
+def remove_partial_files(directory: Path, name: str = "") -> None:
+    """Remove the partial files that killed processes left, of the file `name` or of all files."""
+    for path in directory.glob(f".{glob.escape(name[:_KEPT_CHARACTERS])}*.partial"):
+        with suppress(OSError):
+            is_old = time.time() - path.stat().st_mtime > _ABANDONED_AFTER
+            if _maker_has_ended(path) or (is_old and _MAKER.search(path.name)):
+                path.unlink()
+
+
+def machine() -> str:
+    """Return a name that is the same for all processes that see each other's process IDs."""
+    names = [socket.gethostname()]
+    with suppress(OSError):
+        names.append(Path("/proc/sys/kernel/random/boot_id").read_text().strip())
+        names.append(str(Path("/proc/self/ns/pid").readlink()))
+    return " ".join(names)
+
+
+def _maker() -> str:
+    """Return the part of a temporary name that tells this machine and this process."""
+    return f".{zlib.crc32(machine().encode()):08x}-{os.getpid()}-"
+
+
+def _maker_has_ended(path: Path) -> bool:
+    """Return whether a temporary name is that of a process of this machine that has ended."""
+    found = _MAKER.search(path.name)
+    return bool(found and found[1] in _maker() and not psutil.pid_exists(int(found[2])))
 
 
 def write_text(path: Path, text: str) -> None:
@@ -138,15 +184,21 @@ def write_text(path: Path, text: str) -> None:
 
 def write_first(path: Path, text: str) -> None:
     """Write a text file whole, unless it exists. Of several processes, the first one wins."""
+    with unless_written(path) as whole:
+        write_text(whole, text)
+
+
+@contextmanager
+def unless_written(path: Path) -> Iterator[Path]:
+    """Yield a temporary path to write, whose file then becomes `path` unless that exists."""
     whole = _temporary_path(path, unique=True)
     try:
-        write_text(whole, text)
-        os.link(whole, path)
-    except OSError:
-        if not path.exists():
-            if not whole.exists():
-                raise
-            whole.replace(path)  # this file system has no hard links
+        yield whole
+        try:
+            os.link(whole, path)
+        except OSError:
+            if not path.exists():
+                whole.replace(path)  # this file system has no hard links
     finally:
         whole.unlink(missing_ok=True)
 
@@ -159,6 +211,7 @@ def writing_result(path: Path) -> Iterator[BinaryIO]:
     """
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        remove_partial_files(path.parent, path.name)
         with replacing(path, shared=True) as file:
             yield file
     except OSError as error:

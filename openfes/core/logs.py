@@ -3,8 +3,20 @@
 import logging
 import logging.handlers
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+
+class _LogFile(logging.FileHandler):
+    """A log that loses its lines if the disk is full. The run's own files then report the fault."""
+
+    def flush(self) -> None:
+        with suppress(OSError):
+            super().flush()
+
+    def close(self) -> None:
+        with suppress(OSError):
+            super().close()
 
 
 @contextmanager
@@ -19,7 +31,7 @@ def run_log() -> Iterator[Callable[[Path], None]]:
     level = package.level
 
     def open_log(path: Path) -> None:
-        target = logging.FileHandler(path, encoding="utf-8")
+        target = _LogFile(path, encoding="utf-8")
         target.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
         held.setTarget(target)
         held.flush()

@@ -1,12 +1,11 @@
 """A temporary directory whose failures are explained."""
 
 import errno
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from openfes.core.files import using_temporary_directory
+from openfes.core.files import temporary_directory, using_temporary_directory
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS)
 
@@ -18,14 +17,12 @@ def scratch_directory(subject: str) -> Iterator[Path]:
     If it cannot be made or written to, an `OpenFESError` names the directory that holds it. Any
     other failure in the block passes through.
     """
-    with using_temporary_directory(subject):
-        scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-    with scratch:
+    with temporary_directory(subject) as scratch:
         try:
-            yield Path(scratch.name)
+            yield Path(scratch)
         except OSError as error:
             failed_write = error.filename is None and error.errno in _NO_ROOM  # it names no file
-            if not failed_write and not str(error.filename).startswith(scratch.name):
+            if not failed_write and not str(error.filename).startswith(scratch):
                 raise
             with using_temporary_directory(subject):
                 raise

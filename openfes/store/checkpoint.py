@@ -10,6 +10,7 @@ import numpy as np
 from openfes.core.arrays import Arrays
 from openfes.core.errors import OpenFESError
 from openfes.core.files import replacing
+from openfes.store.progress import WalkerProgress
 from openfes.store.streams import Mark
 
 logger = logging.getLogger(__name__)
@@ -42,6 +43,14 @@ class Checkpoint:
             arrays |= {f"{owner}.{key}": value for key, value in state.items()}
         with replacing(directory / LATEST, backup=directory / PREVIOUS) as file:
             np.savez(file, **arrays)  # type: ignore[arg-type]
+
+    def check_owner(self, directory: Path, owner: str) -> None:
+        """Raise if another walker than `owner` wrote this checkpoint, which is in `directory`."""
+        if str(self.states["dynamics"].get("owner", owner)) != owner:
+            raise OpenFESError(
+                f"{directory} was written by another walker or another run. Move it away. To merge "
+                "runs, give all their directories to `openfes reconstruct`."
+            )
 
     @classmethod
     def load(cls, path: Path) -> "Checkpoint":
@@ -104,7 +113,10 @@ def checkpoint_to_resume(directory: Path) -> Checkpoint | None:
     """
     recovery = recover(directory)
     if recovery.checkpoint is None:
-        if recovery.streams_damaged or any(path.stat().st_size for path in directory.glob("*.bin")):
+        # Other streams may get a row at step 0, before the first checkpoint.
+        samples, progress = stream_path(directory, "samples"), WalkerProgress.read(directory)
+        has_samples = samples.exists() and samples.stat().st_size
+        if recovery.streams_damaged or has_samples or (progress and progress.step):
             raise OpenFESError(
                 f"the run cannot resume: {'; '.join(recovery.faults)}. Nothing was changed. "
                 "Restore the files from a backup, or start again in another output directory."

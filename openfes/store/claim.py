@@ -23,20 +23,12 @@ from typing import Any
 import psutil
 
 from openfes.core.errors import OpenFESError
+from openfes.core.files import machine
 
 logger = logging.getLogger(__name__)
 
 LEASE = 60.0  # seconds for which a claim holds without being touched
 _RENEWALS_PER_LEASE = 15  # how often the holder touches its claim within one lease
-
-
-def _machine() -> str:
-    """Return a name that is the same for all processes that see each other's process IDs."""
-    names = [socket.gethostname()]
-    with contextlib.suppress(OSError):
-        names.append(Path("/proc/sys/kernel/random/boot_id").read_text().strip())
-        names.append(str(Path("/proc/self/ns/pid").readlink()))
-    return " ".join(names)
 
 
 @dataclass(frozen=True)
@@ -71,7 +63,7 @@ class Holder:
         facts, run = self.facts, self.path.parent.resolve()
         if facts and facts.get("path") != str(run) and facts.get("inode") != run.stat().st_ino:
             return False  # the claim came along with a copy of the run
-        if facts.get("machine") == _machine():
+        if facts.get("machine") == machine():
             try:
                 process = psutil.Process(facts["pid"])
                 if process.status() == psutil.STATUS_ZOMBIE:
@@ -85,9 +77,9 @@ class Holder:
         return False if now - self.touched > LEASE else None
 
 
-def holders(run: Path, walker: int) -> list[Holder]:
-    """Return the holder of each claim on a walker, whether alive or dead."""
-    paths = run.glob(f".walker-{walker}.claim-*")
+def holders(run: Path, walker: int | None = None) -> list[Holder]:
+    """Return the holder of each claim on a walker, or on any walker, whether alive or dead."""
+    paths = run.glob(f".walker-{'*' if walker is None else walker}.claim-*")
     return [holder for path in paths if (holder := Holder.read(path))]
 
 
@@ -97,9 +89,12 @@ class Claim:
     Creating a claim raises an `OpenFESError` if a live process holds the walker, and may wait up to
     `LEASE` seconds to find out. The claim ends when `release()` is called, when the claim is
     garbage collected, or when Python exits.
+
+    `intent` is a fingerprint of a run that has no `run.json` yet. Two runs cannot then begin in one
+    directory by claiming different walkers.
     """
 
-    def __init__(self, run: Path, walker: int) -> None:
+    def __init__(self, run: Path, walker: int, intent: str | None = None) -> None:
         self._name = f"walker {walker} of {run}"
         earlier = holders(run, walker)
         for holder in earlier:
@@ -109,11 +104,12 @@ class Claim:
         number = 1 + max((int(text) for text in numbers if text.isdecimal()), default=0)
         facts = {
             "host": socket.gethostname(),
-            "machine": _machine(),
+            "machine": machine(),
             "pid": os.getpid(),
             "started": psutil.Process().create_time(),
             "path": str(run.resolve()),
             "inode": run.stat().st_ino,
+            "intent": intent,
             "token": secrets.token_hex(8),
         }
         self._lease = lease = _Lease(run.resolve() / f".walker-{walker}.claim-{number}", facts)
@@ -129,6 +125,13 @@ class Claim:
                 self.release()
                 raise self._taken(holder)
         threading.Thread(target=lease.keep_renewing, daemon=True).start()
+        for holder in holders(run) if intent else ():
+            if holder.facts.get("intent") not in (None, intent) and _wait_for_sign_of_life(holder):
+                self.release()
+                raise OpenFESError(
+                    f"another simulation is writing a run with other settings in {run}: {holder}. "
+                    "Choose another output directory."
+                )
 
     def check(self) -> None:
         """Raise an `OpenFESError` if the claim has been lost. Call this before each write.

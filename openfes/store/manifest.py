@@ -1,5 +1,6 @@
 """The file `run.json`, which describes a run and names the versions that made it."""
 
+import hashlib
 import json
 import platform
 import re
@@ -117,6 +118,10 @@ class Manifest(BaseModel):
         """The number of time steps between samples."""
         return whole_steps(TIME.parse(self.settings["dynamics"]["sample_interval"]), self.timestep)
 
+    def owner(self, walker: int) -> str:
+        """Return the text by which a walker of this run knows its own checkpoints."""
+        return f"{walker} {self.seed} {self.temperature:g} {self.system_digest}"
+
     def save(self, directory: Path, *, overwrite: bool = False) -> None:
         """Write `run.json` into the run directory.
 
@@ -124,7 +129,9 @@ class Manifest(BaseModel):
         manifest of the first one holds.
         """
         write = write_text if overwrite else write_first
-        write(directory / FILE_NAME, self.model_dump_json(indent=2) + "\n")
+        content = json.loads(self.model_dump_json())
+        content["checksum"] = _checksum(content)
+        write(directory / FILE_NAME, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
 
     @classmethod
     def find(cls, directory: Path) -> "Manifest | None":
@@ -147,11 +154,17 @@ class Manifest(BaseModel):
                     f"{directory} has format version {content['format_version']}, and this openfes "
                     f"reads up to {FORMAT_VERSION}. Upgrade openfes."
                 )
+            if content.pop("checksum", None) not in (None, _checksum(content)):
+                raise ValueError
             if content["format_version"] < FORMAT_VERSION:
                 content = upgraded_manifest(content, directory)
             return cls.model_validate(content)
         except (ValidationError, ValueError, KeyError, TypeError, AttributeError):
-            raise OpenFESError(f"{path} is damaged. Restore it from a backup.") from None
+            raise OpenFESError(f"{path} is damaged or edited. Restore it from a backup.") from None
+
+
+def _checksum(content: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
 
 def library_versions() -> dict[str, str]:

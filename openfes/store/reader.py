@@ -13,6 +13,7 @@ from openfes.core.measurements.hills import Hills
 from openfes.core.measurements.ladder import RUNGS, LadderPath
 from openfes.core.measurements.rotamers import BARRIERS, TURNS
 from openfes.core.units import BOLTZMANN
+from openfes.store import trajectory
 from openfes.store.checkpoint import recover, stream_path
 from openfes.store.histories import Group, history_of
 from openfes.store.manifest import Manifest
@@ -32,6 +33,7 @@ class StoredWalker:
         cis_bonds: The names of the peptide bonds that were cis at that checkpoint.
         turn_counts: How many Metropolis turns were tried and how many were accepted by that
             checkpoint, by the two atoms of the turned bond.
+        has_prior: Whether the walker's bias started from the run's prior.
         planned_windows: The number of windows that the walker is to sample, or 0.
         streams: A reader for each stream, by name. It includes sound rows after the checkpoint.
     """
@@ -46,6 +48,8 @@ class StoredWalker:
             if checkpoint is not None:
                 mend += ", or run the config again to redo the last stretch"
             raise OpenFESError(f"{'; '.join(recovery.faults)}. {mend}.")
+        if checkpoint:
+            checkpoint.check_owner(self.directory, manifest.owner(number))
         marks = checkpoint.marks if checkpoint else {}
         states = checkpoint.states if checkpoint else {}
         self.step = checkpoint.step if checkpoint else 0
@@ -56,6 +60,8 @@ class StoredWalker:
             frozenset(atoms[1:3]): (int(tried), int(accepted))
             for atoms, tried, accepted in zip(manifest.turned, *counts, strict=False)
         }
+        self.has_prior = "prior" in states
+        self._frames = states.get(trajectory.TASK, {})
         self.planned_windows = len(states.get("windows", {}).get("centres", ()))
         self.streams = {
             name: StreamReader.open(
@@ -63,6 +69,16 @@ class StoredWalker:
             )
             for name, columns in manifest.streams.items()
         }
+
+    def check_trajectory(self) -> None:
+        """Raise if the walker has a trajectory, and it lacks the frames that were checkpointed."""
+        path = self.directory / trajectory.FILE_NAME
+        is_there = self._frames.get("length") and path.exists()
+        if is_there and trajectory.checked_frames(path, self._frames) is None:
+            raise OpenFESError(
+                f"{path} has lost frames, or was changed, so the weights would belong to other "
+                "frames. Restore it from a backup, or ask for the weights of the samples."
+            )
 
     @property
     def last_step(self) -> float:

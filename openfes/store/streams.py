@@ -24,15 +24,19 @@ class Mark:
 
     def holds_for(self, path: Path) -> bool:
         """Return whether the file still begins with the bytes that were marked."""
-        if self.length == 0:
-            return True
-        if not path.is_file() or path.stat().st_size < self.length:
-            return False
-        checksum = 0
-        with path.open("rb") as file:
-            for start in range(0, self.length, _READ_BYTES):
-                checksum = zlib.crc32(file.read(min(_READ_BYTES, self.length - start)), checksum)
-        return checksum == self.checksum
+        return self.length == 0 or checksum_of(path, self.length) == self.checksum
+
+
+def checksum_of(path: Path, stop: int, start: int = 0) -> int | None:
+    """Return the CRC-32 of a file's bytes from `start` up to `stop`, or None if it lacks some."""
+    if not path.is_file() or path.stat().st_size < stop:
+        return None
+    checksum = 0
+    with path.open("rb") as file:
+        file.seek(start)
+        for first in range(start, stop, _READ_BYTES):
+            checksum = zlib.crc32(file.read(min(_READ_BYTES, stop - first)), checksum)
+    return checksum
 
 
 class StreamWriter:
@@ -43,7 +47,7 @@ class StreamWriter:
     """
 
     def __init__(self, path: Path, mark: Mark, guard: Callable[[], None] = lambda: None) -> None:
-        self._guard = guard
+        self.guard = guard
         self._file = path.open("ab", buffering=0)
         self._file.truncate(mark.length)
         self._buffer = bytearray()
@@ -59,7 +63,7 @@ class StreamWriter:
 
     def flush(self) -> None:
         """Write the buffer to the file, where other processes can read it."""
-        self._guard()
+        self.guard()
         data = bytes(self._buffer)
         self._buffer.clear()
         written = 0

@@ -3,10 +3,13 @@
 import contextlib
 import os
 import re
+import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
 from openfes.core.arrays import Arrays
+from openfes.core.files import remove_partial_files
+from openfes.store import checksums
 from openfes.store.checkpoint import Checkpoint, checkpoint_to_resume, stream_path
 from openfes.store.claim import Claim
 from openfes.store.progress import WalkerProgress
@@ -18,6 +21,11 @@ def walker_directory(run: Path, walker: int) -> Path:
     return run / f"walker-{walker}"
 
 
+def prior_prefix(walker: int) -> str:
+    """Return how the name begins of the directory in which a walker computes the run's prior."""
+    return f".prior-{walker}-"
+
+
 def started_walkers(run: Path) -> list[int]:
     """Return the numbers of the walkers that have a directory in the run, in rising order."""
     matches = (re.fullmatch(r"walker-(0|[1-9][0-9]*)", name) for name in os.listdir(run))  # noqa: PTH208
@@ -25,14 +33,23 @@ def started_walkers(run: Path) -> list[int]:
 
 
 class WalkerStore:
-    """The writer of one walker's files. It claims the walker, so that no other process writes."""
+    """The writer of one walker's files. It claims the walker, so that no other process writes.
 
-    def __init__(self, run: Path, walker: int = 0) -> None:
+    It then removes what killed processes have left. `intent` is as for a `Claim`.
+    """
+
+    def __init__(self, run: Path, walker: int = 0, intent: str | None = None) -> None:
         run.mkdir(parents=True, exist_ok=True)
         self.directory = walker_directory(run, walker)
         self.streams: dict[str, StreamWriter] = {}
         self.progress = WalkerProgress()
-        self.claim = Claim(run, walker)
+        self.claim = Claim(run, walker, intent)
+        for path in run.glob(f"{prior_prefix(walker)}*"):
+            shutil.rmtree(path, ignore_errors=True)
+        for path in list(self.directory.rglob(".*.partial")):
+            path.unlink()
+        for folder in (run, run / checksums.FOLDER):
+            remove_partial_files(folder)
 
     def last_checkpoint(self) -> Checkpoint | None:
         """Return the checkpoint to resume from, or None if the walker has recorded nothing."""
@@ -65,6 +82,7 @@ class WalkerStore:
 
     def post_progress(self, step: int, marks: dict[str, Mark]) -> None:
         """Tell the other walkers and `openfes status` of the checkpoint at this step."""
+        self.claim.check()
         self.progress.step, self.progress.marks = step, marks
         self.progress.post(self.directory)
 

@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
-from openfes.core.files import write_first
+from openfes.core.files import unless_written
 from openfes.core.grid import regridded
 from openfes.core.measurements.prior import Prior
 from openfes.surface.jacobian import with_jacobians
@@ -72,9 +71,8 @@ def along(surface: Surface, axes: Sequence[Axis], temperature: float) -> Surface
 
 def store_prior(run: Path, prior: Surface) -> None:
     """Write a surface along a run's axes as its prior, unless another walker has written one."""
-    with TemporaryDirectory(dir=run, prefix=".prior-") as scratch:
-        prior.save(Path(scratch, FILE_NAME))
-        write_first(run / FILE_NAME, Path(scratch, FILE_NAME).read_text())
+    with unless_written(run / FILE_NAME) as whole:
+        prior.save(whole)
 
 
 def stored_prior(run: Path, axes: Sequence[Axis]) -> Prior | None:

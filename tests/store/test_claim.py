@@ -29,7 +29,7 @@ def from_another_node(run, age):
 
 def test_a_live_holder_on_another_node_keeps_its_walker(tmp_path, brief, monkeypatch):
     first = Claim(tmp_path, 0)
-    monkeypatch.setattr(claim, "_machine", lambda: "another node")
+    monkeypatch.setattr(claim, "machine", lambda: "another node")
     with pytest.raises(OpenFESError, match=f"walker 0 of .*: process {os.getpid()} on"):
         Claim(tmp_path, 0)
     first.check()

@@ -105,6 +105,7 @@ def test_the_bonds_of_a_patched_residue_are_recovered(config):
     job = load_job(config, {"system": system, "cvs": {"phi": {"dihedral": "phi ALA2"}}})
     open_simulation(job).close()
     (job.directory / "atoms.json").unlink()
+    shutil.rmtree(job.directory / "checksums")
     recovered = load_job(job.directory, {}).spec.molecules
     assert recovered.bonds.neighbours == job.spec.molecules.bonds.neighbours
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from openfes.core.arrays import Floats, Mask
+from openfes.core.errors import InputError
 from openfes.core.measurements.data import Measurements
 from openfes.core.measurements.positions import as_forces
 from openfes.core.measurements.prior import Prior
@@ -32,6 +33,11 @@ class PriorMean:
     @classmethod
     def of(cls, data: Measurements) -> "PriorMean | None":
         """Return the mean for some measurements, or None if they have no prior that helps."""
+        if data.prior_fault:
+            raise InputError(
+                f"{data.prior_fault} Or fit without the prior, by `openfes reconstruct --set "
+                "use_prior=false`."
+            )
         if data.prior is None or not any(series.count for series in data.forces):
             return None
         points, forces = map(np.concatenate, zip(*_pieces(data), strict=True))

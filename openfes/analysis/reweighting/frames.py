@@ -105,6 +105,8 @@ def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = Fa
                 f"the frames of {run} are {frame_interval} apart, so not all fall on a sample. Run "
                 "with an output.trajectory that is a multiple of dynamics.sample_interval."
             )
+        for walker in stored.walkers:
+            walker.check_trajectory()
         frame_steps, nearest = _frames_and_samples(stored, steps, walkers, stride)
         # A frame has no sample of its own if its window was still equilibrating.
         raw_weights = np.where(steps[nearest] == frame_steps, raw_weights[nearest], 0.0)

@@ -8,6 +8,7 @@ from openfes.analysis.reweighting.frames import weights
 from openfes.analysis.runs.reader import StoredRun
 from openfes.core.errors import InputError
 from openfes.core.files import PathLike
+from openfes.store.checksums import check_files
 from openfes.store.writer import walker_directory
 from openfes.surface.surface import Surface
 
@@ -29,6 +30,7 @@ def load_frames(run: PathLike, surface: Surface | None = None) -> tuple[Any, Wei
         raise InputError(
             f"{run} has no trajectory. Set output.trajectory, such as to 1 ps, in a new run."
         )
+    check_files(directory, "start.pdb")
     found, parts = weights(run, surface), []
     try:
         topology = mdtraj.load_topology(directory / "start.pdb", standard_names=False)

@@ -13,13 +13,18 @@ from openfes.analysis.runs.sharing import SharedHills
 from openfes.analysis.runs.supplies import supplies_of
 from openfes.analysis.runs.torsions import TorsionRecord, rarely_changed, torsions_of
 from openfes.analysis.runs.walls import touched_shares
+from openfes.core.errors import OpenFESError
 from openfes.core.files import PathLike
 from openfes.core.measurements.data import Measurements, Supply
 from openfes.core.measurements.hills import Hills
+from openfes.core.measurements.prior import Prior
 from openfes.core.measurements.rotamers import describe_rare
+from openfes.store.checksums import check_files, check_walkers
 from openfes.store.goal import Goal
+from openfes.store.histories import FLATTENED
 from openfes.store.manifest import Manifest
 from openfes.store.writer import started_walkers
+from openfes.surface.prior_file import FILE_NAME as PRIOR_FILE
 from openfes.surface.prior_file import stored_prior
 
 
@@ -36,6 +41,7 @@ class StoredRun:
     def __init__(self, directory: PathLike) -> None:
         self.directory = Path(directory)
         self.manifest = Manifest.load(self.directory)
+        check_walkers(self.directory)
         numbers = started_walkers(self.directory) or [0]
         started = [Recording(self.directory, self.manifest, number) for number in numbers]
         with_samples = [walker for walker in started if walker.streams["samples"].rows]
@@ -87,6 +93,7 @@ class StoredRun:
 
     def measurements(self) -> Measurements:
         """Return what all walkers measured, with the run's hills and its warnings."""
+        check_files(self.directory, FLATTENED)
         if self.manifest.independent:
             replicas = [self._sharing_a_bias([walker]) for walker in self.walkers]
             data = replace(Measurements.joined(replicas), independent=True)
@@ -97,8 +104,20 @@ class StoredRun:
         if has_friction(self.manifest):
             memory = max(memory, friction_memory(data.axes, data.forces))
         forces = (replace(series, memory=memory) for series in data.forces)
+        data = replace(data, forces=tuple(forces), warnings=tuple(self.warnings()))
+        try:
+            return replace(data, prior=self._prior())
+        except OpenFESError as error:  # only a fit that needs the prior is refused
+            return replace(data, prior_fault=str(error))
+
+    def _prior(self) -> Prior | None:
+        check_files(self.directory, PRIOR_FILE)
         prior = stored_prior(self.directory, self.manifest.axes)
-        return replace(data, forces=tuple(forces), warnings=tuple(self.warnings()), prior=prior)
+        if prior is None and any(walker.has_prior for walker in self.walkers):
+            raise OpenFESError(
+                f"{self.directory / PRIOR_FILE} is missing. Restore it from a backup."
+            )
+        return prior
 
     def _sharing_a_bias(self, walkers: Sequence[Recording]) -> Measurements:
         """Return what some walkers measured under one bias, with the hills of that bias."""

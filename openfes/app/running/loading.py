@@ -1,8 +1,10 @@
 """Loading a config, or a run directory, as a job."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +19,12 @@ from openfes.app.running.sources import system_of
 from openfes.core.errors import InputError, blame
 from openfes.core.measurements.data import Supply
 from openfes.core.validation import validated, validated_choice
+from openfes.molecules.systems.preparation.record import FILE_NAME as PREPARED_FILE
 from openfes.molecules.systems.preparation.record import Preparation
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.simulation.device import platforms
 from openfes.simulation.dynamics.failures import explained_failures
+from openfes.simulation.dynamics.start import claim_walker
 from openfes.simulation.dynamics.stored_system import begun_run, store_system
 from openfes.simulation.methods import METHODS
 from openfes.simulation.methods.auto import Auto, default_method
@@ -28,7 +32,9 @@ from openfes.simulation.methods.metadynamics import Metadynamics
 from openfes.simulation.planning.request import Request
 from openfes.simulation.planning.suitability import LONGEST_FLEXIBLE_STEP
 from openfes.simulation.planning.system import InputSystem
+from openfes.store.goal import WalkerStatus
 from openfes.store.manifest import Manifest, differences
+from openfes.store.writer import WalkerStore
 
 _OF_FILES = {"system", *(f"system.{key}" for key in SystemSettings.files)}
 
@@ -42,23 +48,45 @@ class ConfigJob(Job):
     base: Path  # the directory that the config's paths are relative to
     system: SystemSettings  # with its defaults filled in
     preparation: Preparation | None  # the structure of a new run, if openfes had to make it
+    reload: Callable[[], "ConfigJob"]
 
     @property
     def changes(self) -> list[str]:
         """A sentence on each thing that openfes built, removed or chose to make the structure."""
         return self.preparation.changes if self.preparation else []
 
-    def store_preparation(self) -> bool:
-        """Store what was made from the user's files, so that no walker must make it again.
+    @contextmanager
+    def claimed(self) -> Iterator[tuple["ConfigJob", WalkerStore]]:
+        """Claim the job's walker for a `with` block, and store what was made from the user's files.
 
-        Returns:
-            Whether the job's own structure is the run's. Another walker may have been sooner.
+        Yields:
+            The job and the walker's store. If another walker was sooner to make the structure, the
+            job is loaded again with that structure.
         """
-        with explained_failures(self.spec.dynamics.timestep, self.directory):
-            if self.stored:
-                store_system(self.spec, self.directory)
-            own = self.preparation
-            return own is None or own.save(self.directory).atoms == own.atoms
+        with closing(claim_walker(self.spec, self.directory)) as store:
+            with explained_failures(self.spec.dynamics.timestep, self.directory):
+                is_own = self._store_inputs()
+            yield (self if is_own else self.reload()), store
+
+    def store_preparation(self) -> None:
+        """Store what was made from the user's files, so that no walker must make it again."""
+        if WalkerStatus.of(self.directory, self.spec.setup.walker, None).state != "running":
+            with self.claimed():
+                pass
+
+    def _store_inputs(self) -> bool:
+        """Store what the directory lacks. Return whether the job's structure is the run's."""
+        own, directory = self.preparation, self.directory
+        if self.stored:
+            store_system(self.spec, directory)
+            return True
+        if not Manifest.find(directory):
+            if own:
+                own.save(directory)
+            elif Preparation.find(directory):  # it is of a run that never began
+                (directory / PREPARED_FILE).unlink(missing_ok=True)
+        found = own and Preparation.find(directory)
+        return not own or not found or found.model_dump_json() == own.model_dump_json()
 
 
 def load_job(
@@ -82,6 +110,15 @@ def load_job(
             device need not be installed here.
         needs_duration: Whether to refuse a config that has no duration.
     """
+    reload = partial(
+        load_job,
+        path,
+        overrides,
+        walker=walker,
+        base=base,
+        elsewhere=elsewhere,
+        needs_duration=needs_duration,
+    )
     is_run, is_frozen = os.path.isdir(path), base is not None  # noqa: PTH112 (it never raises)
     base = base or (path if is_run else path.parent)
     data = resolved.stored_config(path, elsewhere) if is_run else None
@@ -131,6 +168,7 @@ def load_job(
         base=base,
         system=system,
         preparation=preparation,
+        reload=reload,
     )
 
 

@@ -14,6 +14,7 @@ from openfes.simulation.dynamics.failures import Unstable, explained_failures
 from openfes.simulation.dynamics.start import start
 from openfes.simulation.planning.defaults import without_prior
 from openfes.simulation.planning.spec import RunSpec
+from openfes.store.writer import prior_prefix
 from openfes.surface.surface import Surface
 
 logger = logging.getLogger(__name__)
@@ -30,7 +31,7 @@ def with_prior(spec: RunSpec, directory: Path) -> RunSpec:
     if spec.prior is None:
         return spec
     try:
-        surface = _surface(replace(spec.prior, seed=spec.seed), directory)
+        surface = _surface(replace(spec.prior, seed=spec.seed), directory, spec.setup.walker)
         # Without a prior, hills would free the run from any trap.
         if surface.warnings and getattr(spec.method, "prior", None) is not True:
             raise InputError("a slow motion outside the CVs kept that surface from converging")
@@ -41,10 +42,11 @@ def with_prior(spec: RunSpec, directory: Path) -> RunSpec:
     return replace(spec, prior=None, method=spec.method.model_copy(update={"prior": surface}))
 
 
-def _surface(cheap: RunSpec, directory: Path) -> Surface:
+def _surface(cheap: RunSpec, directory: Path, walker: int) -> Surface:
     with explained_failures(cheap.dynamics.timestep, directory), quiet_log():
         directory.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(dir=directory, prefix=".prior-", ignore_cleanup_errors=True) as run:
+        prefix = prior_prefix(walker)
+        with TemporaryDirectory(dir=directory, prefix=prefix, ignore_cleanup_errors=True) as run:
             with start(cheap, Path(run)) as simulation:
                 simulation.step(cheap.steps)
             data = StoredRun(Path(run)).measurements()

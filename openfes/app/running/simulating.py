@@ -16,8 +16,9 @@ from openfes.core.errors import OpenFESError
 from openfes.core.files import write_text
 from openfes.simulation.dynamics.failures import explained_failures
 from openfes.simulation.dynamics.simulation import BiasedSimulation
-from openfes.simulation.dynamics.start import start
+from openfes.simulation.dynamics.start import claim_walker, start
 from openfes.store.goal import walker_statuses
+from openfes.store.writer import WalkerStore
 from openfes.surface.surface import Surface
 
 logger = logging.getLogger(__name__)
@@ -26,12 +27,20 @@ _FIRST_CHECK = 5000  # samples; an earlier error bar is too rough to stop the ru
 _ENDED = ("finished", "failed", "died")
 
 
-def open_simulation(job: Job) -> BiasedSimulation:
-    """Compute any prior, start or resume the job's walker, and store the job with the run."""
+def open_simulation(job: Job, store: WalkerStore | None = None) -> BiasedSimulation:
+    """Compute any prior, start or resume the job's walker, and store the job with the run.
+
+    The walker is claimed first, unless the caller has done so and gives its `store`.
+    """
     spec, directory = job.spec, job.directory
-    for choice in (choice for choice in spec.choices if choice.reason):
-        logger.info("%s", choice)
-    simulation = start(with_prior(spec, directory), directory)
+    store = store or claim_walker(spec, directory)
+    try:
+        for choice in (choice for choice in spec.choices if choice.reason):
+            logger.info("%s", choice)
+        simulation = start(with_prior(spec, directory), directory, store)
+    except BaseException:
+        store.close()
+        raise
     try:
         with explained_failures(spec.dynamics.timestep, directory):
             # A caller who counts the steps leaves the run's duration as it is.

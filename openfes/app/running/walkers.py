@@ -26,7 +26,6 @@ from openfes.simulation.device import platforms
 from openfes.simulation.dynamics.failures import explained_failures
 from openfes.simulation.planning.defaults import choose_platform
 from openfes.store.goal import steps_done, walker_statuses
-from openfes.store.writer import walker_directory
 from openfes.surface.surface import Surface
 
 logger = logging.getLogger(__name__)
@@ -75,8 +74,6 @@ def run_walker(
     """
     job = load_job(Path(config), overrides or {}, walker=walker)
     check_disk(job)
-    if not job.store_preparation():  # another walker was sooner, and its structure counts
-        job = load_job(Path(config), overrides or {}, walker=walker)
     return run_own_walker(job)
 
 
@@ -85,12 +82,13 @@ def run_job(job: ConfigJob) -> Surface:
     walkers = job.config.walker_count
     with run_log() as open_log, job.document.locating_errors():
         check_disk(job)
-        job.store_preparation()
         if walkers == 1:
             _start_and_simulate(job, open_log)
             return write_results(job)
-        failures = run_processes(job)
-        if len(failures) < walkers:
+        job.store_preparation()
+        started = _walkers_to_start(job)
+        failures = run_processes(job, started)
+        if len(failures) < len(started):
             open_log(job.directory / "run.log")
             surface = write_results(job)
         for walker, message in failures.items():
@@ -113,15 +111,19 @@ def run_own_walker(job: ConfigJob, *, reconstructs: bool = True) -> Surface | No
         return results_if_last(job) if reconstructs else None
 
 
-def run_processes(job: ConfigJob) -> dict[int, str]:
-    """Run each walker in a process of its own, and return the error of each walker that failed."""
-    goal, data = job.goal, job.document.data
-    before = walker_statuses(job.directory, goal)
+def _walkers_to_start(job: ConfigJob) -> list[int]:
+    before = walker_statuses(job.directory, job.goal)
     # Walkers that run elsewhere are left alone. If all do, their claims will refuse this attempt.
     idle = [number for number, status in enumerate(before) if status.state != "running"]
     walkers = idle or list(range(len(before)))
     if elsewhere := [str(number) for number in range(len(before)) if number not in walkers]:
         logger.warning("These walkers run elsewhere, and go on there: %s.", ", ".join(elsewhere))
+    return walkers
+
+
+def run_processes(job: ConfigJob, walkers: list[int]) -> dict[int, str]:
+    """Run some walkers as processes, and return the error of each one that failed."""
+    data = job.document.data
     platform = choose_platform(job.spec).value
     # Walkers on Reference may be forks, which must not ask a GPU's driver again.
     chosen: dict[str, Any] = {"platform": platform} if platform == "Reference" else {}
@@ -160,11 +162,11 @@ def _watching(job: ConfigJob) -> Iterator[Callable[[], None]]:
 
 
 def _start_and_simulate(job: ConfigJob, open_log: Callable[[Path], None]) -> None:
-    directory, setup = job.directory, job.spec.setup
-    for change in job.changes:
-        logger.info("%s", change)
-    with open_simulation(job) as simulation:
-        with explained_failures(setup.timestep, directory):
-            own = directory if setup.walkers == 1 else walker_directory(directory, setup.walker)
-            open_log(own / "run.log")
-        simulate(job, simulation)
+    with job.claimed() as (job, store):
+        directory, setup = job.directory, job.spec.setup
+        for change in job.changes:
+            logger.info("%s", change)
+        with open_simulation(job, store) as simulation:
+            with explained_failures(setup.timestep, directory):
+                open_log((directory if setup.walkers == 1 else store.directory) / "run.log")
+            simulate(job, simulation)

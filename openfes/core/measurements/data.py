@@ -294,6 +294,7 @@ class Measurements:
     # Whether the trajectories are replicas, whose scatter the error bars must take in.
     independent: bool = False
     prior: Prior | None = None  # a surface along `axes`, to which the forces add a correction
+    prior_fault: str = ""  # why the prior cannot be read, if there should be one
     soft_icfs: bool = False  # whether `forces` are soft ICFs, which may be singular
 
     @staticmethod

@@ -162,6 +162,7 @@ class Steering(RegressionLearner):
 
     def _set_bias(self, context: openmm.Context, step: int, surface: Floats, bias: Floats) -> None:
         """Apply a bias on the grid, and store it with the surface that it was made from."""
+        self.streams[STREAM].guard()  # a fit takes long enough for the claim to be lost
         save_refit(self.directory, step, surface, self._tabulate(bias))
         self.streams[STREAM].append_row(step, self._fitted)
         self._force.upload(context, self._tables)

@@ -1,5 +1,7 @@
 """The manifest of a run, and whether a `RunSpec` may continue the run that a directory holds."""
 
+import hashlib
+import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -81,6 +83,17 @@ def new_manifest(spec: RunSpec) -> Manifest:
         **parts.bias.coupling.record(),
         **parts.bias.history.record(),
     )
+
+
+def intent_of(spec: RunSpec) -> str:
+    """Return a fingerprint of what a new run is to be, which all of its walkers share.
+
+    It leaves out whatever depends on the starting structure, which each walker may have built.
+    """
+    source, dynamics = spec.source, spec.dynamics.fixed_record() | {"seed": None}
+    names = [spec.method.name, *(axis.name for axis in spec.setup.axes)]
+    facts = [source.origin, sorted(source.files.hashes.values()), dynamics, names]
+    return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()
 
 
 def seeded(manifest: Manifest, seed: int) -> Manifest:

@@ -7,7 +7,7 @@ from pathlib import Path
 from openfes.simulation.device import platforms
 from openfes.simulation.device.platforms import Hardware
 from openfes.simulation.dynamics.assembly import Assembly, assemble
-from openfes.simulation.dynamics.continuation import continued_run, new_manifest, seeded
+from openfes.simulation.dynamics.continuation import continued_run, intent_of, new_manifest, seeded
 from openfes.simulation.dynamics.exchange import Exchange
 from openfes.simulation.dynamics.failures import explained_failures
 from openfes.simulation.dynamics.relax import relax
@@ -15,34 +15,48 @@ from openfes.simulation.dynamics.simulation import BiasedSimulation
 from openfes.simulation.dynamics.stored_system import (
     STRUCTURE_FILE,
     SYSTEM_FILE,
+    fixed_files,
     store_system,
     write_structure,
 )
 from openfes.simulation.planning.defaults import choose_platform
 from openfes.simulation.planning.spec import RunSpec
+from openfes.store.checksums import record_files
 from openfes.store.goal import steps_done
+from openfes.store.manifest import FILE_NAME as MANIFEST_FILE
 from openfes.store.manifest import Manifest
 from openfes.store.writer import WalkerStore
 
 logger = logging.getLogger(__name__)
 
 
-def start(spec: RunSpec, directory: Path) -> BiasedSimulation:
-    """Claim a walker of the run in `directory`, and return its simulation, new or resumed."""
+def claim_walker(spec: RunSpec, directory: Path) -> WalkerStore:
+    """Claim a walker of the run in `directory`. Nothing may be written there before this."""
+    with explained_failures(spec.dynamics.timestep, directory):
+        is_new = not (directory / MANIFEST_FILE).exists()
+        return WalkerStore(directory, spec.setup.walker, intent_of(spec) if is_new else None)
+
+
+def start(spec: RunSpec, directory: Path, store: WalkerStore | None = None) -> BiasedSimulation:
+    """Return the simulation of a walker of the run in `directory`, new or resumed.
+
+    The walker is claimed here, unless the caller has done so and gives its `store`.
+    """
     with explained_failures(spec.dynamics.timestep, directory):
         platform = choose_platform(spec)
         if platform.reason:
             logger.info("Platform: %s. %s", platform.value, platform.reason)
             spec = replace(spec, choices=(*spec.choices, platform))
         wanted = new_manifest(spec)
-        continued_run(spec, wanted, directory)  # refuse before anything is created
-        store = WalkerStore(directory, spec.setup.walker)
+        store = store or claim_walker(spec, directory)
         try:
             hardware = Hardware.of(platform.value, spec.dynamics, spec.setup.walker)
-            return _start_claimed(spec, hardware, wanted, store)
+            simulation = _start_claimed(spec, hardware, wanted, store)
+            record_files(store.directory, fixed_files(spec))
         except BaseException:
             store.close()
             raise
+        return simulation
 
 
 def _start_claimed(
@@ -56,6 +70,7 @@ def _start_claimed(
         for cv in (*spec.icf.coordinates, *spec.unbiased.restrained):
             cv.prepare_for_gpu()
     if stored and checkpoint:
+        checkpoint.check_owner(store.directory, stored.owner(spec.setup.walker))
         manifest = _with_more_walkers(stored, wanted, directory)
         store_system(given, directory)
         simulation = BiasedSimulation(assemble(spec, hardware, manifest, checkpoint.step), store)
@@ -68,13 +83,15 @@ def _start_claimed(
         raise fault
     seed = stored.seed if stored else spec.seed
     point = relax(spec, hardware, seed)
+    store.claim.check()
     own = seeded(wanted, seed)
     own.save(directory)  # first, since the manifest marks the other files as the run's
     manifest = _with_more_walkers(continued_run(spec, wanted, directory) or own, wanted, directory)
     if manifest.seed != seed:  # another walker drew its seed first
         point = relax(spec, hardware, manifest.seed)
+        store.claim.check()
     if spec.setup.walker == 0 or not (directory / STRUCTURE_FILE).exists():
-        write_structure(directory, spec.source.topology, point)
+        write_structure(directory, spec, point)
     # A prior that came later might have been made from the run's own samples.
     if not (directory / SYSTEM_FILE).exists() or not steps_done(directory):
         spec.method.store_inputs(directory, spec.setup)

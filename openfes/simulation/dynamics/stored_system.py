@@ -14,11 +14,12 @@ from openmm import app, unit
 from pydantic import BaseModel
 
 from openfes.core.errors import OpenFESError
-from openfes.core.files import replacing, write_first, write_text
+from openfes.core.files import replacing, unless_written, write_first, write_text
 from openfes.molecules.cvs.base import Coordinate
 from openfes.molecules.cvs.python_force import is_pickled
 from openfes.molecules.phase import PhasePoint
 from openfes.molecules.systems.potential import MARKER
+from openfes.molecules.systems.preparation.record import FILE_NAME as PREPARED_FILE
 from openfes.molecules.systems.preparation.record import Atoms
 from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.systems.readers.topologies import add_missing_bonds
@@ -28,7 +29,11 @@ from openfes.molecules.topology.names import FileNames, renumber
 from openfes.simulation.planning.spec import RunSpec
 from openfes.simulation.planning.system import InputSystem
 from openfes.store import migrations
+from openfes.store.checksums import check_files, check_walkers
+from openfes.store.histories import FLATTENED
 from openfes.store.manifest import Manifest
+from openfes.store.writer import walker_directory
+from openfes.surface.prior_file import FILE_NAME as PRIOR_FILE
 
 SYSTEM_FILE, STRUCTURE_FILE, ATOMS_FILE = "system.xml", "start.pdb", "atoms.json"
 
@@ -55,7 +60,12 @@ class _StoredForces:
 
 
 def begun_run(directory: Path) -> Manifest | None:
-    """Return the manifest of the run in a directory, unless none has stored its system there."""
+    """Return the manifest of the run in a directory, unless none has stored its system there.
+
+    A run that has lost a file, or whose files have changed, is refused.
+    """
+    check_walkers(directory)
+    check_files(directory)
     return Manifest.find(directory) if (directory / SYSTEM_FILE).exists() else None
 
 
@@ -73,17 +83,33 @@ def store_system(spec: RunSpec, directory: Path) -> None:
         write_first(directory / ATOMS_FILE, atoms.model_dump_json())
     for name, data in spec.files().items():
         if not (directory / name).exists():
-            with replacing(directory / name, shared=True) as file:
+            with unless_written(directory / name) as whole, replacing(whole, shared=True) as file:
                 file.write(data)
     if not (directory / SYSTEM_FILE).exists():
         write_first(directory / SYSTEM_FILE, without_pickles(spec.hamiltonian))
 
 
-def write_structure(directory: Path, topology: app.Topology, point: PhasePoint) -> None:
-    """Write the equilibrated structure, by which other programs can read the trajectories."""
+def write_structure(directory: Path, spec: RunSpec, point: PhasePoint) -> None:
+    """Write the equilibrated structure, by which other programs can read the trajectories.
+
+    The structure of walker 0 replaces that of any other walker.
+    """
     text = io.StringIO()
-    app.PDBFile.writeFile(topology, point.positions * unit.nanometer, text, keepIds=True)
-    write_text(directory / STRUCTURE_FILE, text.getvalue())
+    positions = point.positions * unit.nanometer
+    app.PDBFile.writeFile(spec.source.topology, positions, text, keepIds=True)
+    write = write_text if spec.setup.walker == 0 else write_first
+    write(directory / STRUCTURE_FILE, text.getvalue())
+
+
+def fixed_files(spec: RunSpec) -> list[str]:
+    """Return the path in the run of each file that a walker may rest on, and that never changes.
+
+    `system.xml` is left out, since the manifest has its fingerprint.
+    """
+    walker = walker_directory(Path(), spec.setup.walker)
+    names = [ATOMS_FILE, PREPARED_FILE, PRIOR_FILE, (walker / FLATTENED).as_posix()]
+    names += [*spec.files(), *spec.method.stored_files.values()]
+    return [*names, STRUCTURE_FILE] if spec.setup.walker == 0 else names
 
 
 def stored_source(directory: Path, manifest: Manifest) -> InputSystem:

@@ -236,6 +236,7 @@ class Walker:
         dynamics: Arrays = {
             **vars(point),
             "platform": np.array(context.getPlatform().getName()),
+            "owner": np.array(self.assembly.manifest.owner(self.spec.setup.walker)),
             "layout": np.array(self._layout),
             "openmm": np.frombuffer(context.createCheckpoint(), np.uint8),
             **self.parts.bias.coupling.state(context),

@@ -164,6 +164,7 @@ def test_a_deleted_walker_is_missed_by_those_that_felt_its_hills(tmp_path):
     take_turns(tmp_path, TURNS[:3], walkers=2)
     assert not list(StoredRun(tmp_path).warnings())
     shutil.rmtree(tmp_path / "walker-1")
+    (tmp_path / "checksums/walker-1.json").unlink()
     assert "felt hills that these no longer have: 1" in list(StoredRun(tmp_path).warnings())[-1]
 
 
