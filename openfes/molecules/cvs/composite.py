@@ -22,6 +22,7 @@ _STEP = 1e-6  # of the central differences, in each argument's unit
 # OpenMM differentiates an expression once for each argument, which takes too long beyond this
 # number of operations times arguments.
 _MAX_COST = 200_000
+_TRIALS = 32  # the sets of values of the other arguments at which a jump is looked for
 _END_SIGNS = np.reshape([-1, 1], (2, 1, 1, 1))  # of the slope of a distance at its two atoms
 
 
@@ -93,12 +94,16 @@ class Composite(AtomsCoordinate):
 
     def jumps(self) -> Iterator[str]:
         """Yield the name of each periodic argument at whose bounds the CV is not continuous."""
-        for column, cv in enumerate(self.arguments):
-            if cv.axis.periodic:
-                ends = np.stack([self._inputs(self._near_start)] * 2)
-                ends[:, :, column] = [[cv.axis.lower], [cv.axis.upper]]
-                if self.differs(*self._applied(ends)):
-                    yield cv.axis.name
+        axes = {n: cv.axis for n, cv in enumerate(self.arguments) if cv.axis.periodic}
+        inputs = np.resize(self._inputs(self._near_start), (_TRIALS, len(self.arguments)))
+        random = np.random.default_rng(0)
+        for column, axis in axes.items():
+            inputs[1:, column] = random.uniform(axis.lower, axis.upper, _TRIALS - 1)
+        for column, axis in axes.items():
+            ends = np.stack([inputs] * 2)
+            ends[:, :, column] = [[axis.lower], [axis.upper]]
+            if self.differs(*self._applied(ends)):
+                yield axis.name
 
     def warnings(self) -> Iterator[str]:
         return (warning for cv in self.arguments for warning in cv.warnings())
