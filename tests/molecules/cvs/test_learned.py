@@ -1,6 +1,6 @@
 """CVs from torch models, and functions of any number of CVs."""
 
-import pickle
+import json
 
 import numpy as np
 import openmm
@@ -96,13 +96,17 @@ def test_a_large_model_is_computed_on_the_host_and_cannot_be_restrained(config, 
         load_job(config, {"restraints": {"r": cv | {"at": 0, "spring": "1 kJ/mol"}}})
 
 
-def test_the_run_keeps_a_copy_and_notices_another_model(config):
+def test_the_run_keeps_the_model_as_data_and_notices_another(config):
     path, run = config.parent / "model.pt", config.parent / "run"
     exported(path, Normalised(2), 2)
     settings = {"cvs": {"s": {"torch": "model.pt", "of": TWO, "range": [-20, 20]}}}
     settings |= {"dynamics.duration": "0.4 ps", "dynamics.equilibration": "0 ps"}
     openfes.run(config, settings)
-    assert [copy.read_bytes() for copy in run.glob("*.pt")] == [path.read_bytes()]
+    (copy,) = run.glob("model-*")
+    assert json.loads(copy.read_text())["inputs"] == list(TWO)
+    assert load_job(config, settings).stored
+    with pytest.raises(openfes.OpenFESError, match="stored with the inputs d0, d1"):
+        load_job(run, {"cvs.s.of": dict(reversed(TWO.items()))})
     with pytest.raises(openfes.OpenFESError, match=r"cvs\.s\.torch: this is model-"):
         load_job(config, settings | {"cvs.s.of": dict(reversed(TWO.items()))})
     exported(path, Normalised(2, 5), 2)
@@ -113,17 +117,18 @@ def test_the_run_keeps_a_copy_and_notices_another_model(config):
     assert len(stream(run)) == 40
 
 
-class Trap:
-    def __init__(self, path):
-        self.path = path
-
-    def __reduce__(self):
-        return self.path.touch, ()
-
-
-class Branching(nn.Module):
-    def forward(self, x):
-        return x[:, :1] if bool(x[0, 0] > 0.55) else -x[:, 1:]
+def test_two_outputs_of_one_model_share_its_stored_file(config):
+    model = exported(config.parent / "model.pt", Normalised(2, outputs=2), 2)
+    cv = {"torch": "model.pt", "of": TWO, "range": [-20, 20]}
+    settings = {"cvs": {"s": cv | {"output": 1}}, "monitor": {"t": cv | {"output": 0}} | TWO}
+    openfes.run(
+        config, settings | {"dynamics.duration": "0.4 ps", "dynamics.equilibration": "0 ps"}
+    )
+    (config.parent / "model.pt").unlink()
+    openfes.run(config.parent / "run", {"dynamics.duration": "0.8 ps"})
+    first, distances = np.split(stream(config.parent / "run", "monitored")[:, -3:], [1], axis=1)
+    expected = model(torch.tensor(distances, dtype=torch.float32)).detach().numpy()
+    assert first[:, 0] == pytest.approx(expected[:, 0], abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -131,10 +136,7 @@ class Branching(nn.Module):
     [
         (lambda path: exported(path, Normalised(3), 3), "does not take the 2 inputs"),
         (lambda path: exported(path, Normalised(2, outputs=3), 2), "has 3 outputs"),
-        (lambda path: exported(path, Normalised(2, 4, nn.Softmax(1)), 2), "operation _softmax"),
-        (lambda path: torch.jit.script(Branching()).save(path), "cannot follow"),
-        (lambda path: torch.save(Trap(path.with_name("sprung")), path), "not a TorchScript model"),
-        (lambda path: path.write_bytes(pickle.dumps(Trap(path.with_name("sprung")))), "torch.save"),
+        (lambda path: exported(path, Normalised(2, 4, nn.Hardswish()), 2), "operation hardswish"),
         (lambda path: None, "cannot be read"),
     ],
 )
@@ -142,16 +144,60 @@ def test_bad_models(config, write, message):
     write(config.parent / "model.pt")
     with pytest.raises(openfes.OpenFESError, match=rf"cvs\.s: .*model\.pt.*{message}"):
         load_job(config, {"cvs": {"s": {"torch": "model.pt", "of": TWO, "range": [-1, 1]}}})
-    assert not (config.parent / "sprung").exists()
 
 
-def test_a_model_that_jumps_with_a_dihedral_gets_a_warning(config):
+def loaded(config, function, inputs):
+    torch.jit.trace(function, torch.rand(1, len(inputs))).save(str(config.parent / "model.pt"))
+    return load_job(config, {"cvs": {"s": {"torch": "model.pt", "of": inputs, "range": [-9, 9]}}})
+
+
+@pytest.mark.parametrize(
+    "function",
+    [lambda x: x.sum(1), lambda x: x[:, 0] * torch.relu(x[:, 1].cos() - 0.5) + x[:, 0].sin()],
+)
+def test_a_model_that_jumps_with_a_dihedral_is_refused(config, function):
     angles = {"a": {"dihedral": "phi ALA2"}, "b": {"dihedral": "psi ALA2"}}
-    changes = {"cvs": {"s": {"torch": "model.pt", "of": angles, "range": [-20, 20]}}}
-    exported(config.parent / "model.pt", Normalised(2), 2)
-    assert not load_job(config, changes).spec.warnings
-    exported(config.parent / "model.pt", nn.Linear(2, 1), 2)
-    assert "jumps where a passes 180°" in load_job(config, changes).spec.warnings[0]
+    with pytest.raises(openfes.OpenFESError, match=r"jumps where a passes 180°.*sine.*a range"):
+        loaded(config, function, angles)
+    smooth = {name: {"function": "sin(t)", "of": {"t": one}} for name, one in angles.items()}
+    ranged = {name: one | {"range": ["60 deg", "300 deg"]} for name, one in angles.items()}
+    for inputs in (smooth, ranged):
+        assert not loaded(config, function, inputs).spec.warnings
+    assert not loaded(config, lambda x: x.cos().sum(1), angles).spec.warnings
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: (x - 5 * torch.div(x, 2.5, rounding_mode="trunc")).sum(1),
+        lambda x: torch.where(x[:, 0] < 0.9, x.sum(1), 0),
+        lambda x: x.sum(1) + torch.atan2((x[:, 0] - 0.9).relu() - 0.1, -x[:, 1]) * (x[:, 0] > 0.9),
+    ],
+)
+def test_a_model_that_jumps_within_itself_is_refused_unless_ranges_prevent_it(config, function):
+    with pytest.raises(openfes.OpenFESError, match=r"jumps at d0 = .*rounding.*preprocessing"):
+        loaded(config, function, TWO)
+    ranged = {name: cv | {"range": ["0.2 nm", "0.8 nm"]} for name, cv in TWO.items()}
+    spec = loaded(config, function, ranged).spec
+    distances = np.linalg.norm(np.diff(spec.molecules.positions[PAIRS[:2], :], axis=1), axis=-1)
+    assert spec.setup.coordinates[0].values(spec.start) == pytest.approx(distances.sum())
+
+
+def test_a_model_may_take_the_distances_to_the_nearest_images_of_positions(config):
+    def distance(x):
+        positions = x.reshape(-1, 2, 3)
+        apart = positions[:, [1]] - positions[:, [0]]
+        shifts = torch.div(apart, 0.25, rounding_mode="trunc")
+        shifts = torch.div(shifts + shifts.sign(), 2, rounding_mode="trunc")
+        return (apart - 0.5 * shifts).square().sum(-1).sqrt()
+
+    inputs = {f"{axis}{n}": {"position": n, "component": axis} for n in (1, 18) for axis in "xyz"}
+    spec = loaded(config, distance, inputs).spec
+    apart = np.subtract(*spec.molecules.positions[[1, 18]])
+    expected = np.linalg.norm((apart + 0.25) % 0.5 - 0.25)
+    assert expected < np.linalg.norm(apart)
+    cv = spec.setup.coordinates[0]
+    assert in_context(cv.force(), spec.start)[0] == pytest.approx(expected)
 
 
 @given(st.lists(st.floats(-3, 3), min_size=6, max_size=6))

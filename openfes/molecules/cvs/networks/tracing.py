@@ -1,234 +1,186 @@
-"""Turning a TorchScript model into a `Network`, by following its operations on one input.
+"""Turning a model's program into a `Network`, by following its operations on one input."""
 
-The file is read by `torch.jit.load`, which does not use Python's pickle and imports nothing.
-"""
-
-import io
-import math
-import warnings
-import zipfile
-from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import torch
 from torch.utils._python_dispatch import TorchDispatchMode
+from torch.utils._pytree import tree_leaves, tree_map_only
 
-from openfes.core.arrays import Floats, Indices
-from openfes.core.errors import InputError, shortened
-from openfes.molecules.cvs.networks.network import OPERATIONS, Network
+from openfes.core.arrays import Indices
+from openfes.core.errors import InputError
+from openfes.molecules.cvs.networks.network import Network, check_size
+from openfes.molecules.cvs.networks.rules import RULES, Algebra, array
+from openfes.molecules.cvs.networks.vetting import RANDOM_ADVICE, unsupported
 
-_TOLERANCE = 1e-3  # between the network and the model, which may compute in single precision
+_MAX_OPERATIONS = 5000
+_MOVES = 10  # how often each of a network's greatest number of weights may be handled
 # These operations only pick or arrange numbers, so they can act on the numbers' indices instead.
-_REARRANGEMENTS = (
-    *("view", "_unsafe_view", "reshape", "unsqueeze", "squeeze", "expand", "t", "transpose"),
-    *("permute", "select", "slice", "unbind", "split", "split_with_sizes", "cat", "stack"),
-    *("repeat", "flip", "roll"),
-)
-_COPIES = frozenset(("clone", "detach", "alias", "_to_copy", "lift_fresh"))
-_EXPORT_ADVICE = "Export the model with torch.jit.trace, or with mlcolvar's to_torchscript."
+# Each has its numbers in the arguments at these places.
+_REARRANGEMENTS = {
+    **dict.fromkeys(("cat", "stack", "repeat", "flip", "roll"), (0,)),
+    **dict.fromkeys(("index", "index_select", "gather"), (0,)),
+    **dict.fromkeys(("select_scatter", "slice_scatter"), (0, 1)),
+    "index_put": (0, 2),
+}
+_ENDLESS = 2**31  # a slice that ends beyond this has no end
 
 
-def read_network(
-    data: bytes, names: Sequence[str], examples: Floats, output: int | None
-) -> Network:
-    """Return one output of a TorchScript model as a network.
-
-    Args:
-        data: The contents of the model's file.
-        names: The names of the inputs, in their order.
-        examples: Inputs with shape (examples, inputs), on which the network must equal the model.
-        output: The number of the wanted output, or None if the model must have only one.
-    """
-    model, network = _loaded(data), Network(names)
-    dtype = next((one.dtype for one in model.parameters()), torch.float32)
-    rows = torch.tensor(examples, dtype=dtype)[:, None]
-    with torch.no_grad(), torch.jit.optimized_execution(False):  # type: ignore[attr-defined]
-        expected = np.array([_called(model, row.clone()).ravel().tolist() for row in rows])
-        count = expected.shape[1]
-        if (output is None and count != 1) or not 0 <= (output or 0) < count:
-            raise InputError(
-                f"the model has {count} outputs. Choose one by the key 'output', counted from 0."
-            )
-        first = rows[0].clone()
-        with _Tracer(network, first) as tracer:
-            result = model(first)
-    network.output = int(tracer.indices_of(result).ravel()[output or 0])
-    found = network.evaluate(dict(zip(names, examples.T, strict=True)))
-    if not np.allclose(found, expected[:, output or 0], rtol=_TOLERANCE, atol=_TOLERANCE):
-        raise InputError(
-            "the model is not one fixed, finite function of its inputs: it may branch on their "
-            "values, or draw random numbers. Call its method eval(), and export it again."
-        )
-    return network
-
-
-def _loaded(data: bytes) -> Any:
-    try:
-        members = zipfile.ZipFile(io.BytesIO(data)).namelist()
-    except zipfile.BadZipFile:
-        members = []
-    if not any(member.endswith("/constants.pkl") for member in members):
-        raise InputError(
-            "the file is not a TorchScript model. A file from torch.save is not read, because "
-            f"loading it could run any code. {_EXPORT_ADVICE}"
-        )
-    try:
-        with warnings.catch_warnings(action="ignore"):  # of TorchScript's deprecation
-            return torch.jit.load(io.BytesIO(data), map_location="cpu").eval()
-    except RuntimeError as error:
-        raise InputError(
-            f"torch cannot read the model: {_cause(error)}. {_EXPORT_ADVICE}"
-        ) from None
-
-
-def _called(model: Any, row: torch.Tensor) -> torch.Tensor:
-    try:
-        result = model(row)
-    except (RuntimeError, torch.jit.Error) as error:
-        raise InputError(
-            f"the model does not take the {row.shape[1]} inputs under 'of' ({_cause(error)}). "
-            "List one CV for each of its inputs, in the order that it was trained with."
-        ) from None
-    if not isinstance(result, torch.Tensor):
-        raise InputError("the model must return one tensor. Export only the part that is the CV.")
-    return result
-
-
-def _cause(error: BaseException) -> str:
-    lines = str(error).strip().splitlines() or [type(error).__name__]
-    return shortened(lines[-1].removeprefix("RuntimeError: ").rstrip("."))
-
-
-class _Tracer(TorchDispatchMode):
+class Tracer(TorchDispatchMode):
     """Adds each of torch's operations on the inputs to a network.
 
+    Each storage whose numbers depend on the inputs has a twin, which holds the network's index of
+    each number. So a view of a tensor, and a change through that view, need no rule.
+
     Attributes:
-        unsupported: The first operation that a network cannot hold, if there was one.
+        wanted: By how many the inputs fell short, wherever torch stretched or cut a row to fit.
+        refusal: The error that ended the tracing. torch may pass it on as another type.
     """
 
     def __init__(self, network: Network, inputs: torch.Tensor) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
-        self._network, self.unsupported = network, ""
-        # The tensors are kept, so that no other object can get the same id.
-        self._known = {id(inputs): (inputs, network.inputs.reshape(inputs.shape))}
+        self._do, self._operations, self._handled = Algebra(network), 0, 0
+        # The tensors are kept, so that no other storage can get the same address.
+        self._twins = {_address(inputs): (inputs, network.inputs.copy())}
+        self.wanted: set[int] = set()
+        self.refusal: InputError | None = None
 
-    def indices_of(self, value: Any) -> Indices:
-        """Return the network's numbers for a tensor or a number. An unknown one is a constant."""
-        if self.unsupported:
-            raise InputError(
-                f"the model uses the operation {self.unsupported}, which openfes cannot follow. "
-                "Use linear layers, arithmetic and a common activation function."
-            )
-        if id(value) in self._known:
-            return self._known[id(value)][1]
-        return self._network.constant(_array(value))
+    def indices_of(self, tensor: torch.Tensor) -> Indices:
+        """Return the network's numbers for a tensor."""
+        return self._do.indices(self._operand(tensor))
 
     def __torch_dispatch__(
         self, func: Any, types: Any, args: tuple[Any, ...] = (), kwargs: Any = None
     ) -> Any:
-        result = func(*args, **(kwargs or {}))
-        tensors = [one for arg in args for one in (arg if isinstance(arg, list) else [arg])]
-        if self.unsupported or not any(id(one) in self._known for one in tensors):
+        try:
+            self._check(func, args, kwargs or {})
+            return self._traced(func, args, kwargs or {})
+        except InputError as error:
+            self.refusal = error
+            raise
+
+    def _check(self, func: Any, args: tuple[Any, ...], options: dict[str, Any]) -> None:
+        """Refuse an operation that is random, or that is too much work."""
+        if torch.Tag.nondeterministic_seeded in func.tags:
+            raise InputError(f"the model draws random numbers. {RANDOM_ADVICE}")
+        if _name(func) == "native_batch_norm" and args[5]:
+            raise InputError(f"the model normalises by its batch, as in training. {RANDOM_ADVICE}")
+        self._operations += 1
+        if self._operations > _MAX_OPERATIONS:
+            raise InputError(
+                f"the model takes over {_MAX_OPERATIONS:,} operations. Shorten its loops, or use a "
+                "smaller model."
+            )
+        # Tensors on the device "meta" have shapes and no numbers, so this allocates nothing.
+        empty = tree_map_only(torch.Tensor, lambda one: one.to("meta"), args)
+        if any(one.name == "device" for one in func._schema.arguments):  # noqa: SLF001
+            options = options | {"device": "meta"}
+        results = []
+        with suppress(RuntimeError):  # the shape depends on the numbers, or the real call fails too
+            results = _tensors(func(*empty, **options))
+        for result in results:
+            self._handled += 0 if func.is_view else result.numel()
+            check_size(max(result.numel(), self._handled // _MOVES))
+
+    def _traced(self, func: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
+        name, in_place = _name(func), func._schema.is_mutable  # noqa: SLF001
+        if "empty" in name:
+            return func(*args, **options).zero_()
+        if name.endswith("_like") or name.startswith("new_") or not self._varies((args, options)):
+            return func(*args, **options)
+        if name in ("_local_scalar_dense", "nonzero"):
+            raise _branching()
+        if in_place and not self._varies(args[0]):
+            target = args[0].detach()
+            whole = target.as_strided([_capacity(target)], [1], 0)
+            self._twins[_address(target)] = target, self._do.network.constant(array(whole))
+        result = func(*args, **options)
+        first = _tensors(result)[0]
+        if not first.numel():
             return result
-        if (indices := self._followed(func, args, kwargs or {})) is None:
-            self.unsupported = func.overloadpacket.__name__
-        elif isinstance(result, torch.Tensor):
-            self._known[id(result)] = result, indices.reshape(result.shape)
-        else:
-            self._known |= {id(one): (one, own) for one, own in zip(result, indices, strict=True)}
+        self._note_shortfall(func, args, first)
+        if self._varies(first) and (not in_place or torch.Tag.inplace_view in func.tags):
+            if first.dtype != args[0].dtype:
+                raise unsupported("a view of numbers as another type")
+            return result
+        indices = self._followed(name, func, args, options)
+        if indices is None or "out" in options:
+            raise unsupported(f"the operation {name}")
+        # Further results, such as the place of a maximum, are marked as unknown.
+        for tensor in [] if in_place else _tensors(result):
+            if tensor.numel():
+                self._twins[_address(tensor)] = tensor, np.full(_capacity(tensor), -1)
+        self._twin(first)[...] = np.reshape(indices, first.shape)
         return result
 
-    def _followed(self, func: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
-        """Return the numbers of an operation's result, or None if it is not supported."""
-        name = func.overloadpacket.__name__.removesuffix("_")
-        if name in _COPIES:
-            return self.indices_of(args[0])
-        if name in _REARRANGEMENTS:
-            first = args[0]
-            as_tensors = [torch.tensor(self.indices_of(one)) for one in _as_list(first)]
-            moved = func(
-                as_tensors if isinstance(first, list) else as_tensors[0], *args[1:], **options
-            )
-            return moved.numpy() if isinstance(moved, torch.Tensor) else [m.numpy() for m in moved]
-        if name in ("mm", "mv", "addmm", "sum", "mean"):
-            return self._linear(name, args, options)
-        if (
-            name in OPERATIONS
-            and name not in ("max", "min", "softplus")
-            and options in ({}, {"alpha": 1})
-        ):
-            return self._network.apply(name, *map(self.indices_of, args))
-        if name in _COMPOUNDS:
-            return _COMPOUNDS[name](self._apply, self.indices_of(args[0]), *args[1:], **options)
-        return None
-
-    def _apply(self, operation: str, *operands: Any) -> Indices:
-        indices = (one if isinstance(one, np.ndarray) else self.indices_of(one) for one in operands)
-        return self._network.apply(operation, *indices)
-
-    def _linear(self, name: str, args: tuple[Any, ...], options: dict[str, Any]) -> Indices | None:
-        """Return the numbers of a sum, or of a product with a constant matrix."""
-        if name in ("sum", "mean"):
-            terms = self.indices_of(args[0])
-            along = tuple(args[1]) if len(args) > 1 and args[1] else None
-            units = np.eye(terms.size).reshape(*terms.shape, -1)
-            axes = tuple(n % terms.ndim for n in along) if along else tuple(range(terms.ndim))
-            weights = getattr(units, name)(axis=axes).reshape(-1, terms.size)
-            return self._network.linear(terms.ravel(), weights)
-        left, right = args[-2:]
-        if id(right) in self._known or any(value != 1 for value in options.values()):
+    def _followed(self, name: str, func: Any, args: tuple[Any, ...], options: Any) -> Any:
+        """Return the numbers of an operation's first result, or None if it has no rule."""
+        if places := _REARRANGEMENTS.get(name):
+            if self._varies([one for n, one in enumerate(args) if n not in places]):
+                raise _branching()
+            if name == "index_put" and any(args[3:]):  # it adds to the numbers that are there
+                return None
+            moved = [
+                tree_map_only(torch.Tensor, lambda one: torch.tensor(self.indices_of(one)), arg)
+                if n in places
+                else arg
+                for n, arg in enumerate(args)
+            ]
+            return func(*moved, **options).numpy()
+        operands = tree_map_only(torch.Tensor, self._operand, args)
+        if name == "_to_copy":
+            is_float = options.get("dtype", args[0].dtype).is_floating_point
+            return operands[0] if is_float else RULES["trunc"](self._do, operands[0])
+        try:
+            return RULES[name](self._do, *operands, **options)
+        except (KeyError, TypeError):  # there is no rule, or none for these options
             return None
-        weights = _array(right).reshape(len(right), -1).T
-        product = np.array([self._network.linear(row, weights) for row in self.indices_of(left)])
-        return self._apply("add", product, args[0]) if name == "addmm" else product
+
+    def _note_shortfall(self, func: Any, args: tuple[Any, ...], result: torch.Tensor) -> None:
+        if _name(func) == "slice" and len(args) > 3 and 0 < (args[3] or 0) < _ENDLESS:
+            self.wanted.add(max(0, args[3] - args[0].shape[args[1]]))
+        varying = [one for one in _tensors(args) if self._varies(one)]
+        is_narrow = all(one.shape[-1:] in ((), (1,)) for one in varying)
+        if torch.Tag.pointwise in func.tags and result.ndim and is_narrow:
+            self.wanted.add(result.shape[-1] - 1)
+
+    def _varies(self, values: Any) -> bool:
+        return any(one.numel() and _address(one) in self._twins for one in _tensors(values))
+
+    def _operand(self, tensor: torch.Tensor) -> Any:
+        """Return a tensor's indices if it depends on the inputs, or else the tensor."""
+        if not self._varies(tensor):
+            return tensor
+        if (self._twin(tensor) < 0).any():
+            raise _branching()
+        return self._twin(tensor).copy()
+
+    def _twin(self, tensor: torch.Tensor) -> Indices:
+        twin = self._twins[_address(tensor)][1]
+        strides = [stride * twin.itemsize for stride in tensor.stride()]
+        offset = tensor.storage_offset() * twin.itemsize
+        return np.ndarray(tensor.shape, twin.dtype, twin, offset, strides)
 
 
-def _as_list(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
+def _name(func: Any) -> str:
+    return str(func.overloadpacket.__name__.removesuffix("_"))
 
 
-def _array(value: Any) -> Floats:
-    return np.array(value.tolist() if isinstance(value, torch.Tensor) else value, np.float64)
+def _tensors(values: Any) -> list[torch.Tensor]:
+    return [one for one in tree_leaves(values) if isinstance(one, torch.Tensor)]
 
 
-_Apply = Callable[..., Indices]
+def _address(tensor: torch.Tensor) -> int:
+    return tensor.untyped_storage().data_ptr()
 
 
-def _elu(do: _Apply, x: Indices, alpha: float = 1, scale: float = 1, inner: float = 1) -> Indices:
-    below = do("mul", do("sub", do("exp", do("mul", do("min", x, 0), inner)), 1), alpha)
-    return do("mul", do("add", do("max", x, 0), below), scale)
+def _capacity(tensor: torch.Tensor) -> int:
+    return tensor.untyped_storage().nbytes() // tensor.element_size()
 
 
-def _gelu(do: _Apply, x: Indices, approximate: str = "none") -> Indices:
-    step = do("erf", do("mul", x, math.sqrt(0.5)))
-    if approximate == "tanh":
-        cubic = do("add", x, do("mul", do("pow", x, 3), 0.044715))
-        step = do("tanh", do("mul", cubic, math.sqrt(2 / math.pi)))
-    return do("mul", do("mul", x, 0.5), do("add", step, 1))
-
-
-def _softplus(do: _Apply, x: Indices, beta: float = 1, threshold: float = 20) -> Indices:
-    return do("div", do("softplus", do("mul", x, beta)), beta)
-
-
-def _batch_norm(do: _Apply, x: Indices, scale: Any, shift: Any, *rest: Any) -> list[Indices]:
-    mean, variance, _, _, epsilon = rest
-    normal = do("div", do("sub", x, mean), (variance + epsilon).sqrt())
-    result = normal if scale is None else do("add", do("mul", normal, scale), shift)
-    return [result, result, result]  # the other two are statistics of training, and unused
-
-
-# torch's operations that are written in terms of the network's own.
-_COMPOUNDS: dict[str, Callable[..., Any]] = {
-    "neg": lambda do, x: do("mul", x, -1),
-    "rsub": lambda do, x, other, alpha=1: do("sub", other, do("mul", x, alpha)),
-    "reciprocal": lambda do, x: do("div", 1, x),
-    "relu": lambda do, x: do("max", x, 0),
-    "leaky_relu": lambda do, x, slope=0.01: do("max", x, do("mul", x, slope)),
-    "silu": lambda do, x: do("mul", x, do("sigmoid", x)),
-    "elu": _elu,
-    "gelu": _gelu,
-    "softplus": _softplus,
-    "native_batch_norm": _batch_norm,
-}
+def _branching() -> InputError:
+    return InputError(
+        "the model branches, loops or picks by the values of its inputs, which openfes cannot "
+        "follow. Write it as one fixed formula, with torch.where for a choice."
+    )
