@@ -9,7 +9,7 @@ from scipy.sparse import csgraph
 from openfes.analysis.estimators.base import GridEstimate
 from openfes.analysis.estimators.cells import BLOCKS, CellEstimator, block_chunks, from_counts
 from openfes.analysis.estimators.edges import filled_shares
-from openfes.analysis.estimators.wham_equations import WhamEquations
+from openfes.analysis.estimators.wham_equations import ManyWindows, WhamEquations
 from openfes.core.arrays import Floats
 from openfes.core.cells import Cells
 from openfes.core.errors import InputError
@@ -24,6 +24,7 @@ from openfes.core.papers import CUENDET
 from openfes.core.units import BOLTZMANN
 
 _SLICES = 4 * BLOCKS  # equal spans of a run's time, within each of which the bias counts as fixed
+_FEW_RUNS = 3  # up to so many runs or walkers, Newton's method is the quickest
 _MAX_BIASES = _SLICES * 3_000_000  # numbers in the table of biases, which then takes 1.5 GB
 
 
@@ -51,7 +52,7 @@ class Histogram(CellEstimator):
         return from_counts(cells, equations.solve, counts, kT, grids)
 
 
-def sliced_histogram(cells: Cells, histories: Sequence[BiasHistory]) -> WhamEquations:
+def sliced_histogram(cells: Cells, histories: Sequence[BiasHistory]) -> WhamEquations | ManyWindows:
     """Return WHAM's equations with each slice of time as a window, under the slice's mean bias."""
     if len(histories) * _SLICES * cells.size > _MAX_BIASES:
         raise InputError(
@@ -82,6 +83,8 @@ def sliced_histogram(cells: Cells, histories: Sequence[BiasHistory]) -> WhamEqua
     # Hills cancel the surface. Once every window's bias has the same mean over the samples, the
     # windows therefore have about the same free energy, and offsets of 0 are a good first guess.
     biases -= (biases @ visits.sum(axis=0) / max(visits.sum(), 1))[:, None]
+    if len(histories) > _FEW_RUNS:
+        return ManyWindows(cells, biases, sizes.reshape(BLOCKS, -1), visits, kT)
     equations = WhamEquations(cells, biases, sizes.reshape(BLOCKS, -1), visits, kT)
     equations.offsets[:] = 0
     return equations

@@ -118,7 +118,9 @@ class _BinnedRuns:
     def cell_data(self, kept: Mask) -> _CellData:
         """Return the observations from the blocks of time that are `kept`."""
         energy, known = self._histogram.solve(kept)
-        counts, *sums = self._totals[kept].sum(axis=0)[:, known]
+        totals = self._totals[kept].sum(axis=0)
+        known = known & (totals[0] > 0)  # resampling by the weights may have emptied a cell
+        counts, *sums = totals[:, known]
         positions, gradients = np.hsplit(np.transpose(sums) / counts[:, None], 2)
         values = energy[known] - energy[known].mean()
         forces = [_Binned(positions, gradients, counts[:, None])] if self._uses_forces else []

@@ -8,6 +8,8 @@ from openfes.core.arrays import Floats, Mask
 from openfes.core.cells import Cells
 
 _LOWEST_EXPONENT = -100.0  # products of smaller shares would underflow, which is slow
+# `ManyWindows` moves an offset by at most so many kT, and then computes its shares anew.
+_MAX_SHIFT, _MAX_ROUNDS = 20.0, 100
 
 
 class WhamEquations:
@@ -78,6 +80,63 @@ class WhamEquations:
             self.overlaps[np.ix_(sampled, sampled)] = shared_samples(offsets) / sizes[:, None]
         energy[known] = _shares(exponents, offsets)[1] - np.log(visits)
         return self._kT * self._cells.filled(energy, known), known
+
+
+class ManyWindows:
+    """A solver of the same equations for thousands of windows that overlap well.
+
+    Newton's method takes a time that grows with the cube of the number of windows. Here a step
+    takes two products of a matrix and a vector. The arguments are those of `WhamEquations`, and the
+    windows' free energies must be about 0.
+    """
+
+    def __init__(
+        self, cells: Cells, biases: Floats, sizes: Floats, visits: Floats, kT: float
+    ) -> None:
+        self._cells, self._sizes, self._kT = cells, sizes, kT
+        self._counted: Mask = np.asarray(visits.any(axis=0))
+        self._visits, self._exponents = visits[:, self._counted], -biases[:, self._counted]
+        self._offsets = np.zeros(len(biases))
+        self._terms, self._levels = _shares(self._exponents, self._offsets)
+
+    def solve(self, kept: Mask) -> tuple[Floats, Mask]:
+        """Return what `WhamEquations.solve` does."""
+        sizes, visits = self._sizes[kept].sum(axis=0), self._visits[kept].sum(axis=0)
+        energy, known = np.zeros(self._cells.size), self._counted.copy()
+        known[self._counted] = filled = visits > 0
+        if not known.any():
+            return energy, known
+        for _ in range(_MAX_ROUNDS):
+            shifts = self._shifts(sizes, visits)
+            sums = np.log((sizes * np.exp(shifts)) @ self._terms) + self._levels
+            is_near = np.abs(shifts).max() < _MAX_SHIFT
+            if kept.all() or not is_near:
+                self._offsets += shifts
+                self._terms, self._levels = _shares(self._exponents, self._offsets)
+            if is_near:
+                break
+        energy[known] = sums[filled] - np.log(visits[filled])
+        return self._kT * self._cells.filled(energy, known), known
+
+    def _shifts(self, sizes: Floats, visits: Floats) -> Floats:
+        """Return the changes of the offsets that give the highest likelihood."""
+        scale = sizes[sizes > 0].mean()
+
+        def cost_and_gradient(shifts: Floats) -> tuple[float, Floats]:
+            factors = sizes * np.exp(shifts)
+            sums = factors @ self._terms
+            slopes = factors * (self._terms @ (visits / sums)) - sizes
+            return (np.log(sums) @ visits - sizes @ shifts) / scale, slopes / scale
+
+        found = optimize.minimize(
+            cost_and_gradient,
+            np.zeros(len(sizes)),
+            method="L-BFGS-B",
+            jac=True,
+            bounds=optimize.Bounds(-_MAX_SHIFT, _MAX_SHIFT),
+            options={"gtol": 1e-4, "ftol": 0},
+        )
+        return np.asarray(found.x)
 
 
 def _shares(exponents: Floats, offsets: Floats) -> tuple[Floats, Floats]:

@@ -12,6 +12,7 @@ from openfes.analysis.estimators.czar import CZAR
 from openfes.analysis.estimators.hills import HillAverage
 from openfes.analysis.estimators.histogram import Histogram
 from openfes.analysis.estimators.integration import Integrator
+from openfes.analysis.estimators.wham_equations import ManyWindows, WhamEquations
 from openfes.core.axis import mesh
 from openfes.core.cells import Cells
 from openfes.core.measurements.data import BiasHistory, ForceSeries, Measurements, SpringSeries
@@ -102,3 +103,22 @@ def test_czar_joins_the_density_and_the_pull_of_the_spring():
     data, grid = Measurements((axis,), 300, springs=(series,)), np.linspace(-0.9, 0.9, 19)
     found = CZAR(cells=50).estimate(data, [grid], "cpu")
     assert rms(found.free_energy - 4 * np.cos(4 * grid)) < 0.08  # of 2.7
+
+
+@pytest.mark.parametrize("spread", [0, 60])
+def test_the_solver_for_many_windows_finds_the_exact_surface_as_newtons_does(spread):
+    """The windows' free energies lie up to `spread` kT from the first guess."""
+    cells, rng = Cells.over([ANGLE], 40), np.random.default_rng(0)
+    exact = 4 * np.cos(2 * cells.centres[0])
+    biases = 6 * np.cos(cells.centres[0] - rng.uniform(-3, 3, (320, 1))) - exact
+    chances = np.exp(-biases - exact)
+    counts = rng.multinomial(200, chances / chances.sum(axis=1, keepdims=True))
+    counts[5] = 0
+    blocks = np.eye(BLOCKS)[:, np.arange(320) % BLOCKS]
+    biases += rng.uniform(-spread, spread, (320, 1))
+    arguments = (cells, biases, blocks * counts.sum(axis=1), blocks @ counts, 1.0)
+    many, newton = ManyWindows(*arguments), WhamEquations(*arguments)
+    for kept in (np.ones(BLOCKS, bool), np.arange(BLOCKS) != 3):
+        energy = many.solve(kept)[0]
+        assert rms(energy - newton.solve(kept)[0]) < 1e-3
+        assert rms(energy - exact) < 0.1
