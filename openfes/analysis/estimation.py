@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from openfes.analysis.estimators import fallback, require_supply
+from openfes.analysis.estimators import default_estimator, fallback, require_supply
 from openfes.analysis.estimators.base import Estimator
 from openfes.analysis.estimators.cv_limits import beyond, continued
 from openfes.analysis.estimators.gpr import GPR
@@ -17,6 +17,7 @@ from openfes.core.errors import InputError, OpenFESError
 from openfes.core.grid import Bins, grid_shape
 from openfes.core.measurements.data import Measurements, Supply, points_of
 from openfes.surface.folding import folded
+from openfes.surface.jacobian import jacobians_to_remove, without_jacobians
 from openfes.surface.sharpening import sharpened
 from openfes.surface.summary import shown_value
 from openfes.surface.surface import Surface
@@ -31,6 +32,20 @@ def logged(surface: Surface) -> Surface:
     for warning in surface.warnings:
         logger.warning("%s", warning)
     return surface
+
+
+def default_surface(data: Measurements) -> Surface:
+    """Return the surface by the default estimator on the default grid, and log its warnings."""
+    return logged(estimated(data, default_estimator(data.supplies()), None, "cpu"))
+
+
+def reconstructed(
+    data: Measurements, estimator: Estimator, bins: Bins, jacobian: str, device: str
+) -> Surface:
+    """Return the surface with or without its Jacobian terms, and log its warnings."""
+    removed = jacobians_to_remove(jacobian, data.projected().axes, data.jacobians)
+    logger.info("Reconstructing by %s.", estimator.name)
+    return without_jacobians(logged(estimated(data, estimator, bins, device)), removed)
 
 
 def estimated(data: Measurements, estimator: Estimator, bins: Bins, device: str) -> Surface:

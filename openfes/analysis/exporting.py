@@ -11,7 +11,7 @@ from openfes.analysis.runs.supplies import supplies_of
 from openfes.core import units
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, suggest
-from openfes.core.files import PathLike
+from openfes.core.files import PathLike, as_path
 from openfes.core.measurements.data import ForceSeries, Supply
 from openfes.core.measurements.resampling import picked, resampled_rows
 from openfes.store.histories import history_of
@@ -51,7 +51,7 @@ def export(
         >>> Path("cosine.csv").read_text().splitlines()[0]
         'phi (rad),free energy (kcal/mol),error (kcal/mol),visited'
     """
-    target = Path(target)
+    source, target = as_path(source, "source"), as_path(target, "target")
     chosen = _chosen_format(target, format)
     if chosen not in _RUN_FORMATS:
         Surface.load(source).save(target, chosen, unit)
@@ -74,7 +74,7 @@ def _chosen_format(target: Path, given: str | None) -> str | None:
         stem = target.name.lower().split(".")[0]
         # An ending such as .csv counts for more than the name HILLS or COLVAR.
         return stem if stem in _RUN_FORMATS and format_of(target, None) == "plumed" else None
-    chosen, known = given.lower(), _RUN_FORMATS + FORMATS
+    chosen, known = str(given).lower(), _RUN_FORMATS + FORMATS
     if chosen not in known:
         raise InputError(f"there is no format '{given}'. {suggest(chosen, known)}")
     return chosen

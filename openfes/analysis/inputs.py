@@ -4,15 +4,21 @@ import filecmp
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, combinations
+from itertools import chain, combinations, pairwise
 from pathlib import Path
+
+import numpy as np
 
 from openfes.analysis.runs.reader import StoredRun
 from openfes.core.errors import InputError
+from openfes.core.files import PathLike, as_paths
 from openfes.core.measurements.data import ForceSeries, Measurements
+from openfes.core.measurements.prior import Prior
 from openfes.store.manifest import Manifest, differences
 from openfes.surface.formats.options import TableOptions
 from openfes.surface.formats.recognition import read_files
+
+Runs = PathLike | Sequence[PathLike]  # one run directory, or several
 
 _COMPARED_ROWS = 20  # two series whose first rows agree this far are one trajectory
 
@@ -23,8 +29,6 @@ def read_inputs(paths: Sequence[Path], options: TableOptions) -> Measurements:
     A trajectory that is given twice is refused. `options` say what a file does not state, and must
     be the defaults for run directories.
     """
-    if not paths:
-        raise InputError("there is nothing to reconstruct from. Give a run directory or a table.")
     for path in paths:
         if not path.exists():
             raise InputError(f"{path} does not exist. Give a run directory or a file of data.")
@@ -37,7 +41,8 @@ def read_inputs(paths: Sequence[Path], options: TableOptions) -> Measurements:
             "a run directory states its own units, ranges and temperature. Leave those options out."
         )
     else:
-        data = _read_runs(paths)
+        runs = open_runs(paths)
+        data, paths = merged(runs), [run.directory for run in runs]
     for first, second in combinations(filter(Path.is_file, paths), 2):
         if filecmp.cmp(first, second, shallow=False):
             raise _counted_twice(first, second, "hold the same trajectory")
@@ -52,18 +57,26 @@ def read_inputs(paths: Sequence[Path], options: TableOptions) -> Measurements:
     return replace(data, forces=tuple(data.forces[index] for index in order))
 
 
-def _read_runs(paths: Sequence[Path]) -> Measurements:
-    """Merge the measurements of stored runs, if they are independent and have one surface."""
-    runs = [StoredRun(path) for path in paths]
+def open_runs(given: Runs) -> list[StoredRun]:
+    """Open one run, or several that are independent and have one surface.
+
+    They come in the order of their seeds, so that the given order does not change a result.
+    """
+    runs = [StoredRun(path) for path in as_paths(given, "run")]
     _require_same_surface(runs)
-    seeds = [run.manifest.seed for run in runs]
-    for later, seed in enumerate(seeds):
-        if (earlier := seeds.index(seed)) < later:
-            raise _counted_twice(paths[earlier], paths[later], "have the same seed")
+    runs.sort(key=lambda run: run.manifest.seed)
+    for first, second in pairwise(runs):
+        if first.manifest.seed == second.manifest.seed:
+            raise _counted_twice(first.directory, second.directory, "have the same seed")
+    return runs
+
+
+def merged(runs: Sequence[StoredRun]) -> Measurements:
+    """Return the measurements of all the walkers of some runs from `open_runs`, in that order."""
     parts = [run.measurements() for run in runs]
     warnings = [
-        f"{path}: {warning}" if len(paths) > 1 else warning
-        for path, part in zip(paths, parts, strict=True)
+        f"{run.directory}: {warning}" if len(runs) > 1 else warning
+        for run, part in zip(runs, parts, strict=True)
         for warning in part.warnings
     ]
     warnings += _isomer_warnings(runs)
@@ -74,16 +87,30 @@ def _read_runs(paths: Sequence[Path]) -> Measurements:
             "the runs measure their forces in different ways: by ICFs, by positions, by "
             "constraints, or by springs that differ. Reconstruct them separately."
         )
-    # The runs are joined in the order of their seeds, so that the order of the inputs is lost.
-    data = Measurements.joined([part for _, part in sorted(zip(seeds, parts, strict=True))])
-    if len(data.forces) == len(paths):
-        # `read_inputs` needs these forces in the order of the paths, and sorts them itself.
-        data = replace(data, forces=tuple(part.forces[0] for part in parts))
+    data = replace(
+        Measurements.joined(parts),
+        prior=_independent_prior(runs, [part.prior for part in parts]),
+        prior_fault=" ".join(part.prior_fault for part in parts if part.prior_fault),
+    )
     if not same_springs:
         # Hills and histograms show the surface as blurred by each run's own springs, and at the
         # temperature of its own extended variables.
         data = replace(data, hills=(), histories=())
     return replace(data, warnings=tuple(warnings))
+
+
+def _independent_prior(runs: Sequence[StoredRun], priors: Sequence[Prior | None]) -> Prior | None:
+    """Return a prior that cannot hold the samples of any of the runs, which would count twice.
+
+    That is a prior with which every run began, or else one that came from a cheaper model.
+    """
+    first = priors[0]
+    if first and all(prior and np.array_equal(prior.energy, first.energy) for prior in priors):
+        return first
+    for run, prior in zip(runs, priors, strict=True):
+        if any(one.key == "method.prior" and one.value is True for one in run.manifest.choices):
+            return prior
+    return None
 
 
 def _require_same_surface(runs: Sequence[StoredRun]) -> None:

@@ -1,31 +1,29 @@
 """Reconstructing a surface from run directories, from files, or from arrays of forces."""
 
 import logging
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from openfes.analysis.estimation import estimated, logged
+from openfes.analysis.diagnostics.stored import further_warnings
+from openfes.analysis.estimation import estimated, logged, reconstructed
 from openfes.analysis.estimators import ESTIMATORS, default_estimator
 from openfes.analysis.estimators.base import Estimator
-from openfes.analysis.inputs import read_inputs
+from openfes.analysis.inputs import open_runs, read_inputs
 from openfes.analysis.reweighting.monitored import chosen_axes, surface_along
-from openfes.analysis.runs.reader import StoredRun
-from openfes.core.arrays import Floats
+from openfes.core.arrays import Floats, as_floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError, require, require_list
-from openfes.core.files import PathLike
-from openfes.core.grid import Bins
+from openfes.core.files import PathLike, as_paths
+from openfes.core.grid import Bins, grid_shape
 from openfes.core.measurements.data import ForceSeries, Measurements
 from openfes.core.units import TEMPERATURE
 from openfes.core.validation import validated_choice
+from openfes.surface.folding import folded
 from openfes.surface.formats.options import TableOptions
-from openfes.surface.jacobian import jacobians_to_remove, without_jacobians
 from openfes.surface.surface import Surface
 
 logger = logging.getLogger(__name__)
@@ -47,6 +45,7 @@ def reconstruct(
     cvs: Sequence[str] = (),
     bias: Sequence[str] = (),
     widths: Sequence[object] = (),
+    checks: bool | None = None,
 ) -> Surface:
     """Reconstruct the free-energy surface from stored runs, or from the files of other programs.
 
@@ -80,6 +79,8 @@ def reconstruct(
         bias: The columns that sum to a fixed or settled bias, or `["none"]`.
         widths: The width √(kT/κ) of the spring of each extended variable, which Colvars calls
             `extendedFluctuation`, as text with a unit.
+        checks: Whether to make the checks of `diagnose` on run directories, and add their warnings
+            to the surface. By default they are made if `run` makes them for one of these runs.
 
     Returns:
         The surface, in kJ/mol. Its `warnings` are also logged.
@@ -93,15 +94,15 @@ def reconstruct(
         >>> round(float(surface.free_energy.max()), 1)
         20.0
     """
-    if isinstance(inputs, str | os.PathLike):
-        inputs = [inputs]
+    paths = as_paths(inputs, "inputs")
+    require("ranges", ranges or {}, Mapping, "{'d': ('1 nm', '3 nm')}")
     options = TableOptions(
-        units=_as_tuple(units),
+        units=_as_tuple(units, "units"),
         ranges=ranges or {},
         temperature=_kelvin(temperature),
-        cvs=_as_tuple(cvs),
-        bias=_as_tuple(bias),
-        widths=_as_tuple(widths),
+        cvs=_as_tuple(cvs, "cvs"),
+        bias=_as_tuple(bias, "bias"),
+        widths=_as_tuple(widths, "widths"),
     )
     plain_cvs = "1" in options.units
     chosen, settings = None, {}
@@ -109,14 +110,14 @@ def reconstruct(
         settings = dict(estimator)  # of the default estimator, which depends on the input
     elif estimator is not None:
         chosen = _find_estimator(estimator, plain_cvs)
-    paths = [Path(path) for path in inputs]
-    reweights = options.cvs and all(path.is_dir() for path in paths)
+    are_runs = all(path.is_dir() for path in paths)
+    reweights = options.cvs and are_runs
     data = read_inputs(paths, replace(options, cvs=(), ranges={}) if reweights else options)
     if chosen is None:
         default = default_estimator(data.supplies(), binned=data.bins is not None)
         chosen = _with_settings(default, settings, plain_cvs)
     if reweights:
-        runs = [StoredRun(path) for path in paths]
+        runs = open_runs(paths)
         axes = chosen_axes(runs[0].manifest, options.cvs, options.ranges)
         if jacobian != "keep":
             raise InputError(
@@ -126,14 +127,25 @@ def reconstruct(
             "Reconstructing by %s, and reweighting onto %s.", chosen.name, ", ".join(options.cvs)
         )
         measured = estimated(data.as_measured(), chosen, None, device)
-        return logged(surface_along(runs, measured, axes, bins))
-    removed = jacobians_to_remove(jacobian, data.projected().axes, data.jacobians)
+        surface = logged(surface_along(runs, measured, axes, bins))
+        if data.projection:  # the checks are of the surface along the functions of these CVs
+            measured = folded(measured, data.projection, grid_shape(data.projection.axes, None))
+        return _doubted(surface, further_warnings(paths, measured, chosen.name, checks))
     if bins is None and data.bins:
         # The corners of the input's own bins. A bounded axis has one more corner than bins.
         by_axis = zip(data.axes, data.bins, strict=True)
         bins = [count if axis.periodic else count + 1 for axis, count in by_axis]
-    logger.info("Reconstructing by %s.", chosen.name)
-    return without_jacobians(logged(estimated(data, chosen, bins, device)), removed)
+    surface = reconstructed(data, chosen, bins, jacobian, device)
+    if not are_runs:
+        return surface
+    return _doubted(surface, further_warnings(paths, surface, chosen.name, checks))
+
+
+def _doubted(surface: Surface, warnings: Sequence[str]) -> Surface:
+    """Log further warnings, and return the surface with them."""
+    for warning in warnings:
+        logger.warning("%s", warning)
+    return replace(surface, warnings=(*surface.warnings, *warnings))
 
 
 def reconstruct_from_forces(
@@ -180,7 +192,7 @@ def reconstruct_from_forces(
         20.0
     """
     require_list("axes", axes, Axis, "[Axis.angle('phi')]")
-    points, force_rows = _as_rows(values), _as_rows(forces)
+    points, force_rows = _as_rows(values, "values"), _as_rows(forces, "forces")
     if points.shape[1:] != (len(axes),) or force_rows.shape != points.shape:
         raise InputError(
             f"the values have shape {points.shape} and the forces {force_rows.shape}. "
@@ -219,23 +231,24 @@ def _with_settings(
         ) from None
 
 
-def _as_tuple(given: Sequence[Any]) -> tuple[Any, ...]:
+def _as_tuple(given: Sequence[Any], name: str) -> tuple[Any, ...]:
     """Return the items of a list, or of a text that separates them by commas."""
     if isinstance(given, str):
         return tuple(item.strip() for item in given.split(","))
+    require(name, given, Iterable, "a list")
     return tuple(given)
 
 
-def _as_rows(given: ArrayLike) -> Floats:
+def _as_rows(given: ArrayLike, name: str) -> Floats:
     """Return an array with a row for each sample. A flat array becomes one column."""
-    array = np.asarray(given, dtype=np.float64)
+    array = as_floats(given, name)
     return array[:, None] if array.ndim == 1 else array
 
 
 def _error_of_each_force(errors: ArrayLike, shape: tuple[int, ...]) -> Floats:
     """Spread errors that are given for all forces, or for each sample, to the forces' shape."""
     sample_count = shape[0]
-    array = np.asarray(errors, dtype=np.float64)
+    array = as_floats(errors, "errors")
     if array.shape == (sample_count,):
         array = array[:, None]
     if array.shape not in ((), shape, (sample_count, 1)) or np.any(array < 0):

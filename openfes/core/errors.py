@@ -62,7 +62,9 @@ def blame(key: str) -> Iterator[None]:
 def require(name: str, value: object, kind: type | UnionType, example: str) -> None:
     """Check that the argument `name` has the type `kind`. The error offers `example` instead."""
     if not isinstance(value, kind):
-        raise InputError(f"{value!r} does not fit here. Give a value such as {example}.", name)
+        raise InputError(
+            f"{shortened(repr(value))} does not fit here. Give a value such as {example}.", name
+        )
 
 
 def require_list(name: str, values: Any, kind: type, example: str) -> None:

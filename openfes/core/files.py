@@ -10,7 +10,7 @@ import socket
 import tempfile
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, BinaryIO
@@ -19,16 +19,49 @@ import psutil
 import webencodings
 from xopen import xopen
 
-from openfes.core.errors import InputError, OpenFESError
+from openfes.core.errors import InputError, OpenFESError, shortened
 
 PathLike = str | os.PathLike[str]
 
 UNREADABLE = "\N{REPLACEMENT CHARACTER}"  # what `open_text` gives for a byte that is not UTF-8
 
 _COPIED_CHARACTERS = 1 << 20  # at a time
+# Other programs expect a certain format of a file with one of these suffixes.
+_FORMAT_SUFFIXES = {
+    *(".gz", ".bz2", ".xz", ".zst", ".zip", ".png", ".pdf", ".svg", ".jpg", ".jpeg", ".html"),
+    *(".csv", ".tsv", ".xls", ".xlsx", ".docx", ".json", ".toml", ".xml", ".npy", ".npz", ".pkl"),
+    *(".h5", ".hdf5", ".nc", ".mat", ".parquet", ".dx", ".cube"),
+}
 _KEPT_CHARACTERS = 40  # of a file's name in a temporary name, which must not get too long
 _MAKER = re.compile(r"\.([0-9a-f]{8})-(\d{1,9})-\w+(?:\.partial)?$")  # what `_maker` puts in a name
 _ABANDONED_AFTER = 3600.0  # seconds; a partial file of another machine is then taken for a leftover
+
+
+def as_path(given: object, name: str) -> Path:
+    """Return the argument `name` as a path, or raise if it is no path."""
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{shortened(repr(given))} does not fit here. Give one path.", name)
+    return Path(given)
+
+
+def as_paths(given: object, name: str) -> list[Path]:
+    """Return the argument `name`, which is a path or several paths, as a list of paths."""
+    several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not (paths := [as_path(one, name) for one in several]):
+        raise InputError("the list is empty. Give at least one path.", name)
+    return paths
+
+
+def check_suffix(path: Path, holds: str, *own: str) -> None:
+    """Raise if a file's name promises a format that the file will not have.
+
+    `holds` says what the file will hold. `own` are the suffixes that suit it, the usual one first.
+    """
+    if (suffix := path.suffix.lower()) in _FORMAT_SUFFIXES and suffix not in own:
+        raise InputError(
+            f"{path} would hold {holds}, and that cannot be written as {suffix}. End its name in "
+            f"{' or '.join(own)}."
+        )
 
 
 def open_text(path: Path) -> IO[str]:

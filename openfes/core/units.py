@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
-from openfes.core.errors import InputError, shortened
+from openfes.core.errors import InputError, require, shortened
 from openfes.core.numerals import AmbiguousComma, leading_number, normalised
 
 BOLTZMANN = 0.00831446261815324  # kJ/mol/K
@@ -239,6 +239,7 @@ def energy_unit(name: str, temperature: float | None) -> tuple[str, float]:
 
     Only kT needs the `temperature`, which is in K.
     """
+    require("unit", name, str, "'kcal/mol'")
     if name.strip().lower() == "kt":
         if temperature is None:
             raise InputError(

@@ -20,7 +20,7 @@ def find_device(name: str | torch.device) -> torch.device:
     """Return the device called `name`, such as `cpu` or `cuda:1`, or explain why it is absent."""
     try:
         device = torch.device(name)
-    except RuntimeError:
+    except (RuntimeError, TypeError):
         device = None
     if device is None or device.type not in ("cpu", "cuda"):
         raise InputError(f"the device '{name}' is not supported. Choose cpu, cuda or cuda:N.")

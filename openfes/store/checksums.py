@@ -26,17 +26,7 @@ def record_files(walker: Path, names: Iterable[str]) -> None:
 
 def check_files(run: Path, only: str | None = None) -> None:
     """Raise if a listed file is missing or has changed. With `only`, check files of that name."""
-    listed: set[tuple[str, str]] = set()
-    for path in (run / FOLDER).glob("walker-*.json"):
-        try:
-            listed |= {
-                (name, str(digest)) for name, digest in json.loads(path.read_bytes()).items()
-            }
-        except (ValueError, AttributeError):
-            raise OpenFESError(
-                f"{path} is damaged. Delete it, since it holds no samples."
-            ) from None
-    for name, digest in sorted(listed):
+    for name, digest in sorted(_listed(run)):
         if only in (None, Path(name).name) and _sha256(run / name) != digest:
             raise OpenFESError(
                 f"{run / name} is missing or damaged: it is not the file that the run began with. "
@@ -52,6 +42,22 @@ def check_walkers(run: Path) -> None:
                 f"{run / path.stem} is missing, or has lost its samples. Restore it from a backup, "
                 f"or delete {path} to go on without that walker's samples."
             )
+
+
+def is_listed(path: Path) -> bool:
+    """Return whether a path is that of a file which a run must keep as it is."""
+    path = path.resolve()
+    return any(run / name == path for run in path.parents[:2] for name, _ in _listed(run))
+
+
+def _listed(run: Path) -> set[tuple[str, str]]:
+    listed: set[tuple[str, str]] = set()
+    for path in (run / FOLDER).glob("walker-*.json"):
+        try:
+            listed |= {(name, str(text)) for name, text in json.loads(path.read_bytes()).items()}
+        except (ValueError, AttributeError):
+            raise OpenFESError(f"{path} is damaged. Delete it, as it holds no samples.") from None
+    return listed
 
 
 def _sha256(path: Path) -> str | None:

@@ -33,7 +33,7 @@ _HATCH: dict[str, Any] = {"hatch": "////", "facecolor": "0.88", "edgecolor": "0.
 
 def plot(surface: GriddedSurface, path: Path | None, unit: str) -> Figure:
     """Draw a surface with its energies in `unit`, as `Surface.plot` describes."""
-    factor = units.ENERGY.factor(unit)
+    factor = units.ENERGY.factor(str(unit))
     if factor is None:
         raise InputError(f"'{unit}' is not a unit of energy. Choose kJ/mol or kcal/mol.")
     figure = Figure(layout="constrained")

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from openfes.core import units
 from openfes.core.errors import InputError
-from openfes.core.files import PathLike
+from openfes.core.files import PathLike, as_path
 from openfes.surface.differences import Estimate, difference_between
 from openfes.surface.formats.other_surfaces import read_surface
 from openfes.surface.gridded import GriddedSurface
@@ -135,7 +134,7 @@ class Surface(GriddedSurface):
             >>> pathlib.Path("profile.csv").read_text().splitlines()[0]
             'phi (rad),free energy (kcal/mol),error (kcal/mol),visited'
         """
-        save(self, Path(path), format, unit)
+        save(self, as_path(path, "path"), format, unit)
 
     @classmethod
     def load(cls, path: PathLike, *, units: str | Sequence[str] = ()) -> Self:
@@ -165,7 +164,7 @@ class Surface(GriddedSurface):
             >>> openfes.Surface.load("profile.dat").free_energy
             array([0., 1., 2., 3.])
         """
-        path = Path(path)
+        path = as_path(path, "path")
         if path.is_dir():
             if not (path / "fes.dat").exists():
                 raise InputError(
@@ -199,7 +198,7 @@ class Surface(GriddedSurface):
         """
         from openfes.surface.plotting import plot  # Matplotlib is slow to import
 
-        return plot(self, None if path is None else Path(path), unit)
+        return plot(self, None if path is None else as_path(path, "path"), unit)
 
     def summary(self) -> str:
         """Return a few lines on the visited share of the grid, the error bar and the lowest minima.

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,7 +28,7 @@ _FORMULA_START = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\u
 def format_of(path: Path, given: str | None) -> str:
     """Return the format in which to write a surface: the `given` one, or else by the suffix."""
     by_suffix = _FORMAT_BY_SUFFIX.get(path.suffix.lower(), "plumed")
-    chosen = by_suffix if given is None else given.lower()
+    chosen = by_suffix if given is None else str(given).lower()
     if chosen not in FORMATS:
         raise InputError(f"a surface has no format '{given}'. {suggest(chosen, FORMATS)}")
     return chosen
@@ -41,15 +42,21 @@ def save(surface: GriddedSurface, path: Path, format: str | None, unit: str) -> 
     write(in_unit, path, unit)
 
 
+def csv_header(names: Sequence[str], delimiter: str = ",") -> str:
+    """Return the first line of a table, in which a spreadsheet takes no name for a formula."""
+    line = io.StringIO()
+    texts = [_FORMULA_START.sub(r"\1'", name) for name in names]  # an apostrophe marks text
+    csv.writer(line, delimiter=delimiter).writerow(texts)
+    return line.getvalue().strip()
+
+
 def _write_csv(surface: GriddedSurface, path: Path, unit: str) -> None:
     names = [f"{axis.name} ({axis.unit})" if axis.unit else axis.name for axis in surface.axes]
-    names = [_FORMULA_START.sub(r"\1'", name) for name in names]  # an apostrophe marks text
-    header = io.StringIO()
-    csv.writer(header).writerow([*names, f"free energy ({unit})", f"error ({unit})", "visited"])
+    header = csv_header([*names, f"free energy ({unit})", f"error ({unit})", "visited"])
     columns = np.stack([surface.free_energy, surface.error, surface.visited], axis=-1)
     table = np.concatenate([mesh(surface.grids), columns], axis=-1)
     with writing_result(path) as file:
-        file.write(header.getvalue().strip().encode() + b"\n")
+        file.write(header.encode() + b"\n")
         np.savetxt(file, table.reshape(surface.free_energy.size, -1), "%.9g", delimiter=",")
 
 

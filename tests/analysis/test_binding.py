@@ -61,6 +61,13 @@ def test_the_command_and_the_report_give_the_same_number(run, surface):
     assert (refused.returncode, "has no unit" in refused.stderr) == (1, True)
 
 
+def test_several_runs_give_one_number(run, surface, tmp_path):
+    other = simulate_binding(tmp_path, *container("cylinder", 0.12), 30_000, seed=7)
+    one, both = openfes.binding(run, surface), openfes.binding([run, other])
+    assert both.value == pytest.approx(exact_binding(), abs=3 * both.error)
+    assert (both.error < one.error, both.round_trips > one.round_trips) == (True, True)
+
+
 def test_an_unbound_region_on_the_slope_of_the_well_is_not_flat(run, surface):
     found = openfes.binding(run, surface, bound=[-1, 0.1], unbound=["1.2 angstrom", 0.4])
     assert ["not flat" in warning for warning in found.warnings] == [True]

@@ -7,7 +7,7 @@ With p(z) = exp(−A(z)/kT) along the exit, and S(z) the area that a free ligand
 
 import logging
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -15,12 +15,14 @@ import numpy as np
 from scipy.special import logsumexp
 
 from openfes.analysis.binding.exits import Exit
-from openfes.analysis.reconstruction import reconstruct
+from openfes.analysis.estimation import default_surface
+from openfes.analysis.inputs import Runs, merged, open_runs
 from openfes.analysis.reweighting.monitored import weighted_frames
 from openfes.analysis.runs.reader import StoredRun
+from openfes.analysis.runs.recording import Recording
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, blame, require
-from openfes.core.files import PathLike
+from openfes.core.measurements.restraints import STREAM as MONITORED
 from openfes.core.units import KCAL, LENGTH
 from openfes.surface.gridded import marginal
 from openfes.surface.jacobian import with_jacobians
@@ -75,7 +77,7 @@ class Binding:
 
 
 def binding(
-    run: PathLike,
+    run: Runs,
     surface: Surface | None = None,
     *,
     cv: str | None = None,
@@ -90,7 +92,7 @@ def binding(
     out.
 
     Args:
-        run: The run directory.
+        run: The run directory, or a list of runs to merge, as for `reconstruct`.
         surface: The run's surface. By default it is reconstructed, by the default estimator.
         cv: The name of the distance or the projection. It is needed only if the run biases several.
         bound: The lower and the upper end of the range in which the ligand counts as bound, as
@@ -103,22 +105,23 @@ def binding(
         ΔG° with its error bar. Its `warnings` are also logged.
     """
     require("surface", surface, Surface | None, "openfes.reconstruct('run')")
-    stored = StoredRun(run)
-    exit_ = Exit.of(stored.manifest, cv)
-    found = binding_of(stored, surface or reconstruct(run), exit_, bound, unbound)
+    require("cv", cv, str | None, "'height'")
+    runs = open_runs(run)
+    exit_ = Exit.of(runs[0].manifest, cv)
+    found = binding_of(runs, surface or default_surface(merged(runs)), exit_, bound, unbound)
     for warning in found.warnings:
         logger.warning("%s", warning)
     return found
 
 
 def binding_of(
-    run: StoredRun,
+    runs: Sequence[StoredRun],
     surface: Surface,
     exit_: Exit,
     bound: Sequence[object] | None = None,
     unbound: Sequence[object] | None = None,
 ) -> Binding:
-    """Return what `binding` does for a run that is open already, and log nothing."""
+    """Return what `binding` does for runs that are open already, and log nothing."""
     axis, kT = exit_.axis, exit_.kT
     if not any(own.name == axis.name and own.matches(axis) for own in surface.axes):
         raise InputError(f"the surface is not along {axis.name} as the run has it. Leave it out.")
@@ -137,10 +140,10 @@ def binding_of(
     values = profile.log_integrals(held) - profile.log_densities(free) - math.log(STANDARD_VOLUME)
     value, error = _with_error(-kT * values)
     trips = sum(
-        _round_trips(run, number, axis.name, held, free) for number in range(len(run.walkers))
+        _round_trips(walker, axis.name, held, free) for run in runs for walker in run.walkers
     )
-    warnings = [*profile.warnings(held, free), *_restraint_warnings(run, surface, exit_, held)]
-    if trips < _MIN_ROUND_TRIPS and not run.manifest.has_windows:
+    warnings = [*profile.warnings(held, free), *_restraint_warnings(runs, surface, exit_, held)]
+    if trips < _MIN_ROUND_TRIPS and not any(run.manifest.has_windows for run in runs):
         warnings.append(
             f"The ligand made too few round trips between the bound and the unbound range: "
             f"{trips}. With fewer than {_MIN_ROUND_TRIPS}, the error bar of ΔG° may be far too "
@@ -158,7 +161,7 @@ class _Profile:
     def region(self, given: Sequence[object], key: str) -> Region:
         """Return a range that the user gave, after checking it."""
         with blame(key):
-            if isinstance(given, str) or len(given) != 2:
+            if isinstance(given, str) or not isinstance(given, Sized) or len(given) != 2:
                 raise InputError("give two lengths, as in [0, '0.5 nm'].")
             lower, upper = map(LENGTH.parse, given)
             axis = self._exit.axis
@@ -238,10 +241,10 @@ def _with_error(values: Floats) -> tuple[float, float]:
     return float(values[0]), error
 
 
-def _round_trips(run: StoredRun, walker: int, name: str, held: Region, free: Region) -> int:
+def _round_trips(walker: Recording, name: str, held: Region, free: Region) -> int:
     """Return how often a walker went from one region to the other and back."""
-    column = run.manifest.streams["samples"].index(name)
-    values = run.walkers[walker].streams["samples"].read()[:, column]
+    column = walker.manifest.streams["samples"].index(name)
+    values = walker.streams["samples"].read()[:, column]
     # A ligand that only grazes the outer edge of the well has not bound again.
     core = np.median(values[values <= held[1]]) if (values <= held[1]).any() else held[0]
     sides = values[(values <= core) | (values >= free[0])] >= free[0]
@@ -249,7 +252,7 @@ def _round_trips(run: StoredRun, walker: int, name: str, held: Region, free: Reg
 
 
 def _restraint_warnings(
-    run: StoredRun, surface: Surface, exit_: Exit, held: Region
+    runs: Sequence[StoredRun], surface: Surface, exit_: Exit, held: Region
 ) -> Iterator[str]:
     """Yield a warning for each restraint or wall whose effect ΔG° still holds."""
     if exit_.uncounted:
@@ -264,9 +267,11 @@ def _restraint_warnings(
             f"ΔG° counts only what lies within the range of {', '.join(walled)}. It is wrong if "
             "that range cuts off a part of the bound or the free state."
         )
-    if exit_.tube and exit_.tube.well and not run.manifest.measured:
+    if exit_.tube and exit_.tube.well and not runs[0].manifest.measured:
+        columns = runs[0].manifest.streams.get(MONITORED)
+        alike = [run for run in runs if run.manifest.streams.get(MONITORED) == columns]
         with suppress(InputError):  # the run is too short to tell
-            weights, values = weighted_frames([run], surface)
+            weights, values = weighted_frames(alike, surface)
             bound = weights.weights * (values[exit_.axis.name] <= held[1])
             touching = bound @ (exit_.tube.well.excess(values[exit_.tube.column]) > 0)
             if touching > _MAX_TOUCHING * bound.sum():

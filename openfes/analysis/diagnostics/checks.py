@@ -1,7 +1,7 @@
 """The checks of a stored run, each with its verdict in plain words."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Literal
@@ -15,6 +15,7 @@ from openfes.analysis.diagnostics.curl import strongest_eddy
 from openfes.analysis.diagnostics.parts import PartFits
 from openfes.analysis.estimation import estimated
 from openfes.analysis.estimators import ESTIMATORS
+from openfes.analysis.inputs import merged
 from openfes.analysis.runs.ladder import LadderUse
 from openfes.analysis.runs.reader import StoredRun
 from openfes.analysis.runs.torsions import rarely_changed
@@ -70,14 +71,22 @@ class Diagnosis:
         estimator: The name of the estimator that made the surface.
         below: The region of interest is the part of the surface under this free energy in kJ/mol,
             or all of the surface if it is None.
+        others: Further runs that the surface rests on.
     """
 
     def __init__(
-        self, run: StoredRun, surface: Surface, estimator: str, below: float | None
+        self,
+        run: StoredRun,
+        surface: Surface,
+        estimator: str,
+        below: float | None,
+        others: Sequence[StoredRun] = (),
     ) -> None:
         self.run, self.surface, self.estimator, self.below = run, surface, estimator, below
         self._estimates: dict[str, Surface] = {}
-        self.data = run.measurements()
+        self._runs = [run, *others]
+        self._has_windows = any(one.manifest.has_windows for one in self._runs)
+        self.data = merged(self._runs)
         self.supplies = self.data.supplies()
         with small_fits(len(self.data.axes)) as spared:
             self._threads = 1 + spared  # for fits side by side
@@ -110,7 +119,7 @@ class Diagnosis:
         if not has_container(self.run.manifest):
             return None
         try:
-            return binding_of(self.run, self.surface, Exit.of(self.run.manifest))
+            return binding_of(self._runs, self.surface, Exit.of(self.run.manifest))
         except InputError as error:
             return f"There is no binding free energy: {error.problem}"
 
@@ -126,8 +135,9 @@ class Diagnosis:
             "Peptide bonds": self._check_peptide_bonds,
             "Regions never visited": self._check_unvisited,
         }
-        if ladder := self.run.ladder:
-            tests["The tempering ladder"] = partial(_check_ladder, ladder)
+        for run in self._runs:
+            if run.ladder:
+                tests[f"The tempering ladder{self._of(run)}"] = partial(_check_ladder, run.ladder)
         if self.binding is not None:
             tests["The binding free energy"] = partial(_check_binding, self.binding)
         checks = []
@@ -148,6 +158,10 @@ class Diagnosis:
         carried = " ".join(self.surface.warnings)
         warnings = (check.message for check in self.checks if check.verdict == "warning")
         return tuple(warning for warning in warnings if warning not in carried)
+
+    def _of(self, run: StoredRun) -> str:
+        """Return the words that name a run after a noun, if there are several runs."""
+        return f" of {run.directory}" if len(self._runs) > 1 else ""
 
     def _check_halves(self) -> Outcome:
         """Check that the first and the second half of the run give the same surface."""
@@ -198,7 +212,7 @@ class Diagnosis:
         It is 0 for windows, which are sampled in turn. It is also 0 if part of the region of
         interest was never visited at all, since the check of unvisited regions then warns.
         """
-        if self.run.manifest.has_windows or unvisited_share(self.surface, self.below) > FEW:
+        if self._has_windows or unvisited_share(self.surface, self.below) > FEW:
             return 0.0
         in_first = first.visited & region_of_interest(first, self.below)
         in_second = second.visited & region_of_interest(second, self.below)
@@ -206,7 +220,7 @@ class Diagnosis:
 
     def _check_walkers(self) -> Outcome:
         """Check that each walker, or group of walkers, gives the same surface as the others."""
-        if self.fits is None or len(self.run.walkers) < 2 or self.run.manifest.has_windows:
+        if self.fits is None or len(self.data.forces) < 2 or self._has_windows:
             return "skipped", "This check needs several walkers that sample the same region."
         results = self._compare_walkers(self.fits)
         if not results:
@@ -219,7 +233,7 @@ class Diagnosis:
 
     def _compare_walkers(self, fits: PartFits) -> dict[str, Agreement]:
         """Compare each group of walkers with the other walkers. The keys name the groups."""
-        numbers = [walker.number for walker in self.run.walkers]
+        numbers = [f"{one.number}{self._of(run)}" for run in self._runs for one in run.walkers]
         groups = np.array_split(np.arange(len(numbers)), min(_MAX_WALKER_GROUPS, len(numbers)))
         if len(groups) == 2:
             groups = groups[:1]  # the second comparison would repeat the first
@@ -240,12 +254,7 @@ class Diagnosis:
         fits = self.fits
         if self.data.source == "positions":
             return "skipped", "The run measures by its positions, whose mean force has no curl."
-        if (
-            fits is None
-            or len(fits.data.axes) < 2
-            or None in self.halves
-            or self.run.manifest.has_windows
-        ):
+        if fits is None or len(fits.data.axes) < 2 or None in self.halves or self._has_windows:
             return "skipped", (
                 "This check needs two or more CVs, enough raw forces, and a method without windows."
             )
@@ -295,11 +304,12 @@ class Diagnosis:
 
     def _check_dihedrals(self) -> Outcome:
         """Check that no dihedral outside the CVs changed its state only a few times."""
-        torsions = self.run.torsions
+        torsions = [torsion for run in self._runs for torsion in run.torsions]
         if not torsions:
             return "skipped", "No dihedral outside the CVs was watched."
-        if rare := rarely_changed(torsions):
-            return "warning", describe_rare(rare)
+        for run in self._runs:
+            if rare := rarely_changed(run.torsions):
+                return "warning", describe_rare(rare)
         if unknown := [torsion.rotor.name for torsion in torsions if not torsion.explored]:
             return "skipped", (
                 f"Of the {len(torsions)} watched dihedrals, these hardly ever left one state, so "
@@ -315,8 +325,9 @@ class Diagnosis:
         """Check that no peptide bond outside the CVs turned between trans and cis."""
         if not self.run.manifest.peptide_bonds:
             return "skipped", "There is no peptide bond outside the CVs."
-        if flips := list(self.run.flips()):
-            return "warning", " ".join(flips)
+        for run in self._runs:
+            if flips := list(run.flips()):
+                return "warning", " ".join(flips)
         return "passed", "No peptide bond turned between trans and cis."
 
     def _check_unvisited(self) -> Outcome:

@@ -9,14 +9,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from openfes.analysis.estimators.cells import BLOCKS, jackknife
-from openfes.core.arrays import Floats, Indices
+from openfes.core.arrays import Floats, Indices, as_floats
 from openfes.core.axis import Axis, mesh
 from openfes.core.errors import InputError, require_list
-from openfes.core.files import PathLike, writing_result
+from openfes.core.files import PathLike, as_path, writing_result
 from openfes.core.grid import Bins, cell_shares, grid_shape, nearest_points
 from openfes.surface.surface import Surface
+from openfes.surface.writing import csv_header
 
-_HEADER = "#! FIELDS frame time"  # how a file of weights starts
+_DELIMITERS = {".csv": ",", ".tsv": "\t"}
+_HEADERS = (
+    b"#! FIELDS frame time",
+    b"frame,time,",
+    b"frame\ttime\t",
+)  # how a file of weights starts
 _SURFACE_DRAWS = 32  # so many draws of the surface's error enter the error of a result
 _MAX_EXPONENT = 50  # limits the factor by which one such draw changes a weight, against overflow
 
@@ -41,9 +47,9 @@ class Average:
 class Weights:
     """The weight of each frame of a run in the unbiased ensemble, as `weights` returns them.
 
-    The frames are in time order, walker after walker. A frame beyond the CVs' ranges has weight 0,
-    so averages belong to the ensemble within the ranges. A frame from the equilibration of a window
-    also has weight 0.
+    The frames are in time order, walker after walker and run after run. A frame beyond the CVs'
+    ranges has weight 0, so averages belong to the ensemble within the ranges. A frame from the
+    equilibration of a window also has weight 0.
 
     Attributes:
         weights: The weight of each frame. The weights sum to 1.
@@ -51,6 +57,7 @@ class Weights:
         cvs: The CVs of each frame, in nm or rad, with shape (frames, CVs).
         surface: The surface from which the weights were found, with its Jacobian terms.
         walkers: The number of the walker that made each frame.
+        runs: The place of each frame's run in the list of runs, counted from 0.
     """
 
     weights: Floats = field(repr=False)
@@ -58,6 +65,7 @@ class Weights:
     cvs: Floats = field(repr=False)
     surface: Surface
     walkers: Indices = field(repr=False, default_factory=lambda: np.zeros(0, np.intp))
+    runs: Indices = field(repr=False, default_factory=lambda: np.zeros(0, np.intp))
 
     @property
     def effective_frames(self) -> float:
@@ -124,27 +132,31 @@ class Weights:
 
         The columns are the frame's number within its walker, counted from 0, the time in ps, the
         CVs in nm or rad, and the weight. If any frame comes from a walker other than walker 0, a
-        last column holds the walker.
+        further column holds the walker, and with several runs a last column holds the run.
 
         Args:
-            path: The file to write.
+            path: The file to write. The ending `.csv` or `.tsv` gives that format, and any other
+                gives PLUMED's columns.
         """
-        names = " ".join(axis.name for axis in self.surface.axes)
-        header = f"{_HEADER} {names} weight"
-        frames = np.arange(len(self.times))
+        path = as_path(path, "path")
+        names = ["frame", "time", *(axis.name for axis in self.surface.axes), "weight"]
+        frames, firsts = np.arange(len(self.times)), np.zeros(len(self.times), np.intp)
         columns = [self.times, self.cvs, self.weights]
-        if self.walkers.any():
-            first_frames = np.searchsorted(self.walkers, self.walkers)
-            frames -= first_frames
-            header += " walker"
-            columns.append(self.walkers.astype(np.float64))
-        rows = np.column_stack([frames, *columns])
-        with writing_result(Path(path)) as file:
-            np.savetxt(file, rows, "%.10g", header=header, comments="")
+        for name, labels in (("walker", self.walkers), ("run", self.runs)):
+            if labels.any():
+                firsts = np.maximum(firsts, frames * (np.diff(labels, prepend=0) != 0))
+                names.append(name)
+                columns.append(labels.astype(np.float64))
+        rows = np.column_stack([frames - np.maximum.accumulate(firsts), *columns])
+        delimiter = _DELIMITERS.get(path.suffix.lower())
+        header = csv_header(names, delimiter) if delimiter else " ".join(["#! FIELDS", *names])
+        with writing_result(path) as file:
+            file.write(header.encode() + b"\n")
+            np.savetxt(file, rows, "%.10g", delimiter or " ")
 
     def _as_columns(self, values: ArrayLike, count: int) -> Floats:
         """Return `values` with shape (frames, count), or raise if they do not fit the frames."""
-        array = np.asarray(values, dtype=np.float64)
+        array = as_floats(values, "values")
         array = array[:, None] if array.ndim == 1 else array
         if array.shape != (len(self.weights), count) or not np.isfinite(array).all():
             noun = "numbers" if count > 1 else "number"
@@ -180,4 +192,5 @@ def may_replace(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        return _HEADER.encode().startswith(file.read(len(_HEADER)))
+        start = file.read(len(_HEADERS[0]))
+    return not start or start.startswith(_HEADERS)

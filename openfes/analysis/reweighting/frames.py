@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from openfes.analysis.estimation import estimated, logged
-from openfes.analysis.estimators import default_estimator
+from openfes.analysis.estimation import default_surface
 from openfes.analysis.estimators.cells import BLOCKS
+from openfes.analysis.inputs import Runs, merged, open_runs
 from openfes.analysis.reweighting.density import sample_weights
 from openfes.analysis.reweighting.ensemble import Weights
-from openfes.analysis.runs.reader import StoredRun
+from openfes.analysis.runs.recording import Recording
 from openfes.core import units
-from openfes.core.arrays import Floats, Indices
+from openfes.core.arrays import Floats
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError, require
-from openfes.core.files import PathLike
+from openfes.core.files import as_paths
 from openfes.surface.jacobian import with_jacobians
 from openfes.surface.surface import Surface
 
@@ -25,7 +25,7 @@ logger = logging.getLogger(__name__)
 _MIN_EFFECTIVE_FRAMES = 30  # with fewer, an error bar is itself unreliable
 
 
-def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = False) -> Weights:
+def weights(run: Runs, surface: Surface | None = None, *, samples: bool = False) -> Weights:
     """Return the weight of each frame of a run's trajectory in the unbiased ensemble.
 
     This is `openfes weights`. A frame at the CVs z gets the weight exp(−A(z)/kT)/ρ(z), where A is
@@ -34,7 +34,7 @@ def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = Fa
     number of samples apart.
 
     Args:
-        run: The run directory.
+        run: The run directory, or a list of runs to merge, as for `reconstruct`.
         surface: A surface along the run's CVs, at the run's temperature. For a CV that is a
             function of other CVs, it lies along the function's arguments. By default the surface is
             reconstructed from the run, by `gpr` wherever there are forces.
@@ -63,17 +63,17 @@ def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = Fa
         True
     """
     require("surface", surface, Surface | None, "openfes.reconstruct('run')")
-    stored = StoredRun(run)
-    manifest = stored.manifest
-    if manifest.constrained:
-        raise InputError(
-            f"{run} held its CVs at a few values, so its frames cannot stand for the whole "
-            "ensemble. Use a run with another method."
-        )
+    given = as_paths(run, "run")
+    runs = open_runs(given)
+    manifest, run = runs[0].manifest, " and ".join(str(one.directory) for one in runs)
+    for stored in runs:
+        if stored.manifest.constrained:
+            raise InputError(
+                f"{stored.directory} held its CVs at a few values, so its frames cannot stand for "
+                "the whole ensemble. Use a run with another method."
+            )
     axes = manifest.measured or manifest.axes
-    if surface is None:
-        data = stored.measurements().as_measured()
-        surface = logged(estimated(data, default_estimator(data.supplies()), None, "cpu"))
+    surface = surface or default_surface(merged(runs).as_measured())
     if not _lies_along(surface, axes):
         names = ", ".join(axis.name for axis in axes)
         raise InputError(
@@ -86,38 +86,34 @@ def weights(run: PathLike, surface: Surface | None = None, *, samples: bool = Fa
         )
     surface = with_jacobians(replace(surface, temperature=manifest.temperature))
 
-    rows_by_walker = [walker.streams["samples"].read() for walker in stored.walkers]
-    rows = np.concatenate(rows_by_walker)
-    steps, cvs = rows[:, 0], rows[:, 1 : 1 + len(axes)]
-    numbers = [walker.number for walker in stored.walkers]
-    walkers = np.repeat(numbers, [len(own_rows) for own_rows in rows_by_walker])
-    pairs = zip(stored.walkers, rows_by_walker, strict=True)
-    prior = np.concatenate([walker.weights_at(own_rows[:, 0]) for walker, own_rows in pairs])
-    raw_weights, warnings = sample_weights(surface, cvs, prior)
+    in_given_order = sorted(runs, key=lambda stored: given.index(stored.directory))
+    walkers = [one for stored in in_given_order for one in stored.walkers]
+    rows = [walker.streams["samples"].read()[:, : 1 + len(axes)] for walker in walkers]
+    prior = [walker.weights_at(own[:, 0]) for walker, own in zip(walkers, rows, strict=True)]
+    raw_weights, warnings = sample_weights(
+        surface, np.concatenate(rows)[:, 1:], np.concatenate(prior)
+    )
     for warning in warnings:
         logger.warning("%s", warning)
 
-    frame_interval = manifest.settings["output"]["trajectory"]
-    if frame_interval is not None and not samples and len(rows):
-        stride = units.whole_steps(units.TIME.parse(frame_interval), manifest.timestep)
-        if stride % manifest.stride:
-            raise InputError(
-                f"the frames of {run} are {frame_interval} apart, so not all fall on a sample. Run "
-                "with an output.trajectory that is a multiple of dynamics.sample_interval."
-            )
-        for walker in stored.walkers:
-            walker.check_trajectory()
-        frame_steps, nearest = _frames_and_samples(stored, steps, walkers, stride)
-        # A frame has no sample of its own if its window was still equilibrating.
-        raw_weights = np.where(steps[nearest] == frame_steps, raw_weights[nearest], 0.0)
-        steps, cvs, walkers = frame_steps, cvs[nearest], walkers[nearest]
+    with_frames = [walker.manifest.settings["output"]["trajectory"] for walker in walkers]
+    shares = np.split(raw_weights, np.cumsum([len(own) for own in rows])[:-1])
+    tables = []  # for each walker: the run, the walker, the weight, the time and the CVs
+    for walker, own, share in zip(walkers, rows, shares, strict=True):
+        table = np.column_stack([share, own])
+        if any(with_frames) and not samples and len(table):
+            table = _at_frames(walker, table)
+        table[:, 1] *= walker.manifest.timestep
+        labels = [given.index(walker.directory.parent), walker.number]
+        tables.append(np.column_stack([np.tile(labels, (len(table), 1)), table]))
+    table = np.concatenate(tables)
+    (places, numbers), (raw_weights, times) = table[:, :2].T.astype(np.intp), table[:, 2:4].T
 
     if np.count_nonzero(raw_weights) < BLOCKS:
         raise InputError(
             f"{run} has fewer than {BLOCKS} frames within the CVs' ranges. Run for longer."
         )
-    times = steps * manifest.timestep
-    result = Weights(raw_weights / raw_weights.sum(), times, cvs, surface, walkers)
+    result = Weights(raw_weights / raw_weights.sum(), times, table[:, 4:], surface, numbers, places)
     if result.effective_frames < _MIN_EFFECTIVE_FRAMES:
         logger.warning(
             "The weights leave only %.0f effective frames, so averages and their error bars are "
@@ -135,20 +131,29 @@ def _lies_along(surface: Surface, axes: Sequence[Axis]) -> bool:
     )
 
 
-def _frames_and_samples(
-    stored: StoredRun, steps: Floats, walkers: Indices, stride: int
-) -> tuple[Floats, Indices]:
-    """Return the step of each frame of the trajectory, and the index of the sample that it gets.
+def _at_frames(walker: Recording, samples: Floats) -> Floats:
+    """Return a row for each frame of a walker's trajectory, from the rows of its samples.
 
-    That sample is its walker's first at or after the frame, or else the walker's last. `steps` and
-    `walkers` describe the samples, and `stride` is the number of steps between frames.
+    A row has the weight, the step and the CVs. A frame gets the CVs of the first sample at or after
+    it, or else of the last sample.
     """
-    frame_steps, nearest = [], []
-    for walker in stored.walkers:
-        own = np.flatnonzero(walkers == walker.number)
-        last_step = max(walker.step, steps[own[-1]])
-        own_frames = np.arange(stride, last_step + 1, stride, dtype=np.float64)
-        own_frames = own_frames[walker.path.rungs_at(own_frames) == 0]
-        frame_steps.append(own_frames)
-        nearest.append(own[np.searchsorted(steps[own], own_frames).clip(max=len(own) - 1)])
-    return np.concatenate(frame_steps), np.concatenate(nearest)
+    manifest, run = walker.manifest, walker.directory.parent
+    if (interval := manifest.settings["output"]["trajectory"]) is None:
+        raise InputError(
+            f"{run} has no trajectory, and another of the runs has one. Leave that run out, or ask "
+            "for the weights of the samples."
+        )
+    stride = units.whole_steps(units.TIME.parse(interval), manifest.timestep)
+    if stride % manifest.stride:
+        raise InputError(
+            f"the frames of {run} are {interval} apart, so not all fall on a sample. Run "
+            "with an output.trajectory that is a multiple of dynamics.sample_interval."
+        )
+    walker.check_trajectory()
+    steps = np.arange(stride, max(walker.step, samples[-1, 1]) + 1, stride, dtype=np.float64)
+    steps = steps[walker.path.rungs_at(steps) == 0]
+    frames: Floats = samples.take(np.searchsorted(samples[:, 1], steps), axis=0, mode="clip")
+    # A frame has no sample of its own if its window was still equilibrating.
+    frames[frames[:, 1] != steps, 0] = 0
+    frames[:, 1] = steps
+    return frames

@@ -6,6 +6,18 @@ from typing import Any
 from openfes.core.errors import OpenFESError
 from openfes.core.units import LENGTH
 
+SURFACE_SUFFIXES = (".dat", ".csv", ".npz", ".pmf")
+
+
+def check_target(output: Path, holds: str, *suffixes: str) -> None:
+    """Raise if an output's name promises another format, or is that of a run's own input."""
+    from openfes.core.files import check_suffix
+    from openfes.store.checksums import is_listed
+
+    check_suffix(output, holds, *suffixes)
+    if is_listed(output):
+        raise OpenFESError(f"{output} is a file that its run rests on. Name another file to write.")
+
 
 def check_surface_targets(inputs: list[Path], output: Path, plot: Path | None) -> None:
     """Raise an error if the surface or its plot would overwrite an input or an unrelated file.
@@ -21,6 +33,7 @@ def check_surface_targets(inputs: list[Path], output: Path, plot: Path | None) -
             raise OpenFESError(f"{target} is a directory. Name a file to write.")
     if output.suffix.lower() in (".png", ".pdf", ".svg", ".jpg") or output == plot:
         raise OpenFESError(f"-o writes text. Give it a name such as fes.dat, and --plot {output}.")
+    check_target(output, "a surface", *SURFACE_SUFFIXES)
     if output.is_file() and output.stat().st_size and not is_grid_file(output):
         raise OpenFESError(f"{output} exists, and is not a surface. Remove it, or name another.")
 
@@ -53,5 +66,6 @@ def check_weights_target(output: Path) -> None:
     """Raise if writing weights to `output` would overwrite a file that holds something else."""
     from openfes.analysis.reweighting import may_replace
 
+    check_target(output, "a table of weights", ".dat", ".csv", ".tsv")
     if output.exists() and not may_replace(output):
         raise OpenFESError(f"{output} exists, and holds no weights. Remove it, or name another.")

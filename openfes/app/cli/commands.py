@@ -10,7 +10,9 @@ import typer
 
 import openfes
 from openfes.app.cli.arguments import (
+    SURFACE_SUFFIXES,
     check_surface_targets,
+    check_target,
     check_weights_target,
     parsed_lengths,
     parsed_overrides,
@@ -32,6 +34,9 @@ ConfigPath = Annotated[
     Path, typer.Argument(metavar="CONFIG", help="A YAML config file, or a run directory.")
 ]
 RunPath = Annotated[Path, typer.Argument(metavar="RUN", help="A run directory.")]
+RunPaths = Annotated[
+    list[Path], typer.Argument(metavar="RUN...", help="A run directory, or several to merge.")
+]
 Overrides = Annotated[
     list[str] | None,
     typer.Option(
@@ -180,6 +185,7 @@ def init(
     ] = Path("config.yaml"),
 ) -> None:
     """Write a commented config for a molecule, with likely CVs."""
+    check_target(output, "a config in YAML", ".yaml")
     openfes.init(name, output)
     print(f"Wrote {output}. Start it with: openfes run {output}")
 
@@ -260,6 +266,13 @@ def reconstruct(
             help="The widths of the extended variables of a Colvars run, as in 0.2angstrom."
         ),
     ] = None,
+    checks: Annotated[
+        bool | None,
+        typer.Option(
+            "--checks/--no-checks",
+            help="Whether to add the diagnostics' warnings. By default it does as `run` does.",
+        ),
+    ] = None,
 ) -> None:
     """Compute a surface from runs or other programs' files.
 
@@ -280,6 +293,7 @@ def reconstruct(
         cvs=cvs or (),
         bias=bias or (),
         widths=widths or (),
+        checks=checks,
     )
     surface.save(output)
     if plot is not None:
@@ -313,14 +327,18 @@ def export(
     """
     if output.exists():
         raise OpenFESError(f"{output} exists already. Remove it, or name another file.")
+    if format is None:
+        check_target(output, "a table or a surface", *SURFACE_SUFFIXES)
     openfes.export(source, output, format=format, unit=unit)
     print(f"Wrote {output}.")
 
 
 @app.command()
 def weights(
-    run: RunPath,
-    output: Annotated[Path, typer.Option("--output", "-o", help="The table to write.")],
+    run: RunPaths,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The table to write, such as w.dat or w.csv.")
+    ],
     samples: Annotated[
         bool,
         typer.Option(
@@ -344,7 +362,7 @@ def weights(
 
 @app.command()
 def binding(
-    run: RunPath,
+    run: RunPaths,
     bound: Annotated[
         str | None,
         typer.Option(metavar="LOW,HIGH", help="The range in which the ligand is bound: 0,0.5nm."),

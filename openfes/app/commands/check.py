@@ -1,7 +1,6 @@
 """`openfes check`: what a config would run, in words."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import openmm
@@ -10,7 +9,7 @@ from openmm import unit
 from openfes.app.commands.drawing import drawn, ligand_lines
 from openfes.app.running.disk import check_disk
 from openfes.app.running.loading import ConfigJob, load_job
-from openfes.core.files import PathLike
+from openfes.core.files import PathLike, as_path
 from openfes.core.numerals import rounded_for_reading
 from openfes.core.yaml_text import write_yaml
 from openfes.molecules.topology.molecules import Molecules
@@ -41,7 +40,7 @@ def check(config: PathLike, overrides: Mapping[str, Any] | None = None) -> str:
         >>> openfes.check(config).splitlines()[-1]
         'The config is valid.'
     """
-    path = Path(config)
+    path = as_path(config, "config")
     job, drawing = load_job(path, overrides or {}), path.parent / f"{path.stem}-molecule.svg"
     return describe(job, drawn(job.spec.molecules, job.spec.icf.coordinates, drawing))
 

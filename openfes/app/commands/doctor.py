@@ -20,7 +20,7 @@ from openfes.app.commands.agreement import differences_from_reference
 from openfes.app.running.loading import load_job
 from openfes.core.axis import Axis
 from openfes.core.errors import OpenFESError
-from openfes.core.files import PathLike
+from openfes.core.files import PathLike, as_path
 from openfes.core.scratch import scratch_directory
 from openfes.molecules.systems.bundled import config_text
 from openfes.simulation.device.platforms import GPUS, available, fingerprint, spelled, why_missing
@@ -69,7 +69,7 @@ def doctor(config: PathLike | None = None, platforms: Sequence[str] = ()) -> Ite
         yield Finding(f"{name} is not installed. {why_missing(name)}", not wanted)
     with scratch_directory("the checks") as scratch:
         configs = (
-            [Path(config)]
+            [as_path(config, "config")]
             if config
             else [Path(scratch, f"{name}.yaml") for name in _BUNDLED_SYSTEMS]
         )
@@ -103,7 +103,8 @@ def check_platform(config: str, name: str, fused: bool) -> Finding:
         changes |= {"walkers": 1, "replicas": 1}
         on_reference = changes | {"dynamics.platform": "Reference"}
         job = load_job(
-            Path(config), changes | {"dynamics.platform": name, "dynamics.on_device": fused}
+            as_path(config, "config"),
+            changes | {"dynamics.platform": name, "dynamics.on_device": fused},
         )
         stride, timestep = job.spec.setup.stride, job.spec.dynamics.timestep
         with start(job.spec, job.directory) as simulation:
@@ -112,7 +113,9 @@ def check_platform(config: str, name: str, fused: bool) -> Finding:
             while (seconds := time.perf_counter() - started) < _TIMING_SECONDS:
                 simulation.step(max(10 * stride, simulation.currentStep - first))
         speed = 86.4 * (simulation.currentStep - first) * timestep / seconds  # ps/s to ns/day
-        with start(load_job(Path(config), on_reference).spec, job.directory) as reference:
+        with start(
+            load_job(as_path(config, "config"), on_reference).spec, job.directory
+        ) as reference:
             found = differences_from_reference(simulation, reference)
     sound = max(found.values()) < _FORCE_TOLERANCE
     label = fingerprint(simulation.context)

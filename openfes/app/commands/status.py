@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
-from pathlib import Path
 
 from openfes.app.batch.queue import FOLDER, queued
-from openfes.core.files import PathLike
+from openfes.core.files import PathLike, as_path
 from openfes.store.goal import Goal, WalkerStatus
 from openfes.store.manifest import FILE_NAME, Manifest
 from openfes.store.writer import started_walkers
@@ -17,7 +16,7 @@ def status(run: PathLike) -> str:
     Args:
         run: The run directory. It is only read, so the run may be going on.
     """
-    run = Path(run)
+    run = as_path(run, "run")
     goal = Goal.read(run)
     manifest = Manifest.load(run) if goal is None or (run / FILE_NAME).exists() else None
     targets = dict(enumerate(goal.steps if goal else ()))

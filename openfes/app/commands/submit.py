@@ -12,7 +12,7 @@ from openfes.app.running.disk import check_disk
 from openfes.app.running.loading import load_job
 from openfes.app.running.walkers import run_own_walker
 from openfes.core.errors import OpenFESError, Stopped
-from openfes.core.files import PathLike
+from openfes.core.files import PathLike, as_path
 from openfes.core.signals import WARNING
 from openfes.simulation.dynamics.failures import explained_failures
 from openfes.store.goal import WalkerStatus, walker_statuses
@@ -34,7 +34,9 @@ def submit(
     Returns:
         A message with the job's ID, or the job script in a dry run.
     """
-    job = load_job(Path(config), overrides or {}, elsewhere=True)  # a login node seldom has GPUs
+    job = load_job(
+        as_path(config, "config"), overrides or {}, elsewhere=True
+    )  # a login node seldom has GPUs
     settings, directory = job.config, job.directory
     with job.document.locating_errors():
         array = slurm.Array(

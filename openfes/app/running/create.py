@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from numbers import Integral
-from pathlib import Path
 from typing import Any
 
 from openfes.analysis.estimators import ESTIMATORS
@@ -13,7 +12,7 @@ from openfes.app.running.loading import load_job
 from openfes.app.running.resolved import stored_sections
 from openfes.app.running.simulating import open_simulation
 from openfes.core.errors import InputError, blame, require, require_list
-from openfes.core.files import PathLike
+from openfes.core.files import PathLike, as_path
 from openfes.core.units import TIME, mass_along
 from openfes.core.validation import validated, validated_choice
 from openfes.molecules.cvs.base import CollectiveVariable
@@ -120,7 +119,7 @@ def create_simulation(
     require("output", output, Mapping | None, "{'bins': 24}")
     for key in {"directory", "trajectory"} & set(output or ()):
         raise InputError("it is an argument of its own. Move it there.", f"output.{key}")
-    directory = Path(directory)
+    directory = as_path(directory, "directory")
     stored = begun_run(directory)
     sections = stored_sections(directory) if stored else {}
     section = validated(OutputSection, output or sections.get("output") or {}, "output")
@@ -182,6 +181,8 @@ def resume(
         >>> simulation.currentStep
         1500
     """
-    Manifest.load(Path(directory))  # it refuses a path that is no run directory
-    job = load_job(Path(directory), overrides or {}, walker=walker, needs_duration=False)
+    Manifest.load(as_path(directory, "directory"))  # it refuses a path that is no run directory
+    job = load_job(
+        as_path(directory, "directory"), overrides or {}, walker=walker, needs_duration=False
+    )
     return open_simulation(job)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from openfes.app.config.schema import Config
 from openfes.app.running import resolved
 from openfes.app.running.job import Job, plan_job
 from openfes.app.running.sources import system_of
-from openfes.core.errors import InputError, blame
+from openfes.core.errors import InputError, blame, require
 from openfes.core.measurements.data import Supply
 from openfes.core.validation import validated, validated_choice
 from openfes.molecules.systems.preparation.record import FILE_NAME as PREPARED_FILE
@@ -110,6 +111,8 @@ def load_job(
             device need not be installed here.
         needs_duration: Whether to refuse a config that has no duration.
     """
+    require("overrides", overrides, Mapping, "{'dynamics.seed': 2}")
+    require("walker", walker, Integral, "0")
     reload = partial(
         load_job,
         path,

@@ -1,12 +1,10 @@
 """The report of a stored run, which cites the papers of both its method and its estimator."""
 
-from pathlib import Path
-
 from openfes.analysis.diagnostics.checks import Check
 from openfes.analysis.diagnostics.stored import stored_diagnosis
 from openfes.analysis.report.page import FILE_NAME, may_replace, write_page
 from openfes.core.errors import OpenFESError
-from openfes.core.files import PathLike
+from openfes.core.files import PathLike, as_path, check_suffix
 from openfes.simulation.methods import METHODS
 from openfes.store.manifest import Manifest
 
@@ -25,10 +23,12 @@ def write_report(run: PathLike, path: PathLike | None = None) -> list[Check]:
     Returns:
         The checks, as `diagnose` returns them.
     """
-    target = Path(run, FILE_NAME) if path is None else Path(path)
+    run = as_path(run, "run")
+    target = run / FILE_NAME if path is None else as_path(path, "path")
+    check_suffix(target, "a web page", ".html")
     if not may_replace(target):
         raise OpenFESError(f"{target} exists, and is no report. Remove it, or name another file.")
-    diagnosis = stored_diagnosis(Path(run))
+    diagnosis = stored_diagnosis(run)
     write_page(diagnosis, target, method_papers(diagnosis.run.manifest))
     return diagnosis.checks
 

@@ -45,6 +45,7 @@ def _last_fit(job: Job, device: str) -> Surface:
         "estimator": job.estimator,
         "bins": output.bins,
         "jacobian": output.jacobian,
+        "checks": False,  # they are made once, for the report too
     }
     if output.device == "auto" and device != "cpu":
         logger.info("The last fit runs on %s.", device)

@@ -20,7 +20,7 @@ from openfes.app.running.simulating import (
     simulate,
 )
 from openfes.core.errors import OpenFESError
-from openfes.core.files import PathLike
+from openfes.core.files import PathLike, as_path
 from openfes.core.logs import run_log
 from openfes.simulation.device import platforms
 from openfes.simulation.dynamics.failures import explained_failures
@@ -53,7 +53,7 @@ def run(config: PathLike, overrides: Mapping[str, Any] | None = None) -> Surface
         >>> [axis.name for axis in openfes.run(config, changes).axes]
         ['phi', 'psi']
     """
-    return run_job(load_job(Path(config), overrides or {}))
+    return run_job(load_job(as_path(config, "config"), overrides or {}))
 
 
 def run_walker(
@@ -72,7 +72,7 @@ def run_walker(
     Returns:
         The surface, or None if other walkers have yet to end.
     """
-    job = load_job(Path(config), overrides or {}, walker=walker)
+    job = load_job(as_path(config, "config"), overrides or {}, walker=walker)
     check_disk(job)
     return run_own_walker(job)
 
