@@ -205,7 +205,7 @@ def test_a_mol2_file_keeps_its_names_and_its_coordinates_and_may_be_a_ligand(tmp
         built_from(tmp_path, sequence="ACE-GLY-NME", ligands="methanol.mol2")
     (tmp_path / "pose.sdf").write_text(moved(small.from_file(tmp_path / "methanol.mol2"), 6))
     built = built_from(tmp_path, sequence="GG", ligands="pose.sdf")
-    with pytest.raises(openfes.OpenFESError, match=r"pose\.sdf overlaps LIG3"):
+    with pytest.raises(openfes.OpenFESError, match=r"pose\.sdf overlaps LIG4"):
         built_from(tmp_path, sequence="GG", ligands=["pose.sdf", "pose.sdf"])
     assert built.names.atoms[-6][:3] == ("LIG", "O0", 3)
     assert built.positions[-5] == pytest.approx([0, 0, 0.6])
