@@ -95,14 +95,58 @@ def dihedral_angle(quartets: Floats) -> Floats:
 def nearest_image(vectors: Floats, boxes: Floats) -> Floats:
     """Return vectors that are shortened by whole box vectors, as OpenMM shortens them.
 
+    In a box that leans, that is the nearest image only up to half the box's least height.
+
     Args:
         vectors: The vectors, with shape (..., 3).
         boxes: The box vectors in OpenMM's reduced form, with shape (..., 3, 3).
     """
-    for edge in (2, 1, 0):
+    return _shortened(vectors, boxes, 3)
+
+
+def shortest_image(vectors: Floats, boxes: Floats) -> Floats:
+    """Return the shortest image of each vector, also in a box that leans.
+
+    It tries the two nearest layers of images along z, and in each the two nearest rows along y.
+    That is exact for any vector that is shorter than the box's least height.
+    """
+    best = nearest_image(vectors, boxes)
+    if not leans(boxes):
+        return best
+
+    def next_along(start: Floats, edge: int) -> Floats:
+        """Return the image on the other side along an edge, shortened along the lower edges."""
+        return _shortened(
+            start - np.sign(start[..., edge, None]) * boxes[..., edge, :], boxes, edge
+        )
+
+    across = next_along(best, 2)
+    for other in (across, next_along(best, 1), next_along(across, 1)):
+        best = np.where(dot(other, other) < dot(best, best), other, best)
+    return best
+
+
+def _shortened(vectors: Floats, boxes: Floats, edges: int) -> Floats:
+    for edge in reversed(range(edges)):
         shifts = np.round(vectors[..., edge] / boxes[..., edge, edge])
         vectors = vectors - shifts[..., None] * boxes[..., edge, :]
     return vectors
+
+
+def leans(boxes: Floats) -> bool:
+    """Return whether any of some boxes, with shape (..., 3, 3), is not rectangular."""
+    return bool(np.tril(boxes, -1).any())
+
+
+def least_height(box: Floats) -> float:
+    """Return the least extent of a box along x, y or z."""
+    return float(np.diag(box).min())
+
+
+def least_width(box: Floats) -> float:
+    """Return the distance from a point to its nearest image, within twice the least height."""
+    lengths = np.linalg.norm((np.indices((3, 3, 3)).reshape(3, -1).T - 1) @ box, axis=1)
+    return min(float(lengths[lengths > 0].min()), 2 * least_height(box))
 
 
 def jittered(start: Frames) -> Frames:

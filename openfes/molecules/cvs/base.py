@@ -9,6 +9,8 @@ force can be measured.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self
 
@@ -19,13 +21,14 @@ from openfes.core.arrays import Floats
 from openfes.core.axis import Axis, is_open
 from openfes.core.units import along
 from openfes.molecules.cvs.supplements import supplement_file
-from openfes.molecules.frames import Frames, nearest_image
+from openfes.molecules.frames import Frames
 from openfes.molecules.topology.molecules import Molecules
 
 Groups = tuple[tuple[int, ...], ...]  # the indices of the atoms in each group
 
 MAX_CVS = 32  # a CustomCVForce gives each of its CVs one of the 32 force groups
 _NEGLIGIBLE_CHANGE = 1e-4  # of a CV, as a share of its range; well above rounding
+_BOX_ROUNDING = 1e-3  # a bound that is this near to half the box is meant to lie there
 
 
 class Field(ABC):
@@ -229,6 +232,38 @@ class Coordinate(Variable):
         """The groups of atoms whose positions are taken as they are, without periodic images."""
         return self.groups
 
+    @cached_property
+    def links_between_molecules(self) -> list[int]:
+        """The number of each point from which the way to the next one takes periodic images."""
+        reach, pairs = self._molecules.bonds.reach, enumerate(pairwise(self.groups))
+        return [n for n, (a, b) in pairs if self.needs_box and not {*a, *b} <= reach(a[:1])]
+
+    @property
+    def shortened_links(self) -> Sequence[int]:
+        """The ways from a point to the next that the CV's force shortens by `nearest_image`.
+
+        The force is right only while that leaves the vectors between the `points` as they are.
+        """
+        return range(len(self.groups) - 1) if self.needs_box and self.geometric else ()
+
+    def half_box(self, box: Floats) -> float:
+        """Return the size of the CV beyond which another periodic image is nearer."""
+        return math.inf
+
+    def passes_half(self, size: float, box: Floats, slack: float = _BOX_ROUNDING) -> bool:
+        """Return whether a value of the CV lies beyond `half_box`, by over the share `slack`."""
+        return abs(size) > (1 + slack) * self.half_box(box)
+
+    @property
+    def farthest_bound(self) -> float:
+        """The size of the bound that is farther from zero, or 0 if the CV has no walls."""
+        axis = self.axis
+        return 0.0 if axis.periodic or is_open(axis) else max(-axis.lower, axis.upper)
+
+    def centred_on(self, value: float) -> "Coordinate":
+        """Return the CV with the image nearest to a value, if it has a period in the box."""
+        return self
+
     def as_argument(self) -> "Coordinate":
         """Return the CV as an argument of a function, without walls that the user did not give."""
         return self
@@ -240,15 +275,18 @@ class Coordinate(Variable):
     def points(self, frames: Frames) -> Floats:
         """Return the centre of mass of each group, with shape (frames, groups, 3).
 
-        If the CV needs the box, each centre is the periodic image nearest to the centre before it.
+        A centre in another molecule than the centre before it is the image nearest to that one.
         """
         centres = [
             np.sum(frames.of(group) * shares[:, None], axis=1)
             for group, shares in zip(self.groups, self.shares, strict=True)
         ]
         if self.needs_box and frames.boxes is not None:
+            given, molecules = list(centres), self._molecules
             for n in range(1, len(centres)):
-                bond = nearest_image(centres[n] - centres[n - 1], frames.boxes)
+                bond = given[n] - given[n - 1]
+                if n - 1 in self.links_between_molecules or molecules.physics_version < 2:
+                    bond = molecules.imaged(given[n] - centres[n - 1], frames.boxes)
                 centres[n] = centres[n - 1] + bond
         return np.stack(centres, axis=1)
 
@@ -344,6 +382,11 @@ class CollectiveVariable(ABC):
         """Return what `input_coordinate` does. A kind overrides this if `resolve` will not do."""
         (coordinate,) = self.resolve(molecules).measured
         return coordinate.as_argument()
+
+
+def with_arguments(cv: Coordinate) -> list[Coordinate]:
+    """Return a CV and all the CVs that it is made of."""
+    return [cv, *(part for argument in cv.arguments for part in with_arguments(argument))]
 
 
 def input_coordinate(cv: CollectiveVariable, molecules: Molecules) -> Coordinate:

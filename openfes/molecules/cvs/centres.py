@@ -8,6 +8,7 @@ import openmm
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.molecules.cvs.base import Coordinate, Groups
+from openfes.molecules.topology.images import takes_images
 from openfes.molecules.topology.molecules import Molecules
 
 
@@ -21,9 +22,7 @@ class CentresCoordinate(Coordinate):
         if min(molecules.masses[list(group)].sum() for group in groups) == 0:
             raise InputError("one of the CV's atoms or groups has no mass. Choose other atoms.")
         super().__init__(axis, groups, molecules)
-        # OpenMM keeps molecules whole, so images matter only between molecules.
-        one_molecule = set(self.atoms) <= molecules.bonds.reach(self.atoms[:1])
-        self.needs_box = molecules.periodic and not one_molecule
+        self.needs_box = takes_images(self.atoms, molecules)
 
     def force(self) -> openmm.Force:
         count = len(self.groups)

@@ -1,5 +1,6 @@
 """One Cartesian component of the vector between two centres, which may be periodic."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +16,7 @@ from openfes.molecules.cvs.base import Coordinate, Groups
 from openfes.molecules.cvs.geometry import Vector
 from openfes.molecules.cvs.ranges import folded_formula
 from openfes.molecules.cvs.vector_formula import OffsetsCoordinate
-from openfes.molecules.frames import Frames
+from openfes.molecules.frames import Frames, nearest_image
 from openfes.molecules.topology.molecules import Molecules
 
 COMPONENTS = ("x", "y", "z")
@@ -35,18 +36,17 @@ def component_coordinate(
     plain = ComponentCoordinate(axis, groups, component, molecules)
     if not plain.needs_box or (is_open(axis) and not biased):
         return plain
-    shifts = molecules.box[:, COMPONENTS.index(component)]
-    edge = float(shifts[COMPONENTS.index(component)])
+    edge = 2 * plain.half_box(molecules.box)
     if is_open(axis):
         axis = replace(axis, lower=-edge / 2, upper=edge / 2)
     if not math.isclose(axis.span, edge, rel_tol=_PERIOD_TOLERANCE):
-        if max(-axis.lower, axis.upper) > edge / 2:
+        if plain.passes_half(plain.farthest_bound, molecules.box):
             raise InputError(
                 f"the range reaches beyond half the box ({edge / 2:.3f} nm), where another image "
                 "is nearer. Narrow it, or leave it out to get a periodic component."
             )
         return plain
-    if np.count_nonzero(shifts) > 1:
+    if not plain.has_period:
         raise InputError(
             f"the box leans along {component}, so this component has no period. Give it a range "
             "within half the box, or use the component z."
@@ -55,7 +55,13 @@ def component_coordinate(
 
 
 class ComponentCoordinate(OffsetsCoordinate):
-    """The x, y or z component of the vector from the first centre to the second."""
+    """The x, y or z component of the vector from the first centre to the second.
+
+    Attributes:
+        has_period: Whether the box repeats along the component, as it does unless it leans that
+            way. The CV then takes the image nearest to the middle of its range, so that it is
+            continuous even at a bound of half the box.
+    """
 
     kind = "distance"
 
@@ -63,9 +69,31 @@ class ComponentCoordinate(OffsetsCoordinate):
         super().__init__(axis, groups, molecules)
         self._index = index = COMPONENTS.index(component)
         self.directions = (int(index == 0), int(index == 1), int(index == 2))
+        self.has_period = self.needs_box and np.count_nonzero(molecules.box[:, index]) == 1
+        self._centre = (axis.lower + axis.upper) / 2
 
     def values(self, frames: Frames) -> Floats:
-        return np.diff(self.points(frames), axis=1)[:, 0, self._index]
+        values = np.diff(self.points(frames), axis=1)[:, 0, self._index]
+        if not self._folds or frames.boxes is None:
+            return values
+        edges = frames.boxes[:, self._index, self._index]
+        return values - edges * np.floor((values - self._centre) / edges + 0.5)
+
+    def _imaged(self, offsets: Floats, boxes: Floats) -> Floats:
+        return (nearest_image if self.has_period else super()._imaged)(offsets, boxes)
+
+    @property
+    def _folds(self) -> bool:
+        is_off_centre = self._centre != 0 and not self.axis.periodic
+        return self.has_period and is_off_centre and self._molecules.physics_version > 1
+
+    def centred_on(self, value: float) -> Coordinate:
+        centred = copy.copy(self)
+        centred._centre = value  # noqa: SLF001 (of this very class)
+        return centred
+
+    def half_box(self, box: Floats) -> float:
+        return float(box[self._index, self._index]) / 2 if self.needs_box else math.inf
 
     def gradient(self, points: Floats) -> Floats:
         slopes: Floats = np.zeros_like(points) + np.outer([-1, 1], self.directions)
@@ -75,7 +103,11 @@ class ComponentCoordinate(OffsetsCoordinate):
         return np.tile(np.array(self.directions, np.float64), (len(frames.positions), 1))
 
     def formula_of(self, offsets: Sequence[Vector], scales: Vector) -> str:
-        return offsets[0][self._index]
+        index = self._index
+        if not self._folds:
+            return offsets[0][index]
+        edge = f"({self._molecules.box[index, index]}*{scales[index]})"
+        return folded_formula(offsets[0][index], self._centre, edge)
 
     def describe(self, start: Frames) -> tuple[str, Groups]:
         return f"{COMPONENTS[self._index]} component of the distance", self.groups

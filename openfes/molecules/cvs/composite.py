@@ -15,7 +15,7 @@ from openfes.molecules.cvs.centres import CentresCoordinate
 from openfes.molecules.cvs.forces import layered_force
 from openfes.molecules.cvs.networks.network import Network
 from openfes.molecules.cvs.python_force import host_force
-from openfes.molecules.frames import Frames, jittered, nearest_image, normalised
+from openfes.molecules.frames import Frames, jittered, normalised
 from openfes.molecules.topology.molecules import Molecules
 
 _STEP = 1e-6  # of the central differences, in each argument's unit
@@ -135,7 +135,7 @@ class Composite(AtomsCoordinate):
         ends = frames.pick(frames.positions, self._ends)
         vectors: Floats = ends[:, :, 1] - ends[:, :, 0]
         boxes = frames.boxes if self.needs_box else None
-        return vectors if boxes is None else nearest_image(vectors, boxes[:, None])
+        return vectors if boxes is None else self._molecules.imaged(vectors, boxes[:, None])
 
     def _applied(self, inputs: Floats) -> Floats:
         """Return the rule's value for inputs with shape (..., arguments)."""

@@ -36,6 +36,6 @@ def optional_axis(name: str, bounds: Sequence[object] | None, dimension: Dimensi
     return bounded_axis(name, bounds, dimension)
 
 
-def folded_formula(value: str, centre: float, period: float) -> str:
+def folded_formula(value: str, centre: float, period: float | str) -> str:
     """Return an OpenMM expression that shifts `value` by whole periods to lie nearest `centre`."""
     return f"({value}-{period}*floor(({value}-({centre}))/{period}+0.5))"

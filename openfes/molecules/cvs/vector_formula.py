@@ -17,7 +17,7 @@ from openfes.molecules.cvs.base import Coordinate, Groups
 from openfes.molecules.cvs.forces import centre_force, fused_force
 from openfes.molecules.cvs.geometry import Vector
 from openfes.molecules.cvs.translation import TranslatedCoordinate
-from openfes.molecules.frames import Frames, nearest_image
+from openfes.molecules.frames import Frames
 from openfes.molecules.topology.molecules import Molecules
 
 _SCALES = ["scale_x", "scale_y", "scale_z"]  # the names of the box's scales in a layered force
@@ -30,8 +30,7 @@ class OffsetsCoordinate(TranslatedCoordinate):
 
     def __init__(self, axis: Axis, groups: Groups, molecules: Molecules) -> None:
         super().__init__(axis, groups, molecules)
-        kinds = map(type, molecules.system.getForces())
-        if self.needs_box and openmm.MonteCarloFlexibleBarostat in kinds:
+        if self.needs_box and geometry.has_flexible_box(molecules):
             raise InputError(
                 "this CV cannot follow a box whose angles change. Use another barostat than the "
                 "MonteCarloFlexibleBarostat."
@@ -50,16 +49,17 @@ class OffsetsCoordinate(TranslatedCoordinate):
         centres = super().points(replace(frames, boxes=None))
         if frames.boxes is None:
             return centres
-        for link in self._links_between_molecules:
+        for link in self.links_between_molecules:
             offset = centres[:, link + 1] - centres[:, link]
-            centres[:, link + 1 :] += (nearest_image(offset, frames.boxes) - offset)[:, None]
+            centres[:, link + 1 :] += (self._imaged(offset, frames.boxes) - offset)[:, None]
         return centres
 
-    @cached_property
-    def _links_between_molecules(self) -> list[int]:
-        """The number of each centre from which the way to the next one takes periodic images."""
-        reach, pairs = self._molecules.bonds.reach, enumerate(pairwise(self.groups))
-        return [n for n, (a, b) in pairs if self.needs_box and not {*a, *b} <= reach(a[:1])]
+    def _imaged(self, offsets: Floats, boxes: Floats) -> Floats:
+        return self._molecules.imaged(offsets, boxes)
+
+    @property
+    def shortened_links(self) -> Sequence[int]:
+        return self.links_between_molecules
 
     @cached_property
     def fuses(self) -> bool:
@@ -99,7 +99,7 @@ class OffsetsCoordinate(TranslatedCoordinate):
         if not self.needs_box:
             return self.formula_without_images(points)
         offsets = [geometry.between_formula(*pair) for pair in pairwise(points)]
-        for link in self._links_between_molecules:
+        for link in self.links_between_molecules:
             offsets[link] = geometry.nearest_image_formula(
                 offsets[link], self._molecules.box, scales
             )

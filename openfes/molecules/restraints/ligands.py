@@ -45,7 +45,8 @@ class _Container(BaseRestraint):
         self, cv: Coordinate, molecules: Molecules, keys: dict[str, Any], shape: str = ""
     ) -> Restrained:
         """Return the upper wall on a CV at the radius. `keys` and `shape` say what the CV is."""
-        if cv.needs_box and self._radius > (limit := np.diag(molecules.box).min() / 2):
+        if cv.passes_half(self._radius, molecules.box):
+            limit = cv.half_box(molecules.box)
             raise InputError(
                 f"the radius is over half the box ({limit:.3f} nm). Lower it, or use a larger box."
             )

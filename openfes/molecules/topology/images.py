@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from openfes.core.arrays import Floats, Indices
-from openfes.molecules.frames import nearest_image
+from openfes.molecules.frames import Frames, shortest_image
 from openfes.molecules.topology.molecules import Molecules
 
 _MAX_CHAINED_MOLECULES = 2000  # the search for each molecule's nearest neighbour is quadratic
@@ -21,6 +21,11 @@ def molecules_of(atoms: Iterable[int], molecules: Molecules) -> list[list[int]]:
             found.append(sorted(molecules.bonds.reach([atom])))
             seen.update(found[-1])
     return found
+
+
+def takes_images(atoms: Sequence[int], molecules: Molecules) -> bool:
+    """Return whether periodic images matter among some atoms. OpenMM keeps each molecule whole."""
+    return molecules.periodic and not set(atoms) <= molecules.bonds.reach(atoms[:1])
 
 
 def scattered(
@@ -63,13 +68,24 @@ def _bonds_within(molecule: Sequence[int], molecules: Molecules) -> Indices:
 
 
 def gathered(atoms: Sequence[int], molecules: Molecules, positions: Floats) -> Floats:
-    """Return positions in which the molecules of `atoms` are whole, and lie in one cluster."""
-    moved, chosen = joined(atoms, molecules, positions), set(atoms)
-    parts = molecules_of(atoms, molecules)
-    centres = np.array([moved[sorted(chosen.intersection(part))].mean(axis=0) for part in parts])
-    for part, shift in zip(parts, _clustering_shifts(centres, molecules.box), strict=True):
-        moved[part] += shift
-    return moved
+    """Return positions in which `atoms` lie in one cluster, and their molecules are whole."""
+    frames = Frames.single(joined(atoms, molecules, positions), molecules.box)
+    return np.asarray(side_by_side(parts_of(atoms, molecules), frames).positions[0])
+
+
+def parts_of(atoms: Sequence[int], molecules: Molecules) -> list[list[int]]:
+    """Return some atoms, split by their molecules."""
+    chosen = set(atoms)
+    return [sorted(chosen.intersection(one)) for one in molecules_of(atoms, molecules)]
+
+
+def side_by_side(parts: Sequence[Sequence[int]], frames: Frames) -> Frames:
+    """Return frames in which some groups of atoms have the images that lie in one cluster."""
+    assert frames.boxes is not None
+    centres = np.stack([frames.of(part).mean(axis=1) for part in parts], axis=1)
+    shifts = np.array(list(map(_clustering_shifts, centres, frames.boxes)))
+    sizes = list(map(len, parts))
+    return frames.displaced([a for part in parts for a in part], shifts.repeat(sizes, axis=1))
 
 
 def _clustering_shifts(centres: Floats, box: Floats) -> Floats:
@@ -91,7 +107,7 @@ def _shortest_links(centres: Floats, box: Floats) -> Iterator[tuple[int, int]]:
     gaps, anchors, left = np.full(count, np.inf), np.zeros(count, np.intp), np.ones(count, bool)
     for _ in range(count - 1):
         left[latest] = False
-        distances = np.linalg.norm(nearest_image(centres - centres[latest], box[None]), axis=1)
+        distances = np.linalg.norm(shortest_image(centres - centres[latest], box[None]), axis=1)
         nearer = distances < gaps
         gaps[nearer], anchors[nearer] = distances[nearer], latest
         latest = int(np.argmin(np.where(left, gaps, np.inf)))
@@ -100,7 +116,7 @@ def _shortest_links(centres: Floats, box: Floats) -> Iterator[tuple[int, int]]:
 
 def _shifts(vectors: Floats, box: Floats) -> Floats:
     """Return the sum of box vectors that turns each vector into its nearest image."""
-    return nearest_image(vectors, box[None]) - vectors
+    return shortest_image(vectors, box[None]) - vectors
 
 
 def _any_crosses(bonds: Indices, positions: Floats, box: Floats) -> bool:

@@ -10,7 +10,7 @@ from openmm import app, unit
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
-from openfes.molecules.frames import Frames
+from openfes.molecules.frames import Frames, nearest_image, shortest_image
 from openfes.molecules.state import in_nanometres
 from openfes.molecules.topology.names import FileNames, names_in
 
@@ -118,6 +118,10 @@ class Molecules:
     def start(self) -> Frames:
         """The starting positions and the box, as a batch of one frame."""
         return Frames.single(self.positions, self.box)
+
+    def imaged(self, vectors: Floats, boxes: Floats) -> Floats:
+        """Return the periodic image that a CV takes of each vector between two molecules."""
+        return (shortest_image if self.physics_version > 1 else nearest_image)(vectors, boxes)
 
     def label(self, atom: int) -> str:
         """Return an atom's residue and name as in the user's file, such as `ALA2:CA`.

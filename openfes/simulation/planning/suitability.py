@@ -9,8 +9,8 @@ from openmm import unit
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
-from openfes.molecules.cvs.base import Coordinate
-from openfes.molecules.frames import Frames, nearest_image
+from openfes.molecules.cvs.base import Coordinate, with_arguments
+from openfes.molecules.frames import Frames, nearest_image, shortest_image
 from openfes.molecules.topology.images import gathered, joined
 from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.icf.base import CollectiveForces
@@ -102,7 +102,8 @@ def check_whole(
         return
     for first, second, directions in _pairs_that_belong_together(icf, others, molecules):
         vector = positions[second].mean(axis=0, keepdims=True) - positions[first].mean(axis=0)
-        if np.any((nearest_image(vector, molecules.box[None]) - vector) * directions):
+        image = shortest_image if all(directions) else nearest_image
+        if np.any((image(vector, molecules.box[None]) - vector) * directions):
             raise InputError(
                 f"{molecules.label(first[0])} and {molecules.label(second[0])} belong together, "
                 "but the edge of the box lies between them. Make the molecules and groups of the "
@@ -120,7 +121,7 @@ def check_split_cvs(coordinates: Sequence[Coordinate], molecules: Molecules) -> 
     if not molecules.periodic:
         return
     positions, box = molecules.positions, molecules.box
-    for cv in (part for one in coordinates for part in _with_arguments(one) if not part.arguments):
+    for cv in (part for one in coordinates for part in with_arguments(one) if not part.arguments):
         mended = (
             [joined(cv.atoms, molecules, positions)]
             if cv.geometric
@@ -158,7 +159,7 @@ def _pairs_that_belong_together(
     These are the bonded pairs among the measured atoms, and the unbonded parts of a CV's group.
     Each pair comes with 1 for each of x, y and z along which that matters.
     """
-    cvs = [part for cv in (*icf.coordinates, *others) for part in _with_arguments(cv)]
+    cvs = [part for cv in (*icf.coordinates, *others) for part in with_arguments(cv)]
     cvs = [cv for cv in cvs if cv.geometric]
     measured = {atom for cv in cvs if all(cv.directions) for atom in cv.atoms}
     # The soft ICF turns only whole molecules, and a Cartesian component turns none.
@@ -177,7 +178,3 @@ def _pairs_that_belong_together(
                 parts.append(sorted(remaining & molecule if all(cv.directions) else molecule))
                 remaining -= molecule
             yield from ((parts[0], part, cv.directions) for part in parts[1:])
-
-
-def _with_arguments(cv: Coordinate) -> list[Coordinate]:
-    return [cv, *(part for argument in cv.arguments for part in _with_arguments(argument))]

@@ -29,7 +29,7 @@ def test_a_gaussian_chain_gives_its_exact_force_with_far_less_noise():
     frames = Frames(np.arange(links + 1), positions)
     cvs = resolve_all([openfes.Distance("d", [0, links], [0, 2])], molecules)
     icf = choose_icf("auto", cvs, molecules, Frames.single(positions[0]), KT)
-    ends = RigidForces(cvs, [next(cvs[0].fields())], False, KT)
+    ends = RigidForces(cvs, [next(cvs[0].fields())], False, molecules, KT)
     r = icf.values(frames)[:, 0]
     shared, plain = (
         one.measure(frames, forces)[:, 0] + spring * r / links - 2 * KT / r for one in (icf, ends)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from openfes.core.arrays import Floats
-from openfes.core.axis import is_open
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups
@@ -15,7 +14,7 @@ from openfes.molecules.cvs.geometry import Vector, cross_formula, dot_formula
 from openfes.molecules.cvs.keys import Point, Points, RangeWithUnits
 from openfes.molecules.cvs.ranges import optional_axis
 from openfes.molecules.cvs.vector_formula import OffsetsCoordinate
-from openfes.molecules.frames import Frames, dot, normalised
+from openfes.molecules.frames import Frames, dot, least_height, normalised
 from openfes.molecules.selection.atoms import Selection, select
 from openfes.molecules.topology.molecules import Molecules
 
@@ -46,13 +45,15 @@ class AxialCoordinate(OffsetsCoordinate):
                 f"the two ends of the axis are only {length:.2g} nm apart, which gives it no "
                 "direction. Choose groups whose centres lie further apart."
             )
-        limit, axis = np.diag(self._molecules.box).min() / 2, self.axis
-        if self.needs_box and not is_open(axis) and max(-axis.lower, axis.upper) > limit:
+        if self.passes_half(self.farthest_bound, box := self._molecules.box):
             raise InputError(
-                f"the range reaches beyond half the box ({limit:.3f} nm), where another image is "
-                "nearer. Narrow it, or use a larger box."
+                f"the range reaches beyond half the box ({self.half_box(box):.3f} nm), where "
+                "another image is nearer. Narrow it, or use a larger box."
             )
         return self
+
+    def half_box(self, box: Floats) -> float:
+        return least_height(box) / 2 if self.needs_box else math.inf
 
     def describe(self, start: Frames) -> tuple[str, Groups]:
         ahead, origin, point = self.groups

@@ -14,12 +14,13 @@ from openfes.core.arrays import Floats, Indices
 from openfes.core.axis import Axis
 from openfes.core.errors import InputError
 from openfes.core.units import NUMBER
+from openfes.molecules.cvs import geometry
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups
 from openfes.molecules.cvs.force_energy import EvaluatedCoordinate
 from openfes.molecules.cvs.keys import Key, Length, Points, Range
 from openfes.molecules.cvs.ranges import optional_axis
 from openfes.molecules.cvs.switch import Switch
-from openfes.molecules.frames import Frames, nearest_image
+from openfes.molecules.frames import Frames, least_height, nearest_image, shortest_image
 from openfes.molecules.selection.atoms import select
 from openfes.molecules.topology.molecules import Molecules
 
@@ -105,9 +106,10 @@ class CoordinationCoordinate(EvaluatedCoordinate):
         pairs = len(groups[0]) * len(groups[1])
         if axis.lower >= pairs:
             raise InputError(f"the range begins above the {pairs} pairs that can count. Lower it.")
-        room = _MAX_CUTOFF_SHARE * np.diag(molecules.box).min() if self.needs_box else math.inf
+        room = _MAX_CUTOFF_SHARE * least_height(molecules.box) if self.needs_box else math.inf
         self._room, many = room, min(max(_FEW_PAIRS, len(molecules.atoms)), _MAX_PAIRS)
         self._has_list = pairs > many and switch.cutoff <= room
+        self._searches = switch.cutoff > room and geometry.needs_search(molecules)
         self._needs_list = pairs > _MAX_PAIRS
         if self._needs_list and not self._has_list:
             raise InputError(
@@ -149,7 +151,8 @@ class CoordinationCoordinate(EvaluatedCoordinate):
         for row, positions in enumerate(frames.positions):
             vectors = positions.take(ends[1], axis=0) - positions.take(ends[0], axis=0)
             if self.needs_box and frames.boxes is not None:
-                vectors = nearest_image(vectors, frames.boxes[row, None])
+                image = shortest_image if self._searches else nearest_image
+                vectors = image(vectors, frames.boxes[row, None])
             squares = np.einsum("ij,ij->i", vectors, vectors)
             near = squares < self._switch.cutoff**2
             distances = np.sqrt(squares[near]).clip(min=_TINY_DISTANCE)
@@ -189,7 +192,11 @@ class CoordinationCoordinate(EvaluatedCoordinate):
     def _bonded_force(self) -> openmm.Force:
         """Return the sum as a compound bond for each pair, which a barostat takes for no bond."""
         count = f"step({self._switch.cutoff}-r)*{self._switch.formula('r')}"
-        force = openmm.CustomCompoundBondForce(2, f"{count};r=distance(p1,p2)")
+        length = "distance(p1,p2)"
+        if self._searches:
+            bond = geometry.between_formula(1, 2)
+            length = geometry.shortest_length_formula(bond, self._molecules.box)
+        force = openmm.CustomCompoundBondForce(2, f"{count};r={length}")
         for pair in self._pairs.T.tolist():
             force.addBond(pair)
         force.setUsesPeriodicBoundaryConditions(self.needs_box)

@@ -19,6 +19,7 @@ from openfes.molecules.cvs.keys import Key, RangeWithUnits
 from openfes.molecules.cvs.ranges import bounded_axis, folded_formula
 from openfes.molecules.frames import Frames, cross, dihedral_angle, dot, normalised
 from openfes.molecules.selection.atoms import Selection, select_dihedral, select_one
+from openfes.molecules.topology.images import takes_images
 from openfes.molecules.topology.molecules import Molecules
 
 _WIDEST_SPAN = math.radians(330)  # the rest of the circle is left for the two walls
@@ -95,6 +96,25 @@ class Rotation(Field):
         return cross(direction, frames.of(self.atoms) - head)
 
 
+@dataclass
+class RotationOfImages(Rotation):
+    """A `Rotation` of several molecules, each in the periodic image that a dihedral takes of it.
+
+    Attributes:
+        cv: The dihedral.
+        owners: For each of the `atoms`, the number of a point of the dihedral in its molecule.
+    """
+
+    cv: Coordinate
+    owners: list[int]
+
+    def vectors(self, frames: Frames) -> Floats:
+        points = self.cv.points(frames)
+        tail, head = (points[:, [self.cv.atoms.index(atom)]] for atom in (self.tail, self.head))
+        shifts = (points - frames.of(self.cv.atoms))[:, self.owners]
+        return cross(normalised(head - tail), frames.of(self.atoms) + shifts - head)
+
+
 class DihedralCoordinate(Coordinate):
     """A `Dihedral` whose atoms have been found in a system."""
 
@@ -104,10 +124,11 @@ class DihedralCoordinate(Coordinate):
         super().__init__(axis, tuple((atom,) for atom in atoms), molecules)
         self._centre = (axis.lower + axis.upper) / 2
         self.turned_bond = set(atoms[1:3])
+        self.needs_box = takes_images(atoms, molecules) and molecules.physics_version > 1
 
     @property
     def unwrapped_groups(self) -> Groups:
-        return (self.atoms,)
+        return self.groups if self.needs_box else (self.atoms,)
 
     @property
     def _bonded_in_a_row(self) -> bool:
@@ -123,7 +144,7 @@ class DihedralCoordinate(Coordinate):
             )
 
     def values(self, frames: Frames) -> Floats:
-        angles = dihedral_angle(frames.of(self.atoms))
+        angles = dihedral_angle(self.points(frames) if self.needs_box else frames.of(self.atoms))
         return angles - math.tau * np.round((angles - self._centre) / math.tau)
 
     def gradient(self, points: Floats) -> Floats:
@@ -137,10 +158,11 @@ class DihedralCoordinate(Coordinate):
     def force(self) -> openmm.Force:
         force = openmm.CustomTorsionForce(self._wrapped("theta"))
         force.addTorsion(*self.atoms)
+        force.setUsesPeriodicBoundaryConditions(self.needs_box)
         return force
 
     def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
-        if not periodic or self._bonded_in_a_row:
+        if periodic == self.needs_box or self._bonded_in_a_row:
             return self._wrapped(self._call_formula("pointdihedral", number))
         # OpenMM's function would take the nearest images, even within a long molecule.
         points = (number(self, point) for point in range(4))
@@ -172,4 +194,14 @@ class DihedralCoordinate(Coordinate):
             atoms = molecules.movable(moving - {head})
             if atoms and still not in moving:
                 bond = f"{molecules.label(tail)}-{molecules.label(head)}"
-                yield Rotation(atoms, tail, head, f"rotation of {len(atoms)} atoms about {bond}")
+                about = (atoms, tail, head, f"rotation of {len(atoms)} atoms about {bond}")
+                if self.needs_box:
+                    yield RotationOfImages(*about, self, self._owners(atoms))
+                else:
+                    yield Rotation(*about)
+
+    def _owners(self, atoms: Sequence[int]) -> list[int]:
+        """Return for each of some atoms the number of a point in its molecule."""
+        reach = self._molecules.bonds.reach
+        points = {atom: point for point, own in enumerate(self.atoms) for atom in reach([own])}
+        return [points[atom] for atom in atoms]

@@ -1,24 +1,30 @@
 """The distance between two points."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import numpy as np
+import openmm
 
 from openfes.core.arrays import Floats
-from openfes.core.axis import is_open
 from openfes.core.errors import InputError
 from openfes.core.units import LENGTH
+from openfes.molecules.cvs import geometry
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate
 from openfes.molecules.cvs.component import check_component, component_coordinate
+from openfes.molecules.cvs.forces import fused_force
 from openfes.molecules.cvs.geometry import between_formula, dot_formula
 from openfes.molecules.cvs.keys import XYZ, Key, Points, RangeWithUnits
 from openfes.molecules.cvs.ranges import optional_axis
 from openfes.molecules.cvs.translation import TranslatedCoordinate
-from openfes.molecules.frames import Frames, normalised
+from openfes.molecules.frames import Frames, least_height, least_width, normalised
 from openfes.molecules.selection.atoms import select
 from openfes.molecules.topology.molecules import Molecules
+
+# Walls that end below this share of the box's least height keep a distance to where OpenMM's own
+# image is the nearest, even if the box shrinks.
+_SHORT = 0.42
 
 
 class Distance(CollectiveVariable):
@@ -87,12 +93,15 @@ class Distance(CollectiveVariable):
             groups = (first, second)
             return component_coordinate(self.axis, groups, self.component, molecules, biased)
         coordinate = DistanceCoordinate(self.axis, (first, second), molecules)
-        limit = np.diag(molecules.box).min() / 2
-        if coordinate.needs_box and self.axis.upper > limit and not is_open(self.axis):
+        if coordinate.passes_half(coordinate.farthest_bound, molecules.box):
+            limit = coordinate.half_box(molecules.box)
             raise InputError(
                 f"the range reaches {self.axis.upper:g} nm, but beyond half the box "
                 f"({limit:.3f} nm) another image is nearer. Lower it, or use a larger box."
             )
+        is_short = 0 < coordinate.farthest_bound < _SHORT * least_height(molecules.box)
+        if coordinate.needs_box and not (biased and is_short):
+            coordinate.searches = geometry.needs_search(molecules)
         return coordinate
 
 
@@ -103,8 +112,14 @@ def distance_gradient(points: Floats) -> Floats:
 
 
 class DistanceCoordinate(TranslatedCoordinate):
-    """A `Distance` whose atoms have been found in a system."""
+    """A `Distance` whose atoms have been found in a system.
 
+    Attributes:
+        searches: Whether its force looks for the nearest image, which OpenMM may miss in a box that
+            leans.
+    """
+
+    searches = False
     kind = "distance"
     openmm_function = "distance"
     limits = (0.0, math.inf)
@@ -115,6 +130,27 @@ class DistanceCoordinate(TranslatedCoordinate):
 
     def gradient(self, points: Floats) -> Floats:
         return distance_gradient(points)
+
+    def half_box(self, box: Floats) -> float:
+        return least_width(box) / 2 if self.needs_box else math.inf
+
+    @property
+    def shortened_links(self) -> Sequence[int]:
+        return super().shortened_links if geometry.has_flexible_box(self._molecules) else ()
+
+    @property
+    def fuses(self) -> bool:
+        """Whether it may be fused. Within a table, the search would take minutes to compile."""
+        return not (self.searches and self.farthest_bound)
+
+    def force(self) -> openmm.Force:
+        return fused_force("cv0", [self]) if self.searches else super().force()
+
+    def formula_in(self, number: Callable[[Coordinate, int], int], periodic: bool) -> str:
+        if not self.searches:
+            return super().formula_in(number, periodic)
+        bond = between_formula(number(self, 0), number(self, 1))
+        return geometry.shortest_length_formula(bond, self._molecules.box)
 
     def formula_without_images(self, points: Sequence[int]) -> str:
         bond = between_formula(points[1], points[0])
