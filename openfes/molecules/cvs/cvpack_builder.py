@@ -98,6 +98,8 @@ class CvpackBuilder:
         try:
             first_group = len(self.groups)
             own = {key: value for key, value in arguments.items() if key != "variables"}
+            if "referencePositions" in own:  # it comes last, once the atoms are known
+                own["referencePositions"] = own.pop("referencePositions")
             values = {key: self._converted(key, value) for key, value in own.items()}
             self.terms.append([atom for group in self.groups[first_group:] for atom in group])
             if "variables" in arguments:
@@ -158,7 +160,7 @@ class CvpackBuilder:
             atoms = self._noted(self._select(value))
             return list(dict.fromkeys(self._molecules.atoms[atom].residue for atom in atoms))
         if key == "referencePositions":
-            return self._positions(value)
+            return self._positions(value, [atom for group in self.groups for atom in group])
         if key == "milestones" and all(isinstance(entry, Mapping) for entry in value):
             return [self._milestone(entry) for entry in value]
         if key == "metric":
@@ -216,15 +218,15 @@ class CvpackBuilder:
         return list(atoms)
 
     def _milestone(self, entry: Mapping[str, Any]) -> dict[int, Any]:
-        positions = self._positions(entry["positions"])
-        return {atom: positions[atom] for atom in self._atoms(entry["group"])}
+        positions = self._positions(entry["positions"], atoms := self._atoms(entry["group"]))
+        return {atom: positions[atom] for atom in atoms}
 
-    def _positions(self, name: str) -> dict[int, Any]:
-        """Return the reference positions in a file, by the index of each atom in the system."""
+    def _positions(self, name: str, atoms: Sequence[int]) -> dict[int, Any]:
+        """Return the reference positions in a file by atom, in which the `atoms` are whole."""
         if name not in (STARTING_STRUCTURE, *self._references):
             self._files[name] = str((self._base / Path(name).expanduser()).resolve())
         if (recorded := self._files.get(name, name)) not in self._references:
-            found = reference_positions(name, self._base, self._molecules)
+            found = reference_positions(name, self._base, self._molecules, atoms)
             self._references[recorded] = {str(atom): xyz.tolist() for atom, xyz in found.items()}
         places = self._references[recorded].items()
         return {int(atom): openmm.Vec3(*place) * unit.nanometer for atom, place in places}

@@ -1,31 +1,52 @@
-"""Reading the reference structure of a CV, such as that of an RMSD."""
+"""Reading the reference structure of a CV, such as that of an RMSD, and making it whole."""
 
+import math
 from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
+import numpy as np
 from openmm import app
+from scipy.spatial import KDTree
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
-from openfes.molecules.systems.readers.structures import read_structure
+from openfes.molecules.frames import least_height, shortest_image
+from openfes.molecules.systems.boxes import reduced
+from openfes.molecules.systems.readers.structures import Structure, read_structure
+from openfes.molecules.topology.images import molecules_of
 from openfes.molecules.topology.molecules import Molecules
 from openfes.molecules.topology.names import AtomName, Names
 
 STARTING_STRUCTURE = "start"  # this word may stand in place of a file
 
+_SLACK = 0.2  # nm; two atoms may lie this much farther apart than the bonds between them are long
+# nm. A molecule that comes this near to the others stays where it is. In a crystal's cell, another
+# image may be nearer still, and yet belong to another complex.
+_CONTACT = 0.6
+_SMALLEST_BOX = 0.5  # nm; a smaller box is a placeholder
+
 _Pairs = list[tuple[app.Residue, app.Residue]]  # each of the system, and of a reference
 
 
-def reference_positions(name: str, base: Path, molecules: Molecules) -> dict[int, Floats]:
+def reference_positions(
+    name: str, base: Path, molecules: Molecules, atoms: Collection[int] = ()
+) -> dict[int, Floats]:
     """Return the positions in nm that a file gives, by the index of each atom in the system.
 
     A PDB or mmCIF file may lack atoms, and is matched by its residues and its atoms' names. Any
-    other file must list all atoms in the system's order. `name` is relative to `base`.
+    other file must list all atoms in the system's order. `name` is relative to `base`. The
+    `atoms` of the CV are made whole across the edge of the file's own box.
     """
     if name == STARTING_STRUCTURE:
         return dict(enumerate(molecules.positions))
     path = base / Path(name).expanduser()
     structure = read_structure(path, key="")
+    return whole_reference(_matched(structure, path, molecules), atoms, molecules, structure.box)
+
+
+def _matched(structure: Structure, path: Path, molecules: Molecules) -> dict[int, Floats]:
+    """Return the positions in a structure, by the index of each atom in the system."""
     if structure.topology is None:
         if len(structure.positions) != len(molecules.atoms):
             raise InputError(f"{path.name} does not have the system's atoms. Give a PDB file.")
@@ -74,3 +95,67 @@ def _by_order(topology: app.Topology, path: Path, molecules: Molecules) -> _Pair
 
 def _named_residues(topology: app.Topology, names: Names) -> list[tuple[app.Residue, AtomName]]:
     return [(one, names[next(one.atoms()).index]) for one in topology.residues() if len(one)]
+
+
+def whole_reference(
+    given: Mapping[int, Floats], atoms: Collection[int], molecules: Molecules, box: Floats | None
+) -> dict[int, Floats]:
+    """Return a reference in which the molecules of some atoms are whole, and lie side by side.
+
+    Args:
+        given: The position of each atom that the reference has, by its index in the system.
+        atoms: The atoms of the CV.
+        molecules: The system.
+        box: The reference's own box, if it has one.
+    """
+    places, chosen = dict(given), [atom for atom in atoms if atom in given]
+    if molecules.physics_version < 2:
+        return places
+    if box is not None and least_height(box) > _SMALLEST_BOX:
+        box = reduced(box)
+        for anchor, atom, reach in _links(chosen, places, molecules):
+            bond = places[atom] - places[anchor]
+            if np.linalg.norm(bond) > reach > np.linalg.norm(image := shortest_image(bond, box)):
+                places[atom] = places[anchor] + image
+        _gather(places, molecules_of(chosen, molecules), box)
+    for anchor, atom, reach in _links(chosen, set(chosen), molecules):
+        if (length := math.dist(places[anchor], places[atom])) > reach:
+            raise InputError(
+                f"the reference does not match: {molecules.label(anchor)} and "
+                f"{molecules.label(atom)} are {length:.2g} nm apart in it, which their bonds do "
+                "not allow. Give whole molecules, or a file that has its box, with the atoms in "
+                "the system's order."
+            )
+    return places
+
+
+def _links(
+    starts: Collection[int], present: Collection[int], molecules: Molecules
+) -> Iterator[tuple[int, int, float]]:
+    """Yield pairs of `present` atoms that span the molecules of `starts`, in order from those.
+
+    A reference may lack most atoms, as one of α-carbons does, so a pair need not be bonded. It
+    comes with the greatest distance in nm that the bonds between its atoms allow.
+    """
+    behind: dict[int, tuple[int, float]] = {}  # the last present atom, and the way from it
+    for before, atom in molecules.bonds.walk(starts):
+        anchor, way = (before, 0.0) if before in present else behind[before]
+        bond = math.dist(molecules.positions[before], molecules.positions[atom])
+        behind[atom] = anchor, way + bond
+        if atom in present:
+            yield anchor, atom, way + bond + max(_SLACK, bond)
+
+
+def _gather(places: dict[int, Floats], whole: list[list[int]], box: Floats) -> None:
+    """Move each of some molecules to its image that is nearest to the larger ones."""
+    parts = sorted(([atom for atom in one if atom in places] for one in whole), key=len)
+    cells = (np.indices((3, 3, 3)).reshape(3, -1).T - 1) @ box
+    cluster = np.array([places[atom] for atom in parts.pop()]) if parts else np.empty((0, 3))
+    for part in reversed(parts):
+        tree, own = KDTree(cluster), np.array([places[atom] for atom in part])
+        if tree.query(own)[0].min() > _CONTACT:
+            offset = own.mean(axis=0) - cluster.mean(axis=0)
+            images = own + (shortest_image(offset, box) - offset + cells)[:, None]
+            own = images[tree.query(images)[0].min(axis=1).argmin()]
+            places.update(zip(part, own, strict=True))
+        cluster = np.vstack([cluster, own])

@@ -17,16 +17,17 @@ from openfes.molecules.cvs.base import CollectiveVariable, Coordinate
 from openfes.molecules.cvs.keys import Group, Key, RangeWithUnits
 from openfes.molecules.cvs.kinds.gyration import GyrationCoordinate
 from openfes.molecules.cvs.ranges import optional_axis
-from openfes.molecules.cvs.references import STARTING_STRUCTURE, reference_positions
+from openfes.molecules.cvs.references import (
+    STARTING_STRUCTURE,
+    reference_positions,
+    whole_reference,
+)
 from openfes.molecules.frames import Frames
 from openfes.molecules.selection.atoms import select
 from openfes.molecules.topology.molecules import Molecules
 
 _FEWEST_ATOMS = 3  # fewer have no orientation
 _DECIMALS = 6  # of the reference positions in nm, so that their record gives exactly the same CV
-# A bond in the reference may be so many times as long as at the start. A longer one shows that the
-# atoms are in another order, or that the positions are in Å.
-_MAX_BOND_RATIO = 2.0
 
 
 class RMSD(CollectiveVariable):
@@ -41,8 +42,8 @@ class RMSD(CollectiveVariable):
             of indices from 0. All count equally, whatever their masses.
         reference: A structure file, or `start` for the starting structure. Or else x, y and z in nm
             for each of the selected atoms, or for all atoms of the system. A PDB or mmCIF file is
-            matched by the numbers of its residues, or else by their order. The run stores the
-            positions.
+            matched by the numbers of its residues, or else by their order. Its molecules are
+            made whole in the file's own box. The run stores the positions.
         range: Two lengths, such as `4 angstrom`, with a wall beyond each. A biased CV must have
             them. In Python, a bare number is in nm.
 
@@ -78,12 +79,11 @@ class RMSD(CollectiveVariable):
             places = _from_file(str(self._reference), atoms, molecules)
         else:
             places = _from_array(self._reference, atoms, molecules)
-        _check_bonds(dict(zip(atoms, places, strict=True)), molecules)
         return RMSDCoordinate(self.axis, atoms, places.round(_DECIMALS), molecules)
 
 
 def _from_file(name: str, atoms: Sequence[int], molecules: Molecules) -> Floats:
-    found = reference_positions(name, Path(), molecules)
+    found = reference_positions(name, Path(), molecules, atoms)
     if missing := [atom for atom in atoms if atom not in found]:
         raise InputError(
             f"the reference {Path(name).name} does not match: it lacks {len(missing)} of the "
@@ -94,7 +94,9 @@ def _from_file(name: str, atoms: Sequence[int], molecules: Molecules) -> Floats:
 
 
 def _from_array(given: Any, atoms: Sequence[int], molecules: Molecules) -> Floats:
+    box = None
     if hasattr(given, "xyz") and len(given) == 1:  # one frame of MDTraj
+        box = None if given.unitcell_vectors is None else given.unitcell_vectors[0].astype(float)
         given = given.xyz[0]
     try:
         in_nm = given.value_in_unit(unit.nanometer) if unit.is_quantity(given) else given
@@ -107,21 +109,9 @@ def _from_array(given: Any, atoms: Sequence[int], molecules: Molecules) -> Float
             "the reference does not match the atoms. Give a structure file, or x, y and z in nm "
             f"for the {len(atoms)} selected atoms or for all {count} atoms."
         )
-    return places if len(places) == len(atoms) else places[list(atoms)]
-
-
-def _check_bonds(places: dict[int, Floats], molecules: Molecules) -> None:
-    """Refuse reference positions in which two bonded atoms lie far apart."""
-    for atom, place in places.items():
-        for other in molecules.bonds.neighbours[atom] & places.keys():
-            length = np.linalg.norm(place - places[other])
-            at_start = np.linalg.norm(molecules.positions[atom] - molecules.positions[other])
-            if length > _MAX_BOND_RATIO * at_start:
-                raise InputError(
-                    f"the reference does not match: the bonded atoms {molecules.label(atom)} and "
-                    f"{molecules.label(other)} are {length:.2g} nm apart in it. Give a whole "
-                    "molecule, with its atoms in the system's order."
-                )
+    rows = atoms if len(places) == len(atoms) else range(count)
+    found = whole_reference(dict(zip(rows, places, strict=True)), atoms, molecules, box)
+    return np.array([found[atom] for atom in atoms])
 
 
 class RMSDCoordinate(GyrationCoordinate):
