@@ -146,10 +146,11 @@ class Dynamics(Settings):
     water then settles at 1 bar, and keeps that volume during the run.
     """
     barostat: Literal["isotropic", "anisotropic", "membrane"] | None = None
-    """How the barostat changes the box. `isotropic` scales all edges alike, and is the default if a
-    `pressure` is given. `anisotropic` scales each edge by itself, which suits a crystal. `membrane`
-    scales x and y together and z apart from them, without a surface tension. Any of the three sets
-    the `pressure` to 1 bar, unless that is given.
+    """How the barostat changes the box. `isotropic` scales all edges alike. `anisotropic` scales
+    each edge by itself, which suits a crystal. `membrane` scales x and y together and z apart from
+    them, without a surface tension. With a `pressure`, the default is `membrane` if a slab of
+    lipids lies in the xy plane, and otherwise `isotropic`. Any of the three sets the `pressure` to
+    1 bar, unless that is given.
     """
     seed: _Seed | None = None
     """The seed of all random numbers, a whole number from 0 and below 2^128. By default a seed is

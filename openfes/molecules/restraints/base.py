@@ -21,6 +21,7 @@ from openfes.molecules.cvs.keys import Key, with_unit
 from openfes.molecules.cvs.python_force import needs_host
 from openfes.molecules.cvs.ranges import folded_formula
 from openfes.molecules.frames import jittered
+from openfes.molecules.restraints.anchors import Anchors
 from openfes.molecules.topology.molecules import Molecules
 
 MAX_RESTRAINTS = 200
@@ -40,6 +41,7 @@ class Restrained:
         frequency: The angular frequency at which it makes them vibrate, in 1/ps.
         coordinate: The CV that it holds, or None if it holds positions.
         files: The files, by name, that a run must store to make it from its `definition`.
+        anchors: The places at which it holds its atoms, if it holds positions.
         bad_start: Why a new run cannot begin at the starting positions, if it cannot.
     """
 
@@ -50,6 +52,7 @@ class Restrained:
     frequency: float
     coordinate: Coordinate | None = None
     files: dict[str, bytes] = field(default_factory=dict)
+    anchors: Anchors | None = None
     bad_start: str = ""
 
     def apply(self, system: openmm.System, molecules: Molecules, cvs: Sequence[Coordinate]) -> None:

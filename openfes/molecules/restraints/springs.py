@@ -1,12 +1,11 @@
 """Springs and walls on any CV, and springs that hold atoms at their starting positions."""
 
-import copy
 import math
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-import openmm
+import numpy as np
 
 from openfes.core import units
 from openfes.core.axis import is_open
@@ -17,6 +16,7 @@ from openfes.molecules.cvs.keys import Key, Point
 from openfes.molecules.cvs.kinds.from_cvpack import Cvpack
 from openfes.molecules.cvs.ranges import dimension_of
 from openfes.molecules.cvs.supplements import read_supplement, supplement_file
+from openfes.molecules.restraints.anchors import Anchors
 from openfes.molecules.restraints.base import (
     BaseRestraint,
     Restrained,
@@ -104,6 +104,8 @@ class Restraint(BaseRestraint):
             raise InputError(
                 "the CV can never take a value at which this restraint rests. Check its place."
             )
+        if lower is not None and upper is not None:
+            cv = cv.centred_on((lower + upper) / 2)
         spring = spring_constant(self._spring, dimension.unit)
         well = Well(spring, lower, upper, axis.span if axis.periodic else 0.0)
         keys = {key: dimension.format(value) for key, value in places.items()}
@@ -126,7 +128,7 @@ def _shown(value: float, dimension: units.Dimension) -> str:
 class PositionRestraint(BaseRestraint):
     """Springs that hold some atoms at their starting positions, each with the energy ½κr².
 
-    The starting positions do not move with a barostat, so use a box that has its final size.
+    Under a barostat the starting positions follow the box, and a restrained solute keeps its shape.
 
     Args:
         name: The name of the restraint in messages and in the report.
@@ -153,23 +155,16 @@ class PositionRestraint(BaseRestraint):
 
     def _resolve(self, molecules: Molecules) -> Restrained:
         atoms = select(self._atoms, molecules)
-        square = "(x-x0)^2+(y-y0)^2+(z-z0)^2"
-        if molecules.periodic:  # a GPU wraps the atoms into the box
-            square = "periodicdistance(x,y,z,x0,y0,z0)^2"
-        force = openmm.CustomExternalForce(f"{self._spring / 2}*({square})")
-        force.setName("OpenFESRestraint")
-        for parameter in ("x0", "y0", "z0"):
-            force.addPerParticleParameter(parameter)
-        anchors = self._anchors or molecules.positions[list(atoms)].tolist()
-        for atom, anchor in zip(atoms, anchors, strict=True):
-            force.addParticle(atom, anchor)
+        places = self._anchors or molecules.positions[list(atoms)].tolist()
+        anchors = Anchors(atoms, np.array(places), self._spring)
         stiffness = units.spring_along("nm").format(self._spring)
         description = f"springs on the positions of {len(atoms)} atoms, with κ = {stiffness}"
         return Restrained(
             RestraintRecord(self.name, description),
             {"positions": list(atoms), "spring": stiffness},
-            partial(copy.deepcopy, force),
+            partial(anchors.force, molecules),
             atoms,
             math.sqrt(self._spring * molecules.inverse_masses[list(atoms)].max()),
-            files=supplement_file({"positions": atoms}, {"anchors": anchors}),
+            files=supplement_file({"positions": atoms}, {"anchors": places}),
+            anchors=anchors,
         )

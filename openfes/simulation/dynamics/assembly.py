@@ -112,6 +112,7 @@ def build_parts(spec: RunSpec, stored: Manifest | None = None, *, on_gpu: bool =
 
     samples = _sample_reporter(spec, setup, bias, groups)
     tasks: list[Task] = [spec.wrapping] if spec.wrapping and spec.wrapping.interval else []
+    tasks += [watch] if (watch := spec.image_watch).interval else []
     if extended := bias.coupling.reporter(setup, bias.learners):
         samples.listener = extended.receive
         tasks.append(extended)

@@ -1,67 +1,33 @@
 """Minimising and equilibrating the starting structure."""
 
 import logging
-import time
-from collections.abc import Mapping, Sequence
 from functools import partial
 
 import numpy as np
-import openmm
 
 from openfes.core.errors import InputError
-from openfes.core.signals import deferred_signals
 from openfes.molecules import state as arrays
 from openfes.molecules.frames import Frames
 from openfes.molecules.phase import PhasePoint
 from openfes.molecules.topology.chirality import mirrored_residues
 from openfes.simulation.biases.force import wall_thickness
 from openfes.simulation.device.platforms import Hardware
+from openfes.simulation.dynamics.centred_barostat import CentredBarostat
+from openfes.simulation.dynamics.minimising import Progress, minimise
 from openfes.simulation.dynamics.scramble import pull, pulling_force
 from openfes.simulation.methods.unbiased import Unbiased
 from openfes.simulation.planning.barostat import add_barostat, barostats, seed_barostats
+from openfes.simulation.planning.membranes import settling_barostat
 from openfes.simulation.planning.spec import RunSpec
 from openfes.simulation.settings import Purpose, openmm_seed
 from openfes.simulation.task import BlowUp
 
 logger = logging.getLogger(__name__)
 
-_MINIMIZER_ITERATIONS = 500  # enough to remove clashes; the dynamics do the rest
-_MINIMIZER_TOLERANCE = 10.0  # kJ/mol/nm; OpenMM's default
-_QUICKLY_MINIMISED = 500  # particles; so few are done before a line of the log could be read
 _MAX_WALL_DEPTH = 8.0  # wall thicknesses that a CV may start at; thermal motion goes about 4 deep
 _MIN_FRICTION = 1.0  # 1/ps; a weaker thermostat would leave a minimised structure too cold
-_STEPS_PER_CALL = 100  # lets Python see a Ctrl-C
-_SECONDS_BETWEEN_LINES = 10.0  # of the log, during a long stage
-
-
-class _Progress:
-    """A log of a stage's progress, which stays silent while the stage is short."""
-
-    def __init__(self) -> None:
-        self._logged_at = time.monotonic()
-
-    def note(self, message: str, *values: float) -> None:
-        """Log a line, if the last one is long enough ago."""
-        if time.monotonic() - self._logged_at >= _SECONDS_BETWEEN_LINES:
-            logger.info(message, *values)
-            self._logged_at = time.monotonic()
-
-
-class _MinimisationLog(openmm.MinimizationReporter):  # type: ignore[misc]
-    """A reporter that logs the minimiser's progress, and never stops it."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._progress, self._iterations = _Progress(), 0
-
-    def report(
-        self, iteration: int, x: Sequence[float], grad: Sequence[float], args: Mapping[str, float]
-    ) -> bool:
-        self._iterations += 1  # OpenMM counts anew whenever it tightens the constraints
-        self._progress.note(
-            "Minimising: %.6g kJ/mol after %d iterations.", args["system energy"], self._iterations
-        )
-        return False
+# Between two calls of the integrator, Python sees a Ctrl-C and logs the progress.
+_STEPS_PER_CALL, _STEPS_IF_LARGE, _LARGE = 100, 10, 5000  # steps, steps and particles
 
 
 def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
@@ -78,10 +44,15 @@ def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
     if spec.wrapping:
         spec.wrapping.tether(system)
     if dynamics.pressure is not None or (spec.source.settle_box and not barostats(system)):
-        add_barostat(system, dynamics)
+        default = "isotropic" if dynamics.pressure else settling_barostat(spec.molecules)
+        add_barostat(system, dynamics, default)
     seed_barostats(system, walker_seed(Purpose.EQUILIBRATION))
     integrator = dynamics.integrator(walker_seed(Purpose.EQUILIBRATION))
     integrator.setFriction(max(dynamics.friction, _MIN_FRICTION))
+    settling = None
+    if barostats(system) and (centre := spec.frame.centre(spec.setup.barostat)) is not None:
+        settling = CentredBarostat(system, integrator, centre, spec.frame.external_forces)
+        integrator = settling.integrator
     context = hardware.context(system, integrator)
     context.setPositions(spec.molecules.positions)
     context.applyConstraints(integrator.getConstraintTolerance())
@@ -92,7 +63,7 @@ def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
             "system.structure",
         )
     if dynamics.minimize:
-        _minimise(context, hardware)
+        minimise(context, hardware)
     context.setVelocitiesToTemperature(dynamics.temperature, walker_seed(Purpose.VELOCITIES))
     if spec.scrambled:
         logger.info("Pulling %d torsions to random angles, for a new start.", len(spec.scrambled))
@@ -100,34 +71,20 @@ def relax(spec: RunSpec, hardware: Hardware, seed: int) -> PhasePoint:
     steps = round(dynamics.equilibration / dynamics.timestep)
     if steps:
         logger.info("Equilibrating for %g ps.", dynamics.equilibration)
-    progress = _Progress()
-    for done in range(0, steps, _STEPS_PER_CALL):
-        integrator.step(min(_STEPS_PER_CALL, steps - done))
+    progress, advance = Progress(), partial(settling.step, context) if settling else integrator.step
+    stretch = _STEPS_IF_LARGE if system.getNumParticles() > _LARGE else _STEPS_PER_CALL
+    for done in range(0, steps, stretch):
+        advance(count := min(stretch, steps - done))
         if not PhasePoint.of(context).finite:
             raise BlowUp(0)
         if spec.wrapping:
             spec.wrapping.run(context, 0)
-        progress.note("Equilibrating: %.3g ps so far.", context.getStepCount() * dynamics.timestep)
+        progress.note("Equilibrating: %.3g ps so far.", (done + count) * dynamics.timestep)
     phase = PhasePoint.of(context)
+    spec.image_watch.check_room(phase.box, has_settled=True)
     _check_ranges(spec, phase)
     _check_hands(spec, phase)
     return phase
-
-
-def _minimise(context: openmm.Context, hardware: Hardware) -> None:
-    """Minimise the energy in `context`, by way of another platform if this one cannot."""
-    system, minimiser_context = context.getSystem(), context
-    if (minimiser_hardware := hardware.for_minimising(system)) != hardware:
-        minimiser_context = minimiser_hardware.context(system, openmm.VerletIntegrator(1e-3))
-        PhasePoint.of(context).apply(minimiser_context)
-    if system.getNumParticles() > _QUICKLY_MINIMISED:
-        logger.info("Minimising the energy of %d particles.", system.getNumParticles())
-    with deferred_signals():  # an exception in a reporter would have to pass through OpenMM
-        openmm.LocalEnergyMinimizer.minimize(
-            minimiser_context, _MINIMIZER_TOLERANCE, _MINIMIZER_ITERATIONS, _MinimisationLog()
-        )
-    if minimiser_context is not context:
-        PhasePoint.of(minimiser_context).apply(context)
 
 
 def _check_ranges(spec: RunSpec, phase: PhasePoint) -> None:

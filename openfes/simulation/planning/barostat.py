@@ -10,12 +10,13 @@ def barostats(system: openmm.System) -> list[openmm.Force]:
     return [force for force in system.getForces() if "Barostat" in type(force).__name__]
 
 
-def add_barostat(system: openmm.System, dynamics: Dynamics) -> None:
-    """Add the Monte Carlo barostat that the settings ask for, or else an isotropic one at 1 bar."""
+def add_barostat(system: openmm.System, dynamics: Dynamics, default: str = "isotropic") -> None:
+    """Add the Monte Carlo barostat that the settings ask for, or else the `default` at 1 bar."""
+    name = dynamics.barostat or default
     pressure, temperature = dynamics.pressure or 1.0, dynamics.temperature
-    if dynamics.barostat == "anisotropic":
+    if name == "anisotropic":
         barostat = openmm.MonteCarloAnisotropicBarostat(openmm.Vec3(*[pressure] * 3), temperature)
-    elif dynamics.barostat == "membrane":
+    elif name == "membrane":
         kind = openmm.MonteCarloMembraneBarostat
         barostat = kind(pressure, 0.0, temperature, kind.XYIsotropic, kind.ZFree)
     else:

@@ -25,6 +25,7 @@ from openfes.simulation.methods.base import Method
 from openfes.simulation.moves.choice import plan_turns
 from openfes.simulation.planning import long_steps
 from openfes.simulation.planning.cheap_model import cheap_spec, model_name
+from openfes.simulation.planning.membranes import membrane_barostat
 from openfes.simulation.planning.request import Request
 from openfes.simulation.planning.spec import RunSpec, resolve, usable_method
 from openfes.simulation.planning.system import InputSystem, ResolvedSystem
@@ -54,7 +55,7 @@ def choose_defaults(source: InputSystem, request: Request) -> RunSpec:
     leaves_interval = request.leaves_open("sample_interval")
     leaves_step = request.leaves_open("timestep")
     timed = (_short_steps, _long_steps, _friction) if request.dynamics.duration else ()
-    for rule in (*timed, _equilibration, _measurement, _turns, _ladder):
+    for rule in (*timed, _equilibration, _barostat, _measurement, _turns, _ladder):
         made = list(rule(system, request))
         choices += made
         system, request = _applied(made, system, request)
@@ -124,6 +125,10 @@ def _equilibration(system: ResolvedSystem, request: Request) -> Iterator[Choice]
     if system.source.settle_box and request.leaves_open("equilibration"):
         reason = "A new box of water needs about 10 ps to reach its density."
         yield Choice("dynamics.equilibration", "20 ps", reason)
+
+
+def _barostat(system: ResolvedSystem, request: Request) -> Iterator[Choice]:
+    return membrane_barostat(system.molecules, request.dynamics)
 
 
 def _measurement(system: ResolvedSystem, request: Request) -> Iterator[Choice]:

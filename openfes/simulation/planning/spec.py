@@ -31,6 +31,8 @@ from openfes.simulation.methods.base import Method
 from openfes.simulation.moves.choice import TurnPlan, plan_turns
 from openfes.simulation.planning import suitability
 from openfes.simulation.planning.barostat import barostats
+from openfes.simulation.planning.fixed_frame import FixedFrame
+from openfes.simulation.planning.image_watch import ImageWatch
 from openfes.simulation.planning.membranes import membrane_warnings
 from openfes.simulation.planning.request import Request
 from openfes.simulation.planning.system import InputSystem, ResolvedSystem
@@ -62,6 +64,7 @@ class RunSpec:
     scrambled: tuple[Rotor, ...]  # the torsions that are pulled to random angles before the start
     warnings: tuple[str, ...]
     unbiased: UnbiasedCVs  # the restraints and the monitored CVs
+    frame: FixedFrame
     seed: int  # that of the dynamics, or else a new one. A stored run's own seed comes first.
     choices: tuple[Choice, ...] = ()  # the defaults that openfes chose
     prior: "RunSpec | None" = None  # the cheaper run whose surface is still to become the prior
@@ -108,6 +111,11 @@ class RunSpec:
             system = source.potential.mixed(source.topology, source.system, device)
         self.change(system)
         return system
+
+    @property
+    def image_watch(self) -> ImageWatch:
+        """A new task that stops the run if a force on a CV takes a wrong periodic image."""
+        return ImageWatch(self.icf.coordinates, self.unbiased.restraints, self.molecules)
 
     def wrapping_fault(self) -> InputError | None:
         """Return an error if the platform would get a CV of the starting structure wrong."""
@@ -180,12 +188,15 @@ def resolve(system: ResolvedSystem, request: Request, stored: Manifest | None = 
         unbiased.check_start()
         suitability.check_whole(icf, molecules, molecules.positions, unbiased.coordinates)
         suitability.check_split_cvs([*coordinates, *unbiased.coordinates], molecules)
+        watch = ImageWatch(coordinates, unbiased.restraints, molecules)
+        watch.check_room(molecules.box)
+        watch.check_images(start)
     warnings = stored.warnings if stored else tuple(_warnings(system, method, dynamics, setup))
     for warning in warnings:
         logger.warning("%s", warning)
 
     def changed(original: openmm.System) -> str:
-        system.change(changed := copy.deepcopy(original), dynamics.kT)
+        system.change(changed := copy.deepcopy(original), dynamics.kT, setup.barostat)
         if source.potential:
             changed.addForce(source.potential.marker())
         return str(openmm.XmlSerializer.serialize(changed))
@@ -210,7 +221,7 @@ def resolve(system: ResolvedSystem, request: Request, stored: Manifest | None = 
         source=source,
         hamiltonian=changed(source.system),
         plain_hamiltonian=changed(source.plain_system) if source.plain_system else None,
-        change=partial(system.change, kT=dynamics.kT),
+        change=partial(system.change, kT=dynamics.kT, barostat=setup.barostat),
         icf=icf,
         setup=replace(setup, tempered=ladder is not None),
         method=method,
@@ -223,6 +234,7 @@ def resolve(system: ResolvedSystem, request: Request, stored: Manifest | None = 
         scrambled=scrambled,
         warnings=warnings,
         unbiased=unbiased,
+        frame=system.frame,
         seed=secrets.randbelow(2**31) if dynamics.seed is None else dynamics.seed,
     )
 

@@ -30,6 +30,7 @@ from openfes.simulation.planning.changes import (
     TransPeptideWalls,
     peptide_bonds_outside,
 )
+from openfes.simulation.planning.fixed_frame import FixedFrame
 from openfes.simulation.planning.unbiased_cvs import UnbiasedCVs
 from openfes.store.manifest import InputFiles
 
@@ -99,6 +100,11 @@ class ResolvedSystem:
         self._icfs: dict[tuple[str, float], CollectiveForces] = {}
 
     @cached_property
+    def frame(self) -> FixedFrame:
+        """What depends on the place of the system in the frame of the user's file."""
+        return FixedFrame(self.coordinates, self.unbiased, self.molecules)
+
+    @cached_property
     def omegas(self) -> list[Quartet]:
         """The ω dihedrals of the peptide bonds that no CV turns."""
         return peptide_bonds_outside(self.coordinates, self.molecules)
@@ -120,10 +126,11 @@ class ResolvedSystem:
             )
         return self._icfs[kind, kT]
 
-    def change(self, system: openmm.System, kT: float) -> None:
+    def change(self, system: openmm.System, kT: float, barostat: bool) -> None:
         """Turn a copy of the user's system into the system that is simulated, without its bias."""
         walls = [TransPeptideWalls()] if self.source.trans_peptides else []
-        changes: list[SystemChange] = [*walls, ArgumentWalls(kT), *self.unbiased.restraints]
+        restraints = self.frame.restraints(barostat)
+        changes: list[SystemChange] = [*walls, ArgumentWalls(kT), *restraints]
         if self.source.stored_changes:
             changes = [self.source.stored_changes]
         for one in (*changes, FreeCentreOfMass()):

@@ -1,0 +1,96 @@
+"""Keeping the biased and the restrained CVs to where their forces take the right periodic image."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import openmm
+
+from openfes.core.arrays import Floats
+from openfes.core.errors import InputError
+from openfes.molecules import state as arrays
+from openfes.molecules.cvs.base import Coordinate, with_arguments
+from openfes.molecules.frames import Frames, least_height, nearest_image
+from openfes.molecules.restraints.base import Restrained
+from openfes.molecules.topology.molecules import Molecules
+from openfes.simulation.task import Task
+
+_STEPS_BETWEEN_CHECKS = 100
+_BREATHING = 0.02  # the share by which a barostat may shorten the edge of a box that has settled
+_LARGER_BOX = "use a larger box (system.padding)"
+
+
+class ImageWatch(Task):
+    """A task that stops the run when the force on a CV would act on a wrong periodic image.
+
+    The force on a distance is right in any box. That on an angle, a dihedral or a place along an
+    axis takes OpenMM's image, which may be wrong beyond half the least height of the box.
+
+    Args:
+        biased: The CVs along which the run measures forces.
+        restraints: The run's restraints.
+        molecules: The system.
+    """
+
+    name = "images"
+
+    def __init__(
+        self, biased: Sequence[Coordinate], restraints: Sequence[Restrained], molecules: Molecules
+    ) -> None:
+        self._molecules = molecules
+        # Each CV, with the key that defines it and the farthest place of a wall or a spring on it.
+        self._uses = [
+            (part, f"cvs.{cv.axis.name}", part.farthest_bound)
+            for cv in biased
+            for part in with_arguments(cv)
+        ]
+        for one in restraints:
+            if (cv := one.coordinate) and (well := one.summary.well):
+                key = f"restraints.{one.summary.name}"
+                place = 0 if well.period else max(abs(well.lower or 0), abs(well.upper or 0))
+                self._uses += [(part, key, place * (part is cv)) for part in with_arguments(cv)]
+        if molecules.physics_version < 2:
+            self._uses = []
+        self._watched = [(cv, key) for cv, key, _ in self._uses if cv.shortened_links]
+        self._projections = [
+            use for use in self._watched if use[0] in biased and use[0].kind == "projection"
+        ]
+        self.interval = _STEPS_BETWEEN_CHECKS if self._watched else 0
+
+    def check_room(self, box: Floats, *, has_settled: bool = False) -> None:
+        """Refuse a wall or a spring that lies beyond half the box."""
+        for cv, key, place in self._uses:
+            if cv.passes_half(place / (1 + _BREATHING * has_settled), box):
+                raise InputError(
+                    f"it reaches {place:g} nm, but beyond half the box ({cv.half_box(box):.3f} nm"
+                    f"{', now that it has settled' * has_settled}) another image is nearer. Keep "
+                    f"it within that, or {_LARGER_BOX}.",
+                    key,
+                )
+
+    def check_images(self, frame: Frames) -> None:
+        """Refuse one frame if the force on a CV takes another image than its value does."""
+        assert frame.boxes is not None
+        for cv, key in self._watched:
+            for link in cv.shortened_links:
+                vector = np.diff(cv.points(frame), axis=1)[:, link]
+                if np.abs(nearest_image(vector, frame.boxes) - vector).max() > 0:
+                    ends = (self._molecules.label(group[0]) for group in cv.groups[link : link + 2])
+                    raise InputError(
+                        f"its points at {' and '.join(ends)} are {np.linalg.norm(vector):.2f} nm "
+                        f"apart, and beyond {least_height(frame.boxes[0]) / 2:.2f} nm OpenMM takes "
+                        "a wrong image for it in this box. Keep them closer, as with a wall on "
+                        f"their distance, or {_LARGER_BOX}.",
+                        key,
+                    )
+
+    def run(self, context: openmm.Context, step: int) -> None:
+        state = context.getState(positions=True)
+        frame = Frames.single(arrays.positions(state), box := arrays.box(state))
+        self.check_images(frame)
+        for cv, key in self._projections:
+            if cv.passes_half(cv.values(frame)[0] - (cv.axis.lower + cv.axis.upper) / 2, box):
+                raise InputError(
+                    "it has passed half the box, and jumped to the image on the other side. End "
+                    f"its range sooner, or {_LARGER_BOX}.",
+                    key,
+                )
