@@ -41,9 +41,9 @@ class _Reporter(openmm.MinimizationReporter):  # type: ignore[misc]
     stretched, it may go back to the first positions, so this reporter keeps the best ones.
     """
 
-    def __init__(self, signals: Sequence[int]) -> None:
+    def __init__(self, context: openmm.Context, signals: Sequence[int]) -> None:
         super().__init__()
-        self.iterations, self.best = 0, list[float]()
+        self._context, self.iterations, self.best = context, 0, list[float]()
         self._progress, self._signals, self._lowest = Progress(), signals, math.inf
 
     def report(
@@ -55,7 +55,10 @@ class _Reporter(openmm.MinimizationReporter):  # type: ignore[misc]
                 self._lowest, self.best = energy, list(x)
             text = "Minimising: %.6g kJ/mol after %d of at most %d iterations."
             self._progress.note(text, energy, self.iterations, _MAX_ITERATIONS)
-        return self.iterations == _MAX_ITERATIONS or bool(self._signals)
+        if self.iterations < _MAX_ITERATIONS and not self._signals:
+            return False
+        _constrain(self._context)  # so that OpenMM finds no need for another round
+        return True
 
 
 def minimise(context: openmm.Context, hardware: Hardware) -> None:
@@ -69,13 +72,17 @@ def minimise(context: openmm.Context, hardware: Hardware) -> None:
     start = PhasePoint.of(own)
     # An exception in a reporter would have to pass through OpenMM.
     with deferred_signals() as signals:
-        reporter = _Reporter(signals)
+        reporter = _Reporter(own, signals)
         openmm.LocalEnergyMinimizer.minimize(own, _TOLERANCE, _MAX_ITERATIONS, reporter)
     if reporter.iterations == _MAX_ITERATIONS and system.getNumConstraints():
         moves = np.reshape(reporter.best, (-1, 3)) - start.positions
         if system.usesPeriodicBoundaryConditions():  # a GPU reports the atoms wrapped into the box
             moves = nearest_image(moves, start.box)
         own.setPositions(start.positions + moves)
-        own.applyConstraints(own.getIntegrator().getConstraintTolerance())
+        _constrain(own)
     if own is not context:
         PhasePoint.of(own).apply(context)
+
+
+def _constrain(context: openmm.Context) -> None:
+    context.applyConstraints(context.getIntegrator().getConstraintTolerance())

@@ -129,7 +129,7 @@ def test_the_minimiser_keeps_to_its_cap_and_keeps_its_work(monkeypatch):
     context.setPositions(built.positions)
     minimising.minimise(context, hardware)
     positions = PhasePoint.of(context).positions
-    assert 20 <= len(calls) < 30
+    assert len(calls) == 20
     assert energy_of(built.system, positions) < energy_of(built.system, built.positions) - 1000
     first, second, length = built.system.getConstraintParameters(0)
     assert np.linalg.norm(positions[first] - positions[second]) == pytest.approx(length._value)
