@@ -115,7 +115,7 @@ class RunSpec:
     @property
     def image_watch(self) -> ImageWatch:
         """A new task that stops the run if a force on a CV takes a wrong periodic image."""
-        return ImageWatch(self.icf.coordinates, self.unbiased.restraints, self.molecules)
+        return ImageWatch(self.icf.coordinates, self.unbiased, self.molecules)
 
     def wrapping_fault(self) -> InputError | None:
         """Return an error if the platform would get a CV of the starting structure wrong."""
@@ -188,7 +188,7 @@ def resolve(system: ResolvedSystem, request: Request, stored: Manifest | None = 
         unbiased.check_start()
         suitability.check_whole(icf, molecules, molecules.positions, unbiased.coordinates)
         suitability.check_split_cvs([*coordinates, *unbiased.coordinates], molecules)
-        watch = ImageWatch(coordinates, unbiased.restraints, molecules)
+        watch = ImageWatch(coordinates, unbiased, molecules)
         watch.check_room(molecules.box)
         watch.check_images(start)
     warnings = stored.warnings if stored else tuple(_warnings(system, method, dynamics, setup))

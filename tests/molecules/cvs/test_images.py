@@ -162,6 +162,17 @@ def test_a_force_that_would_take_a_wrong_image_is_refused_until_the_box_is_large
     started(tmp_path, model(1.2 * DODECAHEDRON), far, [BOND], restraints=[spring]).close()
 
 
+def test_a_cv_of_cvpack_is_refused_only_where_its_image_is_wrong(tmp_path):
+    def start(name, shift):
+        far = SIDE_BY_SIDE + np.outer([0, 0, 1, 1], shift)
+        monitor = [Cvpack("s", "Distance", {"atom1": 1, "atom2": 2, "pbc": True})]
+        started(tmp_path / name, model(DODECAHEDRON), far, [BOND], monitor=monitor).close()
+
+    start("along", [1.3, 0, 0])
+    with pytest.raises(openfes.OpenFESError, match=r"monitor\.s: .* beyond 1\.13 nm OpenMM"):
+        start("above", [0, 0, 0.85])
+
+
 def test_a_run_stops_at_a_wrong_image_unless_a_wall_keeps_the_molecules_close(tmp_path):
     inputs = (model(DODECAHEDRON), SIDE_BY_SIDE, [ANGLE])
     with (
