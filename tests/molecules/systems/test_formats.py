@@ -116,7 +116,7 @@ def test_a_cmap_that_is_specific_to_a_residue(tmp_path):
     ("lines", "message"),
     [
         ({"after": "[ virtual_sites3 ]\n1 2 3 4 2 0.1 0.1"}, "virtual sites that OpenMM cannot"),
-        ({"after": "[ angles ]\n1 2 3 10 120 25"}, "OpenMM's reader lacks one of its terms"),
+        ({"after": "[ angles ]\n1 2 3 10 120 25"}, "line 28: .* function type 10 under"),
         ({"before": '#include "absent.ff/forcefield.itp"'}, r"absent\.ff.* system\.include"),
         ({"before": '#include "a.top"'}, "does not include itself"),
         ({"copies": 10**12}, "a.top has 9000000000000"),

@@ -30,7 +30,7 @@ _TOPOLOGY_SIGNS = {
     "amber": r"\A\s*%(?:VERSION|FLAG)",
     "psf": r"\APSF\b",
     "xml": r"\A\s*<",
-    "gromacs": r"^[ \t]*(?:#include\b|\[ *(?:defaults|moleculetype) *\])",
+    "gromacs": r"^[ \t]*(?:#[ \t]*include\b|\[[ \t]*(?i:defaults|molecule[-_]?type)\b)",
     "rtf": r"^(?:MASS +-?\d|RESI )",
 }
 

@@ -1,16 +1,16 @@
-"""The text of a GROMACS topology, with its `#include` and `#ifdef` lines carried out.
+"""The text of a GROMACS topology, read by the rules of `gmx grompp`.
 
-OpenMM makes the forces from this text. What OpenMM drops is read here: the residue numbers, the
-names of the molecules, and the family of the force field.
+Its macros, conditions and included files are carried out. What OpenMM drops is read here too: the
+residue numbers, the names of the molecules, and the family of the force field.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from openfes.core.errors import InputError
+from openfes.core.errors import InputError, shortened, suggest
 from openfes.core.files import open_text
 from openfes.molecules.systems.readers.formats import check_size
 from openfes.molecules.topology.names import AtomName, Names, number_and_code
@@ -19,6 +19,19 @@ _MAX_INCLUDE_DEPTH = 50
 _MAX_INCLUDES = 5000
 _UREY_BRADLEY = "5"  # the function type of CHARMM's angles
 _CHAIN_IN_NAME = re.compile(r"_chain_([A-Za-z0-9])\d*$")  # pdb2gmx writes Protein_chain_A
+_COMMAND = re.compile(r"#\s*(\S*)\s*(.*)")
+_LONGEST_LINE = 100_000  # characters, with the macros put in
+_OF_MOLECULES = """moleculetype atoms bonds exclusions pairs pairs_nb angles dihedrals constraints
+    settles cmap virtual_sites1 virtual_sites2 virtual_sites3 virtual_sites4 virtual_sitesn
+    polarization water_polarization thole_polarization position_restraints angle_restraints
+    angle_restraints_z distance_restraints orientation_restraints dihedral_restraints
+    """.split()  # noqa: SIM905
+_OF_THE_SYSTEM = """defaults atomtypes bondtypes constrainttypes pairtypes angletypes dihedraltypes
+    cmaptypes nonbond_params implicit_genborn_params implicit_surface_params system molecules
+    intermolecular_interactions""".split()  # noqa: SIM905
+# GROMACS ignores the case, the dashes and the underscores in the name of a section.
+_SECTIONS = {name.replace("_", ""): name for name in _OF_MOLECULES + _OF_THE_SYSTEM}
+_SECTIONS |= {f"dummies{kind}": f"virtual_sites{kind}" for kind in "1234n"}
 
 
 class MissingIncludeError(InputError):
@@ -28,10 +41,18 @@ class MissingIncludeError(InputError):
 class Line(NamedTuple):
     """One line of a topology without its comment, with its section and its molecule type."""
 
-    text: str
     fields: list[str]
-    section: str  # empty for a section's heading and for a `#define`
-    molecule: str
+    path: Path
+    number: int
+    section: str = ""
+    molecule: str = ""  # empty outside a molecule type
+
+    def error(self, problem: str) -> InputError:
+        """Return the error that quotes this line, and goes on with `problem`."""
+        text = shortened(" ".join(self.fields))
+        return InputError(
+            f"{self.path.name}, line {self.number}: '{text}' {problem}", "system.topology"
+        )
 
 
 class GromacsText:
@@ -51,14 +72,20 @@ class GromacsText:
         # OpenMM reads the flexible form of water, and then makes it rigid as asked.
         self.defines = {"FLEXIBLE": ""}
         self.lines: list[Line] = []
-        section = molecule = ""
-        for text in self._read(path, 0):
-            if text.startswith("["):
-                section = text.strip("[] \t")
-            is_data = not text.startswith(("[", "#"))
-            if is_data and section == "moleculetype":
-                molecule = text.split()[0]
-            self.lines.append(Line(text, text.split(), section if is_data else "", molecule))
+        section, molecule, is_between = "", "", False
+        for line in _joined(self._read(path, 0)):
+            if line.fields[0].startswith("["):
+                section = _section(line)
+                is_between |= section == "intermolecular_interactions"
+            elif is_between:
+                raise line.error(
+                    "is under [ intermolecular_interactions ], which OpenMM cannot read. Remove "
+                    "that section. Restraints belong in the config's section 'restraints'."
+                )
+            elif section:  # any text before the first section is a title
+                molecule = line.fields[0] if section == "moleculetype" else molecule
+                owner = molecule if section in _OF_MOLECULES else ""
+                self.lines.append(Line(line.fields, line.path, line.number, section, owner))
 
     def section(self, name: str) -> list[Line]:
         """Return the lines of all sections with this name."""
@@ -67,8 +94,21 @@ class GromacsText:
     @cached_property
     def molecules(self) -> list[tuple[str, int]]:
         """The name of each molecule type in the system and its number of copies, in order."""
-        rows = (line.fields for line in self.section("molecules"))
-        return [(name, int(self.defines.get(count, count))) for name, count, *_ in rows]
+        molecules = []
+        for line in self.section("molecules"):
+            name, count, *_ = *line.fields, ""
+            alike = [own for own in self.atoms if own.lower() == name.lower()]
+            if name not in alike and len(alike) != 1:
+                raise line.error(f"names no [ moleculetype ]. {suggest(name, self.atoms)}")
+            if not count.isdigit():
+                raise line.error("needs the number of molecules after the name.")
+            molecules.append((name if name in alike else alike[0], int(count)))
+        if not molecules:
+            raise InputError(
+                f"{self._path.name} lists no [ molecules ]. Give the whole system's .top file.",
+                "system.topology",
+            )
+        return molecules
 
     @cached_property
     def atoms(self) -> dict[str, list[list[str]]]:
@@ -76,17 +116,22 @@ class GromacsText:
         atoms: dict[str, list[list[str]]] = {}
         for line in self.lines:
             if line.section == "moleculetype":
+                if line.molecule in atoms:
+                    raise line.error("defines a molecule type again. Remove one of the two.")
+                if not "".join(line.fields[1:2]).isdigit():
+                    raise line.error("needs the number nrexcl after the name, such as 3.")
                 atoms[line.molecule] = []
+            elif line.section in _OF_MOLECULES and not line.molecule:
+                raise line.error("comes before any [ moleculetype ]. Move its section.")
             elif line.section == "atoms":
-                atoms.setdefault(line.molecule, []).append(line.fields)
-        for name, _ in self.molecules:
-            if name not in atoms:
-                raise ValueError(f"[ molecules ] lists {name}, which no [ moleculetype ] defines")
+                if len(line.fields) < 5:
+                    raise line.error("is no atom with a number, a type, a residue and a name.")
+                atoms[line.molecule].append(line.fields)
         return atoms
 
     def atom_count(self) -> int:
         """Return the number of atoms in the system."""
-        return sum(len(self.atoms[name]) * max(0, count) for name, count in self.molecules)
+        return sum(len(self.atoms[name]) * count for name, count in self.molecules)
 
     def names(self) -> Names:
         """Return the names of all atoms. A molecule type's name is its segment.
@@ -125,32 +170,46 @@ class GromacsText:
             line.fields[3:4] == [_UREY_BRADLEY] for line in angles
         )
 
-    def _read(self, path: Path, depth: int) -> Iterator[str]:
-        """Yield the lines of a file that its conditions leave, and those of its included files."""
+    def _read(self, path: Path, depth: int) -> Iterator[tuple[Path, int, str]]:
+        """Yield the lines that the conditions leave, with their files and their numbers."""
         conditions: list[bool] = []
-        for text in _joined_lines(path):
-            command, *words = text.split()
-            if command in ("#ifdef", "#ifndef", "#define", "#undef") and not words:
-                raise ValueError(f"{command} in {path.name} lacks a name")
-            if command in ("#ifdef", "#ifndef"):
-                conditions.append((words[0] in self.defines) == (command == "#ifdef"))
-            elif command in ("#else", "#endif"):
-                if not conditions:
-                    raise ValueError(f"{command} in {path.name} has no #ifdef")
-                held = conditions.pop()
-                if command == "#else":
-                    conditions.append(not held)
-            elif not all(conditions):
-                continue
-            elif command == "#include":
-                name = text.removeprefix(command).strip(' \t"<>')
-                yield from self._read(self._find(name, path, depth), depth + 1)
-            else:
-                if command == "#define":
-                    self.defines[words[0]] = " ".join(words[1:])
-                elif command == "#undef":
-                    self.defines.pop(words[0], None)
-                yield text
+        with open_text(path) as file:
+            for number, text in enumerate(map(str.strip, file), 1):
+                if not (match := _COMMAND.fullmatch(text)):
+                    if all(conditions):
+                        yield path, number, self._expanded(text)
+                    continue
+                (command, rest), line = match.groups(), Line([text], path, number)
+                if command in ("ifdef", "ifndef") and rest:
+                    conditions.append((rest in self.defines) == (command == "ifdef"))
+                elif command in ("else", "endif"):
+                    if not conditions:
+                        raise line.error("has no #ifdef. Remove it, or add that.")
+                    held = conditions.pop()
+                    conditions += [not held] if command == "else" else []
+                elif not all(conditions):
+                    continue
+                elif command == "include" and (name := re.match(r'["<]?([^">;]+)', rest)):
+                    yield from self._read(self._find(name[1].strip(), path, depth), depth + 1)
+                elif command == "define" and rest:
+                    macro, *value = rest.split(maxsplit=1)
+                    self.defines[macro] = "".join(value)
+                elif command == "undef":
+                    self.defines.pop(rest, None)
+                else:
+                    raise line.error(
+                        "is none of GROMACS's #include, #define, #undef, #ifdef, #ifndef, #else "
+                        "and #endif. Start a comment with a semicolon."
+                    )
+
+    def _expanded(self, text: str) -> str:
+        """Return a line with the value of each macro put in, in the order of their definitions."""
+        if self.defines.keys().isdisjoint(re.findall(r"\w+", text) + text.split()):
+            return text
+        for macro, value in self.defines.items():
+            if value and macro in text and len(text) < _LONGEST_LINE:
+                text = value.join(re.split(rf"(?<!\w){re.escape(macro)}(?!\w)", text))
+        return text
 
     def _find(self, name: str, includer: Path, depth: int) -> Path:
         self._included.append(name)
@@ -160,7 +219,7 @@ class GromacsText:
                 f"than {_MAX_INCLUDE_DEPTH} deep. Check that {name} does not include itself.",
                 "system.topology",
             )
-        directories: Sequence[Path] = (self._path.parent, self._include, includer.parent)
+        directories = (includer.parent, self._path.parent, self._include)
         for path in (directory / name for directory in directories):
             if path.is_file():
                 check_size(path, "system.topology")
@@ -172,13 +231,20 @@ class GromacsText:
         )
 
 
-def _joined_lines(path: Path) -> Iterator[str]:
-    """Yield the lines of a file that are no comments. A final backslash continues a line."""
-    with open_text(path) as file:
-        pieces = []
-        for piece in map(str.strip, file):
-            pieces.append(piece.removesuffix("\\"))
-            if not piece.endswith("\\"):
-                text, pieces = " ".join(pieces).partition(";")[0].strip(), []
-                if text and not text.startswith("*"):
-                    yield text
+def _joined(texts: Iterator[tuple[Path, int, str]]) -> Iterator[Line]:
+    """Yield the lines that are no comments. A final backslash continues a line."""
+    for path, number, text in texts:
+        pieces = [text]
+        while pieces[-1].endswith("\\"):
+            pieces[-1:] = pieces[-1][:-1], next(texts, (path, number, ""))[2]
+        fields = " ".join(pieces).partition(";")[0].split()
+        if fields and not fields[0].startswith("*"):
+            yield Line(fields, path, number)
+
+
+def _section(heading: Line) -> str:
+    """Return the usual name of the section that a heading starts."""
+    name = " ".join(heading.fields)[1:].partition("]")[0].strip().lower()
+    if (key := name.replace("_", "").replace("-", "")) not in _SECTIONS:
+        raise heading.error(f"is no section of GROMACS. {suggest(name, _SECTIONS.values())}")
+    return _SECTIONS[key]
