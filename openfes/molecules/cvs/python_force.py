@@ -43,8 +43,3 @@ def needs_host(force: openmm.Force) -> bool:
         count = force.getNumCollectiveVariables()
         return any(needs_host(force.getCollectiveVariable(index)) for index in range(count))
     return type(force).__name__ == "PythonForce"
-
-
-def is_pickled(xml: str) -> bool:
-    """Return whether reading OpenMM's XML would unpickle a function, and so run any code."""
-    return "PythonForce" in xml

@@ -87,7 +87,7 @@ def check_box(box: Floats | None, settings: SystemSettings) -> None:
     if settings.implicit_solvent:
         raise InputError(
             "the system is periodic, and implicit solvent is not. Remove this key, or the water "
-            "and the box.",
+            "and the box. With a topology, set system.drop to [water].",
             "system.implicit_solvent",
         )
     if not np.abs(box).max() <= MAX_EDGE:

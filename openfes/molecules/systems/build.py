@@ -21,6 +21,7 @@ from openfes.molecules.systems.preparation.steps import prepared
 from openfes.molecules.systems.readers import formats
 from openfes.molecules.systems.readers.charmm import CharmmSource
 from openfes.molecules.systems.readers.gromacs import GromacsSource
+from openfes.molecules.systems.readers.scripts import check_scripts
 from openfes.molecules.systems.readers.structures import Structure, read_structure
 from openfes.molecules.systems.readers.topologies import (
     AmberSource,
@@ -29,6 +30,7 @@ from openfes.molecules.systems.readers.topologies import (
     Source,
 )
 from openfes.molecules.systems.settings import ENTRY_FORCEFIELD, PEPTIDE_FORCEFIELD, SystemSettings
+from openfes.molecules.systems.stripping import Stripped
 from openfes.molecules.topology.masses import with_hydrogen_mass
 from openfes.molecules.topology.molecules import Molecules
 from openfes.molecules.topology.names import (
@@ -95,6 +97,8 @@ def build_system(
         base: The directory that the paths in the settings are relative to.
         known: An earlier `preparation`, which is used again if it suits the settings.
     """
+    if settings.topology is None:
+        check_scripts(settings, base)
     preparation = prepared(settings, base, known)
     bundled_entry = bundled.STRUCTURES.get(settings.structure or "")
     if preparation:
@@ -235,4 +239,5 @@ def _source(
             f"Give one of {', '.join(_FORMATS_BY_SUFFIX)}.",
             "system.topology",
         )
-    return _SOURCES[kind](structure, settings, base)
+    whole = _SOURCES[kind](structure, settings, base)
+    return Stripped(whole, settings) if settings.drop else whole

@@ -45,7 +45,17 @@ class SystemSettings(Settings):
     the force field within the small molecules, or else within the first molecule."""
     potential_file: Annotated[str | None, NamesFile(), Adjustable()] = None
     """The file of your own weights, for a `potential` such as `mace`. The model's package reads it,
-    and may unpickle it, so give only a file that you trust."""
+    and may unpickle it, even for `openfes check`, so give only a file that you trust."""
+    potential_length_unit: Literal["angstrom", "nm", "bohr"] | None = None
+    """The unit of length in your weights for `nequip` or `torchmdnet`: `angstrom`, `nm` or `bohr`.
+    `nequip` needs it, and by default `torchmdnet` has `angstrom`."""
+    potential_energy_unit: Literal["eV", "kcal/mol", "kJ/mol", "hartree"] | None = None
+    """Their unit of energy: `eV`, `kcal/mol`, `kJ/mol` or `hartree`. `nequip` needs it, and by
+    default `torchmdnet` has `eV`."""
+    potential_long_range: bool | None = None
+    """Whether your weights give the electrostatics between periodic images, which the force field
+    gives otherwise. By default only MACE's LES and polar models do. In a box, this key is required
+    for `deepmd`, `fennix` and `torchmdnet`."""
     prepare: bool = False
     """Whether to mend a raw entry of the PDB, as by adding its missing atoms and its hydrogens.
     Without this, a PDB or mmCIF file needs all its atoms."""
@@ -55,7 +65,8 @@ class SystemSettings(Settings):
     """Whether `prepare` guesses the residues that are missing within a chain. If not, a gap is
     refused."""
     drop: tuple[str, ...] = ()
-    """What `prepare` removes: residues such as `HEM` or `A/HEM142`, or chains such as `chain B`."""
+    """What `prepare` removes: residues such as `HEM` or `A/HEM142`, or chains such as `chain B`.
+    From an Amber, GROMACS or CHARMM `topology` it removes whole molecules, as in `[water, Na+]`."""
     topology: Annotated[str | None, NamesFile(), Adjustable()] = None
     """The file of a prepared system, with the structure's atoms in the same order: Amber's
     `.prmtop` or `.parm7`, GROMACS's `.top`, CHARMM's `.psf`, or a serialised OpenMM System, `.xml`.
@@ -64,6 +75,9 @@ class SystemSettings(Settings):
     """One or several OpenMM force-field files, by name or path. With a `.psf` topology, its `.rtf`,
     `.prm` and `.str` files, or CHARMM-GUI's `toppar.str`, which lists them. By default a bundled
     structure has its own, a `sequence` has `amber99sb.xml`, and `prepare` has `amber14-all.xml`."""
+    trust_code: Annotated[bool, Adjustable()] = False
+    """Whether Python code in your files may run: a `Script` in a force field's XML file, or a
+    `PythonForce` in a serialised system. If not, such a file is refused."""
     include: Annotated[str | None, NamesFile(), Adjustable()] = None
     """The directory of the force fields that a GROMACS `.top` file includes. By default it is that
     of an installed GROMACS, which `GMXLIB` or `GMXDATA` may name."""

@@ -16,11 +16,11 @@ from pydantic import BaseModel
 from openfes.core.errors import OpenFESError
 from openfes.core.files import replacing, unless_written, write_first, write_text
 from openfes.molecules.cvs.base import Coordinate
-from openfes.molecules.cvs.python_force import is_pickled
 from openfes.molecules.phase import PhasePoint
 from openfes.molecules.systems.potential import MARKER
 from openfes.molecules.systems.preparation.record import FILE_NAME as PREPARED_FILE
 from openfes.molecules.systems.preparation.record import Atoms
+from openfes.molecules.systems.readers.scripts import is_pickled
 from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.systems.readers.topologies import add_missing_bonds
 from openfes.molecules.topology.ligand import Ligand

@@ -5,6 +5,7 @@ import openmm
 import pytest
 import torch
 from helpers import KT, energy_of, particle_in, rms, simulate
+from openmm import unit
 
 import openfes
 from openfes.app.running.loading import load_job
@@ -88,6 +89,84 @@ def test_bad_potentials(config, changes, system, message):
     cvs = {"psi": {"dihedral": "psi GLY1"}}
     with pytest.raises(openfes.OpenFESError, match=rf"system\.potential.*{message}"):
         load_job(config, {"system": system, "cvs": cvs})
+
+
+class Recording(ml.MLPotentialImpl, ml.MLPotentialImplFactory):
+    """A model without forces, which notes the options that it is given."""
+
+    def createImpl(self, name, **options):
+        self.options = options
+        return self
+
+    def addForces(self, topology, system, atoms, group, mlLongRange=None, **options):
+        self.long_range = mlLongRange
+
+
+@pytest.fixture
+def own(config, monkeypatch):
+    model = Recording()
+    for name in ("mace", "nequip", "torchmdnet"):
+        monkeypatch.setitem(ml.MLPotential._implFactories, name, model)
+    (config.parent / "w.model").write_bytes(b"ScaleShiftMACE")
+    (config.parent / "les.model").write_bytes(b"mace.modules.extensions MACELES")
+
+    def check(**keys):
+        system = {"structure": "alanine-dipeptide", "solvent": "tip3p", "potential_file": "w.model"}
+        load_job(config, {"system": system | keys}).spec.unbiased_system()
+        return model
+
+    return check
+
+
+def test_own_weights_in_water_have_the_range_of_their_kind(own):
+    assert own(potential="mace").long_range is False
+    assert own(potential="mace", potential_file="les.model").long_range is True
+    with pytest.raises(openfes.OpenFESError, match=r"system\.potential_long_range: in a box"):
+        own(potential="torchmdnet")
+    assert own(potential="torchmdnet", potential_long_range=True).long_range is True
+
+
+def test_nequip_needs_its_units(own):
+    keys = {"potential": "nequip", "solvent": None}
+    for key, value in (("potential_length_unit", "angstrom"), ("potential_energy_unit", "eV")):
+        with pytest.raises(openfes.OpenFESError, match=rf"system\.{key}: nequip has the units"):
+            own(**keys)
+        keys[key] = value
+    options = own(**keys).options
+    one_ev = (1 * unit.elementary_charge * unit.volt * unit.AVOGADRO_CONSTANT_NA).value_in_unit(
+        unit.kilojoule_per_mole
+    )
+    assert (options["lengthScale"], options["energyScale"]) == pytest.approx((0.1, one_ev))
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"potential": "mace-off23-small"}, "potential_file: mace-off23-small is a published"),
+        ({"potential": "ani2x"}, "potential_file: ani2x is a published"),
+        ({"potential": "mace", "potential_file": None}, "potential_file: mace needs"),
+        ({"potential": "mace", "potential_energy_unit": "eV"}, "the units of mace are fixed"),
+        ({"potential": "ase"}, "takes a calculator"),
+        (
+            {"potential": "ani2x", "potential_file": None, "potential_long_range": True},
+            "this is false for ani2x",
+        ),
+    ],
+)
+def test_a_key_that_the_model_would_ignore_or_lack_is_refused(own, keys, message):
+    with pytest.raises(openfes.OpenFESError, match=message):
+        own(**keys)
+
+
+def test_the_reason_of_a_failure_is_passed_on_whole(own, monkeypatch):
+    reason = "The model knows only " + ", ".join(map(str, range(60))) + "."
+
+    def fail(*args, **options):
+        raise ValueError(reason)
+
+    monkeypatch.setattr(Recording, "addForces", fail)
+    with pytest.raises(openfes.OpenFESError, match=reason):
+        own(potential="mace", solvent=None)
 
 
 def well(state):

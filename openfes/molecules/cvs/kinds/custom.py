@@ -17,9 +17,9 @@ from openfes.core.errors import InputError, require
 from openfes.molecules.cvs.base import CollectiveVariable, Coordinate, Groups
 from openfes.molecules.cvs.force_energy import EvaluatedCoordinate
 from openfes.molecules.cvs.keys import Key, Range
-from openfes.molecules.cvs.python_force import is_pickled
 from openfes.molecules.cvs.ranges import bounded_axis, dimension_of, folded_formula
 from openfes.molecules.frames import Frames, jittered
+from openfes.molecules.systems.readers.scripts import is_pickled
 from openfes.molecules.topology.images import molecules_of, scattered
 from openfes.molecules.topology.molecules import Molecules
 

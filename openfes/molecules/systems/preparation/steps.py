@@ -19,6 +19,7 @@ from openfes.molecules.systems.preparation.record import Atoms, Preparation
 from openfes.molecules.systems.readers.structures import Structure, read_structure
 from openfes.molecules.systems.settings import SystemSettings
 
+_POTENTIAL_KEYS = [key for key in SystemSettings.model_fields if key.startswith("potential_")]
 _RECIPE_KEYS = ("smiles", "sequence", "ligand_forcefield", "prepare", "ph", "build_loops", "drop")
 
 
@@ -89,9 +90,10 @@ def _check_keys(settings: SystemSettings, is_small: bool) -> None:
         "prepare": (is_file and not settings.topology, "a PDB or mmCIF file, and no topology"),
         "ligands": (not is_small and not settings.topology, "a receptor, and no topology"),
         "ligand_forcefield": (is_small or settings.ligands, "a small molecule"),
-        "potential_file": (settings.potential, "system.potential"),
+        **dict.fromkeys(_POTENTIAL_KEYS, (settings.potential, "system.potential")),
         "ph": (settings.prepare or settings.sequence, "system.prepare or system.sequence"),
-        **dict.fromkeys(("build_loops", "drop"), (settings.prepare, "system.prepare")),
+        "build_loops": (settings.prepare, "system.prepare"),
+        "drop": (settings.prepare or settings.topology, "system.prepare or system.topology"),
         **dict.fromkeys(("salt", "box_shape"), (settings.solvent, "system.solvent")),
     }
     for key, (has_effect, what) in needs.items():

@@ -2,7 +2,7 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +13,7 @@ from openmm import app, unit
 
 from openfes.core.errors import InputError
 from openfes.core.files import as_plain_file, open_text
+from openfes.molecules.systems.readers.scripts import TRUST_ADVICE, is_pickled
 from openfes.molecules.systems.readers.structures import Structure, box_of
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.topology.names import AtomName, Names, first_disagreement, merged
@@ -128,6 +129,9 @@ class Prepared(Source):
     ) -> tuple[app.Topology, Names | None]:
         """Read the file, and return its topology and the names in it, if they are known."""
 
+    def forget(self, atoms: Collection[int]) -> None:
+        """Keep some atoms, which are to be removed afterwards, from making `create` fail."""
+
     def failure(self, error: Exception) -> InputError:
         return InputError(
             f"{self.path} cannot be used ({str(error).rstrip('.')}). {self.mend}", "system.topology"
@@ -166,6 +170,12 @@ class AmberSource(Prepared):
             names.append(AtomName(residue_names[n], atom_names[atom.index], *place))
         return self._file.topology, names
 
+    def forget(self, atoms: Collection[int]) -> None:
+        # The Born radii of water's hydrogens and virtual sites may be too small for GBn and GBn2.
+        radii = self._file._prmtop._raw_data.get("RADII")  # noqa: SLF001 (there is no setter)
+        for atom in atoms if radii else ():
+            radii[atom] = "1.5"
+
     def create(self, settings: SystemSettings) -> openmm.System:
         return self._file.createSystem(**settings.options(), **implicit_option(settings))
 
@@ -184,6 +194,7 @@ class SerialisedSource(Prepared):
         "switch_distance",
         "flexible",
         "hydrogen_mass",
+        "drop",
     )
     mend = "Write it with openmm.XmlSerializer.serialize(system)."
 
@@ -196,7 +207,14 @@ class SerialisedSource(Prepared):
                 "system.structure",
             )
         with open_text(self.path) as file:
-            self.system = openmm.XmlSerializer.deserialize(file.read())
+            xml = file.read()
+        if is_pickled(xml) and not settings.trust_code:
+            raise InputError(
+                f"{self.path.name} holds a PythonForce, and reading that can run any code. "
+                f"{TRUST_ADVICE}",
+                "system.topology",
+            )
+        self.system = openmm.XmlSerializer.deserialize(xml)
         if not isinstance(self.system, openmm.System):
             raise ValueError(f"it holds a {type(self.system).__name__}, not a System")
         self.check_count(self.system.getNumParticles(), structure)
