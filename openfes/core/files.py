@@ -116,7 +116,7 @@ def as_plain_file(path: Path) -> Iterator[str]:
         copy = Path(scratch, "copy")
         with using_temporary_directory(path), copy.open("wb") as file:
             while text := source.read(_COPIED_CHARACTERS):
-                file.write(text.encode("ascii", errors="replace"))
+                file.write(text.replace("\N{NBSP}", " ").encode("ascii", errors="replace"))
         yield str(copy)
 
 

@@ -141,3 +141,24 @@ def test_a_file_past_the_limit(tmp_path, monkeypatch):
     (tmp_path / "a.pdb").write_text(small.tripeptide())
     with pytest.raises(InputError, match="the limit for a file of a system"):
         read_structure(tmp_path / "a.pdb")
+
+
+def test_blank_lines_after_a_gro_file_and_unbreakable_spaces_change_nothing(tmp_path):
+    atoms, positions = small.backbone((1, 2, 3)), small.zigzag(9).round(3)
+    small.write_gro(gro := tmp_path / "a.gro", atoms, positions)
+    small.write_psf(psf := tmp_path / "a.psf", atoms, ["PROA"] * 9)
+    (tmp_path / "a.prm").write_text(small.CHARMM_PARAMETERS)
+    gro.write_text(gro.read_text() + "\n\n \n")
+    psf.write_text(psf.read_text().replace(" CX ", "\N{NBSP}CX\N{NBSP}"), encoding="utf-8")
+    built = built_from(tmp_path, structure="a.gro", topology="a.psf", forcefield="a.prm")
+    assert built.positions == pytest.approx(positions)
+    assert built.system.getParticleMass(8)._value == 14
+
+
+@pytest.mark.parametrize(
+    ("key", "name"), [("structure", "a.gro"), ("structure", "a.rst7"), ("topology", "a.prmtop")]
+)
+def test_an_empty_file_is_called_empty(tmp_path, key, name):
+    (tmp_path / name).write_text("\n")
+    with pytest.raises(InputError, match=rf"system\.{key}: .*{name} .* it is empty"):
+        built_from(tmp_path, **{"structure": "alanine-dipeptide", key: name})

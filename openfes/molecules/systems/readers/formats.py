@@ -80,4 +80,6 @@ def namd_byte_order(path: Path) -> Literal["little", "big"] | None:
 def _first_sign(path: Path, signs: dict[str, str]) -> str | None:
     with open_text(path) as file:
         head = file.read(_HEAD)
+    if not head.strip():
+        raise InputError(f"{path} holds no atoms, since it is empty. Check that the file is whole.")
     return next((name for name, sign in signs.items() if re.search(sign, head, re.MULTILINE)), None)

@@ -132,6 +132,7 @@ def _with_topology(file: app.PDBFile | app.PDBxFile, names: Names, alternates: N
 
 def _read_gro(path: Path) -> Structure:
     with as_plain_file(path) as name:
+        Path(name).write_bytes(Path(name).read_bytes().rstrip())  # OpenMM trips on blank lines
         gro = app.GromacsGroFile(name)
     names = list(map(AtomName, gro.residueNames, gro.atomNames, gro.residueIds))
     box = box_of(gro.getPeriodicBoxVectors())
