@@ -61,9 +61,11 @@ class Trap:
         return Path("sprung").touch, ()
 
 
-def test_a_python_force_in_a_serialised_system(tmp_path):
+@pytest.mark.parametrize("spelling", ["PythonForce", "Python&#70;orce"])
+def test_a_python_force_in_a_serialised_system(tmp_path, spelling):
     system = peptide().system
     system.addForce(openmm.PythonForce(Trap()))
-    (tmp_path / "system.xml").write_text(openmm.XmlSerializer.serialize(system))
+    xml = openmm.XmlSerializer.serialize(system).replace("PythonForce", spelling)
+    (tmp_path / "system.xml").write_text(xml)
     Path("sprung").unlink(missing_ok=True)
     check_needs_trust(tmp_path, topology="system.xml")

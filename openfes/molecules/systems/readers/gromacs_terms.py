@@ -5,6 +5,7 @@ exclusions. So each term gets its parameters in its own line, and each exclusion
 """
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
@@ -102,6 +103,8 @@ class GromacsTerms:
         section, row = line.section, line.fields
         if section == "atoms" and row[1] not in self._atom_types:
             raise line.error(f"has the atom type {row[1]}, which [ atomtypes ] lacks. Add it.")
+        if section == "atoms" and not all(map(_is_number, row[6:8])):
+            raise line.error("has a charge or a mass that is no number. Correct it.")
         if section in _AS_THEY_ARE:
             return [row]
         if section == "cmap":
@@ -128,7 +131,7 @@ class GromacsTerms:
                 f"has the function type {function} under [ {section} ], which OpenMM's reader "
                 f"lacks. {_OTHER_WAY}"
             )
-        if parameters:
+        if parameters and _is_number(parameters[0]):  # GROMACS passes over any other text
             return [row]
         if section != "pairs":
             types = [_bonded_type(self._atom_types[name]) for name in types]
@@ -243,6 +246,10 @@ def _atom_type(line: Line) -> _Row:
     if row[3].isdigit():  # OpenMM would take one digit for the kind of particle
         row[3] += ".0"
     return row[: kinds[0] + 3]
+
+
+def _is_number(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text))
 
 
 def _bonded_type(row: _Row) -> str:

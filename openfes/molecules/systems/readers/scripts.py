@@ -14,12 +14,14 @@ from openfes.molecules.systems.readers.formats import check_size
 from openfes.molecules.systems.settings import SystemSettings
 
 TRUST_ADVICE = "If you trust the file, set system.trust_code to true."
+# OpenMM also reads a letter that is written as a number, such as &#70;.
+_PYTHON_FORCE = re.compile("".join(f"(?:{letter}|&#[^;]*;)" for letter in "PythonForce"))
 _SCRIPT = re.compile(rb"<((?:Initialization)?Script)>.*?</\1>", re.DOTALL)
 
 
 def is_pickled(xml: str) -> bool:
     """Return whether reading a serialised object would unpickle a function, and so run any code."""
-    return "PythonForce" in xml
+    return "PythonForce" in xml or ("&#" in xml and bool(_PYTHON_FORCE.search(xml)))
 
 
 def check_scripts(settings: SystemSettings, base: Path) -> None:
