@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from openfes.core.errors import OpenFESError
 from openfes.core.files import writing_result
 from openfes.molecules.cvs.base import Coordinate
@@ -16,6 +18,7 @@ _MARK = b"<!-- Drawn by openfes check. -->\n"  # only a file that ends so is eve
 _WIDTH, _HEIGHT = 700, 500  # pixels, for each molecule
 _COLOURS = ((1.0, 0.8, 0.4), (0.6, 0.8, 1.0), (0.6, 0.9, 0.6), (1.0, 0.7, 0.8))
 _COLOUR_NAMES = ("orange", "blue", "green", "pink")
+_JITTER = 0.002  # in units in which a bond is 1.5 long
 _MAX_DRAWN = 6  # molecules
 
 
@@ -39,7 +42,7 @@ def drawn(molecules: Molecules, cvs: Sequence[Coordinate], path: Path) -> list[s
         picture = _picture(ligands, cvs)
         with writing_result(path) as file:
             file.write(picture.encode() + _MARK)
-    except (OpenFESError, OSError) as error:
+    except (OpenFESError, OSError, RuntimeError, ValueError) as error:  # the last two are RDKit's
         return [f"There is no drawing: {error}"]
     return [f"Drawing: {path} shows the indices and the CVs."]
 
@@ -65,6 +68,10 @@ def _picture(ligands: Sequence[tuple[Ligand, list[int]]], cvs: Sequence[Coordina
         for atom in shown.GetAtoms():
             atom.SetAtomMapNum(0)
         library("rdkit.Chem.rdDepictor").Compute2DCoords(shown)
+        # RDKit finds no direction for the index of an atom whose bonds cancel exactly.
+        layout = shown.GetConformer().GetPositions()
+        layout[:, :2] += np.random.default_rng(0).normal(0, _JITTER, (len(layout), 2))
+        shown.GetConformer().SetPositions(layout)
         marked = {n: colours[index] for n, index in enumerate(indices) if index in colours}
         canvas.SetOffset(0, _HEIGHT * row)
         canvas.DrawMolecule(

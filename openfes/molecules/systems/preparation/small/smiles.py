@@ -34,7 +34,7 @@ def from_smiles(text: str) -> SmallMolecule:
     joined = smiles + "".join(name.split())
     with complaints() as reason:
         molecule = _parsed(smiles)
-        is_split = name and joined.isascii() and _parsed(joined) is not None
+        is_split = name and "|" not in smiles and joined.isascii() and _parsed(joined) is not None
     if is_split:
         raise InputError(
             f"'{shortened(text)}' may be one SMILES string with a space in it, or a shorter one "
