@@ -40,6 +40,7 @@ class CentredBarostat:
             if isinstance(force, openmm.NonbondedForce):
                 force.setReciprocalSpaceForceGroup(0)
         trial = openmm.CustomIntegrator(0)
+        trial.setRandomNumberSeed(dynamics.getRandomNumberSeed())  # a GPU takes only one seed
         trial.addUpdateContextState()
         trial.setIntegrationForceGroups({0})
         self.integrator = openmm.CompoundIntegrator()

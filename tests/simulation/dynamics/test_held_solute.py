@@ -3,7 +3,7 @@
 import numpy as np
 import openmm
 import pytest
-from helpers import KT, beads, dynamics, stream
+from helpers import KT, beads, dynamics, on_each_gpu, stream
 
 import openfes
 from openfes.molecules.phase import PhasePoint
@@ -30,7 +30,10 @@ def gas(edge=1.1 * EDGE):
 
 
 def settled(directory, inputs, steps=0, cvs=FREE, pressure=None, equilibration=40, **options):
-    settings = dynamics(pressure=pressure, equilibration=equilibration, timestep=0.01)
+    platform = options.pop("platform", "Reference")
+    settings = dynamics(
+        pressure=pressure, equilibration=equilibration, timestep=0.01, platform=platform
+    )
     options |= {"dynamics": settings, "method": openfes.Unbiased(), "settle_box": not pressure}
     with openfes.create_simulation(*inputs, cvs, directory=directory, **options) as simulation:
         simulation.step(steps)
@@ -64,6 +67,21 @@ def test_a_box_settles_around_a_solute_that_stays_in_the_frame_of_its_file(tmp_p
     point = settled(tmp_path, gas(), **options)
     assert point.box[0, 0] == pytest.approx(EDGE, rel=0.06)
     assert point.positions[0] == pytest.approx(FAR, abs=0.15)
+
+
+@on_each_gpu
+@pytest.mark.parametrize("pressure", [None, 1])
+def test_a_box_shrinks_on_a_gpu_that_wraps_the_solute(tmp_path, gpu, pressure):
+    inputs, contacts = gas(2 * EDGE), openmm.NonbondedForce()
+    contacts.setNonbondedMethod(contacts.CutoffPeriodic)
+    for _ in range(COUNT):
+        contacts.addParticle(0, 0.1, 0)
+    inputs[1].addForce(contacts)
+    options = {"restraints": ON_PLACES, "pressure": pressure, "platform": gpu}
+    point = settled(tmp_path, inputs, equilibration=10, **options)
+    scale = point.box[0, 0] / (2 * EDGE)
+    assert scale < 0.98  # fixed springs would allow a hundredth of that
+    assert point.positions[0] == pytest.approx(FAR * (scale if pressure else 1), abs=0.1)
 
 
 def test_a_box_settles_around_the_users_own_springs_and_barostat(tmp_path):
