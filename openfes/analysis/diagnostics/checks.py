@@ -92,10 +92,14 @@ class Diagnosis:
             self._threads = 1 + spared  # for fits side by side
 
     def estimate(self, name: str) -> Surface:
-        """Return the surface by the named estimator with its defaults, on the same grid."""
+        """Return the surface by the named estimator with its defaults, on the same grid.
+
+        Its error bars leave out the scatter of any replicas, which all estimators have in common.
+        """
         if name not in self._estimates:
             shape = self.surface.free_energy.shape
-            self._estimates[name] = estimated(self.data, ESTIMATORS[name](), shape, "cpu")
+            data = replace(self.data, independent=False)
+            self._estimates[name] = estimated(data, ESTIMATORS[name](), shape, "cpu")
         return self._estimates[name]
 
     @cached_property

@@ -88,7 +88,7 @@ def samples(work: Path, targets: Targets) -> None:
 def atoms(work: Path, targets: Targets) -> None:
     usual, large = (
         stored(work, f"{padding}-nm", 0.02, solvent="tip3p", padding=f"{padding} nm")
-        for padding in (1.9, 5.3)
+        for padding in (1.9, 4.0)
     )
     print(*(openfes.check(config).splitlines()[0] for config in (usual, large)), sep="\n")
     compare(usual, large, targets)
