@@ -62,6 +62,20 @@ def test_a_run_goes_on_after_a_fault_at_each_rename(config, case, fault):
                 )
 
 
+def test_a_walker_in_water_begins_from_the_stored_system(config):
+    water = {"system.solvent": "tip3p", "system.cutoff": "0.7 nm", "system.padding": "1 nm"}
+    brief = {"dynamics.timestep": "0.1 fs", "dynamics.duration": "0.04 ps", "method": "opes"}
+    job = load_job(config, water | brief | {"dynamics.sample_interval": "0.01 ps"})
+    simulating.open_simulation(job).close()
+    for name in ("walker-0", "checksums"):  # as before the first checkpoint
+        shutil.rmtree(job.directory / name)
+    with openfes.resume(job.directory) as simulation:
+        box = simulation.context.getState().getPeriodicBoxVectors(asNumpy=True)._value
+        assert simulation.topology.getUnitCellDimensions()._value == pytest.approx(box.diagonal())
+    written = mdtraj.load(job.directory / "start.pdb").unitcell_vectors[0]
+    np.testing.assert_allclose(written, box, atol=1e-3)
+
+
 def of_sequence(sequence):
     return {"system": {"sequence": sequence}, "cvs": {"phi": {"dihedral": "phi ALA2"}}}
 

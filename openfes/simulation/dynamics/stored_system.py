@@ -17,6 +17,7 @@ from openfes.core.errors import OpenFESError
 from openfes.core.files import replacing, unless_written, write_first, write_text
 from openfes.molecules.cvs.base import Coordinate
 from openfes.molecules.phase import PhasePoint
+from openfes.molecules.state import in_nanometres
 from openfes.molecules.systems.potential import MARKER
 from openfes.molecules.systems.preparation.record import FILE_NAME as PREPARED_FILE
 from openfes.molecules.systems.preparation.record import Atoms
@@ -94,9 +95,9 @@ def write_structure(directory: Path, spec: RunSpec, point: PhasePoint) -> None:
 
     The structure of walker 0 replaces that of any other walker.
     """
-    text = io.StringIO()
-    positions = point.positions * unit.nanometer
-    app.PDBFile.writeFile(spec.source.topology, positions, text, keepIds=True)
+    text, topology = io.StringIO(), copy.copy(spec.source.topology)
+    topology.setPeriodicBoxVectors(point.box.tolist() if spec.molecules.periodic else None)
+    app.PDBFile.writeFile(topology, point.positions * unit.nanometer, text, keepIds=True)
     write = write_text if spec.setup.walker == 0 else write_first
     write(directory / STRUCTURE_FILE, text.getvalue())
 
@@ -143,7 +144,8 @@ def stored_source(directory: Path, manifest: Manifest) -> InputSystem:
     if path.name == STRUCTURE_FILE:
         add_missing_bonds(topology, system)
     if system.usesPeriodicBoundaryConditions():
-        topology.setPeriodicBoxVectors(system.getDefaultPeriodicBoxVectors())
+        box = in_nanometres(system.getDefaultPeriodicBoxVectors())
+        topology.setPeriodicBoxVectors(box.tolist())
     source = InputSystem(topology, system, structure.positions, FileNames(names, stored.ligands))
     return replace(source, stored_changes=_StoredForces(_take_added_forces(system)))
 
