@@ -1,7 +1,6 @@
 """Reading CHARMM's topology, parameter and stream files, and lists of them such as `toppar.str`."""
 
 import re
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 from openmm import app
 
 from openfes.core.errors import InputError
-from openfes.core.files import open_text, suffix_of, using_temporary_directory
+from openfes.core.files import open_text, suffix_of, temporary_directory, using_temporary_directory
 from openfes.molecules.systems.readers.formats import check_size
 from openfes.molecules.systems.settings import MAX_FORCEFIELD_FILES
 
@@ -42,7 +41,7 @@ def read_parameters(files: Sequence[Path], masses: Mapping[str, float]) -> app.C
             _KEY,
         )
     contents = list(_contents(files))
-    with using_temporary_directory(files[0]), tempfile.TemporaryDirectory() as scratch:
+    with using_temporary_directory(files[0]), temporary_directory(files[0]) as scratch:
         # OpenMM goes by the ending, so it gets copies whose endings are true.
         copies = []
         for number, (kind, text) in enumerate(contents):

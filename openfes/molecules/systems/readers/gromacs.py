@@ -2,14 +2,13 @@
 
 import os
 import shutil
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 
 import openmm
 from openmm import app
 
-from openfes.core.files import using_temporary_directory
+from openfes.core.files import temporary_directory, using_temporary_directory
 from openfes.molecules.systems.readers.gromacs_terms import GromacsTerms
 from openfes.molecules.systems.readers.gromacs_text import GromacsText, MissingIncludeError
 from openfes.molecules.systems.readers.structures import Structure
@@ -44,7 +43,7 @@ class GromacsSource(Prepared):
         self.check_count(text.atom_count(), structure)  # before any time is spent on the copies
         written_out = GromacsTerms(text).for_openmm()
         self.is_charmm = text.is_charmm()
-        with using_temporary_directory(self.path), tempfile.TemporaryDirectory() as scratch:
+        with using_temporary_directory(self.path), temporary_directory(self.path) as scratch:
             whole = Path(scratch, "whole.top")
             whole.write_bytes(written_out.encode("ascii", "backslashreplace"))
             self._file = app.GromacsTopFile(str(whole), includeDir=scratch)
