@@ -36,8 +36,8 @@ class SystemSettings(Settings):
     `YGGFM` or `ACE-AAGG-NME`. The caps `ACE`, and `NME` or `NH2`, are optional."""
     ligands: Annotated[tuple[str, ...], NamesFile(), Adjustable()] = ()
     """One or several small molecules in the structure, each a SMILES string or an SDF or MOL2 file.
-    Each gives its chemistry to every residue with the same heavy atoms and bonds. A file that
-    matches no residue is added at its own coordinates, as the residue `LIG`."""
+    Each gives its chemistry to every residue with the same heavy atoms and bonds. A file's pose
+    replaces such a residue if it lies on it, and is otherwise added as the residue `LIG`."""
     ligand_forcefield: str = "openff-2.2.1"
     """The force field of small molecules: a version of OpenFF, or of GAFF such as `gaff-2.11`."""
     potential: str | None = None

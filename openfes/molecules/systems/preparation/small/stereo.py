@@ -108,7 +108,7 @@ def _undefined(molecule: Any) -> Iterator[str]:
             ends = sorted((bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()))
             if (labile | linear).isdisjoint(ends):
                 yield f"the double bond between the atoms {ends[0]} and {ends[1]}"
-        elif place.centeredOn not in labile:
+        elif place.type == chem.StereoType.Atom_Tetrahedral and place.centeredOn not in labile:
             atom = molecule.GetAtomWithIdx(place.centeredOn)
             # RDKit takes two equal labile groups, such as phosphonates, for different ones.
             kinds = [ranks[one.GetIdx()] for one in atom.GetNeighbors() if one.GetIdx() in labile]
