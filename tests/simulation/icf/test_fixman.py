@@ -1,6 +1,5 @@
 """The rigid ICF includes the Fixman term wherever a motion bends constraints."""
 
-import json
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +11,7 @@ from openfes.molecules.frames import Frames, jittered
 from openfes.molecules.topology.molecules import Molecules
 from openfes.simulation.icf.choice import choose_icf
 from openfes.simulation.icf.fixman import FixmanForces
+from openfes.simulation.planning import system as planning
 
 
 def constrained(positions, pairs, masses, bonds=None):
@@ -83,14 +83,14 @@ def test_the_turn_of_a_whole_side_has_no_fixman_term():
     assert not icf.measure(frames, np.zeros_like(frames.positions)).any()
 
 
-def test_a_run_that_began_without_the_term_goes_on_without_it(tmp_path):
+def test_a_run_that_began_without_the_term_goes_on_without_it(tmp_path, monkeypatch):
     positions = [[0.15, 0, 0], [0, 0, 0], [0, 0.15, 0]]
     model = constrained(positions, [(0, 1), (1, 2)], [19.0, 1, 19])
     cvs = [openfes.Angle("theta", [0, 1, 2])]
-    simulate(model, positions, cvs, tmp_path, 100, openfes.Unbiased())
-    manifest = json.loads((tmp_path / "run.json").read_text())
-    del manifest["physics_version"]
-    (tmp_path / "run.json").write_text(json.dumps(manifest))
+    with monkeypatch.context() as earlier:
+        earlier.setattr(planning, "Molecules", lambda *given: Molecules(*given[:-1], 1))
+        simulate(model, positions, cvs, tmp_path, 100, openfes.Unbiased())
     simulate(model, positions, cvs, tmp_path, 100, openfes.Unbiased())
     _, angles, icfs = stream(tmp_path).T
-    assert np.isclose(icfs, KT / np.tan(angles)).tolist() == [False] * 10 + [True] * 10
+    assert len(icfs) == 20
+    assert icfs == pytest.approx(KT / np.tan(angles))
