@@ -6,70 +6,20 @@ from typing import Any
 
 import numpy as np
 from openmm import app, unit
-from scipy.spatial.distance import cdist
 
-from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
-from openfes.molecules.libraries import library
 from openfes.molecules.systems.preparation.small.molecule import ATOM_NAME, SmallMolecule
+from openfes.molecules.systems.preparation.small.poses import Pose
 from openfes.molecules.systems.preparation.small.residues import Site, heavy_atoms, sites_of
-from openfes.molecules.systems.preparation.small.surroundings import (
-    CLASH,
-    CONTACT,
-    ROOM,
-    Surroundings,
-)
-from openfes.molecules.systems.preparation.small.toolkit import positions_of, smiles_of
+from openfes.molecules.systems.preparation.small.room import removal, with_room
+from openfes.molecules.systems.preparation.small.surroundings import CLASH, Surroundings
+from openfes.molecules.systems.preparation.small.toolkit import heavy_positions, smiles_of
 from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.topology.names import AtomName, Names
 
 RESIDUE_NAME = "LIG"
 _SAME_PLACE = 0.002  # nm; a file's coordinates within this RMSD of a residue's are a copy of them
 _OWN_PLACE = "the coordinates of that residue in the structure"
-_ON_METAL = 0.15  # nm; no bond to a metal ion is so short
-
-
-@dataclass(frozen=True)
-class Pose:
-    """A small molecule in its place.
-
-    Attributes:
-        given: The molecule as the user gave it.
-        molecule: RDKit's molecule with all its hydrogens, and its coordinates.
-        names: The names of its atoms.
-        origin: Where its coordinates come from, in words.
-        replaces: The index of the structure's residue that it stands for, if there is one.
-        is_docked: Whether its coordinates are other than those of a residue.
-        displaces: The indices of the structure's waters that are removed for it.
-        moves: Each ion that was in its way, and the oxygen whose place that ion takes.
-    """
-
-    given: SmallMolecule
-    molecule: Any
-    names: Names
-    origin: str
-    replaces: int | None = None
-    is_docked: bool = False
-    displaces: tuple[int, ...] = ()
-    moves: tuple[tuple[int, int], ...] = ()
-
-    @property
-    def positions(self) -> Floats:
-        """The positions in nm."""
-        return positions_of(self.molecule)
-
-    def changes(self) -> Iterator[str]:
-        """Yield a sentence on each thing that was built, removed or chosen for this molecule."""
-        label, charge = (
-            self.names[0].chain_label,
-            library("rdkit.Chem").GetFormalCharge(self.molecule),
-        )
-        yield from self.given.changes
-        yield f"{label} is {smiles_of(self.molecule)}, with a charge of {charge} and {self.origin}."
-        if overlapping := len(self.displaces) - len(self.moves):
-            yield f"Removed {overlapping} waters that overlap {label}."
-        if self.moves:
-            yield f"Moved {len(self.moves)} ions that overlap {label}, each in place of a water."
 
 
 @dataclass
@@ -129,7 +79,7 @@ def poses_in(structure: Structure, ligands: Sequence[SmallMolecule]) -> list[Pos
             search.poses.append(own_pose(search.given, number := number + 1))
         elif not search.poses:
             raise _unmatched(search.given, search.sites)
-    return _with_room([pose for search in searches for pose in search.poses], structure)
+    return with_room([pose for search in searches for pose in search.poses], structure)
 
 
 def matched_names(structure: Structure, ligands: Sequence[SmallMolecule]) -> set[str]:
@@ -182,16 +132,12 @@ def _named(molecule: Any, known: Mapping[int, str], residue: AtomName) -> Names:
     return [residue._replace(atom=name) for name in names]
 
 
-def _heavy_positions(molecule: Any) -> Floats:
-    return positions_of(molecule)[[atom.GetAtomicNum() > 1 for atom in molecule.GetAtoms()]]
-
-
 def _is_pose(given: SmallMolecule, sites: Sequence[Site], around: Surroundings) -> bool:
     """Return whether a file's coordinates are a pose in the structure, and not in another frame."""
     if not (given.has_pose and sites):
         return given.has_pose
-    own = _heavy_positions(given.molecule)
-    return around.admits(own) or any(site.nearest(own)[1] < _SAME_PLACE for site in sites)
+    own = heavy_positions(given.molecule)
+    return around.admits(own) or any(site.gap(own) < CLASH for site in sites)
 
 
 def _at_residue(site: Site) -> Pose:
@@ -206,15 +152,12 @@ def _at_residue(site: Site) -> Pose:
 
 
 def _on_a_site(sites: Sequence[Site]) -> Iterator[Pose]:
-    """Yield a file's pose in place of the nearest residue, if it overlaps that residue."""
-    if not sites:
+    """Yield a file's pose in place of the nearest of the residues that it overlaps, if any."""
+    if not (near := [one for one in sites if one.gap(heavy_positions(one.given.molecule)) < CLASH]):
         return
-    given = sites[0].given
-    own = _heavy_positions(given.molecule)
-    site = min(sites, key=lambda one: one.nearest(own)[1])
+    own = heavy_positions((given := near[0].given).molecule)
+    site = min(near, key=lambda one: one.nearest(own)[1])
     order, rmsd = site.nearest(own)
-    if cdist(own, site.positions[order]).min() > CLASH:
-        return
     if rmsd < _SAME_PLACE and any(site.hydrogens.values()):
         yield replace(_at_residue(site), origin=_OWN_PLACE)
         return
@@ -230,7 +173,7 @@ def _check_taken(given: SmallMolecule, left: Sequence[Site]) -> None:
         raise InputError(
             f"{given.label} has a pose at another place than {site.label}, which is the same "
             f"molecule. To keep the residue, give '{smiles_of(given.molecule)}' in place of the "
-            f"file, or beside it to keep both. {_removal(site.label)}"
+            f"file, or beside it to keep both. {removal(site.label)}"
         )
 
 
@@ -245,71 +188,4 @@ def _unmatched(given: SmallMolecule, sites: Sequence[Site]) -> InputError:
         f"no residue of the structure has the heavy atoms and the bonds of {given.label}. "
         "Check that the ligand is whole there, and is not bonded to another residue, or "
         "give an SDF file with its pose."
-    )
-
-
-def _with_room(poses: Sequence[Pose], structure: Structure) -> list[Pose]:
-    """Return the poses with the solvent that each displaces, after refusing any other overlap."""
-    around = Surroundings(structure, {pose.replaces for pose in poses})
-    everything = np.vstack([np.empty((0, 3)), *(_heavy_positions(one.molecule) for one in poses)])
-    done, gone = list[Pose](), set[int]()
-    for pose in poses:
-        own, room = _heavy_positions(pose.molecule), ROOM if pose.is_docked else CLASH
-        _check_overlaps(pose, [one for one in poses if one is not pose], around, structure)
-        waters = [
-            one for one in around.waters[around.gaps(around.waters, own) < room] if one not in gone
-        ]
-        ions = around.salt[around.gaps(around.salt, own) < (CLASH if pose.is_docked else _ON_METAL)]
-        spare = (
-            [one for one in around.bulk_waters(everything) if one not in gone] if len(ions) else []
-        )
-        if len(spare) < len(ions):
-            raise _overlap(pose, structure, ions[0])
-        moves = tuple(zip(ions.tolist(), map(int, spare), strict=False))
-        waters += [water for _, water in moves]
-        gone.update(waters)
-        residues = tuple(around.atoms[water].residue.index for water in waters)
-        done.append(replace(pose, displaces=residues, moves=moves))
-    return done
-
-
-def _check_overlaps(
-    pose: Pose, others: Sequence[Pose], around: Surroundings, structure: Structure
-) -> None:
-    """Refuse a pose that overlaps or is bonded to other atoms, or lies in another frame."""
-    own = _heavy_positions(pose.molecule)
-    for atoms, least in ((around.solutes, CLASH), (around.ions, _ON_METAL)):
-        if (gaps := around.gaps(atoms, own)).min(initial=least) < least:
-            raise _overlap(pose, structure, atoms[gaps.argmin()])
-    distances = [cdist(own, _heavy_positions(other.molecule)).min() for other in others]
-    if min(distances, default=CLASH) < CLASH:
-        other = others[int(np.argmin(distances))].names[0].chain_label
-        raise InputError(
-            f"{pose.given.label} overlaps {other}, or is bonded to it. Give only one of them, or "
-            "poses that fit together."
-        )
-    if pose.replaces is None and (gap := min([around.distance(own), *distances])) > CONTACT:
-        raise InputError(
-            f"{pose.given.label} lies {gap:.1f} nm from the structure, and matches none of its "
-            "residues. Give a pose that was docked to this structure."
-        )
-
-
-def _overlap(pose: Pose, structure: Structure, atom: int) -> InputError:
-    assert structure.names is not None
-    name = structure.names[atom]
-    mend = "Give a pose that fits"
-    if pose.is_docked and pose.replaces is not None:
-        smiles = smiles_of(pose.molecule)
-        mend += f", or give '{smiles}' to keep the coordinates of {pose.names[0].chain_label}"
-    return InputError(
-        f"{pose.given.label} overlaps {name.chain_label}:{name.atom}, or is bonded to it. {mend}. "
-        f"{_removal(name.chain_label)}"
-    )
-
-
-def _removal(residue: str) -> str:
-    return (
-        f"To go without {residue}, delete it from the structure's file, or list it under "
-        "system.drop if you use system.prepare."
     )

@@ -221,6 +221,9 @@ def test_the_solvent_makes_room_for_a_pose(brine, tmp_path, place):
     said = " ".join(pose.changes())
     assert f"Removed {removed - len(pose.moves)} waters that overlap LIG" in said
     assert place != "on an ion" or "Moved 1 ions" in said
+    Chem.MolToMolFile(moved(conformer("[O-]c1ccccc1"), centre), tmp_path / "pose.sdf")
+    (pose,) = poses_in(before, [from_file(tmp_path / "pose.sdf")])
+    assert "the charge of the box changes by -1." in " ".join(pose.changes())
 
 
 @needs("openff.toolkit")

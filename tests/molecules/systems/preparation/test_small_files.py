@@ -272,7 +272,7 @@ def test_a_backslash_in_double_quotes_is_refused(smiles):
         "CCC=C=O",
         "CCN=C=NCC",
         "CCOC(=O)C=[N+]=[N-]",
-        "C1CCC/C=C/CC1",
+        "C1CCCC/C=C/CCC1",
         "C[P@](CC)c1ccccc1",
         "C[C@H]([2H])O",
         "CC[N@@H+](C)CCO",

@@ -23,7 +23,7 @@ from openfes.molecules.systems.preparation.small.toolkit import complaints, matc
 _SMILES_SUFFIXES = (".smi", ".smiles", ".ism", ".cxsmiles")
 SUFFIXES = (".sdf", ".sd", ".mol", ".mol2", *_SMILES_SUFFIXES)
 _HEAD = 2**20  # characters, which hold any molecule within the limit on its atoms
-_MOL2 = re.compile(rf"^\s*{mol2.START}", re.MULTILINE)
+_MOL2 = re.compile(rf"^[ \t]*{mol2.START}", re.MULTILINE)
 # The lines of a MOL file's header, of which there should be three, before the line of its counts.
 _HEADER = re.compile(r"((?:.*\n){0,8}?)(?=[ \d]{6}.*V[23]000)")
 

@@ -73,6 +73,10 @@ class Site:
         """The residue's chain, name and number."""
         return self.names[int(self.orders[0, 0])].chain_label
 
+    def gap(self, positions: Floats) -> float:
+        """Return the least distance from the residue's heavy atoms to some positions, in nm."""
+        return float(cdist(self.positions[self.orders[0]], positions).min())
+
     def nearest(self, positions: Floats) -> tuple[Indices, float]:
         """Return the match that is nearest to the heavy atoms of a pose, and its RMSD in nm."""
         squares = ((self.positions[self.orders] - positions) ** 2).sum(axis=-1).mean(axis=-1)

@@ -13,7 +13,6 @@ from openfes.molecules.systems.preparation.small.residues import heavy_atoms
 from openfes.molecules.systems.readers.structures import Structure
 
 CLASH, CONTACT = 0.2, 1.0  # nm; heavy atoms so near are bonded, and so far apart are not bound
-ROOM = 0.25  # nm; a water that is nearer to a heavy atom is too near for a hydrogen bond
 _MAX_BURIED = 0.25  # the share of a pose's atoms that may clash, if it was made for the structure
 _BULK = 0.5  # nm; a water so far from all other heavy atoms is a part of the bulk
 _SALT = ("Li", "Na", "K", "Rb", "Cs", "Cl", "Br", "I")

@@ -72,6 +72,11 @@ def positions_of(molecule: Any) -> Floats:
     return np.asarray(molecule.GetConformer().GetPositions() / 10)
 
 
+def heavy_positions(molecule: Any) -> Floats:
+    """Return the positions of a molecule's heavy atoms in nm."""
+    return positions_of(molecule)[[atom.GetAtomicNum() > 1 for atom in molecule.GetAtoms()]]
+
+
 def at_positions(molecule: Any, positions: Floats) -> Any:
     """Return a copy of a molecule at some positions in nm."""
     chem = library("rdkit.Chem")
