@@ -6,6 +6,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - gemmi>=0.7
   - mdtraj>=1.10.2
   - numpy>=2.0
   - openmm>=8.6.1  # as openmmml needs

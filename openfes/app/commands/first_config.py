@@ -59,7 +59,7 @@ def text_for(given: str, directory: Path) -> str | None:
     if _SMILES.fullmatch(given):
         return _for_molecule(small.from_smiles(given), _line("smiles", given))
     if _SEQUENCE.fullmatch(given):
-        return _for_sequence(sequences.residues_of(given))
+        return _for_sequence(sequences.read_sequence(given))
     return None
 
 
@@ -90,8 +90,8 @@ def _for_molecule(given: small.SmallMolecule, named: str) -> str:
     return _config(system, cvs, 1, "1 ns")
 
 
-def _for_sequence(residues: list[str]) -> str:
-    system = _line("sequence", "-".join(residues))
+def _for_sequence(peptide: sequences.Peptide) -> str:
+    system, residues = _line("sequence", str(peptide)), [one.name for one in peptide.residues]
     system += f"  forcefield: [{PEPTIDE_FORCEFIELD}]  # ff14SB is {ENTRY_FORCEFIELD}\n"
     system += f"  # ph: 7\n{_SOLVENT}"
     if inner := [f"{name}{n}" for n, name in enumerate(residues, 1)][1:-1]:

@@ -54,7 +54,7 @@ class ConfigJob(Job):
     @property
     def changes(self) -> list[str]:
         """A sentence on each thing that openfes built, removed or chose to make the structure."""
-        return self.preparation.changes if self.preparation else []
+        return [] if self.stored else list(self.spec.source.changes)
 
     @contextmanager
     def claimed(self) -> Iterator[tuple["ConfigJob", WalkerStore]]:

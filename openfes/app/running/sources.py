@@ -69,6 +69,7 @@ def _built(given: SystemSettings, base: Path, directory: Path) -> _Loaded:
             hashes=_hashes(given, base),
         ),
         choices=built.choices,
+        changes=built.changes,
         warnings=built.warnings,
     )
     return source, built.settings, built.preparation

@@ -12,7 +12,7 @@ from openfes.molecules.selection.atom_table import AtomTable, mdtraj_topology
 from openfes.molecules.selection.chemical import chemical_atoms
 from openfes.molecules.selection.grammar import evaluate
 from openfes.molecules.topology.molecules import Molecules
-from openfes.molecules.topology.peptides import omega_dihedrals
+from openfes.molecules.topology.peptides import backbone_dihedrals, omega_dihedrals
 
 logger = logging.getLogger(__name__)
 
@@ -117,6 +117,8 @@ def _named_quartets(kind: str, molecules: Molecules) -> Sequence[tuple[int, ...]
     """Return the four atoms of every dihedral of one kind, such as "phi"."""
     if kind == "omega":  # MDTraj leaves out the bonds to caps
         return omega_dihedrals(molecules)
+    if kind in ("phi", "psi"):  # MDTraj goes by the order of the residues, which a ring lacks
+        return backbone_dihedrals(kind, molecules)
     from mdtraj.geometry import dihedral
 
     rows = getattr(dihedral, f"indices_{kind}")(

@@ -2,6 +2,7 @@
 
 import copy
 import hashlib
+import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from openfes.core.settings import Choice
 from openfes.molecules.systems import boxes, bundled, cutoffs, periodicity
 from openfes.molecules.systems.forcefields import ForceFieldSource
 from openfes.molecules.systems.implicit import use_builtin_obc2
+from openfes.molecules.systems.mirroring import mirror_terms
 from openfes.molecules.systems.preparation.record import Preparation
 from openfes.molecules.systems.preparation.steps import prepared
 from openfes.molecules.systems.readers import formats
@@ -36,11 +38,15 @@ from openfes.molecules.topology.molecules import Molecules
 from openfes.molecules.topology.names import (
     FileNames,
     Names,
+    name_of,
     names_in,
     numbered,
     renumber,
 )
 
+logger = logging.getLogger(__name__)
+
+_MANY_ATOMS = 5000  # more take long enough to be worth a line in the log
 _SOURCES: dict[str, type[Prepared]] = {
     "amber": AmberSource,
     "gromacs": GromacsSource,
@@ -66,6 +72,7 @@ class BuiltSystem:
         settings: The settings, with every default filled in.
         names: The names of each atom in the user's files.
         record: The settings as a run stores them, with a fingerprint of the file's coordinates.
+        changes: A sentence on each thing that was built, removed or chosen.
         warnings: What may not be as the user means it.
         choices: The defaults that were filled in, because they depend on the files.
         has_own_masses: Whether the system is a serialised one, whose masses no setting changes.
@@ -80,6 +87,7 @@ class BuiltSystem:
     settings: SystemSettings
     names: FileNames
     record: dict[str, Any]
+    changes: tuple[str, ...]
     warnings: tuple[str, ...]
     choices: tuple[Choice, ...]
     has_own_masses: bool
@@ -104,7 +112,9 @@ def build_system(
     if preparation:
         structure = preparation.atoms.structure()
     else:
-        structure = read_structure(bundled.structure_path(settings.structure or "", base))
+        path = bundled.structure_path(settings.structure or "", base)
+        structure = read_structure(path, alternate=settings.alternate)
+    changes = list(preparation.changes if preparation else structure.changes)
     digest = hashlib.sha256(structure.positions.round(6).astype("<f8").tobytes()).hexdigest()
     if settings.box is not None:
         if settings.solvent:
@@ -126,8 +136,15 @@ def build_system(
     values = {choice.key.removeprefix("system."): choice.value for choice in choices}
     settings = settings.with_values(values).model_copy(update={"forcefield": source.forcefield})
     if isinstance(source, ForceFieldSource) and settings.solvent:
+        if len(structure.positions) > _MANY_ATOMS:
+            logger.info("Adding the solvent around %d atoms.", len(structure.positions))
         source.solvate(settings)
     system, positions, atoms = _assembled(source, settings)
+    if not isinstance(source, SerialisedSource) and (
+        mirrored := mirror_terms(system, source.topology, positions)
+    ):
+        labels = ", ".join(name_of(one, atoms).chain_label for one in mirrored)
+        changes.append(f"Mirrored the torsion terms of {labels}, as D residues need.")
     names = FileNames(atoms, preparation.ligands if preparation else ())
     if settings.hydrogen_mass:
         molecules = Molecules(source.topology, system, positions, names)
@@ -142,6 +159,7 @@ def build_system(
         settings=settings,
         names=names,
         record=settings.fixed_record() | {"structure": f"coordinates {digest[:12]}"} | parameters,
+        changes=tuple(changes),
         warnings=(*source.warnings, *filter(None, [boundaries.warning])),
         choices=tuple(choices),
         has_own_masses=isinstance(source, SerialisedSource),

@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from xml.etree import ElementTree
 
 import openmm
 from openmm import app, unit
@@ -12,16 +13,21 @@ from openmm.app.forcefield import LennardJonesGenerator, NonbondedGenerator
 from openfes.core.errors import InputError
 from openfes.molecules.state import in_nanometres
 from openfes.molecules.systems import water
+from openfes.molecules.systems.bonding import with_all_bonds
 from openfes.molecules.systems.periodicity import is_dense, is_filled
+from openfes.molecules.systems.preparation.comparison import check_charges, misnamed_hands
 from openfes.molecules.systems.preparation.record import Preparation
 from openfes.molecules.systems.readers.formats import check_size
 from openfes.molecules.systems.readers.structures import Structure, box_of
 from openfes.molecules.systems.readers.topologies import Source
 from openfes.molecules.systems.settings import SystemSettings
-from openfes.molecules.topology.names import CAPS, STANDARD_RESIDUES, Names, carried_over
+from openfes.molecules.systems.templates import choose_templates
+from openfes.molecules.systems.unmatched import foreign_residues, odd_residue
+from openfes.molecules.topology.names import CAPS, carried_over
 
 # How OpenMM names a cap that it cannot match, alone or merged with its neighbours.
 _UNMATCHED_CAP = re.compile(rf"\(({'|'.join(CAPS)}|Merged)\)")
+_UNMATCHED = re.compile(r"No template found for residue (\d+)")
 
 
 class ForceFieldSource(Source):
@@ -50,6 +56,11 @@ class ForceFieldSource(Source):
                 f"{self._name} needs a force field. Add one, as in 'forcefield: [amber99sb.xml]'.",
                 "system.forcefield",
             )
+        if preparation is None:
+            structure = with_all_bonds(structure)
+            self.warnings += tuple(misnamed_hands(structure))
+        assert structure.topology is not None and structure.names is not None
+        self._original, self._charges = (structure.names, structure.topology), dict[int, int]()
         self.forcefield, self._forcefield = files, _read_forcefield(files, base, templates)
         if settings.solvent:
             with self.explained():
@@ -70,7 +81,6 @@ class ForceFieldSource(Source):
         )
         positions = [openmm.Vec3(*xyz) for xyz in structure.positions.tolist()] * unit.nanometer
         self._model = app.Modeller(structure.topology, positions)
-        self._original = (structure.names, structure.topology)
         if (
             settings.solvent
             and is_dense(structure)
@@ -80,10 +90,20 @@ class ForceFieldSource(Source):
             raise InputError(
                 "the structure is in water already. Remove this key.", "system.solvent"
             )
+        own = {}
+        if preparation:
+            for ligand, (kind, charge) in zip(
+                preparation.ligands, preparation.chemistry, strict=False
+            ):
+                own[ligand.residue] = ElementTree.fromstring(templates[kind]).findall(".//Residue")[
+                    0
+                ]
+                self._charges[ligand.residue] = charge
         with self.explained():
-            unmatched = self._forcefield.getUnmatchedResidues(structure.topology)
-            if unmatched and not self._add_virtual_sites(self._model) and preparation:
-                _refuse_heterogens(unmatched, structure.names)
+            names = {index: template.attrib["name"] for index, template in own.items()}
+            choose_templates(self._forcefield, structure.topology, structure.names, names)
+            if self._forcefield.getUnmatchedResidues(structure.topology):
+                self._model.addExtraParticles(self._forcefield)  # it fails if more is missing
         self._take_model()
 
     def solvate(self, settings: SystemSettings) -> None:
@@ -93,7 +113,9 @@ class ForceFieldSource(Source):
         self._take_model()
 
     def create(self, settings: SystemSettings) -> openmm.System:
-        return self._forcefield.createSystem(self.topology, **settings.options())
+        system = self._forcefield.createSystem(self.topology, **settings.options())
+        check_charges(self.topology, system, self._charges, self.structure.names or [])
+        return system
 
     def failure(self, error: Exception) -> InputError:
         if self.is_charmm and _UNMATCHED_CAP.search(str(error)) and self._has_caps():
@@ -103,6 +125,14 @@ class ForceFieldSource(Source):
                 "amber14-all.xml, or build the peptide with CHARMM-GUI and give its .psf file.",
                 "system.forcefield",
             )
+        if found := _UNMATCHED.search(str(error)):
+            names, topology = self._original
+            unmatched = self._forcefield.getUnmatchedResidues(topology)
+            causes = (
+                odd_residue(one, topology, names) for one in unmatched if one.index == int(found[1])
+            )
+            if cause := foreign_residues(unmatched, topology, names) or next(causes, None):
+                return cause
         return InputError(
             f"{', '.join(self.forcefield) or 'the force field'} cannot describe {self._name}. "
             f"OpenMM says: {error} Add missing atoms to the structure, or "
@@ -121,26 +151,6 @@ class ForceFieldSource(Source):
             box_of(self.topology.getPeriodicBoxVectors()),
             self.topology,
             carried_over(*self._original, self.topology),
-        )
-
-    def _add_virtual_sites(self, model: app.Modeller) -> bool:
-        """Add the virtual sites that the force field expects, and return whether that worked."""
-        try:
-            model.addExtraParticles(self._forcefield)
-        except Exception:  # something else is missing, and creating the system will say what
-            return False
-        return True
-
-
-def _refuse_heterogens(unmatched: Sequence[app.Residue], names: Names) -> None:
-    """Refuse any residue without parameters that is neither water nor a part of a biopolymer."""
-    others = (one for one in unmatched if one.name not in STANDARD_RESIDUES)
-    if unknown := dict.fromkeys(names[next(one.atoms()).index].residue for one in others):
-        raise InputError(
-            f"the force field has no parameters for {', '.join(unknown)}. To keep a ligand, give "
-            "its SMILES or SDF file under system.ligands. An ion needs a system.solvent. To go "
-            f"without them, set system.prepare to true and system.drop to [{', '.join(unknown)}].",
-            "system.structure",
         )
 
 

@@ -32,8 +32,9 @@ class SystemSettings(Settings):
     """A small molecule as a SMILES string in quotes, with its charges and its stereochemistry. Its
     atoms keep their order, and the added hydrogens come last."""
     sequence: str | None = None
-    """A peptide in three-letter codes, such as `ACE-LEU-NME`, or in one-letter codes, such as
-    `YGGFM` or `ACE-AAGG-NME`. The caps `ACE`, and `NME` or `NH2`, are optional."""
+    """A peptide in three-letter codes, such as `ACE-LEU-D-ALA-NME`, or in one-letter codes, such as
+    `YGGFM` or `ACE-AAGG-NME`. The caps `ACE`, and `NME` or `NH2`, are optional. `cyclo(RGDfV)` is a
+    ring, and its small letter is a D residue."""
     ligands: Annotated[tuple[str, ...], NamesFile(), Adjustable()] = ()
     """One or several small molecules in the structure, each a SMILES string or an SDF or MOL2 file.
     Each gives its chemistry to every residue with the same heavy atoms and bonds. A file's pose
@@ -60,7 +61,17 @@ class SystemSettings(Settings):
     """Whether to mend a raw entry of the PDB, as by adding its missing atoms and its hydrogens.
     Without this, a PDB or mmCIF file needs all its atoms."""
     ph: Annotated[float, Field(ge=0, le=14)] = 7.0
-    """The pH for which `prepare` and `sequence` choose the charges of the side chains."""
+    """The pH for which `prepare` and `sequence` choose the charges of side chains and free ends. At
+    7, a file's own hydrogens decide where it has any."""
+    usual_states: tuple[str, ...] | None = None
+    """The groups that get their usual state of pH 7, whatever `ph`, the input or a metal say:
+    residues such as `TYR` or `A/HIS61`, `ends`, the `bases` of nucleotides, or `all`."""
+    alternate: Annotated[str | None, Field(min_length=1, max_length=1)] = None
+    """The letter of the alternate location to keep, wherever a PDB or mmCIF file has it. By
+    default the most occupied one is kept."""
+    replace: tuple[str, ...] | None = None
+    """The modified residues, such as `CSO` or `A/SEP12`, that `prepare` replaces by their standard
+    parents. By default only selenomethionine is replaced."""
     build_loops: bool = False
     """Whether `prepare` guesses the residues that are missing within a chain. If not, a gap is
     refused."""
@@ -124,7 +135,7 @@ class SystemSettings(Settings):
     turn cis. The wall is zero within 75° of trans. By default only a bundled peptide and a
     `sequence` get these walls."""
 
-    @field_validator("forcefield", "ligands", "drop", mode="before")
+    @field_validator("forcefield", "ligands", "drop", "usual_states", "replace", mode="before")
     @classmethod
     def _one_or_many(cls, files: Any) -> Any:
         if isinstance(files, list | tuple) and len(files) > MAX_FORCEFIELD_FILES:

@@ -1,4 +1,4 @@
-"""The handedness of amino acids, which rough coordinates can lose."""
+"""The hands of amino acids and nucleotides, as their coordinates show them."""
 
 from collections.abc import Iterator
 
@@ -6,19 +6,30 @@ import numpy as np
 from openmm import app
 
 from openfes.core.arrays import Floats
+from openfes.molecules.topology.residues import indices
 
-# The atoms around each stereocentre of an amino acid, in the order that is right-handed in nature.
-_ALPHA = ("CA", "N", "C", "CB")
+Centre = tuple[str, str, str, str]
+
+# A stereocentre and three atoms around it, in the order that is right-handed in nature.
+_ALPHA: Centre = ("CA", "N", "C", "CB")
+_SUGAR: Centre = ("C4'", "C3'", "O4'", "C5'")
 _BETA = {"ILE": ("CB", "CA", "CG1", "CG2"), "THR": ("CB", "CA", "OG1", "CG2")}
 
 
-def mirrored_residues(topology: app.Topology, positions: Floats) -> Iterator[app.Residue]:
-    """Yield each amino acid that has a stereocentre with the other hand than in nature."""
-    for residue in topology.residues():
-        atoms = {atom.name: atom.index for atom in residue.atoms()}
-        for names in (_ALPHA, _BETA.get(residue.name, _ALPHA)):
-            if atoms.keys() >= {*names, "O"}:
-                centre, *around = positions[[atoms[name] for name in names]]
-                if np.linalg.det(np.array(around) - centre) < 0:
-                    yield residue
-                    break
+def hands(residue: app.Residue, positions: Floats) -> dict[Centre, int]:
+    """Return 1 for each stereocentre of a residue that has its natural hand, and else −1.
+
+    The centre that makes a residue L or D comes first.
+    """
+    atoms, found = indices(residue), {}
+    for names in (_ALPHA, _SUGAR, _BETA.get(residue.name, _ALPHA)):
+        if atoms.keys() >= set(names):
+            centre, *around = positions[[atoms[name] for name in names]]
+            found[names] = -1 if np.linalg.det(np.array(around) - centre) < 0 else 1
+    return found
+
+
+def inverted_residues(topology: app.Topology, one: Floats, other: Floats) -> Iterator[app.Residue]:
+    """Yield each residue that has other hands at some positions than at others."""
+    chiral = (residue for residue in topology.residues() if len(residue) > 4)  # not the solvent
+    return (residue for residue in chiral if hands(residue, one) != hands(residue, other))

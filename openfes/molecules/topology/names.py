@@ -55,6 +55,16 @@ class FileNames(NamedTuple):
     ligands: Sequence[Ligand] = ()
 
 
+def name_of(residue: app.Residue, names: Names) -> AtomName:
+    """Return the names of a residue's first atom."""
+    return names[int(next(residue.atoms()).index)]
+
+
+def spellings(name: AtomName) -> tuple[str, ...]:
+    """Return the ways in which a key such as `drop` can name an atom's residue."""
+    return name.residue, name.residue_label, name.chain_label, f"chain {name.chain}"
+
+
 def number_and_code(text: str) -> tuple[int | None, str]:
     """Split a residue's number, such as `52A`, into the number and the insertion code."""
     match = _NUMBER_AND_CODE.fullmatch(text.strip())

@@ -1,4 +1,4 @@
-"""Peptide bonds: finding their ω dihedrals, and keeping them trans."""
+"""The backbone of a peptide: finding its dihedrals, and keeping its bonds trans."""
 
 import math
 from collections.abc import Iterable
@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import openmm
 
 from openfes.molecules.topology.molecules import Molecules
+from openfes.molecules.topology.residues import indices, is_amino_acid
 
 Quartet = tuple[int, int, int, int]  # the four atoms of a dihedral
 
@@ -33,6 +34,28 @@ def omega_dihedrals(molecules: Molecules) -> list[Quartet]:
                 before, after = alpha_carbon(carbon), alpha_carbon(nitrogen)
                 if before is not None and after is not None:
                     quartets.append((before, carbon, nitrogen, after))
+    return quartets
+
+
+def backbone_dihedrals(kind: str, molecules: Molecules) -> list[Quartet]:
+    """Return the atoms of each "phi" or "psi". The bonds decide, so a ring has them all."""
+    atoms, neighbours = molecules.atoms, molecules.bonds.neighbours
+
+    def beside(atom: int, symbol: str) -> list[int]:
+        """Return an atom's neighbours of an element. A bead without one goes by its name."""
+        others = (atoms[other] for other in sorted(neighbours[atom]))
+        return [a.index for a in others if symbol in (a.name, a.element and a.element.symbol)]
+
+    quartets: list[Quartet] = []
+    for residue in filter(is_amino_acid, molecules.topology.residues()):
+        n, ca, c = map(indices(residue).__getitem__, ("N", "CA", "C"))
+        if kind == "phi":
+            carbonyls = (
+                one for one in beside(n, "C") if atoms[one].name == "C" or beside(one, "O")
+            )
+            quartets += [(one, n, ca, c) for one in carbonyls]
+        else:
+            quartets += [(n, ca, c, one) for one in beside(c, "N")]
     return quartets
 
 

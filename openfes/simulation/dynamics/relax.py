@@ -9,7 +9,7 @@ from openfes.core.errors import InputError
 from openfes.molecules import state as arrays
 from openfes.molecules.frames import Frames
 from openfes.molecules.phase import PhasePoint
-from openfes.molecules.topology.chirality import mirrored_residues
+from openfes.molecules.topology.chirality import inverted_residues
 from openfes.simulation.biases.force import wall_thickness
 from openfes.simulation.device.platforms import Hardware
 from openfes.simulation.dynamics.centred_barostat import CentredBarostat
@@ -103,13 +103,9 @@ def _check_ranges(spec: RunSpec, phase: PhasePoint) -> None:
 
 
 def _check_hands(spec: RunSpec, phase: PhasePoint) -> None:
-    """Refuse a starting state in which an amino acid has become its own mirror image."""
+    """Refuse a starting state in which a residue has become its own mirror image."""
     molecules = spec.molecules
-    before, after = (
-        set(mirrored_residues(molecules.topology, positions))
-        for positions in (molecules.positions, phase.positions)
-    )
-    for residue in sorted(after - before, key=lambda one: one.index):
+    for residue in inverted_residues(molecules.topology, molecules.positions, phase.positions):
         label = molecules.label(next(residue.atoms()).index).partition(":")[0]
         raise InputError(
             f"{label} turned into its mirror image as the structure relaxed, since atoms overlap "

@@ -57,6 +57,7 @@ class InputSystem:
     origin: Mapping[str, Any] = field(default_factory=dict)  # its settings, for the stored run
     files: InputFiles = field(default_factory=InputFiles)
     choices: tuple[Choice, ...] = ()  # that were made in building the system
+    changes: tuple[str, ...] = ()  # a sentence on each thing that was built, removed or chosen
     warnings: tuple[str, ...] = ()  # from building the system; every surface repeats them
     physics_version: int = PHYSICS_VERSION
 

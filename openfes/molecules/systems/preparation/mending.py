@@ -1,274 +1,264 @@
-"""Mending a raw entry of the PDB, with a sentence on each change."""
+"""Mending a raw entry of the PDB: what leaves it, and which heavy atoms it gets."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
-from itertools import pairwise
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
+import gemmi
 import numpy as np
 from openmm import app
+from scipy.spatial import KDTree
 
+from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, shortened
-from openfes.core.files import open_text
 from openfes.molecules.state import in_nanometres
+from openfes.molecules.systems.bonding import LONGEST_LINK, length
 from openfes.molecules.systems.preparation import completion
-from openfes.molecules.systems.preparation.states import NamedStates, rename_states
-from openfes.molecules.systems.readers import formats
+from openfes.molecules.systems.preparation.comparison import Origins
+from openfes.molecules.systems.preparation.hydrogens import hydrogen_names
+from openfes.molecules.systems.preparation.loops import Loops
+from openfes.molecules.systems.readers.entries import Entry
 from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.systems.settings import SystemSettings
-from openfes.molecules.topology.chirality import mirrored_residues
 from openfes.molecules.topology.molecules import linked_residues
-from openfes.molecules.topology.names import names_in
+from openfes.molecules.topology.names import STANDARD_RESIDUES, Names, name_of, names_in, spellings
+from openfes.molecules.topology.residues import (
+    AMINO_ACIDS,
+    D_CODES,
+    D_RESIDUES,
+    bonded_atoms,
+    indices,
+    is_amino_acid,
+    is_heavy,
+    is_hydrogen,
+    template,
+)
 
 # Buffers, precipitants and cryoprotectants, which come from the crystal and not from the protein.
 ADDITIVES = frozenset(
     "ACT BME DMS EDO EOH EPE FMT GOL IPA MES MOH MPD MRD NO3 P6G PEG PG4 PGE 1PE SO4 TRS".split()  # noqa: SIM905
 )
 _WATERS, _COUNTER_IONS = ("HOH", "DOD"), ("NA", "K", "CL", "BR", "IOD")
-# Two atoms of consecutive residues, and the distance in nm beyond which the chain has a gap there.
-_LINKS = (("C", "N", 0.25), ("CA", "CA", 0.45), ("O3'", "P", 0.25))
-_HYDROGENS = (app.element.hydrogen, app.element.deuterium)
+_OVERLAP = 0.15  # nm; a water or an ion so near to another atom is an alternate of it
 
 
 class Mending:
     """The mending of one PDB or mmCIF file.
 
     Args:
-        path: The file.
-        raw: Its structure, with a topology and names.
+        origins: The file's structure, with all its bonds.
+        entry: The file's other records.
         settings: The `system` section.
         needed: The names of the residues that are the user's ligands, and so are no additives.
 
     Attributes:
-        changes: A sentence on each change.
-        warnings: The changes that may not be as the user means them.
+        changes: A sentence on each change of whole residues.
+        told: The residues of the file that those sentences account for.
     """
 
     def __init__(
-        self, path: Path, raw: Structure, settings: SystemSettings, needed: Iterable[str]
+        self, origins: Origins, entry: Entry, settings: SystemSettings, needed: Iterable[str]
     ) -> None:
-        assert raw.names is not None
-        with open_text(path) as file:
-            text = file.read()
-        self._fixer = completion.fixer_of(text, formats.structure_format(path) == "mmcif")
-        self._settings, self._additives = settings, ADDITIVES.difference(needed)
-        self._raw, self.changes, self.warnings = raw, list[str](), list[str]()
-        # OpenMM may give a chain of an mmCIF file another letter than the authors did.
-        self._homes = {
-            atom.residue.chain.id: raw.names[atom.index] for atom in self._fixer.topology.atoms()
-        }
+        given = origins.given
+        assert given.topology is not None and given.names is not None
+        self._topology, self._names, self._positions = given.topology, given.names, given.positions
+        self._origins, self._entry, self._settings = origins, entry, settings
+        self._additives = ADDITIVES.difference(needed)
+        self.changes, self.told = list[str](), set[app.Residue]()
 
-    def structure(self) -> Structure:
-        """Make every change, and return the mended structure. It has no box."""
-        fixer = self._fixer
-        rename_states(fixer.topology, fixer.templates)
-        named = NamedStates(fixer.topology, in_nanometres(fixer.positions), self._raw.names or [])
-        self._say("Kept only the first of the alternate locations in", self._raw.alternates)
-        if (models := self._raw.models) > 1:
-            self.changes.append(f"Kept only the first of the {models} models.")
-        self._remove_residues()
-        self._plan_loops()
-        self._replace_modified_residues()
-        fixer.findMissingAtoms()
-        added = [(one, [atom.name for atom in own]) for one, own in fixer.missingAtoms.items()]
-        added += fixer.missingTerminals.items()
-        self._say(
-            "Added the missing heavy atoms of",
-            [f"{self._label(residue)} ({' '.join(atoms)})" for residue, atoms in added],
-        )
-        heavy = completion.with_heavy_atoms(fixer)
-        variants = named.variants(*heavy)
-        topology, positions = completion.with_hydrogens(*heavy, self._settings.ph, variants)
-        self._describe_states(topology, variants)
-        if mirrored := list(map(self._label, mirrored_residues(topology, positions))):
-            self.warnings.append(
-                f"These residues are mirror images of the natural ones: {', '.join(mirrored)}. If "
-                "they were built, model them with a program such as MODELLER instead."
-            )
-        homes = (self._homes[atom.residue.chain.id] for atom in topology.atoms())
-        names = [
-            name._replace(chain=home.chain, segment=home.segment)
-            for name, home in zip(names_in(topology), homes, strict=True)
+    def heavy_atoms(self) -> Structure:
+        """Return the mended structure, without the hydrogens that are added anew. It has no box."""
+        gone = self._unwanted_residues()
+        parents = self._parents(gone)
+        self.told = {*gone, *parents}
+        topology, positions = self._stripped(gone, parents)
+        links = [
+            positions[[first.index, second.index]]
+            for first, second in topology.bonds()
+            if first.residue is not second.residue
+            and length((first, second), positions) < LONGEST_LINK
         ]
-        return Structure(positions, None, topology, names)
+        stripped = Structure(positions, None, topology, self._named(topology, positions))
+        loops = Loops(stripped, self._entry, self._settings, self._parent_of)
+        self.changes += loops.changes
+        topology, positions = completion.with_heavy_atoms(
+            topology, positions, loops.missing, self._origins.wanted_hands
+        )
+        topology, positions = self._with_links_and_ends(topology, positions, links)
+        return loops.shaped(Structure(positions, None, topology, self._named(topology, positions)))
 
-    def _remove_residues(self) -> None:
-        """Remove what the user drops, what belongs to the crystal, and all that is added anew."""
-        topology, in_water = self._fixer.topology, self._settings.solvent is not None
-        dropped = {one for entry in self._settings.drop for one in self._meant_by(entry)}
+    def _unwanted_residues(self) -> set[app.Residue]:
+        """Return what the user drops, and what belongs to the crystal."""
+        residues, in_water = list(self._topology.residues()), self._settings.solvent is not None
+        dropped = self._meant_by(self._settings.drop, "system.drop")
         unwanted = self._additives.union(() if in_water else _COUNTER_IONS)
-        others = [residue for residue in topology.residues() if residue not in dropped]
+        others = [residue for residue in residues if residue not in dropped]
         additives = [residue for residue in others if residue.name in unwanted]
         waters = [residue for residue in others if residue.name in _WATERS]
-        counts = Counter(residue.name for residue in topology.residues() if residue in dropped)
+        counts = Counter(residue.name for residue in residues if residue in dropped)
         self._say("Dropped, as asked:", [f"{count} {name}" for name, count in counts.items()])
         self._say("Removed what came from the crystal's liquor:", map(self._label, additives))
-        if waters:
-            self.changes.append(
-                f"{'Kept' if in_water else 'Removed'} {len(waters)} crystal waters."
-            )
-        for water in waters:
-            water.name = "HOH"
         gone = {*dropped, *additives, *([] if in_water else waters)}
-        known = {*self._fixer.templates, "HOH"}
-        hydrogens = [
-            atom
-            for atom in topology.atoms()
-            if atom.element in _HYDROGENS
-            and atom.residue.name in known
-            and atom.residue not in gone
-        ]
-        if hydrogens:
-            self.changes.append(f"Removed the file's own {len(hydrogens)} hydrogens.")
-        # A force field holds a metal ion by its charge alone.
-        to_ions = [bond for bond in topology.bonds() if any(len(a.residue) == 1 for a in bond)]
-        to_ions = [bond for bond in to_ions if all(a.residue.name != "NH2" for a in bond)]
-        model = app.Modeller(topology, self._fixer.positions)
-        model.delete([*gone, *hydrogens, *to_ions, *self._atoms_of_alternate_residues()])
-        if not model.topology.getNumAtoms():
+        if len(gone) == len(residues):
             raise InputError("no atom of the structure is left. Drop less.", "system.drop")
-        self._fixer.positions = model.positions
-        self._fixer.topology = _with_chains_ended(model.topology, self._fixer.templates)
+        crowded = self._crowded_waters([one for one in residues if one not in gone])
+        self._say("Removed the waters that overlap other atoms:", map(self._label, crowded))
+        if count := len(waters) - len(crowded):
+            self.changes.append(f"{'Kept' if in_water else 'Removed'} {count} crystal waters.")
+        return gone.union(crowded)
 
-    def _atoms_of_alternate_residues(self) -> Iterator[app.Atom]:
-        """Yield the atoms of a second kind of residue, where an entry has two at one place."""
-        names = self._raw.names or []
-        for residue in self._fixer.topology.residues():
-            first, *others = residue.atoms()
-            yield from (a for a in others if names[a.index].residue != names[first.index].residue)
+    def _crowded_waters(self, residues: Sequence[app.Residue]) -> list[app.Residue]:
+        """Return the waters that lie on other atoms, and refuse an ion that does."""
+        atoms = [atom for residue in residues for atom in filter(is_heavy, residue.atoms())]
+        crowded = dict[app.Residue, None]()
+        for pair in sorted(KDTree(self._positions[[a.index for a in atoms]]).query_pairs(_OVERLAP)):
+            first, second = (atoms[row].residue for row in pair)
+            if waters := [one for one in (first, second) if one.name in _WATERS]:
+                crowded[waters[-1]] = None
+            elif ions := [one for one in (first, second) if len(one) == 1 and one.name != "NH2"]:
+                raise InputError(
+                    f"{self._label(first)} and {self._label(second)} lie in one place, so they "
+                    f"are alternates. Drop one, as with [{self._label(ions[-1])}].",
+                    "system.drop",
+                )
+        return list(crowded)
 
-    def _meant_by(self, entry: str) -> list[app.Residue]:
-        """Return the residues that an entry of `drop` names, as in HEM, A/HEM142 or chain B."""
-        wanted = " ".join(entry.split())
-
-        def spellings(residue: app.Residue) -> Iterator[str]:
-            chain = self._homes[residue.chain.id].chain
-            label = f"{residue.name}{residue.id}{residue.insertionCode.strip()}"
-            yield from (residue.name, label, f"{chain}/{label}", f"chain {chain}")
-
-        found = [one for one in self._fixer.topology.residues() if wanted in spellings(one)]
-        if not found:
+    def _parents(self, gone: set[app.Residue]) -> dict[app.Residue, str]:
+        """Return the standard residue for each modified one that is to be replaced."""
+        asked = self._meant_by(self._settings.replace or (), "system.replace")
+        in_chains, parents = linked_residues(self._topology), dict[app.Residue, str]()
+        for residue in self._topology.residues():
+            is_asked = residue in asked and residue in in_chains
+            if residue not in gone and (is_asked or residue.name == "MSE"):
+                parent = self._parent_of(residue.name) or ("ALA" if is_amino_acid(residue) else "")
+                parents |= {residue: parent} if parent not in ("", residue.name) else {}
+        if asked and asked.isdisjoint(parents):
             raise InputError(
-                f"the structure has no '{shortened(entry)}'. Name residues as in HEM or A/HEM142, "
-                "or a whole chain as in 'chain B'.",
-                "system.drop",
+                "no modified amino acid or nucleotide of a chain is listed. A ligand goes under "
+                "system.ligands or system.drop.",
+                "system.replace",
             )
-        return found
+        self._say("Replaced", [f"{self._label(one)} by {name}" for one, name in parents.items()])
+        return parents
 
-    def _plan_loops(self) -> None:
-        """Have the fixer build the residues in each gap if the user asks, and else refuse a gap."""
-        fixer = self._fixer
-        fixer.findMissingResidues()
-        missing, fixer.missingResidues = fixer.missingResidues, {}
-        for key, before, after in _gaps(fixer):
-            place = f"between {self._label(before)} and {self._label(after)}"
-            if key not in missing:
-                raise InputError(
-                    f"the chain has a gap {place}, and the file's sequence does not say what is "
-                    "missing. Give the whole entry with its SEQRES records, or end the chain there "
-                    "with TER.",
-                    "system.structure",
-                )
-            if not self._settings.build_loops:
-                raise InputError(
-                    f"the chain has a gap {place}, where {len(missing[key])} residues are missing. "
-                    "Set system.build_loops to true for a rough guess, or give a model of the "
-                    "loop.",
-                    "system.prepare",
-                )
-            fixer.missingResidues[key] = missing[key]
-            self.changes.append(f"Built {'-'.join(missing[key])} {place}, in a guessed shape.")
-        chains = list(fixer.topology.chains())
-        for (chain, index), names in missing.items():
-            residues = list(chains[chain].residues())
-            if index in (0, len(residues)):
-                end = (
-                    f"after {self._label(residues[-1])}"
-                    if index
-                    else f"before {self._label(residues[0])}"
-                )
-                self.changes.append(
-                    f"The chain gets a charged end {end}, and lacks {len(names)} of the residues "
-                    "of its sequence there."
-                )
+    def _parent_of(self, name: str) -> str | None:
+        """Return the standard residue that a modified one comes from, if that is known."""
+        from pdbfixer.pdbfixer import substitutions
 
-    def _replace_modified_residues(self) -> None:
-        fixer = self._fixer
-        fixer.findNonstandardResidues()
-        in_chains = linked_residues(fixer.topology)
-        pairs = [
-            (residue, name)
-            for residue, name in fixer.nonstandardResidues
-            if residue in in_chains or residue.name == "MSE"
+        tabulated = gemmi.find_tabulated_residue(name)
+        letter = tabulated.one_letter_code.upper() if tabulated.is_amino_acid() else ""
+        found = (self._entry.parents().get(name), substitutions.get(name), AMINO_ACIDS.get(letter))
+        return next((one for one in (name, *found) if one in STANDARD_RESIDUES), None)
+
+    def _stripped(
+        self, gone: set[app.Residue], parents: dict[app.Residue, str]
+    ) -> tuple[app.Topology, Floats]:
+        """Return the model without unwanted atoms, in which modified residues have new names."""
+        bonded, known = bonded_atoms(self._topology), {*hydrogen_names(), *_WATERS}
+        doomed: list[object] = [*gone]
+        for atom in self._topology.atoms():
+            residue = atom.residue
+            if residue in parents:
+                is_wanted = atom.name in (*template(parents[residue]), "OXT", "SE")
+                doomed += [] if is_wanted else [atom]
+            elif residue.name in known and (is_hydrogen(atom) or atom.element is None):
+                doomed.append(atom)
+            # No force field has a nucleotide with a phosphate at the start of its strand.
+            if atom.name == "P" and parents.get(residue, residue.name) in STANDARD_RESIDUES:
+                beside = [other for other in bonded[atom.index] if other.residue not in gone]
+                if all(other.residue is residue for other in beside):
+                    doomed += [a for a in residue.atoms() if a.name in ("P", "OP1", "OP2", "OP3")]
+        for bond in self._topology.bonds():
+            if bond[0].residue is not bond[1].residue:
+                # A force field holds a metal ion by its charge alone.
+                to_ion = any(len(a.residue) == 1 and a.residue.name != "NH2" for a in bond)
+                is_far = length(bond, self._positions) > LONGEST_LINK
+                doomed += [bond] if to_ion or is_far else []
+        model = app.Modeller(self._topology, completion.as_vectors(self._positions))
+        model.delete(doomed)
+        positions = in_nanometres(model.positions)
+        for residue, origin in self._origins.residues(model.topology, positions).items():
+            residue.name = "HOH" if origin.name in _WATERS else parents.get(origin, origin.name)
+            for atom in residue.atoms() if origin.name == "MSE" else ():
+                if atom.name == "SE":
+                    atom.name, atom.element = "SD", app.element.sulfur
+        return model.topology, positions
+
+    def _with_links_and_ends(
+        self, topology: app.Topology, positions: Floats, links: Sequence[Floats]
+    ) -> tuple[app.Topology, Floats]:
+        """Give a model of PDBFixer's the file's bonds between residues, and OXT at its free ends.
+
+        `links` has the positions of the two atoms of each such bond.
+        """
+        old, atoms = self._origins.atoms(topology, positions), list(topology.atoms())
+        bonds = [
+            (first, second)
+            for first, second in topology.bonds()
+            if first.residue is second.residue or not {first.index, second.index} <= old.keys()
         ]
-        texts = {residue: f"{self._label(residue)} by {name}" for residue, name in pairs}
-        self._say("Replaced", texts.values())
-        if altered := [text for residue, text in texts.items() if residue.name != "MSE"]:
-            self.warnings.append(
-                f"Modified residues were replaced by standard ones: {', '.join(altered)}. To keep "
-                "a modification, prepare the system with another program."
-            )
-        fixer.nonstandardResidues = pairs
-        fixer.replaceNonstandardResidues()
+        rows = KDTree(positions).query(np.reshape(links, (-1, 2, 3)))[1]
+        bonds += [(atoms[first], atoms[second]) for first, second in rows]
+        linked = {atom for bond in bonds if bond[0].residue is not bond[1].residue for atom in bond}
+        result, copies, places = app.Topology(), dict[app.Atom, app.Atom](), list[Floats]()
+        for chain in topology.chains():
+            own_chain = result.addChain(chain.id)
+            for residue in chain.residues():
+                own = result.addResidue(residue.name, own_chain, residue.id, residue.insertionCode)
+                copies |= {a: result.addAtom(a.name, a.element, own) for a in residue.atoms()}
+                places += [positions[atom.index] for atom in residue.atoms()]
+                named = indices(residue)
+                is_known = residue.name in hydrogen_names() and named.keys() >= {"O", "CA", "C"}
+                if is_known and "OXT" not in named and atoms[named["C"]] not in linked:
+                    oxygen = result.addAtom("OXT", app.element.oxygen, own)
+                    result.addBond(copies[atoms[named["C"]]], oxygen)
+                    frame = positions[[named[name] for name in ("O", "CA", "C")]]
+                    places.append(completion.end_oxygen(*frame))
+        for first, second in {frozenset(bond): bond for bond in bonds}.values():
+            result.addBond(copies[first], copies[second])
+        return result, np.array(places)
 
-    def _describe_states(self, topology: app.Topology, named: list[str | None]) -> None:
-        count = sum(atom.element is app.element.hydrogen for atom in topology.atoms())
-        self.changes.append(f"Added hydrogens for pH {self._settings.ph:g}, {count} in all.")
-        for opening, is_named in (("Kept the file's states", True), ("Chose the states", False)):
-            residues = zip(topology.residues(), named, strict=True)
-            own = [residue for residue, state in residues if bool(state) == is_named]
-            states = zip(map(completion.protonation, own), map(self._label, own), strict=True)
-            self._say(opening, [f"{state} for {label}" for state, label in states if state])
-        bridges = [bond for bond in topology.bonds() if bond[0].name == bond[1].name == "SG"]
-        self._say(
-            "Joined the disulfides",
-            ["–".join(self._label(atom.residue) for atom in bond) for bond in bridges],
+    def _named(self, topology: app.Topology, positions: Floats) -> Names:
+        """Return the standard names of a model's atoms, in the file's chains and segments.
+
+        OpenMM may give a chain of an mmCIF file another letter than the authors did.
+        """
+        origins, standard, names = (
+            self._origins.residues(topology, positions),
+            names_in(topology),
+            [],
         )
+        for residue in topology.residues():
+            name = residue.name
+            if residue in origins:  # the residues of a loop follow the one before them
+                home = name_of(origins[residue], self._names)
+                name = D_CODES.get(name, name) if home.residue in D_RESIDUES else name
+            own = {"residue": name, "chain": home.chain, "segment": home.segment}
+            names += [standard[atom.index]._replace(**own) for atom in residue.atoms()]
+        return names
+
+    def _meant_by(self, entries: Iterable[str], key: str) -> set[app.Residue]:
+        """Return the residues that the entries of a key name, as in HEM, A/HEM142 or chain B."""
+
+        def ways(residue: app.Residue) -> Iterator[str]:
+            name = name_of(residue, self._names)
+            yield from (*spellings(name), *spellings(name._replace(residue=residue.name)))
+            yield from ["water"] if residue.name in _WATERS else []
+
+        meant = set()
+        for entry in entries:
+            wanted = " ".join(entry.split())
+            if not (found := [one for one in self._topology.residues() if wanted in ways(one)]):
+                raise InputError(
+                    f"the structure has no '{shortened(entry)}'. Name residues as in HEM or "
+                    "A/HEM142, or a whole chain as in 'chain B'.",
+                    key,
+                )
+            meant.update(found)
+        return meant
 
     def _label(self, residue: app.Residue) -> str:
-        chain = self._homes[residue.chain.id].chain
-        return f"{chain}/{residue.name}{residue.id}{residue.insertionCode.strip()}".lstrip("/")
+        return name_of(residue, self._names).chain_label
 
     def _say(self, opening: str, entries: Iterable[str]) -> None:
         if listed := ", ".join(entries):
             self.changes.append(f"{opening} {listed}.")
-
-
-def _with_chains_ended(topology: app.Topology, standard: Collection[str]) -> app.Topology:
-    """Return a topology in which ligands and waters have left the chains that they follow.
-
-    A file without TER records has them in those chains, whose last residues would then lack OXT.
-    """
-    result, atoms = app.Topology(), dict[app.Atom, app.Atom]()
-    for chain in topology.chains():
-        previous = None
-        for residue in chain.residues():
-            names = {atom.name for atom in residue.atoms()}
-            is_linked = (
-                residue.name in (*standard, "NH2") or names >= {"N", "CA", "C"} or "O3'" in names
-            )
-            if previous is None or (previous and not is_linked):
-                own_chain = result.addChain(chain.id)
-            previous = is_linked
-            own = result.addResidue(residue.name, own_chain, residue.id, residue.insertionCode)
-            atoms |= {a: result.addAtom(a.name, a.element, own) for a in residue.atoms()}
-    for first, second in topology.bonds():
-        result.addBond(atoms[first], atoms[second])
-    return result
-
-
-def _gaps(fixer: Any) -> Iterator[tuple[tuple[int, int], app.Residue, app.Residue]]:
-    """Yield the fixer's key for each gap in a chain, and the residues on either side of it."""
-    positions = in_nanometres(fixer.positions)
-    for chain in fixer.topology.chains():
-        for index, (before, after) in enumerate(pairwise(chain.residues()), 1):
-            if not {before.name, after.name} & fixer.templates.keys() or after.name == "CA":
-                continue
-            first, second = ({a.name: a.index for a in one.atoms()} for one in (before, after))
-            if any(
-                np.linalg.norm(positions[first[end]] - positions[second[start]]) > longest
-                for end, start, longest in _LINKS
-                if end in first and start in second
-            ):
-                yield (chain.index, index), before, after

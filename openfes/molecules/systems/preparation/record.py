@@ -67,6 +67,7 @@ class Preparation(BaseModel):
         parameters: The force field and the charge model of the small molecules, in words.
         ligands: The small molecules.
         templates: The parameters of each different small molecule, as a force-field file of OpenMM.
+        chemistry: The index of each small molecule's template, and its charge.
         atoms: The structure.
     """
 
@@ -77,6 +78,7 @@ class Preparation(BaseModel):
     parameters: str | None
     ligands: list[Ligand]
     templates: list[str]
+    chemistry: list[tuple[int, int]] = []
     atoms: Atoms
 
     @field_validator("templates")

@@ -1,133 +1,171 @@
-"""Building a peptide from its sequence, as an extended chain of L residues with trans bonds."""
+"""Reading the sequence of a peptide, in the spellings of papers, catalogues and FASTA files."""
 
 import re
-from pathlib import Path
+from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple
 
-import numpy as np
-from openmm import app
-from scipy.spatial.distance import cdist
-from scipy.spatial.transform import Rotation
+import gemmi
 
-from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, shortened
-from openfes.molecules.frames import normalised
-from openfes.molecules.state import in_nanometres
-from openfes.molecules.systems.preparation.completion import end_oxygen, place, with_hydrogens
-from openfes.molecules.systems.readers.structures import Structure
-from openfes.molecules.topology.names import CAPS, names_in
+from openfes.molecules.topology.residues import AMINO_ACIDS, D_CODES, D_RESIDUES, STATES
 
-_CODES = "ALA ARG ASN ASP CYS GLN GLU GLY HIS ILE LEU LYS MET PHE PRO SER THR TRP TYR VAL"
-_BY_LETTER = dict(zip("ARNDCQEGHILKMFPSTWYV", _CODES.split(), strict=True))
-# Amber's names for the states of a residue, and the residue that each is a state of.
-_STATES = {"HID": "HIS", "HIE": "HIS", "HIP": "HIS", "ASH": "ASP", "GLH": "GLU", "LYN": "LYS"}
-_OTHER_STATES = ("CYM", "CYX", "HSD", "HSE", "HSP")  # these cannot be built
-_FIRST_CAP, _LAST_CAPS = CAPS[0], CAPS[1:]
 _MAX_RESIDUES = 200  # an extended chain of more would fit no box
-_PHI, _PROLINE_PHI, _PSI = -150.0, -65.0, 155.0  # degrees
+_MIN_RING = 4  # residues; a smaller ring closes only with cis peptide bonds
+# The cap that each spelling of an end stands for. A free end has none.
+_STARTS = {"ACE": "ACE", "AC": "ACE", "H": None, "H2N": None, "NH2": None}
+_ENDS: dict[str, str | None] = {"OH": None, "COOH": None}
+_ENDS |= dict.fromkeys(("NME", "NHME", "NMA"), "NME") | dict.fromkeys(
+    ("NH2", "NHE", "CONH2"), "NH2"
+)
+# Common residues that neither gemmi nor PDBFixer lists. None may pass for three one-letter codes.
+_RARE = "AAD ACH CHA CIT DAP FPA GLA GLP HCY HPE NAL NVA PEN PHG PIP PRA STA THI TIC TLE"
+_RING = re.compile(r"(?:cyclo|c)-?\s*[(\[]\s*(.*?)\s*[)\]]", re.IGNORECASE)
+_PREFIX = re.compile(r"(?<![^\s,-])([DL])-(?=[A-Z]{3}\d*(?![^\s,-]))", re.IGNORECASE)
 
 
-def residues_of(sequence: str) -> list[str]:
-    """Return the three-letter code of each residue of a sequence, with any caps.
+class Residue(NamedTuple):
+    """A residue of a sequence.
 
-    Three-letter codes need something between them, such as a hyphen. A single word is in one-letter
-    codes, and so is a word between caps, unless it is the name of a residue.
+    Attributes:
+        code: An amino acid, one of its `STATES`, or a cap. A cysteine in a disulfide is CYX,
+            perhaps with a number that it shares with its partner.
+        is_mirrored: Whether it is a D residue.
     """
-    words = re.findall(r"[^\s,-]+", sequence)
-    known = {*_BY_LETTER.values(), *_STATES}
-    first = [_FIRST_CAP] if len(words) > 1 and words[0].upper() == _FIRST_CAP else []
-    last = [words[-1].upper()] if len(words) > 1 and words[-1].upper() in _LAST_CAPS else []
-    inner = words[len(first) : len(words) - len(last)]
-    by_words = len(inner) > 1 or (len(words) > 1 and _is_residue("".join(inner).upper()))
-    codes = [word.upper() for word in inner] if by_words else list("".join(inner))
-    for code in codes:
-        if code not in (known if by_words else _BY_LETTER):
-            raise InputError(
-                f"'{shortened(code)}' is not one of the 20 amino acids. Write the sequence as "
-                "ACE-ALA-GLY-NME, or in one word of capital letters as ACE-AG-NME. The caps ACE, "
-                "NME and NH2 are optional."
-            )
-    residues = [*first, *(_BY_LETTER.get(code, code) for code in codes), *last]
-    if not codes or not 2 <= len(residues) <= _MAX_RESIDUES:
+
+    code: str
+    is_mirrored: bool = False
+
+    @property
+    def parent(self) -> str:
+        """The standard name of the residue, whatever its state and its hand."""
+        if self.code.startswith("CYX"):
+            return "CYS"
+        return STATES[self.code][0] if self.code in STATES else self.code
+
+    @property
+    def name(self) -> str:
+        """The name by which selections find the residue."""
+        return D_CODES[self.parent] if self.is_mirrored else self.code[:3]
+
+    def __str__(self) -> str:
+        return f"D-{self.code}" if self.is_mirrored else self.code
+
+
+@dataclass(frozen=True)
+class Peptide:
+    """A sequence with any caps. In a ring, the last residue is bonded to the first."""
+
+    residues: tuple[Residue, ...]
+    is_ring: bool = False
+
+    @property
+    def disulfides(self) -> list[list[int]]:
+        """The indices of the two residues of each disulfide."""
+        codes = [one.code for one in self.residues]
+        labels = dict.fromkeys(code for code in codes if code.startswith("CYX"))
+        return [[n for n, code in enumerate(codes) if code == label] for label in labels]
+
+    def __str__(self) -> str:
+        chain = "-".join(map(str, self.residues))
+        return f"cyclo({chain})" if self.is_ring else chain
+
+
+def read_sequence(text: str) -> Peptide:
+    """Return the peptide that a text describes.
+
+    Three-letter codes need something between them, such as a hyphen, unless they are written as in
+    AlaGly. Any other single word is in one-letter codes, where a small letter is a D residue.
+    """
+    text = _without_header(text.strip())
+    if ring := _RING.fullmatch(text):
+        text = ring[1]
+    # The hand becomes a part of its residue's word. A lone D or L before a cap is an amino acid.
+    text = _PREFIX.sub(lambda m: m[0] if text[m.end() :].upper() in _ENDS else f"{m[1]}:", text)
+    words = re.findall(r"[^\s,-]+", text)
+    first, last = list[str | None](), list[str | None]()
+    if len(words) > 1 and words[-1].upper() in _ENDS:
+        last = [_ENDS[words.pop().upper()]]
+    if words and words[0].upper() in _STARTS and (len(words) > 1 or (last and words[0] == "ACE")):
+        first = [_STARTS[words.pop(0).upper()]]
+    if len(words) == 1:
+        words = _split(words[0], has_ends=bool(first or last))
+    residues = [*map(Residue, filter(None, first)), *map(_residue, words)]
+    residues += map(Residue, filter(None, last))
+    if not words or not 2 <= len(residues) <= _MAX_RESIDUES:
         raise InputError(
             f"give from 2 to {_MAX_RESIDUES} residues. A single amino acid needs caps, as in "
             "ACE-ALA-NME."
         )
-    ends = {residues[0], residues[-1]}
-    if states := ends.intersection(_STATES).difference(("HID", "HIE", "HIP")):
-        raise InputError(f"Amber's force fields have no {min(states)} at a free end. Add a cap.")
-    return residues
+    if ring and (first or last):
+        raise InputError("a ring has no ends. Remove the caps, as in cyclo(GLY-ALA-GLY-ALA-GLY).")
+    if ring and len(residues) < _MIN_RING:
+        raise InputError(
+            f"a ring of fewer than {_MIN_RING} residues needs cis peptide bonds. Give it as "
+            "system.smiles."
+        )
+    for code, count in Counter(one.code for one in residues).items():
+        if code.startswith("CYX") and count != 2:
+            raise InputError(
+                f"a disulfide joins two residues, but the sequence has {count} {code}. Number the "
+                "pairs, as in CYX1-GLY-CYX2-GLY-CYX1-GLY-CYX2, and call a free cysteine CYS."
+            )
+    return Peptide(tuple(residues), bool(ring))
 
 
-def _is_residue(word: str) -> bool:
-    """Return whether a word names a residue, also a modified one such as SEP."""
+def _without_header(text: str) -> str:
+    """Return the one word of a FASTA record, or any other text as it is."""
+    if not text.startswith(">"):
+        return text
+    if (count := len(re.findall(r"^\s*>", text, re.MULTILINE))) > 1:
+        raise InputError(f"there are {count} sequences. Give one.")
+    return "".join(text.partition("\n")[2].split()).upper().removesuffix("*")
+
+
+def _split(word: str, has_ends: bool) -> list[str]:
+    """Return a word for each residue of a single word."""
+    if ":" in word or (has_ends and _names_a_residue(word.upper())):
+        return [word]
+    codes = re.findall(r"[A-Z][a-z]{2}", word)
+    if "".join(codes) == word and all(_names_a_residue(code.upper()) for code in codes):
+        return codes
+    if word.islower() and word.isalpha() and len(word) > 1:
+        raise InputError(
+            f"small letters are D residues, but '{shortened(word)}' has no others. Write "
+            f"{shortened(word.upper())} for the natural peptide, or three-letter codes such as "
+            "D-TYR-GLY for its mirror image."
+        )
+    for letter in word:
+        if letter.upper() not in AMINO_ACIDS:
+            raise _unknown(letter)
+    return [f"{'D:' * letter.islower()}{AMINO_ACIDS[letter.upper()]}" for letter in word]
+
+
+def _names_a_residue(word: str) -> bool:
+    """Return whether a word names a residue, also one that cannot be built, such as SEP."""
     from pdbfixer.pdbfixer import substitutions
 
-    return word in (*_BY_LETTER.values(), *_STATES, *substitutions, *_OTHER_STATES)
+    is_listed = word in (*STATES, *D_RESIDUES, "CYX", *substitutions, *_RARE.split())
+    # Such codes as HISD would spell a tetrapeptide just as well.
+    return len(word) == 3 and (is_listed or gemmi.find_tabulated_residue(word).is_amino_acid())
 
 
-def peptide(residues: list[str], ph: float) -> Structure:
-    """Return a peptide with all its atoms. Its residues are numbered from 1, counting a cap."""
-    topology, positions = app.Topology(), list[Floats]()
-    chain, backbone = topology.addChain("A"), _backbone(residues)
-    for index, (name, atoms) in enumerate(zip(residues, backbone, strict=True)):
-        residue = topology.addResidue(_STATES.get(name, name), chain)
-        if name not in CAPS:
-            later = [position for one in backbone[index + 1 :] for position in one.values()]
-            atoms = _with_side_chain(residue.name, atoms, [*positions, *later, atoms["O"]])
-            if index == len(residues) - 1:
-                atoms["OXT"] = end_oxygen(atoms["O"], atoms["CA"], atoms["C"])
-        for atom, position in atoms.items():
-            topology.addAtom(atom, app.Element.getBySymbol(atom[0]), residue)
-            positions.append(position)
-    topology.createStandardBonds()
-    states = [one if one in _STATES else None for one in residues]
-    topology, places = with_hydrogens(topology, np.array(positions), ph, states)
-    names = [name._replace(residue=residues[(name.number or 1) - 1]) for name in names_in(topology)]
-    return Structure(places, None, topology, names)
+def _residue(word: str) -> Residue:
+    """Return the residue of a word such as ALA, DAL or D:ALA."""
+    hand, _, code = word.upper().rpartition(":")
+    if not hand and code in D_RESIDUES:
+        hand, code = "D", D_RESIDUES[code]
+    is_known = code in (*AMINO_ACIDS.values(), *STATES) or re.fullmatch(r"CYX\d*", code)
+    if not is_known or hand not in ("", "D", "L"):
+        raise _unknown(code)
+    if code in STATES:  # Amber's name comes first
+        code = next(name for name, state in STATES.items() if state == STATES[code])
+    return Residue(code, hand == "D" and code != "GLY")
 
 
-def _with_side_chain(
-    name: str, backbone: dict[str, Floats], others: list[Floats]
-) -> dict[str, Floats]:
-    """Return a residue's heavy atoms, with the side chain of PDBFixer's template.
-
-    Of the three rotamers of χ₁, it takes the one that keeps farthest from the atoms `others`.
-    """
-    import pdbfixer
-
-    template = app.PDBFile(str(Path(pdbfixer.__file__).with_name("templates") / f"{name}.pdb"))
-    names = (atom.name for atom in template.topology.atoms())
-    atoms = dict(zip(names, in_nanometres(template.positions), strict=True))
-    own, other = ([one[end] - one["CA"] for end in ("N", "C")] for one in (backbone, atoms))
-    turn = Rotation.align_vectors(own, other)[0]
-    atoms = {key: backbone["CA"] + turn.apply(one - atoms["CA"]) for key, one in atoms.items()}
-    outer = [atom for atom in atoms if atom not in (*backbone, "CB")]
-    if outer and name != "PRO":
-        axis = 2 * np.pi / 3 * normalised(atoms["CB"] - atoms["CA"])
-        arms = np.array([atoms[atom] for atom in outer]) - atoms["CB"]
-        rotamers = [atoms["CB"] + Rotation.from_rotvec(n * axis).apply(arms) for n in range(3)]
-        best = max(rotamers, key=lambda rotamer: cdist(rotamer, others).min())
-        atoms |= dict(zip(outer, best, strict=True))
-    return atoms | backbone
-
-
-def _backbone(residues: list[str]) -> list[dict[str, Floats]]:
-    """Return the heavy atoms of the backbone in each residue."""
-    alpha, carbon = np.zeros(3), np.array([0.152, 0.0, 0.0])
-    nitrogen = place(np.array([0.0, 1.0, 0.0]), alpha, carbon, 0.133, 116, 180)
-    chain = []
-    for name in residues:
-        if name == _FIRST_CAP:
-            oxygen = place(nitrogen, alpha, carbon, 0.123, 121, 180)
-            chain.append({"CH3": alpha, "C": carbon, "O": oxygen})
-            continue
-        frame = (carbon, nitrogen, alpha := place(alpha, carbon, nitrogen, 0.145, 122, 180))
-        if name in _LAST_CAPS:
-            chain.append({"N": nitrogen} | ({"C": alpha} if name == "NME" else {}))
-            continue
-        phi = _PROLINE_PHI if name == "PRO" else _PHI
-        carbon = place(*frame, 0.152, 111, phi)
-        oxygen = place(nitrogen, alpha, carbon, 0.123, 121, _PSI + 180)
-        chain.append({"N": nitrogen, "CA": alpha, "C": carbon, "O": oxygen})
-        nitrogen = place(nitrogen, alpha, carbon, 0.133, 116, _PSI)
-    return chain
+def _unknown(code: str) -> InputError:
+    return InputError(
+        f"'{shortened(code)}' is not one of the 20 amino acids. Write the sequence as "
+        "ACE-ALA-GLY-NME, or in one word as ACE-AG-NME. The caps ACE, NME and NH2 are optional. "
+        "A peptide with any other residue can be given as system.smiles."
+    )

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,15 +13,21 @@ from openfes.core.errors import InputError, blame, shortened
 from openfes.core.files import suffix_of
 from openfes.molecules.libraries import library, silenced
 from openfes.molecules.systems import bundled
-from openfes.molecules.systems.preparation import parameters, placing, sequences, small
-from openfes.molecules.systems.preparation.completion import protonation
+from openfes.molecules.systems.bonding import with_all_bonds
+from openfes.molecules.systems.preparation import chains, comparison, parameters, placing, small
+from openfes.molecules.systems.preparation.hydrogens import with_hydrogens
 from openfes.molecules.systems.preparation.mending import Mending
 from openfes.molecules.systems.preparation.record import Atoms, Preparation
-from openfes.molecules.systems.readers.structures import Structure, read_structure
+from openfes.molecules.systems.preparation.sequences import read_sequence
+from openfes.molecules.systems.readers.structures import Structure, entry_of, read_structure
 from openfes.molecules.systems.settings import SystemSettings
+
+logger = logging.getLogger(__name__)
 
 _POTENTIAL_KEYS = [key for key in SystemSettings.model_fields if key.startswith("potential_")]
 _RECIPE_KEYS = ("smiles", "sequence", "ligand_forcefield", "prepare", "ph", "build_loops", "drop")
+_RARE_KEYS = ("usual_states", "alternate", "replace")  # these join a recipe only if they are set
+_MANY_ATOMS = 5000  # more take long enough to be worth a line in the log
 
 
 def prepared(settings: SystemSettings, base: Path, known: Preparation | None) -> Preparation | None:
@@ -40,31 +47,42 @@ def prepared(settings: SystemSettings, base: Path, known: Preparation | None) ->
     if known is not None and known.recipe == recipe:
         return known
     ligands = [_ligand(entry, base) for entry in settings.ligands]
-    changes, warnings, structure = list[str](), list[str](), None
+    structure = None
     if is_small:
         with blame(key := "system.structure" if path else "system.smiles"):
             given = small.from_file(path) if path else small.from_smiles(settings.smiles or "")
             poses = [placing.own_pose(given)]
     else:
-        key, structure = "system.ligands", _receptor(settings, path, ligands, changes, warnings)
+        key, structure = (
+            "system.ligands",
+            _file(settings, path, ligands) if path else _peptide(settings),
+        )
         with blame(key):
             poses = placing.poses_in(structure, ligands)
+    changes = list(structure.changes if structure else ())
     structure = placing.with_poses(structure, poses)
     assert structure.topology is not None
     templates, first = dict[str, str](), structure.topology.getNumResidues() - len(poses)
-    for pose in poses:
+    kinds = [library("rdkit.Chem").MolToSmiles(pose.molecule) for pose in poses]
+    for pose, kind in zip(poses, kinds, strict=True):
         changes += pose.changes()
-        if (smiles := library("rdkit.Chem").MolToSmiles(pose.molecule)) not in templates:
-            with blame(key):
-                forcefield, label = settings.ligand_forcefield, pose.given.label
-                templates[smiles] = parameters.template(pose.molecule, forcefield, label)
+        with blame(key):
+            comparison.check_ligand(pose.given.molecule, pose.molecule, label := pose.given.label)
+            if kind not in templates:
+                templates[kind] = parameters.template(
+                    pose.molecule, settings.ligand_forcefield, label
+                )
     return Preparation(
         recipe=recipe,
         changes=changes,
-        warnings=warnings,
+        warnings=comparison.misnamed_hands(structure),
         parameters=parameters.described(settings.ligand_forcefield) if poses else None,
         ligands=[one.given.as_ligand(one.molecule, n) for n, one in enumerate(poses, first)],
         templates=list(templates.values()),
+        chemistry=[
+            (list(templates).index(kind), library("rdkit.Chem").GetFormalCharge(pose.molecule))
+            for pose, kind in zip(poses, kinds, strict=True)
+        ],
         atoms=Atoms.of(replace(structure, positions=structure.positions.round(5))),
     )
 
@@ -85,14 +103,16 @@ def _check_keys(settings: SystemSettings, is_small: bool) -> None:
             f"system.{sources[1]}",
         )
     is_file = bool(settings.structure) and not is_small
+    is_built = settings.prepare or settings.sequence
     needs = {
         "topology": (is_file, "a file of coordinates as system.structure"),
         "prepare": (is_file and not settings.topology, "a PDB or mmCIF file, and no topology"),
         "ligands": (not is_small and not settings.topology, "a receptor, and no topology"),
         "ligand_forcefield": (is_small or settings.ligands, "a small molecule"),
         **dict.fromkeys(_POTENTIAL_KEYS, (settings.potential, "system.potential")),
-        "ph": (settings.prepare or settings.sequence, "system.prepare or system.sequence"),
-        "build_loops": (settings.prepare, "system.prepare"),
+        **dict.fromkeys(("ph", "usual_states"), (is_built, "system.prepare or system.sequence")),
+        **dict.fromkeys(("build_loops", "replace"), (settings.prepare, "system.prepare")),
+        "alternate": (is_file, "a PDB or mmCIF file"),
         "drop": (settings.prepare or settings.topology, "system.prepare or system.topology"),
         **dict.fromkeys(("salt", "box_shape"), (settings.solvent, "system.solvent")),
     }
@@ -108,6 +128,7 @@ def _recipe(settings: SystemSettings, path: Path | None, base: Path) -> str:
     contents = [hashlib.sha256(file.read_bytes()).hexdigest() for file in files]
     contents += [one for one in inputs if isinstance(one, str)]
     keys = [getattr(settings, key) for key in _RECIPE_KEYS]
+    keys += [(key, getattr(settings, key)) for key in _RARE_KEYS if settings.given(key)]
     keeps_water = settings.prepare and settings.solvent is not None
     return hashlib.sha256(json.dumps([keys, contents, keeps_water]).encode()).hexdigest()
 
@@ -125,35 +146,44 @@ def _ligand(entry: str, base: Path) -> small.SmallMolecule:
         return small.from_file(path) if path else small.from_smiles(entry)
 
 
-def _receptor(
-    settings: SystemSettings,
-    path: Path | None,
-    ligands: list[small.SmallMolecule],
-    changes: list[str],
-    warnings: list[str],
-) -> Structure:
-    """Return the peptide or the file's structure, and add to the `changes` and the `warnings`."""
-    if path is None:
-        with blame("system.sequence"), _explained("system.sequence"):
-            residues = sequences.residues_of(settings.sequence or "")
-            peptide = sequences.peptide(residues, settings.ph)
-        assert peptide.topology is not None
-        states = (protonation(one) or one.name for one in peptide.topology.residues())
-        changes.append(f"Built {'-'.join(states)} as an extended chain, at pH {settings.ph:g}.")
-        return peptide
-    raw = read_structure(path)
+def _peptide(settings: SystemSettings) -> Structure:
+    """Return the peptide of a sequence, with sentences on how it was built."""
+    with blame("system.sequence"), _explained("system.sequence"):
+        peptide = read_sequence(settings.sequence or "")
+        heavy = chains.heavy_atoms(peptide)
+        origins, states = comparison.Origins(heavy), [one.code for one in peptide.residues]
+        built = with_hydrogens(heavy, origins, states, settings)
+    shape = (
+        "in a guessed shape" if peptide.is_ring or peptide.disulfides else "as an extended chain"
+    )
+    changes = (f"Built {peptide} {shape}, at pH {settings.ph:g}.", *built.changes)
+    return replace(built, changes=(*changes, *comparison.differences(origins, built, ())))
+
+
+def _file(settings: SystemSettings, path: Path, ligands: list[small.SmallMolecule]) -> Structure:
+    """Return the structure of a file, mended if the user asks, with a sentence on each change."""
+    raw = read_structure(path, alternate=settings.alternate)
     if raw.topology is None or raw.names is None:
         raise InputError(
             f"{path.name} holds only coordinates. Give a PDB or mmCIF file.", "system.structure"
         )
     if not settings.prepare:
-        return raw
+        return with_all_bonds(raw)
+    if len(raw.names) > _MANY_ATOMS:
+        logger.info("Preparing the %d atoms of %s.", len(raw.names), path.name)
     with _explained("system.prepare"):
-        mending = Mending(path, raw, settings, placing.matched_names(raw, ligands))
-        structure = mending.structure()
-    changes += mending.changes
-    warnings += mending.warnings
-    return structure
+        entry = entry_of(path)
+        origins = comparison.Origins(given := with_all_bonds(raw, entry.links(raw.names)))
+        mending = Mending(origins, entry, settings, placing.matched_names(given, ligands))
+        heavy = mending.heavy_atoms()
+        built = with_hydrogens(heavy, origins, origins.residue_names(heavy), settings)
+    changes = (
+        *raw.changes,
+        *mending.changes,
+        f"Added hydrogens for pH {settings.ph:g}.",
+        *built.changes,
+    )
+    return replace(built, changes=(*changes, *comparison.differences(origins, built, mending.told)))
 
 
 @contextmanager
@@ -166,7 +196,7 @@ def _explained(key: str) -> Iterator[None]:
         raise
     except Exception as error:  # they fail with any type on an odd structure
         raise InputError(
-            f"the missing atoms cannot be added. PDBFixer says: {shortened(error)}. Check the "
+            f"the missing atoms cannot be added. The library says: {shortened(error)}. Check the "
             "structure, or prepare it with another program.",
             key,
         ) from None

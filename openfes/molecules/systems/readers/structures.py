@@ -1,22 +1,29 @@
 """Reading files of coordinates: PDB, mmCIF, and those of GROMACS, Amber, CHARMM and NAMD."""
 
+import io
+import re
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import gemmi
 import numpy as np
 from openmm import app
 from openmm.app.internal.pdbstructure import PdbStructure
-from openmm.app.internal.pdbx.reader.PdbxReader import PdbxReader
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, blame
 from openfes.core.files import as_plain_file, open_text, suffix_of
 from openfes.molecules.state import in_nanometres
 from openfes.molecules.systems.readers import formats
+from openfes.molecules.systems.readers.entries import Entry
 from openfes.molecules.topology.names import AtomName, Names, number_and_code
+from openfes.molecules.topology.residues import ION_CHARGES, ion_code
+
+# OpenMM's model of a file, and the names and the formal charge that the file gives each atom.
+_Parsed = tuple[app.PDBFile | app.PDBxFile, Names, list[int | None]]
 
 
 @dataclass(frozen=True)
@@ -28,16 +35,14 @@ class Structure:
         box: The periodic box in nm, with one box vector in each row, or None if the file has none.
         topology: The atoms, residues and bonds. Only PDB and mmCIF files have them.
         names: The names of each atom in the file, or None if the file has none.
-        alternates: The residues in which some atoms have alternate locations, such as `A/SER5`.
-        models: The number of models in the file, of which the positions are the first.
+        changes: Sentences on what was chosen in reading it, such as alternate locations.
     """
 
     positions: Floats
     box: Floats | None
     topology: app.Topology | None = None
     names: Names | None = None
-    alternates: tuple[str, ...] = ()
-    models: int = 1
+    changes: tuple[str, ...] = ()
 
 
 def box_of(vectors: Any) -> Floats | None:
@@ -45,10 +50,13 @@ def box_of(vectors: Any) -> Floats | None:
     return None if vectors is None else in_nanometres(vectors)
 
 
-def read_structure(path: Path, key: str = "system.structure") -> Structure:
+def read_structure(
+    path: Path, key: str = "system.structure", alternate: str | None = None
+) -> Structure:
     """Read a file of coordinates, which may be gzipped.
 
-    Its content decides its format, or else its ending. `key` is the setting that errors name.
+    Its content decides its format, or else its ending. `key` is the setting that errors name. Of
+    alternate locations, the one with the letter `alternate` is kept, or else the most occupied.
     """
     formats.check_size(path, key)
     with blame(key):
@@ -60,7 +68,10 @@ def read_structure(path: Path, key: str = "system.structure") -> Structure:
             key,
         )
     try:
-        structure = _READERS[kind](path)
+        is_entry = kind in ("pdb", "mmcif")
+        structure = (
+            _read_entry(path, kind == "mmcif", alternate) if is_entry else _READERS[kind](path)
+        )
     except Exception as error:  # the readers fail with any type on a malformed file
         raise InputError(
             f"{path} cannot be read as a structure ({error}). Check that the file is whole.", key
@@ -70,13 +81,40 @@ def read_structure(path: Path, key: str = "system.structure") -> Structure:
     return structure
 
 
-def _read_pdb(path: Path) -> Structure:
+def entry_of(path: Path) -> Entry:
+    """Return the records of a PDB or mmCIF file that `read_structure` has read."""
     with open_text(path) as file:
-        records = PdbStructure(file, load_all_models=True)
-    pdb, names, alternates = app.PDBFile(records), [], []
+        kind = formats.structure_format(path) or _FORMATS_BY_SUFFIX.get(suffix_of(path))
+        return Entry(file.read(), kind == "mmcif")
+
+
+def _read_entry(path: Path, is_mmcif: bool, alternate: str | None) -> Structure:
+    """Read the first model of a PDB or mmCIF file, with one location for each atom."""
+    with open_text(path) as file:
+        text, changes, models = file.read(), list[str](), 0
+    if not re.search("_atom_site" if is_mmcif else r"(?m)^(ATOM|HETATM)", text):
+        return Structure(np.empty((0, 3)), None)
+    if is_mmcif or re.search(r"(?m)^(ATOM  |HETATM).{10}\S", text):
+        entry = Entry(text, is_mmcif)
+        (text, changes), models = entry.with_one_location(alternate), entry.models
+    parsed, names, charges = _parsed_mmcif(text) if is_mmcif else _parsed_pdb(text)
+    for atom, charge in zip(parsed.topology.atoms(), charges, strict=True):
+        if (
+            charge
+            and len(atom.residue) == 1
+            and ION_CHARGES.get(atom.residue.name, charge) != charge
+        ):
+            atom.residue.name = ion_code(atom.element.symbol, charge)
+    if (models := models or parsed.getNumFrames()) > 1:
+        changes.append(f"Kept only the first of the {models} models.")
+    box = box_of(parsed.topology.getPeriodicBoxVectors())
+    return Structure(in_nanometres(parsed.positions), box, parsed.topology, names, tuple(changes))
+
+
+def _parsed_pdb(text: str) -> _Parsed:
+    records, names = PdbStructure(io.StringIO(text), load_all_models=True), []
     for chain in records.iter_chains():
         for residue in chain.iter_residues():
-            # Of an atom with alternate locations, only the first location counts.
             name, code = residue.get_name(), residue.insertion_code.strip()
             segments = {
                 atom.get_name(): atom.segment_id
@@ -87,28 +125,22 @@ def _read_pdb(path: Path) -> Structure:
                 AtomName(name, atom, residue.number, code, chain.chain_id.strip(), segment)
                 for atom, segment in segments.items()
             ]
-            if any(location.strip() for location in residue.locations):
-                alternates.append(names[-1])
-    return _with_topology(pdb, names, alternates)
+    pdb = app.PDBFile(records)
+    return pdb, names, [atom.formalCharge for atom in pdb.topology.atoms()]
 
 
-def _read_mmcif(path: Path) -> Structure:
-    with open_text(path) as file:
-        cif = app.PDBxFile(file)
-    blocks: list[Any] = []
-    with open_text(path) as file:
-        PdbxReader(file).read(blocks)
-    table = blocks[0].getObj("atom_site")
+def _parsed_mmcif(text: str) -> _Parsed:
+    cif = app.PDBxFile(io.StringIO(text))
+    table = gemmi.cif.read_string(text)[0].get_mmcif_category("_atom_site.")
+    rows = {serial: row for row, serial in reversed(list(enumerate(table["id"])))}
 
-    def entry(row: list[str], *columns: str) -> str:
+    def entry(row: int, *columns: str) -> str:
         """Return a row's value in the first of these columns that has one."""
-        values = (row[n] for n in map(table.getAttributeIndex, columns) if n >= 0)
-        return next((value for value in values if value not in (".", "?")), "")
+        return next(filter(None, (table[name][row] for name in columns if name in table)), "")
 
     # The author's names and numbers are those of the PDB file and of the literature.
-    names, alternates, rows = [], [], iter(table.getRowList())
-    for atom in cif.topology.atoms():
-        row = next(row for row in rows if row[table.getAttributeIndex("id")] == atom.id)
+    names, charges = [], list[int | None]()
+    for row in (rows[atom.id] for atom in cif.topology.atoms()):
         names.append(
             AtomName(
                 entry(row, "auth_comp_id", "label_comp_id"),
@@ -119,15 +151,8 @@ def _read_mmcif(path: Path) -> Structure:
                 entry(row, "label_asym_id"),
             )
         )
-        alternates += names[-1:] if entry(row, "label_alt_id") else []
-    return _with_topology(cif, names, alternates)
-
-
-def _with_topology(file: app.PDBFile | app.PDBxFile, names: Names, alternates: Names) -> Structure:
-    """Return the structure of a PDB or mmCIF file. `alternates` are atoms of several locations."""
-    positions, box = in_nanometres(file.positions), box_of(file.topology.getPeriodicBoxVectors())
-    labels = tuple(dict.fromkeys(name.chain_label for name in alternates))
-    return Structure(positions, box, file.topology, names, labels, file.getNumFrames())
+        charges.append(int(entry(row, "pdbx_formal_charge") or 0))
+    return cif, names, charges
 
 
 def _read_gro(path: Path) -> Structure:
@@ -170,8 +195,6 @@ def _read_charmm_or_amber(path: Path) -> Structure:
 
 
 _READERS: dict[str, Callable[[Path], Structure]] = {
-    "pdb": _read_pdb,
-    "mmcif": _read_mmcif,
     "gro": _read_gro,
     "amber": _read_amber,
     "charmm": _read_charmm_or_amber,

@@ -80,10 +80,10 @@ def test_each_change_is_told_and_stored_and_the_run_resumes(config, system, monk
     changes = {"system": system, "cvs": CVS, "dynamics": dynamics | {"seed": 1}}
     said = openfes.check(config, changes)
     for words in (
-        "alternate locations in A/SER53, B/SER3.",
+        "alternate locations were kept: A in A/SER53, B/SER3.",
         "crystal's liquor: A/NA202, A/EDO203.",
         "Removed 1 crystal waters.",
-        "a charged end after B/HIS8, and lacks 1 of",
+        "a free end after B/HIS8, and lacks 1 of",
         "Replaced A/MSE56 by MET, B/MSE7 by MET.",
         "A/LYS55 (CE NZ)",
         "disulfides A/CYS52–B/CYS2.",
@@ -176,7 +176,7 @@ def test_a_state_that_the_file_names_is_kept(config, system, entry):
     lines = [line.replace("HIS A", "HIP A") for line in entry[0]]
     config.with_name("raw.pdb").write_text("".join(lines))
     said = openfes.check(config, {"system": system, "cvs": CVS})
-    assert "Kept the file's states HIP for A/HIS57." in said
+    assert "Kept the given states HIP for A/HIS57." in said
     residues = built_from(config.parent, **system).topology.residues()
     assert [len(one) for one in residues if one.name == "HIS"] == [19, 18]
 
@@ -209,7 +209,7 @@ def test_a_state_whose_name_openmm_does_not_know_is_kept(
     write_renamed(config.with_name("raw.pdb"), sequence, renames, with_hydrogens)
     system = {"structure": "raw.pdb", "prepare": True}
     said = openfes.check(config, {"system": system, "cvs": {"psi": {"dihedral": "psi ALA1"}}})
-    assert f"Kept the file's states {state}." in said
+    assert f"Kept the given states {state}." in said
     assert "missing heavy atoms" not in said and "Modified" not in said
     assert net_charge(built_from(config.parent, **system).system) == charge
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from openmm import app, unit
 
 import openfes
-from openfes.molecules.systems.preparation.sequences import residues_of
+from openfes.molecules.systems.preparation.sequences import read_sequence
 
 Chem = pytest.importorskip("rdkit.Chem")
 LETTERS = "ARNDCQEGHILKMFPSTWYV"
@@ -30,17 +30,33 @@ def as_rdkit(built, path):
         ("ACE-AAG-NME", "ACE ALA ALA GLY NME"),
         ("ACE", "ALA CYS GLU"),
         ("HIP-GLY", "HIP GLY"),
+        ("Ac-AAGG-NH2", "ACE ALA ALA GLY GLY NH2"),
+        ("AC-NH2", "ALA CYS NH2"),
+        ("H-NH2", "HIS NH2"),
+        ("H-Tyr-D-Ala-Gly-OH", "TYR D-ALA GLY"),
+        ("Ac-L-Ala-NHMe", "ACE ALA NME"),
+        ("ACE-D-NME", "ACE ASP NME"),
+        ("ACE-DAL-NME", "ACE D-ALA NME"),
+        ("ACE-D-HSP-NME", "ACE D-HIP NME"),
+        ("TyrGlyPhe", "TYR GLY PHE"),
+        ("YaGFl", "TYR D-ALA GLY PHE D-LEU"),
+        (">sp|P01210 Met-enkephalin\r\nygg\r\nfm*\r\n", "TYR GLY GLY PHE MET"),
     ],
 )
 def test_the_ways_to_write_a_sequence(sequence, residues):
-    assert residues_of(sequence) == residues.split()
+    assert [str(one) for one in read_sequence(sequence).residues] == residues.split()
+
+
+@pytest.mark.parametrize("text", ["c(RGDfV)", "cyclo-[Arg-Gly-Asp-D-Phe-Val]", "Cyclo (RGDfV)"])
+def test_the_ways_to_write_a_ring(text):
+    assert str(read_sequence(text)) == "cyclo(ARG-GLY-ASP-D-PHE-VAL)"
 
 
 @given(st.text(LETTERS, min_size=2, max_size=30))
 def test_both_codes_give_the_same_residues(letters):
-    residues = residues_of(letters)
-    assert len(residues) == len(letters)
-    assert residues_of("-".join(residues)) == residues
+    peptide = read_sequence(letters)
+    assert len(peptide.residues) == len(letters)
+    assert read_sequence(str(peptide)) == peptide
 
 
 @pytest.mark.parametrize(
@@ -48,10 +64,13 @@ def test_both_codes_give_the_same_residues(letters):
     [
         ("ACE-ALA-XYZ-NME", "'XYZ' is not one of the 20"),
         ("ACE-SEP-NME", "'SEP' is not one of the 20"),
-        ("AC-AAAA-NH2", "'AC' is not one of the 20"),
-        ("LYN-ALA", "no LYN at a free end"),
+        *((f"ACE-{code}-NME", f"'{code}' is not one") for code in ("SEC", "PYL", "NVA", "DAB")),
+        ("yggfm", "small letters are D residues.*Write YGGFM"),
+        ("cyclo(GPG)", "fewer than 4 residues"),
+        ("cyclo(ACE-GGGGG-NME)", "a ring has no ends"),
+        ("CYX-GLY-CYX-CYX", "has 3 CYX"),
+        (">a\nGG\n>b\nAA", "2 sequences"),
         ("AAB", "'B' is not one of the 20"),
-        ("AaG", "'a' is not one of the 20"),
         ("ALA-ACE-ALA", "'ACE' is not one of the 20"),
         ("A", "needs caps"),
         ("ACE-NME", "needs caps"),

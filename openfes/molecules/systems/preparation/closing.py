@@ -1,0 +1,146 @@
+"""Closing a ring, a loop or a disulfide by turning about bonds.
+
+A turn changes no bond, no angle and no hand, so the chain stays the molecule that it was.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.spatial import KDTree
+from scipy.spatial.transform import Rotation
+
+from openfes.core.arrays import Floats
+from openfes.molecules.frames import normalised
+from openfes.molecules.topology.molecules import Graph
+
+_CONTACT = 0.31  # nm; heavy atoms that are over three bonds apart repel each other within this
+_CLASH = 0.22  # nm; none of those may end up nearer
+_SLACK = 0.012  # nm; so much may a closing distance be off. The force field mends the rest.
+_SPAN_WEIGHT, _CONTACT_WEIGHT = 3000.0, 300.0  # per nm²
+_TRIES = 40
+
+
+class Hinge(NamedTuple):
+    """A bond about which the atoms beyond `end` turn.
+
+    A turn by δ, in radians, costs `stiffness`·(1 − cos(δ − `rest`)).
+    """
+
+    start: int
+    end: int
+    stiffness: float = 0.0
+    rest: float = 0.0
+
+
+class Span(NamedTuple):
+    """The distance in nm that two atoms must have across a closing bond."""
+
+    first: int
+    second: int
+    length: float
+
+
+def closed(
+    positions: Floats,
+    bonds: Sequence[Sequence[int]],
+    hinges: Sequence[Hinge],
+    spans: Sequence[Span],
+) -> Floats | None:
+    """Return positions in which the `spans` are met without a clash, or None if none are found.
+
+    Args:
+        positions: The heavy atoms of the open chain and of its surroundings, in nm.
+        bonds: The bonds between them, without those that are to be closed.
+        hinges: The bonds that may turn.
+        spans: The distances that close the chain.
+    """
+    chain = _Chain(positions, Graph(len(positions), bonds), hinges, spans)
+    random = np.random.default_rng(1)
+    for attempt in range(_TRIES):
+        spread = min(0.5 + 0.25 * attempt, np.pi) / (1 + chain.stiffness)
+        start = chain.rests + random.normal(0, spread)
+        turns = minimize(chain.cost, start, jac=True, method="L-BFGS-B", options={"maxiter": 500}).x
+        if chain.is_sound(found := chain.turned(turns)):
+            return found
+    return None
+
+
+class _Chain:
+    """The cost of a chain's shape, as a function of the turn about each hinge."""
+
+    def __init__(
+        self, positions: Floats, graph: Graph, hinges: Sequence[Hinge], spans: Sequence[Span]
+    ) -> None:
+        self._positions = positions
+        self._axes = np.array([hinge[:2] for hinge in hinges])
+        self.stiffness, self.rests = np.array([hinge[2:] for hinge in hinges]).T
+        self._moved = [np.array(sorted(graph.reach([b], barred=[a]))) for a, b in self._axes]
+        self._moving = np.unique(np.concatenate(self._moved))
+        self._spanned = np.array([span[:2] for span in spans])
+        self._lengths = np.array([span.length for span in spans])
+        bonds = [span[:2] for span in spans if span.length < _CLASH]
+        self._near = self._codes(np.array(_within_three_bonds(graph, bonds, self._moving.tolist())))
+
+    def turned(self, turns: Floats) -> Floats:
+        positions = self._positions.copy()
+        for (start, end), moved, turn in zip(self._axes, self._moved, turns, strict=True):
+            origin = positions[end]
+            rotation = Rotation.from_rotvec(turn * normalised(origin - positions[start]))
+            positions[moved] = origin + rotation.apply(positions[moved] - origin)
+        return positions
+
+    def cost(self, turns: Floats) -> tuple[float, Floats]:
+        """Return the cost and its gradient."""
+        positions = self.turned(turns)
+        contacts = self._pairs_within(positions, _CONTACT)
+        pairs = np.vstack([self._spanned, contacts])
+        wanted = np.append(self._lengths, np.full(len(contacts), _CONTACT))
+        weights = np.repeat([_SPAN_WEIGHT, _CONTACT_WEIGHT], [len(self._spanned), len(contacts)])
+        vectors = positions[pairs[:, 0]] - positions[pairs[:, 1]]
+        excess = np.linalg.norm(vectors, axis=1) - wanted
+        pulls = (2 * weights * excess)[:, None] * normalised(vectors)
+        gradient = np.zeros_like(positions)
+        np.add.at(gradient, pairs, np.stack([pulls, -pulls], axis=1))
+        # The slope along a turn is the moment of the moved atoms' gradients about the hinge.
+        starts, ends = positions[self._axes.T]
+        both = np.hstack([gradient, np.cross(positions, gradient)])
+        sums = np.array([both[moved].sum(axis=0) for moved in self._moved])
+        moments = sums[:, 3:] - np.cross(ends, sums[:, :3])
+        slopes = np.sum(moments * normalised(ends - starts), axis=1)
+        strain = self.stiffness @ (1 - np.cos(turns - self.rests))
+        return weights @ excess**2 + strain, slopes + self.stiffness * np.sin(turns - self.rests)
+
+    def is_sound(self, positions: Floats) -> bool:
+        lengths = np.linalg.norm(np.subtract(*positions[self._spanned.T]), axis=1)
+        is_closed = np.abs(lengths - self._lengths).max() < _SLACK
+        return bool(is_closed) and not len(self._pairs_within(positions, _CLASH))
+
+    def _pairs_within(self, positions: Floats, distance: float) -> np.ndarray:
+        """Return each moving atom with the others that are near it in space, but not by bonds."""
+        found = KDTree(positions[self._moving]).sparse_distance_matrix(
+            KDTree(positions), distance, output_type="ndarray"
+        )
+        pairs = np.column_stack([self._moving[found["i"]], found["j"]])
+        return np.asarray(pairs[~np.isin(self._codes(pairs), self._near)])
+
+    def _codes(self, pairs: np.ndarray) -> np.ndarray:
+        return np.asarray(pairs[:, 0] * len(self._positions) + pairs[:, 1])
+
+
+def _within_three_bonds(
+    graph: Graph, more_bonds: Sequence[Sequence[int]], atoms: Sequence[int]
+) -> list[tuple[int, int]]:
+    """Return each of some atoms, paired with itself and with each atom up to three bonds away."""
+    neighbours = [set(own) for own in graph.neighbours]
+    for first, second in more_bonds:
+        neighbours[first].add(second)
+        neighbours[second].add(first)
+    pairs = []
+    for atom in atoms:
+        near = {atom}
+        for _ in range(3):
+            near = near.union(*(neighbours[one] for one in near))
+        pairs += [(atom, other) for other in near]
+    return pairs

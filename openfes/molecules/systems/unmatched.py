@@ -1,0 +1,87 @@
+"""The true cause, and the mend, when a force field has no template for a residue."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from openmm import app
+
+from openfes.core.errors import InputError
+from openfes.molecules.systems.preparation.protonation import unusual_groups
+from openfes.molecules.topology.molecules import linked_residues
+from openfes.molecules.topology.names import STANDARD_RESIDUES, Names, name_of
+from openfes.molecules.topology.residues import indices, is_amino_acid, is_hydrogen
+
+_USUAL_LINKS = ({"C", "N"}, {"O3'", "P"}, {"SG"})
+_PHOSPHORYLATED = {"SEP", "TPO", "PTR"}
+_WITH_PHOSPHATES = "[amber/protein.ff14SB.xml, amber/phosaa14SB.xml, amber14/tip3p.xml]"
+
+
+def foreign_residues(
+    unmatched: Sequence[app.Residue], topology: app.Topology, names: Names
+) -> InputError | None:
+    """Return the error about all ligands, ions and modified residues that have no template."""
+    linked, kinds = linked_residues(topology), defaultdict[str, dict[str, None]](dict)
+    for residue in (one for one in unmatched if one.name not in STANDARD_RESIDUES):
+        kind = "ion" if len(residue) == 1 else "bonded" if residue in linked else "ligand"
+        if kind == "bonded" and (
+            is_amino_acid(residue) or {"O3'", "O5'"} <= indices(residue).keys()
+        ):
+            kind = "modified"
+        kinds[kind][name_of(residue, names).residue] = None
+    modified, ions, bonded, ligands = (
+        list(kinds[k]) for k in ("modified", "ion", "bonded", "ligand")
+    )
+    if not (everything := [*modified, *ions, *bonded, *ligands]):
+        return None
+    mends = []
+    if bonded:
+        mends.append(
+            f"What is bonded to another residue, as {', '.join(bonded)} is, needs a "
+            "system.topology from another program."
+        )
+    if ligands:
+        mends.append("To keep a ligand, give its SMILES or SDF file under system.ligands.")
+    if ions:
+        mends.append("With amber14-all.xml, a system.solvent brings the parameters of most ions.")
+    if listed := ", ".join([*ions, *bonded, *ligands]):
+        mends.append(f"To go without, set system.prepare to true and system.drop to [{listed}].")
+    if _PHOSPHORYLATED.intersection(modified):
+        mends.append(
+            "To keep a phosphorylated residue, install openmmforcefields and set system.forcefield "
+            f"to {_WITH_PHOSPHATES}."
+        )
+    if modified:
+        mends.append(
+            "To simulate the standard residue in place of a modified one, set system.prepare to "
+            f"true and system.replace to [{', '.join(modified)}]."
+        )
+    problem = f"the force field has no parameters for {', '.join(everything)}."
+    return InputError(" ".join([problem, *mends]), "system.structure")
+
+
+def odd_residue(residue: app.Residue, topology: app.Topology, names: Names) -> InputError | None:
+    """Return the error about a standard residue without a template, if its cause is known."""
+    label = name_of(residue, names).chain_label
+    for bond in residue.external_bonds():
+        if {atom.name for atom in bond} not in _USUAL_LINKS:
+            ends = " to ".join(f"{names[a.index].chain_label}:{a.name}" for a in bond)
+            other = next(atom.residue for atom in bond if atom.residue is not residue)
+            mend = "" if other.name in STANDARD_RESIDUES else " Or else drop that ligand."
+            return InputError(
+                f"the force field has no parameters for the bond of {ends}. Prepare the system "
+                f"with another program, and give its file as system.topology.{mend}",
+                "system.structure",
+            )
+    if not any(map(is_hydrogen, residue.atoms())):
+        return InputError(f"{label} has no hydrogens. Set this key to true.", "system.prepare")
+    if states := unusual_groups(topology, residue):
+        words = ", ".join("ends" if word == "ends" else label for word in states)
+        charmm = " charmm36.xml has neutral ends." if "ends" in states else ""
+        return InputError(
+            f"the force field has no parameters for {label} as {' with '.join(states.values())}. "
+            "That state follows from system.ph, the input's own hydrogens or names, or a metal. "
+            f"To simulate its state at pH 7 instead, set system.usual_states to [{words}], and for "
+            f"a file system.prepare to true.{charmm}",
+            "system.forcefield",
+        )
+    return None
