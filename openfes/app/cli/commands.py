@@ -177,7 +177,7 @@ def init(
         str,
         typer.Argument(
             help="A SMILES string in quotes, a sequence such as ACE-LEU-NME, a PDB, mmCIF, "
-            "SDF or MOL2 file, or a bundled config such as alanine-dipeptide."
+            "SDF, MOL2, .smi or FASTA file, or a bundled config such as alanine-dipeptide."
         ),
     ],
     output: Annotated[

@@ -1,24 +1,20 @@
 """The text of a first config for a SMILES string, a sequence or a file, with likely CVs."""
 
-import os
-import re
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 from openmm import app
 
 from openfes.core.errors import InputError
 from openfes.core.yaml_text import write_yaml
-from openfes.molecules.systems.preparation import sequences, small
+from openfes.molecules.systems.preparation import small
 from openfes.molecules.systems.preparation.mending import ADDITIVES
+from openfes.molecules.systems.preparation.sequences import Peptide
 from openfes.molecules.systems.preparation.small.torsions import other_torsions, rotatable_bonds
-from openfes.molecules.systems.readers.structures import Structure, read_structure
+from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.systems.settings import ENTRY_FORCEFIELD, PEPTIDE_FORCEFIELD
 from openfes.molecules.topology.names import CAPS, STANDARD_RESIDUES
 
-_SMILES = re.compile(r"(?:\[[^\]\s]+\]|Br|Cl|[BCNOPSFIbcnops\d\-=#$:/\\.()%])+")
-_SEQUENCE = re.compile(r"[A-Z]+|[A-Za-z0-9]{3}(?:[- ,]+[A-Za-z0-9]+)+|[A-Z]+-(?:NME|NH2)")
 _MAX_PEPTIDE = 12  # residues; a longer chain gets a CV of its whole shape
 _MAX_OTHER_CVS = 12  # that are listed in comments
 _HEADING = """\
@@ -45,25 +41,8 @@ output:
 """
 
 
-def text_for(given: str, directory: Path) -> str | None:
-    """Return a config that will lie in `directory`, or None if `given` is no molecule and no file.
-
-    A word that could be a SMILES string or a sequence, such as CCCC, is taken as SMILES.
-    """
-    path = Path(given)
-    if os.path.isfile(given):  # noqa: PTH113 (pathlib raises for a long SMILES string)
-        named = _line("structure", os.path.relpath(path.resolve(), directory.resolve()))
-        if small.is_molecule_file(path):
-            return _for_molecule(small.from_file(path), named)
-        return _for_structure(read_structure(path, key=""), named, path.name)
-    if _SMILES.fullmatch(given):
-        return _for_molecule(small.from_smiles(given), _line("smiles", given))
-    if _SEQUENCE.fullmatch(given):
-        return _for_sequence(sequences.read_sequence(given))
-    return None
-
-
-def _line(key: str, value: object) -> str:
+def line(key: str, value: object) -> str:
+    """Return a line of the `system` section."""
     return f"  {write_yaml({key: value})}"
 
 
@@ -74,7 +53,8 @@ def _config(system: str, cvs: Sequence[str], active: int, duration: str) -> str:
     return f"{_HEADING}\nsystem:\n{system}{_REST.format(duration=duration, cvs=lines)}"
 
 
-def _for_molecule(given: small.SmallMolecule, named: str) -> str:
+def for_molecule(given: small.SmallMolecule, named: str) -> str:
+    """Return the config of a small molecule, which the line `named` gives."""
     molecule = given.with_hydrogens()
     symbols = [f"{atom.GetSymbol()}{atom.GetIdx()}" for atom in molecule.GetAtoms()]
     torsions = rotatable_bonds(molecule) or other_torsions(molecule)
@@ -90,11 +70,13 @@ def _for_molecule(given: small.SmallMolecule, named: str) -> str:
     return _config(system, cvs, 1, "1 ns")
 
 
-def _for_sequence(peptide: sequences.Peptide) -> str:
-    system, residues = _line("sequence", str(peptide)), [one.name for one in peptide.residues]
+def for_sequence(peptide: Peptide) -> str:
+    """Return the config of a peptide that is built from its sequence."""
+    system, residues = line("sequence", str(peptide)), [one.name for one in peptide.residues]
     system += f"  forcefield: [{PEPTIDE_FORCEFIELD}]  # ff14SB is {ENTRY_FORCEFIELD}\n"
     system += f"  # ph: 7\n{_SOLVENT}"
-    if inner := [f"{name}{n}" for n, name in enumerate(residues, 1)][1:-1]:
+    labels = [f"{name}{number}" for number, name in enumerate(residues, 1)]
+    if inner := labels if peptide.is_ring else labels[1:-1]:
         return _config(system, _backbone_cvs(inner), 2, "1 ns")
     first = f"psi: {{dihedral: psi {residues[0]}1}}"
     last = f"phi: {{dihedral: phi {residues[1]}2}}"
@@ -105,7 +87,7 @@ def _for_sequence(peptide: sequences.Peptide) -> str:
 def _backbone_cvs(residues: Sequence[str]) -> list[str]:
     """Return φ and ψ of each of some residues, from the middle one on. A proline comes last."""
     middle = (len(residues) - 1) // 2
-    ordered = sorted([*residues[middle:], *residues[:middle]], key=lambda name: "PRO" in name)
+    ordered = sorted([*residues[middle:], *residues[:middle]], key=lambda name: "PR" in name)
     return [
         f"{angle}{number or ''}: {_named_dihedral(angle, name)}"
         for number, name in enumerate(ordered)
@@ -113,7 +95,8 @@ def _backbone_cvs(residues: Sequence[str]) -> list[str]:
     ]
 
 
-def _for_structure(structure: Structure, named: str, file_name: str) -> str:
+def for_structure(structure: Structure, named: str, file_name: str) -> str:
+    """Return the config of a peptide's or a protein's file, which the line `named` gives."""
     topology, names = structure.topology, structure.names
     atoms = topology.atoms() if topology else ()
     alphas = [atom for atom in atoms if atom.name == "CA" and _is_amino_acid(atom.residue)]

@@ -1,10 +1,13 @@
 """`openfes init`: a config to start from."""
 
+import logging
 from pathlib import Path
 
-from openfes.core.errors import InputError, OpenFESError, shortened, suggest
+from openfes.core.errors import OpenFESError
 from openfes.core.files import PathLike, writing_result
 from openfes.molecules.systems.bundled import config_names, config_text
+
+logger = logging.getLogger(__name__)
 
 
 def init(name: PathLike, path: PathLike = "config.yaml") -> Path:
@@ -12,29 +15,27 @@ def init(name: PathLike, path: PathLike = "config.yaml") -> Path:
 
     Args:
         name: The name of a bundled system, such as "alanine-dipeptide". Or else a SMILES string, a
-            peptide's sequence such as "ACE-LEU-NME", or a PDB, mmCIF, SDF or MOL2 file.
+            peptide's sequence such as "ACE-LEU-NME", or a PDB, mmCIF, SDF, MOL2, `.smi` or FASTA
+            file. The log says how it was read.
         path: The file to write. A file with other contents is never overwritten.
 
     Returns:
         The path of the config.
     """
     target = Path(path)
-    text = _text(str(name), target.parent).encode()
+    config, reading = _config(str(name), target.parent)
+    text = config.encode()
     if target.exists() and (not target.is_file() or target.read_bytes() != text):
         raise OpenFESError(f"{target} exists already. Remove it, or name another file with -o.")
     with writing_result(target) as file:
         file.write(text)
+    logger.info("%s", reading)
     return target
 
 
-def _text(name: str, directory: Path) -> str:
+def _config(name: str, directory: Path) -> tuple[str, str]:
     if name in config_names():
-        return config_text(name)
-    from openfes.app.commands.first_config import text_for  # it loads OpenMM
+        return config_text(name), f"Read {name} as the name of a bundled system."
+    from openfes.app.commands.recognition import config_for  # it loads OpenMM
 
-    if (text := text_for(name, directory)) is None:
-        raise InputError(
-            f"there is no bundled config '{shortened(name)}', and that is no file, SMILES string "
-            f"or sequence. {suggest(name, config_names())}"
-        )
-    return text
+    return config_for(name, directory)

@@ -167,3 +167,28 @@ def test_each_atom_gets_its_own_parameters_where_only_bond_orders_tell_them_apar
         built = built_from(tmp_path, structure="in.sdf", flexible=True)
         expected = energy_of(system, built.positions[np.argsort(order)])
         assert energy_of(built.system, built.positions) == pytest.approx(expected, abs=1e-2)
+
+
+@needs_openff
+@pytest.mark.parametrize("forcefield", FORCEFIELDS)
+@pytest.mark.parametrize(
+    "pair",
+    [
+        ("O=C1C=CC(=O)C=C1", "[O-]c1ccc([O-])cc1"),
+        ("C[C@H](O)CN", "C[C@@H](O)CN"),
+        ("CCO", "[13CH3]CO"),
+    ],
+)
+def test_ligands_with_one_graph_keep_their_own_parameters(tmp_path, pair, forcefield):
+    keys = {"ligand_forcefield": forcefield, "forcefield": "amber14/tip3p.xml", "flexible": True}
+    lines = []
+    for number, smiles in enumerate(pair):
+        molecule = moved(conformer(smiles), [50 * number, 0, 0])
+        Chem.MolToMolFile(molecule, tmp_path / f"{number}.sdf")
+        lines += pdb_lines(molecule, number=number + 1, hydrogens=False)
+    (tmp_path / "in.pdb").write_text("".join(lines))
+    both = built_from(tmp_path, structure="in.pdb", ligands=["0.sdf", "1.sdf"], **keys)
+    alone = [built_from(tmp_path, structure=f"{number}.sdf", **keys) for number in (0, 1)]
+    assert net_charge(both.system) == sum(net_charge(one.system) for one in alone)
+    expected = sum(energy_of(one.system, one.positions) for one in alone)
+    assert energy_of(both.system, both.positions) == pytest.approx(expected, abs=0.05)

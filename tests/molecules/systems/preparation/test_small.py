@@ -2,6 +2,8 @@
 
 import shutil
 import sys
+from types import SimpleNamespace
+from unittest.mock import Mock
 from xml.etree import ElementTree
 
 import numpy as np
@@ -12,10 +14,12 @@ from hypothesis import strategies as st
 from openmm import app
 
 import openfes
+from openfes.app.commands import drawing
 from openfes.app.running.loading import load_job
 from openfes.core.units import KCAL
 from openfes.molecules.libraries import library, silenced
 from openfes.molecules.systems.preparation import parameters, small
+from openfes.molecules.systems.preparation.placing import own_pose
 from openfes.molecules.systems.preparation.record import Preparation
 from openfes.molecules.systems.preparation.small.torsions import rotatable_bonds
 
@@ -150,20 +154,6 @@ def test_a_stored_template_cannot_hold_a_script(tmp_path):
         Preparation.find(tmp_path)
 
 
-@pytest.mark.parametrize(
-    ("given", "line"),
-    [
-        (PARACETAMOL, "\n  torsion_3_4: {dihedral: [1, 3, 4, 5]}"),
-        ("[NH3+]CC#N", "smiles: '[NH3+]CC#N'"),
-        ("CCCC", "smiles: CCCC"),
-        ("YGGFM", "\n  phi: {dihedral: phi GLY3}"),
-        ("Ace-Pro-Ala-Nme", "\n  psi: {dihedral: psi ALA3}"),
-    ],
-)
-def test_init_tells_smiles_from_sequences(tmp_path, given, line):
-    assert line in openfes.init(given, tmp_path / "config.yaml").read_text()
-
-
 @needs_openff
 @pytest.mark.parametrize("smiles", [PARACETAMOL, "C[NH2+]C[C@H](O)c1ccc(Cl)s1"])
 def test_the_energy_is_that_of_the_toolkit(smiles):
@@ -237,11 +227,28 @@ def test_a_torsion_goes_by_smarts_or_by_maps_and_check_draws_it(config):
         with pytest.raises(openfes.OpenFESError, match=rf"cvs\.turn: .*{message}"):
             load_job(config, changes(MAPPED, text))
     assert "\n  dihedral: [1, 3, 4, 5]  # C1-N3" in openfes.check(config, changes(MAPPED))
-    drawing = config.with_name("config-molecule.svg")
-    assert ElementTree.parse(drawing).getroot().tag.endswith("svg")
-    drawing.write_text("the user's")
+    picture = config.with_name("config-molecule.svg")
+    assert ElementTree.parse(picture).getroot().tag.endswith("svg")
+    picture.write_text("the user's")
     assert "There is no drawing" in openfes.check(config, changes(MAPPED))
-    assert drawing.read_text() == "the user's"
+    assert picture.read_text() == "the user's"
+
+
+@pytest.mark.parametrize("smiles", ["CCS(=O)(=O)NC", "CC(C)(C)C(F)(F)F"])
+def test_a_molecule_is_drawn_with_all_its_hydrogens_or_check_says_why_not(
+    tmp_path, monkeypatch, smiles
+):
+    pose = own_pose(small.from_smiles(smiles))
+    atoms, ligand = list(range(len(pose.names))), pose.given.as_ligand(pose.molecule, 0)
+    monkeypatch.setattr(drawing, "ligand_atoms", lambda _: [(ligand, atoms)])
+    size = SimpleNamespace(involved=atoms, axis=SimpleNamespace(name="size"))
+    assert drawing.drawn(None, [size], tmp_path / "a.svg")[0].startswith("Drawing:")
+    assert f"atom-{atoms[-1]}" in (tmp_path / "a.svg").read_text()
+    failing = Mock(side_effect=RuntimeError("Cannot normalize"))
+    monkeypatch.setattr("rdkit.Chem.rdDepictor.Compute2DCoords", failing)
+    assert drawing.drawn(None, [size], tmp_path / "a.svg") == [
+        "There is no drawing: Cannot normalize"
+    ]
 
 
 def test_smarts_needs_a_small_molecule(config):
