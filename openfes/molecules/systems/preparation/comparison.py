@@ -16,6 +16,8 @@ from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
 from openfes.molecules.libraries import library
 from openfes.molecules.systems.bonding import LONGEST_LINK, length
+from openfes.molecules.systems.preparation.small import stereo
+from openfes.molecules.systems.preparation.small.toolkit import positions_of, smiles_of
 from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.topology.chirality import Centre, hands
 from openfes.molecules.topology.names import STANDARD_RESIDUES, Names, name_of
@@ -149,17 +151,13 @@ def misnamed_hands(structure: Structure) -> list[str]:
 def check_ligand(given: Any, placed: Any, label: str) -> None:
     """Refuse a molecule of RDKit's whose coordinates show another one than was `given`."""
     chem = library("rdkit.Chem")
-    built, wanted = chem.Mol(placed), chem.AddHs(given)
-    chem.AssignStereochemistryFrom3D(built)
-    sizes = {
-        (one.GetNumAtoms(), one.GetNumBonds(), chem.GetFormalCharge(one)) for one in (built, wanted)
-    }
-    if len(sizes) > 1 or not chem.RemoveHs(built).HasSubstructMatch(
-        chem.RemoveHs(wanted), useChirality=True
-    ):
+    wanted = chem.AddHs(given)  # its atoms are in the order of the placed ones
+    graphs = {chem.MolToSmiles(one, isomericSmiles=False) for one in (placed, wanted)}
+    if len(graphs) > 1 or stereo.inverted(wanted, positions_of(placed)):
+        stereo.assign(built := chem.Mol(placed))
         raise InputError(
-            f"{label} came out as {chem.MolToSmiles(chem.RemoveHs(built))}, which is another "
-            "molecule. Give an SDF file with 3-D coordinates and all hydrogens."
+            f"{label} came out as {smiles_of(built)}, which is another molecule. Give an SDF file "
+            "with 3-D coordinates and all hydrogens."
         )
 
 

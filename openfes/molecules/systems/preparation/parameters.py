@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import textwrap
 from typing import Any
 from xml.etree import ElementTree
 
@@ -35,7 +36,7 @@ def template(molecule: Any, forcefield: str, label: str) -> str:
             own.assign_partial_charges(f"{CHARGE_MODEL}.pt", toolkit_registry=charges)
             text = str(generator.generate_residue_template(own))
         except Exception as error:  # these libraries fail with many types
-            cause = shortened(" ".join(str(error).split())[:300]).rstrip(".")
+            cause = textwrap.shorten(str(error), 300, placeholder="").rstrip(".")
             raise InputError(
                 f"{forcefield} cannot describe {label}. The library says: {cause}. Check the "
                 "molecule's charges, or choose another system.ligand_forcefield."

@@ -21,15 +21,15 @@ from ligands import (
     placed,
     positions,
 )
-from rdkit.Chem.EnumerateStereoisomers import EnumerateStereoisomers
 
 from openfes.molecules.libraries import library, silenced
 from openfes.molecules.systems.preparation import parameters, placing, small
+from openfes.molecules.systems.preparation.comparison import check_ligand
 from openfes.molecules.systems.preparation.small.toolkit import bonds_of, skeleton
 from openfes.molecules.systems.readers.structures import read_structure
 
 ENDS = "C O N F Cl Br C#N C(=O)O C(=O)[O-] [NH3+] [N+](=O)[O-] S(=O)(=O)[O-] OP(=O)([O-])[O-] N=C=O"
-RINGS = "c1ccccc1 c1c[nH]cn1 c1cc[nH+]cc1 c1nnn[n-]1 c1cccs1 C1CCOC1 C1CC1"
+RINGS = "c1ccccc1 c1c[nH]cn1 c1cc[nH+]cc1 c1nnn[n-]1 c1cccs1 n1ccc(=O)[nH]c1=O C1CCOC1 C1CC1"
 LINKS = "C([NH3+])C=C C C(C) C(O) C(F) C=C C(C)=C C(=O)N COC CS(=O)C c2ccc(cc2) C2CCC(CC2) C2CC2"
 ROUTES = ("smiles", "smi", "2-D", "3-D", "heavy", "tripos", "gaff", "residue", "protonated", "pose")
 FORCEFIELDS = [
@@ -61,9 +61,8 @@ def molecules(draw):
     first = draw(st.sampled_from(["OC", "C", "[O-]C(=O)C", "C[NH2+]C"]))
     last = draw(st.sampled_from(f"{ENDS} {RINGS}".split()))
     flat = Chem.MolFromSmiles(f"{first}{''.join(links)}C{last}")
-    isomers = sorted(
-        {Chem.CanonSmiles(Chem.MolToSmiles(one)) for one in EnumerateStereoisomers(flat)}
-    )
+    found = library("rdkit.Chem.EnumerateStereoisomers").EnumerateStereoisomers(flat)
+    isomers = sorted({Chem.CanonSmiles(Chem.MolToSmiles(one)) for one in found})
     molecule = conformer(draw(st.sampled_from(isomers)))
     return Chem.RenumberAtoms(molecule, draw(st.permutations(range(molecule.GetNumAtoms()))))
 
@@ -124,6 +123,7 @@ def test_every_route_gives_the_molecule(molecule):
             pose = pose_of(written(molecule, route, Path(name)), Path(name))
         assert shows(placing.with_poses(None, [pose]), molecule), route
         assert inchi(pose.molecule) == inchi(molecule), route
+        check_ligand(pose.given.molecule, pose.molecule, route)
 
 
 @needs_openff

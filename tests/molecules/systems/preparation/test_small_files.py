@@ -10,6 +10,7 @@ from ligands import AllChem, Chem, conformer, identity, mol2_text, placed, posit
 import openfes
 from openfes.core.yaml_text import read_yaml
 from openfes.molecules.systems.preparation import small
+from openfes.molecules.systems.preparation.comparison import check_ligand
 from openfes.molecules.systems.preparation.small import shapes
 
 ALANINE = "C[C@H]([NH3+])C(=O)[O-]"
@@ -304,6 +305,22 @@ def test_an_axis_through_a_ring_keeps_its_hand():
     assert twist("C/C=C1/CC[C@H](C)CC1") == -twist("C/C=C1/CC[C@@H](C)CC1") != 0
     with refused("leaves the configuration"):
         twist("CC=C1CCC(C)CC1")
+
+
+@pytest.mark.parametrize(
+    "smiles",
+    [
+        "C/C=C1/CC[C@H](C)CC1",
+        "C[C@H]1C[C@]2(C1)C[C@H](C)C2",
+        "C[P@](CC)c1ccccc1",
+        "CC[C@H](C)n1ccc(=O)[nH]c1=O",
+    ],
+)
+def test_the_comparison_passes_a_new_shape_and_refuses_its_mirror_image(smiles):
+    given = small.from_smiles(smiles)
+    check_ligand(given.molecule, shaped := given.shaped(), smiles)
+    with refused("another molecule"):
+        check_ligand(given.molecule, placed(shaped, -positions(shaped)), smiles)
 
 
 def test_a_conformer_of_the_other_hand_is_never_taken(monkeypatch):

@@ -6,7 +6,7 @@ from typing import Any
 from openfes.core.errors import InputError
 from openfes.molecules.libraries import library
 from openfes.molecules.systems.preparation.small import stereo
-from openfes.molecules.systems.preparation.small.toolkit import complaints, positions_of
+from openfes.molecules.systems.preparation.small.toolkit import at_positions, complaints
 
 logger = logging.getLogger(__name__)
 
@@ -17,8 +17,8 @@ _ATTEMPTS = 50  # for each conformer
 
 def embedded(molecule: Any, label: str) -> Any:
     """Return a molecule with its hydrogens as the lowest of some conformers with its hands."""
-    chem, tools = library("rdkit.Chem"), library("rdkit.Chem.AllChem")
-    molecule, options = chem.Mol(molecule), tools.ETKDGv3()
+    tools = library("rdkit.Chem.AllChem")
+    trial, options = tools.Mol(molecule), tools.ETKDGv3()  # MMFF changes aromaticity
     size = molecule.GetNumAtoms()
     if size > _LARGE:
         logger.info("Finding a shape for the %d atoms of %s.", size, label)
@@ -28,12 +28,12 @@ def embedded(molecule: Any, label: str) -> Any:
     for is_random, is_plain in ((size > _LARGE, False), (True, True)):
         options.useRandomCoords, options.useExpTorsionAnglePrefs = is_random, not is_plain
         with complaints():
-            found = tools.EmbedMultipleConfs(molecule, count, options)
-            results = tools.MMFFOptimizeMoleculeConfs(molecule, maxIters=500) if found else []
+            found = tools.EmbedMultipleConfs(trial, count, options)
+            results = tools.MMFFOptimizeMoleculeConfs(trial, maxIters=500) if found else []
         for number in sorted(range(len(results)), key=lambda one: results[one][1]):
-            shaped = chem.Mol(molecule, confId=found[number])
-            if not stereo.inverted(shaped, positions_of(shaped)):
-                return shaped
+            positions = trial.GetConformer(found[number]).GetPositions() / 10
+            if not stereo.inverted(molecule, positions):
+                return at_positions(molecule, positions)
     raise InputError(
         f"RDKit finds no shape for {label} with the configuration that it is marked with. Check "
         "its stereocentres and its double bonds, or give an SDF file with 3-D coordinates."
