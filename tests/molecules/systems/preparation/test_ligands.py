@@ -128,6 +128,15 @@ def test_another_stereoisomer_is_refused_with_a_choice(find):
     assert identity(find(lines, conformer(mirror))[0].molecule) == Chem.CanonSmiles(mirror)
 
 
+def test_a_bond_to_a_metal_does_not_hide_a_residue(find):
+    acetate = conformer("CC(=O)[O-]")
+    carbon, oxygen = positions(acetate)[[1, 3]]
+    zinc = placed(Chem.MolFromSmiles("[Zn+2]"), [oxygen + 1.6 * (oxygen - carbon)])
+    ion = pdb_lines(zinc, "ZN", 2)[0].replace("HETATM    1", "HETATM    9")
+    lines = [*pdb_lines(acetate, hydrogens=False), ion, "CONECT    4    9\n"]
+    assert find(lines, "CC(=O)[O-]")[0].replaces == 0
+
+
 def test_a_mapped_hydrogen_keeps_its_number(find):
     (pose,) = find(pdb_lines(conformer("CCO"), hydrogens=False), "[H:4]OC[CH3:1]")
     assert pose.given.maps == {4: 3, 1: 2}
@@ -239,3 +248,24 @@ def test_a_pose_in_a_solvated_structure_is_built(brine, tmp_path):
         abs(energy_of(built.system, built.positions) - energy_of(plain.system, plain.positions))
         < 5000
     )
+
+
+@needs("openff.toolkit")
+def test_a_prepared_entry_keeps_its_ligand_s_hydrogens_or_gives_way_to_a_pose(tmp_path):
+    peptide = built_from(sequence="ACE-GLY-NME")
+    with (tmp_path / "in.pdb").open("w") as file:
+        app.PDBFile.writeModel(peptide.topology, 10 * peptide.positions, file)
+        acid = moved(conformer(ACID), peptide.positions.mean(axis=0) + np.array([0, 0, 0.7]))
+        file.writelines(pdb_lines(acid, number=9))
+    keys = {"structure": "in.pdb", "prepare": True}
+    with pytest.raises(openfes.OpenFESError, match="O5A has 1 there, and not 0") as error:
+        built_from(tmp_path, ligands=LACTATE, **keys)
+    built = built_from(tmp_path, ligands=advised(error), **keys)
+    assert cdist(built.positions[-12:], positions(acid)).min(axis=0).max() < 1e-4
+    other = moved(conformer(LACTATE), peptide.positions.mean(axis=0) - np.array([0, 0, 0.7]))
+    Chem.MolToMolFile(other, tmp_path / "pose.sdf")
+    with pytest.raises(openfes.OpenFESError, match="To go without A/DRG9"):
+        built_from(tmp_path, ligands="pose.sdf", **keys)
+    built = built_from(tmp_path, ligands="pose.sdf", drop="A/DRG9", **keys)
+    assert built.positions[-11:] == pytest.approx(positions(other), abs=1e-4)
+    assert net_charge(built.system) == -1

@@ -130,6 +130,13 @@ def test_a_bad_mol2_file(read, spoil, message):
         read(spoil(mol2_text(conformer("CO"))), "in.mol2")
 
 
+def test_a_protonated_ketone_needs_its_charge_confirmed(read):
+    text = mol2_text(conformer("CC(C)=[OH+]"))
+    assert Chem.GetFormalCharge(read(text, "in.mol2").molecule) == 1
+    with refused("O4 in in.mol2 has an unlikely charge"):
+        read(text.replace("bcc", "NO_CHARGES"), "in.mol2")
+
+
 def garbled(molecule, charge):
     """Return a MOL block in which a carboxylate or a nitro group has two single bonds."""
     edited = Chem.RWMol(molecule)

@@ -60,8 +60,8 @@ def with_bond_orders(molecule: Any, stated: Sequence[float], charge: int | None)
 
 
 def unlikely_ions(molecule: Any) -> list[int]:
-    """Return the charged atoms that are more likely to have lost a hydrogen from their file."""
-    lone = "[$([#6;!+0]),$([N-,O-;!$(*~[!X4&!#1,P,S])]);!$([-]~[+])]"
+    """Return the charged atoms that more likely show a wrong hydrogen in their file."""
+    lone = "[$([#6;!+0]),$([O+;!H0]),$([N-,O-;!$(*~[!X4&!#1,P,S])]);!$([-]~[+])]"
     return [atom for (atom,) in matches(molecule, lone)]
 
 

@@ -62,8 +62,9 @@ def from_mol2(text: str, label: str) -> SmallMolecule:
             )
         for number in doubtful:
             raise InputError(
-                f"the atom {atoms[number].name} in {label} seems to lack a hydrogen. The molecule "
-                f"would be {smiles_of(molecule)}, which its partial charges do not confirm. {_MEND}"
+                f"the atom {atoms[number].name} in {label} has an unlikely charge, and may lack a "
+                f"hydrogen. The molecule would be {smiles_of(molecule)}, which its partial charges "
+                f"do not confirm. {_MEND}"
             )
     return checked(molecule, label, changes)
 

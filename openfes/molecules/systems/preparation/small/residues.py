@@ -26,7 +26,6 @@ from openfes.molecules.systems.preparation.small.toolkit import (
     smiles_of,
 )
 from openfes.molecules.systems.readers.structures import Structure
-from openfes.molecules.topology.molecules import linked_residues
 from openfes.molecules.topology.names import Names
 
 _MAX_MATCHES, _MAX_TRIED = 100_000, 100
@@ -172,9 +171,11 @@ class Site:
 
 
 def sites_of(given: SmallMolecule, structure: Structure) -> Iterator[Site]:
-    """Yield each residue that is bonded to no other, and has a molecule's graph of heavy atoms."""
+    """Yield each residue with a molecule's graph of heavy atoms, and no bond but to an ion."""
     assert structure.topology is not None and structure.names is not None
-    given, linked = heavy_first(given), linked_residues(structure.topology)
+    ends = ({atom.residue for atom in bond} for bond in structure.topology.bonds())
+    links = (pair for pair in ends if len(pair) == 2 and min(map(len, pair)) > 1)
+    given, linked = heavy_first(given), set[app.Residue]().union(*links)
     numbers = [one.GetAtomicNum() for one in given.molecule.GetAtoms() if one.GetAtomicNum() > 1]
     graph = skeleton(numbers, [one for one in bonds_of(given.molecule) if max(one) < len(numbers)])
     for residue in structure.topology.residues():
