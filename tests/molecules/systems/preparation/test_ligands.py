@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 from helpers import built_from, energy_of, needs, net_charge
-from ligands import Chem, conformer, identity, moved, pdb_lines, positions
+from ligands import Chem, conformer, identity, moved, pdb_lines, placed, positions
 from openmm import app
 from scipy.spatial.distance import cdist
 
