@@ -135,7 +135,7 @@ def test_the_prior_is_the_surface_in_implicit_solvent(config, monkeypatch):
 
 def test_a_long_run_can_afford_the_prior_and_a_stored_run_computes_none(config, monkeypatch):
     def prior_of(changes, warnings=()):
-        def computed(spec, directory):
+        def computed(spec, directory, walker):
             return SimpleNamespace(warnings=warnings, steps=spec.steps)
 
         monkeypatch.setattr(prior_run, "_surface", computed)
