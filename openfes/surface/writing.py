@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,15 +13,17 @@ import numpy as np
 
 from openfes.core import units
 from openfes.core.axis import mesh
-from openfes.core.errors import InputError, suggest
-from openfes.core.files import writing_result
-from openfes.surface.formats.colvars_grid import write_pmf
+from openfes.core.errors import InputError, OpenFESError, suggest
+from openfes.core.files import open_text, writing_result
+from openfes.surface.formats.columns import ColumnFile
+from openfes.surface.formats.colvars_grid import layout_of, write_pmf
 from openfes.surface.formats.plumed.external import write_external
-from openfes.surface.formats.plumed.grid import write_grid
+from openfes.surface.formats.plumed.grid import is_grid_file, write_grid
 from openfes.surface.gridded import GriddedSurface
 
 _FORMAT_BY_SUFFIX = {".pmf": "colvars", ".csv": "csv", ".npz": "npz"}  # any other is PLUMED's
 _NPZ_FORMAT_VERSION = 1
+_CSV_COLUMNS = re.compile(r",free energy \(.+\),error \(.+\),visited$")
 # Where a spreadsheet would see a formula begin. In some languages it splits lines at semicolons.
 _FORMULA_START = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
 
@@ -40,6 +43,23 @@ def save(surface: GriddedSurface, path: Path, format: str | None, unit: str) -> 
     unit, scale = units.energy_unit(unit, surface.temperature)
     in_unit = replace(surface, free_energy=surface.free_energy / scale, error=surface.error / scale)
     write(in_unit, path, unit)
+
+
+def holds_surface(path: Path) -> bool:
+    """Return whether a file holds a surface in the format that its suffix stands for."""
+    try:
+        match format_of(path, None):
+            case "colvars":
+                return layout_of(ColumnFile(path)) is not None
+            case "csv":
+                with open_text(path) as file:
+                    return _CSV_COLUMNS.search(file.readline()) is not None
+            case "npz":
+                with zipfile.ZipFile(path) as arrays:
+                    return {"format_version.npy", "free_energy.npy"} <= {*arrays.namelist()}
+    except (OpenFESError, zipfile.BadZipFile):
+        return False
+    return is_grid_file(path)
 
 
 def csv_header(names: Sequence[str], delimiter: str = ",") -> str:

@@ -1,3 +1,4 @@
+import io
 import os
 import pty
 import subprocess
@@ -5,9 +6,11 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import COMMAND, CONFIG, cli, stream
+from helpers import COMMAND, CONFIG, ROOT, cli, stream
 
 import openfes
+from openfes.app.cli.arguments import SURFACE_SUFFIXES, check_surface_targets
+from openfes.core.errors import OpenFESError
 
 
 def imported_by(*arguments, cwd):
@@ -61,6 +64,25 @@ def test_run_extend_reconstruct_compare(config):
         surface.free_energy, abs=1e-3
     )
     assert "RMS difference: 0.0000 kcal/mol" in cli("compare", "a.dat", "run", cwd=here).stdout
+
+
+@pytest.mark.parametrize("suffix", SURFACE_SUFFIXES)
+def test_a_surface_may_replace_an_earlier_one_and_no_other_file(tmp_path, suffix):
+    output = tmp_path / f"fes{suffix}"
+    surface = openfes.reconstruct(ROOT / "tests/data/bias-format-3", estimator="histogram", bins=12)
+    surface.save(output)
+    check_surface_targets([], output, None)
+    arrays = io.BytesIO()
+    np.savez(arrays, free_energy=[1.0])
+    for other in (b"mine", b"phi,free energy\n0,1\n", b"1 2\n3 4\n", arrays.getvalue()):
+        output.write_bytes(other)
+        with pytest.raises(OpenFESError, match="exists, and is not a surface"):
+            check_surface_targets([], output, None)
+
+
+def test_init_names_a_path_of_the_wrong_kind():
+    with pytest.raises(OpenFESError, match=r"^path: None does not fit"):
+        openfes.init("alanine-dipeptide", path=None)
 
 
 def test_a_terminal_gets_a_bar(config):

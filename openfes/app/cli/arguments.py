@@ -24,7 +24,7 @@ def check_surface_targets(inputs: list[Path], output: Path, plot: Path | None) -
 
     A slip such as `-o *.txt` must not cost the user a file.
     """
-    from openfes.surface.formats.plumed.grid import is_grid_file
+    from openfes.surface.writing import holds_surface
 
     for target in filter(None, (output, plot)):
         if any(target.resolve() == path.resolve() for path in inputs):
@@ -34,7 +34,7 @@ def check_surface_targets(inputs: list[Path], output: Path, plot: Path | None) -
     if output.suffix.lower() in (".png", ".pdf", ".svg", ".jpg") or output == plot:
         raise OpenFESError(f"-o writes text. Give it a name such as fes.dat, and --plot {output}.")
     check_target(output, "a surface", *SURFACE_SUFFIXES)
-    if output.is_file() and output.stat().st_size and not is_grid_file(output):
+    if output.is_file() and output.stat().st_size and not holds_surface(output):
         raise OpenFESError(f"{output} exists, and is not a surface. Remove it, or name another.")
 
 

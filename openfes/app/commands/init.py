@@ -4,7 +4,7 @@ import logging
 from pathlib import Path
 
 from openfes.core.errors import OpenFESError
-from openfes.core.files import PathLike, writing_result
+from openfes.core.files import PathLike, as_path, writing_result
 from openfes.molecules.systems.bundled import config_names, config_text
 
 logger = logging.getLogger(__name__)
@@ -22,7 +22,7 @@ def init(name: PathLike, path: PathLike = "config.yaml") -> Path:
     Returns:
         The path of the config.
     """
-    target = Path(path)
+    target = as_path(path, "path")
     config, reading = _config(str(name), target.parent)
     text = config.encode()
     if target.exists() and (not target.is_file() or target.read_bytes() != text):
