@@ -232,3 +232,15 @@ def test_in_water_a_bias_turns_the_torsions_if_the_method_allows(config, changes
 def test_a_method_knows_whether_its_bias_acts_directly_on_the_cvs(config, name):
     spec = load_job(config, {"method": name, "dynamics.duration": "1 ns"}).spec
     assert spec.method.is_direct == (build_parts(spec).bias.coupling == Coupling())
+
+
+@pytest.mark.parametrize("across", [(0, 2), (1, 3)])
+def test_no_move_turns_a_bond_that_a_constrained_angle_spans(across):
+    """Such a turn would change the metric of the constraints, and so need a Fixman weight."""
+    positions = np.array([[-0.05, 0.14, 0], [0, 0, 0], [0.15, 0, 0], [0.2, 0, 0.14]])
+    topology, system = beads(4, [(0, 1), (1, 2), (2, 3)])
+    settings = openfes.Dynamics(turn_torsions=[[0, 1, 2, 3]], turn_by="moves")
+    assert plan_turns(settings, False, [], [], Molecules(topology, system, positions)).turns
+    system.addConstraint(*across, np.linalg.norm(np.subtract(*positions[list(across)])))
+    with pytest.raises(InputError, match="constraints or fixed atoms hold both sides"):
+        plan_turns(settings, False, [], [], Molecules(topology, system, positions))
