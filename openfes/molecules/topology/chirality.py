@@ -16,17 +16,22 @@ _SUGAR: Centre = ("C4'", "C3'", "O4'", "C5'")
 _BETA = {"ILE": ("CB", "CA", "CG1", "CG2"), "THR": ("CB", "CA", "OG1", "CG2")}
 
 
-def hands(residue: app.Residue, positions: Floats) -> dict[Centre, int]:
-    """Return 1 for each stereocentre of a residue that has its natural hand, and else −1.
+def volumes(residue: app.Residue, positions: Floats) -> dict[Centre, float]:
+    """Return the triple product of the bonds at each stereocentre of a residue, in nm³.
 
-    The centre that makes a residue L or D comes first.
+    It is about 0.0025 for the natural hand. The centre that makes a residue L or D comes first.
     """
     atoms, found = indices(residue), {}
     for names in (_ALPHA, _SUGAR, _BETA.get(residue.name, _ALPHA)):
         if atoms.keys() >= set(names):
             centre, *around = positions[[atoms[name] for name in names]]
-            found[names] = -1 if np.linalg.det(np.array(around) - centre) < 0 else 1
+            found[names] = float(np.linalg.det(np.array(around) - centre))
     return found
+
+
+def hands(residue: app.Residue, positions: Floats) -> dict[Centre, int]:
+    """Return 1 for each stereocentre of a residue that has its natural hand, and else −1."""
+    return {centre: -1 if size < 0 else 1 for centre, size in volumes(residue, positions).items()}
 
 
 def inverted_residues(topology: app.Topology, one: Floats, other: Floats) -> Iterator[app.Residue]:

@@ -17,8 +17,9 @@ from openfes.molecules.topology.molecules import Graph
 
 _CONTACT = 0.31  # nm; heavy atoms that are over three bonds apart repel each other within this
 _CLASH = 0.22  # nm; none of those may end up nearer
-_SLACK = 0.012  # nm; so much may a closing distance be off. The force field mends the rest.
-_SPAN_WEIGHT, _CONTACT_WEIGHT = 3000.0, 300.0  # per nm²
+_SLACK = 0.007  # nm; so much may a closing distance be off. The force field mends the rest.
+_SPAN_WEIGHT, _CONTACT_WEIGHT = 50_000.0, 1000.0  # per nm²
+_MAX_STRAIN = 6.0  # of one hinge; a peptide bond has so much when it is twisted by 37°
 _TRIES = 40
 
 
@@ -62,7 +63,8 @@ def closed(
         spread = min(0.5 + 0.25 * attempt, np.pi) / (1 + chain.stiffness)
         start = chain.rests + random.normal(0, spread)
         turns = minimize(chain.cost, start, jac=True, method="L-BFGS-B", options={"maxiter": 500}).x
-        if chain.is_sound(found := chain.turned(turns)):
+        strain = chain.stiffness * (1 - np.cos(turns - chain.rests))
+        if strain.max() < _MAX_STRAIN and chain.is_sound(found := chain.turned(turns)):
             return found
     return None
 

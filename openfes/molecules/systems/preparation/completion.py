@@ -1,6 +1,6 @@
 """Adding the missing heavy atoms of proteins and nucleic acids, by PDBFixer."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +10,14 @@ from openmm import app, unit
 
 from openfes.core.arrays import Floats
 from openfes.molecules.state import in_nanometres
-from openfes.molecules.topology.chirality import Centre, hands
+from openfes.molecules.topology.chirality import Centre, volumes
 from openfes.molecules.topology.residues import indices, is_amino_acid
 
 # The hand that each stereocentre of each residue should have, given a model's atoms.
 WantedHands = Callable[[app.Topology, Floats], Mapping[app.Residue, Mapping[Centre, int]]]
 
 _MAX_REFERENCE_ATOMS = 200  # the Reference platform gives the same result each time, but is slow
+_FLAT = 0.0015  # nm³; a new stereocentre with a smaller volume could relax to either hand
 _BACKBONE, _RETRIES = ("N", "CA", "C", "O", "OXT"), 5  # of a side chain that is built again
 
 
@@ -40,7 +41,7 @@ def with_heavy_atoms(
 
     # A fixer must read a file, and any small one will do.
     fixer = pdbfixer.PDBFixer(str(Path(pdbfixer.__file__).with_name("templates") / "GLY.pdb"))
-    fixer.platform = platform_for(topology)
+    fixer.platform, given = platform_for(topology), set(map(tuple, positions))
     # PDBFixer resolves clashes by dynamics with soft forces, in which a stereocentre may invert.
     # It also builds every side chain with the natural hand.
     for seed in range(1, 2 + _RETRIES):
@@ -50,7 +51,7 @@ def with_heavy_atoms(
         fixer.missingTerminals = {}
         fixer.addMissingAtoms(seed=seed)
         positions = in_nanometres(fixer.positions)
-        if not (mended := _mend_hands(positions, wanted_hands(fixer.topology, positions))):
+        if not (mended := _mend_hands(positions, wanted_hands(fixer.topology, positions), given)):
             break
         model = app.Modeller(fixer.topology, as_vectors(positions))
         model.delete([a for one, kept in mended.items() for a in one.atoms() if a.name not in kept])
@@ -59,17 +60,22 @@ def with_heavy_atoms(
 
 
 def _mend_hands(
-    positions: Floats, wanted_hands: Mapping[app.Residue, Mapping[Centre, int]]
+    positions: Floats,
+    wanted_hands: Mapping[app.Residue, Mapping[Centre, int]],
+    given: Collection[tuple[float, ...]],
 ) -> dict[app.Residue, tuple[str, ...]]:
-    """Move an atom of each amino acid's first wrong stereocentre to the other side.
+    """Move an atom of each amino acid's first wrong or flat stereocentre to its right place.
+
+    The atoms at the `given` positions stay.
 
     Returns:
         The atoms that stay in each such residue. The rest of its side chain must be built again.
     """
     mended = dict[app.Residue, tuple[str, ...]]()
     for residue, wanted in wanted_hands.items():
-        found, atoms = hands(residue, positions), indices(residue)
-        wrong = next((centre for centre in found if found[centre] != wanted[centre]), None)
+        atoms = indices(residue)
+        poor = (c for c, size in volumes(residue, positions).items() if size * wanted[c] < _FLAT)
+        wrong = next((c for c in poor if tuple(positions[atoms[c[-1]]]) not in given), None)
         if wrong and is_amino_acid(residue):
             centre, first, second, last = (atoms[name] for name in wrong)
             a, b, c = positions[[second, first, centre]]
