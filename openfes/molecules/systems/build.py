@@ -159,7 +159,7 @@ def build_system(
         settings=settings,
         names=names,
         record=settings.fixed_record() | {"structure": f"coordinates {digest[:12]}"} | parameters,
-        changes=tuple(changes),
+        changes=(*changes, *source.changes),
         warnings=(*source.warnings, *filter(None, [boundaries.warning])),
         choices=tuple(choices),
         has_own_masses=isinstance(source, SerialisedSource),

@@ -4,10 +4,9 @@ import io
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from xml.etree import ElementTree
 
 import openmm
-from openmm import app, unit
+from openmm import app
 from openmm.app.forcefield import LennardJonesGenerator, NonbondedGenerator
 
 from openfes.core.errors import InputError
@@ -15,7 +14,13 @@ from openfes.molecules.state import in_nanometres
 from openfes.molecules.systems import water
 from openfes.molecules.systems.bonding import with_all_bonds
 from openfes.molecules.systems.periodicity import is_dense, is_filled
-from openfes.molecules.systems.preparation.comparison import check_charges, misnamed_hands
+from openfes.molecules.systems.preparation.comparison import (
+    check_charges,
+    misnamed_hands,
+    net_charge,
+)
+from openfes.molecules.systems.preparation.completion import as_vectors
+from openfes.molecules.systems.preparation.counter_ions import with_counter_ions
 from openfes.molecules.systems.preparation.record import Preparation
 from openfes.molecules.systems.readers.formats import check_size
 from openfes.molecules.systems.readers.structures import Structure, box_of
@@ -60,7 +65,8 @@ class ForceFieldSource(Source):
             structure = with_all_bonds(structure)
             self.warnings += tuple(misnamed_hands(structure))
         assert structure.topology is not None and structure.names is not None
-        self._original, self._charges = (structure.names, structure.topology), dict[int, int]()
+        self._original = (structure.names, structure.topology)
+        self._charges = preparation.charges() if preparation else {}
         self.forcefield, self._forcefield = files, _read_forcefield(files, base, templates)
         if settings.solvent:
             with self.explained():
@@ -79,32 +85,19 @@ class ForceFieldSource(Source):
         structure.topology.setPeriodicBoxVectors(
             None if structure.box is None else structure.box.tolist()
         )
-        positions = [openmm.Vec3(*xyz) for xyz in structure.positions.tolist()] * unit.nanometer
-        self._model = app.Modeller(structure.topology, positions)
-        if (
-            settings.solvent
-            and is_dense(structure)
-            and is_filled(structure)
-            and any(residue.name == "HOH" for residue in structure.topology.residues())
-        ):
+        self._model = app.Modeller(structure.topology, as_vectors(structure.positions))
+        if settings.solvent and _is_in_water(structure):
             raise InputError(
                 "the structure is in water already. Remove this key.", "system.solvent"
             )
-        own = {}
-        if preparation:
-            for ligand, (kind, charge) in zip(
-                preparation.ligands, preparation.chemistry, strict=False
-            ):
-                own[ligand.residue] = ElementTree.fromstring(templates[kind]).findall(".//Residue")[
-                    0
-                ]
-                self._charges[ligand.residue] = charge
         with self.explained():
-            names = {index: template.attrib["name"] for index, template in own.items()}
-            choose_templates(self._forcefield, structure.topology, structure.names, names)
+            own = preparation.template_names() if preparation else {}
+            choose_templates(self._forcefield, structure.topology, structure.names, own)
             if self._forcefield.getUnmatchedResidues(structure.topology):
                 self._model.addExtraParticles(self._forcefield)  # it fails if more is missing
         self._take_model()
+        if any(self._charges.values()) and _is_in_water(structure):
+            self._neutralise()
 
     def solvate(self, settings: SystemSettings) -> None:
         """Add a box of the settings' water, with its salt and with neutralising ions."""
@@ -129,7 +122,9 @@ class ForceFieldSource(Source):
             names, topology = self._original
             unmatched = self._forcefield.getUnmatchedResidues(topology)
             causes = (
-                odd_residue(one, topology, names) for one in unmatched if one.index == int(found[1])
+                odd_residue(one, topology, names, self.is_charmm)
+                for one in unmatched
+                if one.index == int(found[1])
             )
             if cause := foreign_residues(unmatched, topology, names) or next(causes, None):
                 return cause
@@ -139,6 +134,21 @@ class ForceFieldSource(Source):
             "the missing force-field file to the list.",
             "system.forcefield",
         )
+
+    def _neutralise(self) -> None:
+        """Cancel the net charge of a box of water, which a uniform background would do badly."""
+        with self.explained():
+            system = self._forcefield.createSystem(self.topology)
+        if charge := round(net_charge(system, range(system.getNumParticles()))):
+            neutral = with_counter_ions(self.structure, charge)
+            assert neutral.topology is not None and neutral.names is not None
+            self._model = app.Modeller(neutral.topology, as_vectors(neutral.positions))
+            self._original = (neutral.names, neutral.topology)
+            self._take_model()
+            ion = "Cl⁻" if charge > 0 else "Na⁺"
+            self.changes = (
+                f"Put {ion} in place of {abs(charge)} waters, to make the box neutral.",
+            )
 
     def _has_caps(self) -> bool:
         return any(residue.name in CAPS for residue in self._model.topology.residues())
@@ -154,6 +164,13 @@ class ForceFieldSource(Source):
         )
 
 
+def _is_in_water(structure: Structure) -> bool:
+    residues = structure.topology.residues() if structure.topology else ()
+    return (
+        any(one.name == "HOH" for one in residues) and is_dense(structure) and is_filled(structure)
+    )
+
+
 def _read_forcefield(files: tuple[str, ...], base: Path, texts: Sequence[str]) -> app.ForceField:
     """Read force-field files, and the `texts` of others.
 
@@ -165,6 +182,12 @@ def _read_forcefield(files: tuple[str, ...], base: Path, texts: Sequence[str]) -
     found = [str(path) if path.is_file() else file for path, file in zip(local, files, strict=True)]
     try:
         return app.ForceField(*found, *map(io.StringIO, texts))
+    except KeyError as error:
+        raise InputError(
+            f"these files use the atom type {error}, and none defines it. List the force field "
+            "that they extend too: amber/phosaa14SB.xml extends amber/ff14SB.xml, for example.",
+            "system.forcefield",
+        ) from None
     except Exception as error:  # OpenMM raises plain Exception as well as ValueError here
         raise InputError(
             f"{str(error).rstrip('.')}. Name an OpenMM force field, such as amber99sb.xml, "

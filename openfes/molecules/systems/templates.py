@@ -11,8 +11,8 @@ from openmm import app
 
 from openfes.core.errors import InputError
 from openfes.molecules.systems.preparation.comparison import net_charge
-from openfes.molecules.topology.names import STANDARD_RESIDUES, Names, name_of
-from openfes.molecules.topology.residues import ION_CHARGES
+from openfes.molecules.topology.names import Names, name_of
+from openfes.molecules.topology.residues import ION_CHARGES, is_ion
 
 
 def choose_templates(
@@ -32,7 +32,7 @@ def choose_templates(
     chosen, ions = dict[tuple[int, str], Any](), dict[str, str | None]()
     for residue in topology.residues():
         name = own.get(residue.index)
-        if name is None and len(residue) == 1 and residue.name not in STANDARD_RESIDUES:
+        if name is None and is_ion(residue):
             if residue.name not in ions:
                 label = name_of(residue, names).chain_label
                 ions[residue.name] = _ion_template(forcefield, residue, label)

@@ -9,7 +9,15 @@ from openfes.core.errors import InputError
 from openfes.molecules.systems.preparation.protonation import unusual_groups
 from openfes.molecules.topology.molecules import linked_residues
 from openfes.molecules.topology.names import STANDARD_RESIDUES, Names, name_of
-from openfes.molecules.topology.residues import indices, is_amino_acid, is_hydrogen
+from openfes.molecules.topology.residues import (
+    AMINO_ACIDS,
+    indices,
+    is_amino_acid,
+    is_heavy,
+    is_hydrogen,
+    is_ion,
+    template,
+)
 
 _USUAL_LINKS = ({"C", "N"}, {"O3'", "P"}, {"SG"})
 _PHOSPHORYLATED = {"SEP", "TPO", "PTR"}
@@ -22,7 +30,7 @@ def foreign_residues(
     """Return the error about all ligands, ions and modified residues that have no template."""
     linked, kinds = linked_residues(topology), defaultdict[str, dict[str, None]](dict)
     for residue in (one for one in unmatched if one.name not in STANDARD_RESIDUES):
-        kind = "ion" if len(residue) == 1 else "bonded" if residue in linked else "ligand"
+        kind = "ion" if is_ion(residue) else "bonded" if residue in linked else "ligand"
         if kind == "bonded" and (
             is_amino_acid(residue) or {"O3'", "O5'"} <= indices(residue).keys()
         ):
@@ -59,7 +67,9 @@ def foreign_residues(
     return InputError(" ".join([problem, *mends]), "system.structure")
 
 
-def odd_residue(residue: app.Residue, topology: app.Topology, names: Names) -> InputError | None:
+def odd_residue(
+    residue: app.Residue, topology: app.Topology, names: Names, is_charmm: bool
+) -> InputError | None:
     """Return the error about a standard residue without a template, if its cause is known."""
     label = name_of(residue, names).chain_label
     for bond in residue.external_bonds():
@@ -72,16 +82,24 @@ def odd_residue(residue: app.Residue, topology: app.Topology, names: Names) -> I
                 f"with another program, and give its file as system.topology.{mend}",
                 "system.structure",
             )
+    if residue.name in AMINO_ACIDS.values():
+        known = {*template(residue.name), "OXT"}
+        if others := [a.name for a in filter(is_heavy, residue.atoms()) if a.name not in known]:
+            return InputError(
+                f"{label} has the atoms {' '.join(others)}, which {residue.name} lacks. If they "
+                "are a cap or a patch of CHARMM's, give the .psf file as system.topology.",
+                "system.structure",
+            )
     if not any(map(is_hydrogen, residue.atoms())):
         return InputError(f"{label} has no hydrogens. Set this key to true.", "system.prepare")
     if states := unusual_groups(topology, residue):
         words = ", ".join("ends" if word == "ends" else label for word in states)
-        charmm = " charmm36.xml has neutral ends." if "ends" in states else ""
+        charmm = " charmm36.xml has neutral ends." if "ends" in states and not is_charmm else ""
         return InputError(
             f"the force field has no parameters for {label} as {' with '.join(states.values())}. "
             "That state follows from system.ph, the input's own hydrogens or names, or a metal. "
-            f"To simulate its state at pH 7 instead, set system.usual_states to [{words}], and for "
-            f"a file system.prepare to true.{charmm}",
+            f"To simulate its state at pH 7 instead, set system.usual_states to [{words}], or to "
+            f"[all] for every group. A file then needs system.prepare.{charmm}",
             "system.forcefield",
         )
     return None

@@ -12,8 +12,18 @@ Centre = tuple[str, str, str, str]
 
 # A stereocentre and three atoms around it, in the order that is right-handed in nature.
 _ALPHA: Centre = ("CA", "N", "C", "CB")
-_SUGAR: Centre = ("C4'", "C3'", "O4'", "C5'")
-_BETA = {"ILE": ("CB", "CA", "CG1", "CG2"), "THR": ("CB", "CA", "OG1", "CG2")}
+_SUGAR: tuple[Centre, ...] = (
+    ("C4'", "C3'", "O4'", "C5'"),
+    ("C3'", "C4'", "C2'", "O3'"),
+    ("C2'", "C3'", "C1'", "O2'"),
+)
+# The centres of each residue. Any other residue has `_ALPHA` at most.
+_CENTRES: dict[str, tuple[Centre, ...]] = {
+    "ILE": (_ALPHA, ("CB", "CA", "CG1", "CG2")),
+    "THR": (_ALPHA, ("CB", "CA", "OG1", "CG2")),
+    **dict.fromkeys(("A", "G", "DA", "DG"), (*_SUGAR, ("C1'", "O4'", "C2'", "N9"))),
+    **dict.fromkeys(("C", "U", "DC", "DT"), (*_SUGAR, ("C1'", "O4'", "C2'", "N1"))),
+}
 
 
 def volumes(residue: app.Residue, positions: Floats) -> dict[Centre, float]:
@@ -22,7 +32,7 @@ def volumes(residue: app.Residue, positions: Floats) -> dict[Centre, float]:
     It is about 0.0025 for the natural hand. The centre that makes a residue L or D comes first.
     """
     atoms, found = indices(residue), {}
-    for names in (_ALPHA, _SUGAR, _BETA.get(residue.name, _ALPHA)):
+    for names in _CENTRES.get(residue.name, (_ALPHA,)):
         if atoms.keys() >= set(names):
             centre, *around = positions[[atoms[name] for name in names]]
             found[names] = float(np.linalg.det(np.array(around) - centre))

@@ -7,6 +7,7 @@ from openmm import app
 
 from openfes.core.arrays import Floats
 from openfes.molecules.state import in_nanometres
+from openfes.molecules.topology.names import STANDARD_RESIDUES
 
 _CODES = "ALA ARG ASN ASP CYS GLN GLU GLY HIS ILE LEU LYS MET PHE PRO SER THR TRP TYR VAL"
 _D_CODES = "DAL DAR DSG DAS DCY DGN DGL GLY DHI DIL DLE DLY MED DPN DPR DSN DTH DTR DTY DVA"
@@ -78,6 +79,11 @@ def indices(residue: app.Residue) -> dict[str, int]:
 def is_amino_acid(residue: app.Residue) -> bool:
     """Return whether a residue has the backbone of an amino acid, whatever it is called."""
     return indices(residue).keys() >= {"N", "CA", "C"}
+
+
+def is_ion(residue: app.Residue) -> bool:
+    """Return whether a residue is a single atom, and not all that is seen of a larger residue."""
+    return len(residue) == 1 and residue.name not in (*STANDARD_RESIDUES, "DOD")
 
 
 def is_hydrogen(atom: app.Atom) -> bool:

@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import numpy as np
 from openmm import app
-from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
@@ -63,46 +62,21 @@ def heavy_atoms(peptide: Peptide) -> Structure:
     return Structure(_joined(peptide, topology, np.array(positions)), None, topology, names)
 
 
-def with_loop(
-    topology: app.Topology, positions: Floats, first: int, loop: Sequence[Residue]
-) -> Floats | None:
-    """Return positions in which a loop has a new shape, or None if it cannot span its gap.
+def peptide_loop(
+    residues: Sequence[app.Residue], loop: Sequence[Residue], positions: Floats
+) -> tuple[list[Hinge], list[Span]]:
+    """Give a loop an extended shape in `positions`, and return what is needed to close it.
 
-    Args:
-        topology: A structure without hydrogens, which has the loop's atoms in any shape.
-        positions: Its positions in nm.
-        first: The index of the loop's first residue.
-        loop: The residues of the loop.
+    `residues` are those of the `loop`, with the one before it and the one after it.
     """
-    before, *own, after = list(topology.residues())[first - 1 : first + len(loop) + 1]
-    positions, anchor = positions.copy(), indices(before)
-    alpha, carbon, oxygen = positions[[anchor[name] for name in ("CA", "C", "O")]]
+    before, *own, after = residues
+    alpha, carbon, oxygen = positions[[indices(before)[name] for name in ("CA", "C", "O")]]
     start = (alpha, carbon, place(oxygen, alpha, carbon, 0.133, 116, 180))
     for residue, atoms in zip(own, _extended(loop, start), strict=True):
         for atom in residue.atoms():
             positions[atom.index] = atoms[atom.name]
-    spans = _spans(own[-1], after, _ACROSS_PEPTIDE)
     hinges = [*_hinges(own, loop), *_peptide_hinges([before, *own])]
-    # Only the atoms that the loop can reach are looked at.
-    near = sorted(KDTree(positions).query_ball_point(carbon, 0.38 * len(loop) + 1.0))
-    rows = {atom: row for row, atom in enumerate(near)}
-    if not all(span.second in rows for span in spans):
-        return None
-    bonds = [
-        (rows[a.index], rows[b.index])
-        for a, b in topology.bonds()
-        if a.index in rows and b.index in rows and {a.residue, b.residue} != {own[-1], after}
-    ]
-    found = closed(
-        positions[near],
-        bonds,
-        [Hinge(rows[a], rows[b], *cost) for a, b, *cost in hinges],
-        [Span(rows[a], rows[b], length) for a, b, length in spans],
-    )
-    if found is None:
-        return None
-    positions[near] = found
-    return positions
+    return hinges, _spans(own[-1], after, _ACROSS_PEPTIDE)
 
 
 def _joined(peptide: Peptide, topology: app.Topology, positions: Floats) -> Floats:

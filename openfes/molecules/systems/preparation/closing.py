@@ -18,7 +18,9 @@ from openfes.molecules.topology.molecules import Graph
 _CONTACT = 0.31  # nm; heavy atoms that are over three bonds apart repel each other within this
 _CLASH = 0.22  # nm; none of those may end up nearer
 _SLACK = 0.007  # nm; so much may a closing distance be off. The force field mends the rest.
-_SPAN_WEIGHT, _CONTACT_WEIGHT = 50_000.0, 1000.0  # per nm²
+# Per nm². The ends are drawn together gently at first, lest the chain tangle.
+_SPAN_WEIGHTS, _CONTACT_WEIGHT = (0.5, 500.0, 50_000.0), 1000.0
+_OPTIONS = {"maxiter": 300}
 _MAX_STRAIN = 6.0  # of one hinge; a peptide bond has so much when it is twisted by 37°
 _TRIES = 40
 
@@ -61,8 +63,9 @@ def closed(
     random = np.random.default_rng(1)
     for attempt in range(_TRIES):
         spread = min(0.5 + 0.25 * attempt, np.pi) / (1 + chain.stiffness)
-        start = chain.rests + random.normal(0, spread)
-        turns = minimize(chain.cost, start, jac=True, method="L-BFGS-B", options={"maxiter": 500}).x
+        turns = chain.rests + random.normal(0, spread)
+        for weight in _SPAN_WEIGHTS:
+            turns = minimize(chain.cost, turns, (weight,), "L-BFGS-B", True, options=_OPTIONS).x
         strain = chain.stiffness * (1 - np.cos(turns - chain.rests))
         if strain.max() < _MAX_STRAIN and chain.is_sound(found := chain.turned(turns)):
             return found
@@ -78,28 +81,40 @@ class _Chain:
         self._positions = positions
         self._axes = np.array([hinge[:2] for hinge in hinges])
         self.stiffness, self.rests = np.array([hinge[2:] for hinge in hinges]).T
-        self._moved = [np.array(sorted(graph.reach([b], barred=[a]))) for a, b in self._axes]
-        self._moving = np.unique(np.concatenate(self._moved))
+        self._moved = np.zeros((len(hinges), len(positions)))  # 1 where a hinge moves an atom
+        for row, (start, end) in zip(self._moved, self._axes, strict=True):
+            row[list(graph.reach([end], barred=[start]))] = 1
+        self._moving = np.flatnonzero(self._moved.any(axis=0))
+        # The hinges form a tree. Each atom is carried by the last one before it, or else by −1.
+        self._carriers, self._tree = np.full(len(positions), -1), []
+        for hinge in np.argsort(-self._moved.sum(axis=1), kind="stable"):
+            self._tree.append((hinge, self._carriers[self._axes[hinge, 1]]))
+            self._carriers[self._moved[hinge] > 0] = hinge
         self._spanned = np.array([span[:2] for span in spans])
         self._lengths = np.array([span.length for span in spans])
         bonds = [span[:2] for span in spans if span.length < _CLASH]
         self._near = self._codes(np.array(_within_three_bonds(graph, bonds, self._moving.tolist())))
 
     def turned(self, turns: Floats) -> Floats:
-        positions = self._positions.copy()
-        for (start, end), moved, turn in zip(self._axes, self._moved, turns, strict=True):
-            origin = positions[end]
-            rotation = Rotation.from_rotvec(turn * normalised(origin - positions[start]))
-            positions[moved] = origin + rotation.apply(positions[moved] - origin)
-        return positions
+        starts, ends = self._positions[self._axes.T]
+        rotations = Rotation.from_rotvec(turns[:, None] * normalised(ends - starts)).as_matrix()
+        maps = np.tile(np.eye(4), (len(turns) + 1, 1, 1))  # the last one moves nothing
+        maps[:-1, :3, :3], maps[:-1, :3, 3] = (
+            rotations,
+            ends - np.einsum("hij,hj->hi", rotations, ends),
+        )
+        for hinge, parent in self._tree:
+            maps[hinge] = maps[parent] @ maps[hinge]
+        own = maps[self._carriers, :3]
+        return np.asarray(np.einsum("aij,aj->ai", own[..., :3], self._positions) + own[..., 3])
 
-    def cost(self, turns: Floats) -> tuple[float, Floats]:
+    def cost(self, turns: Floats, span_weight: float) -> tuple[float, Floats]:
         """Return the cost and its gradient."""
         positions = self.turned(turns)
         contacts = self._pairs_within(positions, _CONTACT)
         pairs = np.vstack([self._spanned, contacts])
         wanted = np.append(self._lengths, np.full(len(contacts), _CONTACT))
-        weights = np.repeat([_SPAN_WEIGHT, _CONTACT_WEIGHT], [len(self._spanned), len(contacts)])
+        weights = np.repeat([span_weight, _CONTACT_WEIGHT], [len(self._spanned), len(contacts)])
         vectors = positions[pairs[:, 0]] - positions[pairs[:, 1]]
         excess = np.linalg.norm(vectors, axis=1) - wanted
         pulls = (2 * weights * excess)[:, None] * normalised(vectors)
@@ -107,8 +122,7 @@ class _Chain:
         np.add.at(gradient, pairs, np.stack([pulls, -pulls], axis=1))
         # The slope along a turn is the moment of the moved atoms' gradients about the hinge.
         starts, ends = positions[self._axes.T]
-        both = np.hstack([gradient, np.cross(positions, gradient)])
-        sums = np.array([both[moved].sum(axis=0) for moved in self._moved])
+        sums = self._moved @ np.hstack([gradient, np.cross(positions, gradient)])
         moments = sums[:, 3:] - np.cross(ends, sums[:, :3])
         slopes = np.sum(moments * normalised(ends - starts), axis=1)
         strain = self.stiffness @ (1 - np.cos(turns - self.rests))

@@ -21,7 +21,7 @@ from openfes.molecules.systems.preparation.small.toolkit import positions_of, sm
 from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.topology.chirality import Centre, hands
 from openfes.molecules.topology.names import STANDARD_RESIDUES, Names, name_of
-from openfes.molecules.topology.residues import D_RESIDUES, indices, is_heavy, own_hydrogens
+from openfes.molecules.topology.residues import D_RESIDUES, indices, is_heavy, is_ion, own_hydrogens
 
 _SAME_PLACE = 5e-5  # nm
 _SAME_CHARGE = 0.05  # e
@@ -191,7 +191,8 @@ def _check_hands(origins: Origins, built: Structure) -> None:
         if found != wanted.get(residue, dict.fromkeys(found, named)):
             raise InputError(
                 f"the missing atoms of {name_of(residue, built.names).chain_label} "
-                "came out as a mirror image. Give a structure that has them.",
+                "came out as a mirror image. Give a structure that has them, or list the residue "
+                "under system.drop.",
                 "system.structure",
             )
 
@@ -205,7 +206,7 @@ def _cut_bonds(given: Structure, built: app.Topology, kept: Mapping[int, int]) -
     bonds, cut = {frozenset((a.index, b.index)) for a, b in built.bonds()}, []
     left = {atom.residue for atom in given.topology.atoms() if atom.index in kept}
     for bond in given.topology.bonds():
-        is_real = all(is_heavy(a) and (len(a.residue) > 1 or a.residue.name == "NH2") for a in bond)
+        is_real = all(is_heavy(a) and not is_ion(a.residue) for a in bond)
         if not is_real or frozenset(kept.get(atom.index) for atom in bond) in bonds:
             continue
         if length(bond, given.positions) < LONGEST_LINK:

@@ -24,7 +24,7 @@ _BACKBONE, _RETRIES = ("N", "CA", "C", "O", "OXT"), 5  # of a side chain that is
 def with_heavy_atoms(
     topology: app.Topology,
     positions: Floats,
-    loops: Mapping[tuple[int, int], list[str]],
+    continued: Collection[int],
     wanted_hands: WantedHands,
 ) -> tuple[app.Topology, Floats]:
     """Return a model with all the heavy atoms of its standard residues. The others do not move.
@@ -34,7 +34,7 @@ def with_heavy_atoms(
     Args:
         topology: The model, without the hydrogens of its standard residues.
         positions: Its positions in nm.
-        loops: The residues to insert, by the index of their chain and their index in it.
+        continued: The indices of the chains that start after a gap, and so have a first phosphate.
         wanted_hands: The hands of the stereocentres.
     """
     import pdbfixer
@@ -46,7 +46,7 @@ def with_heavy_atoms(
     # It also builds every side chain with the natural hand.
     for seed in range(1, 2 + _RETRIES):
         fixer.topology, fixer.positions = topology, as_vectors(positions)
-        fixer.missingResidues, loops = dict(loops), {}
+        fixer.missingResidues = {(chain, 0): [] for chain in continued}
         fixer.findMissingAtoms()
         fixer.missingTerminals = {}
         fixer.addMissingAtoms(seed=seed)
@@ -101,7 +101,7 @@ def end_oxygen(oxygen: Floats, alpha: Floats, carbon: Floats) -> Floats:
 
 def as_vectors(positions: Floats) -> Any:
     """Return positions in nm in the form that Modeller and PDBFixer need."""
-    return [openmm.Vec3(*xyz) for xyz in positions] * unit.nanometer
+    return [openmm.Vec3(*xyz) for xyz in positions.tolist()] * unit.nanometer
 
 
 def platform_for(topology: app.Topology) -> openmm.Platform:

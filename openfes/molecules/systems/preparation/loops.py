@@ -1,24 +1,41 @@
 """The residues that an entry's sequence has and its coordinates lack: loops and loose ends."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from openmm import app
+from scipy.spatial import KDTree
+from scipy.spatial.transform import Rotation
 
+from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
-from openfes.molecules.systems.preparation.chains import with_loop
+from openfes.molecules.frames import normalised
+from openfes.molecules.systems.preparation.assembling import Assembly
+from openfes.molecules.systems.preparation.chains import peptide_loop
+from openfes.molecules.systems.preparation.closing import Hinge, Span, closed
+from openfes.molecules.systems.preparation.completion import place
 from openfes.molecules.systems.preparation.sequences import Residue
 from openfes.molecules.systems.readers.entries import Entry, site_of
 from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.topology.molecules import linked_residues
 from openfes.molecules.topology.names import STANDARD_RESIDUES, AtomName, name_of
-from openfes.molecules.topology.residues import AMINO_ACIDS, D_RESIDUES, indices
+from openfes.molecules.topology.residues import AMINO_ACIDS, D_RESIDUES, indices, template
 
 # Two atoms of consecutive residues, and the distance in nm beyond which the chain has a gap there.
 _LINKS = (("C", "N", 0.25), ("CA", "CA", 0.45), ("O3'", "P", 0.25), ("C4'", "C4'", 0.8))
+_STRAND = ("P", "O5'", "C5'", "C4'", "C3'", "O3'")
+# The distances in nm across the bond between two nucleotides.
+_ACROSS_PHOSPHATE = {
+    ("O3'", "P"): 0.160,
+    ("C3'", "P"): 0.262,
+    ("O3'", "O5'"): 0.252,
+    ("O3'", "OP1"): 0.251,
+}
+_FAR_AWAY = 10_000.0  # nm; a loop waits there for its shape, out of the way of the others
+_REACH = 0.7  # nm; no residue is longer
 
 
 class Loops:
@@ -31,7 +48,6 @@ class Loops:
         parent_of: Gives the standard residue for the name of a modified one.
 
     Attributes:
-        missing: The residues to insert, by the index of their chain and their index in it.
         changes: A sentence on each loop and each loose end.
     """
 
@@ -45,69 +61,100 @@ class Loops:
         assert structure.topology is not None and structure.names is not None
         self._names, self._places = structure.names, entry.sequence_places()
         self._settings, self._parent_of = settings, parent_of
-        self.missing, self.changes = dict[tuple[int, int], list[str]](), list[str]()
-        self._loops: list[tuple[int, list[Residue], str]] = []  # each follows the residue's index
-        for index, before, after in _gaps(structure):
-            place = f"between {self._name(before).chain_label} and {self._name(after).chain_label}"
-            loop = self._between(before, after, place)
-            self.missing[before.chain.index, index] = [one.code for one in loop]
-            self._loops.append((before.index, loop, place))
-            self.changes.append(f"Built {'-'.join(map(str, loop))} {place}, in a guessed shape.")
+        self._structure, self.changes = structure, list[str]()
+        self._loops: dict[int, tuple[list[Residue], str]] = {}  # by the residue after each
+        for before, after in _gaps(structure):
+            where = f"between {self._name(before).chain_label} and {self._name(after).chain_label}"
+            loop = self._between(before, after, where)
+            self._loops[after.index] = (loop, where)
+            self.changes.append(f"Built {'-'.join(map(str, loop))} {where}, in a guessed shape.")
         for chain in structure.topology.chains():
             self.changes += self._loose_ends(chain)
+
+    def split(self) -> tuple[app.Topology, Floats, list[int]]:
+        """Return the structure with a new chain after each gap, and the indices of those chains."""
+        assert self._structure.topology is not None
+        model = Assembly(self._structure.positions)
+        for chain in self._structure.topology.chains():
+            for place_in_chain, residue in enumerate(chain.residues()):
+                if place_in_chain == 0 or residue.index in self._loops:
+                    model.start_chain(chain.id)
+                model.copy(residue)
+        topology, positions = model.finished(self._structure.topology.bonds())
+        starts = (one for one in topology.residues() if one.index in self._loops)
+        return topology, positions, [residue.chain.index for residue in starts]
+
+    def inserted(self, topology: app.Topology, positions: Floats) -> tuple[app.Topology, Floats]:
+        """Return a `split` model whose chains are joined by loops, which have no shape yet."""
+        model = Assembly(positions)
+        for chain in topology.chains():
+            first = next(chain.residues())
+            if not (loop := self._loops.get(first.index, ([], ""))[0]):
+                model.start_chain(chain.id)
+            for number, residue in enumerate(loop, int(first.id) - len(loop)):
+                model.start_residue(residue.code, str(number))
+                for name, position in template(residue.code).items():
+                    model.add(name, position + _FAR_AWAY)
+            for residue in chain.residues():
+                model.copy(residue)
+        topology, positions = model.finished(topology.bonds())
+        topology.createStandardBonds()
+        return topology, positions
 
     def shaped(self, structure: Structure) -> Structure:
         """Return the structure into which the loops were inserted, with a sound shape for each."""
         assert structure.topology is not None and structure.names is not None
         residues, inserted = list(structure.topology.residues()), 0
-        positions, names = structure.positions, list(structure.names)
-        for before, loop, place in self._loops:
-            first, inserted = before + 1 + inserted, inserted + len(loop)
-            if loop[0].code not in AMINO_ACIDS.values():
-                continue  # nucleotides keep the shape that PDBFixer gave them
-            if (found := with_loop(structure.topology, positions, first, loop)) is None:
+        positions, names = structure.positions.copy(), list(structure.names)
+        for after, (loop, where) in self._loops.items():
+            first, inserted = after + inserted, inserted + len(loop)
+            own = residues[first - 1 : first + len(loop) + 1]
+            if loop[0].code in AMINO_ACIDS.values():
+                hinges, spans = peptide_loop(own, loop, positions)
+            else:
+                hinges, spans = _nucleotide_loop(own, positions)
+            if not _close(structure.topology, positions, own, hinges, spans):
                 raise InputError(
-                    f"no shape was found for the loop {place}. Give a model of the loop, or end "
+                    f"no shape was found for the loop {where}. Give a model of the loop, or end "
                     "the chain there with TER.",
                     "system.build_loops",
                 )
-            positions = found
-            for residue, own in zip(residues[first:], loop, strict=False):
+            for residue, given in zip(own[1:-1], loop, strict=True):
                 for atom in residue.atoms():
-                    names[atom.index] = names[atom.index]._replace(residue=own.name)
+                    names[atom.index] = names[atom.index]._replace(residue=given.name)
         return replace(structure, positions=positions, names=names)
 
-    def _between(self, before: app.Residue, after: app.Residue, place: str) -> list[Residue]:
+    def _between(self, before: app.Residue, after: app.Residue, where: str) -> list[Residue]:
         """Return the residues of the loop in a gap."""
         ends = [self._places.get(site_of(self._name(residue))) for residue in (before, after)]
         if ends[0] and ends[1] and ends[1][1] == ends[0][1] + 1:
             raise InputError(
-                f"the chain is broken {place}, which follow each other in its sequence. Mend the "
+                f"the chain is broken {where}, which follow each other in its sequence. Mend the "
                 "coordinates, or end the chain there with TER.",
                 "system.structure",
             )
         if not (ends[0] and ends[1] and (names := ends[0][0][ends[0][1] + 1 : ends[1][1]])):
             raise InputError(
-                f"the chain has a gap {place}, and the file's sequence does not say what is "
+                f"the chain has a gap {where}, and the file's sequence does not say what is "
                 "missing. Give the whole entry with its SEQRES records, or end the chain there "
                 "with TER.",
                 "system.structure",
             )
         if not self._settings.build_loops:
             raise InputError(
-                f"the chain has a gap {place}, where {len(names)} residues are missing. Set "
+                f"the chain has a gap {where}, where {len(names)} residues are missing. Set "
                 "system.build_loops to true for a rough guess, or give a model of the loop.",
                 "system.prepare",
             )
-        return [self._residue(name, place) for name in names]
+        return [self._residue(name, where) for name in names]
 
-    def _residue(self, name: str, place: str) -> Residue:
+    def _residue(self, name: str, where: str) -> Residue:
         if name in D_RESIDUES:
             return Residue(D_RESIDUES[name], is_mirrored=True)
         may_replace = name in (*STANDARD_RESIDUES, "MSE", *(self._settings.replace or ()))
         if not may_replace or (parent := self._parent_of(name)) is None:
             raise InputError(
-                f"the loop {place} has the residue {name}, which cannot be built. Give a model of "
+                f"the loop {where} has the residue {name}, which cannot be built. Give a model of "
                 "the loop, or end the chain there with TER.",
                 "system.build_loops",
             )
@@ -132,13 +179,72 @@ class Loops:
         return name_of(residue, self._names)
 
 
-def _gaps(structure: Structure) -> Iterator[tuple[int, app.Residue, app.Residue]]:
-    """Yield the residues on either side of each gap, after the second one's index in its chain."""
+def _nucleotide_loop(
+    residues: Sequence[app.Residue], positions: Floats
+) -> tuple[list[Hinge], list[Span]]:
+    """String the templates of a loop together in `positions`, and return what closes it.
+
+    `residues` are those of the loop, with the one before it and the one after it.
+    """
+    hinges = []
+    for before, residue in pairwise(residues[:-1]):
+        last, atoms, own = indices(before), indices(residue), template(residue.name)
+        a, b, oxygen = positions[[last[name] for name in _STRAND[-3:]]]
+        start = place(a, b, oxygen, 0.16, 120, -150)
+        vacant = sum(normalised(own["P"] - own[name]) for name in ("OP1", "OP2", "O5'"))
+        turn = Rotation.align_vectors([oxygen - start], [vacant])[0]
+        for name, atom in atoms.items():
+            positions[atom] = start + turn.apply(own[name] - own["P"])
+        # The bond from C4' to C3' is in the sugar's ring.
+        hinges += [
+            Hinge(*pair) for pair in pairwise([last["O3'"], *(atoms[n] for n in _STRAND[:4])])
+        ]
+        hinges += [
+            Hinge(last["C3'"], last["O3'"]),
+            Hinge(atoms["C1'"], atoms.get("N9", atoms["N1"])),
+        ]
+    last, after = indices(residues[-2]), indices(residues[-1])
+    return hinges, [Span(last[a], after[b], size) for (a, b), size in _ACROSS_PHOSPHATE.items()]
+
+
+def _close(
+    topology: app.Topology,
+    positions: Floats,
+    residues: Sequence[app.Residue],
+    hinges: Sequence[Hinge],
+    spans: Sequence[Span],
+) -> bool:
+    """Close a loop in `positions`, and return whether that worked.
+
+    `residues` are those of the loop, with the one before it and the one after it.
+    """
+    # Only the atoms that the loop can reach are looked at.
+    near = KDTree(positions).query_ball_point(positions[hinges[0].start], _REACH * len(residues))
+    near = sorted({*near, *(atom.index for one in residues for atom in one.atoms())})
+    rows, opened = {atom: row for row, atom in enumerate(near)}, set(residues[-2:])
+    bonds = [
+        (rows[a.index], rows[b.index])
+        for a, b in topology.bonds()
+        if a.index in rows and b.index in rows and {a.residue, b.residue} != opened
+    ]
+    found = closed(
+        positions[near],
+        bonds,
+        [Hinge(rows[a], rows[b], *cost) for a, b, *cost in hinges],
+        [Span(rows[a], rows[b], length) for a, b, length in spans],
+    )
+    if found is not None:
+        positions[near] = found
+    return found is not None
+
+
+def _gaps(structure: Structure) -> Iterator[tuple[app.Residue, app.Residue]]:
+    """Yield the residues on either side of each gap."""
     assert structure.topology is not None
     standard = (one for one in structure.topology.residues() if one.name in STANDARD_RESIDUES)
     in_polymers = linked_residues(structure.topology).union(standard)
     for chain in structure.topology.chains():
-        for index, (before, after) in enumerate(pairwise(chain.residues()), 1):
+        for before, after in pairwise(chain.residues()):
             first, second = indices(before), indices(after)
             if "OXT" in first or not all(one in in_polymers for one in (before, after)):
                 continue
@@ -148,4 +254,4 @@ def _gaps(structure: Structure) -> Iterator[tuple[int, app.Residue, app.Residue]
                 for end, start, most in _LINKS
                 if end in first and start in second
             ):
-                yield index, before, after
+                yield before, after

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
 import gemmi
 import numpy as np
@@ -13,6 +14,7 @@ from openfes.core.errors import InputError, shortened
 from openfes.molecules.state import in_nanometres
 from openfes.molecules.systems.bonding import LONGEST_LINK, length
 from openfes.molecules.systems.preparation import completion
+from openfes.molecules.systems.preparation.assembling import Assembly
 from openfes.molecules.systems.preparation.comparison import Origins
 from openfes.molecules.systems.preparation.hydrogens import hydrogen_names
 from openfes.molecules.systems.preparation.loops import Loops
@@ -30,15 +32,18 @@ from openfes.molecules.topology.residues import (
     is_amino_acid,
     is_heavy,
     is_hydrogen,
+    is_ion,
     template,
 )
 
 # Buffers, precipitants and cryoprotectants, which come from the crystal and not from the protein.
 ADDITIVES = frozenset(
-    "ACT BME DMS EDO EOH EPE FMT GOL IPA MES MOH MPD MRD NO3 P6G PEG PG4 PGE 1PE SO4 TRS".split()  # noqa: SIM905
+    """ACT BME DMS EDO EOH EPE FMT GOL IPA MES MOH MPD MRD NH4 NO3 P6G PEG PG4 PGE 1PE SO4
+    TRS""".split()  # noqa: SIM905
 )
 _WATERS, _COUNTER_IONS = ("HOH", "DOD"), ("NA", "K", "CL", "BR", "IOD")
 _OVERLAP = 0.15  # nm; a water or an ion so near to another atom is an alternate of it
+_SAME_ATOM = 0.01  # nm; no minimiser could part two atoms that are so near
 
 
 class Mending:
@@ -80,10 +85,8 @@ class Mending:
         stripped = Structure(positions, None, topology, self._named(topology, positions))
         loops = Loops(stripped, self._entry, self._settings, self._parent_of)
         self.changes += loops.changes
-        topology, positions = completion.with_heavy_atoms(
-            topology, positions, loops.missing, self._origins.wanted_hands
-        )
-        topology, positions = self._with_links_and_ends(topology, positions, links)
+        whole = completion.with_heavy_atoms(*loops.split(), self._origins.wanted_hands)
+        topology, positions = self._with_links_and_ends(*loops.inserted(*whole), links)
         return loops.shaped(Structure(positions, None, topology, self._named(topology, positions)))
 
     def _unwanted_residues(self) -> set[app.Residue]:
@@ -97,7 +100,10 @@ class Mending:
         counts = Counter(residue.name for residue in residues if residue in dropped)
         self._say("Dropped, as asked:", [f"{count} {name}" for name, count in counts.items()])
         self._say("Removed what came from the crystal's liquor:", map(self._label, additives))
-        gone = {*dropped, *additives, *([] if in_water else waters)}
+        # Of the nucleotide at a gap or an end, an entry often has only the phosphate.
+        stubs = [one for one in others if one.name in STANDARD_RESIDUES and _is_phosphate(one)]
+        self._say("Removed the lone phosphates of", map(self._label, stubs))
+        gone = {*dropped, *additives, *stubs, *([] if in_water else waters)}
         if len(gone) == len(residues):
             raise InputError("no atom of the structure is left. Drop less.", "system.drop")
         crowded = self._crowded_waters([one for one in residues if one not in gone])
@@ -107,17 +113,22 @@ class Mending:
         return gone.union(crowded)
 
     def _crowded_waters(self, residues: Sequence[app.Residue]) -> list[app.Residue]:
-        """Return the waters that lie on other atoms, and refuse an ion that does."""
+        """Return the waters that lie on other atoms, and refuse any other residue that does."""
         atoms = [atom for residue in residues for atom in filter(is_heavy, residue.atoms())]
         crowded = dict[app.Residue, None]()
         for pair in sorted(KDTree(self._positions[[a.index for a in atoms]]).query_pairs(_OVERLAP)):
             first, second = (atoms[row].residue for row in pair)
             if waters := [one for one in (first, second) if one.name in _WATERS]:
                 crowded[waters[-1]] = None
-            elif ions := [one for one in (first, second) if len(one) == 1 and one.name != "NH2"]:
+            elif first is not second and (
+                is_ion(first)
+                or is_ion(second)
+                or length((atoms[n] for n in pair), self._positions) < _SAME_ATOM
+            ):
+                extra = first if is_ion(first) and not is_ion(second) else second
                 raise InputError(
                     f"{self._label(first)} and {self._label(second)} lie in one place, so they "
-                    f"are alternates. Drop one, as with [{self._label(ions[-1])}].",
+                    f"are alternates. Drop one, as with [{self._label(extra)}].",
                     "system.drop",
                 )
         return list(crowded)
@@ -153,7 +164,7 @@ class Mending:
         self, gone: set[app.Residue], parents: dict[app.Residue, str]
     ) -> tuple[app.Topology, Floats]:
         """Return the model without unwanted atoms, in which modified residues have new names."""
-        bonded, known = bonded_atoms(self._topology), {*hydrogen_names(), *_WATERS}
+        known = {*hydrogen_names(), *_WATERS}
         doomed: list[object] = [*gone]
         for atom in self._topology.atoms():
             residue = atom.residue
@@ -162,15 +173,11 @@ class Mending:
                 doomed += [] if is_wanted else [atom]
             elif residue.name in known and (is_hydrogen(atom) or atom.element is None):
                 doomed.append(atom)
-            # No force field has a nucleotide with a phosphate at the start of its strand.
-            if atom.name == "P" and parents.get(residue, residue.name) in STANDARD_RESIDUES:
-                beside = [other for other in bonded[atom.index] if other.residue not in gone]
-                if all(other.residue is residue for other in beside):
-                    doomed += [a for a in residue.atoms() if a.name in ("P", "OP1", "OP2", "OP3")]
+        doomed += self._first_phosphates(gone, parents)
         for bond in self._topology.bonds():
             if bond[0].residue is not bond[1].residue:
                 # A force field holds a metal ion by its charge alone.
-                to_ion = any(len(a.residue) == 1 and a.residue.name != "NH2" for a in bond)
+                to_ion = any(is_ion(a.residue) for a in bond)
                 is_far = length(bond, self._positions) > LONGEST_LINK
                 doomed += [bond] if to_ion or is_far else []
         model = app.Modeller(self._topology, completion.as_vectors(self._positions))
@@ -182,6 +189,19 @@ class Mending:
                 if atom.name == "SE":
                     atom.name, atom.element = "SD", app.element.sulfur
         return model.topology, positions
+
+    def _first_phosphates(
+        self, gone: set[app.Residue], parents: dict[app.Residue, str]
+    ) -> Iterator[app.Atom]:
+        """Yield the phosphate at the start of each strand, for which no force field has terms."""
+        bonded = bonded_atoms(self._topology)
+        for chain in self._topology.chains():
+            strand = (one for one in chain.residues() if one not in gone and "C4'" in indices(one))
+            for first in islice(strand, 1):
+                beside = bonded[atoms["P"]] if "P" in (atoms := indices(first)) else []
+                is_free = all(atom.residue is first or atom.residue in gone for atom in beside)
+                if is_free and parents.get(first, first.name) in STANDARD_RESIDUES:
+                    yield from (a for a in first.atoms() if a.name in ("P", "OP1", "OP2", "OP3"))
 
     def _with_links_and_ends(
         self, topology: app.Topology, positions: Floats, links: Sequence[Floats]
@@ -199,23 +219,19 @@ class Mending:
         rows = KDTree(positions).query(np.reshape(links, (-1, 2, 3)))[1]
         bonds += [(atoms[first], atoms[second]) for first, second in rows]
         linked = {atom for bond in bonds if bond[0].residue is not bond[1].residue for atom in bond}
-        result, copies, places = app.Topology(), dict[app.Atom, app.Atom](), list[Floats]()
+        model = Assembly(positions)
         for chain in topology.chains():
-            own_chain = result.addChain(chain.id)
+            model.start_chain(chain.id)
             for residue in chain.residues():
-                own = result.addResidue(residue.name, own_chain, residue.id, residue.insertionCode)
-                copies |= {a: result.addAtom(a.name, a.element, own) for a in residue.atoms()}
-                places += [positions[atom.index] for atom in residue.atoms()]
+                model.copy(residue)
                 named = indices(residue)
                 is_known = residue.name in hydrogen_names() and named.keys() >= {"O", "CA", "C"}
                 if is_known and "OXT" not in named and atoms[named["C"]] not in linked:
-                    oxygen = result.addAtom("OXT", app.element.oxygen, own)
-                    result.addBond(copies[atoms[named["C"]]], oxygen)
                     frame = positions[[named[name] for name in ("O", "CA", "C")]]
-                    places.append(completion.end_oxygen(*frame))
-        for first, second in {frozenset(bond): bond for bond in bonds}.values():
-            result.addBond(copies[first], copies[second])
-        return result, np.array(places)
+                    bonds.append(
+                        (atoms[named["C"]], model.add("OXT", completion.end_oxygen(*frame)))
+                    )
+        return model.finished(bonds)
 
     def _named(self, topology: app.Topology, positions: Floats) -> Names:
         """Return the standard names of a model's atoms, in the file's chains and segments.
@@ -262,3 +278,8 @@ class Mending:
     def _say(self, opening: str, entries: Iterable[str]) -> None:
         if listed := ", ".join(entries):
             self.changes.append(f"{opening} {listed}.")
+
+
+def _is_phosphate(residue: app.Residue) -> bool:
+    names = indices(residue)
+    return "P" in names and "C4'" not in names

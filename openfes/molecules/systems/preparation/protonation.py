@@ -206,7 +206,7 @@ def _groups(topology: app.Topology) -> Iterator[_Group]:
 def _state_name(group: _Group, counts: Counts) -> str:
     """Return Amber's name for a state, or else words for it."""
     if group.word == "ends":
-        return f"a neutral {'amino' if group.atoms[0].name == 'N' else 'carboxyl'} end"
+        return "neutral NH2" if group.atoms[0].name == "N" else "neutral COOH"
     if group.word != "HIS":  # either oxygen of an acid may have the proton
         counts = tuple(sorted(counts, reverse=True))
     names = (name for name, state in STATES.items() if state == (group.word, counts))

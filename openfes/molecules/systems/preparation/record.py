@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 from typing import Literal
+from xml.etree import ElementTree
 
 import numpy as np
 from openmm import app
@@ -87,6 +88,18 @@ class Preparation(BaseModel):
         if any(re.search(r"<(\w*Script|Include|!DOCTYPE)", text) for text in templates):
             raise ValueError("a template holds a script, which OpenMM would run")
         return templates
+
+    def template_names(self) -> dict[int, str]:
+        """Return the name of each small molecule's template, by the index of its residue."""
+        roots = map(ElementTree.fromstring, self.templates)
+        names = [root.findall(".//Residue")[0].attrib["name"] for root in roots]
+        pairs = zip(self.ligands, self.chemistry, strict=False)
+        return {ligand.residue: names[kind] for ligand, (kind, _) in pairs}
+
+    def charges(self) -> dict[int, int]:
+        """Return the charge of each small molecule, by the index of its residue."""
+        pairs = zip(self.ligands, self.chemistry, strict=False)
+        return {ligand.residue: charge for ligand, (_, charge) in pairs}
 
     def save(self, directory: Path) -> "Preparation":
         """Store this in a directory, unless its recipe is there already. Return what is stored."""

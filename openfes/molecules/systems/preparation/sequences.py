@@ -77,7 +77,7 @@ def read_sequence(text: str) -> Peptide:
     Three-letter codes need something between them, such as a hyphen, unless they are written as in
     AlaGly. Any other single word is in one-letter codes, where a small letter is a D residue.
     """
-    text = _without_header(text.strip())
+    text = re.sub("[‐‑‒–—−]", "-", _without_header(text.strip()))
     if ring := _RING.fullmatch(text):
         text = ring[1]
     # The hand becomes a part of its residue's word. A lone D or L before a cap is an amino acid.

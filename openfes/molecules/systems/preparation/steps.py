@@ -27,7 +27,7 @@ logger = logging.getLogger(__name__)
 _POTENTIAL_KEYS = [key for key in SystemSettings.model_fields if key.startswith("potential_")]
 _RECIPE_KEYS = ("smiles", "sequence", "ligand_forcefield", "prepare", "ph", "build_loops", "drop")
 _RARE_KEYS = ("usual_states", "alternate", "replace")  # these join a recipe only if they are set
-_MANY_ATOMS = 5000  # more take long enough to be worth a line in the log
+_MANY_ATOMS = 1000  # more take long enough to be worth a line in the log
 
 
 def prepared(settings: SystemSettings, base: Path, known: Preparation | None) -> Preparation | None:

@@ -12,6 +12,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from openfes.core.errors import InputError
 from openfes.molecules.topology.names import AtomName, Names
 
 Site = tuple[str, int | None, str]  # the chain, the number and the insertion code of a residue
@@ -93,6 +94,13 @@ class Entry:
                 sites[site_of(name)].append(
                     _Location(name, atom.altloc, atom.occ, atom.pos.tolist())
                 )
+        present = sorted({one.letter for site in sites.values() for one in site})
+        if preferred not in (None, *present):
+            raise InputError(
+                f"the file has no alternate location '{preferred}', but "
+                f"{', '.join(present) or 'none at all'}. Give one that it has, or remove this key.",
+                "system.alternate",
+            )
         if not sites:
             return self._with_only(set()), []
         kept, chosen, left_out = list[_Location](), defaultdict[str, list[str]](list), []

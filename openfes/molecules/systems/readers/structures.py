@@ -16,6 +16,7 @@ from openmm.app.internal.pdbstructure import PdbStructure
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError, blame
 from openfes.core.files import as_plain_file, open_text, suffix_of
+from openfes.molecules.libraries import silenced
 from openfes.molecules.state import in_nanometres
 from openfes.molecules.systems.readers import formats
 from openfes.molecules.systems.readers.entries import Entry
@@ -72,6 +73,8 @@ def read_structure(
         structure = (
             _read_entry(path, kind == "mmcif", alternate) if is_entry else _READERS[kind](path)
         )
+    except InputError:
+        raise
     except Exception as error:  # the readers fail with any type on a malformed file
         raise InputError(
             f"{path} cannot be read as a structure ({error}). Check that the file is whole.", key
@@ -94,10 +97,11 @@ def _read_entry(path: Path, is_mmcif: bool, alternate: str | None) -> Structure:
         text, changes, models = file.read(), list[str](), 0
     if not re.search("_atom_site" if is_mmcif else r"(?m)^(ATOM|HETATM)", text):
         return Structure(np.empty((0, 3)), None)
-    if is_mmcif or re.search(r"(?m)^(ATOM  |HETATM).{10}\S", text):
+    if is_mmcif or alternate or re.search(r"(?m)^(ATOM  |HETATM).{10}\S", text):
         entry = Entry(text, is_mmcif)
         (text, changes), models = entry.with_one_location(alternate), entry.models
-    parsed, names, charges = _parsed_mmcif(text) if is_mmcif else _parsed_pdb(text)
+    with silenced():
+        parsed, names, charges = _parsed_mmcif(text) if is_mmcif else _parsed_pdb(text)
     for atom, charge in zip(parsed.topology.atoms(), charges, strict=True):
         if (
             charge

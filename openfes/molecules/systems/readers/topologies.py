@@ -39,6 +39,7 @@ class Source(ABC):
         structure: The starting positions and the box.
         forcefield: The force-field files that are used.
         is_charmm: Whether the force field is one of CHARMM's, which need a longer cutoff.
+        changes: A sentence on each change that it made to the structure.
         warnings: What may not be as the user means it.
     """
 
@@ -46,6 +47,7 @@ class Source(ABC):
     structure: Structure
     forcefield: tuple[str, ...] = ()
     is_charmm: bool = False
+    changes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
     @abstractmethod

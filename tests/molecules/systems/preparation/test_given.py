@@ -1,6 +1,5 @@
 """What is built from a file or a sequence is the molecule that was given, or it is refused."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -56,7 +55,7 @@ def test_a_ring_stays_closed_in_a_run_and_has_every_dihedral(config):
         "dynamics": {"duration": "1 ps", "equilibration": "0 ps", "seed": 1},
     }
     said = openfes.check(config, changes)
-    assert re.search(r"GLY6:C\W+GLY1:N\W+GLY1:CA\W+GLY1:C\b", said), said
+    assert "phi: dihedral of 46 GLY6:C | 0 GLY1:N | 2 GLY1:CA | 5 GLY1:C" in said
     assert "Closed the bonds A/GLY1:N–A/GLY6:C." in said and "OXT" not in said
     openfes.run(config, changes)
     assert stream(config.parent / "run", "monitored")[:, 1].mean() == pytest.approx(
@@ -128,8 +127,8 @@ def test_a_new_carboxylic_acid_is_syn():
 
 
 def test_the_ph_reaches_the_ends():
-    for ph, end in ((9, "amino"), (2, "carboxyl")):
-        with refused(rf"neutral {end} end.*usual_states to \[ends\].*charmm36"):
+    for ph, end in ((9, "NH2"), (2, "COOH")):
+        with refused(rf"neutral {end}.*usual_states to \[ends\].*charmm36"):
             built_from(sequence="AGA", ph=ph)
         assert net_charge(built_from(sequence="AGA", ph=ph, usual_states="ends").system) == 0
     assert net_charge(built_from(sequence="AGA", ph=9, forcefield="charmm36.xml").system) == -1
@@ -326,6 +325,75 @@ def test_a_built_loop_is_trans_and_has_its_hands(build):
     found = [list(hands(one, built.positions).values()) for one in built.topology.residues()]
     assert found[2:6] == [[1, 1], [1], [-1, -1], []]
     assert len(select_dihedral("phi DIL5", molecules_of(built))) == 4
+
+
+def test_a_loop_of_nucleotides_is_closed_with_natural_sugars(build):
+    rows = nucleotides(("G", "C"))
+    apart = 0.6 * (at(rows, 2, "P") - at(rows, 1, "O3'")) / 0.16
+    rows = [
+        row.but(number=5, position=row.position + apart) if row.number == 2 else row for row in rows
+    ]
+    built = build(rows, "SEQRES   1 A    5    G   A   U   A   C\n", build_loops=True)
+    assert [one.name for one in built.topology.residues()] == list("GAUAC")
+    assert {
+        *(h for one in built.topology.residues() for h in hands(one, built.positions).values())
+    } == {1}
+    ends = np.array([[a.index, b.index] for a, b in built.topology.bonds()])
+    assert np.linalg.norm(np.subtract(*built.positions[ends.T]), axis=1).max() < 0.17
+    assert net_charge(built.system) == -4
+
+
+def test_odd_files_are_refused_with_their_cause(build):
+    rows = rows_of("AGA")
+    with refused(r"alternate: the file has no alternate location 'B', but none"):
+        build(rows, alternate="B")
+    with refused(r"A/ALA1 and A/ALA11 lie in one place"):
+        build([*rows, *(row.but(number=row.number + 10) for row in rows)])
+    with refused(r"A/ALA1 has the atoms CY, which ALA lacks"):
+        build(
+            [
+                rows[0].but(name="CY", element="C", position=beyond(rows, 1, "N", ["CA"], 0.13)),
+                *rows,
+            ]
+        )
+
+
+@needs("openff.toolkit")
+def test_a_charged_pose_in_a_box_of_water_gets_its_counter_ion(tmp_path):
+    from rdkit import Chem
+
+    water = built_from(sequence="ACE-ALA-NME", solvent="tip3p")
+    with (tmp_path / "box.pdb").open("w") as file:
+        app.PDBFile.writeFile(water.topology, water.positions * unit.nanometer, file)
+    pose = built_from(smiles="CC(=O)[O-]").preparation.ligands[0].molecule()
+    conformer = pose.GetConformer()
+    conformer.SetPositions(conformer.GetPositions() + 10 * water.positions[:22].mean(axis=0) + 6)
+    Chem.MolToMolFile(pose, str(tmp_path / "pose.sdf"))
+    built = built_from(tmp_path, structure="box.pdb", ligands="pose.sdf", forcefield=WITH_IONS)
+    assert net_charge(built.system) == 0
+    (sodium,) = (n for n, name in enumerate(built.names.atoms) if name.residue == "NA")
+    assert np.linalg.norm(built.positions[-7:] - built.positions[sodium], axis=1).min() > 0.8
+    assert len(list(built.topology.residues())[built.names.ligands[0].residue]) == 7
+
+
+@needs("openff.toolkit")
+def test_a_ligand_keeps_its_own_template_beside_one_with_the_same_graph(build, tmp_path):
+    # Benzoquinone and the dianion of hydroquinone have the same atoms and bonds.
+    from rdkit import Chem
+
+    rows = rows_of("ACE-ALA-NME")
+    entries = []
+    for n, smiles in enumerate(("O=C1C=CC(=O)C=C1", "[O-]c1ccc([O-])cc1")):
+        pose = built_from(smiles=smiles).preparation.ligands[0].molecule()
+        conformer = pose.GetConformer()
+        conformer.SetPositions(conformer.GetPositions() + np.array([3, 0, 9 - 18 * n]))
+        entries.append(str(tmp_path / f"{n}.sdf"))
+        Chem.MolToMolFile(pose, entries[-1])
+    built = build(rows, ligands=entries)
+    charges = [
+        comparison.net_charge(built.system, atoms) for atoms in (range(22, 34), range(34, 46))
+    ]
+    assert charges == pytest.approx([0, -2], abs=1e-3)
 
 
 def test_a_loop_that_cannot_span_its_gap_is_refused(build):

@@ -47,7 +47,7 @@ def test_the_ways_to_write_a_sequence(sequence, residues):
     assert [str(one) for one in read_sequence(sequence).residues] == residues.split()
 
 
-@pytest.mark.parametrize("text", ["c(RGDfV)", "cyclo-[Arg-Gly-Asp-D-Phe-Val]", "Cyclo (RGDfV)"])
+@pytest.mark.parametrize("text", ["c(RGDfV)", "cyclo-[Arg–Gly–Asp–D-Phe–Val]", "Cyclo (RGDfV)"])
 def test_the_ways_to_write_a_ring(text):
     assert str(read_sequence(text)) == "cyclo(ARG-GLY-ASP-D-PHE-VAL)"
 
