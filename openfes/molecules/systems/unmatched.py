@@ -35,7 +35,8 @@ def foreign_residues(
             is_amino_acid(residue) or {"O3'", "O5'"} <= indices(residue).keys()
         ):
             kind = "modified"
-        kinds[kind][name_of(residue, names).residue] = None
+        name = name_of(residue, names)  # a free amino acid shares its name with those in chains
+        kinds[kind][name.chain_label if name.residue in STANDARD_RESIDUES else name.residue] = None
     modified, ions, bonded, ligands = (
         list(kinds[k]) for k in ("modified", "ion", "bonded", "ligand")
     )

@@ -22,7 +22,7 @@ _SLACK = 0.007  # nm; so much may a closing distance be off. The force field men
 _SPAN_WEIGHTS, _CONTACT_WEIGHT = (0.5, 500.0, 50_000.0), 1000.0
 _OPTIONS = {"maxiter": 300}
 _MAX_STRAIN = 6.0  # of one hinge; a peptide bond has so much when it is twisted by 37°
-_TRIES = 40
+_TRIES = 20
 
 
 class Hinge(NamedTuple):

@@ -213,7 +213,8 @@ def _cut_bonds(given: Structure, built: app.Topology, kept: Mapping[int, int]) -
             label = _bond_label(bond, given.names)
             if all(atom.index in kept for atom in bond):
                 raise InputError(f"the bond {label} was lost. {_OWN_TOPOLOGY}", "system.structure")
-            cut += [label] if sum(atom.residue in left for atom in bond) == 1 else []
+            is_backbone = {atom.name for atom in bond} in _BACKBONE_LINKS
+            cut += [label] * (sum(atom.residue in left for atom in bond) == 1 and not is_backbone)
     return cut
 
 

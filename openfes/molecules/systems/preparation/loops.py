@@ -1,41 +1,27 @@
 """The residues that an entry's sequence has and its coordinates lack: loops and loose ends."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from openmm import app
-from scipy.spatial import KDTree
-from scipy.spatial.transform import Rotation
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
-from openfes.molecules.frames import normalised
 from openfes.molecules.systems.preparation.assembling import Assembly
-from openfes.molecules.systems.preparation.chains import peptide_loop
-from openfes.molecules.systems.preparation.closing import Hinge, Span, closed
-from openfes.molecules.systems.preparation.completion import place
+from openfes.molecules.systems.preparation.loop_shapes import shape_loop, without_waters_at
 from openfes.molecules.systems.preparation.sequences import Residue
 from openfes.molecules.systems.readers.entries import Entry, site_of
 from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.topology.molecules import linked_residues
 from openfes.molecules.topology.names import STANDARD_RESIDUES, AtomName, name_of
-from openfes.molecules.topology.residues import AMINO_ACIDS, D_RESIDUES, indices, template
+from openfes.molecules.topology.residues import D_RESIDUES, indices, template
 
 # Two atoms of consecutive residues, and the distance in nm beyond which the chain has a gap there.
 _LINKS = (("C", "N", 0.25), ("CA", "CA", 0.45), ("O3'", "P", 0.25), ("C4'", "C4'", 0.8))
-_STRAND = ("P", "O5'", "C5'", "C4'", "C3'", "O3'")
-# The distances in nm across the bond between two nucleotides.
-_ACROSS_PHOSPHATE = {
-    ("O3'", "P"): 0.160,
-    ("C3'", "P"): 0.262,
-    ("O3'", "O5'"): 0.252,
-    ("O3'", "OP1"): 0.251,
-}
 _FAR_AWAY = 10_000.0  # nm; a loop waits there for its shape, out of the way of the others
-_REACH = 0.7  # nm; no residue is longer
 
 
 class Loops:
@@ -59,7 +45,7 @@ class Loops:
         parent_of: Callable[[str], str | None],
     ) -> None:
         assert structure.topology is not None and structure.names is not None
-        self._names, self._places = structure.names, entry.sequence_places()
+        self._names, self._places = structure.names, entry.sequence_places
         self._settings, self._parent_of = settings, parent_of
         self._structure, self.changes = structure, list[str]()
         self._loops: dict[int, tuple[list[Residue], str]] = {}  # by the residue after each
@@ -67,7 +53,6 @@ class Loops:
             where = f"between {self._name(before).chain_label} and {self._name(after).chain_label}"
             loop = self._between(before, after, where)
             self._loops[after.index] = (loop, where)
-            self.changes.append(f"Built {'-'.join(map(str, loop))} {where}, in a guessed shape.")
         for chain in structure.topology.chains():
             self.changes += self._loose_ends(chain)
 
@@ -105,24 +90,25 @@ class Loops:
         """Return the structure into which the loops were inserted, with a sound shape for each."""
         assert structure.topology is not None and structure.names is not None
         residues, inserted = list(structure.topology.residues()), 0
-        positions, names = structure.positions.copy(), list(structure.names)
+        positions, names, moved = structure.positions.copy(), list(structure.names), list[int]()
         for after, (loop, where) in self._loops.items():
-            first, inserted = after + inserted, inserted + len(loop)
-            own = residues[first - 1 : first + len(loop) + 1]
-            if loop[0].code in AMINO_ACIDS.values():
-                hinges, spans = peptide_loop(own, loop, positions)
-            else:
-                hinges, spans = _nucleotide_loop(own, positions)
-            if not _close(structure.topology, positions, own, hinges, spans):
+            own = range(after + inserted, after + (inserted := inserted + len(loop)))
+            for index, given in zip(own, loop, strict=True):
+                for atom in residues[index].atoms():
+                    names[atom.index] = names[atom.index]._replace(residue=given.name)
+            if (shaped := shape_loop(structure.topology, positions, own, names)) is None:
                 raise InputError(
                     f"no shape was found for the loop {where}. Give a model of the loop, or end "
                     "the chain there with TER.",
                     "system.build_loops",
                 )
-            for residue, given in zip(own[1:-1], loop, strict=True):
-                for atom in residue.atoms():
-                    names[atom.index] = names[atom.index]._replace(residue=given.name)
-        return replace(structure, positions=positions, names=names)
+            moved += [atom.index for index in shaped for atom in residues[index].atoms()]
+            margin = (name_of(residues[n], names).chain_label for n in shaped if n not in own)
+            beside = f" That also moved {listed}." if (listed := ", ".join(margin)) else ""
+            self.changes.append(
+                f"Built {'-'.join(map(str, loop))} {where}, in a guessed shape.{beside}"
+            )
+        return without_waters_at(replace(structure, positions=positions, names=names), moved)
 
     def _between(self, before: app.Residue, after: app.Residue, where: str) -> list[Residue]:
         """Return the residues of the loop in a gap."""
@@ -177,65 +163,6 @@ class Loops:
 
     def _name(self, residue: app.Residue) -> AtomName:
         return name_of(residue, self._names)
-
-
-def _nucleotide_loop(
-    residues: Sequence[app.Residue], positions: Floats
-) -> tuple[list[Hinge], list[Span]]:
-    """String the templates of a loop together in `positions`, and return what closes it.
-
-    `residues` are those of the loop, with the one before it and the one after it.
-    """
-    hinges = []
-    for before, residue in pairwise(residues[:-1]):
-        last, atoms, own = indices(before), indices(residue), template(residue.name)
-        a, b, oxygen = positions[[last[name] for name in _STRAND[-3:]]]
-        start = place(a, b, oxygen, 0.16, 120, -150)
-        vacant = sum(normalised(own["P"] - own[name]) for name in ("OP1", "OP2", "O5'"))
-        turn = Rotation.align_vectors([oxygen - start], [vacant])[0]
-        for name, atom in atoms.items():
-            positions[atom] = start + turn.apply(own[name] - own["P"])
-        # The bond from C4' to C3' is in the sugar's ring.
-        hinges += [
-            Hinge(*pair) for pair in pairwise([last["O3'"], *(atoms[n] for n in _STRAND[:4])])
-        ]
-        hinges += [
-            Hinge(last["C3'"], last["O3'"]),
-            Hinge(atoms["C1'"], atoms.get("N9", atoms["N1"])),
-        ]
-    last, after = indices(residues[-2]), indices(residues[-1])
-    return hinges, [Span(last[a], after[b], size) for (a, b), size in _ACROSS_PHOSPHATE.items()]
-
-
-def _close(
-    topology: app.Topology,
-    positions: Floats,
-    residues: Sequence[app.Residue],
-    hinges: Sequence[Hinge],
-    spans: Sequence[Span],
-) -> bool:
-    """Close a loop in `positions`, and return whether that worked.
-
-    `residues` are those of the loop, with the one before it and the one after it.
-    """
-    # Only the atoms that the loop can reach are looked at.
-    near = KDTree(positions).query_ball_point(positions[hinges[0].start], _REACH * len(residues))
-    near = sorted({*near, *(atom.index for one in residues for atom in one.atoms())})
-    rows, opened = {atom: row for row, atom in enumerate(near)}, set(residues[-2:])
-    bonds = [
-        (rows[a.index], rows[b.index])
-        for a, b in topology.bonds()
-        if a.index in rows and b.index in rows and {a.residue, b.residue} != opened
-    ]
-    found = closed(
-        positions[near],
-        bonds,
-        [Hinge(rows[a], rows[b], *cost) for a, b, *cost in hinges],
-        [Span(rows[a], rows[b], length) for a, b, length in spans],
-    )
-    if found is not None:
-        positions[near] = found
-    return found is not None
 
 
 def _gaps(structure: Structure) -> Iterator[tuple[app.Residue, app.Residue]]:

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-import gemmi
 import numpy as np
 from openmm import app
 from scipy.spatial import KDTree
@@ -18,13 +17,12 @@ from openfes.molecules.systems.preparation.assembling import Assembly
 from openfes.molecules.systems.preparation.comparison import Origins
 from openfes.molecules.systems.preparation.hydrogens import hydrogen_names
 from openfes.molecules.systems.preparation.loops import Loops
-from openfes.molecules.systems.readers.entries import Entry
+from openfes.molecules.systems.readers.entries import Entry, site_of
 from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.topology.molecules import linked_residues
 from openfes.molecules.topology.names import STANDARD_RESIDUES, Names, name_of, names_in, spellings
 from openfes.molecules.topology.residues import (
-    AMINO_ACIDS,
     D_CODES,
     D_RESIDUES,
     bonded_atoms,
@@ -42,6 +40,8 @@ ADDITIVES = frozenset(
     TRS""".split()  # noqa: SIM905
 )
 _WATERS, _COUNTER_IONS = ("HOH", "DOD"), ("NA", "K", "CL", "BR", "IOD")
+_PARENTS = (*D_CODES, "A", "C", "G", "U", "DA", "DC", "DG", "DT")
+_FREE = "free "
 _OVERLAP = 0.15  # nm; a water or an ion so near to another atom is an alternate of it
 _SAME_ATOM = 0.01  # nm; no minimiser could part two atoms that are so near
 
@@ -73,6 +73,7 @@ class Mending:
     def heavy_atoms(self) -> Structure:
         """Return the mended structure, without the hydrogens that are added anew. It has no box."""
         gone = self._unwanted_residues()
+        self._mark_free_amino_acids()
         parents = self._parents(gone)
         self.told = {*gone, *parents}
         topology, positions = self._stripped(gone, parents)
@@ -84,10 +85,17 @@ class Mending:
         ]
         stripped = Structure(positions, None, topology, self._named(topology, positions))
         loops = Loops(stripped, self._entry, self._settings, self._parent_of)
-        self.changes += loops.changes
         whole = completion.with_heavy_atoms(*loops.split(), self._origins.wanted_hands)
         topology, positions = self._with_links_and_ends(*loops.inserted(*whole), links)
-        return loops.shaped(Structure(positions, None, topology, self._named(topology, positions)))
+        mended = loops.shaped(
+            Structure(positions, None, topology, self._named(topology, positions))
+        )
+        self.changes += loops.changes
+        # The loops have told which residues of the chains they moved.
+        moved = self._origins.residues(topology, positions).values()
+        left = self._origins.residues(mended.topology, mended.positions).values()
+        self.told.update(one for one in set(moved).difference(left) if one.name not in _WATERS)
+        return mended
 
     def _unwanted_residues(self) -> set[app.Residue]:
         """Return what the user drops, and what belongs to the crystal."""
@@ -111,6 +119,20 @@ class Mending:
         if count := len(waters) - len(crowded):
             self.changes.append(f"{'Kept' if in_water else 'Removed'} {count} crystal waters.")
         return gone.union(crowded)
+
+    def _mark_free_amino_acids(self) -> None:
+        """Give each amino acid that is in no chain another name, so that it counts as a ligand."""
+        links = (bond for bond in self._topology.bonds() if bond[0].residue is not bond[1].residue)
+        linked = {a.residue for b in links if length(b, self._positions) < LONGEST_LINK for a in b}
+        for residue in self._topology.residues():
+            is_alone = (
+                residue.name in D_CODES and residue not in linked and "OXT" in indices(residue)
+            )
+            if (
+                is_alone
+                and site_of(name_of(residue, self._names)) not in self._entry.sequence_places
+            ):
+                residue.name = _FREE + residue.name
 
     def _crowded_waters(self, residues: Sequence[app.Residue]) -> list[app.Residue]:
         """Return the waters that lie on other atoms, and refuse any other residue that does."""
@@ -140,8 +162,8 @@ class Mending:
         for residue in self._topology.residues():
             is_asked = residue in asked and residue in in_chains
             if residue not in gone and (is_asked or residue.name == "MSE"):
-                parent = self._parent_of(residue.name) or ("ALA" if is_amino_acid(residue) else "")
-                parents |= {residue: parent} if parent not in ("", residue.name) else {}
+                parent = self._parent_of(residue.name) or _most_alike(residue)
+                parents |= {residue: parent} if parent and parent != residue.name else {}
         if asked and asked.isdisjoint(parents):
             raise InputError(
                 "no modified amino acid or nucleotide of a chain is listed. A ligand goes under "
@@ -155,10 +177,8 @@ class Mending:
         """Return the standard residue that a modified one comes from, if that is known."""
         from pdbfixer.pdbfixer import substitutions
 
-        tabulated = gemmi.find_tabulated_residue(name)
-        letter = tabulated.one_letter_code.upper() if tabulated.is_amino_acid() else ""
-        found = (self._entry.parents().get(name), substitutions.get(name), AMINO_ACIDS.get(letter))
-        return next((one for one in (name, *found) if one in STANDARD_RESIDUES), None)
+        found = (name, self._entry.parents().get(name), substitutions.get(name))
+        return next((one for one in found if one in _PARENTS), None)
 
     def _stripped(
         self, gone: set[app.Residue], parents: dict[app.Residue, str]
@@ -244,7 +264,7 @@ class Mending:
             [],
         )
         for residue in topology.residues():
-            name = residue.name
+            name = residue.name.removeprefix(_FREE)
             if residue in origins:  # the residues of a loop follow the one before them
                 home = name_of(origins[residue], self._names)
                 name = D_CODES.get(name, name) if home.residue in D_RESIDUES else name
@@ -278,6 +298,17 @@ class Mending:
     def _say(self, opening: str, entries: Iterable[str]) -> None:
         if listed := ", ".join(entries):
             self.changes.append(f"{opening} {listed}.")
+
+
+def _most_alike(residue: app.Residue) -> str | None:
+    """Return the largest standard residue whose atoms a residue has, or None for a ligand."""
+    own = indices(residue).keys()
+    if not (is_amino_acid(residue) or "C4'" in own):
+        return None
+    return min(
+        (one for one in _PARENTS if (one in D_CODES) == is_amino_acid(residue)),
+        key=lambda one: (len(template(one).keys() - own), -len(template(one))),
+    )
 
 
 def _is_phosphate(residue: app.Residue) -> bool:

@@ -13,6 +13,7 @@ from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.topology.names import name_of, spellings
 from openfes.molecules.topology.residues import (
+    AMINO_ACIDS,
     STATES,
     bonded_atoms,
     indices,
@@ -95,9 +96,12 @@ class Protonation:
         self._names, self._states, self._settings = heavy.names or [], states, settings
         own = own_hydrogens(given.topology)
         self._own = {atom: own[one.index] for atom, one in origins.items() if one.index in own}
-        hydroxyls = [a for a in given.topology.atoms() if a.name in ("OG", "OG1", "OH")]
-        # Many entries have only the hydrogens whose places follow from the heavy atoms.
-        self._has_all = not hydroxyls or any(own.get(atom.index) for atom in hydroxyls)
+        # Many entries have only the polar hydrogens, or only those that cannot turn.
+        self._has_all = all(
+            any(own.get(atom.index) for atom in atoms)
+            for names in (("CA",), ("OG", "OG1", "OH"))
+            if (atoms := [atom for atom in given.topology.atoms() if atom.name in names])
+        )
         self._metals = metal_contacts(heavy.topology, heavy.positions)
         self._usual = {" ".join(entry.split()) for entry in settings.usual_states or ()}
         self._check_usual(heavy.topology)
@@ -190,7 +194,8 @@ def unusual_groups(topology: app.Topology, residue: app.Residue) -> dict[str, st
 def _groups(topology: app.Topology) -> Iterator[_Group]:
     """Yield each group that titrates. One that is bonded to another residue does not."""
     bonded = bonded_atoms(topology)
-    for residue in filter(is_amino_acid, topology.residues()):
+    known = {*AMINO_ACIDS.values(), *_SIDE_CHAINS, "HYP"}
+    for residue in (one for one in topology.residues() if one.name in known and is_amino_acid(one)):
         atoms = {atom.name: atom for atom in residue.atoms()}
         in_ring = any(other.name == "CD" for other in bonded[atoms["N"].index])
         kinds = [(_PROLINE_END if in_ring else _AMINO_END, "ends"), (_CARBOXYL_END, "ends")]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import compress
 from statistics import mean
 from typing import NamedTuple
@@ -67,8 +68,9 @@ class Entry:
         """Return the standard residue that the file names for each of its modified residues."""
         return {one.res_id.name: one.parent_comp_id for one in self._structure.mod_residues}
 
+    @cached_property
     def sequence_places(self) -> dict[Site, tuple[Sequence[str], int]]:
-        """Return the full sequence of each residue's chain, and the residue's index in it."""
+        """The full sequence of each residue's chain, and the residue's index in it."""
         structure, places = self._structure.clone(), {}
         structure.merge_chain_parts()
         structure.setup_entities()

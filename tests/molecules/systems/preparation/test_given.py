@@ -10,7 +10,7 @@ from openmm import app, unit
 from scipy.spatial.transform import Rotation
 
 import openfes
-from openfes.molecules.frames import dihedral_angle
+from openfes.molecules.frames import dihedral_angle, normalised
 from openfes.molecules.selection.atoms import select_dihedral
 from openfes.molecules.systems.preparation import comparison
 from openfes.molecules.systems.preparation.completion import place
@@ -115,9 +115,13 @@ def test_the_hydrogens_of_a_file_keep_their_states_and_places(build):
     assert net_charge(build(rows, ph=3).system) == 3
 
 
-def test_a_file_without_polar_hydrogens_gets_no_thiolate(build):
+def test_a_file_with_only_some_hydrogens_gets_no_thiolate(build):
     rows = [row for row in rows_of("ACE-CSK-NME", hydrogens=True) if row.name[:2] not in "HG HZ"]
     assert net_charge(build(rows).system) == 1
+    polar = [row for row in rows_of("ACE-CS-NME", True) if row.name not in ("HA", "HB2", "HB3")]
+    assert (
+        net_charge(build([row for row in polar if (row.number, row.name) != (2, "HG")]).system) == 0
+    )
 
 
 def test_a_new_carboxylic_acid_is_syn():
@@ -394,6 +398,46 @@ def test_a_ligand_keeps_its_own_template_beside_one_with_the_same_graph(build, t
         comparison.net_charge(built.system, atoms) for atoms in (range(22, 34), range(34, 46))
     ]
     assert charges == pytest.approx([0, -2], abs=1e-3)
+
+
+def test_a_loop_takes_in_the_residues_that_point_away_from_its_gap(build):
+    rows = [row for row in rows_of("GAVGSAG") if row.number != 4]
+    # The second half is turned over, about its first α carbon.
+    pivot, along = at(rows, 5, "CA"), at(rows, 5, "CA") - at(rows, 3, "CA")
+    turn = Rotation.from_rotvec(2.2 * normalised(np.cross(along, [0, 0, 1])))
+    rows = [
+        row.but(position=pivot + turn.apply(row.position - pivot)) if row.number > 4 else row
+        for row in rows
+    ]
+    built = build(rows, "SEQRES   1 A    7  GLY ALA VAL GLY SER ALA GLY\n", build_loops=True)
+    assert any("That also moved A/VAL3, A/SER5" in change for change in built.changes)
+    assert not any(change.startswith(("Removed", "Cut")) for change in built.changes)
+    omegas = built.positions[np.array(omega_dihedrals(molecules_of(built)))]
+    assert len(omegas) == 6 and np.cos(dihedral_angle(omegas)).max() < -0.75
+
+
+def free_glycine():
+    rows = [row for row in rows_of("GG") if row.number == 2]
+    glycine = [row.but(number=101, position=row.position + np.array([0, 0, 0.7])) for row in rows]
+    return [*rows_of("AGA"), *glycine]
+
+
+def test_a_free_amino_acid_is_a_ligand(build):
+    with refused(r"no parameters for A/GLY101\. To keep a ligand.*drop to \[A/GLY101\]"):
+        build(free_glycine())
+    assert build(free_glycine(), drop="A/GLY101").topology.getNumResidues() == 3
+
+
+@needs("openff.toolkit")
+def test_a_free_amino_acid_takes_its_chemistry_from_smiles(build):
+    built = build(free_glycine(), ligands="NCC(=O)[O-]")
+    assert net_charge(built.system) == -1 and built.names.atoms[-1].residue_label == "GLY101"
+
+
+def test_a_residue_without_a_known_parent_is_replaced_by_the_most_alike(build):
+    rows = [row.but(residue="XYZ") if row.number == 2 else row for row in rows_of("AYA")]
+    rows = [row.but(name="F", element="F") if row.name == "OH" else row for row in rows]
+    assert "Replaced A/XYZ2 by PHE." in build(rows, replace="XYZ").changes
 
 
 def test_a_loop_that_cannot_span_its_gap_is_refused(build):
