@@ -36,10 +36,8 @@ _COORDINATION = {"N": 0.26, "O": 0.26, "S": 0.29}  # nm; an atom so near to a me
 _PARENTS = {name: parent for name, (parent, _) in STATES.items()} | D_RESIDUES
 # The names that CHARMM, GROMACS and old entries have for some heavy atoms.
 _OTHER_NAMES = {"OT1": "O", "OC1": "O", "OT2": "OXT", "OC2": "OXT", "CD": "CD1", "C5M": "C7"}
-# The number of heavy atoms around a carbonyl carbon or a phosphorus, by its residue and its name.
-# One that has fewer may be bonded to another residue.
-_ACYL = dict.fromkeys([("ASP", "CG"), ("ASN", "CG"), ("GLU", "CD"), ("GLN", "CD"), ("ACE", "C")], 3)
-_ACYL |= {(base, "P"): 4 for base in ("A", "C", "G", "U", "DA", "DC", "DG", "DT")}
+# The carbonyl carbons besides that of the backbone, by their residues.
+_CARBONYLS = {"ASP": "CG", "ASN": "CG", "GLU": "CD", "GLN": "CD", "ACE": "C"}
 
 
 def with_all_bonds(structure: Structure, links: Iterable[tuple[int, int]] = ()) -> Structure:
@@ -173,11 +171,8 @@ def _false_bonds(topology: app.Topology, positions: Floats) -> Iterator[Pair]:
 
 def _acyl_bonds(topology: app.Topology, positions: Floats) -> Iterator[Pair]:
     """Yield the amides and esters that join residues out of their order, as in a ring."""
-    bonded, open_ends = bonded_atoms(topology), []
-    for atom in topology.atoms():
-        is_carbonyl = atom.name == "C" and is_amino_acid(atom.residue)
-        if len(bonded[atom.index]) < (3 if is_carbonyl else _ACYL.get(_key(atom), 0)):
-            open_ends.append(atom)
+    bonded = bonded_atoms(topology)
+    open_ends = [atom for atom in topology.atoms() if len(bonded[atom.index]) < _valence(atom)]
     if not open_ends:
         return
     partners = [
@@ -192,5 +187,9 @@ def _acyl_bonds(topology: app.Topology, positions: Floats) -> Iterator[Pair]:
                 yield atom, other
 
 
-def _key(atom: app.Atom) -> tuple[str, str]:
-    return atom.residue.name, atom.name
+def _valence(atom: app.Atom) -> int:
+    """Return the number of bonds of a carbonyl carbon or a nucleotide's phosphorus, or else 0."""
+    residue = atom.residue
+    if atom.name == _CARBONYLS.get(residue.name) or (atom.name == "C" and is_amino_acid(residue)):
+        return 3
+    return 4 if atom.name == "P" and "O5'" in indices(residue) else 0

@@ -312,6 +312,11 @@ def test_a_strand_loses_its_first_phosphate(build, names, atoms):
     assert net_charge(build(nucleotides(names), ph=11, usual_states="bases").system) == -1
 
 
+def test_a_modified_nucleotide_without_link_records_stays_in_its_strand(build):
+    rows = [row.but(residue="XYZ") if row.number == 2 else row for row in nucleotides(("G", "C"))]
+    assert len(build(rows, replace="XYZ").positions) == 64
+
+
 def test_dna_with_the_names_of_rna_stays_dna(build):
     built = build([row.but(residue=row.residue[1]) for row in nucleotides(("DA", "DG"))])
     assert [one.name for one in built.topology.residues()] == ["DA", "DG"]
