@@ -93,6 +93,10 @@ def test_the_rotatable_bonds(smiles, bonds):
         ("c1ccnc1", "is no valid molecule"),
         ("CC(O)C(=O)O", r"stereocentre at atom 1 \(C\) undefined"),
         ("C1CCC2CCCCC2C1", "stereocentre at atom 3"),
+        ("CN1C2CCC1CC(O)C2", "stereocentre at atom 7"),  # tropine or pseudotropine
+        ("NC1C2CC3CC1CC(O)(C3)C2", "stereocentre at atom 1"),  # E or Z
+        ("CC1(C)C2CCC1(C)C(=O)C2", "stereocentre at atom 3"),  # either camphor
+        ("CC(O)C12CC(C1)C2", "stereocentre at atom 1"),
         ("CC=CC", "double bond between the atoms 1 and 2"),
         ("CC(=O)[O-].[Na+]", "holds 2 molecules"),
         ("C[C:1]C", "atom 1 .* is a radical"),
@@ -114,6 +118,10 @@ def test_bad_smiles(config, smiles, message):
         "CCN(C)CCC",
         "C1C2CC3CC1CC(C2)(C3)N",
         "O[C@H]1CN2CCC1CC2",
+        "NC1C2CC3CC(C2)CC1C3",
+        "OC1C2CCC1CC2",
+        "OC(=O)C12CC(C1)C2",
+        "OC(=O)C12C3C4C1C5C2C3C45",
         "CC(O)(P(=O)(O)[O-])P(=O)(O)[O-]",
     ],
 )

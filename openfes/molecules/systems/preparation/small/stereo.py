@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,8 @@ from openfes.core.errors import InputError
 from openfes.molecules.libraries import library
 from openfes.molecules.systems.preparation.small.toolkit import atom_label, complaints, matches
 
-_MAX_CAGE_CENTRES = 4  # each combination of their hands is tried, and an impossible one takes long
+_MAX_CAGE_CENTRES = 8  # as in cubane; each combination of their hands is tried
+_ATTEMPTS = 30  # to find a shape for one combination
 # Atoms that invert, at once or when a proton moves.
 _LABILE = "[$([NX3]),$([P,S](=O)[OH,O-]),$([NX2;H1]),$([NH2+]=*)]"
 _LINEAR = "[D2;$(*(=*)=*)]"
@@ -85,16 +86,34 @@ def _unmarked(molecule: Any) -> list[Any]:
 
 def _has_isomers(molecule: Any) -> bool:
     """Return whether the unmarked centres allow several isomers. Those of a cage may allow one."""
-    tools, chem = library("rdkit.Chem.EnumerateStereoisomers"), library("rdkit.Chem")
-    unmarked, bridgeheads = _unmarked(molecule), matches(molecule, "[x3,x4;!$([x4;R2])]")
+    chem, unmarked = library("rdkit.Chem"), _unmarked(molecule)
     if len(unmarked) > _MAX_CAGE_CENTRES or any(
-        one.type == chem.StereoType.Bond_Double or (one.centeredOn,) not in bridgeheads
-        for one in unmarked
+        one.type != chem.StereoType.Atom_Tetrahedral for one in unmarked
     ):
         return True
-    options = tools.StereoEnumerationOptions(tryEmbedding=True, unique=True)
+    bridgeheads = matches(molecule, "[x3,x4;!$([x4;R2])]")
+    in_cage = [(one.centeredOn,) in bridgeheads for one in unmarked]
+    if not any(in_cage):
+        return True
+    isomers = _possible_isomers(molecule, [one.centeredOn for one in unmarked])
     with complaints():
-        return len(list(islice(tools.EnumerateStereoisomers(molecule, options), 2))) > 1
+        count = len(list(islice(isomers, 2)))
+    # RDKit finds no shape with marks for a cage as strained as bicyclo[1.1.1]pentane.
+    return count > 1 if count else not all(in_cage)
+
+
+def _possible_isomers(molecule: Any, centres: list[int]) -> Iterator[Any]:
+    """Yield each different way to mark the `centres` for which RDKit finds a shape."""
+    tools, tried = library("rdkit.Chem.AllChem"), list[Any]()
+    hands = (tools.ChiralType.CHI_TETRAHEDRAL_CW, tools.ChiralType.CHI_TETRAHEDRAL_CCW)
+    for marks in product(hands, repeat=len(centres)):
+        isomer = tools.Mol(molecule)
+        for centre, mark in zip(centres, marks, strict=True):
+            isomer.GetAtomWithIdx(centre).SetChiralTag(mark)
+        if not any(isomer.HasSubstructMatch(one, useChirality=True) for one in tried):
+            tried.append(isomer)
+            if tools.EmbedMolecule(tools.AddHs(isomer), _ATTEMPTS, randomSeed=1) >= 0:
+                yield isomer
 
 
 def _undefined(molecule: Any) -> Iterator[str]:
