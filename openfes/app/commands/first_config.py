@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
-from openmm import app
 
 from openfes.core.errors import InputError
 from openfes.core.yaml_text import write_yaml
 from openfes.molecules.systems.preparation import small
-from openfes.molecules.systems.preparation.mending import ADDITIVES
+from openfes.molecules.systems.preparation.inventory import ADDITIVES
 from openfes.molecules.systems.preparation.sequences import Peptide
 from openfes.molecules.systems.preparation.small.torsions import other_torsions, rotatable_bonds
 from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.systems.settings import ENTRY_FORCEFIELD, PEPTIDE_FORCEFIELD
 from openfes.molecules.topology.names import CAPS, STANDARD_RESIDUES
+from openfes.molecules.topology.residues import is_amino_acid
 
 _MAX_PEPTIDE = 12  # residues; a longer chain gets a CV of its whole shape
 _MAX_OTHER_CVS = 12  # that are listed in comments
@@ -99,7 +99,7 @@ def for_structure(structure: Structure, named: str, file_name: str) -> str:
     """Return the config of a peptide's or a protein's file, which the line `named` gives."""
     topology, names = structure.topology, structure.names
     atoms = topology.atoms() if topology else ()
-    alphas = [atom for atom in atoms if atom.name == "CA" and _is_amino_acid(atom.residue)]
+    alphas = [atom for atom in atoms if atom.name == "CA" and is_amino_acid(atom.residue)]
     if topology is None or names is None or not alphas:
         raise InputError(
             f"{file_name} is not a PDB or mmCIF file of a peptide or a protein, nor an SDF or MOL2 "
@@ -137,10 +137,6 @@ def for_structure(structure: Structure, named: str, file_name: str) -> str:
         ),
     ]
     return _config(system, cvs, 1, "10 ns")
-
-
-def _is_amino_acid(residue: app.Residue) -> bool:
-    return {atom.name for atom in residue.atoms()} >= {"N", "CA", "C"}
 
 
 def _named_dihedral(kind: str, residue: str) -> str:

@@ -14,7 +14,8 @@ import openmm
 from openmm import app
 
 from openfes.core.arrays import Floats
-from openfes.molecules.systems.peptide_solvent import atom_kinds, bonded_atoms
+from openfes.molecules.systems.peptide_solvent import atom_kinds
+from openfes.molecules.topology.residues import bonded_atoms
 
 MAX_ORDER = 5
 # The amplitude in kJ/mol of each wave cos(mφ + nψ). The rows are for m from 0 to `MAX_ORDER`, and
@@ -60,7 +61,7 @@ def backbones(topology: app.Topology) -> list[tuple[int, int, int, int, int]]:
     kinds, bonded = atom_kinds(topology), bonded_atoms(topology)
 
     def beside(atom: int, kind: str) -> list[int]:
-        return [other for other in bonded[atom] if kinds[other] == kind]
+        return [other.index for other in bonded[atom] if kinds[other.index] == kind]
 
     def nitrogens(atom: int) -> list[int]:
         return [other for other in beside(atom, "amide N") if beside(other, "amide H")]

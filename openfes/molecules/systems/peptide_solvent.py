@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 import openmm
 from openmm import app, unit
 
+from openfes.molecules.topology.residues import bonded_atoms
+
 KINDS = ("amide N", "amide H", "amide O", "amide C", "aliphatic C", "aliphatic H")
 
 # In a larger solute, the changes would also alter how deeply atoms are buried, which is untested.
@@ -71,7 +73,7 @@ def atom_kinds(topology: app.Topology) -> list[str]:
     bonded = bonded_atoms(topology)
 
     def neighbours(atom: int, symbol: str) -> list[int]:
-        return [other for other in bonded[atom] if symbols[other] == symbol]
+        return [other.index for other in bonded[atom] if symbols[other.index] == symbol]
 
     kinds: dict[int, str] = {}
     for carbon in (atom for atom, symbol in enumerate(symbols) if symbol == "C"):
@@ -84,12 +86,3 @@ def atom_kinds(topology: app.Topology) -> list[str]:
             for nitrogen in nitrogens:
                 kinds |= {nitrogen: "amide N"} | dict.fromkeys(neighbours(nitrogen, "H"), "amide H")
     return [kinds.get(atom, "") for atom in range(len(symbols))]
-
-
-def bonded_atoms(topology: app.Topology) -> list[list[int]]:
-    """Return the indices of the atoms that are bonded to each atom."""
-    bonded: list[list[int]] = [[] for _ in topology.atoms()]
-    for first, second in topology.bonds():
-        bonded[first.index].append(second.index)
-        bonded[second.index].append(first.index)
-    return bonded

@@ -10,14 +10,14 @@ import openmm
 from openmm import app, unit
 
 from openfes.core.arrays import Floats
-from openfes.core.errors import InputError, shortened
+from openfes.core.errors import InputError
 from openfes.molecules.frames import nearest_image
 from openfes.molecules.systems.boxes import made_whole, reduced
 from openfes.molecules.systems.periodicity import is_dense
 from openfes.molecules.systems.readers.topologies import Prepared, Source
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.topology.molecules import Graph
-from openfes.molecules.topology.names import Names, names_in, numbered
+from openfes.molecules.topology.names import names_in, numbered, residues_named
 
 _KEY = "system.drop"
 _ATOM = re.compile(r"[pab]\d+")  # the attributes by which OpenMM's XML names the atoms of a term
@@ -31,7 +31,8 @@ class Stripped(Source):
         self.forcefield, self.is_charmm = whole.forcefield, whole.is_charmm
         self.warnings = whole.warnings
         names = numbered(structure.names or names_in(whole.topology), whole.topology)
-        gone = {atom for entry in settings.drop for atom in _meant_by(entry, whole.topology, names)}
+        dropped = residues_named(settings.drop, whole.topology, names, _KEY)
+        gone = {atom.index for residue in dropped for atom in residue.atoms()}
         self._kept = [atom for atom in range(len(names)) if atom not in gone]
         if not self._kept:
             raise InputError("no atom of the structure is left. Drop less.", _KEY)
@@ -65,24 +66,6 @@ class Stripped(Source):
 
     def failure(self, error: Exception) -> InputError:
         return self._whole.failure(error)
-
-
-def _meant_by(entry: str, topology: app.Topology, names: Names) -> list[int]:
-    """Return the atoms that an entry of `drop` names, as in water, Na+, A/HEM142 or chain B."""
-    wanted, found = " ".join(entry.split()), []
-    for atom, name in zip(topology.atoms(), names, strict=True):
-        spellings = [name.residue, name.residue_label, name.chain_label, atom.residue.name]
-        spellings += [f"chain {name.chain}", f"segname {name.segment}"]
-        if wanted in spellings or (wanted.lower() == "water" and atom.residue.name == "HOH"):
-            found.append(atom.index)
-    if not found:
-        residues = ", ".join(reversed(dict.fromkeys(name.residue for name in names)))
-        raise InputError(
-            f"the structure has no '{shortened(entry)}'. Name residues as in water, Na+ or "
-            f"A/HEM142, or a whole chain as in 'chain B'. Its residues are {shortened(residues)}.",
-            _KEY,
-        )
-    return found
 
 
 def _in_one_cluster(topology: app.Topology, positions: Floats, box: Floats) -> Floats:

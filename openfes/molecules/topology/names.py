@@ -5,11 +5,12 @@ some formats from 1, and has no segments.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from openmm import app
 
+from openfes.core.errors import InputError, shortened
 from openfes.molecules.topology.ligand import Ligand
 
 CAPS = ("ACE", "NME", "NH2")  # the first starts a peptide, and either of the others ends it
@@ -62,7 +63,34 @@ def name_of(residue: app.Residue, names: Names) -> AtomName:
 
 def spellings(name: AtomName) -> tuple[str, ...]:
     """Return the ways in which a key such as `drop` can name an atom's residue."""
-    return name.residue, name.residue_label, name.chain_label, f"chain {name.chain}"
+    homes = f"chain {name.chain}", f"segname {name.segment}"
+    return name.residue, name.residue_label, name.chain_label, *homes
+
+
+def residues_named(
+    entries: Iterable[str], topology: app.Topology, names: Names, key: str
+) -> set[app.Residue]:
+    """Return the residues that the entries of a key name, as in water, HEM, A/HEM142 or chain B.
+
+    A residue goes by its name in the file, and by its standard name.
+    """
+    wanted = {" ".join(entry.split()) for entry in entries}
+    meant, unknown = set(), set(wanted)
+    for residue in topology.residues() if wanted else ():
+        name = name_of(residue, names)
+        ways = {*spellings(name), *spellings(name._replace(residue=residue.name))}
+        ways.update(("water", "Water", "WATER") if residue.name == "HOH" else ())
+        if not wanted.isdisjoint(ways):
+            meant.add(residue)
+            unknown -= ways
+    if unknown:
+        residues = ", ".join(reversed(dict.fromkeys(name.residue for name in names)))
+        raise InputError(
+            f"the structure has no '{shortened(min(unknown))}'. Name residues as in water, Na+ or "
+            f"A/HEM142, or a whole chain as in 'chain B'. Its residues are {shortened(residues)}.",
+            key,
+        )
+    return meant
 
 
 def number_and_code(text: str) -> tuple[int | None, str]:

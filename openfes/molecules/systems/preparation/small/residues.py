@@ -27,6 +27,7 @@ from openfes.molecules.systems.preparation.small.toolkit import (
 )
 from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.topology.names import Names
+from openfes.molecules.topology.residues import is_heavy
 
 _MAX_MATCHES, _MAX_TRIED = 100_000, 100
 _UNSEEN_HYDROGENS = "[$([#6]),$([OX2][CX4])]"  # atoms whose hydrogens a file may well leave out
@@ -34,7 +35,7 @@ _UNSEEN_HYDROGENS = "[$([#6]),$([OX2][CX4])]"  # atoms whose hydrogens a file ma
 
 def heavy_atoms(residue: app.Residue) -> list[app.Atom]:
     """Return the atoms of a residue that are neither hydrogens nor virtual sites."""
-    return [atom for atom in residue.atoms() if atom.element and atom.element.atomic_number > 1]
+    return list(filter(is_heavy, residue.atoms()))
 
 
 def heavy_first(given: SmallMolecule) -> SmallMolecule:
