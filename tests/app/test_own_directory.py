@@ -23,7 +23,7 @@ from helpers import (
 import openfes
 from openfes.analysis.runs.reader import StoredRun
 from openfes.app.running import sources
-from openfes.simulation.dynamics import relax
+from openfes.simulation.dynamics import minimising
 from openfes.simulation.planning import cheap_model
 
 ANGLES, LENGTHS = ["70 deg", "160 deg"], ["3 angstrom", "7 angstrom"]
@@ -54,7 +54,7 @@ CASES = {
 
 @pytest.fixture(autouse=True)
 def brief_minimisation(monkeypatch):
-    monkeypatch.setattr(relax, "_MINIMIZER_ITERATIONS", 10)
+    monkeypatch.setattr(minimising, "_MAX_ITERATIONS", 10)
 
 
 def streams(run, walker=0):

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from openfes.app.running.resolved import with_paths_from
-from openfes.core.errors import OpenFESError
+from openfes.core.errors import InputError, OpenFESError
 from openfes.molecules.systems.build import build_system
 from openfes.molecules.systems.potential import LearnedPotential
 from openfes.molecules.systems.preparation.record import Preparation
@@ -91,9 +91,12 @@ def _continued(
             source, settings, _ = _built(settings, base, directory)
             numbers = migrations.residue_numbers(directory, stored.versions)
             return _numbered(source, numbers), settings, None
-        except OpenFESError:
+        except OpenFESError as error:
             if needs_files or not (same_names and hashes.items() < before.items()):
-                raise
+                if needs_files or not isinstance(error, InputError):
+                    raise
+                mend = f"`openfes run {directory}` resumes the run with its stored system."
+                raise InputError(f"{error.problem} {mend}", error.key) from None
         lost = ", ".join(sorted(before.keys() - hashes.keys()))
         logger.warning("The run goes on with its stored system, since it cannot read %s.", lost)
     source = replace(

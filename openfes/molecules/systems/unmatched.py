@@ -21,7 +21,7 @@ from openfes.molecules.topology.residues import (
 
 _USUAL_LINKS = ({"C", "N"}, {"O3'", "P"}, {"SG"})
 _PHOSPHORYLATED = {"SEP", "TPO", "PTR"}
-_WITH_PHOSPHATES = "[amber/ff14SB.xml, amber/phosaa14SB.xml, amber14/tip3p.xml]"
+_WITH_PHOSPHATES = "[amber/ff14SB.xml, amber/phosaa14SB.xml]"
 
 
 def foreign_residues(

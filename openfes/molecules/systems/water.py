@@ -39,6 +39,7 @@ MODELS = {
 # The directory of the water and ions that go with a force field, by the start of its name.
 _DIRECTORIES = {
     "amber14": "amber14/",
+    "amber/": "amber14/",  # of openmmforcefields
     "amber19": "amber19/",
     "charmm36.xml": "charmm36/",
     "charmm36_2024.xml": "charmm36_2024/",

@@ -45,6 +45,8 @@ class Entry:
             self._structure = gemmi.make_structure_from_block(gemmi.cif.read_string(text)[0])
         else:
             self._structure = gemmi.read_pdb_string(text, max_line_length=_BEFORE_CHARGE)
+        if not len(self._structure):  # an mmCIF file with few columns, which OpenMM can still read
+            self._structure.add_model(gemmi.Model(1))
 
     @property
     def models(self) -> int:

@@ -109,7 +109,7 @@ def _read_entry(path: Path, is_mmcif: bool, alternate: str | None) -> Structure:
             and ION_CHARGES.get(atom.residue.name, charge) != charge
         ):
             atom.residue.name = ion_code(atom.element.symbol, charge)
-    if (models := models or parsed.getNumFrames()) > 1:
+    if (models := max(models, parsed.getNumFrames())) > 1:
         changes.append(f"Kept only the first of the {models} models.")
     box = box_of(parsed.topology.getPeriodicBoxVectors())
     return Structure(in_nanometres(parsed.positions), box, parsed.topology, names, tuple(changes))

@@ -283,6 +283,7 @@ def test_phosphoserine_is_kept_with_the_force_field_that_the_refusal_names(build
         build(phosphoserine())
     files = str(error.value).partition("forcefield to [")[2].partition("]")[0].split(", ")
     assert net_charge(build(phosphoserine(), forcefield=files).system) == -2
+    assert net_charge(build(phosphoserine(), forcefield=files, solvent="tip3p").system) == 0
 
 
 def nucleotides(names):
@@ -454,6 +455,34 @@ def test_a_loop_that_cannot_span_its_gap_is_refused(build):
 def test_a_structure_without_hydrogens_is_told_to_prepare(build):
     with refused(r"system\.prepare: A/ALA1 has no hydrogens"):
         build(rows_of("AGA"), prepare=False)
+
+
+def test_an_mmcif_file_with_few_columns_is_read(tmp_path):
+    columns = "id type_symbol label_atom_id label_comp_id label_asym_id label_seq_id"
+    head = [f"_atom_site.{one}" for one in f"{columns} Cartn_x Cartn_y Cartn_z".split()]
+    lines = [
+        f"{n} {row.element} {row.name} {row.residue} A {row.number} "
+        + " ".join(f"{10 * value:.3f}" for value in row.position)
+        for n, row in enumerate(rows_of("AGA"), 1)
+    ]
+    (tmp_path / "few.cif").write_text("\n".join(["data_few", "loop_", *head, *lines, ""]))
+    assert len(built_from(tmp_path, structure="few.cif", prepare=True).positions) == 30
+
+
+def test_a_stored_run_whose_files_are_now_refused_resumes_from_its_directory(config):
+    rows = rows_of("ACE-ALA-NME")
+    changes = {
+        "system": {"structure": write_pdb(config.with_name("in.pdb"), rows), "prepare": True},
+        "cvs": {"phi": {"dihedral": "phi ALA2"}},
+        "dynamics": {"duration": "0.4 ps", "equilibration": "0 ps", "sample_interval": "4 fs"},
+        "output": {"report": False},
+    }
+    openfes.run(config, changes)
+    write_pdb(config.with_name("in.pdb"), [*rows, ion("CU1", "Cu", [0, 0, 1])])
+    with refused(r"no parameters for CU1.*`openfes run .*run` resumes"):
+        openfes.run(config, changes)
+    openfes.run(config.parent / "run", {"dynamics.duration": "0.6 ps"})
+    assert len(stream(config.parent / "run")) == 150
 
 
 def test_an_empty_file_is_called_that(tmp_path):
