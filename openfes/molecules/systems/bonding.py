@@ -53,7 +53,6 @@ def with_all_bonds(structure: Structure, links: Iterable[tuple[int, int]] = ()) 
         topology.createStandardBonds()
     atoms, known = list(topology.atoms()), bonded_atoms(topology)
     listed = [(atoms[a], atoms[b]) for a, b in links]
-    listed = [pair for pair in listed if length(pair, positions) < LONGEST_LINK]
     _add(topology, [*_inner_bonds(topology, known, positions), *listed])
     _add(topology, _disulfides(topology, names, positions))
     if wrong := list(_false_bonds(topology, positions)):

@@ -118,7 +118,7 @@ def differences(origins: Origins, built: Structure, told: Collection[app.Residue
     lists = {
         "Added the missing heavy atoms of": _by_residue(added, names),
         "Removed these heavy atoms of": _by_residue(removed, given.names),
-        "Cut the bonds": _cut_bonds(given, topology, kept),
+        **_lost_bonds(given, topology, kept),
         "Took hydrogens that the file has from": _by_residue(
             (atom for atom, gain in gains.items() if gain < 0), names
         ),
@@ -197,25 +197,31 @@ def _check_hands(origins: Origins, built: Structure) -> None:
             )
 
 
-def _cut_bonds(given: Structure, built: app.Topology, kept: Mapping[int, int]) -> list[str]:
-    """Return the bonds to residues that are gone, and refuse the loss of any other.
+def _lost_bonds(
+    given: Structure, built: app.Topology, kept: Mapping[int, int]
+) -> dict[str, list[str]]:
+    """Return the bonds that are too long or lead to residues that are gone. Refuse any other loss.
 
     `kept` has the new index of each given heavy atom. A bond to a metal ion does not count.
     """
     assert given.topology is not None and given.names is not None
-    bonds, cut = {frozenset((a.index, b.index)) for a, b in built.bonds()}, []
+    bonds, cut, too_long = {frozenset((a.index, b.index)) for a, b in built.bonds()}, [], []
     left = {atom.residue for atom in given.topology.atoms() if atom.index in kept}
     for bond in given.topology.bonds():
-        is_real = all(is_heavy(a) and not is_ion(a.residue) for a in bond)
+        is_real = all(is_heavy(atom) and not is_ion(atom.residue) for atom in bond)
         if not is_real or frozenset(kept.get(atom.index) for atom in bond) in bonds:
             continue
-        if length(bond, given.positions) < LONGEST_LINK:
-            label = _bond_label(bond, given.names)
-            if all(atom.index in kept for atom in bond):
-                raise InputError(f"the bond {label} was lost. {_OWN_TOPOLOGY}", "system.structure")
-            is_backbone = {atom.name for atom in bond} in _BACKBONE_LINKS
-            cut += [label] * (sum(atom.residue in left for atom in bond) == 1 and not is_backbone)
-    return cut
+        label, size = _bond_label(bond, given.names), length(bond, given.positions)
+        has_both = all(atom.index in kept for atom in bond)
+        if has_both and size < LONGEST_LINK:
+            raise InputError(f"the bond {label} was lost. {_OWN_TOPOLOGY}", "system.structure")
+        if {atom.name for atom in bond} in _BACKBONE_LINKS:
+            continue  # a gap is a loop's concern
+        if has_both:
+            too_long.append(f"{label} ({10 * size:.1f} Å)")
+        elif sum(atom.residue in left for atom in bond) == 1:
+            cut.append(label)
+    return {"Cut the bonds": cut, "Left open these bonds of the file, as too long:": too_long}
 
 
 def _links(built: Structure) -> dict[str, list[str]]:

@@ -79,6 +79,13 @@ def test_a_ring_that_is_too_small_for_a_sequence_is_given_as_smiles():
     assert len(built_from(smiles="O=C1CNC(=O)CN1").positions) == 14
 
 
+@needs("openff.toolkit")
+def test_a_peptide_with_another_residue_is_given_as_smiles():
+    with refused(r"can be given as system\.smiles"):
+        built_from(sequence="ACE-AIB-NME")
+    assert len(built_from(smiles="CC(=O)NC(C)(C)C(=O)NC").positions) == 25
+
+
 def test_a_bond_between_side_chains_is_refused_and_not_cut(build):
     rows = [row for row in rows_of("AKADA") if row.name != "OD2"]
     carbon = beyond(rows, 4, "CG", ["CB", "OD1"], 0.133)
@@ -97,6 +104,12 @@ def test_a_ligand_that_a_link_record_joins_is_refused_or_dropped(build):
     built = build(rows, link, drop="XYZ")
     assert hydrogens_on(built, 2, "OG") == 1
     assert "Cut the bonds A/SER2:OG–A/XYZ101:C1." in built.changes
+
+
+def test_a_listed_disulfide_that_is_too_long_is_told(build):
+    built = build(rows_of("CGC"), f"SSBOND   1 CYS A    1    CYS A    3{'':26}1555   2655  2.03\n")
+    assert hydrogens_on(built, 1, "SG") == 1
+    assert any("too long: A/CYS1:SG–A/CYS3:SG" in change for change in built.changes)
 
 
 def test_the_hydrogens_of_a_file_keep_their_states_and_places(build):
@@ -198,6 +211,7 @@ def test_a_histidine_between_two_metals_is_refused_with_a_way_on(build):
         ("CU1", "Cu", "", "opc", 1),
         ("CU", "Cu", "", "opc", 2),
         ("AG", "Ag", "", "opc", 1),
+        ("Ag", "Ag", "", "tip3p", 2),
         ("TL", "Tl", "", "opc", 1),
         ("SOD", "Na", "", "tip3p", 1),
     ],
@@ -281,6 +295,8 @@ def test_a_modified_residue_becomes_its_parent_only_if_asked(build):
 def test_phosphoserine_is_kept_with_the_force_field_that_the_refusal_names(build):
     with refused("phosaa14SB") as error:
         build(phosphoserine())
+    with refused("none defines it.*extends amber/ff14SB.xml"):
+        build(phosphoserine(), forcefield=["amber14-all.xml", "amber/phosaa14SB.xml"])
     files = str(error.value).partition("forcefield to [")[2].partition("]")[0].split(", ")
     assert net_charge(build(phosphoserine(), forcefield=files).system) == -2
     assert net_charge(build(phosphoserine(), forcefield=files, solvent="tip3p").system) == 0
@@ -446,10 +462,15 @@ def test_a_residue_without_a_known_parent_is_replaced_by_the_most_alike(build):
     assert "Replaced A/XYZ2 by PHE." in build(rows, replace="XYZ").changes
 
 
-def test_a_loop_that_cannot_span_its_gap_is_refused(build):
-    rows = [row for row in rows_of("AGGGGA") if row.number in (1, 6)]
-    with refused("no shape was found for the loop"):
-        build(rows, "SEQRES   1 A    3  ALA GLY ALA\n", build_loops=True)
+def test_a_loop_that_cannot_span_its_gap_is_refused(build, tmp_path):
+    rows = [row for row in rows_of("AGGGGGGGGA") if row.number in (1, 2, 9, 10)]
+    with refused("no shape was found for the loop.*with TER"):
+        build(rows, "SEQRES   1 A    5  ALA GLY GLY GLY ALA\n", build_loops=True)
+    lines = (tmp_path / "in.pdb").read_text().splitlines(keepends=True)
+    lines.insert(next(n for n, line in enumerate(lines) if "GLY A   9" in line), "TER\n")
+    (tmp_path / "in.pdb").write_text("".join(lines))
+    built = built_from(tmp_path, structure="in.pdb", prepare=True)
+    assert [atom.residue.id for atom in built.topology.atoms() if atom.name == "OXT"] == ["2", "10"]
 
 
 def test_a_structure_without_hydrogens_is_told_to_prepare(build):
