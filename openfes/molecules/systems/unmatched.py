@@ -11,15 +11,14 @@ from openfes.molecules.topology.molecules import linked_residues
 from openfes.molecules.topology.names import STANDARD_RESIDUES, Names, name_of
 from openfes.molecules.topology.residues import (
     AMINO_ACIDS,
-    indices,
-    is_amino_acid,
+    BACKBONE_LINKS,
     is_heavy,
     is_hydrogen,
     is_ion,
     template,
 )
 
-_USUAL_LINKS = ({"C", "N"}, {"O3'", "P"}, {"SG"})
+_USUAL_LINKS = (*BACKBONE_LINKS, {"SG"})
 _PHOSPHORYLATED = {"SEP", "TPO", "PTR"}
 _WITH_PHOSPHATES = "[amber/ff14SB.xml, amber/phosaa14SB.xml]"
 
@@ -31,9 +30,8 @@ def foreign_residues(
     linked, kinds = linked_residues(topology), defaultdict[str, dict[str, None]](dict)
     for residue in (one for one in unmatched if one.name not in STANDARD_RESIDUES):
         kind = "ion" if is_ion(residue) else "bonded" if residue in linked else "ligand"
-        if kind == "bonded" and (
-            is_amino_acid(residue) or {"O3'", "O5'"} <= indices(residue).keys()
-        ):
+        links = ({atom.name for atom in bond} for bond in residue.external_bonds())
+        if kind == "bonded" and any(ends in BACKBONE_LINKS for ends in links):
             kind = "modified"
         name = name_of(residue, names)  # a free amino acid shares its name with those in chains
         kinds[kind][name.chain_label if name.residue in STANDARD_RESIDUES else name.residue] = None

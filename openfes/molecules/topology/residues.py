@@ -12,6 +12,7 @@ from openfes.molecules.topology.names import STANDARD_RESIDUES
 _CODES = "ALA ARG ASN ASP CYS GLN GLU GLY HIS ILE LEU LYS MET PHE PRO SER THR TRP TYR VAL"
 _D_CODES = "DAL DAR DSG DAS DCY DGN DGL GLY DHI DIL DLE DLY MED DPN DPR DSN DTH DTR DTY DVA"
 
+BACKBONE_LINKS = ({"C", "N"}, {"O3'", "P"})  # the atoms that join the residues of a chain
 AMINO_ACIDS = dict(zip("ARNDCQEGHILKMFPSTWYV", _CODES.split(), strict=True))  # by their letters
 # The PDB's code for the mirror image of each amino acid. Glycine is its own.
 D_CODES = dict(zip(_CODES.split(), _D_CODES.split(), strict=True))

@@ -21,11 +21,17 @@ from openfes.molecules.systems.preparation.small.toolkit import positions_of, sm
 from openfes.molecules.systems.readers.structures import Structure
 from openfes.molecules.topology.chirality import Centre, hands
 from openfes.molecules.topology.names import STANDARD_RESIDUES, Names, name_of
-from openfes.molecules.topology.residues import D_RESIDUES, indices, is_heavy, is_ion, own_hydrogens
+from openfes.molecules.topology.residues import (
+    BACKBONE_LINKS,
+    D_RESIDUES,
+    indices,
+    is_heavy,
+    is_ion,
+    own_hydrogens,
+)
 
 _SAME_PLACE = 5e-5  # nm
 _SAME_CHARGE = 0.05  # e
-_BACKBONE_LINKS = ({"C", "N"}, {"O3'", "P"})
 _OWN_TOPOLOGY = "Prepare the system with another program, and give its file as system.topology."
 
 
@@ -215,7 +221,7 @@ def _lost_bonds(
         has_both = all(atom.index in kept for atom in bond)
         if has_both and size < LONGEST_LINK:
             raise InputError(f"the bond {label} was lost. {_OWN_TOPOLOGY}", "system.structure")
-        if {atom.name for atom in bond} in _BACKBONE_LINKS:
+        if {atom.name for atom in bond} in BACKBONE_LINKS:
             continue  # a gap is a loop's concern
         if has_both:
             too_long.append(f"{label} ({10 * size:.1f} Å)")
@@ -235,7 +241,7 @@ def _links(built: Structure) -> dict[str, list[str]]:
             disulfides.append(
                 "–".join(built.names[one.index].chain_label for one in (first, second))
             )
-        elif step and not (step == 1 and ends in _BACKBONE_LINKS):
+        elif step and not (step == 1 and ends in BACKBONE_LINKS):
             others.append(_bond_label((first, second), built.names))
     return {"Joined the disulfides": disulfides, "Closed the bonds": others}
 

@@ -168,12 +168,13 @@ class Loops:
 def _gaps(structure: Structure) -> Iterator[tuple[app.Residue, app.Residue]]:
     """Yield the residues on either side of each gap."""
     assert structure.topology is not None
-    standard = (one for one in structure.topology.residues() if one.name in STANDARD_RESIDUES)
+    standard = {one for one in structure.topology.residues() if one.name in STANDARD_RESIDUES}
     in_polymers = linked_residues(structure.topology).union(standard)
     for chain in structure.topology.chains():
         for before, after in pairwise(chain.residues()):
             first, second = indices(before), indices(after)
-            if "OXT" in first or not all(one in in_polymers for one in (before, after)):
+            pair = {before, after}
+            if "OXT" in first or not pair <= in_polymers or pair.isdisjoint(standard):
                 continue
             if any(
                 np.linalg.norm(np.subtract(*structure.positions[[first[end], second[start]]]))

@@ -334,6 +334,13 @@ def test_a_modified_nucleotide_without_link_records_stays_in_its_strand(build):
     assert len(build(rows, replace="XYZ").positions) == 64
 
 
+def test_two_joined_ligands_that_are_like_nucleotides_have_no_gap(build):
+    rows = nucleotides(("G", "C"))  # listed from the second to the first, as in a cap of RNA
+    rows = [row.but(residue="XYZ", number=103 - row.number) for row in reversed(rows)]
+    with refused(r"no parameters for XYZ"):
+        build(rows)
+
+
 def test_dna_with_the_names_of_rna_stays_dna(build):
     built = build([row.but(residue=row.residue[1]) for row in nucleotides(("DA", "DG"))])
     assert [one.name for one in built.topology.residues()] == ["DA", "DG"]
