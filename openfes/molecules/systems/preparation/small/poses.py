@@ -57,4 +57,4 @@ class Pose:
         if self.moves:
             yield f"Moved {len(self.moves)} ions that overlap {label}, each in place of a water."
         if self.is_in_liquid and charge:
-            yield f"No ion was added for {label}, so the charge of the box changes by {charge:+d}."
+            yield f"With {label}, the charge of the box changes by {charge:+d}."
