@@ -143,9 +143,14 @@ def least_height(box: Floats) -> float:
     return float(np.diag(box).min())
 
 
+def cell_shifts(box: Floats) -> Floats:
+    """Return the vectors from a box to itself and to the 26 boxes around it."""
+    return np.asarray((np.indices((3, 3, 3)).reshape(3, -1).T - 1) @ box)
+
+
 def least_width(box: Floats) -> float:
     """Return the distance from a point to its nearest image, within twice the least height."""
-    lengths = np.linalg.norm((np.indices((3, 3, 3)).reshape(3, -1).T - 1) @ box, axis=1)
+    lengths = np.linalg.norm(cell_shifts(box), axis=1)
     return min(float(lengths[lengths > 0].min()), 2 * least_height(box))
 
 

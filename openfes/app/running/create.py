@@ -181,8 +181,7 @@ def resume(
         >>> simulation.currentStep
         1500
     """
-    Manifest.load(as_path(directory, "directory"))  # it refuses a path that is no run directory
-    job = load_job(
-        as_path(directory, "directory"), overrides or {}, walker=walker, needs_duration=False
-    )
+    directory = as_path(directory, "directory")
+    Manifest.load(directory)  # it refuses a path that is no run directory
+    job = load_job(directory, overrides or {}, walker=walker, needs_duration=False)
     return open_simulation(job)

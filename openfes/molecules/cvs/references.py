@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from openfes.core.arrays import Floats
 from openfes.core.errors import InputError
-from openfes.molecules.frames import least_height, shortest_image
+from openfes.molecules.frames import cell_shifts, least_height, shortest_image
 from openfes.molecules.systems.boxes import reduced
 from openfes.molecules.systems.readers.structures import Structure, read_structure
 from openfes.molecules.topology.images import molecules_of
@@ -149,7 +149,7 @@ def _links(
 def _gather(places: dict[int, Floats], whole: list[list[int]], box: Floats) -> None:
     """Move each of some molecules to its image that is nearest to the larger ones."""
     parts = sorted(([atom for atom in one if atom in places] for one in whole), key=len)
-    cells = (np.indices((3, 3, 3)).reshape(3, -1).T - 1) @ box
+    cells = cell_shifts(box)
     cluster = np.array([places[atom] for atom in parts.pop()]) if parts else np.empty((0, 3))
     for part in reversed(parts):
         tree, own = KDTree(cluster), np.array([places[atom] for atom in part])

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import openmm
-from openmm import app, unit
+from openmm import app
 
 from openfes.core.errors import InputError, blame, shortened, suggest
 from openfes.core.units import KCAL
 from openfes.molecules.libraries import library, silenced
+from openfes.molecules.systems.preparation.comparison import net_charge
 from openfes.molecules.systems.settings import SystemSettings
 from openfes.molecules.topology.molecules import Molecules
 
@@ -79,7 +80,7 @@ class LearnedPotential:
         residues = {ligand.residue for ligand in molecules.file_names.ligands}
         atoms = [atom.index for atom in molecules.atoms if atom.residue.index in residues]
         atoms = atoms or sorted(molecules.bonds.reach([0]))
-        charge = _charge(molecules.system, atoms)
+        charge = round(net_charge(molecules.system, atoms))
         if charge and name.startswith(_NEUTRAL_ONLY):
             raise InputError(
                 f"{name} knows only neutral molecules, and this one has a charge of {charge:+d}. "
@@ -186,9 +187,3 @@ def _units(name: str, settings: SystemSettings) -> dict[str, float]:
                 f"system.{key}",
             )
     return options
-
-
-def _charge(system: openmm.System, atoms: list[int]) -> int:
-    forces = [force for force in system.getForces() if isinstance(force, openmm.NonbondedForce)]
-    charges = (force.getParticleParameters(atom)[0] for force in forces for atom in atoms)
-    return round(float(sum(one.value_in_unit(unit.elementary_charge) for one in charges)))

@@ -44,6 +44,13 @@ class Graph:
                     frontier.append(atom)
         return found
 
+    def within(self, atom: int, depth: int) -> set[int]:
+        """Return an atom, and all atoms that are at most `depth` links away from it."""
+        near = {atom}
+        for _ in range(min(depth, len(self.neighbours))):
+            near = near.union(*(self.neighbours[one] for one in near))
+        return near
+
     def walk(self, starts: Iterable[int]) -> Iterator[tuple[int, int]]:
         """Yield links that lead from the atoms `starts` to every atom connected to them.
 

@@ -59,7 +59,7 @@ def closed(
         hinges: The bonds that may turn.
         spans: The distances that close the chain.
     """
-    chain = _Chain(positions, Graph(len(positions), bonds), hinges, spans)
+    chain = _Chain(positions, bonds, hinges, spans)
     random = np.random.default_rng(1)
     for attempt in range(_TRIES):
         spread = min(0.5 + 0.25 * attempt, np.pi) / (1 + chain.stiffness)
@@ -76,9 +76,13 @@ class _Chain:
     """The cost of a chain's shape, as a function of the turn about each hinge."""
 
     def __init__(
-        self, positions: Floats, graph: Graph, hinges: Sequence[Hinge], spans: Sequence[Span]
+        self,
+        positions: Floats,
+        bonds: Sequence[Sequence[int]],
+        hinges: Sequence[Hinge],
+        spans: Sequence[Span],
     ) -> None:
-        self._positions = positions
+        self._positions, graph = positions, Graph(len(positions), bonds)
         self._axes = np.array([hinge[:2] for hinge in hinges])
         self.stiffness, self.rests = np.array([hinge[2:] for hinge in hinges]).T
         self._moved = np.zeros((len(hinges), len(positions)))  # 1 where a hinge moves an atom
@@ -92,8 +96,10 @@ class _Chain:
             self._carriers[self._moved[hinge] > 0] = hinge
         self._spanned = np.array([span[:2] for span in spans])
         self._lengths = np.array([span.length for span in spans])
-        bonds = [span[:2] for span in spans if span.length < _CLASH]
-        self._near = self._codes(np.array(_within_three_bonds(graph, bonds, self._moving.tolist())))
+        closing = [span[:2] for span in spans if span.length < _CLASH]
+        whole = Graph(len(positions), [*bonds, *closing])
+        near = [(atom, other) for atom in self._moving.tolist() for other in whole.within(atom, 3)]
+        self._near = self._codes(np.array(near))
 
     def turned(self, turns: Floats) -> Floats:
         starts, ends = self._positions[self._axes.T]
@@ -143,20 +149,3 @@ class _Chain:
 
     def _codes(self, pairs: np.ndarray) -> np.ndarray:
         return np.asarray(pairs[:, 0] * len(self._positions) + pairs[:, 1])
-
-
-def _within_three_bonds(
-    graph: Graph, more_bonds: Sequence[Sequence[int]], atoms: Sequence[int]
-) -> list[tuple[int, int]]:
-    """Return each of some atoms, paired with itself and with each atom up to three bonds away."""
-    neighbours = [set(own) for own in graph.neighbours]
-    for first, second in more_bonds:
-        neighbours[first].add(second)
-        neighbours[second].add(first)
-    pairs = []
-    for atom in atoms:
-        near = {atom}
-        for _ in range(3):
-            near = near.union(*(neighbours[one] for one in near))
-        pairs += [(atom, other) for other in near]
-    return pairs

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-import numpy as np
 from openmm import app
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
@@ -134,13 +133,9 @@ def _close(
 
 def without_waters_at(structure: Structure, atoms: list[int]) -> Structure:
     """Return a structure without the waters that overlap some atoms. No water has hydrogens yet."""
-    assert structure.topology is not None and structure.names is not None
+    assert structure.topology is not None
     gaps, _ = KDTree(structure.positions[atoms]).query(structure.positions)
     gone = [
         a for a in structure.topology.atoms() if a.residue.name == "HOH" and gaps[a.index] < _ROOM
     ]
-    model = app.Modeller(structure.topology, structure.positions)
-    model.delete(gone)
-    kept = np.delete(np.arange(len(gaps)), [atom.index for atom in gone])
-    names = [structure.names[atom] for atom in kept]
-    return Structure(structure.positions[kept], None, model.topology, names)
+    return structure.without(gone)

@@ -1,6 +1,6 @@
 """Mending the heavy atoms of a raw entry of the PDB, and the bonds between its residues."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -38,7 +38,7 @@ class Mending:
         origins: The file's structure, with all its bonds.
         entry: The file's other records.
         settings: The `system` section.
-        needed: The names of the residues that are the user's ligands, and so are no additives.
+        inventory: The residues that leave it or are replaced.
 
     Attributes:
         changes: A sentence on each change of whole residues.
@@ -46,13 +46,13 @@ class Mending:
     """
 
     def __init__(
-        self, origins: Origins, entry: Entry, settings: SystemSettings, needed: Iterable[str]
+        self, origins: Origins, entry: Entry, settings: SystemSettings, inventory: Inventory
     ) -> None:
         given = origins.given
         assert given.topology is not None and given.names is not None
         self._topology, self._names, self._positions = given.topology, given.names, given.positions
         self._origins, self._entry, self._settings = origins, entry, settings
-        self._inventory = inventory = Inventory(given, entry, settings, needed)
+        self._inventory = inventory
         self.changes, self.told = list(inventory.changes), {*inventory.gone, *inventory.parents}
 
     def heavy_atoms(self) -> Structure:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from openmm import app, unit
+from openmm import app
 
 from openfes.core.errors import InputError
 from openfes.molecules.systems.preparation.small.molecule import ATOM_NAME, SmallMolecule
@@ -103,10 +103,12 @@ def with_poses(structure: Structure | None, poses: Sequence[Pose]) -> Structure:
     assert structure.topology is not None and structure.names is not None
     replaced = {residue for pose in poses for residue in (pose.replaces, *pose.displaces)}
     gone = [atom for atom in structure.topology.atoms() if atom.residue.index in replaced]
-    kept = np.delete(np.arange(len(structure.names)), [atom.index for atom in gone])
-    model = app.Modeller(structure.topology, structure.positions.tolist() * unit.nanometer)
-    model.delete(gone)
-    topology, names = model.topology, [structure.names[atom] for atom in kept]
+    positions = structure.positions.copy()
+    for ion, water in (move for pose in poses for move in pose.moves):
+        positions[ion] = positions[water]
+    rest = replace(structure, positions=positions).without(gone)
+    topology, names = rest.topology, rest.names
+    assert topology is not None and names is not None
     for pose in poses:
         residue = topology.addResidue(pose.names[0].residue, topology.addChain())
         atoms = [
@@ -116,10 +118,7 @@ def with_poses(structure: Structure | None, poses: Sequence[Pose]) -> Structure:
         for bond in pose.molecule.GetBonds():
             topology.addBond(atoms[bond.GetBeginAtomIdx()], atoms[bond.GetEndAtomIdx()])
         names += pose.names
-    positions = structure.positions.copy()
-    for ion, water in (move for pose in poses for move in pose.moves):
-        positions[ion] = positions[water]
-    positions = np.vstack([positions[kept], *(pose.positions for pose in poses)])
+    positions = np.vstack([rest.positions, *(pose.positions for pose in poses)])
     return replace(structure, positions=positions, topology=topology, names=names)
 
 

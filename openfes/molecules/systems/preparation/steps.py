@@ -16,6 +16,7 @@ from openfes.molecules.systems import bundled
 from openfes.molecules.systems.bonding import with_all_bonds
 from openfes.molecules.systems.preparation import chains, comparison, parameters, placing, small
 from openfes.molecules.systems.preparation.hydrogens import with_hydrogens
+from openfes.molecules.systems.preparation.inventory import Inventory
 from openfes.molecules.systems.preparation.mending import Mending
 from openfes.molecules.systems.preparation.record import Atoms, Preparation
 from openfes.molecules.systems.preparation.sequences import read_sequence
@@ -80,7 +81,7 @@ def prepared(settings: SystemSettings, base: Path, known: Preparation | None) ->
         ligands=[one.given.as_ligand(one.molecule, n) for n, one in enumerate(poses, first)],
         templates=list(templates.values()),
         chemistry=[
-            (list(templates).index(kind), library("rdkit.Chem").GetFormalCharge(pose.molecule))
+            (list(templates).index(kind), pose.charge)
             for pose, kind in zip(poses, kinds, strict=True)
         ],
         atoms=Atoms.of(replace(structure, positions=structure.positions.round(5))),
@@ -174,7 +175,8 @@ def _file(settings: SystemSettings, path: Path, ligands: list[small.SmallMolecul
     with _explained("system.prepare"):
         entry = entry_of(path)
         origins = comparison.Origins(given := with_all_bonds(raw, entry.links(raw.names)))
-        mending = Mending(origins, entry, settings, placing.matched_names(given, ligands))
+        inventory = Inventory(given, entry, settings, placing.matched_names(given, ligands))
+        mending = Mending(origins, entry, settings, inventory)
         heavy = mending.heavy_atoms()
         built = with_hydrogens(heavy, origins, origins.residue_names(heavy), settings)
     changes = (

@@ -267,10 +267,6 @@ def _ends(line: Line, last: int = 1) -> frozenset[int]:
 
 def _within(depth: int, count: int, links: Iterable[Iterable[int]]) -> _Pairs:
     """Return the pairs of atoms that are at most `depth` links apart."""
-    neighbours, pairs = Graph(count, map(tuple, links)).neighbours, _Pairs()
-    for atom in range(count):
-        near = {atom}
-        for _ in range(min(depth, count)):
-            near = near.union(*(neighbours[one] for one in near))
-        pairs.update(frozenset((atom, other)) for other in near if other > atom)
-    return pairs
+    graph = Graph(count, map(tuple, links))
+    pairs = ((atom, other) for atom in range(count) for other in graph.within(atom, depth))
+    return {frozenset(pair) for pair in pairs if pair[0] < pair[1]}

@@ -2,9 +2,9 @@
 
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +44,15 @@ class Structure:
     topology: app.Topology | None = None
     names: Names | None = None
     changes: tuple[str, ...] = ()
+
+    def without(self, atoms: Sequence[app.Atom]) -> "Structure":
+        """Return a structure with a new topology that lacks some atoms, and any emptied residue."""
+        assert self.topology is not None and self.names is not None
+        model = app.Modeller(self.topology, self.positions)
+        model.delete(atoms)
+        kept = np.delete(np.arange(len(self.names)), [atom.index for atom in atoms])
+        names = [self.names[atom] for atom in kept]
+        return replace(self, positions=self.positions[kept], topology=model.topology, names=names)
 
 
 def box_of(vectors: Any) -> Floats | None:

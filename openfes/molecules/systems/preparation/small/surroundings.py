@@ -11,6 +11,7 @@ from openfes.molecules.frames import nearest_image
 from openfes.molecules.systems.periodicity import is_dense
 from openfes.molecules.systems.preparation.small.residues import heavy_atoms
 from openfes.molecules.systems.readers.structures import Structure
+from openfes.molecules.topology.masses import is_water
 
 CLASH, CONTACT = 0.2, 1.0  # nm; heavy atoms so near are bonded, and so far apart are not bound
 _MAX_BURIED = 0.25  # the share of a pose's atoms that may clash, if it was made for the structure
@@ -71,7 +72,7 @@ class Surroundings:
 
 def _kind(residue: app.Residue) -> str:
     symbols = sorted(atom.element.symbol for atom in residue.atoms() if atom.element)
-    if residue.name == "HOH" or symbols == ["H", "H", "O"]:
+    if residue.name == "HOH" or is_water(residue):
         return "water"
     if len(symbols) == 1:
         return "salt" if symbols[0] in _SALT else "ion"

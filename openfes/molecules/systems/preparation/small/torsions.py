@@ -3,6 +3,7 @@
 from typing import Any
 
 from openfes.molecules.libraries import library
+from openfes.molecules.systems.preparation.small.toolkit import bonds_of
 from openfes.molecules.topology.ligand import Match
 from openfes.molecules.topology.molecules import Graph
 
@@ -17,7 +18,7 @@ def rotatable_bonds(molecule: Any) -> list[Match]:
     """
     chem = library("rdkit.Chem")
     heavy = [atom.GetAtomicNum() > 1 for atom in molecule.GetAtoms()]
-    pairs = [(bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()) for bond in molecule.GetBonds()]
+    pairs = bonds_of(molecule)
     graph = Graph(len(heavy), [(b, c) for b, c in pairs if heavy[b] and heavy[c]])
     single, amides = (
         {tuple(sorted(pair)) for pair in molecule.GetSubstructMatches(chem.MolFromSmarts(smarts))}
